@@ -1,0 +1,155 @@
+"""The public Python interface. Its figures, and their units, are those of the JSON."""
+
+import os
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from geocalc import engines, results
+from geocalc.engines.options import Options
+from geocalc.formats.reading import read_bytes, read_file
+from geocalc.model.errors import GeocalcError as GeocalcError
+from geocalc.model.survey import Survey
+from geocalc.report.compose import compose
+from geocalc.report.data import entries, plain
+from geocalc.report.detail import Detail
+from geocalc.report.text import TextRenderer
+
+COMMANDS = ("station", "net", "resect", "intersect")
+T = TypeVar("T", "Summary", "Ellipse", "Point", "Observation", "Quantity")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    observations: int | None
+    unknowns: int | None
+    defect: int | None
+    redundancy: int | None
+    pvv: float | None
+    m0: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ellipse:
+    a: float
+    b: float
+    bearing: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    x: float | None
+    y: float | None
+    z: float | None
+    mx: float | None
+    my: float | None
+    mz: float | None
+    ellipse: Ellipse | None
+    fixed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observation:
+    kind: str
+    at: str | None  # the vertex of an angle
+    start: str | None  # `from`
+    end: str | None  # `to`
+    line: int
+    value: float | None
+    v: float | None
+    adjusted: float | None
+    m: float | None
+    redundancy: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity:
+    value: float | None
+    m: float | None
+
+
+def _made(kind: type[T], data: dict[str, Any], **given: Any) -> T:
+    values: dict[str, Any] = {field.name: data.get(field.name) for field in fields(kind)}
+    return kind(**(values | given))
+
+
+class Book:
+    """What a file says. Get one from `read` or `parse`."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+
+    @property
+    def title(self) -> str:
+        return self._survey.head.title
+
+
+class Result:
+    """An adjusted book. Get one from `adjust`."""
+
+    def __init__(self, result: results.Result) -> None:
+        self._result = result
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything that --json prints."""
+        data: dict[str, Any] = plain(entries(self._result))
+        return data
+
+    def report(self, *, brief: bool = False, steps: bool = False, width: int = 80) -> str:
+        """The text report."""
+        blocks = compose(self._result, Detail(brief, steps, full=True))
+        return "".join(f"{line.text}\n" for line in TextRenderer(width).lines(blocks))
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._result.warnings)
+
+    @cached_property
+    def summary(self) -> Summary:
+        return _made(Summary, self._data.get("summary", {}))
+
+    @cached_property
+    def points(self) -> dict[str, Point]:
+        return {
+            name: _made(Point, point, ellipse=None if point["x"] is None else _made(Ellipse, point["ellipse"]))
+            for name, point in self._data.get("points", {}).items()
+        }
+
+    @cached_property
+    def observations(self) -> list[Observation]:
+        rows = self._data.get("observations", [])
+        return [_made(Observation, row, start=row.get("from"), end=row.get("to")) for row in rows]
+
+    @cached_property
+    def derived(self) -> dict[str, Quantity]:
+        return {name: _made(Quantity, entry) for name, entry in self._data.get("derived", {}).items()}
+
+    @cached_property
+    def directions(self) -> dict[str, dict[str, Quantity]]:
+        """Of `station`: by station and target."""
+        return {
+            name: {target: _made(Quantity, entry) for target, entry in station["directions"].items()}
+            for name, station in self._data.get("stations", {}).items()
+        }
+
+
+def read(path: str | os.PathLike[str]) -> Book:
+    """Read a file of any format that geocalc knows. Raises GeocalcError."""
+    return Book(read_file(Path(path)))
+
+
+def parse(text: str, name: str = "<text>") -> Book:
+    """Read a book from text; `name` stands for the file in messages. Raises GeocalcError."""
+    return Book(read_bytes(text.encode(), name))
+
+
+def adjust(book: Book, command: str = "net", *, apriori: bool = False, skip_undetermined: bool = False) -> Result:
+    """Adjust a book as the command of this name does. Raises GeocalcError."""
+    if command not in COMMANDS:
+        raise ValueError(f"command must be one of {', '.join(COMMANDS)}, not {command!r}")
+    return Result(engines.run(command, book._survey, Options(apriori=apriori, skip_undetermined=skip_undetermined)))

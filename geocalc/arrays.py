@@ -1,0 +1,29 @@
+"""Names for the array types that every layer uses, and the index arithmetic they share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges start .. start + length, joined end to end."""
+    ends = np.cumsum(lengths)
+    total = int(ends[-1]) if len(ends) else 0
+    joined: Ints = np.arange(total) + np.repeat(starts - ends + lengths, lengths)
+    return joined
+
+
+def sums(groups: Ints, values: Floats, count: int) -> Floats:
+    """The sum of the values in each of `count` groups."""
+    return np.bincount(groups, values, count).astype(np.float64, copy=False)
+
+
+def find(ordered: Ints, wanted: Ints) -> Ints:
+    """Where each wanted key stands in an ascending array; -1 where it is absent."""
+    if not len(ordered):
+        return np.full(wanted.shape, -1)
+    place = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
+    return np.where(ordered[place] == wanted, place, -1)

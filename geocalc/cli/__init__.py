@@ -1,0 +1,1 @@
+"""The command line: it joins the layers and does nothing else."""

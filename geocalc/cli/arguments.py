@@ -1,0 +1,53 @@
+"""The arguments that the adjusting commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+Function = Callable[..., Any]
+
+
+def _all_of(*decorators: Callable[[Function], Function]) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+reporting = _all_of(
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each book, one to a line."),
+    click.option(
+        "-o",
+        "--output",
+        "outputs",
+        metavar="FILE",
+        multiple=True,
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Write to this file instead, as its extension says. May be repeated.",
+    ),
+    click.option("--brief", is_flag=True, help="Results only."),
+    click.option("--steps", is_flag=True, help="Show the work for larger systems too."),
+    click.option("--full", is_flag=True, help="List every row of long tables."),
+    click.option("--strict", is_flag=True, help="Exit with 3 if a test fails."),
+)
+books = _all_of(click.argument("books", metavar="BOOK...", nargs=-1, required=True, type=click.Path()), reporting)
+confidence = click.option(
+    "--confidence",
+    metavar="P",
+    type=click.FloatRange(0.5, 0.999999),
+    help="The confidence of the tests.  [default: 0.95]",
+)
+apriori = click.option("--apriori", is_flag=True, help="Rest the mean errors on the book's sigmas, not on m0.")
+solver = click.option(
+    "--solver", type=click.Choice(["auto", "gauss", "blocks"]), default="auto", envvar="GEOCALC_SOLVER", hidden=True
+)
+adjusting = _all_of(
+    apriori,
+    confidence,
+    click.option("--skip-undetermined", is_flag=True, help="Leave out what is not determined, and adjust the rest."),
+    solver,
+)

@@ -1,0 +1,25 @@
+"""`geocalc net`."""
+
+from typing import Any
+
+import click
+
+from geocalc.cli import arguments
+
+
+@click.command("net")
+@arguments.books
+@arguments.adjusting
+def command(**given: Any) -> None:
+    """Adjust a net by variation of coordinates.
+
+    Approximate coordinates are never needed. BOOK may be - for standard input.
+
+    \b
+    Examples:
+      geocalc net hannover.yaml
+      geocalc net hannover.yaml --json -o result.json
+    """
+    from geocalc.cli.batch import run
+
+    run("net", **given)

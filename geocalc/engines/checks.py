@@ -1,0 +1,81 @@
+"""What a survey must satisfy before it is adjusted, and its held values afterwards."""
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats
+from geocalc.geometry.involvement import involved_coordinates
+from geocalc.model.errors import together
+from geocalc.model.observations import Kind
+from geocalc.model.survey import HEIGHT, PLAN, Survey
+from geocalc.model.words import counted, listed
+
+HELD_SECONDS, HELD_MM = 0.1, 1.0  # what the rounding of held values and fixed points can explain
+MOST_ERRORS = 10
+
+
+def require_values(survey: Survey, nothing: str = "the book has no observations") -> None:
+    rows = survey.observations
+    if not rows.used.any():
+        mend = "`geocalc sample fieldbook` prints a book to start from."
+        if survey.problem or survey.series:
+            mend = f"This book is for `geocalc {'solve' if survey.problem else 'errors'}`."
+        raise survey.source.error(nothing, mend=mend)
+    if len(absent := np.flatnonzero(rows.used & np.isnan(rows.value))):
+        mend = "Give its value. A net that is not yet measured is for `geocalc plan`."
+        raise survey.error_at(int(absent[0]), f"{survey.describe(absent[0])} has no value", mend)
+
+
+def only(survey: Survey, wanted: Flags, command: str) -> tuple[Survey, list[str]]:
+    """The survey with the other rows out of use, and a warning that counts them."""
+    rows = survey.observations
+    others = rows.take(rows.used & ~wanted)
+    counts = [counted(int((others.kind == kind).sum()), kind.noun) for kind in others.kinds()]
+    warnings = [f"`{command}` leaves aside the book's {listed(counts)}; `net` adjusts them."] if counts else []
+    return survey.with_observations(used=rows.used & wanted), warnings
+
+
+def require_lengths(survey: Survey, places: Floats) -> None:
+    """No sight may join two points that lie in one place."""
+    rows = survey.observations
+    level = rows.used & ~rows.in_height & ~rows.are(Kind.X, Kind.Y, Kind.DX, Kind.DY)
+    for ends in (rows.end, np.where(rows.back < 0, rows.end, rows.back)):
+        same = places[rows.start] == places[ends]
+        flat = same[:, 0] & same[:, 1] & (level | (rows.used & rows.in_plan & rows.in_height & same[:, 2]))
+        for row in np.flatnonzero(flat & (level | (rows.instrument_height == rows.target_height)))[:1].tolist():
+            names = f"{survey.points.names[rows.start[row]]} and {survey.points.names[ends[row]]}"
+            mend = "Check their coordinates. If they are one point, use one name."
+            raise survey.error_at(row, f"{names} lie in the same place, so there is no sight between them", mend)
+
+
+def unused_control(survey: Survey) -> list[str]:
+    """Fixed points that nothing observes. If that is all of them, the net hangs on nothing."""
+    points, involved = survey.points, involved_coordinates(survey)[:, [0, 2]]
+    for part, word in ((PLAN, "plan"), (HEIGHT, "height")):
+        fixed, taking_part = points.fixed[:, part], involved[:, part]
+        rested = (taking_part & (fixed | ~np.isnan(points.given[:, 2 * part]))).any()
+        if fixed.any() and taking_part.any() and not rested and not (fixed & involved.any(axis=1)).any():
+            names = listed([points.names[point] for point in np.flatnonzero(fixed)])
+            others = listed([points.names[point] for point in np.flatnonzero(taking_part)])
+            message = f"{others} hang on nothing in {word}: no observation reaches the fixed {names}"
+            mend = "Check the spelling of the names; or remove `fixed`, to adjust in a local frame."
+            raise survey.error_at_point(int(np.argmax(fixed)), message, mend)
+    idle = np.flatnonzero(points.fixed.any(axis=1) & ~involved.any(axis=1))
+    names = listed([points.names[point] for point in idle])
+    return [f"No observation uses the fixed {'points' if len(idle) > 1 else 'point'} {names}."] if len(idle) else []
+
+
+def require_held(survey: Survey, v: Floats) -> None:
+    """`v` is in the small units. A held value misses only if other held values or fixed points contradict it."""
+    rows, units = survey.observations, survey.units
+    missed = rows.held & rows.used & (np.abs(v) > np.where(rows.angular, HELD_SECONDS, HELD_MM))
+    errors = [
+        survey.error_at(
+            row,
+            f"{survey.describe(row)} is held, but fixed points or other held values make it "
+            f"{v[row]:+.2f} {units.second if rows.angular[row] else units.millimetre} different",
+            "Correct it, or give it a sigma so that it can be adjusted.",
+        )
+        for row in np.flatnonzero(missed)[:MOST_ERRORS].tolist()
+    ]
+    if errors:
+        raise together(errors)

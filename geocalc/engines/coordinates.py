@@ -1,0 +1,120 @@
+"""From a fitted net to its results: corrections, coordinates, ellipses and derived quantities."""
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.engines.fitting import Fit
+from geocalc.engines.options import Options
+from geocalc.engines.summary import global_test, summarise
+from geocalc.engines.work import ROW_HEADINGS, row_labels, work_of
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.terms import EAST, NORTH, UP
+from geocalc.geometry.involvement import computable, touching
+from geocalc.lsq.analysis import row_cofactors
+from geocalc.model.angles import positive
+from geocalc.model.observations import Kind
+from geocalc.model.words import listed
+from geocalc.results import Result
+from geocalc.results.derived import DerivedValues
+from geocalc.results.frame import Frame
+from geocalc.results.observations import Corrections
+from geocalc.results.points import Coordinates
+from geocalc.results.work import Work
+
+
+def net_result(
+    command: str, subject: str, fit: Fit, options: Options, before: list[object], after: list[object]
+) -> Result:
+    """`before` and `after` are the command's own parts, which stand before the work and after the corrections."""
+    survey, network, solution = fit.survey, fit.network, fit.solution
+    summary = summarise(
+        survey, options, network.priors, len(solution.x), solution.defect, solution.redundancy, solution.pvv
+    )._replace(iterations=solution.iterations)
+    stated = bool(network.priors.stated[survey.observations.measured].all())
+    verdict = global_test(summary, survey.head.sigmas.unit, stated, options.level(survey))
+    derived, warnings = derived_values(fit, summary.scale)
+    parts = [frame(fit), verdict, *before, *fit.parts, work(fit), corrections(fit, summary.scale), *after]
+    parts += [coordinates(fit, summary.scale), derived]
+    warnings = survey.warnings + fit.warnings + warnings
+    failed = verdict.outcome in ("too large", "too small")
+    return Result(command, survey, subject, summary, [part for part in parts if part is not None], warnings, failed)
+
+
+def frame(fit: Fit) -> Frame:
+    network, rows = fit.network, fit.survey.observations
+    observed = np.zeros_like(network.fixed)
+    observed[rows.start[rows.used & rows.are(Kind.X, Kind.Y)], :2] = True
+    observed[rows.start[rows.used & rows.are(Kind.Z)], UP] = True
+    anchors, free = network.start.anchors, set(network.freedom)
+    in_plan = [int(point) for point in np.argsort(-anchors[:, NORTH])[:2] if anchors[point, NORTH] > 1]
+    origin, towards = in_plan if in_plan and free - {"height"} else (None, None)
+    zero = int(np.argmax(anchors[:, UP])) if "height" in free and anchors[:, UP].max() > 1 else None
+    fixed, start = network.fixed & network.involved, network.start
+    return Frame(
+        fixed, observed, network.rests_on, network.freedom, origin, towards, zero, start.scaled, start.oriented
+    )
+
+
+def work(fit: Fit) -> Work | None:
+    survey, network, step = fit.survey, fit.network, fit.solution.shown
+    if step is None:
+        return None
+    places, names = network.state(step.at).places, survey.points.names
+
+    def unknown(column: int) -> tuple[str, str, str]:
+        if column < network.leading:
+            station = survey.sets.station[network.parameters[column] - places.size]
+            return f"the orientation at {names[station]}", survey.units.second, ""
+        point, axis = divmod(int(network.parameters[column]), 3)
+        name = f"{('north', 'east', 'height')[axis]} of {names[point]}"
+        return name, survey.units.fraction(network.step), f"{places[point, axis]:.4f}"
+
+    rows = np.arange(survey.observations.size)
+    return work_of(fit.solution, unknown, lambda: row_labels(survey, rows), ROW_HEADINGS)
+
+
+def corrections(fit: Fit, scale: float) -> Corrections:
+    network, rows = fit.network, fit.survey.observations
+    adjusted, redundancy = row_cofactors(fit.solution)
+    per_small = np.where(network.computable, 1 / fit.survey.small_units(rows), np.nan)
+    return Corrections(
+        v=fit.solution.v * per_small,
+        m=scale * np.sqrt(adjusted) * per_small,
+        sigma=np.where(rows.held, np.nan, network.priors.sigma / fit.survey.small_units(rows)),
+        redundancy=np.where(rows.used, redundancy, np.nan),
+        listed=np.ones(rows.size, bool),
+    )
+
+
+def coordinates(fit: Fit, scale: float) -> Coordinates:
+    network, pairs = fit.network, fit.solution.cofactors.pairs
+    north, east, up = (network.coordinate_rows(axis) for axis in (NORTH, EAST, UP))
+    nn, ee, uu, ne = (scale**2 * pairs(*two) for two in ((north, north), (east, east), (up, up), (north, east)))
+    absent = np.where(network.known, 0.0, np.nan)
+    m = np.sqrt(np.maximum(np.column_stack([nn, ee, uu]), 0.0)) + absent
+    return Coordinates(fit.state.places + absent, m, ellipses(nn, ee, ne) + absent[:, :1], network.unknown)
+
+
+def ellipses(nn: Floats, ee: Floats, ne: Floats) -> Floats:
+    """a, b and the bearing of a, from the variances and the covariance of north and east (Jordan 1904, § 108)."""
+    mean, swing = (nn + ee) / 2, np.hypot((nn - ee) / 2, ne)
+    a, b = (np.sqrt(np.maximum(mean + side * swing, 0.0)) for side in (1, -1))
+    return np.column_stack([a, b, positive(np.arctan2(2 * ne, nn - ee)) / 2])
+
+
+def derived_values(fit: Fit, scale: float) -> tuple[DerivedValues | None, list[str]]:
+    (names, rows), network = fit.survey.derived, fit.network
+    if not names:
+        return None, []
+    defined = computable(rows, network.known, network.turning)
+    arbitrary = touching(rows, network.unknown)
+    defined &= network.start.scaled | ~(arbitrary & rows.are(Kind.DISTANCE))
+    defined &= network.start.oriented | ~(arbitrary & rows.are(Kind.AZIMUTH))
+    terms = Evaluator(rows)(fit.state)
+    defined &= np.isfinite(terms.derivatives).all(axis=1)
+    design = network.design(terms, np.ones(rows.size), defined)
+    m = scale * np.sqrt(np.maximum(fit.solution.cofactors.pairs(design, design), 0.0))
+    value = np.where(rows.angular, positive(terms.value), terms.value)
+    lacking = listed([name for name, known in zip(names, defined) if not known])
+    warnings = [f"The net lacks the scale, north or points to derive {lacking}."] if lacking else []
+    return DerivedValues(np.where(defined, value, np.nan), np.where(defined, m, np.nan)), warnings

@@ -1,0 +1,1 @@
+"""One file format each, to and from a Survey."""

@@ -1,0 +1,1 @@
+"""The YAML field book."""

@@ -1,0 +1,62 @@
+"""One observation: its readings, and the keys that any value may have."""
+
+import math
+from typing import Any
+
+from geocalc.formats.book.entries import Entry
+from geocalc.model.builder import SurveyBuilder
+from geocalc.model.faces import mean_reading, to_face_one
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Reading
+
+READINGS_APART = math.radians(3 / 60)  # more than collimation explains
+LENGTHS_APART = 0.05  # metres
+MOST_TURNS = 2
+
+
+def status(fields: dict[str, Entry], kind: Kind, builder: SurveyBuilder, length: float | None = None) -> dict[str, Any]:
+    """`sigma`, `weight`, `fixed` and `use`, as columns of Observations."""
+    units, columns = builder.head.units, dict[str, Any]()
+    if "sigma" in fields:
+        entry = fields["sigma"]
+        columns["sigma"] = entry.angle_sigma(units) if kind <= Kind.ZENITH else entry.length_sigma(units, length)
+    if "weight" in fields:
+        columns["weight"] = fields["weight"].positive()
+    if "use" in fields:
+        columns["used"] = fields["use"].flag()
+    if "fixed" in fields:
+        columns["held"] = fields["fixed"].flag()
+        if columns["held"] and "sigma" in fields:
+            raise fields["sigma"].error("a value that is fixed has no sigma", "Remove one of the two.")
+    return columns
+
+
+def ends(fields: dict[str, Entry], builder: SurveyBuilder) -> tuple[int, int]:
+    start, end = (builder.point(fields[key].text(), fields[key].line) for key in ("from", "to"))
+    if start == end:
+        raise fields["to"].error(f"`from` and `to` are both {fields['to'].node}", "Check the names.")
+    return start, end
+
+
+def measured_value(entry: Entry | None, kind: Kind, builder: SurveyBuilder) -> float:
+    """The value of the row that is added next; NaN if there is none yet. Several readings are kept."""
+    if entry is None:
+        return math.nan
+    reduced = to_face_one(kind, [_reading(item, kind, builder) for item in entry.readings()])
+    if len(reduced) > 1:
+        builder.readings += [Reading(len(builder.rows), *reading) for reading in reduced]
+        units = builder.head.units
+        if max(reduced)[0] - min(reduced)[0] > (
+            READINGS_APART if kind <= Kind.ZENITH else LENGTHS_APART / units.metres
+        ):
+            builder.warnings.append(f"Line {entry.line}: the readings of {entry.key} lie far apart. Check them.")
+    return mean_reading(kind, reduced)
+
+
+def _reading(entry: Entry, kind: Kind, builder: SurveyBuilder) -> float:
+    if kind > Kind.ZENITH:
+        return entry.positive()
+    angle = entry.angle(builder.head.units)
+    if abs(angle) > MOST_TURNS * math.tau:
+        raise entry.error(f"{entry.key}: {entry.node} is more than two full circles", "Check the reading.")
+    return angle

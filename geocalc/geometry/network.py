@@ -1,0 +1,157 @@
+"""A net as a model for the adjustment loop: its unknowns, its equations and its datum."""
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, sums
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.terms import UP, State, Terms
+from geocalc.geometry.freedom import find_freedom
+from geocalc.geometry.involvement import by_axis, computable, involved_coordinates
+from geocalc.geometry.start import Start
+from geocalc.geometry.surfaces import Plane, ground_of
+from geocalc.geometry.weighting import weights_of
+from geocalc.lsq.adjustment import Layout, Linearisation
+from geocalc.lsq.datum import Datum, choose_pins
+from geocalc.lsq.rows import Rows
+from geocalc.model.angles import signed
+from geocalc.model.observations import COORDINATES, Kind
+from geocalc.model.sigmas import priors
+from geocalc.model.survey import Survey
+
+TOLERANCE = 1e-5  # metres
+
+
+class Network:
+    """The unknowns are the orientations, in seconds, and then the coordinates, in `step`s of the length unit."""
+
+    def __init__(self, survey: Survey, start: Start) -> None:
+        table, sets = survey.observations, survey.sets
+        self.survey, self.start = survey, start
+        self.involved = involved_coordinates(survey)
+        self.fixed = by_axis(survey.points.fixed)
+        self.unknown = self.involved & ~self.fixed
+        self.known = self.involved | self.fixed
+        self.turning = ~sets.oriented & np.isin(np.arange(len(sets.line)), table.set[table.used])
+        self.computable = computable(table, self.known, self.turning | sets.oriented)
+        self.priors = priors(survey)
+        self._small = survey.small_units(table)
+        self._evaluate = Evaluator(table)
+        self._origin = self._first_state()
+        in_plan = table.used & table.in_plan & ~table.are(*COORDINATES)
+        lengths = Plane().sight(start.places[table.start[in_plan]], start.places[table.end[in_plan]]).length
+        self.step = _step(lengths, survey)
+        self.parameters = np.append(self.known.size + np.flatnonzero(self.turning), np.flatnonzero(self.unknown))
+        self.leading = int(np.count_nonzero(self.turning))
+        is_coordinate = np.arange(len(self.parameters)) >= self.leading
+        self.scales = np.where(is_coordinate, self.step, 1 / survey.units.rho)
+        self._column = np.full(self.known.size + len(sets.line) + 1, -1)  # the last serves parameter -1
+        self._column[self.parameters] = np.arange(len(self.parameters))
+        point = np.append(sets.station[self.turning], self.parameters[self.leading :] // 3)
+        self.layout = Layout(
+            measured=table.measured,
+            held=table.held & table.used,
+            weights=weights_of(survey, self.priors.sigma, np.flatnonzero(table.measured)),
+            tolerance=np.where(is_coordinate, TOLERANCE / survey.units.metres / self.step, np.inf),
+            safe_step=0.02 * lengths[lengths > 0].min(initial=np.inf) / self.step,
+            leading=self.leading,
+            groups=np.where(is_coordinate, self.leading + point, np.arange(len(point))),
+            places=start.places[point, :2],
+        )
+        self.freedom: list[str] = []  # the datum defect in words, known after the first linearisation
+        self.rests_on = np.zeros_like(self.unknown)
+        self._may_be_free = True
+
+    def _first_state(self) -> State:
+        survey, places = self.survey, self.start.places
+        surface, table = survey.head.surface, survey.observations
+        ground = ground_of(survey, places[self.involved[:, 0]]) if self.start.scaled else Plane()
+        heights = places[self.involved.all(axis=1), UP]
+        if surface.projection or surface.crs:
+            level = -surface.undulation
+        else:  # local coordinates lie at the height of the net
+            level = surface.height if surface.height is not None else float(heights.mean()) if len(heights) else 0.0
+        rows = np.flatnonzero(table.used & (table.kind == Kind.DIRECTION))
+        turns = ground.sight(places[table.start[rows]], places[table.end[rows]]).bearing - table.value[rows]
+        east, north = (sums(table.set[rows], part(turns), len(self.turning)) for part in (np.sin, np.cos))
+        rho = survey.units.rho
+        return State(survey, ground, places, np.round(np.arctan2(east, north) * rho) / rho * self.turning, level)
+
+    def state(self, x: Floats) -> State:
+        origin = self._origin
+        parameters = np.append(origin.places, origin.orientations)
+        parameters[self.parameters] += x * self.scales
+        places, orientations = np.split(parameters, [origin.places.size])
+        return origin._replace(places=places.reshape(-1, 3), orientations=orientations)
+
+    def design(self, terms: Terms, factors: Floats, wanted: Flags | None = None) -> Rows:
+        """The derivatives by the unknowns, each row times its factor; rows not `wanted` stay empty."""
+        columns = self._column[terms.parameters]
+        if wanted is not None:
+            columns[~wanted] = -1
+        values = terms.derivatives * factors[:, None] * np.append(self.scales, 0.0)[columns]
+        return Rows.padded(columns, values, len(self.parameters))
+
+    def coordinate_rows(self, axis: int) -> Rows:
+        """For each point, the row that gives this coordinate in the length unit."""
+        rows = Rows.units(self._column[axis : self.known.size : 3], len(self.parameters))
+        return rows.scaled(np.full(len(rows), self.step))
+
+    def linearise(self, x: Floats) -> Linearisation:
+        table, state = self.survey.observations, self.state(x)
+        terms = self._evaluate(state)
+        misfit = terms.value - table.value
+        misfit = np.where(table.angular, signed(misfit), misfit) * self._small
+        design = self.design(terms, self._small, self.computable)
+        datum = self._datum(state, terms) if self._may_be_free else None
+        return Linearisation(design, np.where(self.computable, misfit, 0.0), datum)
+
+    def _datum(self, state: State, terms: Terms) -> Datum | None:
+        used = self.survey.observations.used
+        in_use = Terms._make(column[used] for column in terms)
+        if not np.isfinite(in_use.derivatives).all():
+            return None
+        self.freedom, motions = find_freedom(state, in_use, self.involved, self.fixed)
+        if not self.freedom:
+            self._may_be_free = False
+            return None
+        motions = motions[self.parameters] / self.scales[:, None]
+        self.rests_on, referred = self._datum_points(motions)
+        rests_on = np.append(np.zeros(self.leading, bool), self.rests_on[self.unknown])
+        given = self.survey.points.given
+        shifts = np.nan_to_num(state.places - given)[self.unknown] / self.step
+        preference = np.append(np.zeros(self.leading), self.start.anchors[self.unknown] + 1e-3)
+        pins = choose_pins(motions, preference)
+        return Datum(motions, pins, rests_on, np.append(np.zeros(self.leading), shifts) if referred else None)
+
+    def _datum_points(self, motions: Floats) -> tuple[Flags, bool]:
+        """The coordinates that a free net rests on, and whether the book gives any of them."""
+        points, motions = self.survey.points, motions[self.leading :]
+        given, marked = self.unknown & ~np.isnan(points.given), self.unknown & by_axis(points.datum)
+        chosen = self.unknown.copy()
+        for axes in (slice(0, 2), slice(2, 3)):  # plan and height choose apart
+            part = np.zeros_like(chosen)
+            part[:, axes] = True
+            needed = _rank(motions[part[self.unknown]])
+            for candidates in (marked, given):
+                if _rank(motions[(candidates & part)[self.unknown]]) == needed:
+                    chosen[:, axes] = candidates[:, axes]
+                    break
+                if candidates is marked and marked[:, axes].any():
+                    raise self.survey.error_at_point(
+                        int(np.flatnonzero(marked[:, axes].any(axis=1))[0]),
+                        "the datum points are too few to hold this free net",
+                        "Mark more points, well apart, with `datum: true`; or none, to use them all.",
+                    )
+        return chosen, bool((chosen & given).any())
+
+
+def _rank(matrix: Floats) -> int:
+    return int(np.linalg.matrix_rank(matrix, rtol=1e-9)) if matrix.size else 0
+
+
+def _step(lengths: Floats, survey: Survey) -> float:
+    """The decimal part of the length unit that turns a typical sight by about a second, as Jordan's dm does."""
+    if not len(lengths) or not survey.observations.angular.any():
+        return 0.001
+    typical = max(float(np.median(lengths)), 1e-9) / survey.units.rho
+    return float(10.0 ** np.clip(np.round(np.log10(typical)), -3, 0))

@@ -1,0 +1,79 @@
+"""What a sight between two coordinate pairs is on the ground: exact formulas, no series."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.model.survey import Survey
+
+
+class Sight(NamedTuple):
+    """On the surface: the bearing T from grid north, and the length S."""
+
+    bearing: Floats
+    length: Floats
+
+
+class Ground(Protocol):
+    @property
+    def radius(self) -> float:
+        """Of curvature; infinite for the plane."""
+
+    def sight(self, start: Floats, end: Floats) -> Sight:
+        """Between (n, 2) or (n, 3) arrays of north and east."""
+
+
+class Plane:
+    radius = np.inf
+
+    def sight(self, start: Floats, end: Floats) -> Sight:
+        north, east = end[:, 0] - start[:, 0], end[:, 1] - start[:, 1]
+        return Sight(np.arctan2(east, north), np.hypot(north, east))
+
+
+class LocalSphere(NamedTuple):
+    """The stereographic map about the middle of the net: conformal, and alike in every direction."""
+
+    radius: float
+    centre: complex
+
+    def sight(self, start: Floats, end: Floats) -> Sight:
+        a, b = ((place[:, 0] + 1j * place[:, 1] - self.centre) / (2 * self.radius) for place in (start, end))
+        # This turn of the sphere brings the start to the centre, where bearings are true.
+        turned = (b - a) / (1 + a.conj() * b)
+        return Sight(np.angle(turned), 2 * self.radius * np.arctan(np.abs(turned)))
+
+
+class TransverseSphere(NamedTuple):
+    """Soldner's coordinates, or Gauss's conformal ones (Jordan 1904, § 65).
+
+    The central meridian is taken as an equator: north / R is the longitude along it, and the latitude from it
+    is east / R for Soldner, and the Gudermannian of that for Gauss.
+    """
+
+    radius: float
+    conformal: bool
+
+    def sight(self, start: Floats, end: Floats) -> Sight:
+        first, second = start[:, 1] / self.radius, end[:, 1] / self.radius
+        if self.conformal:
+            first, second = np.arctan(np.sinh(first)), np.arctan(np.sinh(second))
+        along = (end[:, 0] - start[:, 0]) / self.radius
+        versine = 2 * np.sin(along / 2) ** 2
+        north = np.cos(second) * np.sin(along)
+        east = np.sin(second - first) + np.sin(first) * np.cos(second) * versine
+        cosine = np.cos(second - first) - np.cos(first) * np.cos(second) * versine
+        return Sight(np.arctan2(east, north), self.radius * np.arctan2(np.hypot(north, east), cosine))
+
+
+def ground_of(survey: Survey, places: Floats) -> Ground:
+    """The book's surface, for a net whose points lie about at these places."""
+    surface = survey.head.surface
+    if surface.crs:
+        raise survey.source.error("map grids are not supported yet", mend="Use a radius and a projection.")
+    if surface.radius is None or not len(places):
+        return Plane()
+    if surface.projection:
+        return TransverseSphere(surface.radius, surface.projection == "gauss")
+    return LocalSphere(surface.radius, complex(*places[:, :2].mean(axis=0)))

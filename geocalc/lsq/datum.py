@@ -1,0 +1,58 @@
+"""Free systems: the solution and the cofactors that move the chosen unknowns least (the S-transformation)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.lsq.rows import Rows
+from geocalc.lsq.solver import Cofactors
+
+
+class Datum(NamedTuple):
+    motions: Floats  # G (u, defect): changes of the unknowns that change no observation
+    pins: Ints  # `defect` unknowns that stop those motions, held at zero during the elimination
+    rests_on: Flags  # the unknowns whose sum of squared shifts is to be least
+    shifts: Floats | None  # how far they have moved already; None leaves the solution on its pins
+
+    def projector(self) -> Floats:
+        """H (u, defect), with S = I - G H'."""
+        bearing = self.motions * self.rests_on[:, None]
+        return np.asarray(np.linalg.solve(self.motions.T @ bearing, bearing.T).T, float)
+
+    def settle(self, x: Floats) -> Floats:
+        if self.shifts is None:
+            return x
+        return x - self.motions @ (self.projector().T @ (x + self.shifts))
+
+
+def choose_pins(motions: Floats, preference: Floats) -> Ints:
+    """Unknowns that stop the motions firmly: each time the one that what is left moves most."""
+    left = motions * preference[:, None]
+    pins = []
+    for _ in range(motions.shape[1]):
+        pins.append(int(np.argmax((left**2).sum(axis=1))))
+        stopped = left[pins[-1]] / np.linalg.norm(left[pins[-1]])
+        left = left - np.outer(left @ stopped, stopped)
+    return np.array(pins, np.intp)
+
+
+class DatumCofactors:
+    """S Q S', from the cofactors Q of the pinned system."""
+
+    def __init__(self, pinned: Cofactors, datum: Datum) -> None:
+        self._pinned = pinned
+        self._g = datum.motions
+        self._h = datum.projector()
+        self._qh = pinned.times(self._h)
+
+    def times(self, vectors: Floats) -> Floats:
+        product = self._pinned.times(vectors - self._h @ (self._g.T @ vectors))
+        return product - self._g @ (self._h.T @ product)
+
+    def pairs(self, left: Rows, right: Rows) -> Floats:
+        left_g, left_qh = left.times(self._g), left.times(self._qh)
+        right_g, right_qh = (left_g, left_qh) if right is left else (right.times(self._g), right.times(self._qh))
+        change = (left_g @ (self._h.T @ self._qh) - left_qh) * right_g - left_g * right_qh
+        products: Floats = self._pinned.pairs(left, right) + change.sum(axis=1)
+        return products

@@ -1,0 +1,100 @@
+"""A sparse matrix by rows, in plain numpy: importing scipy would take longer than a small adjustment."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints, ranges, sums
+
+
+class Rows:
+    """Compressed sparse rows. Zeros that are stored stay stored, and entries in one place add up."""
+
+    def __init__(self, pointers: Ints, columns: Ints, values: Floats, width: int) -> None:
+        self.pointers = pointers
+        self.columns = columns
+        self.values = values
+        self.width = width
+        self._owners: Ints | None = None
+
+    @classmethod
+    def of_lengths(cls, lengths: Ints, columns: Ints, values: Floats, width: int) -> "Rows":
+        return cls(np.concatenate([[0], np.cumsum(lengths)]).astype(np.intp), columns, values, width)
+
+    @classmethod
+    def padded(cls, columns: Ints, values: Floats, width: int) -> "Rows":
+        """From two (n, k) arrays; a column of -1 is no entry."""
+        present = columns >= 0
+        return cls.of_lengths(np.count_nonzero(present, axis=1), columns[present], values[present], width)
+
+    @classmethod
+    def of_dense(cls, matrix: Floats) -> "Rows":
+        return cls.padded(np.where(matrix != 0, np.arange(matrix.shape[1]), -1), matrix, matrix.shape[1])
+
+    @classmethod
+    def of_entries(cls, rows: Ints, columns: Ints, values: Floats, height: int, width: int) -> "Rows":
+        """From entries in any order; those in one place are summed."""
+        keys, place = np.unique(rows * width + columns, return_inverse=True)
+        lengths = np.bincount(keys // max(width, 1), minlength=height)
+        return cls.of_lengths(lengths, keys % max(width, 1), sums(place, values, len(keys)), width)
+
+    @classmethod
+    def units(cls, columns: Ints, width: int) -> "Rows":
+        """A single 1 in each row, or nothing where the column is -1."""
+        return cls.padded(columns[:, None], np.ones((len(columns), 1)), width)
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Rows"]) -> "Rows":
+        return cls.of_lengths(
+            np.concatenate([part.lengths for part in parts]),
+            np.concatenate([part.columns for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            parts[0].width,
+        )
+
+    def __len__(self) -> int:
+        return len(self.pointers) - 1
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.pointers)
+
+    @property
+    def owners(self) -> Ints:
+        """The row of each entry."""
+        if self._owners is None:
+            self._owners = np.repeat(np.arange(len(self)), self.lengths)
+        return self._owners
+
+    def dense(self) -> Floats:
+        flat = sums(self.owners * self.width + self.columns, self.values, len(self) * self.width)
+        return flat.reshape(len(self), self.width)
+
+    def take(self, rows: Ints) -> "Rows":
+        lengths = self.lengths[rows]
+        entries = ranges(self.pointers[rows], lengths)
+        return Rows.of_lengths(lengths, self.columns[entries], self.values[entries], self.width)
+
+    def where(self, wanted: Flags) -> "Rows":
+        return self if wanted.all() else self.take(np.flatnonzero(wanted))
+
+    def scaled(self, factors: Floats) -> "Rows":
+        """Each row times its factor."""
+        return Rows(self.pointers, self.columns, self.values * factors[self.owners], self.width)
+
+    def times(self, x: Floats) -> Floats:
+        """A x, for a vector or a (width, k) matrix."""
+        if x.ndim == 2:
+            return np.array([self.times(column) for column in x.T]).reshape(x.shape[1], len(self)).T
+        return sums(self.owners, self.values * x[self.columns], len(self))
+
+    def transposed_times(self, y: Floats) -> Floats:
+        """A' y, for a vector or a (rows, k) matrix."""
+        if y.ndim == 2:
+            return np.array([self.transposed_times(column) for column in y.T]).reshape(y.shape[1], self.width).T
+        return sums(self.columns, self.values * y[self.owners], self.width)
+
+    def product(self, other: "Rows") -> "Rows":
+        """A B."""
+        picked = other.take(self.columns).scaled(self.values)
+        return Rows.of_entries(self.owners[picked.owners], picked.columns, picked.values, len(self), other.width)

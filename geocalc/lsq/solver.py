@@ -1,0 +1,67 @@
+"""What a solver is given and what it gives, and the choice between the solvers."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.lsq.rows import Rows
+from geocalc.lsq.weights import Weights
+
+VANISHING = 1e-11  # a pivot below this share of its diagonal counts as zero
+
+
+class Equations(NamedTuple):
+    """Error equations v = A x + l, with hints on their unknowns."""
+
+    design: Rows
+    misfit: Floats
+    weights: Weights
+    leading: int  # the first so many unknowns are of no interest themselves, and can be eliminated first
+    groups: Ints  # unknowns of one group have one unit and belong together, as the coordinates of a point do
+    places: Floats | None  # (u, 2): where each unknown lies, if it lies anywhere (else NaN)
+
+    def smallest_pivots(self, diagonal: Floats) -> Floats:
+        """For each unknown, the pivot at or below which it is undetermined.
+
+        It is judged against the largest diagonal term of its group: a point on a single ray due north has
+        a diagonal term of its own that is nothing but rounding.
+        """
+        largest = np.zeros(self.groups.max(initial=-1) + 1)
+        np.maximum.at(largest, self.groups, diagonal)
+        return VANISHING * largest[self.groups]
+
+
+class Cofactors(Protocol):
+    """Q, the inverse of the normal equations, which need never be formed whole."""
+
+    def times(self, vectors: Floats) -> Floats:
+        """Q b, for a vector or a (u, k) matrix."""
+
+    def pairs(self, left: Rows, right: Rows) -> Floats:
+        """The diagonal of F Q G': the cofactor between row i of `left` and row i of `right`."""
+
+
+class Factor(Cofactors, Protocol):
+    """Normal equations after elimination. Unknowns whose pivot vanished are held at zero."""
+
+    @property
+    def x(self) -> Floats: ...
+
+    @property
+    def singular(self) -> Ints: ...
+
+
+def factorise(equations: Equations, solver: str = "auto") -> Factor:
+    from geocalc.lsq.gauss import GaussFactor
+
+    return GaussFactor(equations)
+
+
+def loose_motion(equations: Equations, factor: Factor) -> Floats:
+    """A change of the unknowns that changes no observation, and moves every unknown that is undetermined."""
+    motion = np.zeros(equations.design.width)
+    # Unrelated sizes, so that the parts of two singular unknowns cannot cancel.
+    motion[factor.singular] = 1 + np.arange(1, len(factor.singular) + 1) * np.sqrt(2) % 1
+    design = equations.design
+    return motion - factor.times(design.transposed_times(equations.weights.times(design.times(motion))))

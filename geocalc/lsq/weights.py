@@ -1,0 +1,53 @@
+"""The weight matrix P: diagonal, except among correlated observations."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.lsq.rows import Rows
+
+
+class Weights:
+    def __init__(self, p: Floats, correlations: Sequence[tuple[Ints, Floats]] = ()) -> None:
+        """p is 1 / cofactor of each observation; a correlation is some rows and their correlation matrix."""
+        self.p = p
+        self.correlations = correlations
+        self.matrix: Rows | None = _inverse(p, correlations) if correlations else None
+
+    def times(self, v: Floats) -> Floats:
+        """P v, for a vector or a matrix."""
+        return self.matrix.times(v) if self.matrix else np.asarray(self.p * v.T).T
+
+    def applied(self, design: Rows) -> Rows:
+        """P A."""
+        return self.matrix.product(design) if self.matrix else design.scaled(self.p)
+
+    def square(self, v: Floats) -> float:
+        """[pvv]."""
+        return float(v @ self.times(v))
+
+    def diagonal(self) -> Floats:
+        """The diagonal of P, which exceeds p where observations are correlated."""
+        if not self.matrix:
+            return self.p
+        return self.matrix.values[self.matrix.columns == self.matrix.owners]
+
+
+def _inverse(p: Floats, correlations: Sequence[tuple[Ints, Floats]]) -> Rows:
+    by_size = defaultdict(list)
+    for correlation in correlations:
+        by_size[len(correlation[0])].append(correlation)
+    alone = np.ones(len(p), bool)
+    entries = []
+    for group in by_size.values():
+        rows = np.array([members for members, _ in group])
+        root = np.sqrt(p[rows])
+        blocks = np.linalg.inv(np.array([matrix for _, matrix in group])) * root[:, :, None] * root[:, None, :]
+        first, second = np.broadcast_arrays(rows[:, :, None], rows[:, None, :])
+        entries.append((first.ravel(), second.ravel(), blocks.ravel()))
+        alone[rows] = False
+    entries.append((np.flatnonzero(alone), np.flatnonzero(alone), p[alone]))
+    first, second, values = (np.concatenate(column) for column in zip(*entries))
+    return Rows.of_entries(first, second, values, len(p), len(p))

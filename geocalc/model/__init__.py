@@ -1,0 +1,1 @@
+"""What was measured: points, observations, units, and where each stood in its file."""

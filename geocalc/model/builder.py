@@ -1,0 +1,152 @@
+"""Collects what a reader finds, and makes the columns of a Survey from it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.errors import Source
+from geocalc.model.observations import Kind, Observations
+from geocalc.model.survey import (
+    Covariance,
+    Derived,
+    Eccentricity,
+    Head,
+    Points,
+    Reading,
+    Sets,
+    Setup,
+    StaffReading,
+    Survey,
+)
+from geocalc.model.units import from_book_axes
+
+Pair = tuple[bool, bool]  # in plan, in height
+
+
+class RowBuilder:
+    """Observations as they are read. Rows from one station come in runs, which cost one call each."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[int, int, int, int, int, int]] = []
+        self._ends: list[int] = []
+        self._values: list[float] = []
+        self._lines: list[int] = []
+        self._rare: defaultdict[str, dict[int, Any]] = defaultdict(dict)
+        self.file = 0
+
+    def __len__(self) -> int:
+        return len(self._ends)
+
+    def extend(
+        self,
+        kind: Kind,
+        start: int,
+        ends: Sequence[int],
+        values: Sequence[float],
+        lines: Sequence[int],
+        set: int = -1,
+        setup: int = -1,
+    ) -> None:
+        self._runs.append((len(ends), kind, start, set, setup, self.file))
+        self._ends += ends
+        self._values += values
+        self._lines += lines
+
+    def add(
+        self, kind: Kind, start: int, end: int, value: float, line: int, set: int = -1, setup: int = -1, **rare: Any
+    ) -> int:
+        """Add one observation and return its row. `rare` are further columns of Observations."""
+        row = len(self._ends)
+        self.extend(kind, start, (end,), (value,), (line,), set, setup)
+        self.amend(row, **rare)
+        return row
+
+    def amend(self, row: int, **rare: Any) -> None:
+        for column, entry in rare.items():
+            self._rare[column][row] = entry
+
+    def table(self) -> Observations:
+        counts, *constants = np.array(self._runs, int).reshape(-1, 6).T
+        kind, start, set, setup, file = (np.repeat(column, counts) for column in constants)
+        table = Observations.of(
+            kind, start, self._ends, value=self._values, line=self._lines, set=set, setup=setup, file=file
+        )
+        for column, entries in self._rare.items():
+            getattr(table, column)[list(entries)] = list(entries.values())
+        return table
+
+
+class SurveyBuilder:
+    """Every reader fills one of these."""
+
+    def __init__(self, source: Source, head: Head) -> None:
+        self.sources = [source]
+        self.head = head
+        self.rows = RowBuilder()
+        self.index: dict[str, int] = {}
+        self.setups: list[Setup] = []
+        self.derived_names: list[str] = []
+        self.derived_rows = RowBuilder()
+        self.covariances: list[Covariance] = []
+        self.readings: list[Reading] = []
+        self.staff_books: list[list[StaffReading]] = []
+        self.eccentric_targets: dict[int, Eccentricity] = {}
+        self.warnings: list[str] = []
+        self._first_seen: list[tuple[int, int]] = []
+        self._listed: dict[int, tuple[float, ...]] = {}
+        self._sets: list[tuple[int, bool, int]] = []
+
+    def point(self, name: str, line: int) -> int:
+        """The index of a point, which is new if the name is."""
+        index = self.index.get(name)
+        if index is None:
+            index = self.index[name] = len(self.index)
+            self._first_seen.append((line, self.rows.file))
+        return index
+
+    def list_point(
+        self, name: str, line: int, xyz: Sequence[float], fixed: Pair = (False, False), datum: Pair = (False, False)
+    ) -> int:
+        """Give a point its coordinates, in the book's axes and NaN where absent, and its status."""
+        index = self.point(name, line)
+        self._first_seen[index] = (line, self.rows.file)
+        self._listed[index] = (*xyz, *fixed, *datum)
+        return index
+
+    def add_set(self, station: int, line: int, oriented: bool = False) -> int:
+        self._sets.append((station, oriented, line))
+        return len(self._sets) - 1
+
+    @property
+    def set_count(self) -> int:
+        return len(self._sets)
+
+    def build(self) -> Survey:
+        station, oriented, line = np.array(self._sets, int).reshape(-1, 3).T
+        return Survey(
+            sources=self.sources,
+            head=self.head,
+            points=self._points(),
+            observations=self.rows.table(),
+            sets=Sets(station, oriented.astype(bool), line),
+            setups=self.setups,
+            derived=Derived(self.derived_names, self.derived_rows.table()),
+            covariances=self.covariances,
+            readings=self.readings,
+            staff_books=self.staff_books,
+            eccentric_targets=self.eccentric_targets,
+            warnings=self.warnings,
+        )
+
+    def _points(self) -> Points:
+        table = np.zeros((len(self.index), 7))
+        table[:, :3] = np.nan
+        listed = np.zeros(len(table), bool)
+        if self._listed:
+            listed[list(self._listed)] = True
+            table[list(self._listed)] = list(self._listed.values())
+        line, file = np.array(self._first_seen, int).reshape(-1, 2).T
+        given = from_book_axes(table[:, :3], self.head.axes)
+        return Points(list(self.index), given, table[:, 3:5] > 0, table[:, 5:] > 0, listed, line, file)

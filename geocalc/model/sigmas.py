@@ -1,0 +1,65 @@
+"""The a priori mean error of each observation: its own, else the book's, else a default."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Survey
+from geocalc.model.units import SMALL_PER_LENGTH
+
+DEFAULT_MM, DEFAULT_PPM = 2.0, 2.0
+LENGTHS = (Kind.DISTANCE, Kind.SLOPE, Kind.BASELINE)
+
+
+class Priors(NamedTuple):
+    sigma: Floats  # in the small units, the factor `weight` included: p = (sigma.unit / sigma)^2
+    stated: Flags  # the book says so; the others are defaults, which no test may be held against
+
+
+def priors(survey: Survey) -> Priors:
+    rows, book = survey.observations, survey.head.sigmas
+    by_kind = np.ones(len(Kind))
+    stated = np.zeros(len(Kind), bool)
+    from_directions = book.direction and book.direction * math.sqrt(2)
+    if rows.are(Kind.DIRECTION).any():
+        by_kind[Kind.ANGLE] = math.sqrt(2)
+    else:
+        from_directions = None
+    for kind, size in (
+        (Kind.DIRECTION, book.direction),
+        (Kind.ANGLE, book.angle or from_directions),
+        (Kind.AZIMUTH, book.azimuth),
+        (Kind.ZENITH, book.zenith or book.direction),
+        (Kind.LEVELLING, book.levelling),
+    ):
+        if size:
+            by_kind[kind], stated[kind] = size, True
+    stated[list(LENGTHS)] = book.distance is not None
+    constant, ppm = book.distance or (DEFAULT_MM / survey.units.metres, DEFAULT_PPM)
+    sigma = by_kind[rows.kind] * np.sqrt(np.nan_to_num(rows.km, nan=1.0))
+    sigma = np.where(rows.are(*LENGTHS), constant + ppm * 1e-6 * SMALL_PER_LENGTH * rows.value, sigma)
+    own = rows.sigma.copy()
+    for covariance in survey.covariances:
+        own[covariance.rows] = np.sqrt(covariance.matrix.diagonal())
+    has_own = ~np.isnan(own)
+    return Priors(np.where(has_own, own, sigma) / np.sqrt(rows.weight), has_own | stated[rows.kind])
+
+
+def default_warnings(survey: Survey, stated: Flags) -> list[str]:
+    """Defaults that decide how unlike observations are weighed against each other."""
+    rows = survey.observations
+    guessed = rows.measured & ~stated
+    warnings = []
+    if (guessed & rows.are(*LENGTHS)).any():
+        warnings.append(
+            "The distances have no sigma, so they take 2 mm + 2 ppm. State yours as `sigma: {distance: ...}`."
+        )
+    unweighted = rows.measured & rows.are(Kind.LEVELLING) & np.isnan(rows.sigma)
+    lengthless = unweighted & np.isnan(rows.km)
+    if lengthless.any() and (unweighted & ~lengthless).any():
+        first = rows.line[lengthless][0]
+        warnings.append(f"Levelled sections without `km` (the first on line {first}) are weighted as 1 km.")
+    return warnings

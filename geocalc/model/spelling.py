@@ -1,0 +1,142 @@
+"""Numbers, angles and mean errors as people write them. Each parser raises GeocalcError without a place."""
+
+import math
+import re
+
+from geocalc.model.errors import GeocalcError
+from geocalc.model.units import METRES, SMALL_PER_LENGTH, Units
+
+LARGEST = 1e15
+_PLAIN = str.maketrans(
+    dict.fromkeys("−–—‐‑", "-")
+    | dict.fromkeys("′’‘´`", "'")
+    | dict.fromkeys("″”“", '"')
+    | dict.fromkeys("º˚", "°")
+    | {",": ".", "\t": " "}
+)
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:[eE][-+]?[0-9]+)?")
+# These two are compiled on first use: most books need neither.
+_MARKED_DMS = rf"""([0-9]+) *(?:[-:°d] *| +)({_DECIMAL}) *(?:(?:[-:'m] *| +)({_DECIMAL}) *(?:"|''|s)?|'?)"""
+_TERM = rf"({_NUMBER.pattern}) *(.*)"
+_ANGLE_SIZES = {  # in radians
+    **dict.fromkeys(('"', "''", "s", "sec", "arcsec", "second", "seconds"), math.tau / 1296000),
+    **dict.fromkeys(("'", "min", "arcmin"), math.tau / 21600),
+    **dict.fromkeys(("°", "deg"), math.tau / 360),
+    **dict.fromkeys(("gon", "g", "grad"), math.tau / 400),
+    "mgon": math.tau / 4e5,
+    "cc": math.tau / 4e6,
+    "mrad": 1e-3,
+}
+_LENGTH_SIZES = METRES | {"mm": 0.001, "cm": 0.01, "dm": 0.1, "in": 0.0254}
+
+
+def parse_number(text: str) -> float:
+    plain = text.translate(_PLAIN).strip()
+    if not _NUMBER.fullmatch(plain):
+        grouped = plain.count(".") > 1 or _NUMBER.fullmatch(plain.replace(" ", "").replace("'", ""))
+        mend = "Leave out the marks between thousands." if grouped else "Write digits, such as 1234.567."
+        raise GeocalcError(f"'{text}' is not a number", mend=mend)
+    number = float(plain)
+    if abs(number) > LARGEST:
+        raise GeocalcError(f"{text} is too large", mend=f"Numbers go up to {LARGEST:.0e}.")
+    return number
+
+
+def parse_angle(text: str, units: Units) -> float:
+    """An angle in radians, not wrapped."""
+    plain = text.translate(_PLAIN).strip()
+    if units.angle == "dms":
+        return math.radians(_sexagesimal(plain, text))
+    for mark in ("gon", "g") if units.angle == "gon" else ("deg", "°"):
+        plain = plain.removesuffix(mark).rstrip()
+    if not _NUMBER.fullmatch(plain):
+        raise GeocalcError(
+            f"'{text}' is not an angle in {'gon' if units.angle == 'gon' else 'decimal degrees'}",
+            mend="Write one number, or say `units: {angle: dms}` for degrees, minutes and seconds.",
+        )
+    return parse_number(plain) / units.per_radian
+
+
+def _sexagesimal(plain: str, text: str) -> float:
+    sign = -1.0 if plain.startswith("-") else 1.0
+    plain = plain[1:].lstrip() if plain.startswith(("-", "+")) else plain
+    parts = plain.split()
+    digits = "".join(parts).replace(".", "", 1)
+    if len(parts) != 3 or not (digits.isascii() and digits.isdigit()) or parts[2] == "." or "." in parts[0]:
+        parts = _marked_parts(plain, text)
+    degrees, minutes, seconds = map(float, parts)
+    if "." in parts[1] and seconds:
+        raise GeocalcError(f"'{text}' has decimals in its minutes and seconds too", mend="Write 70 56 34.82.")
+    for size, name in ((minutes, "minutes"), (seconds, "seconds")):
+        if size >= 60:
+            raise GeocalcError(
+                f"the angle {text} has {size:g} {name}",
+                mend=f"The {name} stay below 60: check the reading. For gon, say `units: {{angle: gon}}`.",
+            )
+    if degrees > LARGEST:
+        raise GeocalcError(f"{text} is too large", mend="Check the reading.")
+    return sign * (degrees + minutes / 60 + seconds / 3600)
+
+
+def _marked_parts(plain: str, text: str) -> list[str]:
+    if match := re.fullmatch(_MARKED_DMS, plain):
+        if match[3] is None and "." in match[2] and not plain.endswith("'"):
+            raise GeocalcError(
+                f"the angle {text} has only two parts",
+                mend="Write degrees, minutes and seconds; or mark decimal minutes: 70 56.5'.",
+            )
+        return [match[1], match[2], match[3] or "0"]
+    if re.fullmatch(rf"{_DECIMAL} *°|0+(?:\.0*)?", plain):
+        return [plain.rstrip("° "), "0", "0"]
+    if re.fullmatch(_DECIMAL, plain):
+        whole, _, packed = plain.partition(".")
+        packed = packed.ljust(4, "0")
+        spaced = f"{whole or 0} {packed[:2]} {packed[2:4]}.{packed[4:]}".rstrip(".")
+        raise GeocalcError(
+            f"{text} is ambiguous in a dms book: it may be packed dms, decimal degrees or gon",
+            mend=f"Write {spaced} if that is meant, or say `units: {{angle: deg}}` or `{{angle: gon}}`.",
+        )
+    raise GeocalcError(f"'{text}' is not an angle", mend="Write degrees, minutes and seconds: 70 56 34.82.")
+
+
+def parse_angle_sigma(text: str, units: Units) -> float:
+    """A mean error such as `1.5` or `0.3 mgon`, in the book's seconds."""
+    size, unit = _term(text)
+    if unit and unit not in _ANGLE_SIZES:
+        raise GeocalcError(f"'{unit}' is not a unit of angle", mend='Use ", cc or mgon, or a bare number.')
+    return _positive(size * _ANGLE_SIZES[unit] * units.rho if unit else size, text)
+
+
+def parse_length_sigma(text: str, units: Units) -> tuple[float, float]:
+    """A mean error such as `2 mm + 2 ppm`: thousandths of the length unit, and parts per million."""
+    constant = ppm = 0.0
+    for size, unit in map(_term, re.split(r"(?<![0-9][eE])\+", text.lstrip("+±"))):
+        if size < 0:
+            _positive(size, text)
+        if unit in ("ppm", "mm/km"):
+            ppm += size
+        elif unit in _LENGTH_SIZES:
+            constant += size * _LENGTH_SIZES[unit] / units.metres * SMALL_PER_LENGTH
+        elif unit or constant:
+            raise GeocalcError(f"'{text}' is not a mean error of a length", mend="Write it as 2 mm + 2 ppm.")
+        else:
+            constant = size
+    _positive(constant + ppm, text)
+    return constant, ppm
+
+
+def _term(text: str) -> tuple[float, str]:
+    match = re.fullmatch(_TERM, text.translate(_PLAIN).strip().lstrip("± "))
+    if not match:
+        raise GeocalcError(f"'{text}' is not a mean error", mend="Write a number, with or without its unit.")
+    return parse_number(match[1]), match[2].lower()
+
+
+def _positive(sigma: float, text: str) -> float:
+    if sigma < 1 / LARGEST:
+        raise GeocalcError(
+            f"a sigma of {text} is impossible: it must be greater than zero",
+            mend="To hold a value exactly, say `fixed: true` instead.",
+        )
+    return sigma

@@ -1,0 +1,178 @@
+"""A survey: everything that a field book, or any other input file, says."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.model.angles import positive
+from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.observations import COORDINATES, HORIZONTAL_ANGLES, Kind, Observations
+from geocalc.model.units import SMALL_PER_LENGTH, Units
+
+if TYPE_CHECKING:
+    from geocalc.model.problem import Problem, Series
+
+PLAN, HEIGHT = 0, 1  # the columns of Points.fixed and Points.datum
+
+
+class Surface(NamedTuple):
+    """What the coordinates lie on. With neither radius nor crs it is the plane."""
+
+    radius: float | None = None
+    projection: str | None = None  # "gauss" or "soldner"
+    crs: str | None = None
+    height: float | None = None  # of the ground, for points that have no height
+    refraction: float = 0.13
+    undulation: float = 0.0  # of the geoid: ellipsoidal height = the book's height + undulation
+
+
+class Sigmas(NamedTuple):
+    """The a priori mean errors in the book's head, in the small units; None where it states none."""
+
+    direction: float | None = None
+    angle: float | None = None
+    azimuth: float | None = None
+    zenith: float | None = None
+    distance: tuple[float, float] | None = None  # a constant, and parts per million
+    levelling: float | None = None  # of 1 km
+    centring: float | None = None
+    unit: float = 1.0
+
+
+class Head(NamedTuple):
+    title: str = ""
+    units: Units = Units()
+    axes: str = "ne"
+    surface: Surface = Surface()
+    sigmas: Sigmas = Sigmas()
+    clockwise: bool = True  # how the file counts its angles; the values in a Survey always run clockwise
+    apriori: bool = False  # the file asks for mean errors from sigma.unit
+    skip_undetermined: bool = False  # the file asks for the rest to be adjusted
+    confidence: float | None = None
+
+
+class Points(NamedTuple):
+    """Every name that occurs, in order of first appearance."""
+
+    names: list[str]
+    given: Floats  # (n, 3) north, east, height; NaN where the book has none
+    fixed: Flags  # (n, 2) in PLAN and in HEIGHT
+    datum: Flags  # (n, 2) likewise
+    listed: Flags  # it stands under `points`
+    line: Ints  # its line there, else the first line that names it
+    file: Ints
+
+
+class Sets(NamedTuple):
+    """The sets of directions."""
+
+    station: Ints
+    oriented: Flags
+    line: Ints
+
+
+class Eccentricity(NamedTuple):
+    """From the instrument, or the signal, to the centre."""
+
+    distance: float
+    direction: float
+
+
+class Setup(NamedTuple):
+    """One standing of the instrument."""
+
+    station: int
+    line: int
+    first_set: int = -1
+    eccentric: Eccentricity | None = None  # its direction is read on the circle of first_set
+
+
+class Covariance(NamedTuple):
+    """Of correlated observations, in the small units squared. It replaces their sigmas."""
+
+    rows: Ints
+    matrix: Floats
+
+
+class Reading(NamedTuple):
+    """One of several readings whose mean is an observation."""
+
+    row: int
+    value: float  # brought to face I, or to the forward sense
+    reverse: bool  # read in face II, or levelled on the way back
+
+
+class StaffReading(NamedTuple):
+    """One line of a staff book."""
+
+    point: int
+    back: float | None
+    intermediate: float | None
+    fore: float | None
+    line: int
+    row: int  # the height difference that ends here; -1 on the first line
+
+
+class Derived(NamedTuple):
+    """Quantities whose adjusted value and mean error are wanted, as observations that nobody made."""
+
+    names: list[str]
+    rows: Observations
+
+
+class Survey(NamedTuple):
+    sources: list[Source]  # the book first, then what it includes
+    head: Head
+    points: Points
+    observations: Observations
+    sets: Sets
+    setups: list[Setup]
+    derived: Derived
+    covariances: list[Covariance]
+    readings: list[Reading]
+    staff_books: list[list[StaffReading]]
+    eccentric_targets: dict[int, Eccentricity]  # by row; the direction counts from the ray to the station
+    warnings: list[str]
+    problem: "Problem | None" = None
+    series: "Series | None" = None
+
+    @property
+    def source(self) -> Source:
+        return self.sources[0]
+
+    @property
+    def units(self) -> Units:
+        return self.head.units
+
+    def small_units(self, rows: Observations) -> Floats:
+        """For each row, the factor from radians or lengths to seconds or mm."""
+        return np.where(rows.angular, self.units.rho, SMALL_PER_LENGTH)
+
+    def as_written(self, rows: Observations, values: Floats, wrap: bool = True) -> Floats:
+        """Values of these rows, or with wrap=False their corrections, in the file's sense of rotation."""
+        if self.head.clockwise:
+            return values
+        return np.where(rows.are(*HORIZONTAL_ANGLES), positive(-values) if wrap else -values, values)
+
+    def with_observations(self, **columns: Any) -> "Survey":
+        """A copy with whole columns replaced, such as used= or weight=."""
+        return self._replace(observations=self.observations._replace(**columns))
+
+    def describe(self, row: int) -> str:
+        """'the direction from A to B'."""
+        rows, names = self.observations, self.points.names
+        kind, start, end = Kind(rows.kind[row]), names[rows.start[row]], names[rows.end[row]]
+        if kind == Kind.ANGLE:
+            return f"the angle at {start} from {names[rows.back[row]]} to {end}"
+        return f"the {kind.noun} of {start}" if kind in COORDINATES else f"the {kind.noun} from {start} to {end}"
+
+    def error_at(self, row: int, message: str, mend: str = "") -> GeocalcError:
+        """An error that points to an observation."""
+        rows = self.observations
+        target = self.points.names[rows.end[row]]
+        return self.sources[int(rows.file[row])].error(message, int(rows.line[row]), mend, target)
+
+    def error_at_point(self, point: int, message: str, mend: str = "") -> GeocalcError:
+        points = self.points
+        return self.sources[int(points.file[point])].error(message, int(points.line[point]), mend, points.names[point])

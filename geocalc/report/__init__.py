@@ -1,0 +1,1 @@
+"""A Result as a document, and one renderer for each medium."""

@@ -1,0 +1,51 @@
+"""A result as a document: a few lines on the outcome, then the forms in the order of the computation."""
+
+from collections.abc import Iterator
+
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted, listed
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, significant
+from geocalc.report.forms import from_each
+from geocalc.results import Result, Summary
+
+
+def compose(result: Result, detail: Detail) -> Iterator[Block]:
+    yield from opening(result)
+    for blocks in from_each("blocks", result, detail):
+        yield from blocks
+
+
+def opening(result: Result) -> Iterator[Block]:
+    yield Heading(result.survey.head.title, 1)
+    yield Paragraph(f"{result.subject}{_contents(result.survey)}.")
+    if result.summary:
+        yield Paragraph(_outcome(result.summary))
+    for paragraphs in from_each("lead", result):
+        yield from paragraphs
+    for warning in result.warnings:
+        yield Paragraph(f"Warning: {warning}", "bad")
+
+
+def _contents(survey: Survey) -> str:
+    rows, counts = survey.observations, []
+    for kind in rows.kinds():
+        for prefix, members in (("", rows.measured), ("held ", rows.held & rows.used)):
+            if count := int((members & (rows.kind == kind)).sum()):
+                plural = kind.noun.replace(" ", "s ") if len(kind.key) <= 2 else kind.noun + "s"
+                counts.append(counted(count, prefix + kind.noun, prefix + plural))
+    return f": {listed(counts, 20)}" if counts else ""
+
+
+def _outcome(summary: Summary) -> str:
+    size = counted(summary.unknowns, "unknown")
+    size += f", defect {summary.defect}" * bool(summary.defect)
+    size += f", redundancy {summary.redundancy:,}" if summary.redundancy is not None else ""
+    size += f", [pvv] = {significant(summary.pvv)}" if summary.pvv is not None and summary.redundancy != 0 else ""
+    unit = f" {summary.m0_unit}".replace(' "', '"').rstrip()
+    text = f"{size}."
+    if summary.m0 is not None:
+        text = f"m0 = {significant(summary.m0)}{unit}, the mean error of {summary.m0_meaning}; {size}."
+    if summary.apriori:
+        text += f" The mean errors are a priori, with {summary.scale:g}{unit} for {summary.m0_meaning}."
+    return text

@@ -1,0 +1,84 @@
+"""A result as JSON."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.report.forms import from_each
+from geocalc.report.records import Records
+from geocalc.results import Result
+
+FORMAT = 1
+CHUNK = 5000  # records
+
+
+def entries(result: Result) -> dict[str, Any]:
+    """The top-level keys. Parts that give the same key add to it."""
+    survey, summary = result.survey, result.summary
+    data: dict[str, Any] = {
+        "geocalc": FORMAT,
+        "command": result.command,
+        "source": survey.source.name,
+        "title": survey.head.title,
+        "units": survey.units._asdict(),
+        "axes": survey.head.axes,
+        "warnings": result.warnings,
+    }
+    if summary:
+        shown = ("observations", "unknowns", "defect", "redundancy", "pvv", "m0", "held", "iterations", "apriori")
+        data["summary"] = {key: getattr(summary, key) for key in shown}
+    for more in from_each("keys", result):
+        data = _merged(data, more)
+    return data
+
+
+def _merged(first: Any, second: Any) -> Any:
+    if isinstance(first, Records):
+        return first.merged(second)
+    if isinstance(first, dict):
+        return first | {key: _merged(first.get(key), value) for key, value in second.items()}
+    return second
+
+
+def plain(value: Any) -> Any:
+    """In Python's own types, with None for what is not finite."""
+    if isinstance(value, Records):
+        objects = value.objects(0, len(value))
+        return objects if value.names is None else dict(zip(value.names, objects))
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_line(data: dict[str, Any]) -> Iterator[bytes]:
+    """One line of UTF-8, piece by piece."""
+    for number, (key, value) in enumerate(data.items()):
+        yield b"," if number else b"{"
+        yield _dumps(key) + b":"
+        if isinstance(value, Records) and len(value) > CHUNK:
+            yield from _streamed(value)
+        else:
+            yield _dumps(plain(value))
+    yield b"}\n"
+
+
+def _dumps(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()
+
+
+def _streamed(records: Records) -> Iterator[bytes]:
+    import orjson  # many times faster, but its import outlasts a small job
+
+    brackets = b"[]" if records.names is None else b"{}"
+    for start in range(0, len(records), CHUNK):
+        objects = records.objects(start, start + CHUNK)
+        chunk = objects if records.names is None else dict(zip(records.names[start : start + CHUNK], objects))
+        yield (b"," if start else brackets[:1]) + orjson.dumps(chunk)[1:-1]
+    yield brackets[1:]

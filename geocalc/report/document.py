@@ -1,0 +1,108 @@
+"""The blocks of which a report is made, in any medium."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.model.angles import format_angle
+from geocalc.model.units import Units
+
+Tone = Literal["plain", "good", "bad", "note"]
+Values = Sequence[Any] | Floats | Ints
+
+
+class Heading(NamedTuple):
+    text: str
+    level: int = 2  # 1 is the title
+
+
+class Paragraph(NamedTuple):
+    text: str
+    tone: Tone = "plain"
+
+
+class Column(NamedTuple):
+    """Its cells are formatted only when they are shown, so that a long table can be streamed."""
+
+    heading: str
+    unit: str
+    values: Values
+    show: Callable[[Any], str] = str
+    numeric: bool = False  # set to the right, with the same number of decimals throughout
+
+    def cells(self, start: int = 0, stop: int | None = None) -> list[str]:
+        part = self.values[start:stop]
+        return list(map(self.show, part.tolist() if isinstance(part, np.ndarray) else part))
+
+
+class Table(NamedTuple):
+    columns: list[Column]
+    keys: int = 1  # the first columns name the row, and are repeated where the table is folded
+    breaks: Sequence[int] = ()  # the rows that begin a new group
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0].values)
+
+
+Block = Heading | Paragraph | Table
+
+
+def fixed(value: float | None, decimals: int, sign: bool = False) -> str:
+    """A number to so many decimals. What is undefined is blank, and zero has no sign."""
+    if value is None or value != value:
+        return ""
+    text = f"{value:+z.{decimals}f}" if sign else f"{value:z.{decimals}f}"
+    return text[1:] if sign and not text.strip("+0.") else text
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """A number in a sentence: never with an exponent, and with at least two decimals below 100."""
+    if abs(value) >= 10**digits:
+        return f"{value:,.0f}"
+    return fixed(value, decimals_for(value, digits, least=2 if abs(value) < 100 else 1, most=6))
+
+
+def decimals_for(size: float, digits: int, least: int = 2, most: int = 12) -> int:
+    """The decimals that show so many digits of a number of this size."""
+    if not np.isfinite(size) or size == 0:
+        return least
+    return int(np.clip(digits - 1 - np.floor(np.log10(abs(size))), least, most))
+
+
+def texts(heading: str, values: Sequence[str]) -> Column:
+    return Column(heading, "", values)
+
+
+def names(heading: str, all_names: Sequence[str], points: Ints) -> Column:
+    """Point names by index; -1 is blank."""
+    return Column(heading, "", points, lambda point: all_names[point] if point >= 0 else "")
+
+
+def numbers(heading: str, unit: str, values: Values, decimals: int, sign: bool = False) -> Column:
+    return Column(heading, unit, values, lambda value: fixed(value, decimals, sign), numeric=True)
+
+
+def angles(heading: str, values: Values, units: Units, decimals: int = 2, wrap: bool = True) -> Column:
+    unit = "d  m  s" + " " * (decimals + 1 if decimals else 0) if units.angle == "dms" else units.angle
+    return Column(heading, unit, values, lambda value: format_angle(value, units, decimals, wrap), numeric=True)
+
+
+def seconds(heading: str, radians: Floats, units: Units, sign: bool = False, decimals: int = 2) -> Column:
+    return numbers(heading, units.second, radians * units.rho, decimals, sign)
+
+
+def millimetres(heading: str, lengths: Floats, units: Units, sign: bool = False, decimals: int = 1) -> Column:
+    return numbers(heading, units.millimetre, lengths * 1000, decimals, sign)
+
+
+def lengths(heading: str, values: Values, units: Units, sign: bool = False, decimals: int = 4) -> Column:
+    return numbers(heading, units.length, values, decimals, sign)
+
+
+def first_of_groups(*keys: Ints) -> list[int]:
+    """The rows at which any of the keys changes."""
+    changes = np.any([np.diff(key) != 0 for key in keys], axis=0)
+    return [int(row) + 1 for row in np.flatnonzero(changes)]

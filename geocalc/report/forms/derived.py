@@ -1,0 +1,41 @@
+"""The derived quantities."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.observations import Kind
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Column, Heading, Table
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.derived import DerivedValues
+
+
+def blocks(part: DerivedValues, result: Result, detail: Detail) -> Iterator[Block]:
+    survey, units = result.survey, result.survey.units
+    (names, rows), points = survey.derived, survey.points.names
+    yield Heading("Derived quantities")
+    for kind in rows.kinds():
+        index = np.flatnonzero(rows.kind == kind)
+        value, m = part.value[index], part.m[index]
+        ends = {"at": rows.start, "from": rows.back} if kind == Kind.ANGLE else {"from": rows.start}
+        columns = [doc.names(kind.noun, names, index)]
+        columns += [doc.names(heading, points, column[index]) for heading, column in (ends | {"to": rows.end}).items()]
+        if rows.angular[index[0]]:
+            written = survey.as_written(rows.take(index), value)
+            columns += [doc.angles("value", written, units), doc.seconds("m", m, units)]
+        else:
+            columns += [doc.lengths("value", value, units), doc.millimetres("m", m, units)]
+        if kind == Kind.DISTANCE:
+            ratio = value / np.where(m > 1e-9 * value, m, np.nan)
+            columns.append(Column("1 in", "", ratio, lambda n: f"{float(f'{n:.2g}'):,.0f}" if n == n else "", True))
+        yield Table(columns)
+
+
+def keys(part: DerivedValues, result: Result) -> dict[str, Any]:
+    (names, rows), units = result.survey.derived, result.survey.units
+    value = result.survey.as_written(rows, part.value) * np.where(rows.angular, units.per_radian, 1.0)
+    return {"derived": Records({"value": value, "m": part.m * np.where(rows.angular, units.rho, 1.0)}, names)}

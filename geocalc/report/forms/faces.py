@@ -1,0 +1,37 @@
+"""The face differences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geocalc.model.observations import Kind
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.forms.observations import point_columns
+from geocalc.results import Result
+from geocalc.results.faces import Faces
+
+
+def blocks(part: Faces, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief:
+        return
+    survey, units = result.survey, result.survey.units
+    vertical = survey.observations.kind[part.rows] == Kind.ZENITH
+    yield Heading("Faces")
+    for members, error in ((np.flatnonzero(~vertical), "collimation"), (np.flatnonzero(vertical), "index")):
+        if not len(members):
+            continue
+        difference = part.first[members] - part.second[members]
+        shown, note = detail.rows(np.abs(difference - difference.mean()), "farthest from the mean difference")
+        keys = point_columns(survey, part.rows[members[shown]])
+        yield from note
+        columns = [
+            doc.angles("face I", part.first[members[shown]], units),
+            doc.angles("face II, reduced", part.second[members[shown]], units),
+            doc.seconds("I - II", difference[shown], units, sign=True),
+        ]
+        yield Table([*keys, *columns], len(keys))
+        yield Paragraph(
+            f"I - II is {difference.mean() * units.rho:+.2f}{units.second} on average: twice the {error} error."
+        )

@@ -1,0 +1,77 @@
+"""What the net rests on, in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.arrays import Flags
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted, listed
+from geocalc.report.document import Paragraph
+from geocalc.results import Result
+from geocalc.results.frame import Frame
+
+_FREE_TO = {"north": "shift", "east": "shift", "rotation": "turn", "scale": "change its scale", "tilt": "tilt"}
+
+
+def lead(part: Frame, result: Result) -> Iterator[Paragraph]:
+    survey = result.survey
+    plan, height = _plan(part, survey), _height(part, survey)
+    if plan and height:
+        yield Paragraph(f"Datum in plan: {plan}. In height: {height}. {_surface(survey)}.")
+    else:
+        yield Paragraph(f"Datum: {plan}. {_surface(survey)}." if plan else f"Datum: {height}.")
+
+
+def _some(survey: Survey, flags: Flags, adjective: str) -> str:
+    points = np.flatnonzero(flags)
+    if len(points) > 6:
+        return counted(len(points), f"{adjective} point")
+    names = listed([survey.points.names[point] for point in points])
+    return f"the {adjective} {'points' if len(points) > 1 else 'point'} {names}" if names else ""
+
+
+def _given(part: Frame, survey: Survey, axis: int) -> list[str]:
+    sources = (_some(survey, part.fixed[:, axis], "fixed"), _some(survey, part.observed[:, axis], "weighted"))
+    return [listed([source for source in sources if source])] if any(sources) else []
+
+
+def _plan(part: Frame, survey: Survey) -> str:
+    names, clauses = survey.points.names, _given(part, survey, 0)
+    motions = listed(list(dict.fromkeys(_FREE_TO[word] for word in part.freedom if word in _FREE_TO)))
+    if part.origin is not None and part.towards is not None:
+        local = f"a local frame, with {names[part.origin]} at the origin" if not clauses else "a local frame about it"
+        local += f" and {names[part.towards]} due north of it" * (not part.oriented)
+        local += "; nothing gives the scale, so the first side is taken as 1000" * (not part.scaled)
+        clauses.append(f"{local}; the mean errors refer to the net as a whole")
+    elif motions:
+        datum = _some(survey, part.rests_on[:, 0], "datum")
+        clauses.append(f"the net is free to {motions}, and moves {datum} least from their given places")
+    return "; ".join(clauses)
+
+
+def _height(part: Frame, survey: Survey) -> str:
+    clauses = _given(part, survey, 2)
+    if part.zero is not None:
+        clauses.append(
+            f"local heights, with {survey.points.names[part.zero]} at 0; the mean errors refer to their mean"
+        )
+    elif "height" in part.freedom:
+        clauses.append(f"the heights are free, and keep the mean of {_some(survey, part.rests_on[:, 2], 'datum')}")
+    return "; ".join(clauses)
+
+
+def _surface(survey: Survey) -> str:
+    surface = survey.head.surface
+    if surface.crs:
+        return f"On the map grid {surface.crs}"
+    if surface.radius is None:
+        return "On the plane"
+    sphere = f"a sphere of radius {surface.radius:,.0f} {survey.units.length}"
+    return f"In {surface.projection.title()}'s coordinates on {sphere}" if surface.projection else f"On {sphere}"
+
+
+def keys(part: Frame, result: Result) -> dict[str, Any]:
+    local = part.origin is not None or part.zero is not None
+    return {"datum": {"free": part.freedom, "local": local, "scaled": part.scaled, "oriented": part.oriented}}

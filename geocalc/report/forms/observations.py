@@ -1,0 +1,127 @@
+"""The corrections: each observation as measured and as adjusted."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.model.angles import positive
+from geocalc.model.observations import COORDINATES, HORIZONTAL_ANGLES, Kind
+from geocalc.model.survey import Survey
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.observations import Corrections
+
+_GROUPS = {
+    "Directions": (Kind.DIRECTION,),
+    "Angles": (Kind.ANGLE,),
+    "Azimuths": (Kind.AZIMUTH,),
+    "Zenith angles": (Kind.ZENITH,),
+    "Distances": (Kind.DISTANCE,),
+    "Baselines": (Kind.BASELINE,),
+    "Slope distances": (Kind.SLOPE,),
+    "Height differences": (Kind.LEVELLING,),
+    "Vectors": (Kind.DX, Kind.DY, Kind.DZ),
+    "Observed coordinates": COORDINATES,
+}
+
+
+def _written(part: Corrections, survey: Survey) -> tuple[Floats, Floats, Floats]:
+    """The observed value, v and the adjusted value, in the file's own sense of rotation."""
+    rows = survey.observations
+    adjusted = rows.value + part.v
+    adjusted = np.where(rows.are(*HORIZONTAL_ANGLES), positive(adjusted), adjusted)
+    return (
+        survey.as_written(rows, rows.value),
+        survey.as_written(rows, part.v, False),
+        survey.as_written(rows, adjusted),
+    )
+
+
+def blocks(part: Corrections, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief:
+        return
+    survey = result.survey
+    yield Heading("Corrections")
+    legend = "v = adjusted - observed; m is the mean error of the adjusted value; r, the redundancy number, is"
+    yield Paragraph(f"{legend} the share of a mistake that would show in v.", "note")
+    written = _written(part, survey)
+    for title, kinds in _GROUPS.items():
+        members = np.flatnonzero(part.listed & survey.observations.are(*kinds))
+        if len(members):
+            shown, note = detail.rows(np.abs(part.v / part.sigma)[members], "with the largest v for their sigma")
+            yield Heading(title, 3)
+            yield from note
+            yield _table(part, survey, members[shown], written, grouped=not note)
+
+
+def point_columns(survey: Survey, index: Ints) -> list[Column]:
+    """The columns that name observations, which may be of several kinds."""
+    rows, names = survey.observations.take(index), survey.points.names
+    kinds = rows.kinds()
+    if all(kind in COORDINATES for kind in kinds):
+        columns = [doc.names("point", names, rows.start)]
+    elif Kind.ANGLE in kinds:
+        columns = [
+            doc.names("at", names, rows.start),
+            doc.names("from", names, rows.back),
+            doc.names("to", names, rows.end),
+        ]
+    else:
+        columns = [doc.names("from", names, rows.start), doc.names("to", names, rows.end)]
+    if len(kinds) > 1 or kinds[0] >= Kind.DX:
+        columns.append(Column("", "", rows.kind, lambda kind: Kind(kind).key))
+    return columns
+
+
+def _table(
+    part: Corrections, survey: Survey, index: Ints, written: tuple[Floats, Floats, Floats], grouped: bool
+) -> Table:
+    rows, units, keys = survey.observations.take(index), survey.units, point_columns(survey, index)
+    observed, v, adjusted = (column[index] for column in written)
+    if rows.angular[0]:
+        columns = [doc.angles("observed", observed, units), doc.seconds("v", v, units, sign=True)]
+        columns += [doc.angles("adjusted", adjusted, units), doc.seconds("m", part.m[index], units)]
+    else:
+        fine = int(rows.kind[0] == Kind.LEVELLING)
+        columns = [
+            doc.lengths("observed", observed, units, decimals=4 + fine),
+            doc.millimetres("v", v, units, sign=True, decimals=1 + fine),
+            doc.lengths("adjusted", adjusted, units, decimals=4 + fine),
+            doc.millimetres("m", part.m[index], units, decimals=1 + fine),
+        ]
+    columns.append(doc.numbers("r", "", np.where(rows.measured, part.redundancy[index], np.nan), 2))
+    columns.append(Column("", "", np.where(rows.used, rows.held, 2), ("", "held", "unused").__getitem__))
+    breaks = doc.first_of_groups(rows.set) if grouped and rows.size > 1.5 * len(np.unique(rows.set)) else []
+    return Table([*keys, *columns], len(keys), breaks)
+
+
+def keys(part: Corrections, result: Result) -> dict[str, Any]:
+    survey, units = result.survey, result.survey.units
+    rows, index = survey.observations, np.flatnonzero(part.listed)
+    whole, small = np.where(rows.angular, units.per_radian, 1.0), np.where(rows.angular, units.rho, 1.0)
+    observed, v, adjusted = _written(part, survey)
+    names, is_angle = np.array(survey.points.names, object), rows.kind == Kind.ANGLE
+    columns = {
+        "kind": np.array([kind.key for kind in Kind], object)[rows.kind],
+        "at": names[rows.start],
+        "from": names[np.where(is_angle, rows.back, rows.start)],
+        "to": names[rows.end],
+        "line": rows.line,
+        "value": observed * whole,
+        "v": v * small,
+        "adjusted": adjusted * whole,
+        "m": part.m * small,
+        "sigma": part.sigma * small,
+        "redundancy": part.redundancy,
+        "fixed": rows.held,
+        "use": rows.used,
+    }
+    if len(index) < rows.size:
+        columns = {key: column[index] for key, column in columns.items()}
+    only = {"at": is_angle[index], "fixed": rows.held[index], "use": ~rows.used[index]}
+    return {"observations": Records(columns, only=only)}

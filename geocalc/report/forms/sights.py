@@ -1,0 +1,32 @@
+"""The abstract of each station (Jordan 1904, § 65)."""
+
+from collections.abc import Iterator
+
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.results import Result
+from geocalc.results.sights import Sights
+
+
+def blocks(part: Sights, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief:
+        return
+    survey, units = result.survey, result.survey.units
+    yield Heading("Station abstracts")
+    if detail.too_long(len(part.station)):
+        yield Paragraph(f"For these {len(part.station):,} rays, use --full or -o FILE.", "note")
+        return
+    legend = "T and S are the adjusted bearing and length of each ray, v the mean correction of its directions"
+    columns = [
+        doc.names("station", survey.points.names, part.station),
+        doc.names("target", survey.points.names, part.target),
+        doc.angles("T", part.bearing, units),
+        doc.seconds("v", part.v, units, sign=True),
+        doc.lengths("S", part.length, units, decimals=3),
+    ]
+    if survey.head.surface.projection or survey.head.surface.crs:
+        legend += "; t and s are the same between the plane coordinates"
+        columns += [doc.seconds("t - T", part.turn, units, True), doc.millimetres("s - S", part.stretch, units, True)]
+    yield Paragraph(f"{legend}.", "note")
+    yield Table(columns, 2, doc.first_of_groups(part.station))

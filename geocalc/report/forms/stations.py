@@ -1,0 +1,122 @@
+"""The station adjustment: sets, corrections with their sums, directions (Jordan 1904, §§ 58, 73, 79)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.survey import Survey
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table, significant
+from geocalc.report.forms import work
+from geocalc.results import Result
+from geocalc.results.stations import SetTable, Station, Stations
+
+MOST_IN_FULL = 25  # stations
+
+
+def blocks(part: Stations, result: Result, detail: Detail) -> Iterator[Block]:
+    survey, stations = result.survey, part.stations
+    if len(stations) > 1:
+        yield from _overview(stations, survey, detail)
+    if len(stations) > MOST_IN_FULL and not detail.full:
+        yield Paragraph("For the directions of each station, use --full or -o FILE.", "note")
+        return
+    for station in stations:
+        yield Heading(f"Station {survey.points.names[station.point]}")
+        if station.sets and not detail.brief:
+            yield from _sets(station, station.sets, survey)
+        # Full sets need no elimination: their means are the strict result (§ 77).
+        if station.work and (detail.steps or (station.redundancy and not (station.sets and station.sets.full))):
+            yield from work.blocks(station.work, result, detail, level=3)
+        if station.sets and station.redundancy and not detail.brief:
+            yield from _corrections(station, station.sets, survey)
+        yield from _directions(station, survey, detail)
+
+
+def _overview(stations: list[Station], survey: Survey, detail: Detail) -> Iterator[Block]:
+    points, redundancy, pvv, m0 = np.array([(one.point, one.redundancy, one.pvv, one.m0) for one in stations], float).T
+    shown, note = detail.rows(m0, "with the largest m0")
+    yield Heading("Stations")
+    yield Paragraph("The m0 above is pooled; each station's mean errors rest on its own.", "note")
+    yield from note
+    yield Table(
+        [
+            doc.names("station", survey.points.names, points[shown].astype(np.intp)),
+            doc.numbers("redundancy", "", redundancy[shown], 0),
+            doc.numbers("[pvv]", "", pvv[shown], 2),
+            doc.numbers("m0", "", m0[shown], 2),
+        ]
+    )
+
+
+def _sets(station: Station, sets: SetTable, survey: Survey) -> Iterator[Block]:
+    labels = [*map(str, range(1, len(sets.v) + 1)), "mean"]
+    readings = np.vstack([sets.reduced, sets.means])
+    columns = [
+        doc.angles(survey.points.names[target], column, survey.units)
+        for target, column in zip(station.targets, readings.T)
+    ]
+    yield Heading("Sets, reduced to one zero", 3)
+    yield Table([doc.texts("set", labels), *columns], breaks=[len(sets.v)])
+
+
+def _corrections(station: Station, sets: SetTable, survey: Survey) -> Iterator[Block]:
+    units, weighted = survey.units, sets.p * sets.v
+    sum_of = "[v]" if np.nanmin(sets.p) == np.nanmax(sets.p) == 1 else "[pv]"
+    columns = [
+        doc.seconds(survey.points.names[target], np.append(column, np.nansum(total)), units, sign=True)
+        for target, column, total in zip(station.targets, sets.v.T, weighted.T)
+    ]
+    squares = np.nansum(weighted * sets.v, axis=1) * units.rho**2
+    columns.append(doc.seconds(sum_of, np.append(np.nansum(weighted, axis=1), np.nan), units, sign=True))
+    columns.append(doc.numbers(sum_of.replace("v", "vv"), "", np.append(squares, squares.sum()), 2))
+    yield Heading("Corrections v of the sets", 3)
+    if not survey.observations.held[station.rows].any() and np.count_nonzero(sets.p > 0) == len(station.rows):
+        yield Paragraph(f"{sum_of} must vanish in each set and for each target.", "note")
+    yield Table([doc.texts("set", [*map(str, range(1, len(sets.v) + 1)), sum_of]), *columns], breaks=[len(sets.v)])
+
+
+def _directions(station: Station, survey: Survey, detail: Detail) -> Iterator[Block]:
+    units, names = survey.units, survey.points.names
+    yield Heading("Adjusted directions", 3)
+    columns = [
+        doc.names("target", names, station.targets),
+        doc.angles("direction", station.directions, units),
+        doc.seconds("m", np.append(np.nan, station.m[1:]), units),
+    ]
+    yield Table(columns)
+    text = f"m is the mean error of the angle from {names[station.targets[0]]}."
+    if station.m0 is not None:
+        text += f" That of one observation of weight 1 is m0 = {significant(station.m0)}{units.second}."
+        if station.all_combinations or (station.sets and station.sets.full):
+            kind = "The angles are in all combinations" if station.all_combinations else "The sets are full"
+            each = significant(station.m[1] * units.rho / np.sqrt(2))
+            text += f" {kind}, so the directions are independent, each with the mean error {each}{units.second}."
+    yield Paragraph(text)
+    size = len(station.targets) - 1
+    if station.cofactors is not None and not detail.brief and size and (detail.steps or size <= work.USUAL_UNKNOWNS):
+        upper = np.where(np.tri(size, k=-1, dtype=bool), np.nan, station.cofactors)
+        decimals = doc.decimals_for(float(upper.diagonal().max()), 3, least=4)
+        yield Heading("Weight coefficients", 3)
+        columns = [
+            doc.numbers(names[target], "", column, decimals, True)
+            for target, column in zip(station.targets[1:], upper.T)
+        ]
+        yield Table([doc.names("", names, station.targets[1:]), *columns])
+
+
+def keys(part: Stations, result: Result) -> dict[str, Any]:
+    names, units = result.survey.points.names, result.survey.units
+
+    def entry(station: Station) -> dict[str, Any]:
+        directions = zip(station.targets, station.directions * units.per_radian, station.m * units.rho)
+        return {
+            "redundancy": station.redundancy,
+            "pvv": station.pvv,
+            "m0": station.m0,
+            "directions": {names[target]: {"value": value, "m": m} for target, value, m in directions},
+        }
+
+    return {"stations": {names[station.point]: entry(station) for station in part.stations}}

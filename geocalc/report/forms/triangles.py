@@ -1,0 +1,57 @@
+"""The closed triangles (Jordan 1904, §§ 64, 110)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.model.words import counted
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.triangles import Triangles
+
+
+def blocks(part: Triangles, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief or part.ferrero is None:
+        return
+    survey, units = result.survey, result.survey.units
+    shown, note = detail.rows(np.abs(part.w), "with the largest misclosure")
+
+    def lines(corners: Floats | float, closing: Floats | float) -> Floats:
+        """Four lines to a triangle: its corners, and their sum."""
+        table = np.empty((len(shown), 4))
+        table[:, :3], table[:, 3] = corners, closing
+        return table.ravel()
+
+    measured, adjusted = part.measured[shown], part.adjusted[shown]
+    labels = [*survey.points.names, "  sum"]
+    yield Heading("Triangles")
+    yield Paragraph("w = the sum of the measured angles - half a circle - the spherical excess.", "note")
+    yield from note
+    yield Table(
+        [
+            doc.names("corner", labels, lines(part.corners[shown].astype(float), len(labels) - 1).astype(np.intp)),
+            doc.angles("measured", lines(measured, measured.sum(axis=1)), units, wrap=False),
+            doc.seconds("excess", lines(np.nan, part.excess[shown]), units),
+            doc.seconds("w", lines(np.nan, part.w[shown]), units, sign=True),
+            doc.angles("adjusted", lines(adjusted, adjusted.sum(axis=1)), units, wrap=False),
+            doc.lengths("side opposite", lines(part.sides[shown], np.nan), units, decimals=3),
+        ],
+        breaks=range(0, 4 * len(shown), 4),
+    )
+    error = f"{part.ferrero * units.rho:.2f}{units.second}"
+    yield Paragraph(
+        f"Ferrero's mean error of an angle, sqrt([ww] / 3n), is {error} from {counted(len(part.w), 'triangle')}."
+    )
+
+
+def keys(part: Triangles, result: Result) -> dict[str, Any]:
+    rho, names = result.survey.units.rho, np.array(result.survey.points.names, object)
+    return {
+        "triangles": Records({"points": names[part.corners], "excess": part.excess * rho, "w": part.w * rho}),
+        "accuracy": {"ferrero": None if part.ferrero is None else part.ferrero * rho},
+    }

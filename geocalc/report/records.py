@@ -1,0 +1,47 @@
+"""Many JSON objects of one shape, kept as columns until they are written."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from geocalc.arrays import Flags
+
+
+class Records:
+    """A list of objects, or with `names` an object of objects. A column may itself be Records."""
+
+    def __init__(
+        self, columns: Mapping[str, Any], names: Sequence[str] | None = None, only: Mapping[str, Flags] | None = None
+    ) -> None:
+        self.columns = dict(columns)
+        self.names = names
+        self.only = dict(only or {})  # keys that stand only in the flagged records
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def merged(self, other: "Records") -> "Records":
+        return Records(self.columns | other.columns, self.names, self.only | other.only)
+
+    def objects(self, start: int, stop: int) -> list[dict[str, Any]]:
+        def part(column: Any) -> list[Any]:
+            if isinstance(column, Records):
+                return column.objects(start, stop)
+            piece = column[start:stop]
+            if not isinstance(piece, np.ndarray):
+                return list(piece)
+            if piece.dtype.kind == "f" and not (finite := np.isfinite(piece)).all():
+                piece = np.where(finite, piece.astype(object), np.array(None))
+            values: list[Any] = piece.tolist()
+            return values
+
+        partial = {key: flags[start:stop] for key, flags in self.only.items() if not flags[start:stop].all()}
+        keys = [key for key in self.columns if key not in partial]
+        objects = [dict(zip(keys, values)) for values in zip(*(part(self.columns[key]) for key in keys))]
+        for key, flags in partial.items():
+            if flags.any():
+                values = part(self.columns[key])
+                for row in np.flatnonzero(flags).tolist():
+                    objects[row][key] = values[row]
+        return objects

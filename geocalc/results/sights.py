@@ -1,0 +1,15 @@
+"""The sights of a net as its adjusted coordinates give them: the abstract of each station."""
+
+from typing import NamedTuple
+
+from geocalc.arrays import Floats, Ints
+
+
+class Sights(NamedTuple):
+    station: Ints
+    target: Ints
+    bearing: Floats  # T, on the surface
+    length: Floats  # S, on the surface
+    turn: Floats  # t - T, where t is the bearing between the plane coordinates
+    stretch: Floats  # s - S
+    v: Floats  # the mean correction of the directions along this ray; NaN if there are none

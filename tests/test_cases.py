@@ -1,0 +1,12 @@
+"""The worked cases: figures from print, from an independent computation, or from a simulation's truth."""
+
+import pytest
+from support import case_runs, check_case
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    case_runs("station", "net", "point", "typed", wanted=lambda words: not {"conditions", "solve"} & set(words)),
+)
+def test_case(case, words):
+    check_case(case, words)
