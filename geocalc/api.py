@@ -16,7 +16,7 @@ from geocalc.report.data import entries, plain
 from geocalc.report.detail import Detail
 from geocalc.report.text import TextRenderer
 
-COMMANDS = ("station", "net", "resect", "intersect")
+COMMANDS = ("station", "net", "resect", "intersect", "level", "solve", "errors", "check", "plan")
 T = TypeVar("T", "Summary", "Ellipse", "Point", "Observation", "Quantity")
 
 

@@ -45,6 +45,13 @@ apriori = click.option("--apriori", is_flag=True, help="Rest the mean errors on 
 solver = click.option(
     "--solver", type=click.Choice(["auto", "gauss", "blocks"]), default="auto", envvar="GEOCALC_SOLVER", hidden=True
 )
+method = click.option(
+    "--method",
+    type=click.Choice(["observations", "conditions"]),
+    default="observations",
+    help="Adjust by observation equations (the default), or by conditions with correlates.",
+)
+robust = click.option("--robust", is_flag=True, help="Find the mistakes, set them aside, and adjust the rest.")
 adjusting = _all_of(
     apriori,
     confidence,

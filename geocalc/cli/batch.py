@@ -43,7 +43,7 @@ def run(
     """`choices` are the fields of Options. `engine` stands in for the command's own."""
     if brief and steps:
         raise click.UsageError("--brief and --steps exclude each other.")
-    console, options = Console(), Options(**choices)
+    console, options = Console(), Options(steps=steps, **choices)
     statuses = set()
     with console.guarded(), Outputs(outputs, books, as_json, Detail(brief, steps, full), console) as sinks:
         for book in books:

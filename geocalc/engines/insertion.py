@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from geocalc.engines.choice import fit_as_asked
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.faces import face_differences
 from geocalc.engines.figures import check_figures
-from geocalc.engines.fitting import fit_net
 from geocalc.engines.options import Options
 from geocalc.geometry.bundles import bundles_of
 from geocalc.model.survey import Survey
@@ -16,7 +16,7 @@ from geocalc.results.strength import Figure
 
 def insert(command: str, survey: Survey, options: Options) -> Result:
     """Both commands take any mixture of rays and distances; the report says what the figure is."""
-    fit = fit_net(survey, options)
+    fit = fit_as_asked(survey, options)
     if fit.network.freedom and set(fit.network.freedom) != {"height"}:
         new = listed([survey.points.names[point] for point in np.flatnonzero(fit.network.unknown[:, 0])])
         mend = "Mark the given points `fixed: true`, at least two. For a free net use `geocalc net`."

@@ -3,10 +3,11 @@
 import numpy as np
 
 from geocalc.arrays import sums
+from geocalc.engines.choice import fit_as_asked
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.faces import face_differences
 from geocalc.engines.figures import check_figures
-from geocalc.engines.fitting import Fit, fit_net
+from geocalc.engines.fitting import Fit
 from geocalc.engines.options import Options
 from geocalc.geometry.bundles import Bundles, bundles_of
 from geocalc.geometry.surfaces import Plane
@@ -21,7 +22,7 @@ from geocalc.results.triangles import Triangles
 
 
 def run(survey: Survey, options: Options) -> Result:
-    fit = fit_net(survey, options)
+    fit = fit_as_asked(survey, options)
     bundles = bundles_of(fit.survey)
     fit.warnings.extend(check_figures(fit, bundles)[1])
     if survey.head.surface.radius and not fit.network.start.scaled:

@@ -10,6 +10,14 @@ class Options(NamedTuple):
     skip_undetermined: bool = False
     confidence: float | None = None
     solver: str = "auto"
+    steps: bool = False  # the work is wanted, however large the system
+    method: str = "observations"  # or "conditions"
+    poles: tuple[str, ...] = ()  # the user's choices for side equations
+    stepwise: bool = False
+    robust: bool = False
+    estimate_sigmas: bool = False
+    optimise: str | None = None
+    tolerance: float | None = None
 
     def level(self, survey: Survey) -> float:
         """The confidence of the tests."""

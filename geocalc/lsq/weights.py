@@ -18,7 +18,7 @@ class Weights:
 
     def times(self, v: Floats) -> Floats:
         """P v, for a vector or a matrix."""
-        return self.matrix.times(v) if self.matrix else np.asarray(self.p * v.T).T
+        return self.matrix.times(v) if self.matrix else np.asarray((self.p * v.T).T, float)
 
     def applied(self, design: Rows) -> Rows:
         """P A."""

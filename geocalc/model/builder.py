@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from geocalc.model.survey import (
     Survey,
 )
 from geocalc.model.units import from_book_axes
+
+if TYPE_CHECKING:
+    from geocalc.model.problem import Problem, Series
 
 Pair = tuple[bool, bool]  # in plan, in height
 
@@ -94,6 +97,8 @@ class SurveyBuilder:
         self.staff_books: list[list[StaffReading]] = []
         self.eccentric_targets: dict[int, Eccentricity] = {}
         self.warnings: list[str] = []
+        self.problem: Problem | None = None
+        self.series: Series | None = None
         self._first_seen: list[tuple[int, int]] = []
         self._listed: dict[int, tuple[float, ...]] = {}
         self._sets: list[tuple[int, bool, int]] = []
@@ -138,6 +143,8 @@ class SurveyBuilder:
             staff_books=self.staff_books,
             eccentric_targets=self.eccentric_targets,
             warnings=self.warnings,
+            problem=self.problem,
+            series=self.series,
         )
 
     def _points(self) -> Points:

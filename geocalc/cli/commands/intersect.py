@@ -10,6 +10,7 @@ from geocalc.cli import arguments
 @click.command("intersect")
 @arguments.books
 @arguments.adjusting
+@arguments.robust
 def command(**given: Any) -> None:
     """Find new points from the rays observed towards them.
 

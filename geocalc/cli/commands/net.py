@@ -10,6 +10,14 @@ from geocalc.cli import arguments
 @click.command("net")
 @arguments.books
 @arguments.adjusting
+@arguments.method
+@click.option(
+    "--pole", "poles", metavar="POINT", multiple=True, help="Take this pole for the side equations that allow it."
+)
+@arguments.robust
+@click.option(
+    "--estimate-sigmas", is_flag=True, help="Estimate the sigma of each kind of observation, and adjust with them."
+)
 def command(**given: Any) -> None:
     """Adjust a net by variation of coordinates.
 

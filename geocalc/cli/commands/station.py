@@ -10,6 +10,7 @@ from geocalc.cli import arguments
 @click.command("station")
 @arguments.books
 @arguments.adjusting
+@arguments.method
 def command(**given: Any) -> None:
     """Adjust the sets and angles of each station.
 

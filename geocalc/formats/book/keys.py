@@ -23,6 +23,9 @@ BOOK = Record(
         "baselines": "Lengths that are held exactly, unless they have a sigma.",
         "vectors": "GNSS baselines.",
         "levelling": "Height differences, double runs and staff books.",
+        "problem": "A general problem, for `geocalc solve`.",
+        "series": "Repeated measurements, for `geocalc errors`.",
+        "include": "Instrument files and control lists to read into this book.",
         "derive": "Quantities whose adjusted value and mean error are wanted, by name.",
     },
 )

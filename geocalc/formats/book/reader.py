@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.derive import read_derived
@@ -16,12 +17,23 @@ from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
 from geocalc.model.survey import Survey
 
-SECTIONS: dict[str, Callable[[Entry, SurveyBuilder, Faults], None]] = {
+SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
+
+
+def _loaded_late(module: str, function: str) -> SectionReader:
+    """A reader that most books do not need, and so should not wait for."""
+    return lambda *arguments: getattr(import_module(f"{__package__}.{module}"), function)(*arguments)
+
+
+SECTIONS: dict[str, SectionReader] = {
     "points": read_points,
     "stations": read_stations,
     "baselines": read_baselines,
     "vectors": read_vectors,
     "levelling": read_levelling,
+    "problem": _loaded_late("problem", "read_problem"),
+    "series": _loaded_late("problem", "read_series"),
+    "include": _loaded_late("include", "read_includes"),
 }
 
 
