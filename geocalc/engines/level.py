@@ -1,0 +1,34 @@
+"""`geocalc level`: heights from levelled lines, loops and nets."""
+
+import numpy as np
+
+from geocalc.engines.checks import only, require_values
+from geocalc.engines.choice import fit_as_asked
+from geocalc.engines.coordinates import net_result
+from geocalc.engines.levelling import double_runs, loop_closures, run_closures, staff_book
+from geocalc.engines.options import Options
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted
+from geocalc.results import Result
+from geocalc.results.closures import Checks
+from geocalc.results.levelling import Levelling
+from geocalc.results.observations import Corrections
+
+
+def run(survey: Survey, options: Options) -> Result:
+    wanted = survey.observations.are(Kind.LEVELLING, Kind.Z)
+    survey, warnings = only(survey, wanted, "level")
+    require_values(survey, "the book has no levelling")
+    # What is fixed in plan alone has no part in a levelling, and is no cause for a warning.
+    survey = survey._replace(points=survey.points._replace(fixed=survey.points.fixed & [False, True]))
+    fit = fit_as_asked(survey, options)
+    fit.warnings.extend(warnings)
+    heights, runs = np.nan_to_num(fit.state.places[:, 2]), double_runs(fit.survey)
+    groups = [runs and run_closures(survey, runs, options), loop_closures(fit.survey, options)]
+    checks = Checks([group for group in groups if group])
+    levelling = Levelling([staff_book(lines, heights) for lines in survey.staff_books], runs)
+    subject = f"A levelling of {counted(int(fit.network.involved[:, 2].sum()), 'point')}"
+    result = net_result("level", subject, fit, options, [levelling, checks], [])
+    parts = [part._replace(listed=wanted) if isinstance(part, Corrections) else part for part in result.parts]
+    return result._replace(parts=parts, failed=result.failed or checks.failed)

@@ -1,0 +1,83 @@
+"""What a levelling shows before it is adjusted: staff books, double runs and loops (Jordan 1904, §§ 8, 11)."""
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.engines.options import Options
+from geocalc.engines.tolerances import tolerances
+from geocalc.geometry.loops import level_paths
+from geocalc.model.observations import Kind
+from geocalc.model.sigmas import priors
+from geocalc.model.survey import StaffReading, Survey
+from geocalc.model.units import SMALL_PER_LENGTH
+from geocalc.results.closures import Closures
+from geocalc.results.levelling import DoubleRuns, StaffBook
+
+ORDINARY = 12.0  # mm x sqrt(km): the tolerance where neither the book nor the user gives one
+
+
+def staff_book(lines: list[StaffReading], heights: Floats) -> StaffBook:
+    """The rises come from neighbouring sights, and the levels from the instrument's height: two ways."""
+    readings = np.array([(line.back, line.intermediate, line.fore) for line in lines], float)
+    back, intermediate, fore = readings.T
+    ahead, behind = np.fmax(intermediate, fore), np.fmax(intermediate, back)
+    level, collimation = np.zeros(len(lines)), 0.0
+    for k, line in enumerate(lines):
+        level[k] = heights[line.point] if np.isnan(ahead[k]) else collimation - ahead[k]
+        collimation = collimation if line.back is None else level[k] + line.back
+    rise = np.append(np.nan, behind[:-1] - ahead[1:])
+    return StaffBook(np.array([line.point for line in lines]), readings, rise, level, lines[0].line)
+
+
+def double_runs(survey: Survey) -> DoubleRuns | None:
+    table = survey.observations
+    levelled = table.used & (table.kind == Kind.LEVELLING)
+    runs = np.full((2, table.size), np.nan)
+    for row, value, reverse in survey.readings:
+        runs[int(reverse), row] = value
+    rows = np.flatnonzero(levelled & ~np.isnan(runs).any(axis=0))
+    if not len(rows):
+        return None
+    forward, back = runs[:, rows]
+    squares = ((forward - back) * SMALL_PER_LENGTH) ** 2 / np.nan_to_num(table.km[rows], nan=1.0)
+    return DoubleRuns(rows, forward, back, table.km[rows], float(np.sqrt(squares.mean() / 2)))
+
+
+def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures:
+    table, prior = survey.observations.take(runs.rows), priors(survey)
+    d = runs.forward - runs.back
+    # The difference of two runs has twice the mean error of their mean, and they make a loop of twice the length.
+    sigma = 2 * prior.sigma[runs.rows] / SMALL_PER_LENGTH
+    limits, basis = _limits(survey, d, sigma, 2 * runs.km, bool(prior.stated[runs.rows].all()), options)
+    points = np.column_stack([table.start, table.end]).tolist()
+    meaning = "w = forward + back"
+    return Closures("double-run", "Double runs", meaning, basis, False, points, table.line, d, limits, 2 * runs.km)
+
+
+def loop_closures(survey: Survey, options: Options) -> Closures | None:
+    paths, table, prior = level_paths(survey), survey.observations, priors(survey)
+    if not paths:
+        return None
+    rows: Ints = np.concatenate([path.edges for path in paths])
+    signs = np.concatenate([path.signs for path in paths])
+    firsts = np.cumsum([0, *(len(path.edges) for path in paths[:-1])])
+    given = np.nan_to_num(survey.points.given[:, 2])
+    ends = np.array([(path.points[0], path.points[-1]) for path in paths])
+    w = np.add.reduceat(signs * table.value[rows], firsts) - (given[ends[:, 1]] - given[ends[:, 0]])
+    variance = np.add.reduceat(np.where(table.held, 0.0, prior.sigma**2)[rows], firsts)
+    km = np.add.reduceat(table.km[rows], firsts)
+    sigma = np.where(variance > 0, np.sqrt(variance), np.nan) / SMALL_PER_LENGTH
+    limits, basis = _limits(survey, w, sigma, km, bool((prior.stated | table.held)[rows].all()), options)
+    meaning = "w = the sum of the height differences, less that of the fixed heights at the ends of a line"
+    points, lines = [path.points for path in paths], np.minimum.reduceat(table.line[rows], firsts)
+    return Closures("loop", "Loops and lines", meaning, basis, False, points, lines, w, limits, km)
+
+
+def _limits(survey: Survey, w: Floats, sigma: Floats, km: Floats, stated: bool, options: Options) -> tuple[Floats, str]:
+    if options.tolerance is None and (stated or np.isnan(km).all()):
+        return tolerances(w, sigma, stated, options.level(survey))
+    size = options.tolerance or ORDINARY
+    words = f"The tolerance is {size:g} mm x sqrt(km)"
+    words += ", that of ordinary levelling; --tolerance or the book's `sigma` sets another" * (not options.tolerance)
+    words += "; it needs each section's `km`" * bool(np.isnan(km).any())
+    return size / 1000 / survey.units.metres * np.sqrt(km), f"{words}."

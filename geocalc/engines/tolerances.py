@@ -1,0 +1,26 @@
+"""The tolerance of a misclosure, from its mean error."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from geocalc.arrays import Floats
+
+USUAL = 3.0
+FEWEST_FOR_SCATTER = 8
+
+
+def tolerances(w: Floats, sigma: Floats, stated: bool, confidence: float) -> tuple[Floats, str]:
+    """Three mean errors; among many checks more, so that a sound book seldom fails one. And that in words.
+
+    Where the book states no sigmas, `sigma` holds only proportions, and the scatter of w gives their size.
+    """
+    factor = max(USUAL, -NormalDist().inv_cdf((1 - confidence) / (2 * max(len(w), 1))))
+    if stated:
+        return factor * sigma, f"The tolerance is {factor:.2g} times the mean error that the book's sigmas give."
+    scatter = float(np.median(np.abs(w / sigma))) / 0.67449 if len(w) >= FEWEST_FOR_SCATTER else 0.0
+    if not scatter:
+        return np.full(len(w), np.nan), "There is no tolerance: for that, state the book's `sigma`."
+    # The median of few values is itself uncertain, by about 1.17 / sqrt(n) of its size.
+    factor *= 1 + 2.3 / np.sqrt(len(w))
+    return factor * scatter * sigma, f"The book states no sigma; the tolerance is {factor:.2g} times their own scatter."

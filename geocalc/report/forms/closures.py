@@ -1,0 +1,84 @@
+"""Misclosures against their tolerances."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.closures import Checks, Closures
+
+MOST_NAMES = 5
+
+
+def _route(points: list[int], survey: Survey) -> str:
+    """A long one by its ends and a few points between."""
+    names = [survey.points.names[point] for point in points]
+    if len(names) > MOST_NAMES:
+        return " .. ".join(names[k] for k in np.linspace(0, len(names) - 1, MOST_NAMES - 1).round().astype(int))
+    return " - ".join(names)
+
+
+def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
+    total = sum(len(group.w) for group in part.groups)
+    judged = sum(int(np.isfinite(group.tolerance).sum()) for group in part.groups)
+    rest = f" {total - judged:,} more have no tolerance." * (total > judged)
+    if part.failed:
+        worst = max(part.groups, key=lambda group: np.nan_to_num(np.abs(group.w) / group.tolerance).max())
+        row = int(np.nan_to_num(np.abs(worst.w) / worst.tolerance).argmax())
+        beyond = sum(int(group.exceeded.sum()) for group in part.groups)
+        where = f"{_route(worst.points[row], result.survey)} ({worst.title.lower()}, line {worst.lines[row]})"
+        yield Paragraph(
+            f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}", "bad"
+        )
+    elif judged:
+        yield Paragraph(f"Within tolerance: {'all ' * (judged > 1)}{counted(judged, 'check')}.{rest}", "good")
+    elif total:
+        yield Paragraph(f"The book states no sigmas to judge its {counted(total, 'check')} by.")
+
+
+def blocks(part: Checks, result: Result, detail: Detail) -> Iterator[Block]:
+    for group in part.groups:
+        rows = np.flatnonzero(group.exceeded) if detail.brief else np.arange(len(group.w))
+        if len(rows):
+            badness = np.abs(group.w) / np.nan_to_num(group.tolerance, nan=np.inf if group.exceeded.any() else 1.0)
+            shown, note = detail.rows(badness[rows], "worst")
+            yield Heading(group.title)
+            yield Paragraph(f"{group.meaning}. {group.basis}", "note")
+            yield from note
+            yield _table(group, rows[shown].tolist(), result.survey)
+
+
+def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
+    small = doc.seconds if group.angular else doc.millimetres
+    columns = [doc.texts("points", [_route(group.points[row], survey) for row in rows])]
+    columns.append(doc.numbers("line", "", group.lines[rows], 0))
+    if group.length is not None and not np.isnan(group.length).all():
+        columns.append(doc.numbers("length", "km", group.length[rows], 2))
+    columns.append(small("w", group.w[rows], survey.units, sign=True))
+    if np.isfinite(group.tolerance).any():
+        columns.append(small("tolerance", group.tolerance[rows], survey.units))
+    columns.append(Column("", "", group.exceeded[rows].tolist(), ("", "too large").__getitem__))
+    return Table(columns)
+
+
+def keys(part: Checks, result: Result) -> dict[str, Any]:
+    names, groups = result.survey.points.names, part.groups
+    if not groups:
+        return {"checks": []}
+    units = np.concatenate([np.full(len(one.w), result.survey.units.rho if one.angular else 1.0) for one in groups])
+    columns = {
+        "kind": [group.kind for group in groups for _ in group.points],
+        "points": [[names[point] for point in points] for group in groups for points in group.points],
+        "line": np.concatenate([group.lines for group in groups]),
+        "w": np.concatenate([group.w for group in groups]) * units,
+        "tolerance": np.concatenate([group.tolerance for group in groups]) * units,
+        "exceeded": np.concatenate([group.exceeded for group in groups]),
+    }
+    return {"checks": Records(columns)}

@@ -1,0 +1,59 @@
+"""The staff book with its checks, and the mean error of 1 km from double runs (Jordan 1904, § 11)."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table, fixed
+from geocalc.results import Result
+from geocalc.results.levelling import Levelling, StaffBook
+
+
+def lead(part: Levelling, result: Result) -> Iterator[Paragraph]:
+    if runs := part.double_runs:
+        unit, length = result.survey.units.millimetre, "a section" if np.isnan(runs.km).all() else "1 km"
+        yield Paragraph(
+            f"From {counted(len(runs.rows), 'double run')}, the mean error of {length} is {runs.m_single:.2f} {unit} "
+            f"levelled once and {runs.m_single / math.sqrt(2):.2f} {unit} levelled twice."
+        )
+
+
+def blocks(part: Levelling, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief or not part.staff_books:
+        return
+    if detail.too_long(count := sum(len(book.points) for book in part.staff_books)):
+        yield Heading("Staff books")
+        yield Paragraph(f"For these {count:,} lines, use --full or -o FILE.", "note")
+        return
+    for book in part.staff_books:
+        yield from _staff_book(book, result.survey)
+
+
+def _staff_book(book: StaffBook, survey: Survey) -> Iterator[Block]:
+    names, units = [*survey.points.names, "sum"], survey.units
+    decimals = next((k for k in (3, 4) if np.allclose(np.round(book.readings, k), book.readings, 0, 1e-9, True)), 5)
+    back, intermediate, fore = book.readings.T
+    rise, fall = np.where(book.rise >= 0, book.rise, np.nan), np.where(book.rise < 0, -book.rise, np.nan)
+    columns = [doc.names("point", names, np.append(book.points, len(names) - 1))]
+    for heading, values in {"back": back, "inter": intermediate, "fore": fore, "rise": rise, "fall": fall}.items():
+        total = np.nan if heading == "inter" else np.nansum(values)
+        columns.append(doc.lengths(heading, np.append(values, total), units, decimals=decimals))
+    columns.append(doc.lengths("level", np.append(book.level, np.nan), units, decimals=decimals))
+    yield Heading(f"Staff book, {names[book.points[0]]} to {names[book.points[-1]]} (line {book.line})")
+    yield Table(columns, breaks=[len(book.points)])
+    climbs = np.diff(book.level)[~np.isnan(book.rise[1:])].sum()  # last - first, but for breaks in the book
+    figures = (np.nansum(back) - np.nansum(fore), np.nansum(book.rise), climbs)
+    staffs, rises, levels = (fixed(figure, decimals, sign=True) for figure in figures)
+    yield Paragraph(f"Check: back - fore = {staffs}; rise - fall = {rises}; last level - first = {levels}.")
+
+
+def keys(part: Levelling, result: Result) -> dict[str, Any]:
+    runs = part.double_runs
+    single, double = (runs.m_single, runs.m_single / math.sqrt(2)) if runs else (None, None)
+    return {"double_runs": {"count": len(runs.rows) if runs else 0, "m_km_single": single, "m_km_double": double}}

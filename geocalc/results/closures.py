@@ -1,0 +1,34 @@
+"""Misclosures, each against its tolerance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints
+
+
+class Closures(NamedTuple):
+    """The checks of one kind."""
+
+    kind: str  # its key in the JSON: loop, triangle, faces, ...
+    title: str
+    meaning: str  # what w is
+    basis: str  # where the tolerance comes from
+    angular: bool
+    points: list[list[int]]
+    lines: Ints  # of the first observation of each
+    w: Floats  # radians or the length unit
+    tolerance: Floats  # NaN where there is none
+    length: Floats | None = None  # km
+
+    @property
+    def exceeded(self) -> Flags:
+        return np.abs(self.w) > self.tolerance
+
+
+class Checks(NamedTuple):
+    groups: list[Closures]
+
+    @property
+    def failed(self) -> bool:
+        return any(group.exceeded.any() for group in self.groups)

@@ -1,0 +1,42 @@
+"""Two epochs of a net, compared."""
+
+from typing import NamedTuple
+
+from geocalc.arrays import Flags, Floats
+
+
+class Congruence(NamedTuple):
+    """Do these points have one shape in both epochs?"""
+
+    points: int
+    statistic: float  # F, with `freedom` degrees in its numerator
+    limit: float
+    freedom: int
+
+    @property
+    def passed(self) -> bool:
+        return self.statistic <= self.limit
+
+
+class Epoch(NamedTuple):
+    source: str
+    observations: int
+    redundancy: int
+    m0: float | None
+
+
+class Displacements(NamedTuple):
+    """One row for each point that both epochs determine."""
+
+    names: list[str]
+    places: Floats  # (n, 3) north, east, height in the first epoch
+    shifts: Floats  # second - first, in the datum of the stable points; NaN where there is no such coordinate
+    m: Floats
+    ellipses: Floats  # of the shift in plan, at the confidence level: a, b, bearing
+    statistic: Floats  # F: the point's shift against the stable points; NaN where nothing tests it
+    limit: Floats
+    moved: Flags
+    confidence: float
+    epochs: tuple[Epoch, Epoch]
+    whole: Congruence | None  # of all the points
+    stable: Congruence | None  # of those that did not move
