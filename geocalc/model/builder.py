@@ -96,6 +96,7 @@ class SurveyBuilder:
         self.readings: list[Reading] = []
         self.staff_books: list[list[StaffReading]] = []
         self.eccentric_targets: dict[int, Eccentricity] = {}
+        self.externs: dict[int, str] = {}
         self.warnings: list[str] = []
         self.problem: Problem | None = None
         self.series: Series | None = None
@@ -145,6 +146,7 @@ class SurveyBuilder:
             warnings=self.warnings,
             problem=self.problem,
             series=self.series,
+            externs=self.externs,
         )
 
     def _points(self) -> Points:

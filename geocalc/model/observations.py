@@ -9,7 +9,10 @@ from geocalc.arrays import Flags, Floats, Ints
 
 
 class Kind(IntEnum):
-    """What was measured. DX .. Z are in the book's own axes, so that their covariances stay as given."""
+    """What was measured. DX .. Z are in the book's own axes, so that their covariances stay as given.
+
+    GX .. GZ are the components of a vector in geocentric axes.
+    """
 
     DIRECTION = 0
     ANGLE = 1
@@ -25,6 +28,9 @@ class Kind(IntEnum):
     X = 11
     Y = 12
     Z = 13
+    GX = 14
+    GY = 15
+    GZ = 16
 
     @property
     def key(self) -> str:
@@ -43,9 +49,12 @@ _NOUNS = {
     Kind.LEVELLING: "height difference",
     **{kind: f"vector {kind.key}" for kind in (Kind.DX, Kind.DY, Kind.DZ)},
     **{kind: f"coordinate {kind.key}" for kind in (Kind.X, Kind.Y, Kind.Z)},
+    **{kind: f"geocentric vector d{kind.name[1]}" for kind in (Kind.GX, Kind.GY, Kind.GZ)},
 }
 HORIZONTAL_ANGLES = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
 COORDINATES = (Kind.X, Kind.Y, Kind.Z)
+VECTORS = (Kind.DX, Kind.DY, Kind.DZ)
+GEOCENTRIC = (Kind.GX, Kind.GY, Kind.GZ)
 HEIGHTS_ALONE = (Kind.LEVELLING, Kind.DZ, Kind.Z)
 SPATIAL = (Kind.SLOPE, Kind.ZENITH)
 
@@ -106,7 +115,7 @@ class Observations(NamedTuple):
 
     @property
     def in_height(self) -> Flags:
-        return self.are(*HEIGHTS_ALONE, *SPATIAL)
+        return self.are(*HEIGHTS_ALONE, *SPATIAL, *GEOCENTRIC)
 
     @property
     def measured(self) -> Flags:

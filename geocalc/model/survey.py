@@ -1,5 +1,6 @@
 """A survey: everything that a field book, or any other input file, says."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -50,6 +51,7 @@ class Head(NamedTuple):
     apriori: bool = False  # the file asks for mean errors from sigma.unit
     skip_undetermined: bool = False  # the file asks for the rest to be adjusted
     confidence: float | None = None
+    note: str = ""  # free text about the whole job
 
 
 class Points(NamedTuple):
@@ -89,7 +91,10 @@ class Setup(NamedTuple):
 
 
 class Covariance(NamedTuple):
-    """Of correlated observations, in the small units squared. It replaces their sigmas."""
+    """Of correlated observations, in the small units squared. It replaces their sigmas.
+
+    Like the values, it is of angles that run clockwise and are in face I.
+    """
 
     rows: Ints
     matrix: Floats
@@ -136,6 +141,7 @@ class Survey(NamedTuple):
     warnings: list[str]
     problem: "Problem | None" = None
     series: "Series | None" = None
+    externs: Mapping[int, str] = {}  # by row: the key of an observation in the user's own database
 
     @property
     def source(self) -> Source:

@@ -1,0 +1,178 @@
+"""A gama-local file as a tree of elements that know their lines. No DTD is loaded and no entity expanded."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from typing import TypeVar
+from xml.parsers import expat
+
+from geocalc.formats.book.entries import Faults
+from geocalc.formats.text import decode
+from geocalc.model.errors import GeocalcError, Source, nearest
+from geocalc.model.spelling import parse_number
+from geocalc.model.words import listed
+
+ROOTS = ("gama-local", "gama-xml")
+_SIGHT = "to val stdev from_dh to_dh extern"
+_LINES = ("distance", "s-distance", "z-angle", "azimuth")
+_GRAMMAR = {  # for each element: its attributes, and the elements that it may hold
+    "": ("", " ".join(ROOTS)),
+    **dict.fromkeys(ROOTS, ("version", "network")),
+    "network": ("axes-xy angles epoch", "description parameters points-observations"),
+    "description": ("", ""),
+    "parameters": (
+        "sigma-apr sigma-act conf-pr tol-abs latitude ellipsoid algorithm cov-band angular angles language encoding"
+        " update-constrained-coordinates",
+        "",
+    ),
+    "points-observations": (
+        "direction-stdev angle-stdev zenith-angle-stdev azimuth-stdev distance-stdev",
+        "point obs height-differences coordinates vectors",
+    ),
+    "point": ("id x y z fix adj", ""),
+    "obs": ("from from_dh orientation", f"direction angle {' '.join(_LINES)} dh cov-mat"),
+    "direction": (_SIGHT, ""),
+    **dict.fromkeys(_LINES, (f"from {_SIGHT}", "")),
+    "angle": (f"from bs fs rs bs_dh fs_dh {_SIGHT}", ""),
+    "height-differences": ("", "dh cov-mat"),
+    "dh": ("from to val stdev dist extern", ""),
+    "coordinates": ("extern", "point cov-mat"),
+    "vectors": ("", "vec cov-mat"),
+    "vec": ("from to dx dy dz from_dh to_dh extern", ""),
+    "cov-mat": ("dim band", ""),
+}
+_ATTRIBUTES = {tag: frozenset(words.split()) for tag, (words, _) in _GRAMMAR.items()}
+_CHILDREN = {tag: words.split() for tag, (_, words) in _GRAMMAR.items()}
+_PROLOG = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?gama-(?:local|xml)[\s>/\[]", re.DOTALL)
+T = TypeVar("T")
+
+
+class Element:
+    __slots__ = ("attributes", "children", "line", "pieces", "source", "tag")
+
+    def __init__(self, source: Source, tag: str, attributes: dict[str, str], line: int) -> None:
+        self.source = source
+        self.tag = tag
+        self.attributes = attributes
+        self.line = line
+        self.children: list[Element] = []
+        self.pieces: list[str] = []
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.attributes
+
+    @property
+    def content(self) -> str:
+        return "".join(self.pieces)
+
+    def all(self, *tags: str) -> Iterator["Element"]:
+        return (child for child in self.children if child.tag in tags)
+
+    def error(self, message: str, mend: str, key: str = "") -> GeocalcError:
+        return self.source.error(message, self.line, mend, self.attributes.get(key, "").strip() or key or self.tag)
+
+    def text(self, key: str) -> str:
+        """An attribute that must be there, with its runs of blanks made one."""
+        text = " ".join(self.attributes.get(key, "").split())
+        if not text:
+            raise self.error(f"<{self.tag}> lacks its {key}", f'Add {key}="...".')
+        return text
+
+    def parsed(self, key: str, parse: Callable[[str], T]) -> T:
+        text = self.text(key)
+        try:
+            return parse(text)
+        except GeocalcError as error:
+            raise self.error(f"{key}: {error.message}", error.mend, key) from None
+
+    def number(self, key: str, default: float | None = None) -> float:
+        return self.parsed(key, parse_number) if default is None or key in self else default
+
+    def positive(self, key: str) -> float:
+        number = self.number(key)
+        if number < 1e-15:
+            raise self.error(f"{key}: {self.text(key)} must be greater than zero", "Check the value.", key)
+        return number
+
+    def word(self, key: str, choices: Collection[str], default: str) -> str:
+        word = self.attributes.get(key, "").strip() or default
+        if word != default and word not in choices:
+            raise self.error(f"{key} cannot be '{word}'", f"Write {listed(list(choices), 20, 'or')}.", key)
+        return word
+
+
+def is_gama(data: bytes) -> bool:
+    """Whether the root element is Gama's, in whatever encoding."""
+    return (
+        _PROLOG.match(data[: 1 << 20].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")) is not None
+    )
+
+
+def decode_xml(data: bytes, name: str) -> tuple[Source, list[str]]:
+    """The text in the encoding that the file declares, if it declares one other than Unicode's."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([-\w]+)", data[:200])
+    encoding = declared[1].decode().lower() if declared else "utf-8"
+    if not encoding.startswith("utf") and not data.isascii():
+        try:
+            data = data.decode(encoding.replace("cp-", "cp")).encode()
+        except (LookupError, ValueError):
+            mend = "Save it as UTF-8, and say so in its first line."
+            raise GeocalcError(f"cannot be read as {encoding}", source=name, line=1, mend=mend) from None
+    return decode(data, name)
+
+
+def parse(source: Source, faults: Faults) -> Element:
+    """The root element. Unknown attributes are added to `faults`."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    stack = [Element(source, "", {}, 1)]
+    # Expat passes over an unknown entity if a DTD might declare it. Without the DOCTYPE it is an error.
+    text = re.sub(r"<!DOCTYPE[^<\[>]*>", lambda found: "\n" * found[0].count("\n"), source.text.lstrip())
+    skipped = source.text[: len(source.text) - len(source.text.lstrip())].count("\n")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(source, tag, attributes, parser.CurrentLineNumber + skipped)
+        _check(element, stack[-1].tag, faults)
+        stack[-1].children.append(element)
+        stack.append(element)
+
+    def characters(piece: str) -> None:
+        if stack[-1].tag in ("description", "cov-mat"):
+            stack[-1].pieces.append(piece)
+        elif stray := piece.strip():
+            line = parser.CurrentLineNumber + skipped - piece[piece.index(stray) :].count("\n")
+            mend = "Check for a missing <, or put a remark between <!-- and -->."
+            faults.found.append(source.error(f"<{stack[-1].tag}> holds stray text", line, mend, stray))
+
+    def doctype(*_: object) -> None:
+        message = "this DOCTYPE declares entities or defaults of its own, which are not read"
+        raise source.error(message, parser.CurrentLineNumber + skipped, "Remove it, and write their text out.")
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: stack.pop()
+    parser.CharacterDataHandler = characters
+    parser.StartDoctypeDeclHandler = doctype
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        mend = "Check the quotes and the closing tags. In text, write & as &amp; and < as &lt;."
+        raise source.error(f"this is not XML: {expat.ErrorString(error.code)}", error.lineno + skipped, mend) from None
+    return stack[0].children[0]
+
+
+def _check(element: Element, parent: str, faults: Faults) -> None:
+    tag = element.tag
+    if tag not in _CHILDREN[parent]:
+        place = f"in <{parent}>" if parent else "at the root"
+        raise element.error(f"<{tag}> cannot stand {place}", _suggestion(tag, _CHILDREN[parent]))
+    if not _ATTRIBUTES[tag].issuperset(element.attributes):
+        for key in element.attributes:
+            if key not in _ATTRIBUTES[tag] and not key.startswith(("xmlns", "xsi:")):
+                with faults:
+                    mend = _suggestion(key, sorted(_ATTRIBUTES[tag]))
+                    raise element.source.error(f"'{key}' is not an attribute of <{tag}>", element.line, mend, key)
+
+
+def _suggestion(word: str, known: list[str]) -> str:
+    if like := nearest(word, known):
+        return f"Did you mean '{like}'?"
+    return f"It may have {listed(known, 20, 'or')}." if known else "Remove it."

@@ -1,0 +1,58 @@
+"""Covariance matrices as files give them: the upper band, row by row."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.model.errors import GeocalcError
+
+MOST_CORRELATED = 6000  # observations in one matrix that does not fall into blocks
+
+
+def band_lengths(size: int, band: int) -> list[int]:
+    """How many terms each row has, from the diagonal on."""
+    return [min(band + 1, size - row) for row in range(size)]
+
+
+def blocks_of_band(terms: Sequence[float], size: int, band: int) -> list[tuple[int, Floats]]:
+    """The independent blocks along the diagonal, each with its first row. Each is positive definite."""
+    rows = np.split(np.array(terms), np.cumsum(band_lengths(size, band))[:-1])
+    blocks, first, reach = [], 0, 0
+    for number, row in enumerate(rows):
+        reach = max(reach, number + int(np.flatnonzero(row).max(initial=0)))
+        if reach == number:
+            blocks.append((first, _whole(rows[first : number + 1])))
+            first = number + 1
+    return blocks
+
+
+def _whole(rows: list[Floats]) -> Floats:
+    size = len(rows)
+    if size > MOST_CORRELATED:
+        raise GeocalcError(
+            f"this covariance matrix ties {size:,} observations together",
+            mend=f"Split it into sessions of at most {MOST_CORRELATED:,}.",
+        )
+    matrix = np.zeros((size, size))
+    for number, row in enumerate(rows):
+        matrix[number, number : number + len(row)] = matrix[number : number + len(row), number] = row[: size - number]
+    check_definite(matrix)
+    return matrix
+
+
+def check_definite(matrix: Floats) -> None:
+    try:
+        sound = np.linalg.cholesky(matrix).diagonal() ** 2 > np.maximum(1e-13 * matrix.diagonal(), 1e-30)
+    except np.linalg.LinAlgError:
+        sound = np.array(False)
+    if not sound.all():
+        mend = "Check its terms: each variance is above zero, and no correlation can reach 1."
+        raise GeocalcError("this covariance matrix is not positive definite", mend=mend)
+
+
+def band_of(matrix: Floats) -> tuple[int, list[list[float]]]:
+    """The narrowest band that holds the matrix, and its rows from the diagonal on."""
+    rows, columns = np.nonzero(matrix)
+    band = int((columns - rows).max(initial=0))
+    return band, [matrix[row, row : row + band + 1].tolist() for row in range(len(matrix))]
