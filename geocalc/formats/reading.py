@@ -19,6 +19,16 @@ def read_file(path: Path, name: str | None = None) -> Survey:
 
 
 def read_bytes(data: bytes, name: str) -> Survey:
+    if _is_markup(data):
+        from geocalc.formats.gama import is_gama, read_gama
+
+        if is_gama(data):
+            return read_gama(data, name)
     source, warnings = decode(data, name)
     survey = read_book(source)
     return survey._replace(warnings=warnings + survey.warnings)
+
+
+def _is_markup(data: bytes) -> bool:
+    """Whether it begins with <, in whatever encoding."""
+    return data[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
