@@ -13,6 +13,7 @@ def fit_as_asked(survey: Survey, options: Options) -> Fit:
         fit = fit_robustly(survey, options)
     else:
         fit = fit_net(survey, options)
+    fit.warnings.extend(fit.state.ground.warnings)
     if options.estimate_sigmas:
         from geocalc.engines.variances import with_estimated_sigmas
 

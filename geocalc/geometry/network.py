@@ -3,6 +3,7 @@
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, sums
+from geocalc.geometry.centring import Centring, is_eccentric, with_centring_errors
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import UP, State, Terms
 from geocalc.geometry.freedom import find_freedom
@@ -34,6 +35,9 @@ class Network:
         self.turning = ~sets.oriented & np.isin(np.arange(len(sets.line)), table.set[table.used])
         self.computable = computable(table, self.known, self.turning | sets.oriented)
         self.priors = priors(survey)
+        if survey.head.sigmas.centring and start.scaled:
+            self.priors = with_centring_errors(survey, self.priors, start.places)
+        self.centring = Centring(survey) if is_eccentric(survey) else None
         self._small = survey.small_units(table)
         self._evaluate = Evaluator(table)
         self._origin = self._first_state()
@@ -47,11 +51,12 @@ class Network:
         self._column = np.full(self.known.size + len(sets.line) + 1, -1)  # the last serves parameter -1
         self._column[self.parameters] = np.arange(len(self.parameters))
         point = np.append(sets.station[self.turning], self.parameters[self.leading :] // 3)
+        turn_tolerance = 1e-3 if self.centring else np.inf  # an eccentric instrument's place hangs on its orientation
         self.layout = Layout(
             measured=table.measured,
             held=table.held & table.used,
             weights=weights_of(survey, self.priors.sigma, np.flatnonzero(table.measured)),
-            tolerance=np.where(is_coordinate, TOLERANCE / survey.units.metres / self.step, np.inf),
+            tolerance=np.where(is_coordinate, TOLERANCE / survey.units.metres / self.step, turn_tolerance),
             safe_step=0.02 * lengths[lengths > 0].min(initial=np.inf) / self.step,
             leading=self.leading,
             groups=np.where(is_coordinate, self.leading + point, np.arange(len(point))),
@@ -64,6 +69,12 @@ class Network:
     def _first_state(self) -> State:
         survey, places = self.survey, self.start.places
         surface, table = survey.head.surface, survey.observations
+        located = self.involved[:, 0] & ~self.start.computed[:, 0]
+        if (surface.crs or surface.projection) and self.involved[:, 0].any() and not located.any():
+            mend = "Give one point's coordinates; or adjust in a local frame, with `surface: {radius: ...}` alone."
+            raise survey.source.error(
+                "no observed point has coordinates, so the net has no place on the map", mend=mend
+            )
         ground = ground_of(survey, places[self.involved[:, 0]]) if self.start.scaled else Plane()
         heights = places[self.involved.all(axis=1), UP]
         if surface.projection or surface.crs:
@@ -96,10 +107,18 @@ class Network:
         rows = Rows.units(self._column[axis : self.known.size : 3], len(self.parameters))
         return rows.scaled(np.full(len(rows), self.step))
 
+    def centred_values(self, state: State) -> Floats:
+        """The observed values, with those of eccentric stations and targets reduced to the centres."""
+        values = self.survey.observations.value
+        if self.centring:
+            values = values.copy()
+            values[self.centring.rows] -= self.centring(state)
+        return values
+
     def linearise(self, x: Floats) -> Linearisation:
         table, state = self.survey.observations, self.state(x)
         terms = self._evaluate(state)
-        misfit = terms.value - table.value
+        misfit = terms.value - self.centred_values(state)
         misfit = np.where(table.angular, signed(misfit), misfit) * self._small
         design = self.design(terms, self._small, self.computable)
         datum = self._datum(state, terms) if self._may_be_free else None

@@ -1,11 +1,14 @@
 """What a sight between two coordinate pairs is on the ground: exact formulas, no series."""
 
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.model.survey import Survey
+
+FARTHEST = 0.15  # of the radius, from the central meridian
 
 
 class Sight(NamedTuple):
@@ -15,28 +18,30 @@ class Sight(NamedTuple):
     length: Floats
 
 
-class Ground(Protocol):
-    @property
-    def radius(self) -> float:
-        """Of curvature; infinite for the plane."""
+class Ground:
+    radius = np.inf  # of curvature
+    warnings: Sequence[str] = ()
+
+    def radius_along(self, bearing: Floats) -> Floats | float:
+        """Of curvature under sights of these bearings."""
+        return self.radius
 
     def sight(self, start: Floats, end: Floats) -> Sight:
         """Between (n, 2) or (n, 3) arrays of north and east."""
+        raise NotImplementedError
 
 
-class Plane:
-    radius = np.inf
-
+class Plane(Ground):
     def sight(self, start: Floats, end: Floats) -> Sight:
         north, east = end[:, 0] - start[:, 0], end[:, 1] - start[:, 1]
         return Sight(np.arctan2(east, north), np.hypot(north, east))
 
 
-class LocalSphere(NamedTuple):
+class LocalSphere(Ground):
     """The stereographic map about the middle of the net: conformal, and alike in every direction."""
 
-    radius: float
-    centre: complex
+    def __init__(self, radius: float, centre: complex) -> None:
+        self.radius, self.centre = radius, centre
 
     def sight(self, start: Floats, end: Floats) -> Sight:
         a, b = ((place[:, 0] + 1j * place[:, 1] - self.centre) / (2 * self.radius) for place in (start, end))
@@ -45,15 +50,15 @@ class LocalSphere(NamedTuple):
         return Sight(np.angle(turned), 2 * self.radius * np.arctan(np.abs(turned)))
 
 
-class TransverseSphere(NamedTuple):
+class TransverseSphere(Ground):
     """Soldner's coordinates, or Gauss's conformal ones (Jordan 1904, § 65).
 
     The central meridian is taken as an equator: north / R is the longitude along it, and the latitude from it
     is east / R for Soldner, and the Gudermannian of that for Gauss.
     """
 
-    radius: float
-    conformal: bool
+    def __init__(self, radius: float, conformal: bool) -> None:
+        self.radius, self.conformal = radius, conformal
 
     def sight(self, start: Floats, end: Floats) -> Sight:
         first, second = start[:, 1] / self.radius, end[:, 1] / self.radius
@@ -70,10 +75,18 @@ class TransverseSphere(NamedTuple):
 def ground_of(survey: Survey, places: Floats) -> Ground:
     """The book's surface, for a net whose points lie about at these places."""
     surface = survey.head.surface
-    if surface.crs:
-        raise survey.source.error("map grids are not supported yet", mend="Use a radius and a projection.")
+    if surface.crs and len(places):
+        from geocalc.geometry.grid import MapGround
+
+        return MapGround(survey, places)
     if surface.radius is None or not len(places):
         return Plane()
+    if surface.projection and (aside := np.abs(places[:, 1]).max()) > FARTHEST * surface.radius:
+        raise survey.error_at_point(
+            int(np.nanargmax(np.nan_to_num(np.abs(survey.points.given[:, 1])))),
+            f"the net lies {aside:,.0f} {survey.units.length} from the central meridian, too far for this projection",
+            "y counts from that meridian: take off the zone's number and false easting, or name the grid with `crs`.",
+        )
     if surface.projection:
         return TransverseSphere(surface.radius, surface.projection == "gauss")
     return LocalSphere(surface.radius, complex(*places[:, :2].mean(axis=0)))

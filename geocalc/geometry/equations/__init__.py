@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geocalc.geometry.equations import differences, horizontal, spatial
+from geocalc.geometry.equations import differences, geocentric, horizontal, spatial
 from geocalc.geometry.equations.terms import State, Terms
 from geocalc.model.observations import Kind, Observations
 
@@ -23,6 +23,9 @@ EQUATIONS: dict[Kind, Callable[[Observations, State], Terms]] = {
     Kind.X: differences.coordinate,
     Kind.Y: differences.coordinate,
     Kind.Z: differences.height,
+    Kind.GX: geocentric.geocentric,
+    Kind.GY: geocentric.geocentric,
+    Kind.GZ: geocentric.geocentric,
 }
 
 

@@ -47,17 +47,18 @@ def angle(rows: Observations, state: State) -> Terms:
 def distance(rows: Observations, state: State) -> Terms:
     first, second = state.places[rows.start], state.places[rows.end]
     north, east = second[:, NORTH] - first[:, NORTH], second[:, EAST] - first[:, EAST]
-    length = state.ground.sight(first, second).length * height_factor(first[:, UP], second[:, UP], state)
+    sight = state.ground.sight(first, second)
+    length = sight.length * height_factor(first, second, sight.bearing, state)
     factor = length / (north**2 + east**2)
     return terms(length, *between(rows.start, rows.end, north * factor, east * factor))
 
 
-def height_factor(first: Floats, second: Floats, state: State) -> Floats | float:
+def height_factor(first: Floats, second: Floats, bearing: Floats, state: State) -> Floats | float:
     """A length on the ground over the same on the surface. Only a projection is reduced for height."""
     surface = state.survey.head.surface
     if not (surface.projection or surface.crs):
         return 1.0
     # With one end's height alone, that is the better guess for the line.
-    mean = (np.fmin(first, second) + np.fmax(first, second)) / 2
+    mean = (np.fmin(first[:, UP], second[:, UP]) + np.fmax(first[:, UP], second[:, UP])) / 2
     height: Floats = np.nan_to_num(mean, nan=surface.height or 0.0)
-    return 1 + (height - state.level) / state.ground.radius
+    return 1 + (height - state.level) / state.ground.radius_along(bearing)

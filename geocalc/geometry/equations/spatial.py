@@ -22,8 +22,10 @@ def _line(rows: Observations, state: State) -> _Line:
     first, second = state.places[rows.start], state.places[rows.end]
     north, east = second[:, NORTH] - first[:, NORTH], second[:, EAST] - first[:, EAST]
     target = second[:, UP] + rows.target_height
-    level, rise = state.ground.sight(first, second).length, target - first[:, UP] - rows.instrument_height
-    if np.isfinite(radius := state.ground.radius):
+    bearing, level = state.ground.sight(first, second)
+    rise = target - first[:, UP] - rows.instrument_height
+    if np.isfinite(state.ground.radius):
+        radius = state.ground.radius_along(bearing)
         central, outward = level / radius, radius + target - state.level
         level, rise = outward * np.sin(central), rise - 2 * outward * np.sin(central / 2) ** 2
     square = north**2 + east**2

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from geocalc.arrays import Flags
+from geocalc.model.observations import Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 from geocalc.report.document import Paragraph
@@ -22,6 +23,23 @@ def lead(part: Frame, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"Datum in plan: {plan}. In height: {height}. {_surface(survey)}.")
     else:
         yield Paragraph(f"Datum: {plan}. {_surface(survey)}." if plan else f"Datum: {height}.")
+    if heights := _kind_of_heights(survey):
+        yield Paragraph(heights)
+
+
+def _kind_of_heights(survey: Survey) -> str:
+    """Levelling follows the geoid, and GNSS the ellipsoid."""
+    rows, undulation = survey.observations, f"{survey.head.surface.undulation:g} {survey.units.length}"
+    if not (rows.used & rows.are(Kind.DZ, Kind.GZ)).any():
+        return ""
+    if (rows.used & rows.are(Kind.LEVELLING, Kind.ZENITH)).any():
+        return (
+            "Heights: z is the levelled height, above the geoid. The vectors' differences, which are ellipsoidal, are "
+            "taken as equal to it: the geoid counts as parallel to the ellipsoid, and its slope would show in their v."
+        )
+    if survey.head.surface.crs:
+        return f"Heights: z is the height above the ellipsoid{f', less {undulation}' * bool(survey.head.surface.undulation)}."
+    return "Heights: z is of the kind that the vectors' dz are; from GNSS that is ellipsoidal."
 
 
 def _some(survey: Survey, flags: Flags, adjective: str) -> str:

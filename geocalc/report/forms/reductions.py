@@ -1,0 +1,45 @@
+"""The reductions to the centre, for height, and for the map's scale."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.forms.observations import point_columns
+from geocalc.results import Result
+from geocalc.results.reductions import Reductions
+
+
+def blocks(part: Reductions, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief:
+        return
+    survey, units, table = result.survey, result.survey.units, result.survey.observations
+    if len(part.centred):
+        yield Heading("Reduction to the centre")
+    for angular in (True, False):
+        members = np.flatnonzero(table.angular[part.centred] == angular)
+        if len(members):
+            shown, note = detail.rows(np.abs(part.centring[members]), "largest")
+            rows, added = part.centred[members[shown]], part.centring[members[shown]]
+            whole, small = (doc.angles, doc.seconds) if angular else (doc.lengths, doc.millimetres)
+            keys, value = point_columns(survey, rows), table.value[rows]
+            columns = [whole("observed", value, units), small("reduction", added, units, sign=True)]
+            yield from note
+            yield Table([*keys, *columns, whole("centred", value + added, units)], len(keys))
+    if len(part.distances):
+        shown, note = detail.rows(np.abs(part.for_height + part.for_scale), "largest")
+        keys, ground = point_columns(survey, part.distances[shown]), table.value[part.distances[shown]]
+        height, scale = part.for_height[shown], part.for_scale[shown]
+        yield Heading("Reduction of the distances")
+        default = f"{survey.head.surface.height or 0:g} {units.length}"
+        yield Paragraph(f"For height, by those of the two ends, else by {default}; then for the map's scale.", "note")
+        yield from note
+        columns = [
+            doc.lengths("ground", ground, units),
+            doc.millimetres("height", height, units, sign=True),
+            doc.millimetres("scale", scale, units, sign=True),
+            doc.lengths("grid", ground + height + scale, units),
+        ]
+        yield Table([*keys, *columns], len(keys))
