@@ -1,12 +1,14 @@
 """Collects what a reader finds, and makes the columns of a Survey from it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geocalc.arrays import Floats, Ints
 from geocalc.model.errors import Source
+from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Kind, Observations
 from geocalc.model.survey import (
     Covariance,
@@ -97,11 +99,15 @@ class SurveyBuilder:
         self.staff_books: list[list[StaffReading]] = []
         self.eccentric_targets: dict[int, Eccentricity] = {}
         self.externs: dict[int, str] = {}
+        self.labels: dict[str, range] = {}  # the rows that a book calls by a name
+        self.micrometer: Micrometer | None = None  # the book's own, for stations that state none
+        self.announced: Collection[str] = ()  # points that a book lists or stands on, before they are read
         self.warnings: list[str] = []
         self.problem: Problem | None = None
         self.series: Series | None = None
         self._first_seen: list[tuple[int, int]] = []
         self._listed: dict[int, tuple[float, ...]] = {}
+        self._observed: dict[tuple[int, int], float] = {}
         self._sets: list[tuple[int, bool, int]] = []
 
     def point(self, name: str, line: int) -> int:
@@ -120,6 +126,20 @@ class SurveyBuilder:
         self._first_seen[index] = (line, self.rows.file)
         self._listed[index] = (*xyz, *fixed, *datum)
         return index
+
+    def approximate(self, point: int, axis: int, value: float) -> None:
+        """An observed coordinate, which serves as the point's own unless the point is listed with one."""
+        self._observed.setdefault((point, axis), value)
+
+    def correlate(self, rows: Ints, blocks: Sequence[tuple[int, Floats]], factors: Floats) -> None:
+        """Give these rows a covariance matrix, as blocks along its diagonal, with a factor for each row."""
+        for first, matrix in blocks:
+            part = slice(first, first + len(matrix))
+            scaled = matrix * np.outer(factors[part], factors[part])
+            if len(matrix) == 1:
+                self.rows.amend(int(rows[first]), sigma=np.sqrt(scaled[0, 0]))
+            else:
+                self.covariances.append(Covariance(rows[part], scaled))
 
     def add_set(self, station: int, line: int, oriented: bool = False) -> int:
         self._sets.append((station, oriented, line))
@@ -156,6 +176,9 @@ class SurveyBuilder:
         if self._listed:
             listed[list(self._listed)] = True
             table[list(self._listed)] = list(self._listed.values())
+        for (point, axis), value in self._observed.items():
+            if np.isnan(table[point, axis]):
+                table[point, axis], listed[point] = value, True
         line, file = np.array(self._first_seen, int).reshape(-1, 2).T
         given = from_book_axes(table[:, :3], self.head.axes)
         return Points(list(self.index), given, table[:, 3:5] > 0, table[:, 5:] > 0, listed, line, file)

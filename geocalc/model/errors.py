@@ -72,6 +72,7 @@ class Source:
     def __init__(self, name: str, text: str = "") -> None:
         self.name = name
         self.text = text
+        self.account = ""  # of an instrument's file: its format, and the records read and skipped
         self._lines: list[str] | None = None
 
     def line(self, number: int | None) -> str:

@@ -45,7 +45,9 @@ def priors(survey: Survey) -> Priors:
     for covariance in survey.covariances:
         own[covariance.rows] = np.sqrt(covariance.matrix.diagonal())
     has_own = ~np.isnan(own)
-    return Priors(np.where(has_own, own, sigma) / np.sqrt(rows.weight), has_own | stated[rows.kind])
+    return Priors(
+        np.where(has_own, own, sigma) / np.sqrt(rows.weight), has_own | (stated[rows.kind] & (not book.assumed))
+    )
 
 
 def default_warnings(survey: Survey, stated: Flags) -> list[str]:
@@ -53,7 +55,7 @@ def default_warnings(survey: Survey, stated: Flags) -> list[str]:
     rows = survey.observations
     guessed = rows.measured & ~stated
     warnings = []
-    if (guessed & rows.are(*LENGTHS)).any():
+    if (guessed & rows.are(*LENGTHS)).any() and not survey.head.sigmas.assumed:
         warnings.append(
             "The distances have no sigma, so they take 2 mm + 2 ppm. State yours as `sigma: {distance: ...}`."
         )

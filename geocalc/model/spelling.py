@@ -58,6 +58,23 @@ def parse_angle(text: str, units: Units) -> float:
     return parse_number(plain) / units.per_radian
 
 
+def parse_degrees(text: str, letters: str, limit: float) -> float:
+    """A latitude or longitude in degrees, decimal or dms. Of `letters`, NS or EW, the second turns the sign."""
+    plain = text.translate(_PLAIN).strip()
+    letter = ""
+    if plain[:1].upper() in tuple("NSEW"):
+        letter, plain = plain[0].upper(), plain[1:].strip()
+    elif plain[-1:].upper() in tuple("NSEW") and not re.search(r"m *[0-9.]+ *s$", plain):  # 52d 22m 14s is north
+        letter, plain = plain[-1].upper(), plain[:-1].strip()
+    if letter and (letter not in letters or plain.startswith(("-", "+"))):
+        mend = f"Write either a sign, or {letters[0]} or {letters[1]}. Are latitude and longitude swapped?"
+        raise GeocalcError(f"'{text}' has the wrong letter, or a letter and a sign", mend=mend)
+    degrees = parse_number(plain) if _NUMBER.fullmatch(plain) else _sexagesimal(plain, text)
+    if abs(degrees) > limit:
+        raise GeocalcError(f"{text} is more than {limit:g} degrees", mend="Write degrees: 52.3707, or 52 22 14.5 N.")
+    return -degrees if letter == letters[1] else degrees
+
+
 def _sexagesimal(plain: str, text: str) -> float:
     sign = -1.0 if plain.startswith("-") else 1.0
     plain = plain[1:].lstrip() if plain.startswith(("-", "+")) else plain

@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.angles import positive
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import COORDINATES, HORIZONTAL_ANGLES, Kind, Observations
 from geocalc.model.units import SMALL_PER_LENGTH, Units
 
@@ -39,6 +40,7 @@ class Sigmas(NamedTuple):
     levelling: float | None = None  # of 1 km
     centring: float | None = None
     unit: float = 1.0
+    assumed: bool = False  # they are a reader's guess for an instrument's file, which no test may be held against
 
 
 class Head(NamedTuple):
@@ -88,6 +90,7 @@ class Setup(NamedTuple):
     line: int
     first_set: int = -1
     eccentric: Eccentricity | None = None  # its direction is read on the circle of first_set
+    micrometer: Micrometer | None = None  # for whose run its directions have been corrected
 
 
 class Covariance(NamedTuple):

@@ -1,6 +1,7 @@
 """One entry of a book, and the ways to read it. Every mistake comes out with its file, line and mend."""
 
 from collections.abc import Callable, Collection, Iterator
+from contextlib import nullcontext
 from types import TracebackType
 from typing import TypeVar
 
@@ -41,6 +42,11 @@ class Faults:
 
 class TooManyFaults(Exception):
     pass
+
+
+def keyword(key: str) -> str:
+    """A key as the format spells it."""
+    return key.lower().replace("-", "_").replace(" ", "_")
 
 
 class Entry:
@@ -99,17 +105,18 @@ class Entry:
             raise self.error(f"'{self.key}' has an empty list", "Give its value, or remove it.")
         return items
 
-    def record(self, record: Record) -> dict[str, "Entry"]:
-        """The entries by their keywords, in the book's order."""
+    def record(self, record: Record, faults: Faults | None = None) -> dict[str, "Entry"]:
+        """The entries by their keywords, in the book's order. With `faults`, an unknown key is noted there."""
         fields: dict[str, Entry] = {}
         for entry in self.entries(", ".join(f"{key}: ..." for key in list(record.keys)[:2])):
-            key = entry.key if entry.key in record.keys else entry.key.lower().replace("-", "_").replace(" ", "_")
+            key = entry.key if entry.key in record.keys else keyword(entry.key)
             if key in fields and fields[key].key != entry.key:
                 raise self.source.error(f"'{key}' is given twice", entry.line, "Keep one.", entry.key)
             if key in record.keys:
                 fields[key] = entry
             elif key != "note":
-                raise entry.unknown_key(record)
+                with faults or nullcontext():
+                    raise entry.unknown_key(record)
         for key in record.required:
             if key not in fields:
                 raise self.error(f"{record.name} needs '{key}'", f"Add {key}: ({record.keys[key]})")

@@ -1,11 +1,14 @@
 """The head of a book: version, title, units, axes, surface and sigmas."""
 
+import math
+from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any
 
 from geocalc.formats.book import keys
-from geocalc.formats.book.entries import Entry
+from geocalc.formats.book.entries import Entry, Faults
 from geocalc.model.errors import Source
+from geocalc.model.micrometer import Micrometer
 from geocalc.model.spelling import parse_length_sigma
 from geocalc.model.survey import Head, Sigmas, Surface
 from geocalc.model.units import ANGLE_UNITS, AXES, METRES, Units
@@ -13,24 +16,58 @@ from geocalc.model.units import ANGLE_UNITS, AXES, METRES, Units
 FORMAT = 1
 
 
-def read_head(source: Source, fields: dict[str, Entry]) -> Head:
+def read_head(source: Source, fields: dict[str, Entry], faults: Faults) -> tuple[Head, bool]:
+    """The head, with a default for each mistake; and whether the rest of the book can be understood by it."""
     if "geocalc" in fields and fields["geocalc"].number() != FORMAT:
         entry = fields["geocalc"]
         raise entry.error(f"this book is of format {entry.node}", f"This geocalc reads format {FORMAT}: update it.")
-    units = _units(fields["units"]) if "units" in fields else Units()
-    titled = "title" in fields and fields["title"].node != ""
-    return Head(
-        title=fields["title"].text().strip() if titled else PurePath(source.name).name,
-        units=units,
-        axes=fields["axes"].word(AXES) if "axes" in fields else "ne",
-        surface=_surface(fields["surface"], units) if "surface" in fields else Surface(),
-        sigmas=_sigmas(fields["sigma"], units) if "sigma" in fields else Sigmas(),
-    )
+    units = _units(fields.get("units"), faults)
+    readers: dict[str, Callable[[Entry], Any]] = {
+        "title": lambda entry: entry.text().strip(),
+        "note": lambda entry: entry.node.strip() if isinstance(entry.node, str) else "",
+        "axes": lambda entry: entry.word(AXES),
+        "surface": lambda entry: _surface(entry, units or Units()),
+        "sigma": lambda entry: _sigmas(entry, units or Units(), faults),
+        "confidence": _confidence,
+        **dict.fromkeys(("clockwise", "apriori", "skip_undetermined"), Entry.flag),
+    }
+    found: dict[str, Any] = {"title": PurePath(source.name).name, "units": units or Units()}
+    for key, read in readers.items():
+        if key in fields and not (key == "title" and fields[key].node == ""):
+            with faults:
+                found["sigmas" if key == "sigma" else key] = read(fields[key])
+    return Head(**found), units is not None
 
 
-def _units(entry: Entry) -> Units:
+def _units(entry: Entry | None, faults: Faults) -> Units | None:
+    """None if it is not known how to read the angles."""
     choices = {"angle": ANGLE_UNITS, "length": tuple(METRES)}
-    return Units(**{key: field.word(choices[key]) for key, field in entry.record(keys.UNITS).items()})
+    words: dict[str, str] = {}
+    fields = None
+    with faults:
+        fields = entry.record(keys.UNITS) if entry else {}
+    for key, field in (fields or {}).items():
+        with faults:
+            words[key] = field.word(choices[key])
+    return None if fields is None or ("angle" in fields and "angle" not in words) else Units(**words)
+
+
+def _confidence(entry: Entry) -> float:
+    if not 0 < entry.number() < 1:
+        raise entry.error("confidence must lie between 0 and 1", "For 95 % write 0.95.")
+    return entry.number()
+
+
+def read_micrometer(entry: Entry, units: Units) -> Micrometer:
+    fields = entry.record(keys.MICROMETER)
+    interval, run = fields["interval"].angle(units), fields["run"].number() / units.rho
+    if not 1e-6 < interval < 0.02 or abs(math.remainder(math.tau, interval)) > 1e-4 * interval:
+        mend = "Give the angle from one line of the circle to the next: a degree, or a whole part of one."
+        raise fields["interval"].error(f"no circle is divided into steps of {fields['interval'].node}", mend)
+    if abs(run) > 0.1 * interval:
+        mend = "Give only the excess: if 240 seconds are read as 242.1, the run is 2.1."
+        raise fields["run"].error("this run is more than a tenth of the interval", mend)
+    return Micrometer(math.tau / round(math.tau / interval), run)
 
 
 def _surface(entry: Entry, units: Units) -> Surface:
@@ -49,19 +86,22 @@ def _surface(entry: Entry, units: Units) -> Surface:
         raise fields["radius"].error(f"a radius of {radius:g} {units.length} is too small", mend)
     return Surface(
         radius,
-        fields["projection"].word(("gauss", "soldner")) if "projection" in fields else None,
+        fields["projection"].word(keys.PROJECTIONS) if "projection" in fields else None,
         fields["crs"].text() if "crs" in fields else None,
         **{key: fields[key].number() for key in ("height", "refraction", "undulation") if key in fields},
     )
 
 
-def _sigmas(entry: Entry, units: Units) -> Sigmas:
+def _sigmas(entry: Entry, units: Units, faults: Faults) -> Sigmas:
     sigmas: dict[str, Any] = {}
-    for key, field in entry.record(keys.SIGMA).items():
-        if key == "distance":
-            sigmas[key] = field.parsed(lambda text: parse_length_sigma(text, units))
-        elif key == "unit":
-            sigmas[key] = field.positive()
-        else:
-            sigmas[key] = field.length_sigma(units) if key in ("levelling", "centring") else field.angle_sigma(units)
+    for key, field in entry.record(keys.SIGMA, faults).items():
+        with faults:
+            if key == "distance":
+                sigmas[key] = field.parsed(lambda text: parse_length_sigma(text, units))
+            elif key == "unit":
+                sigmas[key] = field.positive()
+            elif key in ("levelling", "centring"):
+                sigmas[key] = field.length_sigma(units)
+            else:
+                sigmas[key] = field.angle_sigma(units)
     return Sigmas(**sigmas)

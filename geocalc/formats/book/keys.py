@@ -1,35 +1,15 @@
-"""The keys of each record of a field book, and what they mean."""
+"""The keys of each record of a field book: what they mean, and what they may hold."""
 
-from typing import NamedTuple
+from geocalc.formats.book.shapes import FLAG, MATRIX, SCALAR, by_name, either, list_of, one_or_list, words
+from geocalc.formats.book.shapes import Record as Record
+from geocalc.model.units import ANGLE_UNITS, AXES, METRES
 
-
-class Record(NamedTuple):
-    name: str  # as a message calls it
-    keys: dict[str, str]
-    required: tuple[str, ...] = ()
-
-
-BOOK = Record(
-    "a field book",
-    {
-        "geocalc": "The format version: 1.",
-        "title": "Free text.",
-        "units": "The units of angles and lengths.",
-        "axes": "Where +x and +y point: ne, en, sw, ...",
-        "surface": "plane, a sphere, a projection of the sphere, or a map grid.",
-        "sigma": "A priori mean errors.",
-        "points": "Given coordinates, by name.",
-        "stations": "What was measured at each station, by name.",
-        "baselines": "Lengths that are held exactly, unless they have a sigma.",
-        "vectors": "GNSS baselines.",
-        "levelling": "Height differences, double runs and staff books.",
-        "problem": "A general problem, for `geocalc solve`.",
-        "series": "Repeated measurements, for `geocalc errors`.",
-        "include": "Instrument files and control lists to read into this book.",
-        "derive": "Quantities whose adjusted value and mean error are wanted, by name.",
-    },
+UNITS = Record(
+    "units",
+    {"angle": "dms, deg or gon.", "length": "m, ft, us-ft, toise, ..."},
+    shapes={"angle": words(*ANGLE_UNITS), "length": words(*METRES)},
 )
-UNITS = Record("units", {"angle": "dms, deg or gon.", "length": "m, ft, us-ft, toise, ..."})
+PROJECTIONS = ("gauss", "soldner")
 SURFACE = Record(
     "surface",
     {
@@ -40,6 +20,7 @@ SURFACE = Record(
         "refraction": "The coefficient of refraction of zenith angles.",
         "undulation": "Of the geoid above the ellipsoid.",
     },
+    shapes={"projection": words(*PROJECTIONS)},
 )
 SIGMA = Record(
     "sigma",
@@ -54,17 +35,70 @@ SIGMA = Record(
         "unit": "The mean error of unit weight.",
     },
 )
+MICROMETER = Record(
+    "micrometer",
+    {
+        "interval": "From one line of the circle to the next, such as 0 4 0.",
+        "run": "How many seconds more than the interval the micrometer reads between two lines.",
+    },
+    ("interval", "run"),
+)
+
+_WEIGHT = {"sigma": "Its own mean error.", "weight": "A factor on its weight."}
+_USE = {"use": "false leaves it out, and reports its misfit."}
+_STATUS = (
+    _WEIGHT
+    | {"fixed": "true holds it exactly."}
+    | _USE
+    | {"label": "A name by which `covariances` can call it.", "extern": "Its key in your own database."}
+)
+_FLAGS = {"fixed": FLAG, "use": FLAG}
+_ENDS = {"from": "A point's name.", "to": "A point's name."}
+_READINGS = either(SCALAR, list_of(SCALAR))
+
 _AXES = dict.fromkeys(("x", "y", "z", "north", "east", "height"), "A coordinate.")
+_PLACE = _AXES | dict.fromkeys(("latitude", "longitude"), "In degrees, such as 52 22 14.5 N. Needs surface.crs.")
+_PARTS = either(FLAG, words("xy", "z", "xyz"))
+POINT_SIGMA = Record("a point's sigma", _AXES)
 POINT = Record(
     "a point",
-    _AXES
+    _PLACE
     | {
         "fixed": "true, xy or z.",
         "datum": "true, xy or z: a free net rests on this point.",
         "sigma": "The coordinates are observations with this mean error.",
     },
+    shapes={"fixed": _PARTS, "datum": _PARTS, "sigma": either(SCALAR, POINT_SIGMA)},
 )
-POINT_SIGMA = Record("a point's sigma", _AXES)
+COORDINATES = Record(
+    "an observed point",
+    {"point": "Its name."} | _PLACE | {"covariance": "Of x, y, z, in mm^2."} | _STATUS,
+    ("point",),
+    _FLAGS | {"covariance": MATRIX},
+)
+
+ECCENTRIC = Record(
+    "eccentric", {"distance": "To the centre.", "direction": "Of the centre."}, ("distance", "direction")
+)
+VALUE = Record(
+    "a value",
+    {
+        "value": "One reading, or a list of readings in either face.",
+        "target_height": "Above the mark.",
+        "instrument_height": "Where it differs from the station's.",
+        "eccentric": "From the signal to the centre, counted from the ray to the station.",
+    }
+    | _STATUS,
+    shapes=_FLAGS | {"value": _READINGS, "eccentric": ECCENTRIC},
+)
+_TARGETS = either(by_name(either(_READINGS, VALUE, list_of(VALUE))), list_of(SCALAR))
+SET = Record(
+    "a set",
+    {"directions": "Readings, by target.", "oriented": "true if they are bearings."} | _USE | _WEIGHT,
+    ("directions",),
+    {"directions": _TARGETS, "oriented": FLAG, "use": FLAG},
+)
+ANGLE = Record("an angle", _ENDS | {"value": "The angle."} | _STATUS, ("from", "to"), _FLAGS | {"value": _READINGS})
 STATION = Record(
     "a station",
     {
@@ -76,39 +110,36 @@ STATION = Record(
         "zeniths": "Zenith angles, by target.",
         "instrument_height": "Above the mark.",
         "eccentric": "From the instrument to the centre.",
+        "micrometer": "Its run, where that differs from the book's.",
     },
+    shapes=dict.fromkeys(("azimuths", "distances", "slopes", "zeniths"), _TARGETS)
+    | {"sets": one_or_list(either(SET, _TARGETS)), "angles": one_or_list(ANGLE)}
+    | {"eccentric": ECCENTRIC, "micrometer": MICROMETER},
 )
-ECCENTRIC = Record(
-    "eccentric", {"distance": "To the centre.", "direction": "Of the centre."}, ("distance", "direction")
+
+BASELINE = Record(
+    "a baseline", _ENDS | {"length": "Its horizontal length."} | _STATUS, ("from", "to"), _FLAGS | {"length": _READINGS}
 )
-_WEIGHT = {"sigma": "Its own mean error.", "weight": "A factor on its weight."}
-_STATUS = _WEIGHT | {"fixed": "true holds it exactly.", "use": "false leaves it out, and reports its misfit."}
-_ENDS = {"from": "A point's name.", "to": "A point's name."}
-SET = Record(
-    "a set",
-    {"directions": "Readings, by target.", "oriented": "true if they are bearings.", "use": _STATUS["use"]} | _WEIGHT,
-    ("directions",),
-)
-VALUE = Record(
-    "a value",
-    {
-        "value": "One reading, or a list of readings in either face.",
-        "target_height": "Above the mark.",
-        "instrument_height": "Where it differs from the station's.",
-        "eccentric": "From the signal to the centre, counted from the ray to the station.",
-    }
-    | _STATUS,
-)
-ANGLE = Record("an angle", _ENDS | {"value": "The angle."} | _STATUS, ("from", "to"))
-BASELINE = Record("a baseline", _ENDS | {"length": "Its horizontal length."} | _STATUS, ("from", "to"))
 VECTOR = Record(
     "a vector",
     _ENDS
     | dict.fromkeys(("dx", "dy", "dz"), "`to` minus `from`, in the book's axes.")
-    | {"covariance": "Its matrix, in mm^2."}
+    | {"covariance": "Its matrix, in mm^2.", "geocentric": "true if it is in geocentric axes. Needs surface.crs."}
     | _STATUS,
     ("from", "to"),
+    _FLAGS | {"covariance": MATRIX, "geocentric": FLAG},
 )
+COVARIANCE = Record(
+    "a covariance",
+    {
+        "of": "The labels of the observations, in the order of the matrix.",
+        "matrix": "In seconds and mm, squared: whole, or each row from the diagonal on.",
+        "band": "Each row has only so many terms beyond the diagonal.",
+    },
+    ("of", "matrix"),
+    {"of": list_of(SCALAR), "matrix": MATRIX},
+)
+
 _KM = {"km": "The length levelled; the weight is 1/km."}
 SECTION = Record(
     "a levelled section",
@@ -117,14 +148,63 @@ SECTION = Record(
     | _KM
     | _STATUS,
     ("from", "to"),
+    _FLAGS,
 )
-STAFF_BOOK = Record("a staff book", {"readings": "Its lines.", "use": _STATUS["use"]} | _KM | _WEIGHT, ("readings",))
 STAFF_READING = Record(
     "a staff reading",
     {"point": "Where the staff stood.", "bs": "Backsight.", "is": "Intermediate sight.", "fs": "Foresight."},
     ("point",),
 )
-DERIVED = Record(
-    "a derived quantity",
-    {"distance": "[from, to]", "angle": "[at, from, to]", "azimuth": "[from, to]", "dh": "[from, to]"},
+STAFF_BOOK = Record(
+    "a staff book",
+    {"readings": "Its lines."} | _USE | _KM | _WEIGHT,
+    ("readings",),
+    {"readings": list_of(STAFF_READING), "use": FLAG},
+)
+_DERIVED = {"distance": "[from, to]", "angle": "[at, from, to]", "azimuth": "[from, to]", "dh": "[from, to]"}
+DERIVED = Record("a derived quantity", _DERIVED, shapes=dict.fromkeys(_DERIVED, list_of(SCALAR)))
+
+BOOK = Record(
+    "a field book",
+    {
+        "geocalc": "The format version: 1.",
+        "title": "Free text.",
+        "note": "Free text.",
+        "units": "The units of angles and lengths.",
+        "axes": "Where +x and +y point: ne, en, sw, ...",
+        "clockwise": "false if directions, angles and azimuths run anticlockwise.",
+        "surface": "plane, a sphere, a projection of the sphere, or a map grid.",
+        "sigma": "A priori mean errors.",
+        "apriori": "true takes mean errors from the stated sigmas, and not from m0.",
+        "confidence": "Of tests and confidence regions, such as 0.95.",
+        "skip_undetermined": "true adjusts the rest if some points are not determined.",
+        "micrometer": "Its run, for which the readings in sets are corrected.",
+        "points": "Given coordinates, by name.",
+        "stations": "What was measured at each station, by name.",
+        "baselines": "Lengths that are held exactly, unless they have a sigma.",
+        "vectors": "GNSS baselines.",
+        "coordinates": "Observed coordinates, with their covariances.",
+        "levelling": "Height differences, double runs and staff books.",
+        "covariances": "Among observations that have a label.",
+        "problem": "A general problem, for `geocalc solve`.",
+        "series": "Repeated measurements, for `geocalc errors`.",
+        "include": "Instrument files and control lists to read into this book.",
+        "derive": "Quantities whose adjusted value and mean error are wanted, by name.",
+    },
+    shapes={  # problem, series and include have theirs beside their readers
+        "units": UNITS,
+        "axes": words(*AXES),
+        **dict.fromkeys(("clockwise", "apriori", "skip_undetermined"), FLAG),
+        "surface": either(SURFACE, words("plane")),
+        "sigma": SIGMA,
+        "micrometer": MICROMETER,
+        "points": by_name(POINT),
+        "stations": by_name(one_or_list(STATION)),
+        "baselines": one_or_list(BASELINE),
+        "vectors": one_or_list(VECTOR),
+        "coordinates": one_or_list(COORDINATES),
+        "levelling": one_or_list(either(SECTION, STAFF_BOOK)),
+        "covariances": one_or_list(COVARIANCE),
+        "derive": by_name(DERIVED),
+    },
 )

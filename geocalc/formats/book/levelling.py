@@ -4,7 +4,7 @@ import math
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
-from geocalc.formats.book.values import ends, status
+from geocalc.formats.book.values import ends, mark, status
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Reading, StaffReading
@@ -16,7 +16,10 @@ def read_levelling(section: Entry, builder: SurveyBuilder, faults: Faults) -> No
     for entry in section.items():
         with faults:
             is_book = any(field.key.lower() == "readings" for field in entry.entries("from: A, to: B, dh: 1.234"))
-            (_read_staff_book if is_book else _read_section)(entry, builder)
+            if is_book:
+                _read_staff_book(entry, builder, faults)
+            else:
+                _read_section(entry, builder)
 
 
 def _read_section(entry: Entry, builder: SurveyBuilder) -> None:
@@ -36,14 +39,19 @@ def _read_section(entry: Entry, builder: SurveyBuilder) -> None:
         columns["weight"] = 2 * columns.get("weight", 1.0)
     if runs.keys() - {"dh"}:
         raise entry.error("a section has either dh, or both forward and back", "For a single run write dh.")
-    builder.rows.add(Kind.LEVELLING, start, end, runs.get("dh", math.nan), entry.line, **columns)
+    mark(fields, builder, builder.rows.add(Kind.LEVELLING, start, end, runs.get("dh", math.nan), entry.line, **columns))
 
 
-def _read_staff_book(entry: Entry, builder: SurveyBuilder) -> None:
+def _read_staff_book(entry: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     """Each sight ahead gives one height difference from the backsight's point."""
     fields = entry.record(keys.STAFF_BOOK)
     items = fields["readings"].items()
-    lines = [_staff_reading(item, builder) for item in items]
+    lines = []
+    for item in items:
+        with faults:
+            lines.append(_staff_reading(item, builder))
+    if len(lines) < len(items):
+        return
     setups = sum(line.back is not None for line in lines)
     columns = status(fields, Kind.LEVELLING, builder)
     if not setups:

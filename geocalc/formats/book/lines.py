@@ -2,17 +2,13 @@
 
 import math
 
-import numpy as np
-
-from geocalc.arrays import Floats
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
-from geocalc.formats.book.values import ends, measured_value, status
+from geocalc.formats.book.values import add_components, ends, mark, measured_value, status
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.observations import Kind
-from geocalc.model.survey import Covariance
+from geocalc.model.observations import GEOCENTRIC, VECTORS, Kind
 
-COMPONENTS = {"dx": Kind.DX, "dy": Kind.DY, "dz": Kind.DZ}
+COMPONENTS = ("dx", "dy", "dz")
 
 
 def read_baselines(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
@@ -24,7 +20,7 @@ def read_baselines(section: Entry, builder: SurveyBuilder, faults: Faults) -> No
             columns = {"held": "sigma" not in fields} | status(fields, Kind.BASELINE, builder, length)
             if columns["held"] and "weight" in fields:
                 raise fields["weight"].error("a held baseline has no weight", "Give it a sigma, or remove the weight.")
-            builder.rows.add(Kind.BASELINE, start, end, length, entry.line, **columns)
+            mark(fields, builder, builder.rows.add(Kind.BASELINE, start, end, length, entry.line, **columns))
 
 
 def read_vectors(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
@@ -36,34 +32,11 @@ def read_vectors(section: Entry, builder: SurveyBuilder, faults: Faults) -> None
 def _read_vector(entry: Entry, builder: SurveyBuilder) -> None:
     fields = entry.record(keys.VECTOR)
     start, end = ends(fields, builder)
-    values = {kind: fields[key].number() for key, kind in COMPONENTS.items() if key in fields}
-    values = values or dict.fromkeys(COMPONENTS.values(), math.nan)
-    columns = status(fields, Kind.DX, builder, math.hypot(*values.values()))
-    if len(fields.keys() & {"sigma", "covariance"}) + columns.get("held", False) != 1:
-        raise entry.error("a vector needs either a sigma or a covariance", "Give one of them, in mm or mm^2.")
-    rows = [builder.rows.add(kind, start, end, value, entry.line, **columns) for kind, value in values.items()]
-    if "covariance" in fields:
-        builder.covariances.append(Covariance(np.array(rows), covariance_matrix(fields["covariance"], len(rows))))
-
-
-def covariance_matrix(entry: Entry, size: int) -> Floats:
-    """A matrix given whole, or as its upper triangle with each row from the diagonal on."""
-    rows = [[item.number() for item in row.items()] for row in entry.items()]
-    lengths = [len(row) for row in rows]
-    matrix = np.zeros((size, size))
-    if lengths == list(range(size, 0, -1)):
-        matrix[np.triu_indices(size)] = [number for row in rows for number in row]
-        matrix += np.triu(matrix, 1).T
-    elif lengths == [size] * size:
-        matrix[:] = rows
-    else:
-        mend = "Give it whole or as its upper triangle, with decimal points and not commas."
-        raise entry.error(f"this covariance matrix must have {size} rows and {size} columns", mend)
-    if not np.allclose(matrix, matrix.T, rtol=1e-9, atol=0):
-        raise entry.error("this covariance matrix is not symmetric", "Check the terms either side of its diagonal.")
-    try:
-        np.linalg.cholesky(matrix)
-    except np.linalg.LinAlgError:
-        mend = "Check its terms: no correlation can reach 1."
-        raise entry.error("this covariance matrix is not positive definite", mend) from None
-    return matrix
+    kinds = GEOCENTRIC if "geocentric" in fields and fields["geocentric"].flag() else VECTORS
+    values: dict[Kind, float] = {kind: fields[key].number() for key, kind in zip(COMPONENTS, kinds) if key in fields}
+    values = values or dict.fromkeys(kinds, math.nan)
+    if kinds is GEOCENTRIC and not builder.head.surface.crs:
+        raise fields["geocentric"].error("a geocentric vector needs a map grid", "Add `surface: {crs: EPSG:...}`.")
+    if kinds is GEOCENTRIC and len(values) < 3:
+        raise entry.error("a geocentric vector needs dx, dy and dz", "Give all three.")
+    add_components(entry, fields, builder, (start, end), values, math.hypot(*values.values()))

@@ -1,14 +1,18 @@
-"""The `points` section."""
+"""The `points` and `coordinates` sections."""
 
 import math
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.tree import Map
+from geocalc.formats.book.values import add_components
 from geocalc.model.builder import Pair, SurveyBuilder
 from geocalc.model.observations import COORDINATES
+from geocalc.model.spelling import parse_degrees
+from geocalc.model.survey import Head
 from geocalc.model.units import COMPASS
 
+AxisKeys = dict[str, tuple[int, float]]
 _STATUS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
 
@@ -19,14 +23,29 @@ def read_points(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
             _read_point(entry, builder, axes)
 
 
-def _axis_keys(axes: str) -> dict[str, tuple[int, float]]:
+def read_coordinates(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    axes = _axis_keys(builder.head.axes)
+    for entry in section.items():
+        with faults:
+            fields = entry.record(keys.COORDINATES)
+            name = fields["point"].text()
+            point, xyz = builder.point(name, entry.line), _place(name, entry, fields, builder.head, axes)
+            given = [axis for axis in range(3) if not math.isnan(xyz[axis])]
+            if not given:
+                raise entry.error(f"no coordinate of {name} is given here", "Add x and y, or z, or all three.")
+            add_components(entry, fields, builder, (point, point), {COORDINATES[axis]: xyz[axis] for axis in given})
+            for axis in given if "use" not in fields or fields["use"].flag() else ():
+                builder.approximate(point, axis, xyz[axis])
+
+
+def _axis_keys(axes: str) -> AxisKeys:
     """For each key that gives a coordinate: its place in x, y, z, and its sign there."""
     compass = {"north" if way in "ns" else "east": (place, sum(COMPASS[way])) for place, way in enumerate(axes)}
     return {"x": (0, 1.0), "y": (1, 1.0), "z": (2, 1.0), "height": (2, 1.0)} | compass
 
 
-def _read_point(entry: Entry, builder: SurveyBuilder, axes: dict[str, tuple[int, float]]) -> None:
-    name, fields = entry.key, entry.record(keys.POINT)
+def _place(name: str, entry: Entry, fields: dict[str, Entry], head: Head, axes: AxisKeys) -> list[float]:
+    """x, y and z, each NaN if it is not given."""
     xyz = [math.nan] * 3
     for key, field in fields.items():
         if key in axes:
@@ -35,28 +54,57 @@ def _read_point(entry: Entry, builder: SurveyBuilder, axes: dict[str, tuple[int,
                 raise field.error(f"{name} has its {'xyz'[place]} twice", "Use x, y, z or north, east, height.")
             field.key = f"{key} of {name}"
             xyz[place] = sign * field.number()
+    if "latitude" in fields or "longitude" in fields:
+        if not ("latitude" in fields and "longitude" in fields and math.isnan(xyz[0]) and math.isnan(xyz[1])):
+            raise entry.error(f"{name} needs both latitude and longitude, or both x and y", "Give one of the pairs.")
+        for key, value in zip(("north", "east"), _on_the_grid(fields["latitude"], fields["longitude"], head)):
+            xyz[axes[key][0]] = axes[key][1] * value
     if math.isnan(xyz[0]) != math.isnan(xyz[1]):
         raise entry.error(f"{name} has only one of its two plane coordinates", "Give both, or neither.")
+    return xyz
+
+
+def _on_the_grid(latitude: Entry, longitude: Entry, head: Head) -> tuple[float, float]:
+    """North and east."""
+    if not head.surface.crs:
+        raise latitude.error("latitude and longitude need a map grid", "Add `surface: {crs: EPSG:...}`.")
+    from geocalc.model.crs import grid_coordinates
+
+    north = latitude.parsed(lambda text: parse_degrees(text, "NS", 90))
+    east = longitude.parsed(lambda text: parse_degrees(text, "EW", 360))
+    return latitude.parsed(lambda _: grid_coordinates(head, north, east))
+
+
+def _read_point(entry: Entry, builder: SurveyBuilder, axes: AxisKeys) -> None:
+    name, fields = entry.key, entry.record(keys.POINT)
+    xyz = _place(name, entry, fields, builder.head, axes)
     has = (not math.isnan(xyz[0]), not math.isnan(xyz[2]))
-    fixed, datum = (_status(name, fields.get(key), has) for key in ("fixed", "datum"))
+    fixed, datum = _fixed(name, fields.get("fixed"), has), _parts(fields.get("datum"), has)
     point = builder.list_point(name, entry.line, xyz, fixed, datum)
     if "sigma" in fields:
         for place, sigma in _sigmas(name, fields["sigma"], builder, axes, xyz, fixed).items():
             builder.rows.add(COORDINATES[place], point, point, xyz[place], entry.line, sigma=sigma)
 
 
-def _status(name: str, entry: Entry | None, has: Pair) -> Pair:
+def _parts(entry: Entry | None, has: Pair) -> Pair:
+    """Plan and height as `fixed` or `datum` names them. `true` means those that are given, or else both."""
     if entry is None or (entry.is_flag() and not entry.flag()):
         return False, False
-    wanted = has if entry.is_flag() else _STATUS[entry.word((*_STATUS, "true", "false"))]
-    if not any(wanted) or any(want and not given for want, given in zip(wanted, has)):
+    if entry.is_flag():
+        return has if any(has) else (True, True)
+    return _STATUS[entry.word((*_STATUS, "true", "false"))]
+
+
+def _fixed(name: str, entry: Entry | None, has: Pair) -> Pair:
+    wanted = _parts(entry, has)
+    if entry and any(want and not given for want, given in zip(wanted, has)):
         message = f"{name} is `{entry.key}: {entry.node}`, but lacks those coordinates"
         raise entry.error(message, f"Give them, or remove `{entry.key}`.")
     return wanted
 
 
 def _sigmas(
-    name: str, entry: Entry, builder: SurveyBuilder, axes: dict[str, tuple[int, float]], xyz: list[float], fixed: Pair
+    name: str, entry: Entry, builder: SurveyBuilder, axes: AxisKeys, xyz: list[float], fixed: Pair
 ) -> dict[int, float]:
     """The mean error of each observed coordinate, by its place in x, y, z."""
     free = [place for place in range(3) if not math.isnan(xyz[place]) and not fixed[place // 2]]

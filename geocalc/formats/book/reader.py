@@ -5,16 +5,17 @@ from contextlib import suppress
 from importlib import import_module
 
 from geocalc.formats.book import keys
+from geocalc.formats.book.covariances import read_covariances
 from geocalc.formats.book.derive import read_derived
-from geocalc.formats.book.entries import Entry, Faults, TooManyFaults
-from geocalc.formats.book.head import read_head
+from geocalc.formats.book.entries import Entry, Faults, TooManyFaults, keyword
+from geocalc.formats.book.head import read_head, read_micrometer
 from geocalc.formats.book.levelling import read_levelling
 from geocalc.formats.book.lines import read_baselines, read_vectors
-from geocalc.formats.book.points import read_points
+from geocalc.formats.book.points import read_coordinates, read_points
 from geocalc.formats.book.stations import read_stations
-from geocalc.formats.book.tree import Map, parse
+from geocalc.formats.book.tree import Map, Node, parse
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.errors import Source
+from geocalc.model.errors import Source, nearest
 from geocalc.model.survey import Survey
 
 SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
@@ -30,6 +31,7 @@ SECTIONS: dict[str, SectionReader] = {
     "stations": read_stations,
     "baselines": read_baselines,
     "vectors": read_vectors,
+    "coordinates": read_coordinates,
     "levelling": read_levelling,
     "problem": _loaded_late("problem", "read_problem"),
     "series": _loaded_late("problem", "read_series"),
@@ -43,15 +45,49 @@ def read_book(source: Source) -> Survey:
     if not isinstance(tree, Map):
         message = "the file is empty" if tree == "" else "this is not a field book"
         raise source.error(message, mend="`geocalc sample fieldbook` prints one to start from.")
-    fields = Entry(source, "the book", tree, 1).record(keys.BOOK)
-    builder = SurveyBuilder(source, read_head(source, fields))
-    with suppress(TooManyFaults):
-        for key, entry in fields.items():
-            if key in SECTIONS:
-                with faults:
-                    SECTIONS[key](entry, builder, faults)
-        if "derive" in fields and not faults.found:  # last, since it may name only points that exist
-            with faults:
-                read_derived(fields["derive"], builder, faults)
+    with suppress(TooManyFaults), faults:
+        builder = _read_sections(Entry(source, "the book", tree, 1), faults)
     faults.raise_any()
     return builder.build()
+
+
+def _read_sections(book: Entry, faults: Faults) -> SurveyBuilder:
+    fields = book.record(keys.BOOK, faults)
+    head, understood = read_head(book.source, fields, faults)
+    builder = SurveyBuilder(book.source, head)
+    if not understood or _has_misspelt(book, "units"):  # every angle would seem wrong
+        fields.pop("stations", None)
+    if "micrometer" in fields and understood:
+        with faults:
+            builder.micrometer = read_micrometer(fields["micrometer"], head.units)
+    named = [fields[key].node for key in ("points", "stations") if key in fields]
+    builder.announced = {
+        name
+        for node in named
+        if isinstance(node, Map)
+        for name, held in zip(node.keys, node.values)
+        if _is_record(held)
+    }
+    for key in sorted(fields, key="include".__eq__):  # last, since it must know what the book itself gives
+        if key in SECTIONS:
+            with faults:
+                SECTIONS[key](fields[key], builder, faults)
+    # These name points and labels, which a mistake above may have kept from being read.
+    sound = not faults.found
+    if sound and (builder.labels or "covariances" in fields):
+        with faults:
+            read_covariances(fields.get("covariances"), builder, faults)
+    if sound and "derive" in fields:
+        read_derived(fields["derive"], builder, faults)
+    return builder
+
+
+def _has_misspelt(book: Entry, key: str) -> bool:
+    return any(
+        keyword(entry.key) not in keys.BOOK.keys and nearest(entry.key, keys.BOOK.keys) == key
+        for entry in book.entries()
+    )
+
+
+def _is_record(node: Node) -> bool:
+    return not isinstance(node, str) or not node

@@ -1,20 +1,25 @@
 """The `stations` section: sets, angles, and what is measured to single targets."""
 
 import math
+import re
 from typing import Any
 
 from geocalc.formats.book import keys
-from geocalc.formats.book.entries import Entry, Faults
+from geocalc.formats.book.entries import Entry, Faults, keyword
+from geocalc.formats.book.head import read_micrometer
 from geocalc.formats.book.tree import Map, Seq
-from geocalc.formats.book.values import ends, measured_value, status
+from geocalc.formats.book.values import ends, mark, measured_value, status
+from geocalc.model.angles import positive
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, nearest
+from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Kind
 from geocalc.model.spelling import LARGEST, parse_angle
 from geocalc.model.survey import Eccentricity, Setup
 
 TARGET_KINDS = {"azimuths": Kind.AZIMUTH, "distances": Kind.DISTANCE, "slopes": Kind.SLOPE, "zeniths": Kind.ZENITH}
-_KEYWORDS = frozenset(keys.SET.keys)
+_KEYWORDS = frozenset([*keys.SET.keys, "fixed", "target_height", "instrument_height"])
+_LOOKS_LIKE_KEYWORD = re.compile("dir|orie|use|sigma|weight|fixed|height")
 
 
 def read_stations(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
@@ -32,12 +37,18 @@ class _SetupReader:
         self.station = builder.point(record.key, record.line)
         self.setup = len(builder.setups)
         self.common: dict[str, Any] = {}  # columns that all its observations share
+        self.micrometer = builder.micrometer
+        self.circle: Micrometer | None = None  # the same, while a set of circle readings is in hand
 
     def read(self) -> None:
-        builder, fields = self.builder, self.record.record(keys.STATION)
+        builder, fields = self.builder, self.record.record(keys.STATION, self.faults)
         first_set = builder.set_count
         if "instrument_height" in fields:
-            self.common["instrument_height"] = fields["instrument_height"].number()
+            with self.faults:
+                self.common["instrument_height"] = fields["instrument_height"].number()
+        if "micrometer" in fields:
+            with self.faults:
+                self.micrometer = read_micrometer(fields["micrometer"], builder.head.units)
         for key, field in fields.items():
             if key in TARGET_KINDS:
                 with self.faults:
@@ -51,19 +62,55 @@ class _SetupReader:
         if eccentric and not has_sets:
             mend = "Add the set on whose circle the direction to the centre was read."
             raise fields["eccentric"].error("an eccentric station needs a set of directions", mend)
-        builder.setups.append(Setup(self.station, self.record.line, first_set if has_sets else -1, eccentric))
+        first_set = first_set if has_sets else -1
+        builder.setups.append(Setup(self.station, self.record.line, first_set, eccentric, self.micrometer))
 
     def eccentricity(self, entry: Entry) -> Eccentricity:
         fields = entry.record(keys.ECCENTRIC)
-        return Eccentricity(fields["distance"].positive(), fields["direction"].angle(self.builder.head.units))
+        head = self.builder.head
+        direction = fields["direction"].angle(head.units)
+        return Eccentricity(fields["distance"].positive(), direction if head.clockwise else positive(-direction))
 
     def direction_set(self, entry: Entry) -> None:
-        if not _is_long_form(entry):
+        self.circle = self.micrometer
+        if not self.is_long_form(entry):
             self.targets(entry, Kind.DIRECTION, self.builder.add_set(self.station, entry.line), {})
             return
         fields = entry.record(keys.SET)
-        number = self.builder.add_set(self.station, entry.line, "oriented" in fields and fields["oriented"].flag())
+        oriented = "oriented" in fields and fields["oriented"].flag()
+        self.circle = None if oriented else self.micrometer
+        number = self.builder.add_set(self.station, entry.line, oriented)
         self.targets(fields["directions"], Kind.DIRECTION, number, status(fields, Kind.DIRECTION, self.builder))
+
+    def is_long_form(self, entry: Entry) -> bool:
+        """Whether a set is a record with `directions`, even a misspelt one, and not a run of targets."""
+        node = entry.node
+        if not isinstance(node, Map) or not _LOOKS_LIKE_KEYWORD.search(" ".join(node.keys).lower()):
+            return False
+        doubtful = [field for field in entry.entries() if is_set_keyword(field.key) and not self.is_point(field.key)]
+        if any(key.lower() == "directions" and isinstance(value, Map) for key, value in zip(node.keys, node.values)):
+            return True
+        if any(field.key[:3].lower() == "dir" and not isinstance(field.node, str) for field in doubtful):
+            return True
+        for field in doubtful:
+            if keyword(field.key) in _KEYWORDS:
+                message = f"'{field.key}' stands among the targets of a set, but is not a listed point"
+                mend = "Put the targets under `directions:`, and what holds for the whole set beside that."
+                raise field.source.error(message, field.line, mend, field.key)
+        return False
+
+    def is_point(self, name: str) -> bool:
+        return name in self.builder.announced
+
+    def is_note(self, entry: Entry, kind: Kind) -> bool:
+        """Among targets, `note` is a note unless it is a point, or holds what can only be a measurement."""
+        if entry.key.lower() != "note" or not isinstance(entry.node, str) or self.is_point(entry.key):
+            return False
+        try:
+            entry.angle(self.builder.head.units) if kind <= Kind.ZENITH else entry.number()
+        except GeocalcError:
+            return True
+        return False
 
     def angle(self, entry: Entry) -> None:
         fields = entry.record(keys.ANGLE)
@@ -71,7 +118,9 @@ class _SetupReader:
         self.refuse_itself(entry, back, end)
         columns = status(fields, Kind.ANGLE, self.builder)
         value = measured_value(fields.get("value"), Kind.ANGLE, self.builder)
-        self.builder.rows.add(Kind.ANGLE, self.station, end, value, entry.line, -1, self.setup, back=back, **columns)
+        columns["back"] = back
+        row = self.builder.rows.add(Kind.ANGLE, self.station, end, value, entry.line, -1, self.setup, **columns)
+        mark(fields, self.builder, row)
 
     def refuse_itself(self, entry: Entry, *targets: int) -> None:
         if self.station in targets:
@@ -85,14 +134,16 @@ class _SetupReader:
                 self.target(Entry(item.source, item.text(), Map([], [], []), item.line), kind, set, inherited)
         elif inherited or not self.plain_targets(entry, kind, set):
             for target in entry.entries("target: value"):
-                if target.key.lower() != "note" or target.key in self.builder.index:
+                for observation in [] if self.is_note(target, kind) else _observations(target):
                     with self.faults:
-                        self.target(target, kind, set, inherited)
+                        self.target(observation, kind, set, inherited)
 
     def plain_targets(self, entry: Entry, kind: Kind, set: int) -> bool:
         """Take a run of sound bare values at one stroke. Anything else is left to `target`."""
         node, builder = entry.node, self.builder
-        if not isinstance(node, Map) or not node.keys or self.record.key in node.keys or "note" in node.keys:
+        if not isinstance(node, Map) or not node.keys or self.record.key in node.keys:
+            return False
+        if not builder.head.clockwise or (self.circle and kind == Kind.DIRECTION):
             return False
         texts: list[Any] = node.values
         units, angular = builder.head.units, kind <= Kind.ZENITH
@@ -120,22 +171,25 @@ class _SetupReader:
         fields = entry.record(keys.VALUE) if isinstance(entry.node, Map) else {"value": entry}
         if "value" in fields:
             fields["value"].key = entry.key
-        value = measured_value(fields.get("value"), kind, builder)
+        value = measured_value(fields.get("value"), kind, builder, self.circle if kind == Kind.DIRECTION else None)
         columns = inherited | status(fields, kind, builder, value)
         if "weight" in fields:
             columns["weight"] *= inherited.get("weight", 1.0)
         columns |= {key: fields[key].number() for key in ("target_height", "instrument_height") if key in fields}
         row = builder.rows.add(kind, self.station, end, value, entry.line, set, self.setup, **columns)
+        mark(fields, builder, row)
         if "eccentric" in fields:
             builder.eccentric_targets[row] = self.eccentricity(fields["eccentric"])
 
 
-def _is_long_form(entry: Entry) -> bool:
-    """Whether a set is a record with `directions`, even a misspelt or forgotten one, and not a run of targets."""
-    node = entry.node
-    if not isinstance(node, Map):
-        return False
-    if not _KEYWORDS.isdisjoint(node.keys):
-        return True
-    records = (key for key, value in zip(node.keys, node.values) if not isinstance(value, str))
-    return any(key[:3].lower() == "dir" and nearest(key + " ", ["directions"]) for key in records)
+def _observations(target: Entry) -> list[Entry]:
+    """A list of records is so many observations of the target; a list of numbers is the readings of one."""
+    node = target.node
+    if isinstance(node, Seq) and node.values and all(isinstance(value, Map) for value in node.values):
+        return target.items()
+    return [target]
+
+
+def is_set_keyword(name: str) -> bool:
+    """Whether a target of this name could be taken for a key of its set."""
+    return keyword(name) in _KEYWORDS or (name[:3].lower() == "dir" and bool(nearest(name + " ", ["directions"])))

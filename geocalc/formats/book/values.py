@@ -3,11 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from geocalc.formats.book.covariances import covariance_matrix
 from geocalc.formats.book.entries import Entry
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.faces import mean_reading, to_face_one
-from geocalc.model.observations import Kind
-from geocalc.model.survey import Reading
+from geocalc.model.micrometer import Micrometer
+from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
+from geocalc.model.survey import Covariance, Reading
 
 READINGS_APART = math.radians(3 / 60)  # more than collimation explains
 LENGTHS_APART = 0.05  # metres
@@ -31,6 +35,35 @@ def status(fields: dict[str, Entry], kind: Kind, builder: SurveyBuilder, length:
     return columns
 
 
+def mark(fields: dict[str, Entry], builder: SurveyBuilder, first: int) -> None:
+    """Note the `label` and `extern` of the rows from `first` on."""
+    rows = range(first, len(builder.rows))
+    if "label" in fields and builder.labels.setdefault(fields["label"].text(), rows) != rows:
+        raise fields["label"].error(f"the label {fields['label'].node} is given twice", "Choose another.")
+    if "extern" in fields:
+        builder.externs |= dict.fromkeys(rows, fields["extern"].text())
+
+
+def add_components(
+    entry: Entry,
+    fields: dict[str, Entry],
+    builder: SurveyBuilder,
+    points: tuple[int, int],
+    values: dict[Kind, float],
+    length: float | None = None,
+) -> None:
+    """The rows of a vector, or of an observed point, which share their status and may share a covariance."""
+    columns = status(fields, Kind.DX, builder, length)
+    stated = len(fields.keys() & {"sigma", "covariance"}) + columns.get("held", False)
+    if stated > 1 or not (stated or "label" in fields):
+        what = "an observed point" if "point" in fields else "a vector"
+        raise entry.error(f"{what} needs either a sigma or a covariance", "Give one of them, in mm or mm^2.")
+    rows = [builder.rows.add(kind, *points, value, entry.line, **columns) for kind, value in values.items()]
+    mark(fields, builder, rows[0])
+    if "covariance" in fields:
+        builder.covariances.append(Covariance(np.array(rows), covariance_matrix(fields["covariance"], len(rows))))
+
+
 def ends(fields: dict[str, Entry], builder: SurveyBuilder) -> tuple[int, int]:
     start, end = (builder.point(fields[key].text(), fields[key].line) for key in ("from", "to"))
     if start == end:
@@ -38,11 +71,18 @@ def ends(fields: dict[str, Entry], builder: SurveyBuilder) -> tuple[int, int]:
     return start, end
 
 
-def measured_value(entry: Entry | None, kind: Kind, builder: SurveyBuilder) -> float:
+def measured_value(
+    entry: Entry | None, kind: Kind, builder: SurveyBuilder, micrometer: Micrometer | None = None
+) -> float:
     """The value of the row that is added next; NaN if there is none yet. Several readings are kept."""
     if entry is None:
         return math.nan
-    reduced = to_face_one(kind, [_reading(item, kind, builder) for item in entry.readings()])
+    readings = [_reading(item, kind, builder) for item in entry.readings()]
+    if micrometer:
+        readings = [micrometer.corrected(reading) for reading in readings]
+    if kind in HORIZONTAL_ANGLES and not builder.head.clockwise:
+        readings = [-reading for reading in readings]
+    reduced = to_face_one(kind, readings)
     if len(reduced) > 1:
         builder.readings += [Reading(len(builder.rows), *reading) for reading in reduced]
         units = builder.head.units

@@ -14,7 +14,7 @@ from geocalc.model.covariances import band_lengths, blocks_of_band
 from geocalc.model.errors import GeocalcError
 from geocalc.model.observations import COORDINATES, SPATIAL, VECTORS, Kind
 from geocalc.model.spelling import LARGEST, parse_number
-from geocalc.model.survey import Covariance, Setup, Sigmas
+from geocalc.model.survey import Setup, Sigmas
 from geocalc.model.units import Units
 
 KINDS = {
@@ -193,11 +193,4 @@ class GroupReader:
             blocks = blocks_of_band([parse_number(word) for word in words], size, int(band))
         except GeocalcError as error:
             raise element.error(error.message, error.mend) from None
-        rows, factors = np.arange(size) + len(self.builder.rows) - size, np.array(self.factors)
-        for first, matrix in blocks:
-            part = slice(first, first + len(matrix))
-            matrix *= np.outer(factors[part], factors[part])
-            if len(matrix) == 1:
-                self.builder.rows.amend(int(rows[first]), sigma=math.sqrt(matrix[0, 0]))
-            else:
-                self.builder.covariances.append(Covariance(rows[part], matrix))
+        self.builder.correlate(np.arange(size) + len(self.builder.rows) - size, blocks, np.array(self.factors))

@@ -16,7 +16,6 @@ from geocalc.model.units import AXES, Units
 from geocalc.model.words import counted, listed
 
 SIGMA_APR = 10.0
-TITLE_WIDTH = 76
 _STATUS = ("xy", "z", "xyz", "XY", "Z", "XYZ", "XYz", "xyZ")
 
 
@@ -57,8 +56,6 @@ def _read_network(network: Element, faults: Faults) -> Survey:
 def _head(network: Element, faults: Faults) -> Head:
     note = "\n".join(line.strip() for each in network.all("description") for line in each.content.strip().split("\n"))
     title, _, rest = note.partition("\n")
-    if len(title) > TITLE_WIDTH:
-        title, rest = title[: TITLE_WIDTH - 4].rsplit(" ", 1)[0] + " ...", note
     if "epoch" in network:
         rest += f"\nEpoch {network.attributes['epoch']}"
     head = Head(title or PurePath(network.source.name).name, _units(network), skip_undetermined=True, note=rest.strip())
@@ -96,6 +93,8 @@ def _units(network: Element) -> Units:
     groups = (group for section in network.children for group in section.all("obs"))
     angles = (each for group in groups for each in group.all("direction", "angle", "z-angle", "azimuth"))
     dashed = [DASHED.fullmatch(angle.attributes.get("val", "").strip()) is not None for angle in angles]
+    if not dashed:
+        dashed = [each.attributes.get("angular") == "360" for each in network.all("parameters")]
     return Units("dms" if 2 * sum(dashed) > len(dashed) else "gon")
 
 

@@ -1,0 +1,90 @@
+"""Writes the `stations` section."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from geocalc.formats.book.layout import Items, Lines
+from geocalc.formats.book.stations import TARGET_KINDS, is_set_keyword
+from geocalc.formats.book.wording import Fields, Wording
+from geocalc.formats.digits import length_text
+from geocalc.model.observations import SPATIAL, Kind
+
+_AT_A_STATION = (Kind.DIRECTION, Kind.ANGLE, *TARGET_KINDS.values())
+
+
+def stations_section(wording: Wording) -> Lines:
+    by_station: defaultdict[int, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for number, row in enumerate(wording.rows):
+        if row.kind in _AT_A_STATION:
+            by_station[row.start][row.setup].append(number)
+    section = Lines()
+    for station, setups in by_station.items():
+        records = Items(_setup(wording, setup, numbers) for setup, numbers in setups.items())
+        section[wording.names[station]] = records if len(records) > 1 else records[0]
+    return section
+
+
+def _setup(wording: Wording, setup: int, numbers: list[int]) -> Lines:
+    rows, record = wording.rows, Lines()
+    heights = Counter(rows[number].instrument_height for number in numbers if rows[number].kind in SPATIAL)
+    heights = heights or Counter(
+        rows[number].instrument_height for number in numbers if rows[number].kind != Kind.ANGLE
+    )
+    height = max(heights, key=lambda each: (heights[each], each), default=0.0)
+    if height:
+        record["instrument_height"] = length_text(height)
+    if setup >= 0 and (eccentric := wording.survey.setups[setup].eccentric):
+        record["eccentric"] = wording.eccentric(eccentric)
+    sets: defaultdict[int, list[int]] = defaultdict(list)
+    for number in numbers:
+        if rows[number].kind == Kind.DIRECTION:
+            sets[rows[number].set].append(number)
+    if sets:
+        record["sets"] = Items(_set(wording, set, sets[set]) for set in sorted(sets))
+    if angles := [number for number in numbers if rows[number].kind == Kind.ANGLE]:
+        record["angles"] = Items(wording.ends(number) | _observation(wording, number, height) for number in angles)
+    for key, kind in TARGET_KINDS.items():
+        if members := [number for number in numbers if rows[number].kind == kind]:
+            record[key] = _shortest(_by_target(wording, members, height))
+    return record
+
+
+def _observation(wording: Wording, number: int, height: float) -> Fields:
+    row, value = wording.rows[number], wording.value(number)
+    fields: Fields = {} if value is None else {"value": value}
+    if row.target_height:
+        fields["target_height"] = length_text(row.target_height)
+    if row.kind in SPATIAL and row.instrument_height != height:
+        fields["instrument_height"] = length_text(row.instrument_height)
+    if number in wording.survey.eccentric_targets:
+        fields["eccentric"] = wording.eccentric(wording.survey.eccentric_targets[number])
+    return fields | wording.status([number])
+
+
+def _by_target(wording: Wording, numbers: list[int], height: float) -> dict[str, list[Fields]]:
+    targets: defaultdict[str, list[int]] = defaultdict(list)
+    for number in numbers:
+        targets[wording.names[wording.rows[number].end]].append(number)
+    return {name: [_observation(wording, number, height) for number in each] for name, each in targets.items()}
+
+
+def _shortest(targets: dict[str, list[Fields]]) -> Any:
+    if not any(fields for records in targets.values() for fields in records):  # a plan
+        return [name for name, records in targets.items() for _ in records]
+    short = {name: records[0] if len(records) == 1 else records for name, records in targets.items()}
+    return {name: node["value"] if list(node) == ["value"] else node for name, node in short.items()}
+
+
+def _set(wording: Wording, set: int, numbers: list[int]) -> Any:
+    targets = _by_target(wording, numbers, 0.0)
+    records = [fields for each in targets.values() for fields in each]
+    shared: Fields = {"oriented": "true"} if wording.survey.sets.oriented[set] else {}
+    for key in ("sigma", "weight", "use"):
+        if key in records[0] and all(fields.get(key) == records[0][key] for fields in records):
+            shared[key] = records[0][key]
+            for fields in records:
+                del fields[key]
+    names = wording.survey.points.names
+    if shared or any(is_set_keyword(names[wording.rows[number].end]) for number in numbers):
+        return Lines(shared | {"directions": _shortest(targets)})
+    return _shortest(targets)

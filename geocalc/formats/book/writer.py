@@ -1,0 +1,176 @@
+"""Writes a Survey as a field book, in the shortest form that says it all."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from geocalc.formats.book.derive import DERIVED_KINDS
+from geocalc.formats.book.layout import Items, Lines, Paragraph, document, name_text, quoted
+from geocalc.formats.book.lines import COMPONENTS
+from geocalc.formats.book.station_writer import stations_section
+from geocalc.formats.book.wording import Fields, Wording
+from geocalc.formats.digits import figure, length_text, usual_decimals
+from geocalc.formats.grouping import FAMILIES, rows_of
+from geocalc.model.observations import COORDINATES, GEOCENTRIC, Kind
+from geocalc.model.survey import Head, Sigmas, StaffReading, Surface, Survey
+from geocalc.model.units import to_book_axes
+
+_PARTS = {(True, False): "xy", (False, True): "z", (True, True): "xyz"}
+
+
+def write_book(survey: Survey) -> tuple[str, list[str]]:
+    wording, warnings = Wording(survey), list[str]()
+    observed = [run for run in wording.runs if wording.rows[run[0]].kind in COORDINATES]
+    points, observed = _points(wording, observed)
+    sections = {
+        "points": points,
+        "stations": stations_section(wording),
+        "baselines": Items(_baseline(wording, n) for n, row in enumerate(wording.rows) if row.kind == Kind.BASELINE),
+        "vectors": Items(_vector(wording, run) for run in wording.runs if wording.rows[run[0]].kind not in COORDINATES),
+        "coordinates": Items(_observed_point(wording, run) for run in observed),
+        "levelling": _levelling(wording, warnings),
+        "covariances": wording.covariances(),
+        "derive": _derived(wording),
+    }
+    return document(_head(survey.head) | {key: section for key, section in sections.items() if section}), warnings
+
+
+def _head(head: Head) -> Fields:
+    fields = {
+        "title": Paragraph(head.title),
+        "note": Paragraph(head.note),
+        "units": {"angle": head.units.angle} | ({"length": head.units.length} if head.units.length != "m" else {}),
+        "axes": head.axes,
+        "clockwise": not head.clockwise and "false",
+        "surface": _surface(head.surface),
+        "sigma": _sigmas(head.sigmas),
+        "apriori": head.apriori and "true",
+        "confidence": head.confidence and figure(head.confidence),
+        "skip_undetermined": head.skip_undetermined and "true",
+    }
+    return {key: node for key, node in fields.items() if node}
+
+
+def _surface(surface: Surface) -> Fields:
+    stated = {key: value for (key, value), usual in zip(surface._asdict().items(), Surface()) if value != usual}
+    fields = {key: quoted(value) if isinstance(value, str) else length_text(value) for key, value in stated.items()}
+    return fields if surface.radius or surface.crs else {}
+
+
+def _sigmas(sigmas: Sigmas) -> Fields:
+    fields = Fields()
+    for (key, value), usual in zip(sigmas._asdict().items(), Sigmas()):
+        if key == "distance" and value:
+            fields[key] = figure(value[0]) + f" + {figure(value[1])} ppm" * bool(value[1])
+        elif key != "assumed" and value != usual:
+            fields[key] = figure(value)
+    return fields
+
+
+def _points(wording: Wording, observed: list[list[int]]) -> tuple[Lines, list[list[int]]]:
+    """The section, and the observed coordinates that need more than a point's `sigma`."""
+    points = wording.survey.points
+    places = to_book_axes(points.given, wording.survey.head.axes).tolist()
+    least = [usual_decimals((length_text(place[k]) for place in places if place[k] == place[k]), 5) for k in (0, 0, 2)]
+    times = Counter(wording.rows[run[0]].start for run in observed)
+    sigmas = {}
+    for run in observed:
+        point = wording.rows[run[0]].start
+        if times[point] == 1 and points.listed[point] and (sigma := _point_sigma(wording, run, places[point])):
+            sigmas[point] = sigma
+    section = Lines()
+    for point in np.flatnonzero(points.listed).tolist():
+        fields: Fields = {key: length_text(x, k) for key, x, k in zip("xyz", places[point], least) if not math.isnan(x)}
+        has = ("x" in fields, "z" in fields)
+        for key, flags in (("fixed", points.fixed), ("datum", points.datum)):
+            if any(parts := tuple(flags[point].tolist())):
+                fields[key] = "true" if parts == has else _PARTS[parts]
+        section[wording.names[point]] = fields | ({"sigma": sigmas[point]} if point in sigmas else {})
+    return section, [run for run in observed if wording.rows[run[0]].start not in sigmas]
+
+
+def _point_sigma(wording: Wording, run: list[int], place: list[float]) -> Any:
+    """None unless the observations are just the point's own free coordinates, each with a sigma."""
+    rows = [wording.rows[number] for number in run]
+    first, fixed = rows[0], wording.survey.points.fixed[rows[0].start]
+    free = [axis for axis in range(3) if not math.isnan(place[axis]) and not fixed[axis // 2]]
+    if not first.used or first.held or first.weight != 1 or run[0] in wording.survey.externs:
+        return None
+    axes = [row.kind - Kind.X for row in rows]
+    if any(map(wording.is_correlated, run)) or any(
+        k not in free or place[k] != row.value for k, row in zip(axes, rows)
+    ):
+        return None
+    sigmas = {"xyz"[axis]: figure(row.sigma) for axis, row in zip(axes, rows)}
+    return figure(first.sigma) if axes == free and len(set(sigmas.values())) == 1 else sigmas
+
+
+def _observed_point(wording: Wording, run: list[int]) -> Fields:
+    values = {Kind(wording.rows[number].kind).key: wording.value(number) for number in run}
+    return {"point": wording.names[wording.rows[run[0]].start]} | values | wording.status(run)
+
+
+def _baseline(wording: Wording, number: int) -> Fields:
+    value = wording.value(number)
+    return wording.ends(number) | ({"length": value} if value else {}) | wording.status([number])
+
+
+def _vector(wording: Wording, run: list[int]) -> Fields:
+    fields = wording.ends(run[0])
+    for number in run:
+        kind = wording.rows[number].kind
+        if value := wording.value(number):
+            fields[COMPONENTS[FAMILIES[kind].index(kind)]] = value
+    return fields | ({"geocentric": "true"} if kind in GEOCENTRIC else {}) | wording.status(run)
+
+
+def _levelling(wording: Wording, warnings: list[str]) -> Items:
+    books: dict[int, list[StaffReading]] = {}
+    for lines in wording.survey.staff_books:
+        numbers = [line.row for line in lines if line.row >= 0]
+        rows = [wording.rows[number] for number in numbers]
+        alike = len({(figure(row.km), figure(row.sigma), row.weight, row.used) for row in rows}) == 1
+        if alike and not any(wording.is_correlated(n) or n in wording.survey.externs for n in numbers):
+            books |= {number: lines if number == numbers[0] else [] for number in numbers}
+        else:
+            warnings.append(f"Line {lines[0].line}: a staff book of uneven weights is written as height differences.")
+    section = Items()
+    for number, row in enumerate(wording.rows):
+        if books.get(number):
+            section.append(_staff_book(wording, number, books[number]))
+        elif row.kind == Kind.LEVELLING and number not in books:
+            section.append(_section(wording, number))
+    return section
+
+
+def _section(wording: Wording, number: int) -> Fields:
+    fields, value, km = wording.ends(number), wording.value(number), wording.rows[number].km
+    runs = dict(zip((reading.reverse for reading in wording.readings.get(number, [])), value or ()))
+    double = isinstance(value, list) and len(value) == len(runs) == 2
+    if double:
+        fields |= {"forward": runs[False], "back": runs[True]}
+    elif value:
+        fields["dh"] = length_text(wording.rows[number].value) if number in wording.readings else value
+    return fields | ({} if math.isnan(km) else {"km": figure(km)}) | wording.status([number], 2.0 if double else 1.0)
+
+
+def _staff_book(wording: Wording, number: int, lines: list[StaffReading]) -> Lines:
+    km = wording.rows[number].km * sum(line.back is not None for line in lines)
+    sights = [{"fs": line.fore, "is": line.intermediate, "bs": line.back} for line in lines]
+    least = usual_decimals((length_text(x) for sight in sights for x in sight.values() if x is not None), 5)
+    readings = Items(
+        {"point": wording.names[line.point]} | {key: length_text(x, least) for key, x in sight.items() if x is not None}
+        for line, sight in zip(lines, sights)
+    )
+    return Lines(({} if math.isnan(km) else {"km": figure(km)}) | wording.status([number]) | {"readings": readings})
+
+
+def _derived(wording: Wording) -> Lines:
+    keys = {int(kind): key for key, kind in DERIVED_KINDS.items()}
+    derived, section = wording.survey.derived, Lines()
+    for name, row in zip(derived.names, rows_of(derived.rows)):
+        points = [wording.names[point] for point in (row.start, row.back, row.end) if point >= 0]
+        section[name_text(name)] = {keys[row.kind]: points}
+    return section

@@ -1,0 +1,44 @@
+"""What a gama-local file cannot hold: it is refused if the result would be another, and otherwise reported."""
+
+import numpy as np
+
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted, listed
+
+KEEP_THE_BOOK = "Convert to .yaml instead, which holds everything."
+
+
+def refuse_what_gama_lacks(survey: Survey) -> None:
+    rows, surface = survey.observations, survey.head.surface
+    if surface.crs or surface.projection:
+        message = "Gama has no map projections, and these observations are not reduced to the grid"
+        raise survey.source.error(message, mend=KEEP_THE_BOOK)
+    for setup in survey.setups:
+        if setup.eccentric:
+            raise survey.source.error("Gama has no eccentric stations", setup.line, KEEP_THE_BOOK)
+    for row in survey.eccentric_targets:
+        raise survey.error_at(row, "Gama has no eccentric targets", KEEP_THE_BOOK)
+    for row in np.flatnonzero(np.isnan(rows.value)).tolist():
+        raise survey.error_at(row, f"{survey.describe(row)} has no value, and Gama needs one", KEEP_THE_BOOK)
+    for point, name in enumerate(survey.points.names):
+        if name != " ".join(name.split()) or not name.isprintable():
+            raise survey.error_at_point(point, f"Gama would read the name {name!r} as another", "Rename the point.")
+
+
+def losses(survey: Survey) -> list[str]:
+    rows, head = survey.observations, survey.head
+    held, unused = int((rows.held & rows.used).sum()), int((~rows.used).sum())
+    zeniths = ", curvature and refraction" if rows.are(Kind.ZENITH).any() else ""
+    found = [
+        (head.surface.radius, f"Gama computes on the plane: without the sphere's excess{zeniths} its results differ."),
+        (head.sigmas.centring, "Gama has no centring errors: without them the weights, and so the results, differ."),
+        (held, f"Gama holds no value exactly: a very small stdev stands in for {counted(held, 'held value')}."),
+        (unused, f"Gama has no `use: false`: comments stand in for {counted(unused, 'observation')}."),
+        (survey.readings, "Of several readings, faces or runs, only the mean is written."),
+        (survey.staff_books, "Staff books are written as height differences."),
+        (survey.derived.names, f"Gama has no derived quantities: {listed(survey.derived.names)} not written."),
+        (head.units.length != "m", f"Lengths are converted from {head.units.length} to metres."),
+        (head.sigmas.assumed, "The instrument's file states no mean errors: check those that are written."),
+    ]
+    return [warning for applies, warning in found if applies]

@@ -1,0 +1,26 @@
+"""From a Survey to a file, in the format that the file's suffix names."""
+
+import re
+
+from geocalc.formats.book.writer import write_book
+from geocalc.formats.gama.writer import write_gama
+from geocalc.model.errors import GeocalcError
+from geocalc.model.survey import Survey
+from geocalc.model.words import listed
+
+WRITERS = {".yaml": write_book, ".yml": write_book, ".gkf": write_gama, ".xml": write_gama}
+
+
+def write(survey: Survey, suffix: str) -> tuple[bytes, list[str]]:
+    """The file's content, and a warning for each thing that it holds in another form or not at all."""
+    if suffix.lower() not in WRITERS:
+        mend = f"End the name in {listed(list(WRITERS), joiner='or')}."
+        raise GeocalcError(f"no format that can be written ends in '{suffix}'", mend=mend)
+    if survey.problem is not None or survey.series is not None:
+        raise survey.source.error("a problem or a series cannot be converted", mend="Only measurements of a net can.")
+    text, warnings = WRITERS[suffix.lower()](survey)
+    if any(setup.micrometer and setup.first_set >= 0 for setup in survey.setups):
+        warnings.append("The directions are written as corrected for the micrometer's run.")
+    if not survey.source.account and re.search(r"<!--|(?:^| )#|[ ,{]note:", survey.source.text, re.MULTILINE):
+        warnings.append(f"The comments in {survey.source.name} are not carried over.")
+    return text.encode(), warnings
