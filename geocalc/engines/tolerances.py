@@ -18,7 +18,8 @@ def tolerances(w: Floats, sigma: Floats, stated: bool, confidence: float) -> tup
     factor = max(USUAL, -NormalDist().inv_cdf((1 - confidence) / (2 * max(len(w), 1))))
     if stated:
         return factor * sigma, f"The tolerance is {factor:.2g} times the mean error that the book's sigmas give."
-    scatter = float(np.median(np.abs(w / sigma))) / 0.67449 if len(w) >= FEWEST_FOR_SCATTER else 0.0
+    ratios = np.abs(w / sigma)[np.isfinite(sigma)]
+    scatter = float(np.median(ratios)) / 0.67449 if len(ratios) >= FEWEST_FOR_SCATTER else 0.0
     if not scatter:
         return np.full(len(w), np.nan), "There is no tolerance: for that, state the book's `sigma`."
     # The median of few values is itself uncertain, by about 1.17 / sqrt(n) of its size.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, sums
+from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.geometry.centring import Centring, is_eccentric, with_centring_errors
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import UP, State, Terms
@@ -102,9 +102,14 @@ class Network:
         values = terms.derivatives * factors[:, None] * np.append(self.scales, 0.0)[columns]
         return Rows.padded(columns, values, len(self.parameters))
 
+    @property
+    def columns(self) -> Ints:
+        """(points, 3): the unknown of each coordinate, or -1."""
+        return self._column[: self.known.size].reshape(-1, 3)
+
     def coordinate_rows(self, axis: int) -> Rows:
         """For each point, the row that gives this coordinate in the length unit."""
-        rows = Rows.units(self._column[axis : self.known.size : 3], len(self.parameters))
+        rows = Rows.units(self.columns[:, axis], len(self.parameters))
         return rows.scaled(np.full(len(rows), self.step))
 
     def centred_values(self, state: State) -> Floats:

@@ -1,0 +1,39 @@
+"""`geocalc compare`."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from geocalc.cli import arguments
+
+if TYPE_CHECKING:
+    from geocalc.engines.options import Options
+    from geocalc.model.survey import Survey
+    from geocalc.results import Result
+
+
+@click.command("compare")
+@click.argument("first", type=click.Path(dir_okay=False))
+@click.argument("second", type=click.Path(dir_okay=False))
+@arguments.reporting
+@arguments.adjusting
+def command(first: str, second: str, **given: Any) -> None:
+    """Find the points that moved between two epochs.
+
+    The stable points are found for you, and fixed points are tested like the rest.
+
+    \b
+    Examples:
+      geocalc compare spring.yaml autumn.yaml
+      geocalc compare spring.yaml autumn.yaml -o movements.svg
+    """
+    from geocalc.cli.batch import read, run
+    from geocalc.cli.files import refuse_overwriting
+    from geocalc.engines.compare import compare
+
+    def against_first(survey: "Survey", options: "Options") -> "Result":
+        earlier = read(first)
+        refuse_overwriting(given["outputs"], [source.name for source in earlier.sources])
+        return compare(earlier, survey, options)
+
+    run("compare", [second], engine=against_first, **given)

@@ -1,0 +1,142 @@
+"""`geocalc check`: every misclosure that a book holds, against its tolerance. No net is adjusted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geocalc.arrays import Floats, sums
+from geocalc.engines.checks import require_values
+from geocalc.engines.levelling import double_runs, loop_closures, run_closures
+from geocalc.engines.options import Options
+from geocalc.engines.repeats import Finding, faces, forward_and_back, spread
+from geocalc.engines.tolerances import tolerances
+from geocalc.geometry.bundles import Bundles, bundles_of
+from geocalc.geometry.centring import is_eccentric
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.loops import find_paths
+from geocalc.geometry.network import Network
+from geocalc.geometry.start import Unplaced, approximate
+from geocalc.geometry.surfaces import Plane
+from geocalc.geometry.traverses import TraverseFinder, legs_of
+from geocalc.geometry.triangles import closed_triangles, corner_rays, measured_angles, station_directions
+from geocalc.model.angles import signed
+from geocalc.model.observations import GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
+from geocalc.model.sigmas import Priors, priors
+from geocalc.model.survey import Survey
+from geocalc.results import Result
+from geocalc.results.closures import Checks, Closures
+
+
+def run(survey: Survey, options: Options) -> Result:
+    require_values(survey)
+    table, warnings, prior = survey.observations, list(survey.warnings), priors(survey)
+    sigma = np.where(table.held, 0.0, prior.sigma) / survey.small_units(table)
+    plane, centred = _on_the_plane(survey, prior, warnings)
+    centred_sigma = np.where(table.held, 0.0, centred.sigma) / survey.small_units(table)
+    bundles = bundles_of(plane)
+    directions = station_directions(plane, bundles, prior.sigma)
+    variances = _ray_variances(survey, bundles, sigma, centred_sigma)
+    findings = [
+        *faces(survey, sigma),
+        spread(plane, bundles, directions, sigma),
+        *forward_and_back(plane, centred_sigma),
+        _triangles(plane, bundles, prior, variances),
+        *_traverses(plane, TraverseFinder(plane, bundles, directions, variances), centred_sigma),
+        *_vector_loops(survey, sigma),
+    ]
+    groups = [_judged(survey, finding, prior, options) for finding in findings if len(finding.w)]
+    if runs := double_runs(survey):
+        groups.append(run_closures(survey, runs, options))
+    if loops := loop_closures(survey, options):
+        groups.append(loops)
+    if not groups:
+        warnings.append("Nothing closes or is measured twice, so nothing can be checked without adjusting.")
+    checks = Checks(groups)
+    return Result("check", survey, "Checked, not adjusted", None, [checks], warnings, checks.failed)
+
+
+def _judged(survey: Survey, finding: Finding, prior: Priors, options: Options) -> Closures:
+    table = survey.observations
+    stated = bool((prior.stated | table.held)[finding.rows].all())
+    sigma = np.where(finding.sigma > 0, finding.sigma, np.nan)
+    limits, basis = tolerances(finding.w, sigma, stated, options.level(survey))
+    lines = table.line[finding.rows] if finding.lines is None else finding.lines
+    kind, title, meaning, angular, points = finding[:5]
+    return Closures(kind, title, meaning, basis, angular, points, lines, finding.w, limits, finding.length)
+
+
+def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[Survey, Priors]:
+    """The observations reduced to the centres and to the map, and their sigmas with the centring errors.
+
+    Rough coordinates serve for both, and a book that needs neither needs no coordinates.
+    """
+    surface, table = survey.head.surface, survey.observations
+    if not (surface.radius or surface.crs or is_eccentric(survey) or survey.head.sigmas.centring):
+        return survey, prior
+    try:
+        network = Network(survey, approximate(survey))
+    except Unplaced:
+        warnings.append("Some points cannot be placed yet, so nothing is reduced for the surface or for centring.")
+        return survey, prior
+    state, evaluate = network.state(np.zeros(len(network.parameters))), Evaluator(table)
+    ground, flat = evaluate(state).value, evaluate(state._replace(ground=Plane())).value
+    values = network.centred_values(state)
+    lengths = table.are(Kind.DISTANCE, Kind.BASELINE, Kind.SLOPE)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        reduced = np.where(lengths, values * flat / ground, values + signed(flat - ground))
+    wanted = (lengths | table.are(*HORIZONTAL_ANGLES, Kind.ZENITH)) & np.isfinite(reduced)
+    return survey.with_observations(value=np.where(wanted, reduced, values)), network.priors
+
+
+def _ray_variances(survey: Survey, bundles: Bundles, sigma: Floats, centred: Floats) -> Floats:
+    """Of each ray's mean direction; an angle gives half its variance to each ray. Repeating a set does not
+    lessen the centring's share."""
+    rows, is_angle = bundles.rows, survey.observations.kind[bundles.rows] == Kind.ANGLE
+    rays, share = np.append(bundles.ahead, bundles.behind[is_angle]), np.where(is_angle, 0.5, 1.0)
+    reading, centring = (
+        np.append(part, part[is_angle]) for part in (share * sigma[rows] ** 2, share * (centred**2 - sigma**2)[rows])
+    )
+    counts = np.bincount(rays, minlength=bundles.rays)
+    # Angles to other targets add little to the angle in hand, so only directions count as repeated.
+    repeats = np.maximum(np.bincount(bundles.ahead[~is_angle], minlength=bundles.rays), 1)
+    return (sums(rays, reading, bundles.rays) / repeats + sums(rays, centring, bundles.rays)) / counts
+
+
+def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Floats) -> Finding:
+    corners = closed_triangles(bundles)
+    total = measured_angles(survey, bundles, corners, prior.sigma).sum(axis=1)
+    left, right = corner_rays(bundles, corners)
+    row_of_ray = np.zeros(bundles.rays, np.intp)
+    for rays in (bundles.behind, bundles.ahead):
+        row_of_ray[rays[rays < bundles.rays]] = bundles.rows[rays < bundles.rays]
+    w, sigma = signed(np.abs(total) - np.pi), np.sqrt((variances[left] + variances[right]).sum(axis=1))
+    meaning = "w = the sum of the angles - half a circle - the excess"
+    return Finding("triangle", "Triangles", meaning, True, corners.tolist(), row_of_ray[left[:, 0]], w, sigma)
+
+
+def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Finding]:
+    table, traverses = survey.observations, finder.find(legs_of(survey, sigma))
+    angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(Kind.DISTANCE, Kind.SLOPE, Kind.BASELINE)
+    for angular, kind, title, meaning in (
+        (True, "traverse-angle", "Traverses, in bearing", "w = the bearing carried through - the known one"),
+        (False, "traverse", "Traverses, in position", "w = the gap at the end, before any angle is corrected"),
+    ):
+        # A ring of three is among the triangles already.
+        found = [(one, one.angular if angular else one.linear) for one in traverses]
+        kept = [(one, end) for one, end in found if end and not (angular and one.points[3:] == one.points[:1])]
+        w, variance, line, length = np.array([(*end, one.line, one.length) for one, end in kept]).reshape(-1, 4).T
+        rows = np.flatnonzero(table.used & (angles if angular else angles | lengths))
+        km, points = length * survey.units.metres / 1000, [one.points for one, _ in kept]
+        yield Finding(kind, title, meaning, angular, points, rows, w, np.sqrt(variance), line.astype(np.intp), km)
+
+
+def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Finding]:
+    table = survey.observations
+    for kind in (*VECTORS, *GEOCENTRIC):
+        rows = np.flatnonzero(table.used & (table.kind == kind))
+        loops = find_paths(table.start[rows], table.end[rows], np.zeros(len(survey.points.names), bool))
+        w = np.array([table.value[rows[loop.edges]] @ loop.signs for loop in loops])
+        spread_of = np.array([np.linalg.norm(sigma[rows[loop.edges]]) for loop in loops])
+        firsts = np.array([rows[loop.edges].min() for loop in loops], np.intp)
+        title, points = f"Loops of the {kind.noun}", [loop.points for loop in loops]
+        yield Finding(f"loop-{kind.key}", title, "w = the sum round the loop", False, points, firsts, w, spread_of)

@@ -1,0 +1,115 @@
+"""Two epochs in one adjustment, tied together at the points that are taken as stable."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import fdtri
+
+from geocalc.arrays import Flags, Floats, Ints, sums
+from geocalc.engines.fitting import Fit
+from geocalc.engines.options import Options
+from geocalc.lsq.adjustment import Layout, Linearisation, adjust
+from geocalc.lsq.linear import LinearModel
+from geocalc.lsq.rows import Rows
+from geocalc.lsq.weights import Weights
+from geocalc.results.displacements import Congruence
+
+# A tie weighs so many times all the observations of its point: as good as exact, yet its correction still
+# tells how hard it pulls, and its cofactors lie on the pattern that a large solver has at hand.
+TIE = 2000.0
+OVERRULE = 50  # one point overrules a congruence test that passed only at a risk so many times smaller
+INFINITE = 1e9  # degrees of freedom of a variance that is known
+
+
+class Trial(NamedTuple):
+    """One choice of stable points, tested."""
+
+    congruence: Congruence | None
+    statistic: Floats  # of each point's shift against the (other) stable points; NaN where they do not test it
+    limit: Floats
+    bar: Floats  # what a point must pass to be let go: the limit, or more if the points are congruent as a whole
+
+
+class JointModel:
+    def __init__(self, fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags, options: Options) -> None:
+        """The first of `fits` has no freedom that the second lacks. `compared` is (common points, 3)."""
+        self.options, self.compared = options, compared
+        self.confidence = options.level(fits[0].survey)
+        widths = [len(fit.solution.x) for fit in fits]
+        offsets, width = (0, widths[0]), sum(widths)
+        equations = [fit.network.linearise(fit.solution.x) for fit in fits]
+        designs = [_widened(one.design, offset, width) for one, offset in zip(equations, offsets)]
+        layouts, units = [fit.network.layout for fit in fits], [fit.survey.head.sigmas.unit for fit in fits]
+        self._p = np.concatenate([layout.weights.p / unit**2 for layout, unit in zip(layouts, units)])
+        self._correlations = [
+            (rows + first, matrix)
+            for layout, first in zip(layouts, (0, len(layouts[0].weights.p)))
+            for rows, matrix in layout.weights.correlations
+        ]
+        self.pvv = sum(fit.solution.pvv / unit**2 for fit, unit in zip(fits, units))
+        self.redundancy = sum(fit.solution.redundancy for fit in fits)
+        apriori = (
+            options.apriori or fits[0].survey.head.apriori or self.pvv < 1e-6 * self.redundancy or not self.redundancy
+        )
+        self.variance = 1.0 if apriori else self.pvv / self.redundancy
+        self.freedom = INFINITE if apriori else self.redundancy
+        self._point, self._axis = np.nonzero(compared)
+        ends = [(points[self._point], self._axis) for points in common]
+        columns = np.column_stack([fit.network.columns[end] + first for fit, end, first in zip(fits, ends, offsets)])
+        steps = np.array([-fits[0].network.step, fits[1].network.step])
+        self._ties = Rows.padded(columns, np.tile(steps, (len(columns), 1)), width)
+        pins = Rows.units(equations[0].datum.pins if equations[0].datum else np.zeros(0, np.intp), width)
+        gaps = fits[1].state.places[ends[1]] - fits[0].state.places[ends[0]]
+        misfit = np.concatenate([*(one.misfit for one in equations), np.zeros(len(pins)), gaps])
+        self._equations = Linearisation(Rows.stacked([*designs, pins, self._ties]), misfit)
+        self._measured = np.concatenate([*(layout.measured for layout in layouts), np.zeros(len(pins), bool)])
+        self._held = np.concatenate([*(layout.held for layout in layouts), np.ones(len(pins), bool)])
+        measured = Rows.stacked(designs).where(self._measured[: len(self._measured) - len(pins)])
+        stiffness = sums(measured.columns, measured.values**2 * self._p[measured.owners], width)
+        per_coordinate = (stiffness[columns] / steps**2).sum(axis=1)
+        self._tie_weights = TIE * np.maximum(sums(self._point, per_coordinate, len(compared)), 1.0)[self._point]
+        places = [layout.places for layout in layouts if layout.places is not None]
+        self._places = np.vstack(places) if len(places) == 2 else None
+
+    def trial(self, stable: Flags) -> Trial:
+        """Raises Undetermined if the stable points are too few to hold the epochs together."""
+        tied = stable[self._point]
+        layout = Layout(
+            measured=np.append(self._measured, tied),
+            held=np.append(self._held, np.zeros(len(tied), bool)),
+            weights=Weights(np.append(self._p, self._tie_weights[tied]), self._correlations),
+            tolerance=np.zeros(0),
+            places=self._places,
+        )
+        solution = adjust(LinearModel(self._equations, layout), self.options.solver)
+        gaps, blocks = np.zeros(self.compared.shape), np.zeros((len(stable), 3, 3))
+        gaps[self.compared] = solution.v[len(self._measured) :]
+        row = np.full(self.compared.shape, -1)
+        row[self.compared] = np.arange(len(tied))
+        for i, j in zip(*np.triu_indices(3)):
+            if len(both := np.flatnonzero(self.compared[:, i] & self.compared[:, j])):
+                pair = solution.cofactors.pairs(self._ties.take(row[both, i]), self._ties.take(row[both, j]))
+                blocks[both, i, j] = blocks[both, j, i] = pair
+        own = np.zeros(self.compared.shape)
+        own[self.compared] = 1 / self._tie_weights
+        # Of a tie, the correction has the cofactors Qll - Q; of a point that is let go, its shift has Q.
+        blocks = np.where(stable[:, None, None], own[:, :, None] * np.eye(3) - blocks, blocks)
+        sizes, axes = np.linalg.eigh(blocks)
+        tested = sizes > np.where(stable, 1e-9 * own.max(axis=1), 1e-12 * sizes.max(axis=1))[:, None]
+        squares = np.einsum("nij,ni->nj", axes, gaps) ** 2 / np.where(tested, sizes, np.inf)
+        rank = np.where(tested.any(axis=1), tested.sum(axis=1), np.nan)
+        risk = (1 - self.confidence) / len(stable)
+        limit = fdtri(rank, self.freedom, 1 - risk)
+        congruence = self._congruence(int(stable.sum()), solution.pvv, solution.redundancy - self.redundancy)
+        bar = fdtri(rank, self.freedom, 1 - risk / OVERRULE) if congruence and congruence.passed else limit
+        return Trial(congruence, squares.sum(axis=1) / rank / self.variance, limit, bar)
+
+    def _congruence(self, points: int, pvv: float, freedom: int) -> Congruence | None:
+        if freedom < 1:
+            return None
+        statistic = max(pvv - self.pvv, 0.0) / freedom / self.variance
+        return Congruence(points, statistic, float(fdtri(freedom, self.freedom, self.confidence)), freedom)
+
+
+def _widened(rows: Rows, offset: int, width: int) -> Rows:
+    return Rows(rows.pointers, rows.columns + offset, rows.values, width)

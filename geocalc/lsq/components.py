@@ -1,0 +1,60 @@
+"""Helmert's estimation of a variance for each group of observations."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints, sums
+from geocalc.lsq.adjustment import Solution
+from geocalc.lsq.analysis import row_cofactors
+
+MOST_ROUNDS = 40
+CLOSE = 1e-4
+NUDGE = 1e-3
+LEAST_REDUNDANCY = 0.5  # a group with less has nothing to say about its variance
+
+
+class Components(NamedTuple):
+    """NaN for a group that cannot be estimated, and keeps its weights."""
+
+    variances: Floats  # over the given ones
+    uncertainty: Floats  # the mean error of each, as a share of it
+    redundancy: Floats
+
+
+def variance_components(solve: Callable[[Floats], Solution], groups: Ints, unit: float) -> Components:
+    """`solve` adjusts with each group's variances multiplied so; `groups` numbers the measured rows.
+
+    Helmert's equations are S t = q, with q the groups' [pvv]. S holds traces of products of the whole inverse,
+    which a large net never forms. But S = diag(r) - dr / dlog(variance), and the redundancies r are cheap.
+    """
+    count = int(groups.max()) + 1
+
+    def shares(variances: Floats) -> tuple[Floats, Floats]:
+        solution = solve(variances)
+        measured, v = solution.layout.measured, solution.v[solution.layout.measured]
+        squares = v * solution.layout.weights.times(v) / unit**2
+        return sums(groups, squares, count), sums(groups, row_cofactors(solution).redundancy[measured], count)
+
+    variances, free = np.ones(count), np.ones(count, bool)
+    for _ in range(MOST_ROUNDS):
+        q, r = shares(variances)
+        # A group whose variance runs to zero loses its redundancy on the way, and is given up.
+        if (lost := free & ((r < LEAST_REDUNDANCY) | (q < 1e-12 * r))).any():
+            free &= ~lost
+            if (variances[lost] != 1).any():
+                variances[lost] = 1.0
+                continue
+        slopes = np.zeros((count, count))
+        for k in range(count - 1):
+            slopes[:, k] = (shares(variances * np.exp(NUDGE * (np.arange(count) == k)))[1] - r) / NUDGE
+        slopes[:, -1] = -slopes.sum(axis=1)  # scaling every variance alike changes no redundancy
+        inverse = np.linalg.pinv((np.diag(r) - slopes)[np.ix_(free, free)], rcond=1e-6)
+        if np.abs(q[free] / r[free] - 1).max(initial=0.0) < CLOSE:
+            uncertainty = np.full(count, np.nan)
+            uncertainty[free] = np.sqrt(2 * np.abs(inverse.diagonal()))
+            return Components(np.where(free, variances, np.nan), uncertainty, r)
+        helmert = 1 + inverse @ (q - r)[free]
+        variances[free] *= helmert if (helmert > 0.01).all() else q[free] / r[free]
+    return Components(np.full(count, np.nan), np.full(count, np.nan), r)

@@ -1,0 +1,107 @@
+"""Two epochs compared: the congruence tests and the displacements."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.units import COMPASS_WORDS, to_book_axes
+from geocalc.model.words import counted, listed
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.displacements import Congruence, Displacements
+
+
+def _moved(part: Displacements) -> list[str]:
+    return [name for name, moved in zip(part.names, part.moved) if moved]
+
+
+def lead(part: Displacements, result: Result) -> Iterator[Paragraph]:
+    moved, level = _moved(part), f"at {100 * part.confidence:g}%"
+    if moved:
+        datum = f"The displacements rest on the {counted(len(part.names) - len(moved), 'stable point')}."
+        yield Paragraph(
+            f"Verdict: {listed(moved)} {'have' if len(moved) > 1 else 'has'} moved ({level}). {datum}", "bad"
+        )
+    elif part.whole is None:
+        yield Paragraph("Verdict: nothing is checked. The common points only suffice to join the epochs.", "bad")
+    else:
+        yield Paragraph(f"Verdict: no point has moved significantly ({level}).", "good")
+    if moved and len(moved) >= len(part.names) / 2:
+        yield Paragraph(
+            "Half the points or more have moved: only other evidence can say which group stood still.", "bad"
+        )
+    if part.stable and not part.stable.passed:
+        yield Paragraph(
+            "Together the stable points still fail the congruence test: several may have moved a little.", "bad"
+        )
+
+
+def blocks(part: Displacements, result: Result, detail: Detail) -> Iterator[Block]:
+    units, axes = result.survey.units, result.survey.head.axes
+    if not detail.brief:
+        yield from _tests(part)
+    shown, note = detail.rows(part.statistic / part.limit, "most significant")
+    shifts, m = to_book_axes(part.shifts[shown], axes), np.abs(to_book_axes(part.m[shown], axes))
+    headings = [f"dx ({COMPASS_WORDS[axes[0]]})", f"dy ({COMPASS_WORDS[axes[1]]})", "dz"]
+    present = [axis for axis in range(3) if not np.isnan(shifts[:, axis]).all()]
+    yield Heading("Displacements")
+    yield Paragraph("Second epoch - first. F tests each point against the stable ones.", "note")
+    yield from note
+    yield Table(
+        [
+            doc.names("point", part.names, shown),
+            *(doc.millimetres(headings[axis], shifts[:, axis], units, sign=True) for axis in present),
+            *(doc.millimetres(f"m{'xyz'[axis]}", m[:, axis], units) for axis in present),
+            doc.numbers("F", "", part.statistic[shown], 1),
+            doc.numbers("limit", "", part.limit[shown], 1),
+            Column("", "", part.moved[shown].tolist(), ("", "moved").__getitem__),
+        ]
+    )
+
+
+def _tests(part: Displacements) -> Iterator[Block]:
+    sources, counts, redundancies, m0 = zip(*part.epochs)
+    yield Heading("Epochs")
+    figures = [doc.numbers("observations", "", counts, 0), doc.numbers("redundancy", "", redundancies, 0)]
+    yield Table(
+        [doc.texts("", ["first", "second"]), *figures, doc.numbers("m0", "", m0, 2), doc.texts("book", sources)]
+    )
+    tests = {"all": part.whole, "stable": part.stable if part.moved.any() else None}
+    made = {name: test for name, test in tests.items() if test}
+    if made:
+        points, statistic, limit, freedom = zip(*made.values())
+        yield Heading("Congruence")
+        yield Paragraph(
+            "F is the rise of [pvv] when the epochs share these points, for each degree, over m0^2.", "note"
+        )
+        yield Table(
+            [
+                doc.texts("points", list(made)),
+                doc.numbers("count", "", points, 0),
+                doc.numbers("degrees", "", freedom, 0),
+                doc.numbers("F", "", statistic, 2),
+                doc.numbers("limit", "", limit, 2),
+                doc.texts("", ["same shape" if test.passed else "changed" for test in made.values()]),
+            ]
+        )
+
+
+def _test(test: Congruence | None) -> dict[str, Any] | None:
+    return test._asdict() | {"passed": test.passed} if test else None
+
+
+def keys(part: Displacements, result: Result) -> dict[str, Any]:
+    axes = result.survey.head.axes
+    figures = np.hstack([to_book_axes(part.shifts, axes), np.abs(to_book_axes(part.m, axes))])
+    columns = dict(zip(("dx", "dy", "dz", "mx", "my", "mz"), figures.T))
+    columns |= {"statistic": part.statistic, "limit": part.limit, "moved": part.moved}
+    return {
+        "moved": _moved(part),
+        "displacements": Records(columns, part.names),
+        "congruence": {"all": _test(part.whole), "stable": _test(part.stable)},
+        "epochs": [epoch._asdict() for epoch in part.epochs],
+    }
