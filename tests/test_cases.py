@@ -6,7 +6,10 @@ from support import case_runs, check_case
 
 @pytest.mark.parametrize(
     ("case", "words"),
-    case_runs("station", "net", "point", "typed", wanted=lambda words: not {"conditions", "solve"} & set(words)),
+    case_runs(
+        *("station", "net", "point", "level", "modern", "quality"),
+        wanted=lambda words: not {"conditions", "solve", "plan"} & set(words),
+    ),
 )
 def test_case(case, words):
     check_case(case, words)

@@ -1,0 +1,73 @@
+"""Runs the examples in the README and the manual, and every sample's own command."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+from support import ROOT, SAMPLES, cli
+
+import geocalc
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language):
+    return [
+        pytest.param(match[1], id=f"{page.name}:{text.count(chr(10), 0, match.start()) + 1}")
+        for page in PAGES
+        for text in [page.read_text(encoding="utf-8")]
+        for match in re.finditer(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+    ]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "samples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("example", examples("console"))
+def test_a_command_prints_what_the_page_shows(example, folder):
+    for command, *shown in (run.splitlines() for run in example.split("$ geocalc ")[1:]):
+        done = cli(*shlex.split(command, comments=True))
+        assert done.exit_code in (0, 3), done.stderr
+        printed = " ".join((done.stdout + done.stderr).split())
+        pieces = [" ".join(piece.split()) for line in shown for piece in line.split("...")]
+        assert [piece for piece in pieces if piece not in printed] == []
+
+
+@pytest.mark.parametrize("example", examples("yaml"))
+def test_a_book_on_a_page_is_read(example, folder):
+    (folder / "samples" / "page.yaml").write_text(example, encoding="utf-8")
+    assert geocalc.read("samples/page.yaml").title
+
+
+@pytest.mark.parametrize("example", examples("python"))
+def test_a_script_prints_what_its_comments_say(example, folder, capsys):
+    exec(example, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", example)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
+def test_a_sample_runs_with_the_command_in_its_first_line(sample, folder):
+    text = cli("sample", sample.stem).stdout
+    assert text == sample.read_text(encoding="utf-8")
+    words = [*shlex.split(re.match(r"# .*\(geocalc (.*)\)", text)[1]), f"samples/{sample.name}"]
+    report = cli(*words)
+    assert report.exit_code == 0, report.stderr
+    assert max(map(len, report.stdout.splitlines())) <= 80
+    assert json.loads(cli(*words, "--json").stdout)["command"] == words[0]

@@ -1,0 +1,92 @@
+"""Levelling: the loops that the program finds, their tolerances, and the staff book."""
+
+import numpy as np
+import pytest
+from support import SAMPLES, adjusted, cli, refusal
+
+from geocalc.geometry.graph import spanning_forest
+from geocalc.geometry.loops import find_paths
+
+LOOP = """
+points: {A: {z: 10, fixed: true}}
+levelling:
+  - {from: A, to: B, dh: 1.000, km: 1}
+  - {from: C, to: B, dh: -2.000, km: 2}
+  - {from: C, to: A, dh: -2.980, km: 1}
+"""
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_loops_and_lines_are_complete_and_independent(seed):
+    rng = np.random.default_rng(seed)
+    count = rng.integers(3, 40)
+    start, end = rng.integers(0, count, (2, rng.integers(count // 2, 2 * count)))
+    start, end, anchored = start[start != end], end[start != end], rng.random(count) < 0.15
+    paths = find_paths(start, end, anchored)
+    incidence = np.zeros((len(start), count))
+    incidence[np.arange(len(start)), start], incidence[np.arange(len(start)), end] = -1, 1
+    conditions = np.zeros((len(paths), len(start)))
+    for row, path in zip(conditions, paths):
+        np.add.at(row, path.edges, path.signs)
+        assert np.array_equal(
+            incidence[path.edges] * np.array(path.signs)[:, None], np.diff(np.eye(count)[path.points], axis=0)
+        )
+        assert path.closed or anchored[[path.points[0], path.points[-1]]].all()
+    redundancy = len(start) - np.linalg.matrix_rank(incidence[:, ~anchored])
+    assert len(paths) == redundancy
+    assert not paths or np.linalg.matrix_rank(conditions) == redundancy
+
+
+def test_the_loops_of_a_grid_are_its_meshes():
+    cells = np.arange(144).reshape(12, 12)
+    start, end = np.append(cells[:-1], cells[:, :-1]), np.append(cells[1:], cells[:, 1:])
+    assert [len(path.edges) for path in find_paths(start, end, np.zeros(144, bool))] == [4] * 121
+
+
+def test_values_are_carried_along_a_long_shuffled_line():
+    rng = np.random.default_rng(1)
+    order, heights = rng.permutation(5000), rng.normal(size=5000)
+    forest = spanning_forest(5000, order[:-1], order[1:], heights[order[1:]] - heights[order[:-1]])
+    assert forest.value == pytest.approx(heights - heights[0])
+
+
+def test_a_loop_shares_its_misclosure_by_length():
+    result = adjusted(LOOP, "level")
+    assert [row["v"] for row in result["observations"]] == pytest.approx([-0.005, 0.010, -0.005])
+    assert result["summary"]["m0"] == pytest.approx(20 / 4**0.5)
+    assert abs(result["checks"][0]["w"]) == pytest.approx(0.020)
+
+
+@pytest.mark.parametrize(("flags", "status"), [((), 0), (("--tolerance", "9"), 3), (("--tolerance", "11"), 0)])
+def test_a_loop_is_held_against_its_tolerance(flags, status):
+    assert cli("level", "-", "--strict", *flags, input=LOOP).exit_code == status
+
+
+def test_a_line_closes_on_its_bench_marks():
+    book = "points: {A: {z: 10, fixed: true}, B: {z: 12, fixed: true}}\nlevelling: [{from: A, to: B, dh: 2.004}]"
+    (check,) = adjusted(book, "level")["checks"]
+    assert check["w"] == pytest.approx(0.004 if check["points"] == ["A", "B"] else -0.004)
+
+
+def test_the_staff_book_shows_rise_fall_and_its_checks():
+    report = cli("level", SAMPLES / "levelling.yaml").stdout
+    total = (2.713 + 2.466 + 2.158) - (0.804 + 0.931 + 0.813)
+    assert f"back - fore = {total:+.3f}; rise - fall = {total:+.3f}; last level - first = {total:+.3f}" in report
+
+
+def test_level_leaves_the_plan_net_aside_and_says_so():
+    result = adjusted(LOOP + "stations: {A: {distances: {B: 5}}}", "level")
+    assert [row["kind"] for row in result["observations"]] == ["levelling"] * 3
+    assert "1 distance" in result["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("section", "cause"),
+    [
+        ("{from: A, to: B, forward: 1.501, back: 1.502}", "same sign"),
+        ("{readings: [{point: A, fs: 1}, {point: B, bs: 1}]}", "no backsight before"),
+        ("{readings: [{point: A, bs: 1}, {point: B, fs: 1, bs: 2}]}", "ends on a backsight"),
+    ],
+)
+def test_a_faulty_levelling_is_refused(section, cause):
+    assert cause in refusal(f"levelling: [{section}]", "level")
