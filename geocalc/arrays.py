@@ -1,11 +1,14 @@
 """Names for the array types that every layer uses, and the index arithmetic they share."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+Number = TypeVar("Number", np.float64, np.intp)
 
 
 def ranges(starts: Ints, lengths: Ints) -> Ints:
@@ -21,9 +24,15 @@ def sums(groups: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(groups, values, count).astype(np.float64, copy=False)
 
 
-def find(ordered: Ints, wanted: Ints) -> Ints:
+def find(ordered: NDArray[Number], wanted: NDArray[Number]) -> Ints:
     """Where each wanted key stands in an ascending array; -1 where it is absent."""
     if not len(ordered):
         return np.full(wanted.shape, -1)
     place = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
     return np.where(ordered[place] == wanted, place, -1)
+
+
+def distinct(values: NDArray[Number]) -> NDArray[Number]:
+    """The different values, ascending. np.unique hashes them, which takes many times as long."""
+    ordered = np.sort(values)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered

@@ -99,8 +99,10 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
     current = model.linearise(x)
     matters = np.isfinite(layout.tolerance)
     shown, visible_steps, before = None, 0, np.zeros(len(x))
+    basis: Step | None = None  # the step in which the factor was made
     for iteration in range(1, MOST_ITERATIONS + 1):
-        step = solve_step(x, current, layout, solver)
+        step = solve_step(x, current, layout, solver, basis.factor if basis else None)
+        basis = basis if basis and step.factor is basis.factor else step
         change = np.where(matters, step.correction / layout.tolerance, 0.0)
         size = np.abs(change).max(initial=0.0)
         visible_steps += size > VISIBLE
@@ -114,9 +116,9 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
             return Solution(
                 x=x,
                 v=v,
-                design=step.linearisation.design,
+                design=basis.linearisation.design,
                 layout=layout,
-                cofactors=step.cofactors(),
+                cofactors=basis.cofactors(),
                 pvv=layout.weights.square(v[layout.measured]),
                 redundancy=len(step.equations.misfit) - len(step.factor.x),
                 defect=len(current.datum.pins) if current.datum else 0,
@@ -128,7 +130,10 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
     raise Restless(np.where(matters, step.correction, 0.0), x)
 
 
-def solve_step(x: Floats, linearisation: Linearisation, layout: Layout, solver: str = "auto") -> Step:
+def solve_step(
+    x: Floats, linearisation: Linearisation, layout: Layout, solver: str = "auto", earlier: Factor | None = None
+) -> Step:
+    """The `earlier` factor is kept if the equations have all but ceased to change."""
     design, misfit, datum = linearisation
     groups = np.arange(design.width) if layout.groups is None else layout.groups
     equations = reduced = Equations(
@@ -140,11 +145,15 @@ def solve_step(x: Floats, linearisation: Linearisation, layout: Layout, solver: 
         conditions = Rows.stacked([Rows.units(pins, design.width), design.where(layout.held)])
         exact = substitution(conditions, np.append(np.zeros(len(pins)), misfit[layout.held]), layout.leading)
         reduced = exact.reduce(equations)
-    factor = factorise(reduced, solver)
+    if earlier and earlier.serves(reduced):
+        factor, solved = earlier, reduced.solved_with(earlier)
+    else:
+        factor = factorise(reduced, solver, earlier)
+        solved = factor.x
     if len(factor.singular):
         motion = loose_motion(reduced, factor)
         raise Undetermined(exact.matrix.times(motion) if exact else motion, x)
-    correction = exact.matrix.times(factor.x) + exact.constant if exact else factor.x
+    correction = exact.matrix.times(solved) + exact.constant if exact else solved
     return Step(x, linearisation, equations, exact, factor, datum.settle(correction) if datum else correction)
 
 

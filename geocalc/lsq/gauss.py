@@ -95,6 +95,9 @@ class GaussFactor:
             self._cofactors[:z, :z] += self._leading_cofactors
         return self._cofactors
 
+    def serves(self, equations: Equations) -> bool:
+        return False  # each table is to be the record of its own equations
+
     def times(self, vectors: Floats) -> Floats:
         return self.cofactors @ vectors
 

@@ -9,6 +9,8 @@ from geocalc.lsq.rows import Rows
 from geocalc.lsq.weights import Weights
 
 VANISHING = 1e-11  # a pivot below this share of its diagonal counts as zero
+MOST_FOR_GAUSS = 120  # unknowns, not counting the leading ones
+LARGEST_DENSE = 1_000_000  # terms of the error equations, which Gauss's way writes out in full
 
 
 class Equations(NamedTuple):
@@ -31,6 +33,10 @@ class Equations(NamedTuple):
         np.maximum.at(largest, self.groups, diagonal)
         return VANISHING * largest[self.groups]
 
+    def solved_with(self, cofactors: "Cofactors") -> Floats:
+        """x = -Q A' P l."""
+        return -cofactors.times(self.design.transposed_times(self.weights.times(self.misfit)))
+
 
 class Cofactors(Protocol):
     """Q, the inverse of the normal equations, which need never be formed whole."""
@@ -51,11 +57,21 @@ class Factor(Cofactors, Protocol):
     @property
     def singular(self) -> Ints: ...
 
+    def serves(self, equations: Equations) -> bool:
+        """Whether it can stand in for the factor of these equations, cofactors and all."""
 
-def factorise(equations: Equations, solver: str = "auto") -> Factor:
-    from geocalc.lsq.gauss import GaussFactor
 
-    return GaussFactor(equations)
+def factorise(equations: Equations, solver: str = "auto", earlier: Factor | None = None) -> Factor:
+    """`earlier` is the factor of the iteration before, whose plan may be used again."""
+    rows, unknowns = len(equations.design), equations.design.width
+    small = unknowns - equations.leading <= MOST_FOR_GAUSS and max(rows, unknowns) * unknowns <= LARGEST_DENSE
+    if solver == "gauss" or (solver == "auto" and small) or not unknowns:
+        from geocalc.lsq.gauss import GaussFactor
+
+        return GaussFactor(equations)
+    from geocalc.lsq.blocks import BlockFactor
+
+    return BlockFactor(equations, earlier if isinstance(earlier, BlockFactor) else None)
 
 
 def loose_motion(equations: Equations, factor: Factor) -> Floats:

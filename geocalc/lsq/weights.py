@@ -1,7 +1,7 @@
 """The weight matrix P: diagonal, except among correlated observations."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -24,6 +24,13 @@ class Weights:
         """P A."""
         return self.matrix.product(design) if self.matrix else design.scaled(self.p)
 
+    def whitened(self, design: Rows) -> Rows:
+        """Uncorrelated equations of unit weight that have the same normal equations."""
+        if not self.matrix:
+            return design.scaled(np.sqrt(self.p))
+        roots = _blocks(self.correlations, len(self.p), lambda matrices: np.linalg.inv(np.linalg.cholesky(matrices)))
+        return roots.product(design.scaled(np.sqrt(self.p)))
+
     def square(self, v: Floats) -> float:
         """[pvv]."""
         return float(v @ self.times(v))
@@ -36,18 +43,24 @@ class Weights:
 
 
 def _inverse(p: Floats, correlations: Sequence[tuple[Ints, Floats]]) -> Rows:
+    inverse = _blocks(correlations, len(p), np.linalg.inv)
+    values = inverse.values * np.sqrt(p[inverse.owners] * p[inverse.columns])
+    return Rows(inverse.pointers, inverse.columns, values, len(p))
+
+
+def _blocks(correlations: Sequence[tuple[Ints, Floats]], count: int, function: Callable[[Floats], Floats]) -> Rows:
+    """The unit matrix, with a function of each correlation matrix in the place of its rows."""
     by_size = defaultdict(list)
     for correlation in correlations:
         by_size[len(correlation[0])].append(correlation)
-    alone = np.ones(len(p), bool)
+    alone = np.ones(count, bool)
     entries = []
     for group in by_size.values():
         rows = np.array([members for members, _ in group])
-        root = np.sqrt(p[rows])
-        blocks = np.linalg.inv(np.array([matrix for _, matrix in group])) * root[:, :, None] * root[:, None, :]
+        blocks = function(np.array([matrix for _, matrix in group]))
         first, second = np.broadcast_arrays(rows[:, :, None], rows[:, None, :])
         entries.append((first.ravel(), second.ravel(), blocks.ravel()))
         alone[rows] = False
-    entries.append((np.flatnonzero(alone), np.flatnonzero(alone), p[alone]))
+    entries.append((np.flatnonzero(alone), np.flatnonzero(alone), np.ones(np.count_nonzero(alone))))
     first, second, values = (np.concatenate(column) for column in zip(*entries))
-    return Rows.of_entries(first, second, values, len(p), len(p))
+    return Rows.of_entries(first, second, values, count, count)

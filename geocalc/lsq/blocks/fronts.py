@@ -1,0 +1,156 @@
+"""The plan of the elimination: a dense front for each block, and where each term of the normal equations lies.
+
+A front's columns are its *pivots*, the unknowns that are eliminated in it, and then its *border*, the unknowns of
+higher junctions that they are tied to. Fronts of one depth and of like size are padded to one shape and make a
+*batch*, which numpy hands to LAPACK in one call. A *position* is an unknown's place in the order of elimination,
+in which the padding counts too.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints, distinct, find, ranges
+from geocalc.lsq.blocks.dissection import Dissection, dissect
+from geocalc.lsq.blocks.graph import Graph
+
+BATCH = 1 << 18  # terms in the fronts of a batch, so that they stay in the processor's cache
+SLACK = 1 << 13  # terms of padding that cost less than another batch
+
+
+class Batch(NamedTuple):
+    fronts: slice
+    pivots: slice  # of the positions
+    shape: tuple[int, int, int]  # fronts, pivots, columns
+    border: Ints  # (fronts, columns - pivots) positions; the padding points to the spare last one
+    parent: Ints  # the front that each hands its reduced equations to
+    into: Ints  # the border as columns of the parent; the padding points to column 0
+    panel: int  # where its pivots' rows begin among all such rows
+    square: int  # where its whole fronts begin among those of its depth
+
+    def of(self, vectors: Floats) -> Floats:
+        """A view (fronts, pivots, k) of a (positions, k) matrix."""
+        return vectors[self.pivots].reshape(*self.shape[:2], vectors.shape[1])
+
+    def panels(self, store: Floats) -> Floats:
+        count, pivots, columns = self.shape
+        return store[self.panel : self.panel + count * pivots * columns].reshape(self.shape)
+
+    def squares(self, store: Floats) -> Floats:
+        count, _, columns = self.shape
+        return store[self.square : self.square + count * columns**2].reshape(count, columns, columns)
+
+
+class Fronts:
+    def __init__(self, graph: Graph) -> None:
+        tree = dissect(graph)
+        # A block is named by its place in a heap: 1 is the whole, and k has the halves 2k and 2k + 1.
+        home = (1 << tree.depth) + tree.block
+        bordered, border_node = _borders(graph, tree, home)
+        names = distinct(np.append(home, distinct(bordered)))
+        pivots = np.bincount(np.searchsorted(names, home), graph.size, len(names)).astype(np.intp)
+        borders = np.bincount(np.searchsorted(names, bordered), graph.size[border_node], len(names)).astype(np.intp)
+        depth = np.frexp(names)[1] - 1
+        order, bounds = _batches(depth, pivots, borders)
+        number = np.argsort(order)  # the fronts are numbered in the order of their elimination
+        pivots, borders, depth = pivots[order], borders[order], depth[order]
+        self.pivots, self.columns = _padded(pivots, bounds), _padded(pivots, bounds) + _padded(borders, bounds)
+        self.first = _starts(self.pivots)
+        self.positions = int(self.pivots.sum()) + 1
+        self.front_at = np.append(np.repeat(np.arange(len(names)), self.pivots), len(names) - 1)
+        self.position = np.empty(len(graph.node), np.intp)
+        by_front = np.lexsort((graph.node, number[np.searchsorted(names, home)][graph.node]))
+        self.position[by_front] = ranges(self.first, pivots)
+        node_position = np.full(len(graph.size), self.positions)
+        np.minimum.at(node_position, graph.node, self.position)
+        keys = number[np.searchsorted(names, bordered)] * self.positions + node_position[border_node]
+        self._border_keys = np.sort(ranges(keys, graph.size[border_node]))
+        self._border_start = _starts(borders)
+        self._parent = number[find(names, names[order] >> 1)]  # of no meaning where there is no border
+        self._panel = _starts(self.pivots * self.columns)
+        self.terms = int(self.pivots @ self.columns)
+        self._row_start = _starts(self.columns[self.front_at])
+        self._square = _starts(self.columns**2)
+        self._square -= self._square[np.searchsorted(-depth, -depth)]
+        self.level_terms = int((self._square + self.columns**2).max())
+        self.levels: list[list[Batch]] = [[] for _ in range(depth[0] + 1)]  # the deepest first
+        for start, stop in pairwise(bounds):
+            self.levels[depth[0] - depth[start]].append(self._batch(slice(start, stop), borders[start:stop]))
+        self.batches = [batch for level in self.levels for batch in level]
+
+    def _batch(self, fronts: slice, borders: Ints) -> Batch:
+        first, parent = fronts.start, self._parent[fronts]
+        count, pivots, columns = len(borders), int(self.pivots[first]), int(self.columns[first])
+        real = np.arange(columns - pivots) < borders[:, None]
+        border, into = np.full(real.shape, self.positions - 1), np.zeros(real.shape, np.intp)
+        border[real] = self._border_keys[self._border_start[first] :][: borders.sum()] % self.positions
+        into[real] = self.column(np.repeat(parent, borders), border[real])
+        positions = slice(int(self.first[first]), int(self.first[first]) + count * pivots)
+        panel, square = int(self._panel[first]), int(self._square[first])
+        return Batch(fronts, positions, (count, pivots, columns), border, parent, into, panel, square)
+
+    def column(self, front: Ints, position: Ints) -> Ints:
+        """The column of each position, which is not before its front; -1 where the front does not hold it."""
+        column = position - self.first[front]
+        beyond = np.flatnonzero(column >= self.pivots[front])
+        front = front[beyond]
+        place = find(self._border_keys, front * self.positions + position[beyond])
+        column[beyond] = np.where(place < 0, -1, place - self._border_start[front] + self.pivots[front])
+        return column
+
+    def slots(self, first: Ints, second: Ints) -> Ints:
+        """Where the term of each pair of positions lies among the pivots' rows; -1 where it is off the pattern."""
+        low, high = np.minimum(first, second).ravel(), np.maximum(first, second).ravel()
+        column = self.column(self.front_at[low], high)
+        return np.where(column < 0, -1, self._row_start[low] + column).reshape(first.shape)
+
+    def in_parents(self, batch: Batch, columns: Ints | None = None) -> Ints:
+        """Where the border's rows lie among the whole fronts of the depth above: the border's columns, or these."""
+        rows = self._square[batch.parent, None] + batch.into * self.columns[batch.parent, None]
+        return rows[:, :, None] + (batch.into if columns is None else columns)[:, None, :]
+
+    def alternating(self, levels: list[list[Batch]]) -> Iterator[tuple[list[Batch], Floats, Floats]]:
+        """Each level with two stores for whole fronts, which change places from one level to the next."""
+        one, other = np.zeros(self.level_terms), np.zeros(self.level_terms)
+        for level in levels:
+            yield level, one, other
+            one, other = other, one
+
+
+def _borders(graph: Graph, tree: Dissection, home: Ints) -> tuple[Ints, Ints]:
+    """Pairs of a block and a node of its border: a higher node with an edge into the block or any part of it."""
+    apart = np.flatnonzero(home[graph.start] != home[graph.end])
+    start, end = graph.start[apart], graph.end[apart]
+    edges = distinct(np.maximum(home[start], home[end]) << 32 | np.where(home[start] < home[end], start, end))
+    found = [np.zeros(0, np.intp)]
+    for depth in range(int(tree.depth.max()), 0, -1):
+        blocks, nodes = found[-1] >> 33, found[-1] & 0xFFFFFFFF
+        own = edges[slice(*np.searchsorted(edges, [1 << depth + 32, 1 << depth + 33]))]
+        found.append(distinct(np.append(own, (blocks << 32 | nodes)[tree.depth[nodes] < depth])))
+    keys = np.concatenate(found)
+    return keys >> 32, keys & 0xFFFFFFFF
+
+
+def _batches(depth: Ints, pivots: Ints, borders: Ints) -> tuple[Ints, list[int]]:
+    """The order of the fronts, and where in it each batch begins and the last ends."""
+    order = np.lexsort((-borders, -np.floor(3 * np.log2(pivots + 8)), -depth))
+    bounds, level = [], -1
+    count = terms = most_pivots = widest_border = 0
+    for k, (deep, p, b) in enumerate(zip(depth[order].tolist(), pivots[order].tolist(), borders[order].tolist())):
+        count, terms = count + 1, terms + (p + b) ** 2
+        most_pivots, widest_border = max(most_pivots, p), max(widest_border, b)
+        if deep != level or count * (most_pivots + widest_border) ** 2 > min(BATCH, 1.2 * terms + SLACK):
+            bounds.append(k)
+            level, count, terms, most_pivots, widest_border = deep, 1, (p + b) ** 2, p, b
+    return order, [*bounds, len(order)]
+
+
+def _padded(sizes: Ints, bounds: list[int]) -> Ints:
+    return np.repeat(np.maximum.reduceat(sizes, bounds[:-1]), np.diff(bounds))
+
+
+def _starts(lengths: Ints) -> Ints:
+    starts: Ints = np.cumsum(lengths) - lengths
+    return starts

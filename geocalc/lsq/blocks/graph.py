@@ -1,0 +1,55 @@
+"""Which unknowns meet in an observation. Unknowns that belong together make one node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints, distinct, find
+from geocalc.lsq.blocks.products import products
+from geocalc.lsq.rows import Rows
+from geocalc.lsq.solver import Equations
+
+MOST_JOINED = 4  # leading unknowns that join the node at their place
+
+
+class Graph(NamedTuple):
+    node: Ints  # of each unknown
+    size: Ints  # of each node, in unknowns
+    start: Ints  # each edge once
+    end: Ints
+    places: Floats  # (nodes, 2), NaN where there is none
+
+
+def graph_of(equations: Equations, weighted: Rows) -> Graph:
+    """`weighted` is P A."""
+    node = _nodes(equations)
+    size = np.bincount(node)
+    left = _by_node(equations.design, node, len(size))
+    right = _by_node(weighted, node, len(size)) if equations.weights.matrix else left
+    keys = [np.zeros(0, np.intp)]
+    for _, first, second, _ in products(left, right, right is left):
+        keys.append(distinct((first * len(size) + second)[first < second]))
+    places = np.full((len(size), 2), np.nan)
+    if equations.places is not None:
+        places[node] = equations.places
+    return Graph(node, size, *np.divmod(distinct(np.concatenate(keys)), max(len(size), 1)), places)
+
+
+def _nodes(equations: Equations) -> Ints:
+    """The groups. An orientation joins the coordinates of its station, whose neighbours it shares."""
+    groups, leading = equations.groups.copy(), equations.leading
+    if equations.places is not None and 0 < leading < len(groups):
+        spot = np.nan_to_num(equations.places @ [1.0, np.pi], nan=np.inf)  # a chance likeness does no harm
+        order = leading + np.argsort(spot[leading:])
+        host = find(spot[order], spot[:leading])
+        joins = (host >= 0) & np.isfinite(spot[:leading]) & (np.bincount(host + 1)[host + 1] <= MOST_JOINED)
+        groups[:leading][joins] = groups[order[host[joins]]]
+    node: Ints = (np.cumsum(np.bincount(groups) > 0) - 1)[groups]
+    return node
+
+
+def _by_node(rows: Rows, node: Ints, count: int) -> Rows:
+    bits = count.bit_length()
+    keys = distinct(rows.owners << bits | node[rows.columns])
+    lengths = np.bincount(keys >> bits, minlength=len(rows))
+    return Rows.of_lengths(lengths, keys & (1 << bits) - 1, np.ones(len(keys)), count)

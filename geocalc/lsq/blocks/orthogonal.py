@@ -1,0 +1,140 @@
+"""The careful way, for weak and singular systems: the error equations are reduced by reflections (George and Heath 1980).
+
+Normal equations square the condition. That of a traverse grows with the fourth power of its length, so that after
+some thousands of legs their rounding hides both its true pivots and its redundancy numbers. Here neither N nor Q is
+ever formed, only their square roots.
+"""
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints, sums
+from geocalc.lsq.blocks.fronts import Batch, Fronts
+from geocalc.lsq.blocks.reduced import Ends, inverted
+from geocalc.lsq.rows import Rows
+
+SHORT = 100  # unknowns; the true pivots of a chain longer than this may fall with the cube of its length
+ROUNDING = 1e-8  # but a pivot this far below the usual limit is rounding in any system
+PIECE = 1 << 20  # terms at a time
+
+
+def reflect(fronts: Fronts, design: Rows, smallest: Floats) -> tuple[list[Ends], Flags]:
+    """The end equations of rows of unit weight, and the positions whose pivot vanished. Columns are positions."""
+    design = design.where(design.lengths > 0)
+    home = _homes(fronts, design)
+    design = Rows(design.pointers, _columns(fronts, design, home), design.values, 0)
+    below = sums(fronts.front_at[fronts.position], np.ones(len(fronts.position)), len(fronts.first))
+    ends, vanished = [], np.zeros(fronts.positions, bool)
+    handed_up: list[tuple[Rows, Ints]] = []
+    for level in filter(None, fronts.levels):
+        own = np.flatnonzero((home >= level[0].fronts.start) & (home < level[-1].fronts.stop))
+        rows = Rows.stacked([design.take(own), *(part for part, _ in handed_up)])
+        front = np.concatenate([home[own], *(parent for _, parent in handed_up)])
+        order, handed_up = np.argsort(front, kind="stable"), []
+        bounds = np.searchsorted(front[order], np.arange(len(fronts.first) + 1))
+        for batch in level:
+            count, p, _ = batch.shape
+            least = smallest[batch.pivots].reshape(count, p)
+            triangle = _triangles(batch, rows, order, bounds, padding=least < 0)
+            allowance = np.clip((SHORT / np.maximum(below[batch.fronts], 1)) ** 3, ROUNDING, 1.0)
+            held = _hold_vanishing(triangle, least * allowance[:, None])
+            root = inverted(triangle[:, :p, :p]) * ~(held[:, :, None] | held[:, None, :])
+            ends.append(Ends(batch, root, root @ triangle[:, :p, p:]))
+            vanished[batch.pivots] = held.ravel()
+            handed_up.append(_for_parents(fronts, batch, triangle[:, p:, p:]))
+            tied = (batch.border < fronts.positions - 1).any(axis=1)
+            np.add.at(below, batch.parent[tied], below[batch.fronts][tied])
+    return ends, vanished
+
+
+def _homes(fronts: Fronts, rows: Rows) -> Ints:
+    """The front in which the first unknown of each row is eliminated."""
+    first = np.full(len(rows), fronts.positions - 1)
+    np.minimum.at(first, rows.owners, rows.columns)
+    return fronts.front_at[first]
+
+
+def _columns(fronts: Fronts, rows: Rows, home: Ints) -> Ints:
+    return fronts.column(home[rows.owners], rows.columns)
+
+
+def _triangles(batch: Batch, rows: Rows, order: Ints, bounds: Ints, padding: Flags) -> Floats:
+    """R of each front, whose rows are order[bounds[front] : bounds[front + 1]]."""
+    count, p, columns = batch.shape
+    starts, heights = bounds[batch.fronts], np.diff(bounds[batch.fronts.start : batch.fronts.stop + 1])
+    triangle = np.zeros((count, columns, columns))
+    np.einsum("fii->fi", triangle)[:, :p] = padding
+    while len(live := np.flatnonzero(heights > 0)):
+        height = min(int(heights.max()), max(2 * columns, PIECE // (len(live) * columns)))
+        front, line = np.nonzero(np.arange(height) < heights[live, None])
+        taken = rows.take(order[starts[live[front]] + line])
+        slots = ((front * (height + columns) + line) * columns)[taken.owners] + taken.columns
+        stack = sums(slots, taken.values, len(live) * (height + columns) * columns).reshape(len(live), -1, columns)
+        stack[:, height:] = triangle[live]
+        triangle[live] = np.linalg.qr(stack, mode="r")
+        starts, heights = starts + height, heights - height
+    return triangle
+
+
+def _hold_vanishing(triangle: Floats, least: Floats) -> Flags:
+    """Give each unknown whose pivot vanishes the equation x = 0 in place of its column. Returns which they are."""
+    held, p = np.zeros(least.shape, bool), least.shape[1]
+    while (vanishing := (np.einsum("fii->fi", triangle)[:, :p] ** 2 <= least) & ~held).any():
+        live = np.flatnonzero(vanishing.any(axis=1))
+        first = vanishing[live].argmax(axis=1)  # the pivots after it mean nothing yet
+        stack = np.pad(triangle[live], ((0, 0), (0, 1), (0, 0)))
+        stack[np.arange(len(live)), :, first] = np.arange(stack.shape[1]) == stack.shape[1] - 1
+        triangle[live], held[live, first] = np.linalg.qr(stack, mode="r"), True
+    return held
+
+
+def _for_parents(fronts: Fronts, batch: Batch, reduced: Floats) -> tuple[Rows, Ints]:
+    """The rows that are left for the border, in the columns of the parents; and the parent of each."""
+    real = batch.border < fronts.positions - 1
+    present = real[:, None, :] & np.triu(np.ones(reduced.shape[1:], bool))
+    columns = np.broadcast_to(batch.into[:, None, :], reduced.shape)[present]
+    rows = Rows.of_lengths(present.sum(axis=2)[real], columns, reduced[present], 0)
+    return rows, np.repeat(batch.parent, real.sum(axis=1))
+
+
+def inverse_roots(fronts: Fronts, ends: list[Ends]) -> list[Floats]:
+    """For each batch the matrices W whose W W' is Q in the columns of each front, from the whole net downwards."""
+    roots, remaining = [], reversed(ends)
+    for level, here, above in fronts.alternating(fronts.levels[::-1]):
+        for _, (batch, root, quotients) in zip(level, remaining):
+            p, front = batch.shape[1], batch.squares(here)
+            front[:, :p, :p], front[:, p:, :p] = root, 0.0
+            if batch.border.size:
+                widths = fronts.columns[batch.parent, None]
+                every = np.arange(max(int(widths.max()), batch.border.shape[1]))
+                of_border = (
+                    above.take(fronts.in_parents(batch, every[None, :]), mode="clip") * (every < widths)[:, None]
+                )
+                front[:, p:, p:] = np.linalg.qr(of_border.mT, mode="r").mT
+                front[:, :p, p:] = -quotients @ front[:, p:, p:]
+            roots.append(front.copy())
+    return roots[::-1]
+
+
+def pairs_in_fronts(fronts: Fronts, roots: list[Floats], left: Rows, right: Rows) -> tuple[Floats, Flags]:
+    """The diagonal of F Q G' as (F W)(G W)', and the rows for which it is void because no one front holds them."""
+    home = np.minimum(_homes(fronts, left), _homes(fronts, right))
+    void, sides = np.zeros(len(left), bool), []
+    for side in [left] if right is left else [left, right]:
+        sides.append(Rows(side.pointers, _columns(fronts, side, home), side.values, 0))
+        void[side.owners[sides[-1].columns < 0]] = True
+    order = np.flatnonzero(~void & (left.lengths > 0) & (right.lengths > 0))
+    order = order[np.argsort(home[order], kind="stable")]
+    bounds, pairs = np.searchsorted(home[order], np.arange(len(fronts.first) + 1)), np.zeros(len(left))
+    longest = max(int(side.lengths.max(initial=1)) for side in sides)
+    for batch, root in zip(fronts.batches, roots):
+        in_batch = order[bounds[batch.fronts.start] : bounds[batch.fronts.stop]]
+        for start in range(0, len(in_batch), step := max(1, PIECE // (longest * batch.shape[2]))):
+            chosen = in_batch[start : start + step]
+            spread = [_times(side.take(chosen), root, home[chosen] - batch.fronts.start) for side in sides]
+            pairs[chosen] = (spread[0] * spread[-1]).sum(axis=1)
+    return pairs, void
+
+
+def _times(rows: Rows, roots: Floats, front: Ints) -> Floats:
+    """Each row, of which none is empty, times the W of its front."""
+    return np.add.reduceat(roots[front[rows.owners], rows.columns] * rows.values[:, None], rows.pointers[:-1])
