@@ -10,10 +10,12 @@ import click
 from geocalc import engines
 from geocalc.cli.console import Console
 from geocalc.cli.outputs import Outputs
+from geocalc.cli.waiting import progress_shown
 from geocalc.engines.options import Options
 from geocalc.formats.reading import read_bytes, read_file
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
+from geocalc.progress import phase
 from geocalc.report.detail import Detail
 from geocalc.results import Result
 
@@ -48,9 +50,13 @@ def run(
     with console.guarded(), Outputs(outputs, books, as_json, Detail(brief, steps, full), console) as sinks:
         for book in books:
             try:
-                survey = read(book)
-                sinks.protect(survey)
-                result = engine(survey, options) if engine else engines.run(command, survey, options)
+                with progress_shown(book):
+                    phase("reading")
+                    survey = read(book)
+                    sinks.protect(survey)
+                    phase("adjusting")
+                    result = engine(survey, options) if engine else engines.run(command, survey, options)
+                phase("writing")
                 sinks.write(result)
                 statuses.add(TEST_FAILED if strict and result.failed else 0)
             except GeocalcError as error:
