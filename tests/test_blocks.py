@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geocalc.lsq import blocks
-from geocalc.lsq.blocks import BlockFactor, dissection
+from geocalc.lsq.blocks import BlockFactor, dissection, fronts
 from geocalc.lsq.rows import Rows
 from geocalc.lsq.solver import Equations, loose_motion
 from geocalc.lsq.weights import Weights
@@ -52,6 +52,7 @@ def system(shape, placed=True, correlated=False, side=12):
 @pytest.fixture(params=["normals", "reflections"])
 def way(request, monkeypatch):
     monkeypatch.setattr(dissection, "LEAF", 12)
+    monkeypatch.setattr(fronts, "DISTRICT", 50)
     if request.param == "reflections":
         monkeypatch.setattr(blocks, "FIRM_EIGENVALUE", np.inf)
     return request.param

@@ -50,7 +50,8 @@ class BlockFactor:
         """Eliminate the normal equations, and estimate their least eigenvalue by one step of inverse iteration."""
         design, alike = self._placed(self._equations.design), not self._equations.weights.matrix
         weighted = Rows(design.pointers, design.columns, weighted.values, 0) if alike else self._placed(weighted)
-        ends = normals.eliminate(self._fronts, design, weighted, alike, self._spread(FIRM_PIVOT * diagonal, -1.0))
+        halves = normals.form(self._fronts, design, weighted, alike)
+        ends = normals.eliminate(self._fronts, halves, self._spread(FIRM_PIVOT * diagonal, -1.0))
         if ends is None:
             return 0.0
         self._ends = ends

@@ -1,12 +1,12 @@
 """The plan of the elimination: a dense front for each block, and where each term of the normal equations lies.
 
 A front's columns are its *pivots*, the unknowns that are eliminated in it, and then its *border*, the unknowns of
-higher junctions that they are tied to. Fronts of one depth and of like size are padded to one shape and make a
-*batch*, which numpy hands to LAPACK in one call. A *position* is an unknown's place in the order of elimination,
-in which the padding counts too.
+higher junctions that they are tied to. The net is worked off district by district, so that few fronts are open at a
+time. The fronts of one depth in one district are a *stage*. Those of like size in it are padded to one shape and
+make a *batch*, which numpy hands to LAPACK in one call. A *position* is an unknown's place in the order of
+elimination, in which the padding counts too.
 """
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,11 +16,13 @@ from geocalc.arrays import Floats, Ints, distinct, find, ranges
 from geocalc.lsq.blocks.dissection import Dissection, dissect
 from geocalc.lsq.blocks.graph import Graph
 
-BATCH = 1 << 18  # terms in the fronts of a batch, so that they stay in the processor's cache
+DISTRICT = 1 << 14  # unknowns
+BATCH = 1 << 17  # terms in the fronts of a batch, so that they stay in the processor's cache
 SLACK = 1 << 13  # terms of padding that cost less than another batch
 
 
 class Batch(NamedTuple):
+    depth: int
     fronts: slice
     pivots: slice  # of the positions
     shape: tuple[int, int, int]  # fronts, pivots, columns
@@ -28,7 +30,7 @@ class Batch(NamedTuple):
     parent: Ints  # the front that each hands its reduced equations to
     into: Ints  # the border as columns of the parent; the padding points to column 0
     panel: int  # where its pivots' rows begin among all such rows
-    square: int  # where its whole fronts begin among those of its depth
+    square: int  # where its whole fronts begin in the workspace
 
     def of(self, vectors: Floats) -> Floats:
         """A view (fronts, pivots, k) of a (positions, k) matrix."""
@@ -45,42 +47,30 @@ class Batch(NamedTuple):
 
 class Fronts:
     def __init__(self, graph: Graph) -> None:
-        tree = dissect(graph)
-        # A block is named by its place in a heap: 1 is the whole, and k has the halves 2k and 2k + 1.
-        home = (1 << tree.depth) + tree.block
-        bordered, border_node = _borders(graph, tree, home)
-        names = distinct(np.append(home, distinct(bordered)))
-        pivots = np.bincount(np.searchsorted(names, home), graph.size, len(names)).astype(np.intp)
-        borders = np.bincount(np.searchsorted(names, bordered), graph.size[border_node], len(names)).astype(np.intp)
-        depth = np.frexp(names)[1] - 1
-        order, bounds = _batches(depth, pivots, borders)
+        blocks = _blocks(graph)
+        order, bounds = _batches(blocks)
         number = np.argsort(order)  # the fronts are numbered in the order of their elimination
-        pivots, borders, depth = pivots[order], borders[order], depth[order]
+        pivots, borders, depth = blocks.pivots[order], blocks.borders[order], blocks.depth[order]
         self.pivots, self.columns = _padded(pivots, bounds), _padded(pivots, bounds) + _padded(borders, bounds)
         self.first = _starts(self.pivots)
         self.positions = int(self.pivots.sum()) + 1
-        self.front_at = np.append(np.repeat(np.arange(len(names)), self.pivots), len(names) - 1)
+        self.front_at = np.append(np.repeat(np.arange(len(order)), self.pivots), len(order) - 1)
         self.position = np.empty(len(graph.node), np.intp)
-        by_front = np.lexsort((graph.node, number[np.searchsorted(names, home)][graph.node]))
-        self.position[by_front] = ranges(self.first, pivots)
+        self.position[np.lexsort((graph.node, number[blocks.home][graph.node]))] = ranges(self.first, pivots)
         node_position = np.full(len(graph.size), self.positions)
         np.minimum.at(node_position, graph.node, self.position)
-        keys = number[np.searchsorted(names, bordered)] * self.positions + node_position[border_node]
-        self._border_keys = np.sort(ranges(keys, graph.size[border_node]))
+        keys = number[blocks.bordered] * self.positions + node_position[blocks.border_node]
+        self._border_keys = np.sort(ranges(keys, graph.size[blocks.border_node]))
         self._border_start = _starts(borders)
-        self._parent = number[find(names, names[order] >> 1)]  # of no meaning where there is no border
+        self._parent = number[blocks.parent[order]]
         self._panel = _starts(self.pivots * self.columns)
-        self.terms = int(self.pivots @ self.columns)
         self._row_start = _starts(self.columns[self.front_at])
-        self._square = _starts(self.columns**2)
-        self._square -= self._square[np.searchsorted(-depth, -depth)]
-        self.level_terms = int((self._square + self.columns**2).max())
-        self.levels: list[list[Batch]] = [[] for _ in range(depth[0] + 1)]  # the deepest first
-        for start, stop in pairwise(bounds):
-            self.levels[depth[0] - depth[start]].append(self._batch(slice(start, stop), borders[start:stop]))
-        self.batches = [batch for level in self.levels for batch in level]
+        self._square = _workspace(self.columns**2, blocks.stage[order], depth)
+        self.terms = int(self.pivots @ self.columns)  # in the pivots' rows
+        self.workspace = int((self._square + self.columns**2).max())
+        self.batches = [self._batch(int(depth[a]), slice(a, b), borders[a:b]) for a, b in pairwise(bounds)]
 
-    def _batch(self, fronts: slice, borders: Ints) -> Batch:
+    def _batch(self, depth: int, fronts: slice, borders: Ints) -> Batch:
         first, parent = fronts.start, self._parent[fronts]
         count, pivots, columns = len(borders), int(self.pivots[first]), int(self.columns[first])
         real = np.arange(columns - pivots) < borders[:, None]
@@ -89,7 +79,7 @@ class Fronts:
         into[real] = self.column(np.repeat(parent, borders), border[real])
         positions = slice(int(self.first[first]), int(self.first[first]) + count * pivots)
         panel, square = int(self._panel[first]), int(self._square[first])
-        return Batch(fronts, positions, (count, pivots, columns), border, parent, into, panel, square)
+        return Batch(depth, fronts, positions, (count, pivots, columns), border, parent, into, panel, square)
 
     def column(self, front: Ints, position: Ints) -> Ints:
         """The column of each position, which is not before its front; -1 where the front does not hold it."""
@@ -107,16 +97,38 @@ class Fronts:
         return np.where(column < 0, -1, self._row_start[low] + column).reshape(first.shape)
 
     def in_parents(self, batch: Batch, columns: Ints | None = None) -> Ints:
-        """Where the border's rows lie among the whole fronts of the depth above: the border's columns, or these."""
+        """Where the border's rows lie in the parents, in the workspace: the border's columns, or these."""
         rows = self._square[batch.parent, None] + batch.into * self.columns[batch.parent, None]
         return rows[:, :, None] + (batch.into if columns is None else columns)[:, None, :]
 
-    def alternating(self, levels: list[list[Batch]]) -> Iterator[tuple[list[Batch], Floats, Floats]]:
-        """Each level with two stores for whole fronts, which change places from one level to the next."""
-        one, other = np.zeros(self.level_terms), np.zeros(self.level_terms)
-        for level in levels:
-            yield level, one, other
-            one, other = other, one
+
+class _Blocks(NamedTuple):
+    """The blocks that have pivots or a border."""
+
+    depth: Ints
+    stage: Ints  # these ascend in the order of elimination
+    parent: Ints  # of no meaning where there is no border
+    pivots: Ints
+    borders: Ints
+    home: Ints  # of each node
+    bordered: Ints  # pairs of a block and a node of its border
+    border_node: Ints
+
+
+def _blocks(graph: Graph) -> _Blocks:
+    tree = dissect(graph)
+    # A block is named by its place in a heap: 1 is the whole, and k has the halves 2k and 2k + 1.
+    home = (1 << tree.depth) + tree.block
+    bordered, border_node = _borders(graph, tree, home)
+    names = distinct(np.append(home, bordered))
+    home, bordered = np.searchsorted(names, home), np.searchsorted(names, bordered)
+    pivots = np.bincount(home, graph.size, len(names)).astype(np.intp)
+    borders = np.bincount(bordered, graph.size[border_node], len(names)).astype(np.intp)
+    depth = np.frexp(names)[1].astype(np.intp) - 1
+    districts = (len(graph.node) // DISTRICT).bit_length()  # the depth at which a block is a district
+    last_district = (((names + 1) << districts) - 1) >> depth
+    stage = 64 * last_district - depth
+    return _Blocks(depth, stage, find(names, names >> 1), pivots, borders, home, bordered, border_node)
 
 
 def _borders(graph: Graph, tree: Dissection, home: Ints) -> tuple[Ints, Ints]:
@@ -133,18 +145,27 @@ def _borders(graph: Graph, tree: Dissection, home: Ints) -> tuple[Ints, Ints]:
     return keys >> 32, keys & 0xFFFFFFFF
 
 
-def _batches(depth: Ints, pivots: Ints, borders: Ints) -> tuple[Ints, list[int]]:
+def _batches(blocks: _Blocks) -> tuple[Ints, list[int]]:
     """The order of the fronts, and where in it each batch begins and the last ends."""
-    order = np.lexsort((-borders, -np.floor(3 * np.log2(pivots + 8)), -depth))
-    bounds, level = [], -1
+    order = np.lexsort((-blocks.borders, -np.floor(3 * np.log2(blocks.pivots + 8)), blocks.stage))
+    bounds, current = [], None
     count = terms = most_pivots = widest_border = 0
-    for k, (deep, p, b) in enumerate(zip(depth[order].tolist(), pivots[order].tolist(), borders[order].tolist())):
+    for k, (stage, p, b) in enumerate(np.column_stack([blocks.stage, blocks.pivots, blocks.borders])[order].tolist()):
         count, terms = count + 1, terms + (p + b) ** 2
         most_pivots, widest_border = max(most_pivots, p), max(widest_border, b)
-        if deep != level or count * (most_pivots + widest_border) ** 2 > min(BATCH, 1.2 * terms + SLACK):
+        if stage != current or count * (most_pivots + widest_border) ** 2 > min(BATCH, 1.2 * terms + SLACK):
             bounds.append(k)
-            level, count, terms, most_pivots, widest_border = deep, 1, (p + b) ** 2, p, b
+            current, count, terms, most_pivots, widest_border = stage, 1, (p + b) ** 2, p, b
     return order, [*bounds, len(order)]
+
+
+def _workspace(sizes: Ints, stage: Ints, depth: Ints) -> Ints:
+    """Where each front lies while it is open. The stages of one depth use the same room, one after another."""
+    within = _starts(sizes)
+    within -= within[np.searchsorted(stage, stage)]
+    room = np.zeros(depth.max() + 1, np.intp)
+    np.maximum.at(room, depth, within + sizes)
+    return _starts(room)[depth] + within
 
 
 def _padded(sizes: Ints, bounds: list[int]) -> Ints:

@@ -5,6 +5,8 @@ some thousands of legs their rounding hides both its true pivots and its redunda
 ever formed, only their square roots.
 """
 
+from collections import defaultdict
+
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, sums
@@ -21,28 +23,29 @@ def reflect(fronts: Fronts, design: Rows, smallest: Floats) -> tuple[list[Ends],
     """The end equations of rows of unit weight, and the positions whose pivot vanished. Columns are positions."""
     design = design.where(design.lengths > 0)
     home = _homes(fronts, design)
+    design, home = design.take(by_home := np.argsort(home, kind="stable")), home[by_home]
     design = Rows(design.pointers, _columns(fronts, design, home), design.values, 0)
-    below = sums(fronts.front_at[fronts.position], np.ones(len(fronts.position)), len(fronts.first))
+    below = np.bincount(fronts.front_at[fronts.position], minlength=len(fronts.first))  # unknowns in each block
     ends, vanished = [], np.zeros(fronts.positions, bool)
-    handed_up: list[tuple[Rows, Ints]] = []
-    for level in filter(None, fronts.levels):
-        own = np.flatnonzero((home >= level[0].fronts.start) & (home < level[-1].fronts.stop))
-        rows = Rows.stacked([design.take(own), *(part for part, _ in handed_up)])
-        front = np.concatenate([home[own], *(parent for _, parent in handed_up)])
-        order, handed_up = np.argsort(front, kind="stable"), []
-        bounds = np.searchsorted(front[order], np.arange(len(fronts.first) + 1))
-        for batch in level:
-            count, p, _ = batch.shape
-            least = smallest[batch.pivots].reshape(count, p)
-            triangle = _triangles(batch, rows, order, bounds, padding=least < 0)
-            allowance = np.clip((SHORT / np.maximum(below[batch.fronts], 1)) ** 3, ROUNDING, 1.0)
-            held = _hold_vanishing(triangle, least * allowance[:, None])
-            root = inverted(triangle[:, :p, :p]) * ~(held[:, :, None] | held[:, None, :])
-            ends.append(Ends(batch, root, root @ triangle[:, :p, p:]))
-            vanished[batch.pivots] = held.ravel()
-            handed_up.append(_for_parents(fronts, batch, triangle[:, p:, p:]))
-            tied = (batch.border < fronts.positions - 1).any(axis=1)
-            np.add.at(below, batch.parent[tied], below[batch.fronts][tied])
+    handed_up: defaultdict[int, list[tuple[Rows, Ints]]] = defaultdict(list)  # to each depth
+    for batch in fronts.batches:
+        own = np.arange(*np.searchsorted(home, [batch.fronts.start, batch.fronts.stop]))
+        parts = [(design.take(own), home[own])]
+        for rows, parent in handed_up[batch.depth]:
+            wanted = (parent >= batch.fronts.start) & (parent < batch.fronts.stop)
+            parts += [(rows.where(wanted), parent[wanted])] if wanted.any() else []
+        handed_up[batch.depth] = [part for part in handed_up[batch.depth] if (part[1] >= batch.fronts.stop).any()]
+        count, p, _ = batch.shape
+        least = smallest[batch.pivots].reshape(count, p)
+        triangle = _triangles(batch, parts, padding=least < 0)
+        allowance = np.clip((SHORT / np.maximum(below[batch.fronts], 1)) ** 3, ROUNDING, 1.0)
+        held = _hold_vanishing(triangle, least * allowance[:, None])
+        root = inverted(triangle[:, :p, :p]) * ~(held[:, :, None] | held[:, None, :])
+        ends.append(Ends(batch, root, root @ triangle[:, :p, p:]))
+        vanished[batch.pivots] = held.ravel()
+        handed_up[batch.depth - 1].append(_for_parents(fronts, batch, triangle[:, p:, p:]))
+        tied = (batch.border < fronts.positions - 1).any(axis=1)
+        np.add.at(below, batch.parent[tied], below[batch.fronts][tied])
     return ends, vanished
 
 
@@ -57,10 +60,12 @@ def _columns(fronts: Fronts, rows: Rows, home: Ints) -> Ints:
     return fronts.column(home[rows.owners], rows.columns)
 
 
-def _triangles(batch: Batch, rows: Rows, order: Ints, bounds: Ints, padding: Flags) -> Floats:
-    """R of each front, whose rows are order[bounds[front] : bounds[front + 1]]."""
+def _triangles(batch: Batch, parts: list[tuple[Rows, Ints]], padding: Flags) -> Floats:
+    """R of each front. A part is some rows and the front of each."""
     count, p, columns = batch.shape
-    starts, heights = bounds[batch.fronts], np.diff(bounds[batch.fronts.start : batch.fronts.stop + 1])
+    rows, home = Rows.stacked([rows for rows, _ in parts]), np.concatenate([home for _, home in parts])
+    order, heights = np.argsort(home, kind="stable"), np.bincount(home - batch.fronts.start, minlength=count)
+    starts = np.cumsum(heights) - heights
     triangle = np.zeros((count, columns, columns))
     np.einsum("fii->fi", triangle)[:, :p] = padding
     while len(live := np.flatnonzero(heights > 0)):
@@ -98,20 +103,18 @@ def _for_parents(fronts: Fronts, batch: Batch, reduced: Floats) -> tuple[Rows, I
 
 def inverse_roots(fronts: Fronts, ends: list[Ends]) -> list[Floats]:
     """For each batch the matrices W whose W W' is Q in the columns of each front, from the whole net downwards."""
-    roots, remaining = [], reversed(ends)
-    for level, here, above in fronts.alternating(fronts.levels[::-1]):
-        for _, (batch, root, quotients) in zip(level, remaining):
-            p, front = batch.shape[1], batch.squares(here)
-            front[:, :p, :p], front[:, p:, :p] = root, 0.0
-            if batch.border.size:
-                widths = fronts.columns[batch.parent, None]
-                every = np.arange(max(int(widths.max()), batch.border.shape[1]))
-                of_border = (
-                    above.take(fronts.in_parents(batch, every[None, :]), mode="clip") * (every < widths)[:, None]
-                )
-                front[:, p:, p:] = np.linalg.qr(of_border.mT, mode="r").mT
-                front[:, :p, p:] = -quotients @ front[:, p:, p:]
-            roots.append(front.copy())
+    roots, workspace = [], np.zeros(fronts.workspace)
+    for batch, root, quotients in reversed(ends):
+        p, front = batch.shape[1], np.zeros_like(batch.squares(workspace))
+        front[:, :p, :p] = root
+        if batch.border.size:
+            widths = fronts.columns[batch.parent, None]
+            every = np.arange(max(int(widths.max()), batch.border.shape[1]))
+            of_border = workspace.take(fronts.in_parents(batch, every[None]), mode="clip") * (every < widths)[:, None]
+            front[:, p:, p:] = np.linalg.qr(of_border.mT, mode="r").mT
+            front[:, :p, p:] = -quotients @ front[:, p:, p:]
+        batch.squares(workspace)[:] = front
+        roots.append(front)
     return roots[::-1]
 
 
