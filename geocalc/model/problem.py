@@ -1,9 +1,90 @@
-"""Books that are not nets: a general problem, and a series of measurements."""
+"""Books that are not nets: a general problem, and a series of measurements.
+
+Their values are plain numbers. One that the book writes in dms is held in degrees, and its sigma in seconds.
+"""
+
+from typing import Literal, NamedTuple
+
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.model.formula import Formula
+
+SECONDS = 3600.0  # in a degree
 
 
-class Problem:
-    pass
+class Statement(NamedTuple):
+    """A model, a condition or a derived quantity."""
+
+    formula: Formula
+    line: int
+    name: str = ""
 
 
-class Series:
-    pass
+class Unknowns(NamedTuple):
+    names: list[str]
+    start: Floats  # NaN where the book gives none
+    angular: Flags
+    line: Ints
+
+
+class Measurements(NamedTuple):
+    """One row for each, in the book's order."""
+
+    names: list[str]  # "" where it has none
+    value: Floats  # NaN if not yet measured
+    angular: Flags
+    sigma: Floats  # NaN where the book states none
+    weight: Floats
+    held: Flags
+    used: Flags
+    line: Ints
+
+    @property
+    def measured(self) -> Flags:
+        return self.used & ~self.held
+
+    @property
+    def small(self) -> Floats:
+        """The factor from the unit of a value to that of its correction."""
+        return 1 + (SECONDS - 1) * self.angular
+
+    def p(self, unit: float) -> Floats:
+        """The weights. A value with no sigma has that of unit weight."""
+        p = self.weight.copy()
+        stated = self.sigma > 0
+        p[stated] *= (unit / self.sigma[stated]) ** 2
+        return p
+
+    def label(self, row: int) -> str:
+        return self.names[row] or f"no. {row + 1}"
+
+
+class Normals(NamedTuple):
+    """N x + u = 0."""
+
+    matrix: Floats
+    constants: Floats
+    ll: float | None
+    observations: int | None
+    line: int
+
+
+class Problem(NamedTuple):
+    unknowns: Unknowns
+    observations: Measurements
+    models: list[Statement]
+    model: Ints  # for each observation its index in `models`, or -1
+    variables: dict[str, Floats]  # for each observation; NaN where it has none of this name
+    conditions: list[Statement]
+    derived: list[Statement]
+    normals: Normals | None
+    line: int
+
+
+SeriesKind = Literal["values", "true_errors", "misclosures", "pairs"]
+
+
+class Series(NamedTuple):
+    kind: SeriesKind
+    measurements: Measurements
+    second: Floats | None  # of each pair
+    line: int

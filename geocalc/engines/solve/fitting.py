@@ -1,0 +1,192 @@
+"""Fits a problem: first finds its solution by any means, then adjusts once more in a way that can be followed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats
+from geocalc.engines.solve.scaling import FAIR, MOST_WORK, Scaled, Shape, balance, decade, shape_at
+from geocalc.engines.solve.system import System
+from geocalc.lsq.adjustment import Restless, Solution, Step, Undetermined, adjust, solve_step
+from geocalc.lsq.rows import Rows
+from geocalc.model.errors import GeocalcError
+from geocalc.model.words import counted, listed
+
+IMPLIED = 1e-6  # a condition that comes this near to a combination of the earlier ones follows from them
+
+
+class Fit(NamedTuple):
+    model: Scaled
+    solution: Solution  # in the model's units; `shown` is its first step
+    warnings: list[str]
+
+    @property
+    def system(self) -> System:
+        return self.model.system
+
+    @property
+    def z(self) -> Floats:
+        return self.model.parameters(self.solution.x)
+
+    def cofactors(self, rows: Rows) -> Floats:
+        """Of functions with these derivatives by z."""
+        by_y = self.model.by_y(rows)
+        return np.maximum(self.solution.cofactors.pairs(by_y, by_y), 0.0) * self.model.gain**2
+
+
+def fit_problem(system: System) -> Fit:
+    with np.errstate(all="ignore"):  # a trial step may overflow, and is then not taken
+        try:
+            z, iterations, warnings = _find(system)
+            held = _independent(system, z)
+            if (held != system.held).any() and not system.linear:
+                z = settle(system, z, held)[0]
+            model, solution = _final(system, z, held)
+        except Undetermined as undetermined:
+            raise _undetermined(system, undetermined) from None
+        except Restless:
+            mend = "Give better start values, and check the model and the observations."
+            raise system.survey.source.error("the adjustment does not converge", system.problem.line, mend) from None
+        fit = Fit(model, solution._replace(iterations=1 if system.linear else iterations), warnings)
+        warnings += _implied(fit, held)
+    return fit
+
+
+def _find(system: System) -> tuple[Floats, int, list[str]]:
+    """The solution, the iterations that it took, and warnings."""
+    absent, start = np.isnan(system.start), np.nan_to_num(system.start)
+    if system.linear or not absent.any():
+        for row in np.flatnonzero(np.isnan(system.linearise(start)[1]) & system.in_use)[:1].tolist():
+            mend = "Check the formula and its figures" + ("." if system.linear else ", or give other start values.")
+            raise system.undefined(start, row, "At the start,", mend)
+        try:
+            return *settle(system, start, system.held), []
+        except (Undetermined, Restless):
+            if system.linear:
+                raise
+    from geocalc.engines.solve.search import search
+
+    found = search(system)
+    z, iterations = settle(system, found.best, _independent(system, found.best))
+    if found.doubt:
+        raise found.doubt
+    names = listed([name for name, lacking in zip(system.names, absent) if lacking])
+    warning = f"The problem is not linear and gives no start for {names}. This is the best solution that a search found."
+    return z, iterations, [warning] * bool(names)
+
+
+def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:
+    """Iterate from z. A start far off makes for a coarse tolerance, so begin again until the fit has stopped falling."""
+    iterations, before = 0, np.inf
+    for _ in range(5):
+        shape = shape_at(system, z, held)
+        if shape.misfit > before / 100 or (iterations and shape.misfit < 100 * shape.noise):
+            break
+        model = Scaled(system, z, held, shape, shape.columns if shape.even is None else shape.even)
+        solution = adjust(model)
+        z, iterations, before = model.parameters(solution.x), iterations + solution.iterations, shape.misfit
+    return z, iterations
+
+
+def _independent(system: System, z: Floats) -> Flags:
+    """The held rows that do not follow from those before them. Held observations come first."""
+    index, held = np.flatnonzero(system.held), system.held.copy()
+    if not len(index) or len(index) ** 2 * len(z) > MOST_WORK:
+        return held
+    design, _ = system.linearise(z)
+    rows, columns = balance(design, system.p, system.measured, held)
+    matrix = design.scaled(rows).take(index).dense() * columns
+    basis, rank = np.zeros(matrix.shape), 0
+    for row, vector in zip(index, matrix):
+        for _ in range(2):  # once more, for the rounding of the first time
+            vector = vector - basis[:rank].T @ (basis[:rank] @ vector)
+        held[row] = (size := np.linalg.norm(vector)) > (1e-10 if system.linear else IMPLIED)
+        if held[row]:
+            basis[rank], rank = vector / size, rank + 1
+    return held
+
+
+def _final(system: System, z: Floats, held: Flags) -> tuple[Scaled, Solution]:
+    """From the book's start if one step from there is enough, else from round figures near the solution."""
+    shape = shape_at(system, z, held)
+    if shape.even is not None and shape.condition > FAIR:
+        model = Scaled(system, z, held, shape, shape.even)
+        return model, adjust(model)._replace(shown=None)
+    exact = shape.misfit < 1e3 * shape.noise
+    error = shape.columns * (1e-4 * np.linalg.norm(z / shape.columns) if exact else shape.misfit / np.sqrt(len(held)))
+    unit = 10.0 ** np.floor(np.log10(np.maximum(3 * error * system.small, 1e-100))) / system.small
+    rounded = np.where(np.arange(len(z)) < len(system.bare), system.start, np.round(z / unit) * unit + 0.0)
+    given = np.zeros(len(z)) if system.problem.normals else system.start
+    for origin in (given, rounded, np.round(z / unit) * unit + 0.0):
+        try:
+            if np.isfinite(origin).all() and (first := _first_step(system, origin, held, shape)):
+                model, step = first
+                miss = np.abs(model.parameters(step.correction) - z) / error / shape.condition
+                far = model.layout.weights.square(step.equations.misfit) > (1e3 * model.gain * shape.misfit) ** 2
+                cancels = origin is given and far and not exact and not system.problem.normals
+                if not (miss > 0.05).any() and not cancels:
+                    return model, adjust(model)._replace(shown=step)
+        except (Undetermined, Restless):
+            continue
+    model = Scaled(system, z, held, shape, shape.columns)
+    return model, adjust(model)._replace(shown=None)
+
+
+def _first_step(system: System, origin: Floats, held: Flags, shape: Shape) -> tuple[Scaled, Step] | None:
+    """In decimal units that give coefficients and l of a readable size, as Jordan's 100 y does (§ 14)."""
+    misfit = system.linearise(origin)[1]
+    if np.isnan(misfit[system.in_use]).any():
+        return None
+    gain, basis, count = 1.0, np.ones(len(origin)), max(len(system.p), 1)
+    if not system.problem.normals:
+        size = np.linalg.norm(np.nan_to_num(misfit) * shape.rows) if shape.misfit < 1e3 * shape.noise else shape.misfit
+        gain = float(decade(np.array(size / np.sqrt(count) * (size > 1e3 * shape.noise)), 0.1, 100))
+        basis = decade(1 / (shape.columns * system.small * np.sqrt(count)), 0.03, 30) / system.small / gain
+    model, zero = Scaled(system, origin, held, shape, basis, gain), np.zeros(len(origin))
+    return model, solve_step(zero, model.linearise(zero), model.layout)
+
+
+def _implied(fit: Fit, held: Flags) -> list[str]:
+    """Held rows that were set aside must hold all the same."""
+    system, z, warnings = fit.system, fit.z, []
+    design, misfit = system.linearise(z)
+    terms = Rows(design.pointers, design.columns, np.abs(design.values), design.width).times(np.abs(z))
+    for row in np.flatnonzero(system.held).tolist():
+        what = "condition" if row >= system.count else "fixed value"
+        if not abs(misfit[row]) <= max(1e-10 * terms[row], 1e-6 * _spread(fit, design, row), 1e-13):
+            message = f"this {what} cannot be met together with the others: it misses by {misfit[row]:+.3g}"
+            if not design.take(np.array([row])).values.any():
+                message = f"this {what} does not hold, and no unknown or observation can mend it"
+            raise system.survey.source.error(message, system.line_of(row), "Correct it, or remove it.")
+        if not held[row]:
+            warnings.append(f"The {what} on line {system.line_of(row)} follows from the others, and is not counted.")
+    return warnings
+
+
+def _spread(fit: Fit, design: Rows, row: int) -> float:
+    """How much the last adjustment changed the terms of this row."""
+    entries = slice(design.pointers[row], design.pointers[row + 1])
+    columns = design.columns[entries]
+    moved = fit.model.parameters(fit.solution.x)[columns] - fit.model.origin[columns]
+    return float(np.abs(design.values[entries] * moved).sum())
+
+
+def _undetermined(system: System, undetermined: Undetermined) -> GeocalcError:
+    motion, problem = np.abs(undetermined.motion), system.problem
+    loose = np.flatnonzero(motion >= 1e-4 * motion.max())
+    names, equations = listed([system.names[column] for column in loose]), int(system.in_use.sum())
+    lines = np.append(problem.observations.line[system.bare], problem.unknowns.line)
+    if equations < len(motion):
+        counts = f"{counted(len(motion) - len(system.bare), 'unknown')} need as many equations"
+        message, mend = f"{names} cannot be determined: {counts}", "Add observations or conditions."
+    elif len(loose) == 1:
+        message, mend = f"{names} is not determined: nothing depends on it", "Use it in a formula, or remove it."
+    else:
+        message = f"{names} are not determined: a change of one can be made up by the others"
+        mend = (
+            "Remove one, or add a condition or observations that tell them apart. Count a variable "
+            "with large values from their middle, as in (year - 2000)."
+        )
+    if not system.linear:
+        mend += " Other start values may help."
+    return system.survey.source.error(message, int(lines[loose[0]]), mend, system.names[loose[0]])

@@ -1,0 +1,123 @@
+"""From a fitted problem to its results: unknowns, corrections, functions, and the tests."""
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.engines.options import Options
+from geocalc.engines.solve.fitting import Fit
+from geocalc.engines.solve.scaling import EPSILON
+from geocalc.engines.summary import unit_errors
+from geocalc.lsq.analysis import Standard, limits, row_tests
+from geocalc.lsq.gauss import LARGEST_TABLE
+from geocalc.lsq.rows import Rows
+from geocalc.lsq.snooping import snoop
+from geocalc.results import Summary
+from geocalc.results.problem import Adjusted, Closures, Mistake, Quantities, Solved
+from geocalc.results.problem_work import ProblemWork
+
+MOST_MISTAKES = 20
+
+
+def summary_of(fit: Fit, options: Options) -> Summary:
+    system, solution, problem = fit.system, fit.solution, fit.system.problem
+    rows, normals = problem.observations, problem.normals
+    count: int | None = int(rows.measured.sum())
+    redundancy: int | None = solution.redundancy
+    pvv = solution.pvv / fit.model.gain**2 if system.has_pvv else None
+    if normals:
+        count = normals.observations
+        redundancy = None if count is None else solution.redundancy + count - system.count
+        if redundancy is not None and redundancy < 0:
+            message, mend = f"a count of {count} is too few for these unknowns", "Give the number of observations."
+            raise system.survey.source.error(message, normals.line, mend)
+    m0, scale, apriori = unit_errors(pvv or 0.0, 0 if pvv is None else redundancy or 0, system.survey, options)
+    in_seconds = len(rows.value) > 0 and rows.angular.all() and np.isnan(rows.sigma).all()
+    return Summary(count, len(problem.unknowns.names), 0, redundancy, pvv, m0, scale, apriori)._replace(
+        held=int((rows.held & rows.used).sum()), iterations=solution.iterations, m0_unit='"' * bool(in_seconds)
+    )
+
+
+def sigmas_stated(fit: Fit) -> bool:
+    rows, stated = fit.system.problem.observations, fit.system.survey.head.sigmas.unit != 1
+    return stated or (len(rows.value) > 0 and not np.isnan(rows.sigma[rows.measured]).any())
+
+
+def solved(fit: Fit, summary: Summary, options: Options, work: ProblemWork | None) -> Solved:
+    system, problem, z = fit.system, fit.system.problem, fit.z
+    columns = np.arange(len(system.bare), len(z))
+    units, small = Rows.units(columns, len(z)), system.small[columns]
+    unknowns = _quantities(fit, problem.unknowns.names, z[columns], units, small, summary.scale)
+    values, gradients = functions(fit)
+    small = system.small_of(problem.derived)
+    derived = _quantities(fit, [each.name for each in problem.derived], values, gradients, small, summary.scale)
+    merely_propagated = not (problem.unknowns.names or problem.conditions or problem.models)
+    slopes = gradients.scaled(small).dense() / system.small if merely_propagated else None
+    observations, mistakes = (None, []) if problem.normals else _observations(fit, summary, options, work)
+    cofactors = None
+    if len(columns) <= LARGEST_TABLE:
+        by_y = fit.model.by_y(units.scaled(system.small[columns])).dense() * fit.model.gain
+        cofactors = by_y @ fit.solution.cofactors.times(by_y.T) if len(columns) else np.zeros((0, 0))
+    return Solved(unknowns, cofactors, observations, _closures(fit, work), derived, slopes, mistakes)
+
+
+def functions(fit: Fit) -> tuple[Floats, Rows]:
+    """The derived quantities, and their derivatives by the parameters."""
+    system = fit.system
+    values, gradients = system.derived(fit.z)
+    sound = np.abs(values) < 1e100
+    sound[gradients.owners[~(np.abs(gradients.values) < 1e100)]] = False
+    for row in np.flatnonzero(~sound)[:1].tolist():
+        raise system.undefined(fit.z, len(system.held) + row, "After the adjustment,", "Correct it, or remove it.")
+    return values, gradients
+
+
+def _quantities(fit: Fit, names: list[str], values: Floats, gradients: Rows, small: Floats, scale: float) -> Quantities:
+    q = fit.cofactors(gradients.scaled(small))
+    # What the conditions hold has no error but rounding, beside what its terms would have by themselves.
+    terms = Rows(gradients.pointers, gradients.columns, np.abs(gradients.values), gradients.width)
+    q[np.sqrt(q) <= 100 * EPSILON * terms.times(fit.model.shape.columns) * small] = 0.0
+    return Quantities(names, values, scale * np.sqrt(q), 1 / np.where(q > 1e-300, q, np.nan), small > 1)
+
+
+def _observations(
+    fit: Fit, summary: Summary, options: Options, work: ProblemWork | None
+) -> tuple[Adjusted, list[Mistake]]:
+    system, solution, gain = fit.system, fit.solution, fit.model.gain
+    survey, rows, tests = system.survey, slice(0, system.count), row_tests(solution)
+    sigma = gain * survey.head.sigmas.unit if sigmas_stated(fit) else None
+    standard = Standard(sigma, options.level(survey), floor=1e3 * gain * fit.model.shape.noise)
+    limit = limits(standard, tests.count, solution.redundancy)
+    scale = sigma or gain * summary.scale
+    testable = limit is not None and scale > standard.floor
+    none = np.full(system.count, np.nan)
+    v = work.correlates.v / gain if work and work.correlates else system.linearise(fit.z)[1][rows]
+    adjusted = Adjusted(
+        v=v,
+        m=np.where(np.isnan(v), np.nan, summary.scale * np.sqrt(tests.adjusted[rows])),
+        redundancy=np.where(system.in_use[rows], tests.redundancy[rows], np.nan),
+        test=tests.values(sigma or gain * (summary.m0 or np.nan))[rows] if testable else none,
+        detectable=tests.detectable(scale, limit.mistake)[rows] / gain if limit and testable else none,
+        statistic="w" if sigma else "tau",
+        limit=limit.test if limit and testable else None,
+    )
+    findings = snoop(solution, standard, tests, most=MOST_MISTAKES) if testable else []
+    return adjusted, [
+        Mistake(
+            one.row,
+            float(one.mistake[0]) / gain,
+            one.test,
+            None if one.m0 is None else one.m0 / gain,
+            [rival.row for rival in one.rivals],
+        )
+        for one in findings
+    ]
+
+
+def _closures(fit: Fit, work: ProblemWork | None) -> Closures:
+    system, rows = fit.system, slice(fit.system.count, None)
+    before = np.where(np.isnan(system.start), fit.model.origin, system.start)
+    w, k = system.linearise(before)[1][rows], np.full(len(system.problem.conditions), np.nan)
+    if work and (part := work.correlates):
+        w[part.conditions] = part.w / part.factors / work.gain
+        k[part.conditions] = part.table.x * part.factors / work.gain
+    return Closures(w, k, system.linearise(fit.z)[1][rows], system.row_small[rows] > 1)

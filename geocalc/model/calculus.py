@@ -1,0 +1,120 @@
+"""The value of a formula and its exact derivatives, by the chain rule, for whole columns at once."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geocalc.model.formula import Formula, Step
+
+DEGREE = math.pi / 180
+Rule = tuple[Callable[..., Any], ...]  # a function, then its derivative by each argument
+
+
+class Value(NamedTuple):
+    value: Any  # a number, or one for each observation
+    slopes: Mapping[Hashable, Any]  # its derivatives, by whatever the caller's own values depend on
+
+
+def _snapped(function: Callable[..., Any], x: Any) -> Any:
+    """sin(pi) is zero. As 1e-16 it would seem to determine an unknown that nothing determines."""
+    value = function(x)
+    return np.where(np.abs(value) < 1e-15 * np.minimum(np.abs(x), 1e6), 0.0, value)
+
+
+def _sin(x: Any) -> Any:
+    return _snapped(np.sin, x)
+
+
+def _cos(x: Any) -> Any:
+    return _snapped(np.cos, x)
+
+
+def _of_degrees(function: Callable[..., Any], derivative: Callable[..., Any]) -> Rule:
+    return lambda x: function(x * DEGREE), lambda x: derivative(x * DEGREE) * DEGREE
+
+
+RULES: dict[str, Rule] = {
+    "+": (np.add, lambda a, b: 1.0, lambda a, b: 1.0),
+    "-": (np.subtract, lambda a, b: 1.0, lambda a, b: -1.0),
+    "*": (np.multiply, lambda a, b: b, lambda a, b: a),
+    "/": (np.divide, lambda a, b: 1 / b, lambda a, b: -a / b / b),
+    "**": (
+        np.power,
+        lambda a, b: np.where(b == 0, 0.0, b * a ** (b - 1)),
+        lambda a, b: np.where((a == 0) & (b > 0), 0.0, a**b * np.log(a)),
+    ),
+    "negative": (np.negative, lambda x: -1.0),
+    "sqrt": (np.sqrt, lambda x: 0.5 / np.sqrt(x)),
+    "exp": (np.exp, np.exp),
+    "log": (np.log, lambda x: 1 / x),
+    "log10": (np.log10, lambda x: 1 / x / math.log(10)),
+    "abs": (np.abs, lambda x: x / np.abs(x)),
+    "sinh": (np.sinh, np.cosh),
+    "cosh": (np.cosh, np.sinh),
+    "tanh": (np.tanh, lambda x: np.cosh(x) ** -2),
+    "sin": (_sin, _cos),
+    "cos": (_cos, lambda x: -_sin(x)),
+    "tan": (lambda x: _sin(x) / _cos(x), lambda x: _cos(x) ** -2),
+    "cot": (lambda x: _cos(x) / _sin(x), lambda x: -(_sin(x) ** -2)),
+    "asin": (np.arcsin, lambda x: 1 / np.sqrt(1 - x * x)),
+    "acos": (np.arccos, lambda x: -1 / np.sqrt(1 - x * x)),
+    "atan": (np.arctan, lambda x: 1 / (1 + x * x)),
+    "atan2": (np.arctan2, lambda y, x: x / (x * x + y * y), lambda y, x: -y / (x * x + y * y)),
+    "hypot": (np.hypot, lambda a, b: a / np.hypot(a, b), lambda a, b: b / np.hypot(a, b)),
+}
+
+
+def _in_degrees(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *arguments: function(*arguments) / DEGREE
+
+
+RULES |= {f"{name}d": _of_degrees(*RULES[name]) for name in ("sin", "cos", "tan", "cot")}
+RULES |= {f"{name}d": tuple(map(_in_degrees, RULES[name])) for name in ("asin", "acos", "atan", "atan2")}
+
+
+def evaluate(formula: Formula, values: Mapping[str, Value]) -> Value:
+    """Where the formula is undefined the result is not finite, and `fault` says why."""
+    stack: list[Value] = []
+    with np.errstate(all="ignore"):
+        for step in formula.steps:
+            stack.append(_apply(step, [stack.pop() for _ in range(step.count)][::-1], values))
+    return stack[0]
+
+
+def _apply(step: Step, operands: list[Value], values: Mapping[str, Value]) -> Value:
+    if not step.count:
+        return values[step.name] if step.name else Value(np.float64(step.number), {})
+    function, *derivatives = RULES[step.operation]
+    arguments = [operand.value for operand in operands]
+    slopes: dict[Hashable, Any] = {}
+    for operand, derivative in zip(operands, derivatives):
+        if operand.slopes:
+            outer = derivative(*arguments)
+            for key, inner in operand.slopes.items():
+                slopes[key] = slopes.get(key, 0.0) + outer * inner
+    value = function(*arguments)
+    return Value(value + 0 * value, slopes)  # infinity becomes NaN, so that 1 / (1 / 0) is no number
+
+
+def fault(formula: Formula, values: Mapping[str, Value]) -> str:
+    """For single numbers: the first step that fails, in words."""
+    stack: list[Value] = []
+    with np.errstate(all="ignore"):
+        for step in formula.steps:
+            operands = [stack.pop() for _ in range(step.count)][::-1]
+            stack.append(_apply(step, operands, values))
+            numbers = [f"{float(operand.value):z.6g}" for operand in operands]
+            if step.operation.isalnum():
+                written = f"{step.operation}({', '.join(numbers)})"
+            else:
+                written = f" {step.operation} ".join(f"({text})" if text[0] == "-" else text for text in numbers)
+            if step.count and not np.isfinite(stack[-1].value):
+                arguments = [operand.value for operand in operands]
+                overflows = all(arguments) and np.isinf(RULES[step.operation][0](*arguments))
+                overflows &= not step.operation.startswith(("tan", "cot"))
+                return f"{written} is {'too large' if overflows else 'not defined'}"
+            if not all(np.isfinite(slope) for slope in stack[-1].slopes.values()):
+                return f"{written} has no finite derivative"
+    return "its figures are too large"

@@ -1,0 +1,92 @@
+"""The work of a general problem: error equations, ready normal equations, or correlates (Jordan 1904, §§ 19, 43)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.model.problem import Problem
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table, decimals_for, numbers, texts
+from geocalc.report.forms import work
+from geocalc.report.plain_numbers import digits_of, number, places
+from geocalc.results import Result
+from geocalc.results.problem_work import ByCorrelates, ProblemWork
+from geocalc.results.work import GaussTable, Work
+
+
+def blocks(part: ProblemWork, result: Result, detail: Detail) -> Iterator[Block]:
+    problem = result.survey.problem
+    if detail.brief or problem is None:
+        return
+    if part.absent and not detail.steps:  # under --steps it is a warning
+        yield Heading("Elimination")
+        yield Paragraph(part.absent, "note")
+    if part.correlates:
+        yield from _correlates(part.correlates, problem, detail, _units(part, "w and v"))
+    elif part.equations and problem.normals:
+        yield from _normals(part.equations, part.has_ll, detail)
+    elif part.equations:
+        for block in work.blocks(part.equations, result, detail):
+            yield block
+            if isinstance(block, Heading) and block.text == "Error equations":
+                yield from _units(part, "l")
+
+
+def _units(part: ProblemWork, what: str) -> list[Paragraph]:
+    text = f"Here and in the elimination, {what} count in units of {1 / part.gain:g}, and [pvv] in their square."
+    return [Paragraph(text.replace("l count", "l counts"), "note")] * (part.gain != 1)
+
+
+def _normals(part: Work, has_ll: bool, detail: Detail) -> Iterator[Block]:
+    size, table = len(part.unknowns), part.table
+    yield Heading("Gauss's elimination")
+    if size > work.USUAL_UNKNOWNS and not detail.steps:
+        yield Paragraph(f"--steps prints Gauss's table for these {size} unknowns.", "note")
+        return
+    letters = work.letters(size)
+    key = ", ".join(f"{letter} = {unknown.name}" for letter, unknown in zip(letters, part.unknowns))
+    yield from (Paragraph(text, "note") for text in (*part.remarks, *[f"The columns are {key}."] * bool(size)))
+    yield from work.gauss_table(table if has_ll else _without_ll(table), letters, detail)
+    closing = [f"[vv] = {number(table.pvv, max(places(table.pvv), 2))}"] * has_ll
+    if size:
+        closing.append(f"{letters[-1]} = {digits_of(table.x[-1], 3, True)}, weight {digits_of(table.stages[-2][0, 0], 4)}")
+    yield Paragraph("; ".join(closing) + ".")
+
+
+def _without_ll(table: GaussTable) -> GaussTable:
+    """With the rows of l left blank."""
+
+    def blanked(stages: list[Floats]) -> list[Floats]:
+        return [np.concatenate([stage[:-1], stage[-1:] * np.nan]) for stage in stages]
+
+    return table._replace(stages=blanked(table.stages), subtracted=blanked(table.subtracted), checks=blanked(table.checks))
+
+
+def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: list[Paragraph]) -> Iterator[Block]:
+    size, rows = len(part.w), problem.observations
+    yield Heading("Condition equations")
+    if (size > work.USUAL_UNKNOWNS or len(part.v) > work.USUAL_EQUATIONS) and not detail.steps:
+        yield Paragraph("--steps prints the conditions' coefficients and the table of the correlates.", "note")
+        return
+    letters = work.letters(size)
+    for letter, index, factor in zip(letters, part.conditions, part.factors):
+        yield Paragraph(f"{letter}: {problem.conditions[index].formula.text}" + f", times {factor:g}" * int(factor != 1))
+    yield Paragraph("[av] + w = 0, and so on. With the correlates k, each v = (a ka + b kb + ...) / p.", "note")
+    yield from units
+    decimals = max(decimals_for(float(np.abs(part.v).max()), 3), 3)
+    columns = [texts("observation", [*map(rows.label, range(len(part.v))), "w", "k"])]
+    columns.append(numbers("1/p", "", np.append(part.reciprocal_weights, [np.nan] * 2), _fine(part.reciprocal_weights)))
+    for letter, row, w, k in zip(letters, part.coefficients, part.w, part.table.x):
+        values = np.append(np.where(row == 0, np.nan, row), [w, k])
+        columns.append(numbers(letter, "", values, max(_fine(np.abs(row)), 3), sign=True))
+    columns.append(numbers("v", "", np.append(part.v, [np.nan] * 2), decimals, sign=True))
+    yield Table(columns, breaks=[len(part.v)])
+    yield Heading("Gauss's elimination of the correlates")
+    yield from work.gauss_table(part.table, letters, detail, "w")
+    figures = (number(value, max(places(part.pvv), 2)) for value in (-part.table.pvv, -part.w @ part.table.x, part.pvv))
+    yield Paragraph("[pvv] = {} from the table, {} as -[wk], and {} from the corrections themselves.".format(*figures))
+
+
+def _fine(sizes: Floats) -> int:
+    return decimals_for(float(sizes.max()), 3)
