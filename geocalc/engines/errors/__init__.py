@@ -1,0 +1,116 @@
+"""`geocalc errors`: the mean and the mean errors of a series (Jordan 1904, §§ 3-11, 110, 138)."""
+
+import math
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.engines.errors.law import PROBABLE, against_the_law
+from geocalc.engines.options import Options
+from geocalc.engines.summary import global_test
+from geocalc.lsq.analysis import UNTESTABLE, Standard, limits
+from geocalc.model.problem import SECONDS, Series
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted
+from geocalc.results import Result, Summary
+from geocalc.results.series import Averaged, Outlier
+
+# What a member is called, and of how many measurements its error is the sum.
+KINDS = {
+    "values": ("value", 1.0),
+    "true_errors": ("true error", 1.0),
+    "misclosures": ("triangle misclosure", 3.0),
+    "pairs": ("pair", 2.0),
+}
+
+
+def run(survey: Survey, options: Options) -> Result:
+    series = _series_of(survey)
+    rows, unit = series.measurements, survey.head.sigmas.unit
+    part = averaged(series, unit, options.apriori)
+    stated = unit != 1 or not np.isnan(rows.sigma[rows.used]).any()
+    parts, warnings, failed = list[object](), list(survey.warnings), False
+    if part.m is None:
+        warnings.append("One value alone has no mean error, and nothing checks it.")
+    elif stated:
+        summary = Summary(part.size, part.size - part.redundancy, 0, part.redundancy, part.pvv, part.m, part.m, False)
+        parts.append(verdict := global_test(summary, unit, True, options.level(survey)))
+        failed = verdict.outcome in ("too large", "too small")
+    law = None
+    if part.m and part.size > 2:
+        index, errors = np.flatnonzero(rows.used), _of_unit_weight(part, series)
+        limit = limits(Standard(None, options.level(survey)), part.size, part.redundancy)
+        law = against_the_law(series, part, index, errors, limit.test if limit else None, options.level(survey))
+        if law.largest_limit and abs(law.largest) > law.largest_limit and not _is_reading_step(part, series):
+            part = part._replace(outlier=_outlier(series, part, law.largest_row, abs(law.largest) / part.m, unit))
+        failed = failed or law.biased or part.outlier is not None
+    subject = f"A series of {counted(part.size, KINDS[series.kind][0])}"
+    return Result("errors", survey, subject, None, [part, *parts, *[law] * (law is not None)], warnings, failed)
+
+
+def _series_of(survey: Survey) -> Series:
+    if survey.series is None:
+        other = "solve" if survey.problem else "net" if survey.observations.size else ""
+        mend = f"This book is for `geocalc {other}`." if other else "`geocalc sample series` prints one."
+        raise survey.source.error("the book has no `series`", mend=mend)
+    if not survey.series.measurements.used.any():
+        raise survey.source.error("every member of this series is left out", survey.series.line, "Remove `use: false`.")
+    return survey.series
+
+
+def averaged(series: Series, unit: float, apriori: bool = False) -> Averaged:
+    rows, divisor = series.measurements, KINDS[series.kind][1]
+    used, p, small = rows.used, rows.p(unit), SECONDS if rows.angular[0] else 1.0
+    size, total = int(used.sum()), float(p[used].sum())
+    mean = again = None
+    if series.kind == "values":
+        first = float(rows.value[used][np.argmax(p[used])])
+        l = _difference(rows.value, first, small)  # small numbers, whose squares lose nothing
+        shift = float(p[used] @ l[used]) / total
+        mean, errors = first + shift / small, shift - l
+        again = max(float(p[used] @ l[used] ** 2) - shift**2 * total, 0.0)
+        if small > 1 and (rows.value >= 0).all() and (rows.value < 360).all():
+            mean = mean % 360 % 360
+    else:
+        errors = _difference(rows.value, 0.0 if series.second is None else series.second, small)
+    pvv, redundancy = float(p[used] @ errors[used] ** 2), size - (mean is not None)
+    m = math.sqrt(pvv / redundancy / divisor) if redundancy else None
+    apriori = apriori or (m is None and not np.isnan(rows.sigma[used]).any())
+    scale, weight = unit if apriori else m, {"values": total, "pairs": 2.0}.get(series.kind)
+    part = Averaged(size, redundancy, errors, p, divisor, pvv, again, mean, m, None, apriori, None, None, None)
+    if scale is not None and weight:
+        part = part._replace(m_mean=scale / math.sqrt(weight))
+    if m is None:
+        return part
+    average = float(np.abs(errors * np.sqrt(p / divisor))[used].mean())
+    return part._replace(average_error=average, probable_error=PROBABLE * m, m_of_m=m / math.sqrt(2 * redundancy))
+
+
+def _difference(first: Floats, second: Floats | float, small: float) -> Floats:
+    """In seconds if they are angles, which may lie on both sides of zero."""
+    difference = first - second
+    return (difference - 360 * np.round(difference / 360)) * small if small > 1 else difference
+
+
+def _redundancies(part: Averaged, series: Series) -> Floats:
+    p = part.p[series.measurements.used]
+    return np.maximum(1 - p / p.sum(), UNTESTABLE**2) if part.mean is not None else np.ones(len(p))
+
+
+def _of_unit_weight(part: Averaged, series: Series) -> Floats:
+    """Each has the mean error m. A correction v is smaller than a true error, by the root of its redundancy."""
+    used = series.measurements.used
+    return part.errors[used] * np.sqrt(part.p[used] / part.divisor / _redundancies(part, series))
+
+
+def _is_reading_step(part: Averaged, series: Series) -> bool:
+    """All alike but one, by a unit of the last place: that is a coarse scale, not a mistake."""
+    errors = np.unique(part.errors[series.measurements.used])
+    return len(errors) == 2 and abs(math.log10(errors[1] - errors[0]) - round(math.log10(errors[1] - errors[0]))) < 1e-6
+
+
+def _outlier(series: Series, part: Averaged, row: int, test: float, unit: float) -> Outlier:
+    rows = series.measurements
+    used = rows.used & (np.arange(len(rows.used)) != row)
+    rest = averaged(series._replace(measurements=rows._replace(used=used)), unit)
+    return Outlier(row, float(rest.errors[row]) * (1 if rest.mean is None else -1), test, rest.m, rest.mean)

@@ -1,0 +1,89 @@
+"""Errors against the normal law (Jordan 1904, §§ 133-143)."""
+
+import math
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.lsq.analysis import CAUTION
+from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_limit
+from geocalc.model.problem import Series
+from geocalc.results.law import Estimate, Histogram, Law
+from geocalc.results.series import Averaged
+
+PROBABLE = 0.6744897501960817  # half of all normal errors are smaller than this share of m
+FINE_CLASSES = 100  # from so many errors on, a class is half a mean error wide
+FEWEST_EXPECTED = 5  # in a class of the chi-square test
+
+
+def against_the_law(
+    series: Series, part: Averaged, rows: Ints, errors: Floats, limit: float | None, confidence: float
+) -> Law:
+    """`errors` are those of these rows, each brought to the mean error m."""
+    assert part.m
+    m, size, absolute = part.m, len(errors), np.abs(errors)
+    worst, fourth = int(np.argmax(absolute)), float(((errors / m) ** 4).mean())
+    bias, biased = (None, False) if part.mean is not None else _bias(part.errors[rows], part.p[rows], confidence)
+    return Law(
+        unit='"' * int(series.measurements.angular[0]),
+        m=m,
+        estimates=_estimates(absolute, part),
+        average=float(absolute.mean()),
+        median=float(np.median(absolute)),
+        signs=(int((errors > 1e-9 * m).sum()), int((errors < -1e-9 * m).sum()), int((absolute <= 1e-9 * m).sum())),
+        bias=bias,
+        biased=biased,
+        histogram=histogram(errors, m, fitted=1 + (part.mean is not None)),
+        largest_row=int(rows[worst]),
+        largest=float(errors[worst]),
+        largest_expected=m * normal_limit(-math.expm1(math.log(0.5) / size)),
+        largest_limit=limit and limit * m,
+        maximal=m * math.sqrt(2 * fourth / (3 - fourth)) if fourth < 3 else None,  # § 141 (25)
+    )
+
+
+def _normal_power(power: int) -> float:
+    """The mean of |e|^power where m = 1 (§ 136)."""
+    return math.pow(2, power / 2) * math.gamma((power + 1) / 2) / math.sqrt(math.pi)
+
+
+def _estimates(absolute: Floats, part: Averaged) -> list[Estimate]:
+    """m from each of the first four powers, with its own mean error (§§ 135-137)."""
+    assert part.m
+    size, estimates = len(absolute), []
+    for power, name in enumerate(("first powers", "squares", "cubes", "fourth powers"), 1):
+        mean_power = part.m**2 if power == 2 else float((absolute**power).mean())
+        m = math.pow(mean_power / _normal_power(power), 1 / power)
+        spread = math.sqrt(_normal_power(2 * power) / _normal_power(power) ** 2 - 1) / power
+        estimates.append(Estimate(power, name, mean_power, m, m * spread / math.sqrt(part.redundancy)))
+    if part.mean is not None:
+        peters = estimates[0]._replace(name="first powers (Peters)")
+        shrunk = math.sqrt((size - 1) / (size - 0.5))  # Fechner has n - 1/2 where Peters has n - 1
+        fechner = Estimate(1, "first powers (Fechner)", None, peters.m * shrunk, peters.uncertainty * shrunk)
+        estimates[:1] = [peters, fechner]
+    return estimates
+
+
+def _bias(errors: Floats, p: Floats, confidence: float) -> tuple[tuple[float, float], bool]:
+    """The weighted mean with its mean error, and whether Student's t finds that it is not zero."""
+    mean, freedom = float(p @ errors / p.sum()), len(errors) - 1
+    m = math.sqrt(float(p @ (errors - mean) ** 2) / freedom / p.sum())
+    return (mean, m), m <= 1e-9 * abs(mean) or fisher_above((mean / m) ** 2, 1, freedom) < (1 - confidence) / CAUTION
+
+
+def histogram(errors: Floats, m: float, fitted: int) -> Histogram:
+    """Counts in classes about zero (§ 139). `fitted` is the number of the law's constants taken from the errors."""
+    width = 0.5 if len(errors) >= FINE_CLASSES else 1.0
+    edges = np.arange(-3 - width / 2, 3 + width, width)
+    inner = edges[1:-1]
+    counts = np.bincount(np.searchsorted(inner, errors / m), minlength=len(inner) + 1)
+    below = np.array([0.0, *(math.erfc(-edge / math.sqrt(2)) / 2 for edge in inner), 1.0])
+    expected = np.diff(below) * len(errors)
+    # For the test, the outer classes are joined until they expect enough.
+    tail = int(np.argmax(np.cumsum(expected) >= FEWEST_EXPECTED))
+    starts = np.append(0, np.arange(tail + 1, len(counts) - tail))
+    chance = None
+    if (freedom := len(starts) - 1 - fitted) > 0 and expected.sum() >= FEWEST_EXPECTED:
+        seen, due = (np.add.reduceat(each, starts) for each in (counts, expected))
+        chance = chi_square_above(float(((seen - due) ** 2 / due).sum()), freedom)
+    return Histogram(edges * m, counts, expected, chance)
