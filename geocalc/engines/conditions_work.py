@@ -1,0 +1,196 @@
+"""Takes what a report shows of an adjustment by conditions from the computation that was done."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints, sums
+from geocalc.engines.coordinates import derived_values
+from geocalc.engines.fitting import Fit
+from geocalc.engines.work import row_labels
+from geocalc.geometry.bundles import bundles_of
+from geocalc.geometry.conditions import Reduction
+from geocalc.geometry.conditions.angles import Angles
+from geocalc.geometry.conditions.terms import Condition, Sum, part
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.network import Network
+from geocalc.lsq.conditioned import Conditioned
+from geocalc.lsq.necessary import Necessary
+from geocalc.model.angles import positive, signed
+from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
+from geocalc.model.sigmas import LENGTHS
+from geocalc.model.survey import Survey
+from geocalc.model.units import SMALL_PER_LENGTH
+from geocalc.results.conditions import Conditions, Elements, Entry, FirstStage, Function, Stated
+
+
+class Found(NamedTuple):
+    survey: Survey
+    necessary: Necessary
+    done: Conditioned
+    reduced: tuple[Reduction, Reduction]  # before and after
+    figures: list[Condition]  # of the main stage
+    general: Ints
+
+
+class Basis(NamedTuple):
+    """Bessel's angles, in which the second stage is written."""
+
+    elements: Elements
+    coefficients: Floats  # (rows in use, elements): turns coefficients of the observations into theirs
+    rays: Ints  # as in FirstStage
+    sightings: Floats  # of each ray, the weights of its readings together
+
+
+def net_elements(found: Found, angles: Angles) -> Basis:
+    survey, used, done = found.survey, found.necessary.used, found.done
+    table, names, small = survey.observations.take(used), survey.points.names, survey.small_units(survey.observations)
+    bundles = bundles_of(survey, np.isin(np.arange(len(small)), used))
+    norths = np.flatnonzero(bundles.north >= 0)
+    nodes = np.append(np.arange(bundles.rays), bundles.north[norths])
+    ends = np.column_stack([np.append(bundles.station, norths), np.append(bundles.target, np.full(len(norths), -1))])
+    order = np.lexsort([nodes, bundles.bundle[nodes]])
+    nodes, ends = nodes[order], ends[order]
+    is_angle = bundles.bundle[nodes] != nodes
+    others = np.flatnonzero(~table.are(*HORIZONTAL_ANGLES))
+    count = int(is_angle.sum())
+    paths, labels = np.zeros((count + len(others), len(used))), list[tuple[str, ...]]()
+    for k, (node, (station, target)) in enumerate(zip(nodes[is_angle], ends[is_angle].tolist())):
+        zero = int(bundles.target[bundles.bundle[node]])
+        for row, sign in angles.between((station, zero), (station, target)).rows:
+            paths[k, np.searchsorted(used, row)] = sign
+        labels.append((names[station], f"{names[zero]} > {names[target] if target >= 0 else 'north'}", ""))
+    coefficients = np.zeros_like(paths.T)
+    touches = (bundles.ahead[:, None] == nodes) * 1.0 - (bundles.behind[:, None] == nodes)
+    coefficients[np.searchsorted(used, bundles.rows), :count] = touches[:, is_angle]
+    own = count + np.arange(len(others))
+    paths[own, others] = coefficients[others, own] = 1.0
+    labels += [(*label[:2], Kind(kind).key) for label, kind in zip(row_labels(survey, used[others]), table.kind[others])]
+    value = paths @ (table.value + (done.early_v / small)[used])
+    value[:count] = positive(value[:count])
+    angular = np.append(np.ones(count, bool), table.angular[others])
+    elements = Elements(labels, angular, value, paths @ done.last.q @ paths.T, paths @ done.last.v)
+    layout, p = found.necessary.model.layout, np.zeros(len(small))
+    p[layout.measured] = layout.weights.p
+    rays = np.column_stack([ends, np.where(is_angle, np.cumsum(is_angle) - 1, -1)])
+    return Basis(elements, coefficients, rays, p[bundles.rows] @ np.abs(touches))
+
+
+def shown(found: Found, basis: Basis | None) -> Conditions:
+    survey, necessary, done = found[:3]
+    used, layout, first, last = necessary.used, necessary.model.layout, done.first, done.last
+    table = survey.observations.take(used)
+    elements = basis.elements if basis else Elements(row_labels(survey, used), table.angular, table.value, last.q, last.v)
+    closures = done.closures[len(done.closures) - len(last.k) :]
+    numbers = np.column_stack([first.w, last.k, closures]).tolist()
+    stated = _stated(found, found.figures, numbers, (done.early_v, done.solution.v), basis)
+    for row, (w, k, closure) in zip(found.general.tolist(), numbers[len(stated) :]):
+        one = survey.observations.take(np.array([row]))
+        points = tuple(dict.fromkeys(int(point) for point in (*one.start, *one.back, *one.end) if point >= 0))
+        form, unit = ("angles", survey.units.rho) if one.angular[0] else ("lengths", SMALL_PER_LENGTH)
+        stated.append(Stated("general", survey.describe(row), points, form, unit, [], (0, 0), 0, w, k, closure, []))
+    measured = int(layout.measured.sum())
+    return Conditions(
+        measured=measured,
+        necessary=measured - len(necessary.surplus),
+        rules=None,
+        stated=stated,
+        elements=elements,
+        b=first.b @ basis.coefficients if basis else first.b,
+        k=first.k,
+        table=first.table,
+        passes=done.solution.iterations,
+        from_shape=done.from_shape,
+        pvv=layout.weights.square((done.solution.v - done.early_v)[layout.measured]),
+        minus_wk=float(-last.w @ last.k),
+        functions=[],
+        first_stage=None,
+    )
+
+
+def _stated(
+    found: Found,
+    conditions: Sequence[Condition],
+    numbers: list[list[float]],
+    corrections: tuple[Floats, Floats],
+    basis: Basis | None,
+) -> list[Stated]:
+    """The terms are shown as they are on the ground; what the reductions add goes to the side of `should`."""
+    survey, rho = found.survey, found.survey.units.rho
+    column = {row: k for k, row in enumerate(found.necessary.used.tolist())}
+    changes = [v / survey.small_units(survey.observations) for v in corrections]
+    ground = [(survey.observations.value + change).tolist() for change in changes]
+    plane = [(one.values + one.scale * change).tolist() for one, change in zip(found.reduced, changes)]
+
+    def pair(quantity: Sum | None) -> tuple[float, float] | None:
+        return (quantity.value(ground[0]), quantity.value(ground[1])) if quantity else None
+
+    def elements(quantity: Sum) -> dict[int, float]:
+        if not basis:
+            return {column[row]: sign for row, sign in quantity.rows}
+        total = np.array([sign for _, sign in quantity.rows]) @ basis.coefficients[[column[r] for r, _ in quantity.rows]]
+        return {int(k): float(total[k]) for k in np.flatnonzero(total)}
+
+    stated = []
+    for condition, (w, k, closure) in zip(conditions, numbers):
+        unit, entries = condition.unit(rho), []
+        for term in condition.terms:
+            (before, by_angle, by_length), (after, _, _) = (part(condition.form, term, values) for values in ground)
+            rate = unit * (by_angle / rho if term.angle else by_length / SMALL_PER_LENGTH)
+            made_of = elements(term.angle or term.length or Sum())
+            entries.append(Entry(term.label, made_of, term.sign, pair(term.angle), pair(term.length), (before, after), rate))
+        before, after = (sum(e.sign * e.part[n] for e in entries) - condition.misclosure(plane[n]) for n in (0, 1))
+        excess = signed(before - condition.should) if condition.form == "angles" else before - condition.should
+        poles = [(pole.name, pole.terms, pole.favourability, pole.chosen) for pole in condition.poles]
+        stated.append(Stated(*condition[:4], unit, entries, (before, after), excess * unit, w, k, closure, poles))
+    return stated
+
+
+def first_stage(found: Found, conditions: list[Condition], basis: Basis) -> FirstStage:
+    done, table = found.done, found.survey.observations
+    assert done.early
+    numbers = np.column_stack([done.early.w, done.early.k, done.closures[: len(conditions)]]).tolist()
+    stated = _stated(found, conditions, numbers, (np.zeros(table.size), done.solution.v), None)
+    stations, member, counts = np.unique([one.points[0] for one in conditions], return_inverse=True, return_counts=True)
+    element = basis.rays[:, 2]
+    bundle = np.cumsum(element < 0) - 1
+    moved, weight = np.append(basis.elements.v, 0.0)[element], basis.sightings
+    total = sums(bundle, weight, bundle[-1] + 1)
+    z = -sums(bundle, weight * moved, len(total)) / np.where(total > 0, total, np.inf)  # § 76 (1)
+    rows = np.flatnonzero(table.measured & table.are(*HORIZONTAL_ANGLES) & np.isin(table.start, stations))
+    shares = np.column_stack([done.early_v, done.solution.v - done.early_v])[rows]
+    pvv = sums(member, -done.early.w * done.early.k, len(stations))
+    return FirstStage(stated, stations, counts, pvv, basis.rays, z[bundle], rows, shares)
+
+
+def functions(found: Found, fit: Fit, basis: Basis | None) -> list[Function]:
+    """Each derived quantity as a function of the necessary observations."""
+    (names, rows), done, necessary = fit.survey.derived, found.done, found.necessary
+    values, _ = derived_values(fit, 1.0)
+    if values is None:
+        return []
+    defined = np.isfinite(values.value)
+    design = fit.network.design(Evaluator(rows)(fit.state), fit.survey.small_units(rows), defined)
+    f = np.zeros((rows.size, len(necessary.used)))
+    f[:, np.searchsorted(necessary.used, necessary.rows)] = design.dense() @ done.determined.jacobian
+    before, gains = ((f @ done.last.q) * f).sum(axis=1), done.last.gains(f).T
+    f = f @ basis.coefficients if basis else f
+    lengths = [float(value) if kind in LENGTHS else None for value, kind in zip(values.value, rows.kind)]
+    return [
+        Function(names[k], lengths[k], bool(rows.angular[k]), f[k], float(before[k]), gains[k])
+        for k in np.flatnonzero(defined).tolist()
+    ]
+
+
+def gauss_rules(network: Network, angles: Angles, count: int) -> tuple[int, int, int, int] | None:
+    """p, p', l and l', where the net is of the plain kind whose `count` conditions follow from them (§ 61)."""
+    table = network.survey.observations
+    lines = {frozenset(ray) for ray in angles.rays}
+    both_ways = {frozenset(ray) for ray in angles.rays if ray[::-1] in angles.rays}
+    points, closing = (len(set[int]().union(*group)) for group in (lines, both_ways))
+    sides, sums_of_angles = len(lines) - 2 * points + 3, len(both_ways) - closing + 1
+    plain = both_ways and (table.measured <= table.are(Kind.DIRECTION, Kind.ANGLE)).all()
+    if not plain or sides < 0 or sides + sums_of_angles != count:
+        return None
+    return points, points - closing, len(lines), len(lines) - len(both_ways)

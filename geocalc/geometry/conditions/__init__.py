@@ -1,0 +1,81 @@
+"""The classical conditions of a net. They are figures of the plane, to which the observations are reduced."""
+
+import cmath
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.geometry.conditions.angles import Angles, Ray
+from geocalc.geometry.conditions.sides import Sides, line_of
+from geocalc.geometry.conditions.terms import Condition, Sum
+from geocalc.geometry.conditions.traverses import loops, traverses
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.terms import State
+from geocalc.geometry.network import Network
+from geocalc.geometry.surfaces import Plane
+from geocalc.model.angles import signed
+from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
+
+_LEVEL_LENGTHS = (Kind.DISTANCE, Kind.BASELINE)
+
+
+class Reduction(NamedTuple):
+    """On the plane an observation with the correction v is `values` + `scale` v."""
+
+    values: Floats
+    scale: Floats
+
+
+def reduction(network: Network, state: State) -> Reduction:
+    """To the centres, and from the ground to the plane: by t - T for a ray, and by s / S for a length."""
+    table, places = network.survey.observations, state.places
+    values, scale = network.centred_values(state).copy(), np.ones(table.size)
+    rows = np.flatnonzero(table.used & table.are(*HORIZONTAL_ANGLES))
+    for sign, where, ends in ((1, rows, table.end), (-1, rows[table.back[rows] >= 0], table.back)):
+        plane, ground = (on.sight(places[table.start[where]], places[ends[where]]) for on in (Plane(), state.ground))
+        values[where] += sign * signed(plane.bearing - ground.bearing)
+    rows = np.flatnonzero(table.used & table.are(*_LEVEL_LENGTHS))
+    on_the_plane = Plane().sight(places[table.start[rows]], places[table.end[rows]]).length
+    scale[rows] = on_the_plane / Evaluator(table.take(rows))(state).value
+    return Reduction(values * scale, scale)
+
+
+def candidates(
+    network: Network, state: State, angles: Angles, used: Ints, poles: Sequence[str]
+) -> Iterator[Iterable[Condition]]:
+    """Groups of conditions, the simpler figures first. Many of them follow from the others."""
+    places = (state.places[:, 0] + 1j * state.places[:, 1]).tolist()
+    fixed = {point: places[point] for point in np.flatnonzero(network.fixed[:, 0]).tolist()}
+    table = network.survey.observations
+    rows = used[table.take(used).are(*_LEVEL_LENGTHS)].tolist()
+    measured = [(line_of(int(table.start[row]), int(table.end[row])), Sum(((row, 1),))) for row in rows]
+    lengths = []
+    for line in _fixed_lines([*angles.lines, *(line for line, _ in measured)], fixed):
+        span = fixed[line[1]] - fixed[line[0]]
+        angles.fix(line, cmath.phase(span))
+        lengths.append((line, Sum((), abs(span))))
+    sides = Sides(angles, places, poles)
+    yield filter(None, map(angles.triangle, sides.triangles))
+    yield angles.closures()
+    fresh, rest = sides.quadrilaterals()
+    yield from (fresh, sides.central_systems(), rest, sides.chains())
+    yield sides.bases(lengths + measured)
+    yield traverses(angles, measured, fixed)
+    yield loops(network.survey, used, state.places, network.fixed)
+
+
+def _fixed_lines(lines: list[Ray], fixed: dict[int, complex]) -> list[Ray]:
+    """The lines between fixed points that were observed, and some that make a triangle with a new point."""
+    found, around = [], defaultdict[int, list[int]](list)
+    for line in dict.fromkeys(lines):
+        ends = [point for point in line if point in fixed]
+        if len(ends) == 2:
+            found.append(line)
+        elif ends:
+            around[sum(line) - ends[0]].append(ends[0])
+    found += [line_of(*pair) for points in around.values() for pair in pairwise(points)]
+    return [line for line in dict.fromkeys(found) if fixed[line[0]] != fixed[line[1]]]

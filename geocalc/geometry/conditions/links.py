@@ -1,0 +1,64 @@
+"""A small graph that is laid link by link, with shortest ways and the rings that links close."""
+
+from collections import defaultdict, deque
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+Node = TypeVar("Node", bound=Hashable)
+Load = TypeVar("Load")
+
+
+class Step(NamedTuple, Generic[Node, Load]):
+    start: Node
+    end: Node
+    load: Load
+    sign: int = 1  # -1 against the way in which the link was laid
+
+    def backwards(self) -> "Step[Node, Load]":
+        return Step(self.end, self.start, self.load, -self.sign)
+
+
+class Graph(Generic[Node, Load]):
+    def __init__(self, links: Iterable[Step[Node, Load]] = ()) -> None:
+        self._leaving: defaultdict[Node, list[Step[Node, Load]]] = defaultdict(list)
+        self._above: dict[Node, Node] = {}
+        for link in links:
+            self.lay(link)
+
+    def part(self, node: Node) -> Node:
+        """One node that stands for all that hang together with this."""
+        while (above := self._above.get(node, node)) != node:
+            self._above[node] = self._above.get(above, above)
+            node = above
+        return node
+
+    def lay(self, link: Step[Node, Load]) -> None:
+        self._leaving[link.start].append(link)
+        self._leaving[link.end].append(link.backwards())
+        self._above[self.part(link.end)] = self.part(link.start)
+
+    def way(self, start: Node, end: Node) -> list[Step[Node, Load]]:
+        """The shortest, between two nodes of one part."""
+        reached: dict[Node, Step[Node, Load] | None] = {start: None}
+        waiting = deque([start])
+        while end not in reached:
+            for step in self._leaving[waiting.popleft()]:
+                if step.end not in reached:
+                    reached[step.end] = step
+                    waiting.append(step.end)
+        way = []
+        while (last := reached[end]) is not None:
+            way.append(last)
+            end = last.start
+        return way[::-1]
+
+    def rings(self, links: Iterable[Step[Node, Load]]) -> Iterator[list[Step[Node, Load]]]:
+        """Lay the links. Each that closes a ring gives the shortest, so the rings are independent and complete."""
+        for link in links:
+            if self.part(link.start) == self.part(link.end):
+                yield [*self.way(link.start, link.end), link.backwards()]
+            self.lay(link)
+
+
+def backwards(ring: list[Step[Node, Load]]) -> list[Step[Node, Load]]:
+    return [step.backwards() for step in reversed(ring)]

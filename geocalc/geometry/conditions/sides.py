@@ -1,0 +1,182 @@
+"""The conditions of the sine rule: side equations and base equations (Jordan 1904, §§ 60, 61, 69, 70)."""
+
+import cmath
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from geocalc.geometry.conditions.angles import Angles, Ray
+from geocalc.geometry.conditions.links import Graph, Step
+from geocalc.geometry.conditions.terms import Condition, Pole, Sum, Term
+
+FLAT = 0.005  # the sine of an angle too small to carry a length
+CROSSING = "crossing"
+SCALE: Ray = (-1, -1)  # the node to which every known length is linked
+Corner = tuple[int, int, int]  # an angle: at, from, to
+Sine = tuple[Corner, int]  # with +1 in the numerator, -1 in the denominator
+
+
+class _Way(NamedTuple):
+    """A side equation of a quadrilateral: a length is carried round the ring, from spoke to spoke."""
+
+    name: str
+    ring: tuple[int, ...]
+    spokes: tuple[int, ...]  # for each point of the ring, the point on its line to the pole
+
+
+def line_of(first: int, second: int) -> Ray:
+    return min(first, second), max(first, second)
+
+
+class Sides:
+    def __init__(self, angles: Angles, places: Sequence[complex], poles: Sequence[str]) -> None:
+        """`places` are north + i east; `poles` are the user's choices, the earlier preferred."""
+        self._angles, self._places, self._wishes, self._names = angles, places, poles, angles.names
+        # Lines belong together where the observations give the angles between them.
+        self._part = {line: angles.whole.part(line) for line in angles.lines}
+        self._near: defaultdict[int, set[int]] = defaultdict(set)
+        for first, second in angles.lines:
+            self._near[first].add(second)
+            self._near[second].add(first)
+        found = [(*line, third) for line in sorted(angles.lines) for third in self._beyond(line)]
+        self.triangles = sorted(found, key=self.area, reverse=True)  # the largest first (§ 70)
+        self._sound = [
+            (a, b, c) for a, b, c in self.triangles if min(map(self._sine, ((a, b, c), (b, c, a), (c, a, b)))) > FLAT
+        ]
+
+    def _beyond(self, figure: tuple[int, ...]) -> list[int]:
+        """The later points with a line to each of the figure's, all of which belong together."""
+        part = self._part[figure[0], figure[1]]
+        shared = set.intersection(*(self._near[point] for point in figure))
+        return sorted(p for p in shared if p > figure[-1] and all(self._part[q, p] == part for q in figure))
+
+    def area(self, ring: Sequence[int]) -> float:
+        places = [self._places[point] - self._places[ring[0]] for point in ring]
+        return abs(sum((a.conjugate() * b).imag for a, b in pairwise(places))) / 2
+
+    def _turn(self, corner: Corner) -> float:
+        at, first, second = (self._places[point] for point in corner)
+        return cmath.phase((second - at) * (first - at).conjugate())
+
+    def _sine(self, corner: Corner) -> float:
+        return abs(math.sin(self._turn(corner)))
+
+    def _terms(self, sines: Iterable[Sine]) -> tuple[Term, ...]:
+        """The numerator first; a sine that stands above and below cancels."""
+        powers: Counter[Corner] = Counter()
+        for (at, first, second), sign in sines:
+            powers[(at, first, second) if self._turn((at, first, second)) > 0 else (at, second, first)] += sign
+        terms = []
+        for (at, first, second), power in powers.items():
+            rays = (at, first), (at, second)
+            for _ in range(abs(power)):
+                terms.append(Term(self._angles.label(*rays), power // abs(power), self._angles.between(*rays)))
+        return tuple(sorted(terms, key=lambda term: -term.sign))
+
+    def _round(self, ring: Sequence[int], spokes: Sequence[int]) -> list[Sine]:
+        """The sines that carry a spoke's length once round the pole; a real pole is circled anticlockwise."""
+        pairs = list(pairwise([*zip(ring, spokes), (ring[0], spokes[0])]))
+        sense = 1 if sum(self._turn((here, there, spoke)) for (here, spoke), (there, _) in pairs) > 0 else -1
+        return [
+            sine
+            for (here, spoke), (there, next_spoke) in pairs
+            for sine in (((there, here, next_spoke), sense), ((here, there, spoke), -sense))
+        ]
+
+    def quadrilaterals(self) -> tuple[Iterator[Condition], Iterator[Condition]]:
+        """First those that each bring in a line, and so are likely to be independent; then the rest."""
+        figures = [(*triangle, fourth) for triangle in self.triangles for fourth in self._beyond(triangle)]
+        covered: set[tuple[int, int]] = set()
+        fresh: list[tuple[int, ...]] = []
+        rest: list[tuple[int, ...]] = []
+        for figure in figures:
+            lines = set(combinations(figure, 2))
+            (rest if lines <= covered else fresh).append(figure)
+            covered |= lines
+        return filter(None, map(self._quadrilateral, fresh)), filter(None, map(self._quadrilateral, rest))
+
+    def _ways(self, figure: tuple[int, ...]) -> Iterator[_Way]:
+        """The seven poles of § 69: the corners, and the crossings of the three pairs of opposite lines."""
+        for pole in figure:
+            yield _Way(self._names[pole], tuple(point for point in figure if point != pole), (pole,) * 3)
+        a, b, c, d = figure
+        for ring in ((a, b, c, d), (a, c, b, d), (a, b, d, c)):
+            first, second = ("-".join(self._names[point] for point in ring[k::2]) for k in (0, 1))
+            yield _Way(f"{first} x {second}", ring, ring[2:] + ring[:2])
+
+    def _quadrilateral(self, figure: tuple[int, ...]) -> Condition | None:
+        ways = sorted(self._ways(figure), key=lambda way: -self.area(way.ring))
+        best = self.area(ways[0].ring)
+        usable = [
+            way
+            for way in ways
+            if self.area(way.ring) > 1e-4 * best
+            and all(self._sine(corner) > FLAT for corner, _ in self._round(way.ring, way.spokes))
+        ]
+        if not usable:
+            return None
+        wished = [way for wish in self._wishes for way in usable if self._answers(way, wish)]
+        chosen = (wished or usable)[0]
+        poles = tuple(Pole(way.name, 2 * len(way.ring), self.area(way.ring) / best, way == chosen) for way in ways)
+        pole = chosen.name if len(chosen.ring) == 3 else "at the crossing"
+        title = f"{self._angles.route(chosen.ring)}, pole {pole}"
+        terms = self._terms(self._round(chosen.ring, chosen.spokes))
+        return Condition("side", title, figure, "logarithms", terms, poles=poles)
+
+    def _answers(self, way: _Way, wish: str) -> bool:
+        return wish == way.name or (len(way.ring) == 4 and wish == CROSSING and CROSSING not in self._names)
+
+    def central_systems(self) -> Iterator[Condition]:
+        """Rings of four or more triangles round a pole. The short sides are laid first, which leaves the diagonals."""
+        rims: defaultdict[int, list[Step[int, float]]] = defaultdict(list)
+        for corners in self._sound:
+            for k, pole in enumerate(corners):
+                first, second = corners[k - 2], corners[k - 1]
+                rims[pole].append(Step(first, second, abs(self._places[first] - self._places[second])))
+        for pole in sorted(rims):
+            for steps in Graph[int, float]().rings(sorted(rims[pole], key=lambda step: step.load)):
+                if len(ring := [step.start for step in steps]) > 3:
+                    terms = self._terms(self._round(ring, [pole] * len(ring)))
+                    title = f"{self._angles.route(ring)}, pole {self._names[pole]}"
+                    yield Condition("side", title, (pole, *ring), "logarithms", terms)
+
+    def _passages(self) -> Iterator[Step[Ray, Term | None]]:
+        for corners in self._sound:
+            for first, second in combinations(combinations(corners, 2), 2):
+                yield Step(first, second, None)
+
+    def _carried(self, steps: Iterable[Step[Ray, Term | None]]) -> tuple[tuple[Term, ...], tuple[int, ...]]:
+        """The sines that take a length from line to line, and the points passed."""
+        sines: list[Sine] = []
+        points: dict[int, None] = {}
+        for start, end, *_ in steps:
+            (apex,) = set(start) & set(end)
+            first, second = sum(start) - apex, sum(end) - apex
+            sines += [((first, apex, second), 1), ((second, apex, first), -1)]
+            points |= dict.fromkeys((first, apex, second))
+        return self._terms(sines), tuple(points)
+
+    def chains(self) -> Iterator[Condition]:
+        """Chains of triangles that return to their first side, as round a lake."""
+        for ring in Graph[Ray, Term | None]().rings(self._passages()):
+            terms, points = self._carried(ring)
+            if terms:
+                yield Condition("side", f"the chain {self._angles.route(points)}", points, "logarithms", terms)
+
+    def bases(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Condition]:
+        """Each known length against the nearest one before it."""
+        route = self._angles.route
+        links: list[Step[Ray, Term | None]] = [
+            Step(SCALE, line, Term("fixed " * (not length.rows) + f"length {route(line)}", 1, length=length))
+            for line, length in lengths
+        ]
+        for ring in Graph(self._passages()).rings(links):
+            ends = [step.load._replace(sign=step.sign) for step in ring if step.load]
+            first, last = ring[0].end, ring[-1].start
+            if first == last:
+                yield Condition("distance", route(first), first, "lengths", tuple(ends))
+            else:
+                sines, points = self._carried(ring[1:-1])
+                yield Condition("base", f"{route(first)} to {route(last)}", points, "logarithms", (*ends, *sines))

@@ -1,0 +1,63 @@
+"""Linear conditions B v + w = 0, solved by correlates (Jordan 1904, §§ 39-43)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cho_solve, cholesky, solve_triangular
+
+from geocalc.arrays import Floats
+from geocalc.lsq.gauss import LARGEST_TABLE, Elimination, GaussTable
+from geocalc.lsq.rows import Rows
+from geocalc.lsq.weights import Weights
+
+
+class Correlates:
+    """`q` holds the cofactors Q of the observations; a held value has none. The conditions must be independent."""
+
+    def __init__(self, b: Floats, w: Floats, q: Floats) -> None:
+        self.b, self.w, self.q = b, w, q
+        self.transfer = q @ b.T
+        normal = b @ self.transfer
+        self._root = cholesky(normal, lower=True)
+        self.table: GaussTable | None = None
+        if len(w) <= LARGEST_TABLE:
+            # s comes from the summed conditions, so that it checks the forming of the normals too.
+            s = np.append(-b.sum(axis=0) @ self.transfer - w, -w.sum())
+            system = np.column_stack([np.vstack([normal, w]), np.append(w, 0.0), s])
+            self.table = Elimination(system, np.zeros(len(w))).table()
+        self.k: Floats = self.table.x if self.table else -cho_solve((self._root, True), w)
+        self.v = self.transfer @ self.k
+
+    def gains(self, functions: Floats) -> Floats:
+        """(conditions, functions): [af/p]^2 / [aa/p], [bf/p.1]^2 / [bb/p.1], ..., which 1/P loses to each (§ 42)."""
+        return np.square(self._reduced(self.transfer.T @ functions.T))
+
+    def cofactors(self) -> Floats:
+        """Of the adjusted observations: Q - Q B' N^-1 B Q."""
+        reduced = self._reduced(self.transfer.T)
+        return self.q - reduced.T @ reduced
+
+    def _reduced(self, columns: Floats) -> Floats:
+        return np.asarray(solve_triangular(self._root, columns, lower=True), float) if len(columns) else columns
+
+
+def cofactors_of(weights: Weights) -> Floats:
+    """Q, the inverse of the weight matrix."""
+    q = np.eye(len(weights.p))
+    for members, correlation in weights.correlations:
+        q[np.ix_(members, members)] = correlation
+    root = weights.p**-0.5
+    return q * root * root[:, None]
+
+
+class FullCofactors(NamedTuple):
+    """Cofactors that are known as a whole matrix."""
+
+    matrix: Floats
+
+    def times(self, vectors: Floats) -> Floats:
+        return self.matrix @ vectors
+
+    def pairs(self, left: Rows, right: Rows) -> Floats:
+        products: Floats = ((left.dense() @ self.matrix) * right.dense()).sum(axis=1)
+        return products

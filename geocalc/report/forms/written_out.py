@@ -1,0 +1,106 @@
+"""Each condition written out: its terms before and after, and its linear equation (Jordan 1904, §§ 62, 64, 69)."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats
+from geocalc.model.angles import format_angle, positive
+from geocalc.model.survey import Survey
+from geocalc.report import document as doc
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table, fixed
+from geocalc.results.conditions import Conditions, Elements, Stated
+
+MOST_SUMMANDS = 6  # of an angle; the numbers of more are left to the equation
+
+
+def unit_of(one: Stated, survey: Survey) -> str:
+    return {"angles": survey.units.second, "logarithms": "log"}.get(one.form, survey.units.millimetre)
+
+
+def number_column(count: int) -> Column:
+    return Column("", "", np.arange(1, count + 1), "({})".format, numeric=True)
+
+
+def element_columns(elements: Elements, survey: Survey, heading: str, decimals: int = 2) -> list[Column]:
+    at, to, kinds = zip(*elements.labels)
+    values = [
+        format_angle(value, survey.units, decimals) if angular else fixed(value, 4)
+        for value, angular in zip(elements.value.tolist(), elements.angular)
+    ]
+    held = ["held" * bool(q < 1e-14) for q in elements.q.diagonal()]
+    columns = [number_column(len(at)), doc.texts("at", at), doc.texts("to", to), doc.texts("", kinds)]
+    return [*columns, Column(heading, "", values, numeric=True), doc.texts("", held)]
+
+
+def blocks(part: Conditions, letters: list[str], survey: Survey) -> Iterator[Block]:
+    for letter, one, b in zip(letters, part.stated, part.b):
+        yield Heading(f"({letter}) {one.kind.capitalize()}: {one.title}", 3)
+        if one.poles:
+            yield from _poles(one)
+        if one.entries:
+            yield _terms(one, survey)
+        if abs(one.reduction) >= 0.005:
+            what = "the spherical excess and other reductions" if one.form == "angles" else "the reductions"
+            unit = unit_of(one, survey)
+            yield Paragraph(f"'should be' has {fixed(one.reduction, 2, True)} {unit} for {what}.".replace(' "', '"'), "note")
+        yield Paragraph(equation(b, one.w, part.elements.q.diagonal() > 1e-14))
+
+
+def equation(b: Floats, w: float, corrected: Flags) -> str:
+    terms = []
+    for k in np.flatnonzero(corrected & (np.abs(b) >= min(0.005, 1e-3 * np.abs(b).max()))).tolist():
+        size = "" if abs(abs(b[k]) - 1) < 1e-9 else fixed(abs(b[k]), doc.decimals_for(float(np.abs(b).max()), 3))
+        terms.append(f"{'-' if b[k] < 0 else '+'}{size}v{k + 1}")
+    return f"{' '.join(terms)} {w:+z.2f} = 0"
+
+
+def _poles(one: Stated) -> Iterator[Block]:
+    names, sines, favourability, chosen = zip(*one.poles)
+    yield Table(
+        [
+            doc.texts("pole", names),
+            doc.numbers("sines", "", sines, 0),
+            doc.numbers("favourability", "", favourability, 3),
+            doc.texts("", ["taken" * taken for taken in chosen]),
+        ]
+    )
+    yield Paragraph("The favourability goes by the area round the pole. --pole takes another.", "note")
+
+
+def _made_of(elements: Mapping[int, float]) -> str:
+    if len(elements) > MOST_SUMMANDS:
+        return "..."
+    ordered = sorted(elements.items(), key=lambda item: (-item[1], item[0]))
+    return "".join(f"{'-' if sign < 0 else '+'}({k + 1})" for k, sign in ordered).removeprefix("+")
+
+
+def _terms(one: Stated, survey: Survey) -> Table:
+    units, entries, blank = survey.units, one.entries, [np.nan] * 3
+    signed = any(entry.sign < 0 for entry in entries)
+    labels = [("- " if entry.sign < 0 else "+ ") * signed + entry.label for entry in entries]
+    columns = [doc.texts("", [*labels, "sum", "should be", "w"])]
+    if one.form not in ("north", "east"):
+        columns.append(doc.texts("", [*(_made_of(entry.elements) for entry in entries), "", "", ""]))
+    parts = np.array([entry.part for entry in entries])
+    total = np.array([entry.sign for entry in entries]) @ parts
+    before, after = np.vstack([parts, total, one.should, total - one.should]).T
+    angles = [positive(entry.angle[0]) if entry.angle else np.nan for entry in entries] + blank
+    if one.form == "angles":
+        columns += [doc.angles(*column, units, wrap=False) for column in (("observed", before), ("adjusted", after))]
+    elif one.form == "logarithms":
+        sizes = [
+            format_angle(angle, units) if entry.angle else fixed(entry.length and entry.length[0], 4)
+            for entry, angle in zip(entries, angles)
+        ]
+        columns.append(Column("observed", "", [*sizes, "", "", ""], numeric=True))
+        columns.append(doc.numbers("log", "", before, 8))
+        columns.append(doc.numbers("rate", "", [entry.rate for entry in entries] + blank, 2, True))
+        columns.append(doc.numbers("log adjusted", "", after, 8))
+    else:
+        if one.form != "lengths":
+            columns.append(doc.angles("bearing", angles, units))
+            columns.append(doc.lengths("length", [entry.length and entry.length[0] for entry in entries] + blank, units))
+        heading = "observed" if one.form == "lengths" else {"north": "s cos t", "east": "s sin t"}[one.form]
+        columns += [doc.lengths(*column, units, True) for column in ((heading, before), ("adjusted", after))]
+    return Table(columns)

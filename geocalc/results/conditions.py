@@ -1,0 +1,85 @@
+"""An adjustment by conditions."""
+
+from typing import NamedTuple
+
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.results.work import GaussTable
+
+
+class Elements(NamedTuple):
+    """What the conditions are written in, numbered (1), (2), ...: the observations; or in the second of Bessel's
+    stages, each station's adjusted angles from its first ray, and the observations that are no angles."""
+
+    labels: list[tuple[str, ...]]  # at, to, kind
+    angular: Flags
+    value: Floats
+    q: Floats  # their cofactors, for seconds and mm
+    v: Floats  # in seconds and mm
+
+
+class Entry(NamedTuple):
+    """A term of a condition. Each pair is before and after the adjustment."""
+
+    label: str
+    elements: dict[int, float]  # those that its angle, or else its length, is made of
+    sign: int
+    angle: tuple[float, float] | None
+    length: tuple[float, float] | None
+    part: tuple[float, float]  # what it adds to the condition, its sign apart
+    rate: float  # the change of that for a second or a mm, in the condition's unit
+
+
+class Stated(NamedTuple):
+    kind: str
+    title: str
+    points: tuple[int, ...]
+    form: str  # what its terms are: angles, lengths, logarithms, or the north or east of legs
+    unit: float  # the factor to the unit of w: seconds, mm, or the sixth decimal of the logarithm
+    entries: list[Entry]  # none for a general condition
+    should: tuple[float, float]  # before and after, with the excess and the other reductions in it
+    reduction: float  # their share in it, in the unit of w
+    w: float
+    k: float
+    closure: float  # w, computed anew from the adjusted observations
+    poles: list[tuple[str, int, float, bool]]  # name, number of sines, favourability, chosen
+
+
+class Function(NamedTuple):
+    """The weight of a derived quantity (Jordan 1904, § 42), for seconds or mm."""
+
+    name: str
+    length: float | None  # its value, if it is a distance
+    angular: bool
+    f: Floats  # its coefficients, by element
+    before: float  # [ff/p]
+    gains: Floats  # what each condition takes from that
+
+
+class FirstStage(NamedTuple):
+    """The station adjustments, and what the net adds to them."""
+
+    conditions: list[Stated]
+    stations: Ints  # those that have conditions
+    counts: Ints
+    pvv: Floats
+    rays: Ints  # (n, 3): station, target (-1 for north), element (-1 for the first ray of a bundle)
+    z: Floats  # for each ray Bessel's zero-point correction, in seconds
+    rows: Ints  # the observations of those stations
+    shares: Floats  # (rows, 2): the station's and the net's share of v, in seconds
+
+
+class Conditions(NamedTuple):
+    measured: int
+    necessary: int
+    rules: tuple[int, int, int, int] | None  # of a plain triangulation p, p', l and l' (§ 61)
+    stated: list[Stated]  # of the main stage
+    elements: Elements
+    b: Floats  # (conditions, elements), as first linearised; the next two likewise
+    k: Floats
+    table: GaussTable | None
+    passes: int
+    from_shape: bool  # the first linearisation was not at the observed values
+    pvv: float  # of the main stage, from its final corrections
+    minus_wk: float  # from its final correlates
+    functions: list[Function]
+    first_stage: FirstStage | None
