@@ -3,6 +3,7 @@
 import numpy as np
 
 from geocalc.arrays import sums
+from geocalc.engines.accuracy import accuracy, station_errors
 from geocalc.engines.choice import fit_as_asked
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.faces import face_differences
@@ -22,20 +23,26 @@ from geocalc.results.triangles import Triangles
 
 
 def run(survey: Survey, options: Options) -> Result:
+    if options.method == "conditions":
+        from geocalc.engines.conditions import require_small
+
+        require_small(survey)
     fit = fit_as_asked(survey, options)
-    bundles = bundles_of(fit.survey)
+    centred = fit.survey.with_observations(value=fit.network.centred_values(fit.state))
+    bundles, stations = station_errors(centred, bundles_of(centred), fit.network.priors.sigma)
     fit.warnings.extend(check_figures(fit, bundles)[1])
     if survey.head.surface.radius and not fit.network.start.scaled:
         fit.warnings.append("Without a scale the spherical excess is unknown, so the net is adjusted on the plane.")
     subject = f"A net of {counted(int(fit.network.involved.any(axis=1).sum()), 'point')}"
-    before: list[object] = [face_differences(fit.survey), triangles(fit, bundles)]
-    return net_result("net", subject, fit, options, before, [sights(fit, bundles)])
+    closed = triangles(fit, centred, bundles)
+    before: list[object] = [face_differences(fit.survey), closed]
+    return net_result("net", subject, fit, options, before, [accuracy(fit, stations, closed), sights(fit, bundles)])
 
 
-def triangles(fit: Fit, bundles: Bundles) -> Triangles:
+def triangles(fit: Fit, centred: Survey, bundles: Bundles) -> Triangles:
     corners, state = closed_triangles(bundles), fit.state
     adjusted, sides, excess = shapes(corners, state.places, state.ground)
-    measured = measured_angles(fit.survey, bundles, corners, fit.network.priors.sigma)
+    measured = measured_angles(centred, bundles, corners, fit.network.priors.sigma)
     # The coordinates say which way round a triangle runs; a flat one may have angles on both sides of zero.
     sense = np.where(adjusted.sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
     gaps = signed(measured - adjusted) * sense

@@ -1,14 +1,18 @@
 """`geocalc station`: the directions of each station by themselves (Jordan 1904, §§ 57, 58, 73, 77-80, 94)."""
 
+import cmath
+
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
 from geocalc.engines.checks import only, require_held, require_values
 from geocalc.engines.faces import face_differences
 from geocalc.engines.options import Options
+from geocalc.engines.station_forms import direction_weights, set_table, stepwise
 from geocalc.engines.summary import global_test, summarise, unit_errors
 from geocalc.engines.work import ROW_HEADINGS, row_labels, work_of
 from geocalc.geometry.bundles import Bundles, StationModel, bundles_of
+from geocalc.geometry.centring import is_eccentric
 from geocalc.geometry.weighting import weights_of
 from geocalc.lsq.adjustment import Solution, adjust
 from geocalc.lsq.analysis import row_cofactors
@@ -20,8 +24,11 @@ from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 from geocalc.results import Result
+from geocalc.results.conditions import Conditions
 from geocalc.results.observations import Corrections
-from geocalc.results.stations import SetTable, Station, Stations
+from geocalc.results.stations import Station, Stations
+
+ONE_PLACE = 0.001  # metres
 
 
 def run(survey: Survey, options: Options) -> Result:
@@ -29,6 +36,7 @@ def run(survey: Survey, options: Options) -> Result:
     survey, warnings = only(survey, wanted, "station")
     require_values(survey, "the book has no directions or angles")
     survey, bundles = _one_bundle_each(survey, options, warnings)
+    warnings += _eccentric(survey, bundles)
     table, prior = survey.observations, priors(survey)
     v, m, redundancy = np.full((3, table.size), np.nan)
     order = np.argsort(table.start[bundles.rows], kind="stable")
@@ -38,14 +46,16 @@ def run(survey: Survey, options: Options) -> Result:
     for members in sorted(groups, key=lambda group: group[0]):
         rows = bundles.rows[members]
         model = StationModel(survey, bundles, members, weights_of(survey, prior.sigma, rows[~table.held[rows]]))
-        solution = adjust(model, options.solver)
-        stations.append(_station(survey, bundles, model, solution, options))
+        solution, conditions = _solved(survey, model, options)
+        stations.append(_station(survey, bundles, model, solution, options)._replace(conditions=conditions))
         adjusted, redundancy[rows] = row_cofactors(solution)
         v[rows], m[rows] = solution.v, stations[-1].scale * np.sqrt(adjusted)
         directions[model.nodes] = model.directions(solution.x)
         unknowns += len(solution.x)
     require_held(survey, v)
     _add_misfits(survey, bundles, directions, v)
+    if options.stepwise and (others := [survey.points.names[one.point] for one in stations if not one.stepwise]):
+        warnings.append(f"--stepwise is for sets with no angles or held values, so it leaves out {listed(others)}.")
     pooled, pvv = sum(one.redundancy for one in stations), sum(one.pvv for one in stations)
     summary = summarise(survey, options, prior, unknowns, 0, pooled, pvv)
     verdict = global_test(
@@ -58,6 +68,35 @@ def run(survey: Survey, options: Options) -> Result:
     parts = [part for part in (verdict, face_differences(survey), Stations(stations), corrections) if part]
     failed = verdict.outcome in ("too large", "too small")
     return Result("station", survey, subject, summary, list(parts), survey.warnings + warnings, failed)
+
+
+def _solved(survey: Survey, model: StationModel, options: Options) -> tuple[Solution, Conditions | None]:
+    if options.method == "conditions":
+        from geocalc.engines.conditions import station_by_conditions
+
+        return station_by_conditions(survey, model)
+    return adjust(model, options.solver), None
+
+
+def _eccentric(survey: Survey, bundles: Bundles) -> list[str]:
+    """Centring needs distances. So the readings of one ray must all be between the same two places."""
+    if not is_eccentric(survey):
+        return []
+    table, names, seen = survey.observations, survey.points.names, dict[tuple[int, int], complex]()
+    for row in bundles.rows.tolist():
+        station, target = int(table.start[row]), int(table.end[row])
+        setup, offset = survey.setups[table.setup[row]] if table.setup[row] >= 0 else None, 0j
+        if setup and setup.eccentric:
+            zero = bundles.north[station] if survey.sets.oriented[setup.first_set] else bundles.rays + setup.first_set
+            offset = cmath.rect(setup.eccentric.distance, setup.eccentric.direction + bundles.direction[zero])
+        signal = cmath.rect(*survey.eccentric_targets.get(row, (0.0, 0.0)))
+        for key, place in (((station, -1), offset), ((station, target), signal)):
+            if abs(seen.setdefault(key, place) - place) * survey.units.metres > ONE_PLACE:
+                what = f"the signal of {names[target]}" if key[1] >= 0 else "the instrument"
+                mend = "Only `geocalc net` can reduce them to the centre, since that takes distances."
+                raise survey.error_at(row, f"at {names[station]}, {what} stood in different places", mend)
+    stations = listed(list(dict.fromkeys(names[station] for (station, _), place in seen.items() if place)))
+    return [f"The directions at {stations} are as read: `net` reduces them to the centres."] if stations else []
 
 
 def _one_bundle_each(survey: Survey, options: Options, warnings: list[str]) -> tuple[Survey, Bundles]:
@@ -108,41 +147,26 @@ def _station(survey: Survey, bundles: Bundles, model: StationModel, solution: So
             return "the zero of a set", units.second, ""
         return (names[bundles.target[model.nodes[column]]], units.second, format_angle(model.start[column], units))
 
+    cofactors = each.times(solution.cofactors.times(each.dense().T)) if len(each) <= LARGEST_TABLE else None
+    sets = set_table(survey, rows, bundles.target[rays], directions, solution)
+    only_sets = sets is not None and np.count_nonzero(sets.p > 0) == len(rows)
     return Station(
         point=point,
         rows=rows,
         targets=bundles.target[rays],
         directions=directions,
         m=np.append(0.0, m),
-        cofactors=each.times(solution.cofactors.times(each.dense().T)) if len(each) <= LARGEST_TABLE else None,
+        cofactors=cofactors,
         redundancy=solution.redundancy,
         pvv=solution.pvv,
         m0=m0,
         scale=scale,
-        sets=_set_table(survey, rows, bundles.target[rays], directions, solution),
+        sets=sets,
         all_combinations=_in_all_combinations(survey, rows, len(rays), solution),
         work=work_of(solution, unknown, lambda: row_labels(survey, rows), ROW_HEADINGS, names[point]),
+        stepwise=stepwise(survey, rows, bundles.target[rays], sets.p) if options.stepwise and sets and only_sets else None,
+        weights=direction_weights(cofactors, sets) if cofactors is not None and len(cofactors) else None,
     )
-
-
-def _set_table(survey: Survey, rows: Ints, targets: Ints, directions: Floats, solution: Solution) -> SetTable | None:
-    table, weights = survey.observations.take(rows), np.zeros(len(rows))
-    weights[~table.held] = solution.layout.weights.p
-    in_sets = table.kind == Kind.DIRECTION
-    if not in_sets.any():
-        return None
-    table, order = table.take(in_sets), np.argsort(targets)
-    _, set_of = np.unique(table.set, return_inverse=True)
-    target_of = order[np.searchsorted(targets[order], table.end)]
-    readings, v, p = np.full((3, set_of.max() + 1, len(targets)), np.nan)
-    readings[set_of, target_of], p[set_of, target_of] = table.value, weights[in_sets]
-    v[set_of, target_of] = solution.v[in_sets] / survey.units.rho
-    first = np.argmax(~np.isnan(readings), axis=1)
-    turned = readings - (readings[np.arange(len(first)), first] - directions[first])[:, None]
-    offsets, total = signed(np.nan_to_num(turned - directions)), np.nansum(p, axis=0)
-    means = directions + np.nansum(p * offsets, axis=0) / np.where(total > 0, total, np.nan)
-    full = bool(in_sets.all() and (p == p[0, 0]).all() and p.size == len(rows))
-    return SetTable(directions + offsets + 0 * readings, v, p, means, full)
 
 
 def _in_all_combinations(survey: Survey, rows: Ints, targets: int, solution: Solution) -> bool:

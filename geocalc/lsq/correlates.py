@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky, solve_triangular
 
 from geocalc.arrays import Floats
 from geocalc.lsq.gauss import LARGEST_TABLE, Elimination, GaussTable
@@ -18,14 +17,14 @@ class Correlates:
         self.b, self.w, self.q = b, w, q
         self.transfer = q @ b.T
         normal = b @ self.transfer
-        self._root = cholesky(normal, lower=True)
+        self._root = np.linalg.cholesky(normal)
         self.table: GaussTable | None = None
         if len(w) <= LARGEST_TABLE:
             # s comes from the summed conditions, so that it checks the forming of the normals too.
             s = np.append(-b.sum(axis=0) @ self.transfer - w, -w.sum())
             system = np.column_stack([np.vstack([normal, w]), np.append(w, 0.0), s])
             self.table = Elimination(system, np.zeros(len(w))).table()
-        self.k: Floats = self.table.x if self.table else -cho_solve((self._root, True), w)
+        self.k: Floats = self.table.x if self.table else -np.linalg.solve(normal, w).astype(float)
         self.v = self.transfer @ self.k
 
     def gains(self, functions: Floats) -> Floats:
@@ -38,7 +37,7 @@ class Correlates:
         return self.q - reduced.T @ reduced
 
     def _reduced(self, columns: Floats) -> Floats:
-        return np.asarray(solve_triangular(self._root, columns, lower=True), float) if len(columns) else columns
+        return np.linalg.solve(self._root, columns).astype(float)
 
 
 def cofactors_of(weights: Weights) -> Floats:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from geocalc.arrays import Floats, Ints
+from geocalc.results.conditions import Conditions
 from geocalc.results.work import Work
 
 
@@ -14,6 +15,25 @@ class SetTable(NamedTuple):
     p: Floats
     means: Floats  # of each target, by weight
     full: bool  # every set has every target, at one weight
+
+
+class Stepwise(NamedTuple):
+    """The stepwise approximation (Jordan 1904, § 59)."""
+
+    readings: Floats  # sets by targets, as the first stage has them
+    shifts: Floats  # x: what the first stage turns each set by
+    directions: Floats  # (stages, targets)
+    pvv: Floats  # of each stage
+    settled: bool
+
+
+class DirectionWeights(NamedTuple):
+    """Independent directions that stand in for the weight coefficients (Jordan 1904, §§ 78, 84)."""
+
+    q: Floats  # 1 / weight of each target; not positive where no weight can stand in
+    sightings: Floats  # the weights of its readings together
+    angles: Ints  # (n, 2): every pair of targets, by position
+    strict: Floats  # 1 / weight of each of these angles
 
 
 class Station(NamedTuple):
@@ -30,6 +50,9 @@ class Station(NamedTuple):
     sets: SetTable | None
     all_combinations: bool  # each angle between its targets is measured, at one weight
     work: Work | None
+    conditions: Conditions | None = None
+    stepwise: Stepwise | None = None
+    weights: DirectionWeights | None = None
 
 
 class Stations(NamedTuple):

@@ -12,22 +12,25 @@ from geocalc.cli import arguments
 @arguments.adjusting
 @arguments.method
 @click.option(
-    "--pole", "poles", metavar="POINT", multiple=True, help="Take this pole for the side equations that allow it."
+    "--pole", "poles", metavar="POINT", multiple=True, help="With --method conditions: take this pole (or `crossing`, of the diagonals) in the quadrilaterals that have it."
 )
 @arguments.robust
 @click.option(
     "--estimate-sigmas", is_flag=True, help="Estimate the sigma of each kind of observation, and adjust with them."
 )
 def command(**given: Any) -> None:
-    """Adjust a net by variation of coordinates.
+    """Adjust a net by variation of coordinates, or by conditions.
 
     Approximate coordinates are never needed. BOOK may be - for standard input.
 
     \b
     Examples:
       geocalc net hannover.yaml
+      geocalc net hannover.yaml --method conditions --pole Schanze
       geocalc net hannover.yaml --json -o result.json
     """
     from geocalc.cli.batch import run
 
+    if given["poles"] and given["method"] != "conditions":
+        raise click.UsageError("--pole is for side equations: add --method conditions.")
     run("net", **given)

@@ -11,6 +11,7 @@ from geocalc.cli import arguments
 @arguments.books
 @arguments.adjusting
 @arguments.method
+@click.option("--stepwise", is_flag=True, help="Also adjust incomplete sets step by step, beside the strict result.")
 def command(**given: Any) -> None:
     """Adjust the sets and angles of each station.
 
@@ -20,6 +21,7 @@ def command(**given: Any) -> None:
     Examples:
       geocalc station fieldbook.yaml
       geocalc station fieldbook.yaml --steps
+      geocalc station fieldbook.yaml --method conditions
     """
     from geocalc.cli.batch import run
 

@@ -76,9 +76,9 @@ class Sides:
         return tuple(sorted(terms, key=lambda term: -term.sign))
 
     def _round(self, ring: Sequence[int], spokes: Sequence[int]) -> list[Sine]:
-        """The sines that carry a spoke's length once round the pole; a real pole is circled anticlockwise."""
+        """The sines that carry a spoke's length once round the pole, always in the same sense."""
         pairs = list(pairwise([*zip(ring, spokes), (ring[0], spokes[0])]))
-        sense = 1 if sum(self._turn((here, there, spoke)) for (here, spoke), (there, _) in pairs) > 0 else -1
+        sense = 1 if sum(self._turn((here, there, spoke)) for (here, spoke), (there, _) in pairs) < 0 else -1
         return [
             sine
             for (here, spoke), (there, next_spoke) in pairs

@@ -9,7 +9,7 @@ from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, significant
-from geocalc.report.forms import work
+from geocalc.report.forms import beside_strict, work
 from geocalc.results import Result
 from geocalc.results.stations import SetTable, Station, Stations
 
@@ -30,9 +30,14 @@ def blocks(part: Stations, result: Result, detail: Detail) -> Iterator[Block]:
         # Full sets need no elimination: their means are the strict result (§ 77).
         if station.work and (detail.steps or (station.redundancy and not (station.sets and station.sets.full))):
             yield from work.blocks(station.work, result, detail, level=3)
+        if station.conditions:
+            from geocalc.report.forms import conditions
+
+            yield from conditions.blocks(station.conditions, result, detail, level=3)
         if station.sets and station.redundancy and not detail.brief:
             yield from _corrections(station, station.sets, survey)
         yield from _directions(station, survey, detail)
+        yield from beside_strict.blocks(station, survey, detail)
 
 
 def _overview(stations: list[Station], survey: Survey, detail: Detail) -> Iterator[Block]:
@@ -111,12 +116,21 @@ def keys(part: Stations, result: Result) -> dict[str, Any]:
     names, units = result.survey.points.names, result.survey.units
 
     def entry(station: Station) -> dict[str, Any]:
-        directions = zip(station.targets, station.directions * units.per_radian, station.m * units.rho)
+        columns = {"value": station.directions * units.per_radian, "m": station.m * units.rho}
+        columns["weight"] = beside_strict.weights(station)
+        if station.stepwise:
+            columns["stepwise"] = station.stepwise.directions[-1] * units.per_radian
+        directions = zip(station.targets, zip(*columns.values()))
         return {
             "redundancy": station.redundancy,
             "pvv": station.pvv,
             "m0": station.m0,
-            "directions": {names[target]: {"value": value, "m": m} for target, value, m in directions},
+            "directions": {names[target]: dict(zip(columns, values)) for target, values in directions},
         }
 
-    return {"stations": {names[station.point]: entry(station) for station in part.stations}}
+    data: dict[str, Any] = {"stations": {names[station.point]: entry(station) for station in part.stations}}
+    if found := [station.conditions for station in part.stations if station.conditions]:
+        from geocalc.report.forms.conditions import records
+
+        data["conditions"] = [record for one in found for record in records(one, result.survey)]
+    return data

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.model.angles import format_angle, positive
+from geocalc.model.angles import format_angle
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, fixed
@@ -75,6 +75,15 @@ def _made_of(elements: Mapping[int, float]) -> str:
     return "".join(f"{'-' if sign < 0 else '+'}({k + 1})" for k, sign in ordered).removeprefix("+")
 
 
+def _sizes(heading: str, one: Stated, stage: int, survey: Survey) -> Column:
+    """Each term's angle, or else its length."""
+    cells = [
+        format_angle(entry.angle[stage], survey.units) if entry.angle else fixed(entry.length and entry.length[stage], 4)
+        for entry in one.entries
+    ]
+    return Column(heading, "", [*cells, "", "", ""], numeric=True)
+
+
 def _terms(one: Stated, survey: Survey) -> Table:
     units, entries, blank = survey.units, one.entries, [np.nan] * 3
     signed = any(entry.sign < 0 for entry in entries)
@@ -85,22 +94,18 @@ def _terms(one: Stated, survey: Survey) -> Table:
     parts = np.array([entry.part for entry in entries])
     total = np.array([entry.sign for entry in entries]) @ parts
     before, after = np.vstack([parts, total, one.should, total - one.should]).T
-    angles = [positive(entry.angle[0]) if entry.angle else np.nan for entry in entries] + blank
     if one.form == "angles":
         columns += [doc.angles(*column, units, wrap=False) for column in (("observed", before), ("adjusted", after))]
     elif one.form == "logarithms":
-        sizes = [
-            format_angle(angle, units) if entry.angle else fixed(entry.length and entry.length[0], 4)
-            for entry, angle in zip(entries, angles)
-        ]
-        columns.append(Column("observed", "", [*sizes, "", "", ""], numeric=True))
-        columns.append(doc.numbers("log", "", before, 8))
-        columns.append(doc.numbers("rate", "", [entry.rate for entry in entries] + blank, 2, True))
-        columns.append(doc.numbers("log adjusted", "", after, 8))
+        rates = doc.numbers("per", f"1{units.second}", [entry.rate for entry in entries] + blank, 2, True)
+        if any(entry.length for entry in entries):
+            rates = rates._replace(unit=f"{units.second}, {units.millimetre}")
+        columns += [_sizes("observed", one, 0, survey), doc.numbers("log", "", before, 8), rates]
+        columns += [_sizes("adjusted", one, 1, survey), doc.numbers("log", "", after, 8)]
     else:
         if one.form != "lengths":
-            columns.append(doc.angles("bearing", angles, units))
-            columns.append(doc.lengths("length", [entry.length and entry.length[0] for entry in entries] + blank, units))
+            columns.append(_sizes("bearing t", one, 0, survey))
+            columns.append(doc.lengths("s", [entry.length and entry.length[0] for entry in entries] + blank, units))
         heading = "observed" if one.form == "lengths" else {"north": "s cos t", "east": "s sin t"}[one.form]
         columns += [doc.lengths(*column, units, True) for column in ((heading, before), ("adjusted", after))]
     return Table(columns)

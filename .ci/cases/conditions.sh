@@ -1,0 +1,1 @@
+python "$SHARED/tools/check_cases.py" --without solve "$SHARED"/cases/{station,net}

@@ -1,0 +1,58 @@
+"""The kinds of mean error, side by side (Wittstein 1867; Jordan 1904, §§ 110, 111)."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.results import Result
+from geocalc.results.accuracy import Accuracy, Estimate
+
+_OF_DIRECTIONS = {
+    "reading": "1. One reading, from the stations",
+    "station": "2. Adjusted on its station",
+    "net": "3. The same, from the net alone",
+    "total": "4. One reading, from all conditions",
+}
+_OF_ANGLES = {"ferrero": "Ferrero's, from the triangles", "quadrilaterals": "The same, a quadrilateral as three"}
+
+
+def blocks(part: Accuracy, result: Result, detail: Detail) -> Iterator[Block]:
+    labels = _OF_DIRECTIONS | _OF_ANGLES
+    if not part.station:
+        labels["net"] = "3. A station's result, from the net"
+    if part.ferrero and part.quadrilaterals and part.ferrero.redundancy == part.quadrilaterals.redundancy:
+        del labels["quadrilaterals"]
+    kinds: dict[str, Estimate] = {key: one for key in labels if (one := getattr(part, key))}
+    if detail.brief or not kinds:
+        return
+    second = result.survey.units.second
+    directions = [one.m / (math.sqrt(2) if key in _OF_ANGLES else 1) for key, one in kinds.items()]
+    yield Heading("Which mean error?")
+    yield Table(
+        [
+            doc.texts("", [labels[key] for key in kinds]),
+            doc.numbers("direction", second, directions, 2),
+            doc.numbers("angle", second, [m * math.sqrt(2) for m in directions], 2),
+            doc.numbers("uncertain by", "%", [100 / math.sqrt(2 * one.redundancy) for one in kinds.values()], 0),
+            doc.numbers("conditions", "", [one.redundancy for one in kinds.values()], 0),
+        ]
+    )
+    notes = ["1 to 4 are Wittstein's kinds; a reading has the weight 1."]
+    if not part.reading:
+        notes.append("The stations have no conditions of their own, which 1 and 2 would need.")
+    if part.mixed:
+        notes.append("3 and 4 draw on the other observations too, and so on the book's sigmas.")
+    yield Paragraph(" ".join(notes), "note")
+    if part.reading and part.net_reading and part.reading.m > 1e-6:
+        text = f"For one reading the net alone gives {part.net_reading.m:.2f}{second}"
+        text += f", {part.net_reading.m / part.reading.m:.1f} times the stations' figure."
+        yield Paragraph(f"{text} Well above 1, that points to errors that no station can see, as of centring.")
+
+
+def keys(part: Accuracy, result: Result) -> dict[str, Any]:
+    kinds: dict[str, Estimate | None] = {key: getattr(part, key) for key in _OF_DIRECTIONS | _OF_ANGLES}
+    more = {name: {key: one and getattr(one, name) for key, one in kinds.items()} for name in ("uncertainty", "redundancy")}
+    return {"accuracy": {key: one and one.m for key, one in kinds.items()} | more}
