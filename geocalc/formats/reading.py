@@ -1,32 +1,66 @@
 """From a file, whatever its format, to a Survey."""
 
+import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from geocalc.formats.book.reader import read_book
 from geocalc.formats.text import decode
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 
+if TYPE_CHECKING:
+    from geocalc.formats.instruments.reader import Raw
+
+LARGEST_FILE = 500_000_000  # bytes
+# A section of a book. A file that has one is spared the import of the other readers.
+_SECTION = re.compile(r"^(?:points|stations|baselines|vectors|levelling|problem|series|include): *[\n#{\[&]", re.MULTILINE)
+
 
 def read_file(path: Path, name: str | None = None) -> Survey:
     name = name or str(path)
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        reason = (error.strerror or "cannot be opened").lower()
-        raise GeocalcError(f"cannot be read: {reason}", source=name, mend="Check the file's name.") from None
-    return read_bytes(data, name)
+    return read_bytes(contents(path, name), name)
 
 
 def read_bytes(data: bytes, name: str) -> Survey:
-    if _is_markup(data):
+    found = opened(data, name)
+    return found if isinstance(found, Survey) else found.alone()
+
+
+def contents(path: Path, name: str) -> bytes:
+    try:
+        with path.open("rb") as file:
+            _refuse_size(path.stat().st_size, name)
+            return file.read() if path.is_file() else file.read(LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        reason = (getattr(error, "strerror", None) or "cannot be opened").lower()
+        raise GeocalcError(f"cannot be read: {reason}", source=name, mend="Check the file's name.") from None
+
+
+def opened(data: bytes, name: str, unit: str = "m") -> "Survey | Raw":
+    """A book, or an instrument's file as decoded. `unit` is the length unit of such a file that names none."""
+    _refuse_size(len(data), name)
+    if markup := _is_markup(data):
         from geocalc.formats.gama import is_gama, read_gama
+        from geocalc.formats.gama.elements import decode_xml
 
         if is_gama(data):
             return read_gama(data, name)
-    source, warnings = decode(data, name)
+    source, warnings = decode_xml(data, name) if markup else decode(data, name)
+    if markup or not _SECTION.search(source.text):
+        from geocalc.formats.instruments.reader import recognise
+
+        if raw := recognise(source, unit, warnings):
+            return raw
+    if markup and re.match(r"\s*<[?!\w]", source.text):
+        raise source.error("this XML is of no known kind", 1, "geocalc reads gama-local, JobXML and LandXML.")
     survey = read_book(source)
     return survey._replace(warnings=warnings + survey.warnings)
+
+
+def _refuse_size(size: int, name: str) -> None:
+    if size > LARGEST_FILE:
+        raise GeocalcError(f"is larger than {LARGEST_FILE // 10**6} MB", source=name, mend="Check that it is the right file.")
 
 
 def _is_markup(data: bytes) -> bool:

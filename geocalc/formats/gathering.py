@@ -1,0 +1,125 @@
+"""Several files as one survey: what a book's `include` and `geocalc convert` share."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.formats.instruments.assembly import Company, require_listed
+from geocalc.formats.instruments.job import Wishes
+from geocalc.formats.instruments.naming import Names
+from geocalc.formats.instruments.reader import Raw
+from geocalc.formats.instruments.weights import assumptions, completed, in_units
+from geocalc.formats.merging import Merger
+from geocalc.model.builder import SurveyBuilder
+from geocalc.model.errors import Source
+from geocalc.model.observations import COORDINATES
+from geocalc.model.survey import Head, Sigmas, Surface, Survey
+
+
+class Part(NamedTuple):
+    found: Survey | Raw
+    wishes: Wishes
+
+    @property
+    def source(self) -> Source:
+        return self.found.source if isinstance(self.found, Survey) else self.found.job.source
+
+    @property
+    def is_measurement(self) -> bool:
+        """Whether it is an instrument's file, with observations."""
+        return isinstance(self.found, Raw) and self.found.job.measured
+
+
+def joined(parts: Sequence[Part]) -> Survey:
+    """With the units and the title of the first file that has its own."""
+    first = next((part for part in parts if isinstance(part.found, Survey) or part.is_measurement), parts[0])
+    if isinstance(first.found, Survey):
+        if len(parts) == 1 and not any(first.wishes) and first.wishes.fixed is None:
+            return first.found
+        head = first.found.head
+    else:
+        head = Head(PurePath(first.source.name).name, first.found.job.units, skip_undetermined=True)
+    builder = SurveyBuilder(Source(first.source.name), head)
+    gather(builder, parts, free_surface=True)
+    return builder.build()
+
+
+def gather(builder: SurveyBuilder, parts: Sequence[Part], free_surface: bool = False) -> None:
+    """Lists and books are read first, since an instrument's coordinates count only where they give none."""
+    own, merger = builder.build(), Merger(builder)
+    company = _after(Company(builder.head), own)
+    surveys: dict[int, Survey] = {}
+    for measurements in (False, True):
+        for number, part in enumerate(parts):
+            if part.is_measurement == measurements:
+                found = part.found
+                surveys[number] = found.survey(part.wishes, company) if isinstance(found, Raw) else _edited(found, part.wishes)
+                company = _after(company, surveys[number])
+    _settle_head(builder, [(part, surveys[number]) for number, part in enumerate(parts)], own, free_surface)
+    for number, (found, wishes) in enumerate(parts):
+        survey, is_book = surveys[number], isinstance(found, Survey)
+        changes = (wishes.names or {}) if is_book else {}
+        merger.add(survey, changes, own_sigmas=is_book)
+        builder.warnings += [f"{survey.source.name}: {text}" for text in survey.warnings if text not in assumptions(survey.head)]
+    builder.warnings += assumptions(builder.head)
+
+
+def _after(company: Company, survey: Survey) -> Company:
+    rows, given = survey.observations, ~np.isnan(survey.points.given)
+    rows = rows.take(~rows.are(*COORDINATES))
+    observed = {survey.points.names[point] for point in np.union1d(rows.start, rows.end).tolist()}
+    places, heights = company.places or given[:, 0].any(), company.heights or given[:, 2].any()
+    return Company(company.head, company.observed | observed, bool(places), bool(heights))
+
+
+def _edited(book: Survey, wishes: Wishes) -> Survey:
+    """A book with `omit`, `omit_lines` and `fixed` applied. Its names are changed as it is merged."""
+    names, rows, points = Names(wishes), book.observations, book.points
+    final = [names(name) for name in points.names]
+    omitted = np.array([names.omits(-1, old, new) for old, new in zip(points.names, final)] + [False])
+    dropped = omitted[rows.start] | omitted[rows.end] | omitted[rows.back]
+    if wishes.omit_lines:
+        dropped |= np.array([not file and names.omits(line) for file, line in zip(rows.file, rows.line.tolist())], bool)
+    given = ~np.isnan(points.given[:, [0, 2]])
+    if isinstance(wishes.fixed, tuple):
+        require_listed(book.source, wishes.fixed, [name for name, has in zip(final, given) if has.any()])
+        points = points._replace(fixed=given & np.isin(final, wishes.fixed)[:, None])
+    elif wishes.fixed is not None:
+        points = points._replace(fixed=given & wishes.fixed)
+    idle = [key for key in ("station", "heights", "columns") if getattr(wishes, key) is not None]
+    warnings = book.warnings + names.warnings() + [f"`{key}` is not used: this is a book." for key in idle]
+    return book._replace(points=points, warnings=warnings).with_observations(used=rows.used & ~dropped)
+
+
+def _settle_head(builder: SurveyBuilder, read: list[tuple[Part, Survey]], own: Survey, free_surface: bool) -> None:
+    """The sigmas that the book leaves open come from its files; with `free_surface`, so does the surface."""
+    for part, survey in read:
+        head, other, name = builder.head, survey.head, survey.source.name
+        is_book = isinstance(part.found, Survey)
+        if is_book and head.sigmas == Sigmas() and not own.observations.size:
+            head = head._replace(sigmas=in_units(other.sigmas, other.units, head.units))
+        elif is_book and other.sigmas.centring and not head.sigmas.centring:
+            builder.warnings.append(f"{name}: its sigma of centring is not used. State it in the book that includes it.")
+        surface = _in_unit(other.surface, other.units.metres / head.units.metres)
+        if free_surface and head.surface == Surface():
+            head = head._replace(surface=surface)
+        elif is_book and surface not in (Surface(), head.surface):
+            builder.warnings.append(f"{name}: its `surface` is not used; that of {builder.sources[0].name} holds.")
+        elif surface != Surface() and head.surface == Surface():
+            builder.warnings.append(
+                f"{name}: its zenith angles are over sights so long that the earth's curvature tells, and this book "
+                f"is on the plane. Add `surface: {{radius: {surface.radius:.0f}}}`."
+            )
+        if other.units.length != head.units.length:
+            builder.warnings.append(f"{name}: its lengths are converted from {other.units.length} to {head.units.length}.")
+        builder.head = head
+    for part, _ in read:
+        if isinstance(part.found, Raw) and part.found.job.stations:
+            builder.head = builder.head._replace(sigmas=completed(builder.head, part.found.job.sigmas))
+
+
+def _in_unit(surface: Surface, scale: float) -> Surface:
+    radius, height = (length and length * scale for length in (surface.radius, surface.height))
+    return surface._replace(radius=radius, height=height, undulation=surface.undulation * scale)

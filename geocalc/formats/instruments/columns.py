@@ -1,0 +1,85 @@
+"""Finds the delimiter and the header of a list of points, and what its columns mean."""
+
+import csv
+import re
+from typing import NamedTuple
+
+from geocalc.model.units import METRES
+
+_SPELLINGS = {  # the likeliest first
+    "name": "name pointname pointid point ptname ptid pt pid pn pointnumber pointno ptno station stn mark benchmark bm "
+    "punktnummer punktnr punkt pkt pnr nom punto id number nummer no nr p",
+    "north": "north northing northings nord nordwert norte hochwert hoch hw n",
+    "east": "east easting eastings ost ostwert est este rechtswert rechts rw e r",
+    "south": "south southing",
+    "west": "west westing",
+    "x": "x xcoord xcoordinate",
+    "y": "y ycoord ycoordinate",
+    "height": "height elevation elev el z h level rl reducedlevel altitude alt höhe hoehe cota orthoheight zcoord",
+    "fixed": "fixed fix",
+    "sigma": "sigma",
+}
+_MEANINGS = {word: (key, rank) for key, words in _SPELLINGS.items() for rank, word in enumerate(words.split())}
+PLANE = ("north", "east", "south", "west", "x", "y")
+COLUMNS = (*_SPELLINGS, "skip")
+_UNITS = {"m": "m", "metres": "m", "meters": "m", "ft": "ft", "feet": "ft", "usft": "us-ft", "ftus": "us-ft"}
+_DELIMITERS = (";", "\t", ",", "|", " ")
+NUMBER = re.compile(r"[-+−]?[0-9][0-9 ,.']*")
+TITLE_LINES = 30
+
+
+class Layout(NamedTuple):
+    delimiter: str
+    header: int  # its line; 0 if there is none
+    columns: dict[str, int]
+    metres: dict[str, float]  # for the columns whose heading has a unit
+    width: int
+
+
+def layout_of(text: str) -> Layout | None:
+    """None if this is no list of points. Without a header, its columns are left empty."""
+    lines = text[:65536].split("\n")[: TITLE_LINES * 4]
+    for at, line in enumerate(lines[:TITLE_LINES], 1):
+        for delimiter in _DELIMITERS:
+            if layout := _header(cells_of(line.lstrip("#"), delimiter), delimiter, at):
+                return layout
+    rows = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")]
+    for delimiter in _DELIMITERS:
+        table = [cells_of(row, delimiter) for row in rows]
+        points = [cells for cells in table if len(cells) > 1 and any(map(NUMBER.fullmatch, cells[1:3]))]
+        if 2 * len(points) > len(rows) and not any(": " in row for row in rows[-2:]):
+            return Layout(delimiter, 0, {}, {}, 0)
+    return None
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    try:
+        row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in row]
+
+
+def _header(cells: list[str], delimiter: str, at: int) -> Layout | None:
+    found: list[tuple[int, str, int, str]] = []
+    words = [re.findall(r"[^\W_]+", cell.casefold().replace("us ft", "usft").replace("us-ft", "usft")) for cell in cells]
+    for column, parts in enumerate(words):
+        unit = _UNITS[parts.pop()] if len(parts) > 1 and parts[-1] in _UNITS else ""
+        if "sigma" in parts[:1] and parts[1:] == ["mm"]:
+            parts.pop()
+        word = "hoch" if parts == ["h"] and ["r"] in words else "".join(parts)
+        if len(parts) == 2 and {"x", "y", "z", "n", "e", "h"} & set(parts):  # "Y (East)"
+            word = max(parts, key=len) if set(parts) <= _MEANINGS.keys() - {"sigma"} else word
+        if word in _MEANINGS:
+            found.append((_MEANINGS[word][1], _MEANINGS[word][0], column, unit))
+    columns = {key: column for _, key, column, _ in sorted(found, reverse=True)}
+    if {"north", "east"} <= columns.keys():
+        columns = {key: column for key, column in columns.items() if key not in ("x", "y")}
+    if "name" not in columns and 0 not in columns.values() and len(columns) > 1:
+        columns["name"] = 0
+    if "name" not in columns or not columns.keys() & {*PLANE, "height"}:
+        return None
+    if delimiter == " " and len(found) < len(cells) - 1:  # a title, which happens to hold such words
+        return None
+    metres = {key: METRES[unit] for _, key, column, unit in found if unit and columns.get(key) == column}
+    return Layout(delimiter, at, columns, metres, len(cells))

@@ -1,0 +1,152 @@
+"""A list of control points, as a spreadsheet or a data collector saves it."""
+
+import csv
+import math
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import numpy as np
+
+from geocalc.formats.instruments.assembly import finish, require_listed
+from geocalc.formats.instruments.columns import NUMBER, PLANE, Layout, cells_of
+from geocalc.formats.instruments.fields import Line
+from geocalc.formats.instruments.job import Job, Wishes
+from geocalc.formats.instruments.naming import Names
+from geocalc.model.builder import Pair, SurveyBuilder
+from geocalc.model.errors import GeocalcError
+from geocalc.model.observations import COORDINATES
+from geocalc.model.spelling import parse_length_sigma
+from geocalc.model.survey import Head, Survey
+from geocalc.model.units import COMPASS_WORDS, from_book_axes, to_book_axes
+
+_STATUS = {"xy": (True, False), "z": (False, True)}
+_STATUS |= dict.fromkeys(("true", "yes", "y", "1", "xyz", "fixed"), (True, True))
+_STATUS |= dict.fromkeys(("false", "no", "n", "0", ""), (False, False))
+
+
+def read_control(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Survey:
+    """In the units and axes of the book that it goes with."""
+    layout = _with_columns(job, layout, wishes, head)
+    builder = SurveyBuilder(job.source, Head(PurePath(job.source.name).name, head.units, head.axes))
+    names, rows = Names(wishes), list(_rows(job, layout))
+    _refuse_mixed_marks(rows)
+    earlier: dict[str, tuple[int, dict[str, str]]] = {}
+    for line, cells in rows:
+        if not cells["name"]:
+            raise line.error("this point has no name", mend="Give it one, or delete the row.")
+        name = names(re.sub(r"^'(?=[-+=@])", "", cells["name"]))  # the mark that keeps a spreadsheet from computing it
+        if names.omits(line.at, name, cells["name"]):
+            job.skip("omitted", line.at)
+        elif earlier.setdefault(name, (line.at, cells))[0] == line.at:
+            _point(line, name, cells, layout, builder, wishes)
+        elif earlier[name][1] | {"name": ""} == cells | {"name": ""}:
+            job.skip("repeated rows", line.at)
+        else:
+            raise line.error(f"{name} is given twice (first on line {earlier[name][0]})", cells["name"], "Keep one.")
+    if not rows:
+        raise job.source.error("this list has no points", layout.header, "Give one point to a row.")
+    require_listed(job.source, wishes.fixed if isinstance(wishes.fixed, tuple) else (), earlier)
+    finish(job, builder, names)
+    return builder.build()
+
+
+def _with_columns(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Layout:
+    if wishes.columns:
+        columns = {key: column for column, key in enumerate(wishes.columns) if key != "skip"}
+        metres = {key: size for old, size in layout.metres.items() for key in columns if columns[key] == layout.columns[old]}
+        layout = layout._replace(columns=columns, metres=metres)
+    elif not layout.header:
+        first = next(at for at, text in enumerate(job.source.text.split("\n"), 1) if text.strip())
+        mend = "Add a header such as name,north,east,height; or give that order with `columns`."
+        raise job.source.error("this list has no header that says which column is north and which east", first, mend)
+    elif "x" in layout.columns:
+        x, y = (COMPASS_WORDS[way] for way in head.axes)
+        text = f"x is taken as {x} and y as {y}, as in the book. Say which they are in the header, or with `columns`."
+        job.warn(text, layout.header)
+    plane = "".join(key[0] for key in PLANE if key in layout.columns)
+    if "name" not in layout.columns or plane not in ("ne", "nw", "es", "sw", "xy", ""):
+        mend = "A list has a name, and north and east (or x and y), or a height. Name them in the header or `columns`."
+        raise job.source.error(f"the columns {', '.join(layout.columns)} make no point", layout.header, mend)
+    headings = cells_of(job.source.line(layout.header), layout.delimiter)
+    if unread := [text for column, text in enumerate(headings) if text and column not in layout.columns.values()]:
+        job.format += f" (columns not read: {', '.join(unread[:8])})"
+        if not plane and not wishes.columns and len(unread) > 1:
+            job.warn("only heights are read from this list. If it has north and east, give `columns`.", layout.header)
+    return layout
+
+
+def _rows(job: Job, layout: Layout) -> Iterator[tuple[Line, dict[str, str]]]:
+    lines = job.source.text.rstrip("\x1a").split("\n")
+    reader = csv.reader((text.strip(" ") for text in lines[layout.header :]), delimiter=layout.delimiter, skipinitialspace=True, strict=True)
+    at, numeric = layout.header, [column for key, column in layout.columns.items() if key not in ("name", "fixed")]
+    try:
+        for row in reader:
+            line, at = Line(job.source, at + 1), layout.header + reader.line_num
+            cells = [cell.strip() for cell in row]
+            if not any(cells):
+                continue
+            job.records += 1
+            values = [cells[column] for column in numeric if column < len(cells)]
+            title = not layout.header and job.records == len(job.skipped.get("texts", ())) + 1
+            if (cells[0].startswith("#") or title) and not any(map(NUMBER.fullmatch, values)):
+                job.skip("texts", line.at)
+                continue
+            if cells[0].startswith("#") and not layout.columns["name"]:
+                job.lose("rows that begin with #", line.at)
+                continue
+            if layout.header and any(cells[layout.width :]) and layout.delimiter != " ":
+                mend = "Part the columns by semicolons if the numbers have decimal commas; quote text that has commas."
+                raise line.error(f"this row has more cells than the header's {layout.width}", mend=mend)
+            yield line, {key: cells[column] if column < len(cells) else "" for key, column in layout.columns.items()}
+    except csv.Error:
+        raise job.source.error("the quotation marks of this row do not pair", at + 1, "Close them.") from None
+
+
+def _refuse_mixed_marks(rows: list[tuple[Line, dict[str, str]]]) -> None:
+    """Where some numbers have a decimal point and some a comma, 1,234 may as well be a thousand and more."""
+    numbers = [(line, cells[key]) for line, cells in rows for key in cells if key not in ("name", "fixed", "sigma")]
+    if any("." in text for _, text in numbers) and any("," in text for _, text in numbers):
+        rarer = min(".,", key=lambda mark: sum(mark in text for _, text in numbers))
+        line, text = next((line, text) for line, text in numbers if rarer in text)
+        mend = "Use one decimal mark throughout, and no marks between thousands."
+        raise line.error(f"'{text}' is ambiguous in a list that has both points and commas in its numbers", text, mend)
+
+
+def _point(line: Line, name: str, cells: dict[str, str], layout: Layout, builder: SurveyBuilder, wishes: Wishes) -> None:
+    head = builder.head
+    keys = [*([key for key in PLANE if key in cells] or ["x", "y"]), "height"]
+    numbers = [line.number(cells.get(key), layout.metres.get(key, head.units.metres) / head.units.metres) for key in keys]
+    xyz = [math.nan if number is None else number for number in numbers]
+    if keys[0] != "x":
+        xyz = to_book_axes(from_book_axes(np.array([xyz]), keys[0][0] + keys[1][0]), head.axes)[0].tolist()
+    has = numbers[0] is not None, numbers[2] is not None
+    if has[0] != (numbers[1] is not None) or not any(has):
+        raise line.error(f"{name} lacks a coordinate", cells["name"], "Give north and east, or a height, or all three.")
+    wanted = _status(line, name, cells, wishes)
+    fixed = wanted[0] and has[0], wanted[1] and has[1]
+    point = builder.list_point(name, line.at, xyz, fixed)
+    for place in range(3) if cells.get("sigma") else ():
+        if has[place // 2] and not fixed[place // 2]:
+            builder.rows.add(COORDINATES[place], point, point, xyz[place], line.at, sigma=_sigma(line, cells, layout, head))
+
+
+def _status(line: Line, name: str, cells: dict[str, str], wishes: Wishes) -> Pair:
+    if wishes.fixed is not None:
+        held = name in wishes.fixed if isinstance(wishes.fixed, tuple) else wishes.fixed
+        return held, held
+    word = cells.get("fixed", "false" if cells.get("sigma") else "true").lower()
+    if word not in _STATUS:
+        raise line.error(f"fixed cannot be '{cells['fixed']}'", cells["fixed"], "Write true, false, xy or z.")
+    return _STATUS[word]
+
+
+def _sigma(line: Line, cells: dict[str, str], layout: Layout, head: Head) -> float:
+    try:
+        size = parse_length_sigma(cells["sigma"], head.units)[0]
+    except GeocalcError as error:
+        raise line.error(f"sigma: {error.message}", cells["sigma"], error.mend) from None
+    size *= 1000 * layout.metres["sigma"] / head.units.metres if "sigma" in layout.metres else 1
+    if size < 0.1:
+        raise line.error(f"a sigma of {size:g} mm is too small", cells["sigma"], "Give it in mm, or with its unit.")
+    return size

@@ -1,0 +1,107 @@
+"""The lines and fields of instrument files: numbers, angles, and records that were cut off."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from geocalc.formats.instruments.job import Job, Place
+from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.spelling import parse_number
+
+CIRCLES = {"deg": 360.0, "gon": 400.0, "mil": 6400.0, "rad": math.tau}
+LONGEST = 1e9  # no length, coordinate or angle in an instrument's file comes near it
+_FRAME = dict.fromkeys(map(ord, "\x00\x02\x03\x1a"))
+
+
+class Line(NamedTuple):
+    """One line of a file, which reads its fields and points to itself when one is wrong."""
+
+    source: Source
+    at: int
+    text: str = ""
+
+    def error(self, message: str, value: str = "", mend: str = "Check the record against the format.") -> GeocalcError:
+        return self.source.error(message, self.at, mend, value.strip())
+
+    def number(self, text: str | None, scale: float = 1.0) -> float | None:
+        """An empty field is absent, not zero."""
+        if not text or not text.strip():
+            return None
+        try:
+            number = parse_number(text)
+        except GeocalcError:
+            raise self.error(f"'{text.strip()}' is not a number", text) from None
+        if abs(number) > LONGEST:
+            raise self.error(f"{text.strip()} is too large", text)
+        return number * scale
+
+    def distance(self, text: str | None, scale: float = 1.0) -> float | None:
+        """Instruments store zero, or less, for a distance that was not measured."""
+        length = self.number(text, scale)
+        return length if length is not None and length > 1e-6 else None
+
+    def angle(self, text: str | None, unit: str) -> float | None:
+        """In radians. The unit is one of CIRCLES, or dms: 189.1420 for 189° 14' 20"."""
+        number = self.number(text)
+        if number is None:
+            return None
+        if unit != "dms":
+            return number * math.tau / CIRCLES[unit]
+        # Nine decimals undo the binary noise of a program that wrote 12.3 as 12.299999999999999.
+        degrees, digits = f"{abs(number):.9f}".split(".")
+        minutes, seconds = int(digits[:2]), int(digits[2:]) / 1e5
+        if minutes >= 60 or seconds > 60:
+            mend = "The file says that its angles are degrees, minutes and seconds: check that setting."
+            raise self.error(f"the angle {str(text).strip()} has 60 or more minutes or seconds", str(text), mend)
+        return math.copysign(math.radians(int(degrees) + minutes / 60 + seconds / 3600), number)
+
+    def place(self, texts: Sequence[str | None], scale: float = 1.0) -> Place:
+        return place_of(*(self.number(text, scale) for text in texts))
+
+
+def place_of(north: float | None, east: float | None, height: float | None = None) -> Place:
+    north, east, height = (math.nan if value is None else value for value in (north, east, height))
+    return north, east, height
+
+
+def lines_of(job: Job) -> Iterator[Line]:
+    """The lines that are not blank, each counted as a record, without the characters that frame a transfer."""
+    for at, text in enumerate(job.source.text.translate(_FRAME).split("\n"), 1):
+        if text.strip():
+            job.records += 1
+            yield Line(job.source, at, text)
+
+
+def by_bytes(text: str) -> str:
+    """The line with one character for each of its bytes, for an instrument that counts its columns in those."""
+    return text.encode().decode("latin-1")
+
+
+def from_bytes(text: str) -> str:
+    return text.encode("latin-1").decode(errors="replace")
+
+
+def decimals(text: str) -> int:
+    found = re.search(r"[.,](\d*)\s*$", text)
+    return len(found[1]) if found else 0
+
+
+class Ending:
+    """Tells whether a file stops in mid-record, in formats whose records may be short.
+
+    That is so if its last line has no line end, and holds less than the last record of its kind.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        text = job.source.text
+        self.open_line = 0 if text.endswith(("\n", "\x1a", "\x03")) else text.count("\n") + 1
+        self.latest: dict[str, Sequence[str]] = {}
+
+    def check(self, line: Line, kind: str, fields: Sequence[str]) -> None:
+        before, self.latest[kind] = self.latest.get(kind), fields
+        if line.at != self.open_line or not before:
+            return
+        if len(fields) < len(before) or (len(fields) == len(before) and decimals(fields[-1]) < decimals(before[-1])):
+            raise self.job.cut_off(line.at, "If it is whole, end it with a line break.")

@@ -1,0 +1,167 @@
+"""What an instrument's file says, decoded but not yet arranged. Angles are radians and lengths metres."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.survey import Sigmas
+from geocalc.model.units import Units
+
+Place = tuple[float, float, float]  # north, east, height; NaN where absent
+NOWHERE: Place = (math.nan, math.nan, math.nan)
+
+
+class Wishes(NamedTuple):
+    """What the user adds to a file. These are the keys of an entry under `include`."""
+
+    station: str | None = None
+    names: dict[str, str] | None = None
+    fixed: bool | tuple[str, ...] | None = None
+    heights: bool | None = None
+    omit: frozenset[str] = frozenset()
+    omit_lines: tuple[range, ...] = ()
+    columns: tuple[str, ...] | None = None
+
+
+class Shot(NamedTuple):
+    """One pointing of a total station, as it was read. Prism constant and ppm are in its distances."""
+
+    line: int
+    target: str
+    direction: float | None = None  # clockwise
+    zenith: float | None = None
+    slope: float | None = None
+    horizontal: float | None = None
+    rise: float | None = None  # from the instrument's axis to the prism
+    instrument_height: float = 0.0
+    target_height: float = 0.0
+    reverse: bool = False  # in face II. A zenith reading overrules it
+    stored: Place = NOWHERE  # the coordinates that the instrument made of it
+
+
+@dataclass
+class Circle:
+    """The shots that were taken with one setting of the horizontal circle."""
+
+    shots: list[Shot] = field(default_factory=list)
+    backsight: Shot | None = None  # the setting itself, which counts if no shot to that point was stored
+    orientation: float | None = None  # azimuth minus reading, in the instrument's own coordinates
+
+
+@dataclass
+class Station:
+    name: str | None  # None if the file does not say
+    line: int
+    place: Place = NOWHERE  # where the instrument believed it stood
+    circles: list[Circle] = field(default_factory=lambda: [Circle()])
+    means: list[Shot] = field(default_factory=list)  # stored by the instrument; only ever checked
+
+    @property
+    def shots(self) -> list[Shot]:
+        return [shot for circle in self.circles for shot in circle.shots]
+
+
+class Origin(IntEnum):
+    """Where stated coordinates come from, the most trusted first."""
+
+    KEYED = 0
+    STATION = 1
+
+
+class Stated(NamedTuple):
+    name: str
+    line: int
+    place: Place
+    origin: Origin
+
+
+class Staff(NamedTuple):
+    """One reading of a levelling staff, or one height that the level stored."""
+
+    line: int
+    point: str
+    role: str  # back, fore, intermediate; start, height (after a sight) or closing (the nominal height)
+    value: float
+    step: float  # one unit of its last digit
+    length: float | None = None
+    again: bool = False  # the second reading of this staff in its set-up
+
+
+class Job:
+    """Every decoder fills one of these."""
+
+    def __init__(self, source: Source, format: str, length_unit: str, guessed_encoding: list[str]) -> None:
+        self.source = source
+        self.format = format
+        self.guessed_encoding = guessed_encoding  # a warning, which matters only if a name has accents
+        self.angle_unit: str | None = None  # the first that the file uses
+        self.length_unit: str | None = None
+        self.usual_unit = length_unit  # for a file that names none
+        self.sigmas: Sigmas | None = None  # in seconds of arc and mm
+        self.stations: list[Station] = []
+        self.stated: list[Stated] = []
+        self.level_lines: list[list[Staff]] = []
+        self.records = 0
+        self.skipped: defaultdict[str, list[int]] = defaultdict(list)
+        self.checks = [0, 0]  # stored values that were recomputed, and those of them that differ
+        self.warnings: dict[str, list[int]] = {}
+
+    @property
+    def measured(self) -> bool:
+        """If not, it is a list of points."""
+        return any(self.level_lines) or any(station.shots for station in self.stations)
+
+    @property
+    def units(self) -> Units:
+        """Of a book that is made from it."""
+        return Units(self.angle_unit if self.angle_unit in ("deg", "gon") else "dms", self.length_unit or self.usual_unit)
+
+    def set_up(self, name: str | None, line: int, place: Place = NOWHERE) -> Station:
+        self.stations.append(Station(name, line, place))
+        if name is not None:
+            self.state(name, line, place, Origin.STATION)
+        return self.stations[-1]
+
+    def standing(self, line: int) -> Station:
+        """The set-up in hand; a nameless one if the file has had none."""
+        return self.stations[-1] if self.stations else self.set_up(None, line)
+
+    def shoot(self, shot: Shot, station: Station | None = None) -> None:
+        (station or self.standing(shot.line)).circles[-1].shots.append(shot)
+
+    def state(self, name: str, line: int, place: Place, origin: Origin = Origin.KEYED) -> None:
+        if math.isnan(place[0] + place[1]):
+            place = (math.nan, math.nan, place[2])
+        if name and not all(map(math.isnan, place)):
+            self.stated.append(Stated(name, line, place, origin))
+
+    def staff(self, reading: Staff) -> None:
+        if not self.level_lines:
+            self.level_lines.append([])
+        self.level_lines[-1].append(reading)
+
+    def skip(self, kind: str, line: int) -> None:
+        """A record that holds no observation, or none that counts."""
+        self.skipped[kind].append(line)
+
+    def lose(self, kind: str, line: int, advice: str = "") -> None:
+        """A record that may hold an observation, and cannot be used."""
+        self.skip(kind, line)
+        self.warn(f"skipped: {kind}. {advice}".strip(), line)
+
+    def warn(self, text: str, line: int = 0) -> None:
+        """Warnings of the same text become one, with their lines."""
+        self.warnings.setdefault(text, []).extend([line] if line else [])
+
+    def check(self, agrees: bool, line: int, warning: str) -> None:
+        self.checks[0] += 1
+        if not agrees:
+            self.checks[1] += 1
+            self.warn(warning, line)
+
+    def cut_off(self, line: int, mend: str = "") -> GeocalcError:
+        mend = f"Copy the file from the instrument again, or delete the line. {mend}".strip()
+        return self.source.error("this record is cut off", line, mend)

@@ -1,0 +1,137 @@
+"""The names of a total station's points: the user's changes, the station that a file lacks, and names used twice."""
+
+import cmath
+import math
+import re
+from pathlib import PurePath
+
+from geocalc.formats.instruments.job import Job, Shot, Station, Wishes
+from geocalc.formats.instruments.shots import height_difference, in_face_one, is_other_point, level_length
+from geocalc.model.errors import nearest
+from geocalc.model.words import listed
+
+LOCAL = re.compile(r".*@[0-9]+(\.[0-9]+)*")  # a name that holds within its file only
+SAME_PLACE = 0.01
+
+
+def local(name: str, line: int) -> str:
+    """A name of its own for a point that shares one, or has none."""
+    return f"{name}@{line}"
+
+
+class Names:
+    """Applies `names`, `omit` and `omit_lines`, and notes which of them met anything."""
+
+    def __init__(self, wishes: Wishes) -> None:
+        self.wishes = wishes
+        self.changes = wishes.names or {}
+        self.met: set[str] = set()
+        self.lines_met: set[range] = set()
+
+    def __call__(self, name: str) -> str:
+        self.met.add(name)
+        name = self.changes.get(name, name)
+        self.met.add(name)
+        return name
+
+    def omits(self, line: int, *names: str | None) -> bool:
+        spans = [span for span in self.wishes.omit_lines if line in span]
+        self.lines_met.update(spans)
+        return bool(spans) or any(name in self.wishes.omit for name in names)
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        if absent := [name for name in (*self.changes, *sorted(self.wishes.omit)) if name not in self.met]:
+            like = nearest(absent[0], self.met)
+            hint = f" Did you mean {like}?" if like else ""
+            warnings.append(f"`names` or `omit` has {listed(absent)}, which the file does not.{hint}")
+        if idle := [str(span.start) for span in self.wishes.omit_lines if span not in self.lines_met]:
+            warnings.append(f"`omit_lines` has {listed(idle)}, where no observation stands.")
+        return warnings
+
+
+def settle(job: Job, names: Names) -> None:
+    """Bring every shot to face I and give it its final names. Set-ups that are left empty go."""
+    job.stated = [stated._replace(name=names(stated.name)) for stated in job.stated]
+    job.stated = [stated for stated in job.stated if stated.name not in names.wishes.omit]
+    job.stations = [station for station in job.stations if station.shots]
+    if names.wishes.station is not None and all(station.name for station in job.stations):
+        job.warn("`station` is not used: the file names its own. To rename one, use `names`.")
+    for number, station in enumerate(job.stations):
+        for circle in station.circles:
+            circle.shots = [in_face_one(shot) for shot in circle.shots]
+        station.name = names(station.name or _supplied(job, station, names.wishes.station, number))
+        _name_targets(job, station, names)
+    job.stations = [station for station in job.stations if station.shots]
+
+
+def _supplied(job: Job, station: Station, wished: str | None, number: int) -> str:
+    if math.isnan(station.place[0]):
+        _locate(station)
+    if wished and not number:
+        return wished
+    there = (stated.name for stated in job.stated if math.dist(stated.place[:2], station.place[:2]) < SAME_PLACE)
+    if name := next(there, None):
+        text = f"the shots from here on have no station. Their coordinates put it at {name}, so it is taken as that."
+    else:
+        name = local(PurePath(job.source.name).stem.strip("<>"), station.line)
+        text = f"the shots from here on have no station, so it is called {name}."
+    job.warn(f"{text} Give it with `{'names' if number else 'station'}`.", station.line)
+    return name
+
+
+def _locate(station: Station) -> None:
+    """Where the instrument believed it stood, from the first coordinates that it stored."""
+    for circle in station.circles:
+        for shot in circle.shots if circle.orientation is not None else ():
+            length, (north, east, height) = level_length(shot), shot.stored
+            if length and shot.direction is not None and not math.isnan(north + east):
+                place = complex(north, east) - cmath.rect(length, shot.direction + (circle.orientation or 0.0))
+                station.place = (place.real, place.imag, height - (height_difference(shot) or math.nan))
+                return
+
+
+def _name_targets(job: Job, station: Station, names: Names) -> None:
+    seen: dict[str, list[Shot]] = {}
+    station.means = [mean._replace(target=names(mean.target)) for mean in station.means]
+    for number, circle in enumerate(station.circles):
+        kept, seen = [], {} if number and circle.backsight else seen
+        for shot in circle.shots:
+            target = names(_told_apart(job, station, shot, seen, names))
+            if names.omits(shot.line, station.name, target, shot.target):
+                job.skip("omitted", shot.line)
+            elif target == station.name:
+                job.lose("sights from a station to itself", shot.line, "Check `names`.")
+            elif (shot.direction, shot.zenith, shot.slope, shot.horizontal) == (None, None, None, None):
+                job.skip("sights without a reading", shot.line)
+            else:
+                kept.append(shot._replace(target=target))
+        circle.shots = kept
+        if backsight := circle.backsight:
+            target = names(backsight.target)
+            unwanted = target == station.name or names.omits(backsight.line, target, backsight.target)
+            circle.backsight = None if unwanted else backsight._replace(target=target)
+
+
+def _told_apart(job: Job, station: Station, shot: Shot, seen: dict[str, list[Shot]], names: Names) -> str:
+    """Its own name, unless that is evidently another point's. Then the name of the first shot to that place."""
+    if names.omits(shot.line):
+        return shot.target
+    namesakes = seen.setdefault(shot.target, [])
+    for earlier in namesakes[:1] + namesakes[-8:]:
+        plain = earlier.target == shot.target and level_length(earlier) is None
+        if plain and level_length(shot) is not None:
+            namesakes[0] = shot
+        if not is_other_point(shot, earlier):
+            return earlier.target
+    name = shot.target
+    if namesakes or not name or name == station.name:
+        name = local(name, shot.line)
+        if name not in names.changes and name not in names.wishes.omit:
+            job.warn(
+                "a target has no name, or that of a point which lies elsewhere, and gets one such as 12@LINE. "
+                "Give it its own with `names`.",
+                shot.line,
+            )
+    namesakes.append(shot._replace(target=name))
+    return name

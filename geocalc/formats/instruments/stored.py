@@ -1,0 +1,82 @@
+"""What a total station computed and stored, recomputed from its readings. None of it is an observation."""
+
+import cmath
+import math
+import statistics
+from collections import defaultdict
+
+from geocalc.formats.instruments.job import Circle, Job, Shot, Station
+from geocalc.formats.instruments.shots import EARTH, height_difference, in_face_one, level_length
+from geocalc.model.angles import signed
+
+NEAR = 0.005  # metres
+GRID_SCALE = 5e-4  # what a map grid, or a mean orientation, may add to that
+MEAN_LENGTH, MEAN_ANGLE = 0.001, math.radians(2 / 3600)
+HEIGHTS_APART = 0.1
+
+
+def check_stored(job: Job) -> None:
+    for station in job.stations:
+        for circle in station.circles:
+            _coordinates(job, station, circle)
+        for shot in station.shots:
+            if shot.horizontal and shot.slope and shot.zenith is not None and shot.rise is None:
+                gap = abs(shot.horizontal - shot.slope * math.sin(shot.zenith))
+                text = "the stored horizontal distance does not follow from the slope and the zenith angle."
+                job.check(gap <= NEAR + GRID_SCALE * shot.slope, shot.line, text)
+        _means(job, station)
+    zeniths = [shot.zenith for station in job.stations for shot in station.shots if shot.zenith is not None]
+    if len(zeniths) > 2 and statistics.median(map(math.sin, zeniths)) < 0.5:
+        job.warn("most sights are nearly plumb. If the vertical angles count from the horizon, export them as zenith.")
+
+
+def _coordinates(job: Job, station: Station, circle: Circle) -> None:
+    """The orientation is the one that most shots share, so that each is checked against the others."""
+    rays = []
+    for shot in circle.shots:
+        ray = complex(shot.stored[0] - station.place[0], shot.stored[1] - station.place[1])
+        if (length := level_length(shot)) and shot.direction is not None and not cmath.isnan(ray):
+            rays.append((shot, length, ray, cmath.phase(ray) - shot.direction))
+    if not rays:
+        return
+    orientation = rays[0][3] + statistics.median_low(signed(ray[3] - rays[0][3]) for ray in rays)
+    for shot, length, ray, _ in rays:
+        gap = abs(ray - cmath.rect(length, (shot.direction or 0.0) + orientation))
+        rise = height_difference(shot)
+        too_high = rise is not None and abs(shot.stored[2] - station.place[2] - rise) > NEAR + length**2 / EARTH
+        text = "the stored coordinates do not follow from the readings. The station or a height may have changed."
+        job.check(gap <= NEAR + GRID_SCALE * length and not too_high, shot.line, text)
+
+
+def _means(job: Job, station: Station) -> None:
+    """A file does not say which readings went into a mean, but it must lie among them."""
+    by_target = defaultdict(list)
+    for shot in station.shots if station.means else ():
+        by_target[shot.target].append(shot)
+    for mean in map(in_face_one, station.means):
+        shots = by_target[mean.target]
+        slopes = [shot.slope for shot in shots if shot.slope is not None]
+        zeniths = [shot.zenith for shot in shots if shot.zenith is not None]
+        pairs = ((mean.slope, slopes, MEAN_LENGTH), (mean.zenith, zeniths, MEAN_ANGLE))
+        among = [min(read) - play <= value <= max(read) + play for value, read, play in pairs if value and read]
+        if among:
+            job.check(all(among), mean.line, "the stored mean does not lie among its readings.")
+
+
+def contradicted_heights(job: Job) -> tuple[list[int], int]:
+    """The sights whose height difference is at odds with the first between the same points; and how many lines
+    were measured more than once."""
+    firsts: dict[tuple[str, str], tuple[float, Shot, Station]] = {}
+    repeated, odd = set(), {}
+    for station in job.stations:
+        for shot in station.shots:
+            rise, length, ends = height_difference(shot), level_length(shot), (station.name or "", shot.target)
+            if rise is None or length is None:
+                continue
+            rise, ends = (rise, ends) if ends[0] < ends[1] else (-rise, (ends[1], ends[0]))
+            first, first_shot, first_station = firsts.setdefault(ends, (rise, shot, station))
+            if first_station is not station or first_shot.target_height != shot.target_height:
+                repeated.add(ends)
+                if abs(rise - first) > HEIGHTS_APART + 1e-4 * length + length**2 / EARTH:
+                    odd.setdefault(ends, shot.line)
+    return list(odd.values()), len(repeated)

@@ -1,0 +1,53 @@
+"""The mean errors of a total station's observations, where the user has not stated them."""
+
+from geocalc.model.survey import Head, Sigmas
+from geocalc.model.units import Units
+from geocalc.model.words import listed
+
+USUAL = Sigmas(direction=3.0, zenith=5.0, distance=(2.0, 2.0), centring=1.0, assumed=True)  # in seconds and mm
+
+
+def in_units(sigmas: Sigmas, old: Units, new: Units, digits: int = 15) -> Sigmas:
+    def scaled(size: float | None, factor: float) -> float | None:
+        return size and float(f"{size * factor:.{digits}g}")
+
+    second, length = new.rho / old.rho, old.metres / new.metres
+    return sigmas._replace(
+        direction=scaled(sigmas.direction, second),
+        angle=scaled(sigmas.angle, second),
+        azimuth=scaled(sigmas.azimuth, second),
+        zenith=scaled(sigmas.zenith, second),
+        distance=sigmas.distance and (scaled(sigmas.distance[0], length) or 0.0, sigmas.distance[1]),
+        levelling=scaled(sigmas.levelling, length),
+        centring=scaled(sigmas.centring, length),
+    )
+
+
+def completed(head: Head, nominal: Sigmas | None) -> Sigmas:
+    """The head's own, and for the rest an instrument's (in seconds and mm), or the usual ones.
+
+    A direction then has unit weight, so that m0 is its mean error.
+    """
+    own, other = head.sigmas, in_units(nominal or USUAL, Units(), head.units, 3 if nominal else 2)
+    if own.direction and own.distance:
+        return own
+    if not own.direction:
+        unit = other.direction if own.unit == 1 and other.direction else own.unit
+        own = own._replace(direction=other.direction, zenith=own.zenith or other.zenith, unit=unit)
+    if not head.sigmas.direction and not own.distance:
+        own = own._replace(centring=own.centring or other.centring)
+    return own._replace(distance=own.distance or other.distance, assumed=other.assumed)
+
+
+def assumptions(head: Head) -> list[str]:
+    sigmas, units = head.sigmas, head.units
+    if not sigmas.assumed:
+        return []
+    second, mm = f" {units.second}".replace(' "', '"'), f" {units.millimetre}" if units.length == "m" else ""
+    size = 1.0 if mm else 1 / 1000
+    unit, (constant, ppm) = mm or f" {units.length}", sigmas.distance or (0.0, 0.0)
+    angles = {"directions": sigmas.direction, "zenith angles": sigmas.zenith}
+    parts = [f"{noun} {sigma:g}{second}" for noun, sigma in angles.items() if sigma]
+    parts.append(f"distances {constant * size:g}{unit} + {ppm:g} ppm")
+    parts += [f"centring {sigmas.centring * size:g}{unit}"] if sigmas.centring else []
+    return [f"The instrument's file states no mean errors. The weights rest on {listed(parts)}. State yours as `sigma`."]

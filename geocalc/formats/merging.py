@@ -1,0 +1,189 @@
+"""Adds one survey to another, in the other's units and axes."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.formats.instruments.naming import LOCAL
+from geocalc.formats.instruments.weights import in_units
+from geocalc.model.builder import RowBuilder, SurveyBuilder
+from geocalc.model.observations import COORDINATES, DEFAULTS, Kind, Observations
+from geocalc.model.sigmas import priors
+from geocalc.model.survey import HEIGHT, PLAN, Covariance, Eccentricity, Survey
+from geocalc.model.units import to_book_axes
+from geocalc.model.words import listed
+
+SAME = 1e-6  # of the length unit
+_PARTS = {PLAN: slice(0, 2), HEIGHT: slice(2, 3)}
+_RUN = ("kind", "start", "set", "setup", "file")
+_RARE = [column for column in DEFAULTS if column not in (*_RUN, "end", "value", "line")]
+
+
+class Merger:
+    """Coordinates that the builder has at the outset are the book's own, and stand against any file's."""
+
+    def __init__(self, builder: SurveyBuilder) -> None:
+        self.builder = builder
+        own = builder.build()
+        self.own = own.points
+        self.listed = {point: _Listing(own, point, 1.0) for point in np.flatnonzero(own.points.listed).tolist()}
+        self.locals: set[str] = set()
+
+    def add(self, survey: Survey, changes: dict[str, str], own_sigmas: bool) -> None:
+        """`changes` are new names for its points. With `own_sigmas`, those in its head stay with its observations."""
+        builder, scale = self.builder, survey.units.metres / self.builder.head.units.metres
+        first_file, first_row, first_set = len(builder.sources), len(builder.rows), builder.set_count
+        self.refuse_unfit(survey)
+        builder.sources += survey.sources
+        index = self.points(survey, [changes.get(name, name) for name in survey.points.names], first_file, scale)
+        rows = self.converted(survey, _with_head_sigmas(survey, builder) if own_sigmas else survey.observations, index)
+        rows = rows._replace(set=_shifted(rows.set, first_set), setup=_shifted(rows.setup, len(builder.setups)))
+        self.refuse_loops(survey, rows)
+        _append(builder.rows, rows._replace(file=rows.file + first_file))
+        for station, oriented, line in zip(*(column.tolist() for column in survey.sets)):
+            builder.add_set(int(index[station]), line, oriented)
+        for setup in survey.setups:
+            first = setup.first_set + first_set * (setup.first_set >= 0)
+            eccentric = setup.eccentric and _scaled(setup.eccentric, scale)
+            builder.setups.append(setup._replace(station=int(index[setup.station]), first_set=first, eccentric=eccentric))
+        self.attachments(survey, index, first_row, scale)
+        derived = self.converted(survey, survey.derived.rows, index)
+        _append(builder.derived_rows, derived._replace(file=derived.file + first_file))
+        builder.derived_names += survey.derived.names
+        builder.rows.file = builder.derived_rows.file = 0
+
+    def refuse_unfit(self, survey: Survey) -> None:
+        if survey.problem or survey.series:
+            raise survey.source.error("a problem or a series cannot be joined to another file", mend="Run it alone.")
+        axes, along = self.builder.head.axes, np.flatnonzero(survey.observations.are(Kind.DX, Kind.DY, Kind.X, Kind.Y))
+        if survey.head.axes != axes and len(along):
+            message = f"{survey.describe(along[0])} is in the axes {survey.head.axes}, and the book's are {axes}"
+            raise survey.error_at(int(along[0]), message, "Give both the same `axes`.")
+        if twice := sorted(set(survey.derived.names) & set(self.builder.derived_names)):
+            raise survey.source.error(f"two files derive {listed(twice)}", mend="Rename one.")
+
+    def refuse_loops(self, survey: Survey, rows: Observations) -> None:
+        loops = ((rows.start == rows.end) | (rows.back == rows.start) | (rows.back == rows.end)) & ~rows.are(*COORDINATES)
+        for row in np.flatnonzero(loops)[:1].tolist():
+            raise survey.error_at(row, f"{survey.describe(row)} joins points that `names` makes one", "Check `names`.")
+
+    def points(self, survey: Survey, names: list[str], first_file: int, scale: float) -> Ints:
+        builder, points, index = self.builder, survey.points, []
+        numbered = []
+        for point, (old, name) in enumerate(zip(points.names, names)):
+            if name == old and LOCAL.fullmatch(name):
+                name = f"{name}.{first_file}" if name in self.locals else name
+                numbered.append(name)
+            builder.rows.file = first_file + int(points.file[point])
+            index.append(builder.point(name, int(points.line[point])))
+            if points.listed[point]:
+                self.list_point(survey, point, name, index[-1], _Listing(survey, point, scale))
+        self.locals.update(numbered)
+        return np.array(index, int)
+
+    def list_point(self, survey: Survey, point: int, name: str, number: int, new: "_Listing") -> None:
+        """The first coordinates stand, except that fixed ones go before another file's approximate ones."""
+        old, line = self.listed.setdefault(number, new), int(survey.points.line[point])
+        changed = old is new
+        for part, axes in _PARTS.items() if old is not new else ():
+            if math.isnan(new.place[axes][0]):
+                continue
+            own = number < len(self.own.names) and not np.isnan(self.own.given[number, axes]).all()
+            if math.isnan(old.place[axes][0]) or (new.fixed[part] and not old.fixed[part] and not own):
+                old.place[axes], old.fixed[part], old.datum[part] = new.place[axes], new.fixed[part], new.datum[part]
+                changed = True
+            elif new.fixed[part] and not own and np.abs(old.place[axes] - new.place[axes]).max() > SAME:
+                mend = "Keep one, or give the right ones under `points` in the book."
+                raise survey.error_at_point(point, f"{name} is fixed at other coordinates in an earlier file", mend)
+            elif new.fixed[part] and own and not (old.fixed[part] and np.allclose(old.place[axes], new.place[axes], 0, SAME)):
+                noun = "height" if part == HEIGHT else "place"
+                self.builder.warnings.append(f"{survey.source.name}: the book's own {noun} of {name} stands, not this.")
+        if changed:
+            xyz = to_book_axes(old.place[None], self.builder.head.axes)[0].tolist()
+            self.builder.list_point(name, line, xyz, (old.fixed[0], old.fixed[1]), (old.datum[0], old.datum[1]))
+
+    def converted(self, survey: Survey, rows: Observations, index: Ints) -> Observations:
+        scale = survey.units.metres / self.builder.head.units.metres
+        return rows._replace(
+            start=index[rows.start],
+            end=index[rows.end],
+            back=np.where(rows.back < 0, -1, index[rows.back]),
+            value=np.where(rows.angular, rows.value, rows.value * scale),
+            sigma=rows.sigma * self.sigma_factors(survey, rows),
+            instrument_height=rows.instrument_height * scale,
+            target_height=rows.target_height * scale,
+        )
+
+    def sigma_factors(self, survey: Survey, rows: Observations) -> Floats:
+        old, new = survey.units, self.builder.head.units
+        return np.where(rows.angular, new.rho / old.rho, old.metres / new.metres)
+
+    def attachments(self, survey: Survey, index: Ints, first_row: int, scale: float) -> None:
+        """What a survey keeps beside its rows."""
+        builder, angular = self.builder, survey.observations.angular.tolist()
+        factors = self.sigma_factors(survey, survey.observations)
+        for rows, matrix in survey.covariances:
+            builder.covariances.append(Covariance(rows + first_row, matrix * np.outer(factors[rows], factors[rows])))
+        builder.readings += [
+            reading._replace(row=reading.row + first_row, value=reading.value * (1 if angular[reading.row] else scale))
+            for reading in survey.readings
+        ]
+        for book in survey.staff_books:
+            builder.staff_books.append([
+                line._replace(
+                    point=int(index[line.point]),
+                    back=line.back and line.back * scale,
+                    intermediate=line.intermediate and line.intermediate * scale,
+                    fore=line.fore and line.fore * scale,
+                    row=line.row + first_row * (line.row >= 0),
+                )
+                for line in book
+            ])
+        builder.eccentric_targets |= {row + first_row: _scaled(e, scale) for row, e in survey.eccentric_targets.items()}
+        builder.externs |= {row + first_row: key for row, key in survey.externs.items()}
+
+
+class _Listing:
+    """A point's given north, east and height, and its status in plan and in height."""
+
+    def __init__(self, survey: Survey, point: int, scale: float) -> None:
+        self.place: Floats = survey.points.given[point] * scale
+        self.fixed: list[bool] = survey.points.fixed[point].tolist()
+        self.datum: list[bool] = survey.points.datum[point].tolist()
+
+
+def _with_head_sigmas(survey: Survey, builder: SurveyBuilder) -> Observations:
+    """Its rows, with a sigma of their own wherever its head states one that the book's head would not give."""
+    rows, head = survey.observations, survey.head
+    books = in_units(builder.head.sigmas, builder.head.units, head.units)._replace(centring=None)
+    own, other = (
+        priors(survey._replace(head=head._replace(sigmas=sigmas)))
+        for sigmas in (head.sigmas._replace(centring=None), books)
+    )
+    differs = own.stated & np.isnan(rows.sigma) & ~rows.held & ~(other.stated & np.isclose(own.sigma, other.sigma))
+    return rows._replace(sigma=np.where(differs, own.sigma * np.sqrt(rows.weight), rows.sigma))
+
+
+def _shifted(numbers: Ints, by: int) -> Ints:
+    return np.where(numbers < 0, numbers, numbers + by)
+
+
+def _scaled(eccentric: Eccentricity, scale: float) -> Eccentricity:
+    return eccentric._replace(distance=eccentric.distance * scale)
+
+
+def _append(builder: RowBuilder, rows: Observations) -> None:
+    if not rows.size:
+        return
+    first, shared = len(builder), np.column_stack([getattr(rows, column) for column in _RUN])
+    cuts = [0, *(np.flatnonzero(np.diff(shared, axis=0).any(axis=1)) + 1).tolist(), rows.size]
+    ends, values, lines = rows.end.tolist(), rows.value.tolist(), rows.line.tolist()
+    for begin, end in pairwise(cuts):
+        kind, start, set, setup, builder.file = shared[begin].tolist()
+        builder.extend(Kind(kind), start, ends[begin:end], values[begin:end], lines[begin:end], set, setup)
+    for name in _RARE:
+        column = getattr(rows, name)
+        for row in np.flatnonzero((column != DEFAULTS[name]) & (column == column)).tolist():
+            builder.amend(first + row, **{name: column[row]})
