@@ -1,13 +1,14 @@
 """Collects what a reader finds, and makes the columns of a Survey from it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.model.errors import Source
+from geocalc.model.covariances import MOST_TERMS
+from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Kind, Observations
 from geocalc.model.survey import (
@@ -53,7 +54,10 @@ class RowBuilder:
         lines: Sequence[int],
         set: int = -1,
         setup: int = -1,
+        **rare: Any,
     ) -> None:
+        for column, entry in rare.items():
+            self._rare[column].update(dict.fromkeys(range(len(self), len(self) + len(ends)), entry))
         self._runs.append((len(ends), kind, start, set, setup, self.file))
         self._ends += ends
         self._values += values
@@ -108,6 +112,7 @@ class SurveyBuilder:
         self._first_seen: list[tuple[int, int]] = []
         self._listed: dict[int, tuple[float, ...]] = {}
         self._observed: dict[tuple[int, int], float] = {}
+        self._terms = 0
         self._sets: list[tuple[int, bool, int]] = []
 
     def point(self, name: str, line: int) -> int:
@@ -131,9 +136,13 @@ class SurveyBuilder:
         """An observed coordinate, which serves as the point's own unless the point is listed with one."""
         self._observed.setdefault((point, axis), value)
 
-    def correlate(self, rows: Ints, blocks: Sequence[tuple[int, Floats]], factors: Floats) -> None:
+    def correlate(self, rows: Ints, blocks: Iterable[tuple[int, Floats]], factors: Floats) -> None:
         """Give these rows a covariance matrix, as blocks along its diagonal, with a factor for each row."""
         for first, matrix in blocks:
+            self._terms += matrix.size
+            if self._terms > MOST_TERMS:
+                message = f"the covariance matrices have more than {MOST_TERMS:,} terms together"
+                raise GeocalcError(message, mend="Split them into smaller sessions.")
             part = slice(first, first + len(matrix))
             scaled = matrix * np.outer(factors[part], factors[part])
             if len(matrix) == 1:

@@ -1,13 +1,14 @@
 """Covariance matrices as files give them: the upper band, row by row."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.model.errors import GeocalcError
 
-MOST_CORRELATED = 6000  # observations in one matrix that does not fall into blocks
+MOST_CORRELATED = 4000  # observations in one matrix that does not fall into blocks
+MOST_TERMS = 50_000_000  # in all blocks together: a narrow band in a short file fills a large square
 
 
 def band_lengths(size: int, band: int) -> list[int]:
@@ -15,16 +16,15 @@ def band_lengths(size: int, band: int) -> list[int]:
     return [min(band + 1, size - row) for row in range(size)]
 
 
-def blocks_of_band(terms: Sequence[float], size: int, band: int) -> list[tuple[int, Floats]]:
+def blocks_of_band(terms: Sequence[float], size: int, band: int) -> Iterator[tuple[int, Floats]]:
     """The independent blocks along the diagonal, each with its first row. Each is positive definite."""
     rows = np.split(np.array(terms), np.cumsum(band_lengths(size, band))[:-1])
-    blocks, first, reach = [], 0, 0
+    first = reach = 0
     for number, row in enumerate(rows):
         reach = max(reach, number + int(np.flatnonzero(row).max(initial=0)))
         if reach == number:
-            blocks.append((first, _whole(rows[first : number + 1])))
+            yield first, _whole(rows[first : number + 1])
             first = number + 1
-    return blocks
 
 
 def _whole(rows: list[Floats]) -> Floats:

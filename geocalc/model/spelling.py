@@ -7,6 +7,7 @@ from geocalc.model.errors import GeocalcError
 from geocalc.model.units import METRES, SMALL_PER_LENGTH, Units
 
 LARGEST = 1e15
+LONGEST = 200  # characters in one value
 _PLAIN = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
     | dict.fromkeys("′’‘´`", "'")
@@ -31,8 +32,15 @@ _ANGLE_SIZES = {  # in radians
 _LENGTH_SIZES = METRES | {"mm": 0.001, "cm": 0.01, "dm": 0.1, "in": 0.0254}
 
 
+def _plain(text: str) -> str:
+    """With the keyboard's signs for the typographer's, and a point for a comma."""
+    if len(text) > LONGEST:
+        raise GeocalcError(f"this value has more than {LONGEST} characters", mend="Check where it should end.")
+    return text.translate(_PLAIN).strip()
+
+
 def parse_number(text: str) -> float:
-    plain = text.translate(_PLAIN).strip()
+    plain = _plain(text)
     if not _NUMBER.fullmatch(plain):
         grouped = plain.count(".") > 1 or _NUMBER.fullmatch(plain.replace(" ", "").replace("'", ""))
         mend = "Leave out the marks between thousands." if grouped else "Write digits, such as 1234.567."
@@ -45,7 +53,7 @@ def parse_number(text: str) -> float:
 
 def parse_angle(text: str, units: Units) -> float:
     """An angle in radians, not wrapped."""
-    plain = text.translate(_PLAIN).strip()
+    plain = _plain(text)
     if units.angle == "dms":
         return math.radians(_sexagesimal(plain, text))
     for mark in ("gon", "g") if units.angle == "gon" else ("deg", "°"):
@@ -60,7 +68,7 @@ def parse_angle(text: str, units: Units) -> float:
 
 def parse_degrees(text: str, letters: str, limit: float) -> float:
     """A latitude or longitude in degrees, decimal or dms. Of `letters`, NS or EW, the second turns the sign."""
-    plain = text.translate(_PLAIN).strip()
+    plain = _plain(text)
     letter = ""
     if plain[:1].upper() in tuple("NSEW"):
         letter, plain = plain[0].upper(), plain[1:].strip()
@@ -128,7 +136,7 @@ def parse_angle_sigma(text: str, units: Units) -> float:
 def parse_length_sigma(text: str, units: Units) -> tuple[float, float]:
     """A mean error such as `2 mm + 2 ppm`: thousandths of the length unit, and parts per million."""
     constant = ppm = 0.0
-    for size, unit in map(_term, re.split(r"(?<![0-9][eE])\+", text.lstrip("+±"))):
+    for size, unit in map(_term, re.split(r"(?<![0-9][eE])\+", _plain(text).removeprefix("+/-").lstrip("+±"))):
         if size < 0:
             _positive(size, text)
         if unit in ("ppm", "mm/km"):
@@ -144,7 +152,7 @@ def parse_length_sigma(text: str, units: Units) -> tuple[float, float]:
 
 
 def _term(text: str) -> tuple[float, str]:
-    match = re.fullmatch(_TERM, text.translate(_PLAIN).strip().lstrip("± "))
+    match = re.fullmatch(_TERM, _plain(text).removeprefix("+/-").lstrip("± "))
     if not match:
         raise GeocalcError(f"'{text}' is not a mean error", mend="Write a number, with or without its unit.")
     return parse_number(match[1]), match[2].lower()

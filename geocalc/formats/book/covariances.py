@@ -24,14 +24,14 @@ def covariance_matrix(entry: Entry, size: int) -> Floats:
 
 
 def _upper_terms(entry: Entry, size: int, band: int | None) -> list[float]:
-    rows = [[item.number() for item in row.readings()] for row in entry.items()]
+    rows = [[item.number() for item in row.items()] for row in entry.items()]
     lengths = [len(row) for row in rows]
     if lengths == band_lengths(size, size if band is None else band):
         return [term for row in rows for term in row]
     if band is not None or lengths != [size] * size:
         form = "whole or as its upper triangle" if band is None else f"from the diagonal on, with {band} more terms"
         message = f"this covariance matrix must have {size} rows and {size} columns"
-        raise entry.error(message, f"Give it row by row, {form}.")
+        raise entry.error(message, f"Give it row by row, {form}, with decimal points and not commas.")
     if any(abs(rows[i][k] - rows[k][i]) > 1e-9 * abs(rows[i][k]) for i in range(size) for k in range(i)):
         raise entry.error("this covariance matrix is not symmetric", "Check the terms either side of its diagonal.")
     return [term for number, row in enumerate(rows) for term in row[number:]]
@@ -79,9 +79,9 @@ def _read_matrix(fields: dict[str, Entry], rows: list[int], table: Observations,
         if band < 0 or band != fields["band"].number():
             raise fields["band"].error("band must be a whole number", "Write 0 for a diagonal matrix.")
     terms = _upper_terms(fields["matrix"], len(rows), band)
+    reverse = table.take(np.array(rows)).are(*HORIZONTAL_ANGLES) & (not builder.head.clockwise)
+    blocks = blocks_of_band(terms, len(rows), len(rows) if band is None else band)
     try:
-        blocks = blocks_of_band(terms, len(rows), len(rows) if band is None else band)
+        builder.correlate(np.array(rows), blocks, np.where(reverse, -1.0, 1.0))
     except GeocalcError as error:
         raise fields["matrix"].error(error.message, error.mend) from None
-    reverse = table.take(np.array(rows)).are(*HORIZONTAL_ANGLES) & (not builder.head.clockwise)
-    builder.correlate(np.array(rows), blocks, np.where(reverse, -1.0, 1.0))

@@ -13,7 +13,7 @@ from geocalc.formats.book.levelling import read_levelling
 from geocalc.formats.book.lines import read_baselines, read_vectors
 from geocalc.formats.book.points import read_coordinates, read_points
 from geocalc.formats.book.stations import read_stations
-from geocalc.formats.book.tree import Map, Node, parse
+from geocalc.formats.book.tree import Map, parse
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source, nearest
 from geocalc.model.survey import Survey
@@ -60,14 +60,7 @@ def _read_sections(book: Entry, faults: Faults) -> SurveyBuilder:
     if "micrometer" in fields and understood:
         with faults:
             builder.micrometer = read_micrometer(fields["micrometer"], head.units)
-    named = [fields[key].node for key in ("points", "stations") if key in fields]
-    builder.announced = {
-        name
-        for node in named
-        if isinstance(node, Map)
-        for name, held in zip(node.keys, node.values)
-        if _is_record(held)
-    }
+    builder.announced = _names(fields.get("points")) | _names(fields.get("stations"))
     for key in sorted(fields, key="include".__eq__):  # last, since it must know what the book itself gives
         if key in SECTIONS:
             with faults:
@@ -89,5 +82,9 @@ def _has_misspelt(book: Entry, key: str) -> bool:
     )
 
 
-def _is_record(node: Node) -> bool:
-    return not isinstance(node, str) or not node
+def _names(section: Entry | None) -> set[str]:
+    """The points that a section lists."""
+    if section is None or not isinstance(section.node, Map):
+        return set()
+    node = section.node
+    return {name for name, held in zip(node.keys, node.values) if type(held) is not str or not held}

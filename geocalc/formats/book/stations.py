@@ -132,13 +132,13 @@ class _SetupReader:
         if isinstance(entry.node, Seq):  # a plan: targets without values
             for item in entry.items():
                 self.target(Entry(item.source, item.text(), Map([], [], []), item.line), kind, set, inherited)
-        elif inherited or not self.plain_targets(entry, kind, set):
+        elif not self.plain_targets(entry, kind, set, inherited):
             for target in entry.entries("target: value"):
                 for observation in [] if self.is_note(target, kind) else _observations(target):
                     with self.faults:
                         self.target(observation, kind, set, inherited)
 
-    def plain_targets(self, entry: Entry, kind: Kind, set: int) -> bool:
+    def plain_targets(self, entry: Entry, kind: Kind, set: int, inherited: dict[str, Any]) -> bool:
         """Take a run of sound bare values at one stroke. Anything else is left to `target`."""
         node, builder = entry.node, self.builder
         if not isinstance(node, Map) or not node.keys or self.record.key in node.keys:
@@ -161,7 +161,7 @@ class _SetupReader:
         if not (math.isfinite(sum(values)) and low <= min(values) and max(values) < high):
             return False
         targets = list(map(builder.point, node.keys, node.lines))
-        builder.rows.extend(kind, self.station, targets, values, node.lines, set, self.setup)
+        builder.rows.extend(kind, self.station, targets, values, node.lines, set, self.setup, **inherited)
         return True
 
     def target(self, entry: Entry, kind: Kind, set: int, inherited: dict[str, Any]) -> None:

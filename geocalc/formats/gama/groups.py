@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,7 @@ def default_sigmas(section: Element) -> Sigmas:
     return Sigmas(**sigmas)
 
 
+@lru_cache(maxsize=16)
 def _distance_terms(text: str) -> tuple[float, float, float]:
     """a, b and c of a + b D^c."""
     terms = [parse_number(term) for term in text.split()]
@@ -191,6 +193,6 @@ class GroupReader:
             raise element.error(f"this <cov-mat> has {len(words)} numbers where {wanted} belong", mend)
         try:
             blocks = blocks_of_band([parse_number(word) for word in words], size, int(band))
+            self.builder.correlate(np.arange(size) + len(self.builder.rows) - size, blocks, np.array(self.factors))
         except GeocalcError as error:
             raise element.error(error.message, error.mend) from None
-        self.builder.correlate(np.arange(size) + len(self.builder.rows) - size, blocks, np.array(self.factors))
