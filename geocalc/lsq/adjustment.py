@@ -10,6 +10,7 @@ from geocalc.lsq.held import SubstitutedCofactors, Substitution, substitution
 from geocalc.lsq.rows import Rows
 from geocalc.lsq.solver import Cofactors, Equations, Factor, factorise, loose_motion
 from geocalc.lsq.weights import Weights
+from geocalc.progress import phase
 
 MOST_ITERATIONS = 60
 MOST_HALVINGS = 10
@@ -89,7 +90,7 @@ class Solution(NamedTuple):
     redundancy: int
     defect: int
     iterations: int
-    shown: Step | None  # the last step whose corrections are visible, else the first
+    shown: Step | None  # the last step whose corrections are visible, else the first; a large factor is used up
     visible_steps: int
 
 
@@ -103,6 +104,7 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
     for iteration in range(1, MOST_ITERATIONS + 1):
         step = solve_step(x, current, layout, solver, basis.factor if basis else None)
         basis = basis if basis and step.factor is basis.factor else step
+        phase("iterating")
         change = np.where(matters, step.correction / layout.tolerance, 0.0)
         size = np.abs(change).max(initial=0.0)
         visible_steps += size > VISIBLE

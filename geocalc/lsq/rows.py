@@ -25,7 +25,8 @@ class Rows:
     def padded(cls, columns: Ints, values: Floats, width: int) -> "Rows":
         """From two (n, k) arrays; a column of -1 is no entry."""
         present = columns >= 0
-        return cls.of_lengths(np.count_nonzero(present, axis=1), columns[present], values[present], width)
+        lengths = np.einsum("ij->i", present, dtype=np.intp)
+        return cls.of_lengths(lengths, columns[present], values[present], width)
 
     @classmethod
     def of_dense(cls, matrix: Floats) -> "Rows":
@@ -80,7 +81,7 @@ class Rows:
 
     def scaled(self, factors: Floats) -> "Rows":
         """Each row times its factor."""
-        return Rows(self.pointers, self.columns, self.values * factors[self.owners], self.width)
+        return Rows(self.pointers, self.columns, self.values * np.repeat(factors, self.lengths), self.width)
 
     def times(self, x: Floats) -> Floats:
         """A x, for a vector or a (width, k) matrix."""
@@ -92,7 +93,7 @@ class Rows:
         """A' y, for a vector or a (rows, k) matrix."""
         if y.ndim == 2:
             return np.array([self.transposed_times(column) for column in y.T]).reshape(y.shape[1], self.width).T
-        return sums(self.columns, self.values * y[self.owners], self.width)
+        return sums(self.columns, self.values * np.repeat(y, self.lengths), self.width)
 
     def product(self, other: "Rows") -> "Rows":
         """A B."""

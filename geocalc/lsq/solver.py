@@ -62,7 +62,7 @@ class Factor(Cofactors, Protocol):
 
 
 def factorise(equations: Equations, solver: str = "auto", earlier: Factor | None = None) -> Factor:
-    """`earlier` is the factor of the iteration before, whose plan may be used again."""
+    """`earlier` is the factor of the iteration before, which is used up in making the new one."""
     rows, unknowns = len(equations.design), equations.design.width
     small = unknowns - equations.leading <= MOST_FOR_GAUSS and max(rows, unknowns) * unknowns <= LARGEST_DENSE
     if solver == "gauss" or (solver == "auto" and small) or not unknowns:

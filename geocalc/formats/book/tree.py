@@ -5,6 +5,7 @@ overwrite the first, and take ten times as long.
 """
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import yaml
@@ -35,11 +36,19 @@ class Map:
 
 Node = str | Map | Seq
 
+# Most of a large book is runs of bare words, such as {P1: 12.3456, P2: 78 9 10.1}, where YAML has nothing to decide.
+LONG = 20_000  # characters; a shorter book gains less than it takes to compile this pattern
+_WORDS = r"[+-]?+[\w.][\w./+-]*+(?: [\w./+-]++)*+"
+_RUN = rf"\{{(?<=[:-] \{{)({_WORDS}: {_WORDS}(?:, {_WORDS}: {_WORDS})*+)\}}"
+_STAND_IN = "_run_"
+
 
 def parse(source: Source, faults: list[GeocalcError]) -> Node:
     """The file's one document. Mistakes that leave it readable are added to `faults`."""
+    if len(source.text) > LONG and (tree := _parse_around_runs(source)):
+        return tree
     try:
-        return _Parser(source, faults).document()
+        return _Parser(source, faults).document(source.text)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, error) from None
     except yaml.YAMLError:
@@ -53,15 +62,32 @@ def parse(source: Source, faults: list[GeocalcError]) -> Node:
         ) from None
 
 
+def _parse_around_runs(source: Source) -> Node | None:
+    """The same tree in half the time: YAML sees an alias in the place of each run, which is simply split.
+
+    None at any mistake, and if an alias does not come back because its run lay in a comment or in some text.
+    """
+    if _STAND_IN in source.text:
+        return None
+    pieces = re.split(_RUN, source.text)
+    parser = _Parser(source, [], runs=pieces[-2::-2])
+    try:
+        tree = parser.document(f"*{_STAND_IN}".join(pieces[::2]))
+    except (yaml.YAMLError, GeocalcError):
+        return None
+    return None if parser.faults or parser.runs else tree
+
+
 class _Parser:
-    def __init__(self, source: Source, faults: list[GeocalcError]) -> None:
+    def __init__(self, source: Source, faults: list[GeocalcError], runs: Sequence[str] = ()) -> None:
+        self.runs = list(runs)  # those still to come, the next one last
         self.source = source
         self.faults = faults
         self.anchors: dict[str, Node] = {}
         self.aliased = 0
 
-    def document(self) -> Node:
-        next_event = _Loader(self.source.text).get_event
+    def document(self, text: str) -> Node:
+        next_event = _Loader(text).get_event
         scalar, mapping_end, sequence_end = yaml.ScalarEvent, yaml.MappingEndEvent, yaml.SequenceEndEvent
         nodes: list[Any] = []
         lines: list[int] = []
@@ -87,12 +113,21 @@ class _Parser:
                 nodes, lines = [], []
             elif kind is yaml.AliasEvent:
                 lines.append(event.start_mark.line + 1)
-                nodes.append(self.alias(event.anchor, lines[-1]))
+                is_run = self.runs and event.anchor == _STAND_IN
+                nodes.append(self.run(lines[-1]) if is_run else self.alias(event.anchor, lines[-1]))
         documents = [(node, line) for node, line in zip(nodes, lines) if node != ""]
         if len(documents) > 1:
             raise self.source.error("a second book begins here", documents[1][1], "Keep one book in a file.")
         found: Node = documents[0][0] if documents else ""
         return found
+
+    def run(self, line: int) -> Map:
+        words: list[Any] = self.runs.pop().replace(": ", ", ").split(", ")
+        keys = words[::2]
+        node = Map(keys, words[1::2], [line] * len(keys))
+        if len(set(keys)) < len(keys):
+            self.report_repeats(node)
+        return node
 
     def alias(self, name: str, line: int) -> Node:
         if name not in self.anchors:

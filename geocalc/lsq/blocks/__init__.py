@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints, sums
+from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.lsq.blocks import normals
 from geocalc.lsq.blocks.fronts import Fronts
 from geocalc.lsq.blocks.graph import graph_of
+from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.blocks.reduced import Ends, pairs_by_reduction, solve
 from geocalc.lsq.rows import Rows
 from geocalc.lsq.solver import VANISHING, Equations
+from geocalc.lsq.weights import Weights
+from geocalc.progress import phase
 
 # Normal equations serve while, scaled to a unit diagonal, they stay above these two.
 FIRM_PIVOT = 1e-7
@@ -16,21 +19,41 @@ FIRM_EIGENVALUE = 1e-11
 SETTLED = 1e-6  # error equations that have changed by less than this share need no new elimination
 
 
+class _Plan:
+    """What depends on the pattern of the equations alone, and so outlasts an iteration."""
+
+    def __init__(self, equations: Equations, weighted: Rows) -> None:
+        self.design, self.weights = equations.design, equations.weights
+        self.fronts = Fronts(graph_of(equations, weighted))
+        self.slots = list(normals.slots_of(self.fronts, Products(self.design, weighted, not self.weights.matrix)))
+        self.store = np.zeros(self.fronts.terms)
+
+    def fits(self, design: Rows, weights: Weights) -> bool:
+        own = self.design
+        same_shape = own.width == design.width and weights is self.weights and np.array_equal(own.pointers, design.pointers)
+        return same_shape and np.array_equal(own.columns, design.columns)
+
+
 class BlockFactor:
     def __init__(self, equations: Equations, earlier: "BlockFactor | None" = None) -> None:
-        """An `earlier` factor of equations with the same pattern lends its plan."""
+        """An `earlier` factor of the same pattern gives up its plan and its memory, and is of no further use."""
         design, weights = equations.design, equations.weights
         weighted = weights.applied(design)
-        self._equations = equations
-        self._fronts: Fronts = (
-            earlier._fronts if earlier and earlier._has_pattern(equations) else Fronts(graph_of(equations, weighted))
-        )
+        if earlier and earlier._plan.fits(design, weights):
+            self._plan: _Plan = earlier._plan
+            self._plan.design, self._plan.store[:] = design, 0.0
+            del earlier._plan, earlier._ends
+        else:
+            phase("dividing the net into blocks")
+            self._plan = _Plan(equations, weighted)
+        phase("eliminating")
+        self._fronts = self._plan.fronts
         self._selected: Floats | None = None
         self._roots: list[Floats] | None = None
         self._ends: list[Ends] = []
         self.singular: Ints = np.zeros(0, np.intp)
         smallest = equations.smallest_pivots(_diagonal(equations, weighted))
-        self._eigenvalue = 0.0 if earlier and earlier.weak else self._eliminate(weighted, smallest / VANISHING)
+        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(weighted, smallest / VANISHING)
         if self.weak:
             from geocalc.lsq.blocks.orthogonal import reflect
 
@@ -38,7 +61,7 @@ class BlockFactor:
             self._ends, vanished = reflect(self._fronts, rows, self._spread(smallest, -1.0))
             self.singular = np.flatnonzero(vanished[self._fronts.position])
         self.x = equations.solved_with(self)
-        if self.weak:
+        if self.weak:  # once more, for the digits that forming A'Pl has cost
             self.x += equations._replace(misfit=equations.misfit + design.times(self.x)).solved_with(self)
 
     @property
@@ -48,10 +71,9 @@ class BlockFactor:
 
     def _eliminate(self, weighted: Rows, diagonal: Floats) -> float:
         """Eliminate the normal equations, and estimate their least eigenvalue by one step of inverse iteration."""
-        design, alike = self._placed(self._equations.design), not self._equations.weights.matrix
-        weighted = Rows(design.pointers, design.columns, weighted.values, 0) if alike else self._placed(weighted)
-        halves = normals.form(self._fronts, design, weighted, alike)
-        ends = normals.eliminate(self._fronts, halves, self._spread(FIRM_PIVOT * diagonal, -1.0))
+        plan = self._plan
+        normals.form(Products(plan.design, weighted, not plan.weights.matrix), plan.slots, plan.store)
+        ends = normals.eliminate(plan.fronts, plan.store, self._spread(FIRM_PIVOT * diagonal, -1.0))
         if ends is None:
             return 0.0
         self._ends = ends
@@ -59,43 +81,43 @@ class BlockFactor:
         response = self.times(load)
         return float(response @ load / (response**2 @ diagonal))
 
-    def _has_pattern(self, equations: Equations) -> bool:
-        own, other = self._equations.design, equations.design
-        same_shape = own.width == other.width and equations.weights is self._equations.weights
-        return (
-            same_shape and np.array_equal(own.pointers, other.pointers) and np.array_equal(own.columns, other.columns)
-        )
-
     def serves(self, equations: Equations) -> bool:
         """Whether these equations differ so little from its own that its cofactors are theirs too."""
-        if self.weak or not self._has_pattern(equations):
+        if self.weak or not self._plan.fits(equations.design, equations.weights):
             return False
-        own = self._equations.design
-        change = sums(own.owners, (equations.design.values - own.values) ** 2, len(own))
-        share = min(SETTLED**2, 1e-4 * self._eigenvalue)
-        return bool((change <= share * sums(own.owners, own.values**2, len(own))).all())
+        own = self._plan.design
+        starts, share = own.pointers[:-1][own.lengths > 0], min(SETTLED**2, 1e-4 * self._eigenvalue)
+        return bool((np.add.reduceat((equations.design.values - own.values) ** 2 - share * own.values**2, starts) <= 0).all())
 
     def times(self, vectors: Floats) -> Floats:
         columns = self._spread(vectors if vectors.ndim == 2 else vectors[:, None], 0.0)
         return solve(self._ends, columns)[self._fronts.position].reshape(vectors.shape)
 
     def pairs(self, left: Rows, right: Rows) -> Floats:
-        fronts, same = self._fronts, right is left
-        left = self._placed(left)
-        right = left if same else self._placed(right)
-        if self.weak:
-            from geocalc.lsq.blocks.orthogonal import inverse_roots, pairs_in_fronts
-
-            self._roots = self._roots or inverse_roots(fronts, self._ends)
-            pairs, void = pairs_in_fronts(fronts, self._roots, left, right)
-        else:
-            if self._selected is None:
-                self._selected = normals.selected_inverse(fronts, self._ends)
-            pairs, void = normals.pairs_on_pattern(fronts, self._selected, left, right)
+        pairs, void = self._pairs_of_roots(left, right) if self.weak else self._pairs_of_inverse(left, right)
         if (void := void & (left.lengths > 0) & (right.lengths > 0)).any():
-            left = left.where(void)
-            pairs[void] = pairs_by_reduction(fronts, self._ends, left, left if same else right.where(void))
+            first = self._placed(left.where(void))
+            second = first if right is left else self._placed(right.where(void))
+            pairs[void] = pairs_by_reduction(self._fronts, self._ends, first, second)
         return pairs
+
+    def _pairs_of_inverse(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:
+        plan, products = self._plan, Products(left, right, right is left)
+        if self._selected is None:
+            phase("finding the mean errors")
+            self._selected = normals.selected_inverse(plan.fronts, self._ends)
+        known = right is left and not plan.weights.matrix and plan.fits(left, plan.weights)
+        slots = plan.slots if known else normals.slots_of(plan.fronts, products)
+        return normals.pairs_on_pattern(products, slots, self._selected, len(left))
+
+    def _pairs_of_roots(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:
+        from geocalc.lsq.blocks.orthogonal import inverse_roots, pairs_in_fronts
+
+        if self._roots is None:
+            phase("finding the mean errors")
+            self._roots = inverse_roots(self._fronts, self._ends)
+        first = self._placed(left)
+        return pairs_in_fronts(self._fronts, self._roots, first, first if right is left else self._placed(right))
 
     def _placed(self, rows: Rows) -> Rows:
         """With positions for columns."""

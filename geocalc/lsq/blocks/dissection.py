@@ -11,7 +11,7 @@ import numpy as np
 from geocalc.arrays import Flags, Ints, distinct
 from geocalc.lsq.blocks.graph import Graph
 
-LEAF = 48  # unknowns; a block up to this size is not halved
+LEAF = 54  # unknowns; a block up to this size is not halved
 
 
 class Dissection(NamedTuple):

@@ -16,8 +16,8 @@ from geocalc.arrays import Floats, Ints, distinct, find, ranges
 from geocalc.lsq.blocks.dissection import Dissection, dissect
 from geocalc.lsq.blocks.graph import Graph
 
-DISTRICT = 1 << 14  # unknowns
-BATCH = 1 << 17  # terms in the fronts of a batch, so that they stay in the processor's cache
+DISTRICT = 1 << 13  # unknowns
+BATCH = 1 << 18  # terms in the fronts of a batch, so that they stay in the processor's cache
 SLACK = 1 << 13  # terms of padding that cost less than another batch
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints, distinct, find
-from geocalc.lsq.blocks.products import products
+from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.rows import Rows
 from geocalc.lsq.solver import Equations
 
@@ -27,7 +27,8 @@ def graph_of(equations: Equations, weighted: Rows) -> Graph:
     left = _by_node(equations.design, node, len(size))
     right = _by_node(weighted, node, len(size)) if equations.weights.matrix else left
     keys = [np.zeros(0, np.intp)]
-    for _, first, second, _ in products(left, right, right is left):
+    products = Products(left, right, right is left)
+    for first, second in map(products.unknowns, products):
         keys.append(distinct((first * len(size) + second)[first < second]))
     places = np.full((len(size), 2), np.nan)
     if equations.places is not None:

@@ -1,20 +1,29 @@
 """The fast way: Cholesky's elimination of the normal equations, front by front, and the selected inverse."""
 
+from collections.abc import Iterable, Iterator
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from geocalc.arrays import Flags, Floats
 from geocalc.lsq.blocks.fronts import Fronts
-from geocalc.lsq.blocks.products import products
+from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.blocks.reduced import Ends, inverted
-from geocalc.lsq.rows import Rows
+
+Slots = NDArray[np.signedinteger[Any]]
 
 
-def form(fronts: Fronts, design: Rows, weighted: Rows, alike: bool) -> Floats:
-    """The pivots' rows of an upper triangle that makes N with its transpose. Columns are positions."""
-    halves = np.zeros(fronts.terms)
-    for _, first, second, values in products(design, weighted, alike):
-        np.add.at(halves, fronts.slots(first, second).ravel(), values.ravel() / 2)
-    return halves
+def slots_of(fronts: Fronts, products: Products) -> Iterator[Slots]:
+    """For each piece, where its terms lie among the pivots' rows."""
+    shortest = np.min_scalar_type(-fronts.terms)
+    return (fronts.slots(*products.unknowns(piece, fronts.position)).astype(shortest) for piece in products)
+
+
+def form(products: Products, slots: Iterable[Slots], halves: Floats) -> None:
+    """Add up the pivots' rows of an upper triangle that makes N with its transpose."""
+    for piece, where in zip(products, slots):
+        np.add.at(halves, where.ravel(), products.values(piece).ravel() / 2)
 
 
 def eliminate(fronts: Fronts, halves: Floats, smallest: Floats) -> list[Ends] | None:
@@ -55,10 +64,10 @@ def selected_inverse(fronts: Fronts, ends: list[Ends]) -> Floats:
     return inverse
 
 
-def pairs_on_pattern(fronts: Fronts, inverse: Floats, left: Rows, right: Rows) -> tuple[Floats, Flags]:
+def pairs_on_pattern(products: Products, slots: Iterable[Slots], inverse: Floats, count: int) -> tuple[Floats, Flags]:
     """The diagonal of F Q G', and the rows for which it is void because they need a term off the pattern."""
-    pairs, void = np.zeros(len(left)), np.zeros(len(left), bool)
-    for rows, first, second, values in products(left, right, right is left):
-        slots = fronts.slots(first, second)
-        pairs[rows], void[rows] = (values * inverse[slots]).sum(axis=0), slots.min(axis=0) < 0
+    pairs, void = np.zeros(count), np.zeros(count, bool)
+    for piece, where in zip(products, slots):
+        pairs[piece.rows] = np.einsum("tk,tk->k", products.values(piece), inverse.take(where))
+        void[piece.rows] = where.min(axis=0) < 0
     return pairs, void
