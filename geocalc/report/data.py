@@ -12,7 +12,7 @@ from geocalc.report.records import Records
 from geocalc.results import Result
 
 FORMAT = 1
-CHUNK = 5000  # records
+MANY = 1000  # records
 
 
 def entries(result: Result) -> dict[str, Any]:
@@ -62,8 +62,10 @@ def json_line(data: dict[str, Any]) -> Iterator[bytes]:
     for number, (key, value) in enumerate(data.items()):
         yield b"," if number else b"{"
         yield _dumps(key) + b":"
-        if isinstance(value, Records) and len(value) > CHUNK:
-            yield from _streamed(value)
+        if isinstance(value, Records) and len(value) > MANY:
+            from geocalc.report.bulk import streamed
+
+            yield from streamed(value)
         else:
             yield _dumps(plain(value))
     yield b"}\n"
@@ -71,14 +73,3 @@ def json_line(data: dict[str, Any]) -> Iterator[bytes]:
 
 def _dumps(value: Any) -> bytes:
     return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()
-
-
-def _streamed(records: Records) -> Iterator[bytes]:
-    import orjson  # many times faster, but its import outlasts a small job
-
-    brackets = b"[]" if records.names is None else b"{}"
-    for start in range(0, len(records), CHUNK):
-        objects = records.objects(start, start + CHUNK)
-        chunk = objects if records.names is None else dict(zip(records.names[start : start + CHUNK], objects))
-        yield (b"," if start else brackets[:1]) + orjson.dumps(chunk)[1:-1]
-    yield brackets[1:]

@@ -1,0 +1,1 @@
+"""How fast geocalc is, and whether it is right at that size. Run `python -m benchmarks --help`."""
