@@ -1,13 +1,18 @@
 """What follows from a solution for each of its rows."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.lsq.adjustment import Solution
+from geocalc.lsq.distributions import fisher_limit, normal_limit
 
 UNCHECKED = 1e-8  # a redundancy number below this is rounding
+UNTESTABLE = 1e-6  # and below this, no test can rest on it
+CAUTION = 5  # naming a suspect is graver than doubting m0, and may happen by chance so many times less often
+POWER = 0.8416  # the normal value that is exceeded one time in five: a detectable mistake is found in 80%
 
 
 class RowCofactors(NamedTuple):
@@ -26,3 +31,70 @@ def row_cofactors(solution: Solution) -> RowCofactors:
     redundancy = np.zeros(len(design))
     redundancy[layout.measured] = np.where(np.abs(1 - shares) < UNCHECKED, 0.0, 1 - shares)
     return RowCofactors(adjusted, redundancy)
+
+
+class Standard(NamedTuple):
+    """What the corrections are held against."""
+
+    sigma: float | None  # of unit weight, a priori; None where it is not known, and m0 must serve
+    confidence: float
+    floor: float = 0.0  # an m0 below this is luck or rounding, and is taken as this
+    tests: int = 0  # how many are made in all, where the solution is one of several
+
+    def risk(self, tests: int) -> float:
+        """Of each test, such that all together seldom raise a false alarm (Sidak 1967)."""
+        return -math.expm1(math.log1p((self.confidence - 1) / CAUTION) / max(tests, self.tests, 1))
+
+
+class RowTests(NamedTuple):
+    """For each row; zero where it is not measured (Baarda 1968; for correlated rows, Teunissen 2000, § 4.3)."""
+
+    adjusted: Floats  # as in RowCofactors
+    redundancy: Floats
+    gradient: Floats  # P v
+    sharpness: Floats  # the diagonal of P Qvv P: the weight with which a mistake is estimated; zero if it cannot be
+
+    @property
+    def count(self) -> int:
+        return int(np.count_nonzero(self.sharpness))
+
+    def values(self, sigma: float) -> Floats:
+        """Baarda's w from the a priori sigma, Pope's tau from m0. They have the sign of v; NaN where untestable."""
+        return self.gradient / (sigma * self._roots())
+
+    def detectable(self, sigma: float, limit: float) -> Floats:
+        """The smallest mistake whose test value passes `limit` four times in five."""
+        return (limit + POWER) * sigma / self._roots()
+
+    def _roots(self) -> Floats:
+        return np.sqrt(np.where(self.sharpness > 0, self.sharpness, np.nan))
+
+
+def row_tests(solution: Solution) -> RowTests:
+    measured, weights = solution.layout.measured, solution.layout.weights
+    adjusted, redundancy = row_cofactors(solution)
+    if weights.matrix:
+        weighted = weights.applied(solution.design.where(measured))
+        left = weights.diagonal() - solution.cofactors.pairs(weighted, weighted)
+    else:
+        left = weights.p * redundancy[measured]
+    gradient, sharpness = np.zeros((2, len(measured)))
+    gradient[measured] = weights.times(solution.v[measured])
+    sharpness[measured] = np.where(left > UNTESTABLE * weights.diagonal(), left, 0.0)
+    return RowTests(adjusted, redundancy, gradient, sharpness)
+
+
+class Limits(NamedTuple):
+    test: float  # for w or tau
+    mistake: float  # the same limit for a mistake in units of its own mean error: w again, or Student's t
+
+
+def limits(standard: Standard, tests: int, redundancy: int) -> Limits | None:
+    """None where nothing can be tested: tau needs a redundancy of two (Pope 1976)."""
+    risk = standard.risk(tests)
+    if not tests or redundancy < (1 if standard.sigma else 2):
+        return None
+    if standard.sigma:
+        return Limits(*[normal_limit(risk)] * 2)
+    square = fisher_limit(risk, 1, redundancy - 1)
+    return Limits(math.sqrt(redundancy * square / (redundancy - 1 + square)), math.sqrt(square))

@@ -1,4 +1,4 @@
-"""The chi-square law. Every run needs it, and importing scipy would take longer than the whole of a small one."""
+"""The laws of the tests. Every run needs them, and importing scipy would take longer than a whole small one."""
 
 import math
 from collections.abc import Callable
@@ -38,3 +38,42 @@ def limit(above: Callable[[float], float], probability: float, guess: float) -> 
         middle = (low + high) / 2
         low, high = (middle, high) if above(middle) > probability else (low, middle)
     return (low + high) / 2
+
+
+def normal_limit(probability: float) -> float:
+    """The value that a standard normal one exceeds, on either side, with this probability."""
+    return limit(lambda value: math.erfc(value / math.sqrt(2)), probability, 2.0)
+
+
+def fisher_above(value: float, first: float, second: float) -> float:
+    """The probability of a greater F, with these degrees of freedom. F with 1 and r is Student's t squared."""
+    if value <= 0:
+        return 1.0
+    a, b, ratio = second / 2, first / 2, first * value / second
+    x, y = 1 / (1 + ratio), ratio / (1 + ratio)
+    front = math.exp(b * math.log(y) - a * math.log1p(ratio) + math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b))
+    if x < (a + 1) / (a + b + 2):
+        return front * _beta_fraction(a, b, x)
+    return 1 - front * _beta_fraction(b, a, y)
+
+
+def _beta_fraction(a: float, b: float, x: float) -> float:
+    """The continued fraction of the incomplete beta function (Abramowitz and Stegun 1964, 26.5.8)."""
+    tail = 0.0
+    for m in range(60 + int(4 * math.sqrt(min(a, b))), -1, -1):
+        even = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))
+        odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
+        tail = odd / (1 + even / (1 + tail))
+    return 1 / (a * (1 + tail))
+
+
+def fisher_limit(probability: float, first: float, second: float) -> float:
+    """The F that is exceeded with this probability."""
+    return limit(lambda value: fisher_above(value, first, second), probability, 4.0)
+
+
+def ellipse_factor(confidence: float, freedom: int | None) -> float:
+    """What enlarges a mean error ellipse to this confidence. `freedom` is that of m0; None if sigma is known."""
+    if freedom is None:
+        return math.sqrt(-2 * math.log1p(-confidence))
+    return math.sqrt(freedom * math.expm1(-2 * math.log1p(-confidence) / freedom))

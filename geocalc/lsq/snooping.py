@@ -1,0 +1,192 @@
+"""The search for mistakes in a solution: Baarda's data snooping, with a look ahead and a look back.
+
+The likeliest alternative is admitted, then the likeliest of the rest, and so on. Mistakes of like size hide each
+other, so the search goes on a little past a failed test (Rosner 1983). Two mistakes can incriminate a sound row, so
+each member is afterwards tried again with all the others admitted.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints, sums
+from geocalc.lsq.adjustment import Solution
+from geocalc.lsq.alternatives import Alternatives, Gains, Stage
+from geocalc.lsq.analysis import RowTests, Standard, row_tests
+from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_limit
+from geocalc.lsq.rows import Rows
+
+ALIKE = 2 * math.log(20)  # an alternative that is at least a twentieth as likely as the best cannot be ruled out
+MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so many times over
+LOOK_AHEAD, THIN = 3, 60  # failed tests to go past, where the redundancy is at most THIN
+OWN_SCALE = 8  # the redundancy from which a kind of row has an m0 of its own
+MEDIAN_SQUARE = 0.4549  # of a standard normal value
+MOST_PASSES = 4
+
+
+class Finding(NamedTuple):
+    row: int  # among all the rows of the solution; -1 for a group
+    group: int  # or -1
+    rank: int  # its unknowns
+    mistake: Floats  # observed - true, in the units of v; for a group, its two unknowns
+    m: float  # the mean error of a row's mistake
+    test: float  # the mistake over its mean error, with the other findings allowed for
+    pvv: float  # without this finding and those before it
+    redundancy: int  # likewise
+    rivals: tuple["Finding", ...] = ()  # what would explain the same as well
+
+    @property
+    def m0(self) -> float | None:
+        return math.sqrt(max(self.pvv, 0.0) / self.redundancy) if self.redundancy else None
+
+
+def snoop(
+    solution: Solution,
+    standard: Standard,
+    tests: RowTests | None = None,
+    groups: Rows | None = None,
+    kinds: Ints | None = None,
+    most: int | None = None,
+) -> list[Finding]:
+    """The likely mistakes, likeliest first. Exact where the equations are linear.
+
+    `groups` are described at Alternatives. Rows of one of the `kinds` may have sigmas that are all too small.
+    """
+    tests = tests or row_tests(solution)
+    if not tests.count or not solution.pvv > 0:
+        return []
+    search = _Search(solution, standard, tests, groups, kinds)
+    stage, findings = search.alternatives.first, list[Finding]()
+    for _ in range(MOST_PASSES):
+        stage = search.forward(stage, most or solution.redundancy)
+        members = set(stage.members.tolist())
+        stage, findings = search.review(stage)
+        if members == set(stage.members.tolist()):
+            break
+    return search.ranked(stage, findings)
+
+
+class _Search:
+    def __init__(
+        self, solution: Solution, standard: Standard, tests: RowTests, groups: Rows | None, kinds: Ints | None
+    ) -> None:
+        self.alternatives = Alternatives(solution, tests, groups)
+        self._standard, self._redundancy = standard, solution.redundancy
+        self.cut_short = False
+        self._rows = np.flatnonzero(solution.layout.measured)
+        self._kinds = np.zeros(len(self._rows), np.intp) if kinds is None else kinds[self._rows]
+        self._risk = standard.risk(tests.count + len(self.alternatives.whole))
+        self._least = max((standard.sigma or standard.floor) ** 2, 1e-18 * solution.pvv)
+        self._limits = np.array([np.inf, normal_limit(self._risk) ** 2, -2 * math.log(self._risk)])  # by rank
+
+    def _rest(self, stage: Stage, drop: float, rank: int) -> tuple[float, int]:
+        """m0 squared with one more alternative admitted, but no less than expected; and its redundancy."""
+        free = self._redundancy - len(stage.members) - rank
+        left = self.alternatives.weights.square(stage.v) - drop
+        return max(left / free if free > 0 else 0.0, self._least), free
+
+    def _scores(self, stage: Stage, gains: Gains) -> Floats:
+        """Twice the log of each alternative's likelihood, less a toll for its unknowns. A row wins a tie."""
+        top = int(np.argmax(gains.drop))
+        scores = gains.drop / self._rest(stage, gains.drop[top], gains.rank[top])[0] - self._limits[gains.rank]
+        scores[self.alternatives.size :] -= 1.0
+        return scores
+
+    @staticmethod
+    def _near_best(scores: Floats, margin: float) -> Ints:
+        """In the order of the rows, so that rounding does not choose among equals."""
+        best = scores.max()
+        return np.flatnonzero(scores >= best - margin - 1e-7 * abs(best)) if np.isfinite(best) else np.zeros(0, np.intp)
+
+    def _stands_out(self, stage: Stage, gains: Gains, alternative: int, times: float = 1.0) -> bool:
+        """By w where the other rows bear out their sigmas; else by Student's t, from the m0 of those rows."""
+        drop, rank = float(gains.drop[alternative]), int(gains.rank[alternative])
+        variance, free = self._rest(stage, drop, rank)
+        doubt = (1 - self._standard.confidence) / 2
+        known = bool(self._standard.sigma) and chi_square_above(free * variance / self._least, max(free, 1)) > doubt
+        if alternative < self.alternatives.size:
+            pvv, redundancy = self._of_kind(stage, self._kinds[alternative])
+            pvv, redundancy = pvv - drop, redundancy - 1
+            if redundancy >= OWN_SCALE and chi_square_above(pvv / variance, redundancy) < doubt:
+                variance, free, known = pvv / redundancy, round(redundancy), False
+        value = drop / variance / times**2
+        if known:
+            return bool(value > self._limits[rank])
+        return free > 0 and fisher_above(value / rank, rank, free) < self._risk
+
+    def _of_kind(self, stage: Stage, kind: int) -> tuple[float, float]:
+        shares = (stage.v * self.alternatives.weights.times(stage.v), stage.sharpness / self.alternatives.diagonal)
+        pvv, redundancy = (float(sums(self._kinds, share, 0)[kind]) for share in shares)
+        return pvv, redundancy
+
+    def _may_be_masked(self, stage: Stage, gains: Gains, alternative: int, failed: int) -> bool:
+        if 2 * (len(stage.members) + gains.rank[alternative]) >= self._redundancy:
+            return False
+        if self._redundancy <= THIN and failed <= LOOK_AHEAD:
+            return True
+        drops, testable = gains.drop[: len(self._rows)], gains.rank[: len(self._rows)] > 0
+        if alternative < len(drops) and (alike := testable & (self._kinds == self._kinds[alternative])).sum() > OWN_SCALE:
+            testable = alike
+        typical = np.sort(drops[testable])[np.count_nonzero(testable) // 2] / MEDIAN_SQUARE
+        return bool(gains.drop[alternative] > self._limits[1] * typical)
+
+    def forward(self, stage: Stage, most: int) -> Stage:
+        accepted, failed = stage, 0
+        while len(stage.members) < most:
+            gains = self.alternatives.gains(stage)
+            best = next(iter(self._near_best(self._scores(stage, gains), 0.01).tolist()), None)
+            if best is None or gains.drop[best] <= self._least * self._limits[gains.rank[best]]:
+                break
+            failed = 0 if self._stands_out(stage, gains, best, MASKED if failed else 1.0) else failed + 1
+            if failed and not self._may_be_masked(stage, gains, best, failed):
+                break
+            stage = self.alternatives.admit(stage, best)
+            accepted = accepted if failed else stage
+        self.cut_short = most <= len(accepted.members) and most < self._redundancy
+        return accepted
+
+    def review(self, stage: Stage) -> tuple[Stage, list[Finding]]:
+        """Each member is kept, exchanged for a better one, or let go."""
+        findings = []
+        for member in dict.fromkeys(stage.members.tolist()):
+            without = self.alternatives.dismiss(stage, member)
+            gains = self.alternatives.gains(without)
+            scores = self._scores(without, gains)
+            equals = self._near_best(scores, 0.01).tolist()
+            best = member if member in equals or not equals else equals[0]
+            variance = self._rest(stage, 0.0, 0)[0]
+            if self.cut_short:  # the mistakes that are left would swell m0
+                variance = self._least
+            elif not equals or not self._stands_out(without, gains, best):
+                stage = without
+                continue
+            if best != member or gains.rank[best] != np.count_nonzero(stage.members == member):
+                stage = self.alternatives.admit(without, best)
+                variance = self._rest(stage, 0.0, 0)[0]
+            others = self._near_best(scores, ALIKE)
+            others = others[np.argsort(-np.round(scores[others] - scores[best], 1), kind="stable")]
+            rivals = tuple(self._finding(without, gains, other, variance) for other in others.tolist() if other != best)
+            findings.append(self._finding(without, gains, best, variance)._replace(rivals=rivals))
+        return stage, findings
+
+    def _finding(self, without: Stage, gains: Gains, alternative: int, variance: float) -> Finding:
+        rank, test = int(gains.rank[alternative]), math.sqrt(gains.drop[alternative] / variance)
+        if (group := alternative - len(self._rows)) >= 0:
+            return Finding(-1, group, rank, gains.shifts[group], math.nan, test, math.nan, 0)
+        m = math.sqrt(variance / without.sharpness[alternative])
+        return Finding(int(self._rows[alternative]), -1, rank, gains.mistakes[[alternative]], m, test, math.nan, 0)
+
+    def ranked(self, stage: Stage, findings: list[Finding]) -> list[Finding]:
+        """[pvv] is summed from the last finding up, since a difference would be lost in a gross mistake's rounding."""
+        findings = sorted(findings, key=lambda one: -float(f"{one.test:.5g}"))
+        pvv, redundancy = self.alternatives.weights.square(stage.v), self._redundancy - len(stage.members)
+        mistakes, cofactors, ranked = stage.mistakes, stage.cofactors, []
+        for one in reversed(findings):
+            ranked.append(one._replace(pvv=pvv, redundancy=redundancy))
+            alternative = len(self._rows) + one.group if one.row < 0 else np.searchsorted(self._rows, one.row)
+            for unknown in np.flatnonzero(stage.members == alternative):
+                spread = cofactors[unknown] / cofactors[unknown, unknown]
+                pvv, redundancy = pvv + float(mistakes[unknown] ** 2 / cofactors[unknown, unknown]), redundancy + 1
+                mistakes, cofactors = mistakes - spread * mistakes[unknown], cofactors - np.outer(spread, cofactors[unknown])
+        return ranked[::-1]

@@ -1,0 +1,18 @@
+"""How well each observation is checked by the others."""
+
+from typing import Literal, NamedTuple
+
+from geocalc.arrays import Flags, Floats
+
+
+class Reliability(NamedTuple):
+    """One entry for each row of the survey's observations; NaN where nothing checks it."""
+
+    statistic: Literal["w", "tau"]  # from the book's sigmas, or from m0
+    limit: float | None  # for that statistic
+    redundancy: Floats
+    test: Floats
+    detectable: Floats  # the smallest mistake that is found four times in five, in radians or the length unit
+    effect: Floats  # how far that mistake would shift the observation's points against each other
+    unchecked: Flags
+    listed: Flags  # the rows that this command deals with
