@@ -3,10 +3,20 @@
 from importlib import import_module
 
 from geocalc.engines.options import Options
+from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.results import Result
 
+ITERATING = ("net", "resect", "intersect")  # a gross mistake can keep these from any result
+
 
 def run(command: str, survey: Survey, options: Options) -> Result:
-    result: Result = import_module(f"geocalc.engines.{command}").run(survey, options)
+    try:
+        result: Result = import_module(f"geocalc.engines.{command}").run(survey, options)
+    except GeocalcError as error:
+        if command in ITERATING and not options.robust:
+            from geocalc.engines.robust import culprit
+
+            error.more.extend(culprit(survey, options))
+        raise
     return result

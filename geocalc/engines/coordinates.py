@@ -2,24 +2,34 @@
 
 import numpy as np
 
-from geocalc.arrays import Floats
+from geocalc.arrays import distinct
 from geocalc.engines.fitting import Fit
 from geocalc.engines.options import Options
+from geocalc.engines.reductions import geographic, reductions
+from geocalc.engines.reliability import missing_check, reliability_of
 from geocalc.engines.summary import global_test, summarise
+from geocalc.engines.suspects import standard_of, suspects_of
 from geocalc.engines.work import ROW_HEADINGS, row_labels, work_of
+from geocalc.geometry.ellipses import ellipses
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import EAST, NORTH, UP
 from geocalc.geometry.involvement import computable, touching
-from geocalc.lsq.analysis import row_cofactors
+from geocalc.lsq.analysis import RowTests, row_tests
+from geocalc.lsq.distributions import ellipse_factor
+from geocalc.lsq.rows import Rows
 from geocalc.model.angles import positive
 from geocalc.model.observations import Kind
 from geocalc.model.words import listed
-from geocalc.results import Result
+from geocalc.results import Result, Summary
 from geocalc.results.derived import DerivedValues
 from geocalc.results.frame import Frame
 from geocalc.results.observations import Corrections
-from geocalc.results.points import Coordinates
+from geocalc.results.points import Coordinates, RelativeEllipses
+from geocalc.results.suspects import Suspects
+from geocalc.results.verdict import Verdict
 from geocalc.results.work import Work
+
+MOST_RELATIVE = 5000  # new points, beyond which the relative ellipses wait for --steps
 
 
 def net_result(
@@ -30,13 +40,22 @@ def net_result(
     summary = summarise(
         survey, options, network.priors, len(solution.x), solution.defect, solution.redundancy, solution.pvv
     )._replace(iterations=solution.iterations)
-    stated = bool(network.priors.stated[survey.observations.measured].all())
-    verdict = global_test(summary, survey.head.sigmas.unit, stated, options.level(survey))
+    standard, tests = standard_of(survey, network.priors.stated, options), row_tests(solution)
+    points = coordinates(fit, summary, options)
+    verdict = global_test(summary, survey.head.sigmas.unit, standard.sigma is not None, standard.confidence)
+    if verdict.outcome == "unchecked":
+        verdict = verdict._replace(check=missing_check(survey, points.places, points.m, network.start.scaled))
+    elif options.estimate_sigmas:
+        verdict = Verdict("estimated", standard.confidence)
+    suspects = next((part for part in fit.parts if isinstance(part, Suspects)), None)
+    own = [part for part in fit.parts if part is not suspects]
+    suspects = suspects or suspects_of(fit, tests, options)
+    reliability = reliability_of(survey, tests, standard, summary, network.priors.sigma, fit.state.places)
     derived, warnings = derived_values(fit, summary.scale)
-    parts = [frame(fit), verdict, *before, *fit.parts, work(fit), corrections(fit, summary.scale), *after]
-    parts += [coordinates(fit, summary.scale), derived]
+    parts = [frame(fit), verdict, suspects, *before, reductions(fit), *own, work(fit)]
+    parts += [corrections(fit, tests, summary.scale), reliability, *after, points, geographic(fit), derived]
     warnings = survey.warnings + fit.warnings + warnings
-    failed = verdict.outcome in ("too large", "too small")
+    failed = verdict.failed or bool(suspects.found)
     return Result(command, survey, subject, summary, [part for part in parts if part is not None], warnings, failed)
 
 
@@ -73,33 +92,50 @@ def work(fit: Fit) -> Work | None:
     return work_of(fit.solution, unknown, lambda: row_labels(survey, rows), ROW_HEADINGS)
 
 
-def corrections(fit: Fit, scale: float) -> Corrections:
+def corrections(fit: Fit, tests: RowTests, scale: float) -> Corrections:
     network, rows = fit.network, fit.survey.observations
-    adjusted, redundancy = row_cofactors(fit.solution)
     per_small = np.where(network.computable, 1 / fit.survey.small_units(rows), np.nan)
     return Corrections(
         v=fit.solution.v * per_small,
-        m=scale * np.sqrt(adjusted) * per_small,
+        m=scale * np.sqrt(tests.adjusted) * per_small,
         sigma=np.where(rows.held, np.nan, network.priors.sigma / fit.survey.small_units(rows)),
-        redundancy=np.where(rows.used, redundancy, np.nan),
+        redundancy=np.where(rows.used, tests.redundancy, np.nan),
         listed=np.ones(rows.size, bool),
     )
 
 
-def coordinates(fit: Fit, scale: float) -> Coordinates:
-    network, pairs = fit.network, fit.solution.cofactors.pairs
+def coordinates(fit: Fit, summary: Summary, options: Options) -> Coordinates:
+    network, pairs, scale = fit.network, fit.solution.cofactors.pairs, summary.scale
     north, east, up = (network.coordinate_rows(axis) for axis in (NORTH, EAST, UP))
     nn, ee, uu, ne = (scale**2 * pairs(*two) for two in ((north, north), (east, east), (up, up), (north, east)))
     absent = np.where(network.known, 0.0, np.nan)
     m = np.sqrt(np.maximum(np.column_stack([nn, ee, uu]), 0.0)) + absent
-    return Coordinates(fit.state.places + absent, m, ellipses(nn, ee, ne) + absent[:, :1], network.unknown)
+    confidence = options.level(fit.survey)
+    return Coordinates(
+        fit.state.places + absent,
+        m,
+        ellipses(nn, ee, ne) + absent[:, :1],
+        network.unknown,
+        confidence,
+        ellipse_factor(confidence, None if summary.apriori else summary.redundancy),
+        relative_ellipses(fit, scale) if options.steps or network.unknown[:, NORTH].sum() <= MOST_RELATIVE else None,
+    )
 
 
-def ellipses(nn: Floats, ee: Floats, ne: Floats) -> Floats:
-    """a, b and the bearing of a, from the variances and the covariance of north and east (Jordan 1904, § 108)."""
-    mean, swing = (nn + ee) / 2, np.hypot((nn - ee) / 2, ne)
-    a, b = (np.sqrt(np.maximum(mean + side * swing, 0.0)) for side in (1, -1))
-    return np.column_stack([a, b, positive(np.arctan2(2 * ne, nn - ee)) / 2])
+def relative_ellipses(fit: Fit, scale: float) -> RelativeEllipses:
+    """Between new points alone: against a fixed point, a point's own ellipse is the relative one."""
+    network, table = fit.network, fit.survey.observations
+    rows, count = table.take(table.used & table.in_plan), len(network.known)
+    ends = np.array([np.tile(rows.start, 2), np.append(rows.end, rows.back)])
+    ends = ends[:, np.append(network.unknown[:, NORTH], False)[ends].all(axis=0) & (ends[0] != ends[1])]
+    start, end = np.divmod(distinct(ends.min(axis=0) * count + ends.max(axis=0)), count)
+    difference = Rows.padded(np.column_stack([start, end]), np.tile([-1.0, 1.0], (len(start), 1)), count)
+    north, east = (difference.product(network.coordinate_rows(axis)) for axis in (NORTH, EAST))
+    nn, ee, ne = (
+        scale**2 * fit.solution.cofactors.pairs(*two) for two in ((north, north), (east, east), (north, east))
+    )
+    places = fit.state.places
+    return RelativeEllipses(start, end, ellipses(nn, ee, ne), np.hypot(*(places[end, :2] - places[start, :2]).T))
 
 
 def derived_values(fit: Fit, scale: float) -> tuple[DerivedValues | None, list[str]]:

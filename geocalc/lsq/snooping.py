@@ -126,7 +126,10 @@ class _Search:
         if self._redundancy <= THIN and failed <= LOOK_AHEAD:
             return True
         drops, testable = gains.drop[: len(self._rows)], gains.rank[: len(self._rows)] > 0
-        if alternative < len(drops) and (alike := testable & (self._kinds == self._kinds[alternative])).sum() > OWN_SCALE:
+        if (
+            alternative < len(drops)
+            and (alike := testable & (self._kinds == self._kinds[alternative])).sum() > OWN_SCALE
+        ):
             testable = alike
         typical = np.sort(drops[testable])[np.count_nonzero(testable) // 2] / MEDIAN_SQUARE
         return bool(gains.drop[alternative] > self._limits[1] * typical)
@@ -188,5 +191,8 @@ class _Search:
             for unknown in np.flatnonzero(stage.members == alternative):
                 spread = cofactors[unknown] / cofactors[unknown, unknown]
                 pvv, redundancy = pvv + float(mistakes[unknown] ** 2 / cofactors[unknown, unknown]), redundancy + 1
-                mistakes, cofactors = mistakes - spread * mistakes[unknown], cofactors - np.outer(spread, cofactors[unknown])
+                mistakes, cofactors = (
+                    mistakes - spread * mistakes[unknown],
+                    cofactors - np.outer(spread, cofactors[unknown]),
+                )
         return ranked[::-1]

@@ -2,7 +2,16 @@
 
 from typing import NamedTuple
 
-from geocalc.arrays import Flags, Floats
+from geocalc.arrays import Flags, Floats, Ints
+
+
+class RelativeEllipses(NamedTuple):
+    """Of the differences between points that an observation joins."""
+
+    start: Ints
+    end: Ints
+    ellipses: Floats  # as in Coordinates
+    lengths: Floats
 
 
 class Coordinates(NamedTuple):
@@ -12,3 +21,6 @@ class Coordinates(NamedTuple):
     m: Floats
     ellipses: Floats  # the mean error ellipse: a, b, and the bearing of a, below a half circle
     adjusted: Flags  # (points, 3): neither fixed nor merely given
+    confidence: float = 0.95
+    factor: float | None = None  # enlarges a mean error ellipse to that confidence
+    relative: RelativeEllipses | None = None  # None where there are too many

@@ -10,9 +10,7 @@ class Reliability(NamedTuple):
 
     statistic: Literal["w", "tau"]  # from the book's sigmas, or from m0
     limit: float | None  # for that statistic
-    redundancy: Floats
     test: Floats
     detectable: Floats  # the smallest mistake that is found four times in five, in radians or the length unit
     effect: Floats  # how far that mistake would shift the observation's points against each other
     unchecked: Flags
-    listed: Flags  # the rows that this command deals with

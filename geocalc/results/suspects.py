@@ -12,7 +12,7 @@ class Suspect(NamedTuple):
     m0_without: float | None  # without it and the suspects before it
     shift: tuple[float, float, float] | None = None  # of a point: found - given, in north, east, height
     cause: str | None = None
-    remark: str = ""  # the cause as a clause: "its digits may be transposed: 311.07 would fit"
+    remark: str = ""  # the cause, in a sentence
     inseparable: tuple["Suspect", ...] = ()  # others that would explain the same corrections
 
 

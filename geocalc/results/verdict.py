@@ -4,7 +4,13 @@ from typing import Literal, NamedTuple
 
 
 class Verdict(NamedTuple):
-    outcome: Literal["passed", "too large", "too small", "untested", "unchecked"]
+    outcome: Literal["passed", "too large", "too small", "untested", "unchecked", "estimated"]
     confidence: float
     ratio: float | None = None  # m0 / sigma.unit
     limits: tuple[float, float] | None = None  # between which the ratio falls with that confidence
+    check: str = ""  # where nothing is checked, a measurement that would help: "a distance from A to B"
+
+    @property
+    def failed(self) -> bool:
+        """An m0 that is too small is told, but is no mistake."""
+        return self.outcome == "too large"

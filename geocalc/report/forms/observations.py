@@ -7,7 +7,7 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints
 from geocalc.model.angles import positive
-from geocalc.model.observations import COORDINATES, HORIZONTAL_ANGLES, Kind
+from geocalc.model.observations import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
@@ -16,7 +16,7 @@ from geocalc.report.records import Records
 from geocalc.results import Result
 from geocalc.results.observations import Corrections
 
-_GROUPS = {
+GROUPS = {
     "Directions": (Kind.DIRECTION,),
     "Angles": (Kind.ANGLE,),
     "Azimuths": (Kind.AZIMUTH,),
@@ -25,7 +25,7 @@ _GROUPS = {
     "Baselines": (Kind.BASELINE,),
     "Slope distances": (Kind.SLOPE,),
     "Height differences": (Kind.LEVELLING,),
-    "Vectors": (Kind.DX, Kind.DY, Kind.DZ),
+    "Vectors": (*VECTORS, *GEOCENTRIC),
     "Observed coordinates": COORDINATES,
 }
 
@@ -50,7 +50,7 @@ def blocks(part: Corrections, result: Result, detail: Detail) -> Iterator[Block]
     legend = "v = adjusted - observed; m is the mean error of the adjusted value; r, the redundancy number, is"
     yield Paragraph(f"{legend} the share of a mistake that would show in v.", "note")
     written = _written(part, survey)
-    for title, kinds in _GROUPS.items():
+    for title, kinds in GROUPS.items():
         members = np.flatnonzero(part.listed & survey.observations.are(*kinds))
         if len(members):
             shown, note = detail.rows(np.abs(part.v / part.sigma)[members], "with the largest v for their sigma")
@@ -121,6 +121,9 @@ def keys(part: Corrections, result: Result) -> dict[str, Any]:
         "fixed": rows.held,
         "use": rows.used,
     }
+    if survey.externs:
+        columns["extern"] = np.full(rows.size, None, object)
+        columns["extern"][list(survey.externs)] = list(survey.externs.values())
     if len(index) < rows.size:
         columns = {key: column[index] for key, column in columns.items()}
     only = {"at": is_angle[index], "fixed": rows.held[index], "use": ~rows.used[index]}

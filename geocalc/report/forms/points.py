@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.model.units import COMPASS_WORDS, to_book_axes
+from geocalc.arrays import Floats
+from geocalc.model.survey import Survey
+from geocalc.model.units import COMPASS_WORDS, Units, to_book_axes
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.records import Records
 from geocalc.results import Result
-from geocalc.results.points import Coordinates
+from geocalc.results.frame import Frame
+from geocalc.results.points import Coordinates, RelativeEllipses
 
 
 def blocks(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]:
@@ -40,18 +43,61 @@ def blocks(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]
         ]
     )
     if len(points := points[adjusted[:, 0]]):
-        a, b, bearing = part.ellipses[points].T
+        a, b, _ = part.ellipses[points].T
         yield Heading("Error ellipses")
-        yield Paragraph("The mean error ellipses (39%). M = sqrt(mx^2 + my^2) is the point's mean error.", "note")
+        yield Paragraph(_legend(part, result), "note")
+        columns = _ellipse_columns(part, part.ellipses[points], units)
         yield Table(
-            [
-                doc.names("point", survey.points.names, points),
-                doc.millimetres("a", a, units),
-                doc.millimetres("b", b, units),
-                doc.numbers("bearing of a", "gon" if units.angle == "gon" else "deg", bearing * units.per_radian, 1),
-                doc.millimetres("M", np.hypot(a, b), units),
-            ]
+            [doc.names("point", survey.points.names, points), *columns, doc.millimetres("M", np.hypot(a, b), units)]
         )
+        if not detail.brief:
+            yield from _relative(part, result, detail)
+
+
+def _legend(part: Coordinates, result: Result) -> str:
+    frame, apriori = result.find(Frame), bool(result.summary and result.summary.apriori)
+    datum = "the fixed points"
+    if frame and set(frame.freedom) - {"height"}:
+        datum = "the net as a whole" if frame.origin is not None else "the datum points of the free net"
+    elif frame and frame.observed[:, 0].any():
+        datum = "the frame of the given points"
+    scale = "the a priori sigmas" if apriori else "m0"
+    text = f"a and b are the semi-axes of the mean error ellipse (one sigma), from {scale}, relative to {datum}."
+    if part.factor:
+        text += (
+            f" Enlarged {part.factor:.2f} times, it holds the true place with {100 * part.confidence:g}% confidence."
+        )
+    return f"{text} M = sqrt(mx^2 + my^2) is the point's mean error."
+
+
+def _ellipse_columns(part: Coordinates, ellipses: Floats, units: Units) -> list[Column]:
+    a, b, bearing = ellipses.T
+    columns = [
+        doc.millimetres("a", a, units),
+        doc.millimetres("b", b, units),
+        doc.numbers("bearing of a", "gon" if units.angle == "gon" else "deg", bearing * units.per_radian, 1),
+    ]
+    if part.factor:
+        level = f"{100 * part.confidence:g}%"
+        columns += [doc.millimetres(f"{name} {level}", axis * part.factor, units) for name, axis in zip("ab", (a, b))]
+    return columns
+
+
+def _relative(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]:
+    if part.relative is None:
+        yield Paragraph("In a net of this size the relative ellipses are computed only with --steps.", "note")
+    elif len(part.relative.start):
+        start, end, ellipses, lengths = part.relative
+        ppm = 1e6 * ellipses[:, 0] / np.where(lengths > 0, lengths, np.nan)
+        shown, note = detail.rows(ppm, "with the largest a for their length")
+        names = result.survey.points.names
+        yield Heading("Relative ellipses", 3)
+        legend = "Of one new point against another that an observation joins it to, with the same scale and datum."
+        yield Paragraph(legend, "note")
+        yield from note
+        columns = _ellipse_columns(part, ellipses[shown], result.survey.units)
+        keys = [doc.names("from", names, start[shown]), doc.names("to", names, end[shown])]
+        yield Table([*keys, *columns, doc.numbers("a", "ppm", ppm[shown], 1)], 2)
 
 
 def keys(part: Coordinates, result: Result) -> dict[str, Any]:
@@ -62,4 +108,14 @@ def keys(part: Coordinates, result: Result) -> dict[str, Any]:
     columns: dict[str, Any] = dict(zip(("x", "y", "z", "mx", "my", "mz"), np.hstack([places + 0.0, np.abs(m)]).T))
     columns["ellipse"] = Records({"a": a, "b": b, "bearing": bearing * survey.units.per_radian})
     columns["fixed"] = ~part.adjusted[points].any(axis=1)
-    return {"points": Records(columns, [survey.points.names[point] for point in points.tolist()])}
+    entries: dict[str, Any] = {"points": Records(columns, [survey.points.names[point] for point in points.tolist()])}
+    if part.adjusted[:, 0].any():
+        entries["ellipses"] = {"confidence": part.confidence, "factor": part.factor}
+        entries["relative_ellipses"] = part.relative and _relative_records(part.relative, survey)
+    return entries
+
+
+def _relative_records(relative: RelativeEllipses, survey: Survey) -> Records:
+    names, (a, b, bearing) = np.array(survey.points.names, object), relative.ellipses.T
+    ends = {"from": names[relative.start], "to": names[relative.end]}
+    return Records(ends | {"a": a, "b": b, "bearing": bearing * survey.units.per_radian})

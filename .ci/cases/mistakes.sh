@@ -1,0 +1,1 @@
+python "$SHARED/tools/check_cases.py" "$SHARED"/cases/mistakes

@@ -1,0 +1,73 @@
+"""How large a mistake could go unnoticed in each observation, and what it would do (Baarda 1968)."""
+
+import numpy as np
+
+from geocalc.arrays import Floats, sums
+from geocalc.geometry.surfaces import Plane
+from geocalc.lsq.analysis import RowTests, Standard, limits
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Survey
+from geocalc.results import Summary
+from geocalc.results.reliability import Reliability
+
+
+def reliability_of(
+    survey: Survey, tests: RowTests, standard: Standard, summary: Summary, sigma: Floats, places: Floats | None = None
+) -> Reliability:
+    """`tests` and the a priori `sigma` cover all the survey's rows. Without `places` there is no effect to give."""
+    rows, bounds = survey.observations, limits(standard, tests.count, summary.redundancy or 0)
+    scale = standard.sigma or max(summary.m0 or 0.0, standard.floor)
+    test = detectable = effect = np.full(rows.size, np.nan)
+    if bounds and scale:
+        test = tests.values(scale)
+        detectable = tests.detectable(scale, bounds.mistake) / survey.small_units(rows)
+        if places is not None:
+            effect = detectable * _share_in_coordinates(survey, tests.redundancy, sigma) * _levers(survey, places)
+    unchecked = rows.measured & (tests.sharpness == 0)
+    return Reliability("w" if standard.sigma else "tau", bounds and bounds.test, test, detectable, effect, unchecked)
+
+
+def _share_in_coordinates(survey: Survey, redundancy: Floats, sigma: Floats) -> Floats:
+    """Of a mistake: what goes neither into its v nor into the orientation of its set."""
+    rows = survey.observations
+    p = np.where(rows.measured & ~np.append(survey.sets.oriented, True)[rows.set], sigma**-2.0, 0.0)
+    of_set = sums(rows.set + 1, p, len(survey.sets.line) + 1)[rows.set + 1]
+    return np.maximum(1 - redundancy - p / np.where(of_set > 0, of_set, 1.0), 0.0)
+
+
+def _levers(survey: Survey, places: Floats) -> Floats:
+    """What turns an angle into a length across its sight; the longer leg, where it has two."""
+    rows = survey.observations
+    north, east = (places[rows.end, axis] - places[rows.start, axis] for axis in (0, 1))
+    levers = np.where(rows.angular, np.hypot(north, east), 1.0)
+    angles, steep = np.flatnonzero(rows.kind == Kind.ANGLE), np.flatnonzero(rows.kind == Kind.ZENITH)
+    behind = Plane().sight(places[rows.start[angles]], places[rows.back[angles]]).length
+    levers[angles] = np.maximum(levers[angles], behind)
+    levers[steep] = np.hypot(levers[steep], places[rows.end[steep], 2] - places[rows.start[steep], 2])
+    return levers
+
+
+def missing_check(survey: Survey, places: Floats, m: Floats, scaled: bool) -> str:
+    """A measurement that would check a net without redundancy where it is weakest. `m` is (points, 3)."""
+    rows, names = survey.observations.take(survey.observations.used), survey.points.names
+    in_plan = bool(np.nan_to_num(m[:, :2]).any())
+    errors = np.hypot(m[:, 0], m[:, 1]) if in_plan else m[:, 2]
+    if np.isnan(errors).all():
+        return ""
+    weakest = int(np.nanargmax(np.round(errors, 7)))
+    others = ~np.isnan(errors)
+    others[weakest] = False
+    joining = rows.take(~rows.angular if in_plan and scaled else np.ones(rows.size, bool))
+    fresh = others.copy()
+    fresh[joining.end[joining.start == weakest]] = fresh[joining.start[joining.end == weakest]] = False
+    if not others.any():
+        return ""
+    candidates = np.flatnonzero(fresh if fresh.any() else others)
+    if in_plan:  # the best known point, and of equals the nearest
+        apart = np.hypot(*(places[candidates, :2] - places[weakest, :2]).T)
+        other = candidates[np.lexsort((apart, np.round(errors[candidates], 7)))[0]]
+    else:  # a free line is weakest at both its ends
+        ranks = np.round(errors[candidates], 7)
+        other = candidates[np.argmin(ranks) if ranks.min() == 0 else np.argmax(ranks)]
+    what = "levelling" if not in_plan else "distance" if scaled else "direction"
+    return f"a {'second ' * (not fresh.any())}{what} from {names[weakest]} to {names[other]}"

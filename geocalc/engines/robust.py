@@ -1,0 +1,225 @@
+"""Finds the mistakes of a net, and adjusts the rest.
+
+The search itself is linear (lsq/snooping.py). It is exact for a mistake of any size, provided that the equations are
+linearised at the true places. So it starts from places that the mistakes have not spoilt (robust_start.py), and is
+repeated at those of the rest until an adjustment bears it out.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.engines.fitting import Fit, fit_net
+from geocalc.engines.options import Options
+from geocalc.engines.robust_start import Omission, best_omission, fit_without, steady_start
+from geocalc.engines.suspects import Control, control_of, is_wrecked, standard_of, suspect_of
+from geocalc.geometry.network import Network
+from geocalc.geometry.start import Start
+from geocalc.lsq.adjustment import Solution, Undetermined, solve_step
+from geocalc.lsq.snooping import Finding, snoop
+from geocalc.model.errors import GeocalcError
+from geocalc.model.survey import Survey
+from geocalc.model.words import listed
+from geocalc.progress import phase
+from geocalc.results.accusations import accusation, name_of
+from geocalc.results.suspects import Suspect, Suspects
+
+MOST_ROUNDS = 6
+MOST_NAMED = 20  # without --robust, since each costs a few solves
+AMPLE = 8  # so many times more redundancy than findings, and no other start would give a simpler explanation
+GROSS_TEST = 100  # a test value from which a linear estimate may be far out
+MOST_REFITS = 2000  # rivals x observations, up to which a gross rival gets an adjustment of its own
+
+
+class Outcome(NamedTuple):
+    survey: Survey  # with nothing set aside
+    findings: list[Finding]
+    control: Control
+    rest: Fit
+
+    def omission(self, findings: list[Finding]) -> Omission:
+        return _omission(findings, self.control)
+
+
+def fit_robustly(survey: Survey, options: Options) -> Fit:
+    try:
+        plain = fit_net(survey, options)
+    except GeocalcError:
+        if (outcome := hunt(survey, options, None)) is None:
+            raise
+        plain = None
+    else:
+        outcome = hunt(plain.survey, options, plain)
+        if outcome is None:
+            return plain._replace(parts=(Suspects([], set_aside=True),))
+    outcome, found = _explained(outcome, options)
+    warnings = list(dict.fromkeys([*(plain.warnings if plain else []), *outcome.rest.warnings]))
+    return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, _m0(plain)),))
+
+
+def name_suspects(plain: Fit, options: Options) -> Suspects:
+    outcome = hunt(plain.survey, options, plain, MOST_NAMED)
+    if outcome is None:
+        return Suspects([])
+    more = sum(one.rank for one in outcome.findings) >= MOST_NAMED
+    return Suspects(_explained(outcome, options)[1], False, _m0(plain), more)
+
+
+def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
+    """Of a book that is refused: the gross mistake without which it could be adjusted, if there is one."""
+    outcome = hunt(survey, options, None, MOST_NAMED)
+    if outcome is None or not outcome.findings or outcome.findings[0].test < GROSS_TEST:
+        return []
+    outcome, (first, *others) = _explained(outcome, options)
+    message = f"the likely cause: {accusation(first, survey)}"
+    if first.inseparable:
+        message += f"; or else {listed([name_of(rival, survey) for rival in first.inseparable], 3, 'or')} is wrong"
+    rest = f"Without it{f' and {len(others)} more' * bool(others)}, the net can be adjusted: try --robust."
+    error_at = survey.error_at_point if first.row < 0 else survey.error_at
+    return [error_at(max(first.row, first.point), message, f"{first.remark} {rest}".strip())]
+
+
+def _m0(fit: Fit | None) -> float | None:
+    return math.sqrt(fit.solution.pvv / fit.solution.redundancy) if fit and fit.solution.redundancy else None
+
+
+def hunt(survey: Survey, options: Options, plain: Fit | None, most: int | None = None) -> Outcome | None:
+    """`plain` is the fit of the whole survey, if there is one. None if no start leads to an adjustment."""
+    if plain and not is_wrecked(plain):
+        return _settled(survey, options, plain.network.start._replace(places=plain.state.places), most, plain)
+    rows = survey.observations
+    if not rows.used.any() or np.isnan(rows.value[rows.used]).any():
+        return None
+    phase("Looking for gross mistakes")
+    start = steady_start(survey, options)
+    outcome = start and _settled(survey, options, start, most)
+    if outcome and not is_wrecked(outcome.rest):
+        count = len(outcome.findings)
+        if count < 2 or AMPLE * count <= outcome.rest.solution.redundancy:
+            return outcome
+    if outcome and most and len(outcome.findings) >= most:
+        return outcome
+    start = best_omission(survey, options, start, [one.row for one in outcome.findings] if outcome else [])
+    outcomes = [one for one in (outcome, start and _settled(survey, options, start, most)) if one]
+    return min(outcomes, key=_cost, default=None)
+
+
+def _cost(outcome: Outcome) -> tuple[bool, int, float]:
+    return is_wrecked(outcome.rest), len(outcome.findings), outcome.rest.solution.pvv
+
+
+def _settled(
+    survey: Survey, options: Options, start: Start, most: int | None, plain: Fit | None = None
+) -> Outcome | None:
+    outcome = None
+    for _ in range(MOST_ROUNDS):
+        try:
+            network, solution, control = _linear(survey, options, start, plain)
+        except (Undetermined, GeocalcError):
+            break
+        standard = standard_of(survey, network.priors.stated, options)
+        findings = snoop(solution, standard, None, control.columns, survey.observations.kind, most)
+        if plain and not findings:
+            return Outcome(survey, [], control, plain)
+        if outcome and _omission(findings, control) == outcome.omission(outcome.findings):
+            return outcome._replace(findings=findings, control=control)
+        if (rest := fit_without(survey, options, _omission(findings, control), start)) is None:
+            break
+        outcome, plain = Outcome(survey, findings, control, rest), None
+        foreseen, moved = findings[-1].pvv if findings else solution.pvv, np.abs(rest.state.places - start.places)
+        near = np.nan_to_num(moved).max() < 0.01 * network.layout.safe_step * network.step
+        if near and abs(rest.solution.pvv - foreseen) <= 1e-3 * foreseen:
+            break
+        start = start._replace(places=np.where(np.isnan(rest.state.places), start.places, rest.state.places))
+    return outcome
+
+
+def _linear(survey: Survey, options: Options, start: Start, plain: Fit | None) -> tuple[Network, Solution, Control]:
+    """One step for the whole survey. A fixed point may stand elsewhere in `start`: it is brought back linearly."""
+    if plain:
+        return plain.network, plain.solution, control_of(plain.network, plain.state)
+    network = Network(survey, start)
+    layout, x = network.layout, np.zeros(len(network.parameters))
+    equations, control = network.linearise(x), control_of(network, network.state(x))
+    if not np.isfinite(equations.design.values).all():
+        raise Undetermined(x, x)
+    misfit = equations.misfit.copy()
+    misfit[layout.measured] += control.columns.transposed_times(
+        np.nan_to_num(control.shifts(survey.points.given - start.places))
+    )
+    step = solve_step(x, equations._replace(misfit=misfit), layout, options.solver)
+    v = misfit + equations.design.times(step.correction)
+    pvv, redundancy = layout.weights.square(v[layout.measured]), len(step.equations.misfit) - len(step.factor.x)
+    solution = Solution(step.correction, v, equations.design, layout, step.cofactors(), pvv, redundancy, 0, 1, None, 0)
+    return network, solution, control
+
+
+def _omission(findings: list[Finding], control: Control) -> Omission:
+    groups = [one.group for one in findings if one.row < 0]
+    points = frozenset((int(control.points[group]), int(control.in_height[group])) for group in groups)
+    return Omission(frozenset(one.row for one in findings if one.row >= 0), points)
+
+
+def _explained(outcome: Outcome, options: Options) -> tuple[Outcome, list[Suspect]]:
+    """The findings with their true sizes and causes. Of inseparable ones, that with the most telling cause leads."""
+    if not outcome.findings:
+        return outcome, []
+    from geocalc.engines.causes import telling, with_causes
+
+    survey = outcome.survey
+    found = with_causes(survey, [_measured(outcome, one, options) for one in outcome.findings], outcome.rest)
+    leaders, exchanged = [], []
+    for finding, suspect in zip(outcome.findings, found):
+        equals = [suspect._replace(inseparable=()), *suspect.inseparable]
+        best = max(range(len(equals)), key=lambda k: telling(equals[k]))
+        leaders.append([finding, *finding.rivals][best])
+        leader = equals.pop(best)
+        exchanged.append(leader._replace(m0_without=suspect.m0_without, inseparable=tuple(equals)))
+    if (omission := outcome.omission(leaders)) != outcome.omission(outcome.findings):
+        start = outcome.rest.network.start._replace(places=outcome.rest.state.places)
+        rest = fit_without(survey, options, omission, None) or fit_without(survey, options, omission, start)
+        if rest and rest.solution.redundancy == outcome.rest.solution.redundancy and not is_wrecked(rest):
+            outcome, found = outcome._replace(findings=leaders, rest=rest), exchanged
+    found = _joined(found)
+    found[-1] = found[-1]._replace(m0_without=_m0(outcome.rest))
+    return outcome, found
+
+
+def _measured(outcome: Outcome, finding: Finding, options: Options) -> Suspect:
+    survey, rivals = outcome.survey, []
+    refit = len(finding.rivals) * survey.observations.size <= MOST_REFITS and survey.observations.in_plan.any()
+    for rival in finding.rivals:
+        omission = outcome.omission([rival if one is finding else one for one in outcome.findings])
+        rest = fit_without(survey, options, omission, None) if refit and finding.test > GROSS_TEST else None
+        rivals.append(_sized(outcome, rival, rest))
+    return _sized(outcome, finding, outcome.rest)._replace(inseparable=tuple(rivals))
+
+
+def _sized(outcome: Outcome, finding: Finding, rest: Fit | None) -> Suspect:
+    """By its misfit in the adjustment without it, where there is one; else by the linear estimate."""
+    survey = outcome.survey
+    if finding.row >= 0:
+        if rest and rest.network.computable[finding.row]:
+            finding = finding._replace(mistake=-rest.solution.v[[finding.row]])
+        return suspect_of(survey, finding._replace(rivals=()))
+    point, in_height = int(outcome.control.points[finding.group]), outcome.control.in_height[finding.group]
+    axes, shift = [2] if in_height else [0, 1], np.full(3, np.nan)
+    shift[axes] = finding.mistake[: len(axes)]
+    if rest and finding.rank == len(axes) and rest.network.unknown[point, axes].all():
+        shift[axes] = (rest.state.places - survey.points.given)[point, axes]
+    return _shifted(Suspect(-1, point, 0.0, math.nan, finding.test, finding.m0), shift.tolist())
+
+
+def _shifted(suspect: Suspect, shift: list[float]) -> Suspect:
+    return suspect._replace(estimate=float(np.sqrt(np.nansum(np.square(shift)))), shift=(shift[0], shift[1], shift[2]))
+
+
+def _joined(found: list[Suspect]) -> list[Suspect]:
+    """A point that is out both in plan and in height is one suspect."""
+    joined: dict[tuple[int, int], Suspect] = {}
+    for suspect in found:
+        if (first := joined.get((suspect.row, suspect.point))) and first.shift and suspect.shift:
+            suspect = _shifted(first, np.fmax(first.shift, suspect.shift).tolist())
+        joined[suspect.row, suspect.point] = suspect
+    return list(joined.values())

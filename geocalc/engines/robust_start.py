@@ -1,0 +1,158 @@
+"""Places that gross mistakes have not spoilt, and adjustments with something left out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, sums
+from geocalc.engines.fitting import Fit, fit_net
+from geocalc.engines.options import Options
+from geocalc.engines.suspects import gross_rows, is_wrecked
+from geocalc.geometry.involvement import by_axis, involved_coordinates, touching
+from geocalc.geometry.network import Network
+from geocalc.geometry.start import Start, Unplaced, approximate
+from geocalc.lsq.adjustment import Undetermined, solve_step
+from geocalc.lsq.weights import Weights
+from geocalc.model.errors import GeocalcError
+from geocalc.model.survey import PLAN, Survey
+
+MOST_STEPS = 15
+LIGHTEST = 1e-7  # of a weight: any less, and a pivot might seem to vanish
+MOST_REPLACINGS = 3
+EFFORT, FEWEST_TRIALS = 20_000, 4  # omissions to try x observations
+
+
+class Omission(NamedTuple):
+    rows: frozenset[int] = frozenset()
+    points: frozenset[tuple[int, int]] = frozenset()  # fixed ones that are set free, each in PLAN or in HEIGHT
+
+
+def fit_without(survey: Survey, options: Options, omission: Omission, start: Start | None) -> Fit | None:
+    """None if the rest cannot be adjusted. A point that cannot be found again is left out with its observations."""
+    rows, points = survey.observations, survey.points
+    used, freed = rows.used.copy(), np.zeros_like(points.fixed)
+    used[list(omission.rows)] = False
+    for point, part in omission.points:
+        freed[point, part] = True
+    loose = by_axis(freed)
+    # A freed point must not hold the datum either, unless nothing else can.
+    points = points._replace(fixed=points.fixed & ~freed, datum=points.datum & ~freed)
+    if start:
+        start = start._replace(places=np.where(by_axis(points.fixed), points.given, start.places))
+    else:
+        points = points._replace(given=np.where(loose, np.nan, points.given))
+    trials = [survey._replace(points=points).with_observations(used=used)]
+    if omission.points:
+        trials.append(survey.with_observations(used=used & ~touching(rows, loose)))
+    needed = involved_coordinates(survey) & ~by_axis(survey.points.fixed)
+    for trial in trials:
+        try:
+            fit = fit_net(trial, options, start)
+        except GeocalcError:
+            continue
+        if (
+            not (needed & ~fit.network.involved).any()
+            and (fit.survey.observations.used == trial.observations.used).all()
+        ):
+            return fit
+    return None
+
+
+def steady_start(survey: Survey, options: Options) -> Start | None:
+    """The places on which most of the observations agree."""
+    try:
+        start, misfit = _reweighted(Network(survey, approximate(survey)), options)
+        for _ in range(MOST_REPLACINGS):
+            network = Network(survey, start)
+            if not (astray := _astray(network, gross_rows(network, misfit))).any():
+                break
+            given = np.where(astray[:, None] & network.unknown, np.nan, start.places)
+            try:
+                places = approximate(survey._replace(points=survey.points._replace(given=given))).places
+            except Unplaced:
+                break
+            again, left = _reweighted(Network(survey, start._replace(places=places)), options)
+            if gross_rows(network, left).sum() >= gross_rows(network, misfit).sum():
+                break
+            start, misfit = again, left
+    except (Unplaced, GeocalcError):
+        return None
+    return start
+
+
+def _astray(network: Network, gross: Flags) -> Flags:
+    """The new points with a third of their observations far out: they may have been placed by a wrong one."""
+    rows, count = network.survey.observations, len(network.known)
+    wrong, seen = (
+        sum(sums(ends + 1, flags * 1.0, count + 1)[1:] for ends in (rows.start, rows.end, rows.back))
+        for flags in (gross, rows.measured)
+    )
+    found: Flags = network.unknown.any(axis=1) & (wrong > 1) & (3 * wrong >= seen)
+    return found
+
+
+def _reweighted(network: Network, options: Options) -> tuple[Start, Floats]:
+    """Iterates with Cauchy's weights, on a scale that shrinks to that of the good observations; and the misfits."""
+    layout, unit = network.layout, network.survey.head.sigmas.unit
+    x = _median_orientations(network)
+    current, scale = network.linearise(x), np.inf
+
+    def sizes(misfit: Floats) -> Floats:
+        return np.abs(misfit[layout.measured]) * np.sqrt(layout.weights.p)
+
+    for _ in range(MOST_STEPS):
+        size = sizes(current.misfit)
+        if not np.isfinite(current.design.values).all() or not len(size):
+            break
+        least = 4 * max(float(np.median(size)), unit)
+        scale = max(least, min(scale / 5, float(np.quantile(size, 0.9))))
+        weights = Weights(layout.weights.p * np.maximum(1 / (1 + (size / scale) ** 2), LIGHTEST))
+        try:
+            step = solve_step(x, current, layout._replace(weights=weights), options.solver).correction
+        except Undetermined:
+            break
+        for share in (1.0, 0.5, 0.25, 0.1, 0.0):
+            trial = network.linearise(x + share * step)
+            if layout.held.any() or _loss(sizes(trial.misfit), scale) <= _loss(size, scale):
+                break
+        x, current = x + share * step, trial
+        if scale == least and share * np.abs(step[network.leading :]).max(initial=0.0) < 0.01 * layout.safe_step:
+            break
+    return network.start._replace(places=network.state(x).places), current.misfit
+
+
+def _loss(sizes: Floats, scale: float) -> float:
+    return float(np.log1p((sizes / scale) ** 2).sum())
+
+
+def _median_orientations(network: Network) -> Floats:
+    table, x = network.survey.observations, np.zeros(len(network.parameters))
+    rows = np.flatnonzero(table.used & np.append(network.turning, False)[table.set])
+    misfit, counts = network.linearise(x).misfit[rows], np.bincount(table.set[rows])
+    counts = counts[counts > 0]
+    x[: network.leading] = misfit[np.lexsort((misfit, table.set[rows]))][np.cumsum(counts) - (counts + 1) // 2]
+    return np.nan_to_num(x)
+
+
+def best_omission(survey: Survey, options: Options, start: Start | None, likely: list[int]) -> Start | None:
+    """The last resort, for a thin net such as a traverse: begin afresh without each fixed point or observation."""
+    rows, best, least = survey.observations, None, np.inf
+    control = np.flatnonzero(survey.points.fixed[:, PLAN] & involved_coordinates(survey)[:, 0]).tolist()
+    order = np.arange(rows.size)
+    if start:
+        network = Network(survey, start)
+        misfit = np.abs(network.linearise(_median_orientations(network)).misfit)
+        order = np.argsort(-misfit / network.priors.sigma)
+        gross = gross_rows(network, misfit)
+        control.sort(key=lambda point: -np.count_nonzero(gross & ((rows.start == point) | (rows.end == point))))
+    most = max(EFFORT // max(rows.size, 1), FEWEST_TRIALS)
+    singles = dict.fromkeys([*(row for row in likely if row >= 0), *order[rows.measured[order]][:most].tolist()])
+    omissions = [Omission(points=frozenset({(point, PLAN)})) for point in control[: most // 2]] * (len(control) > 2)
+    omissions += [Omission(frozenset({row})) for row in singles]
+    for omission in omissions[:most]:
+        fit = fit_without(survey, options, omission, None) or (start and fit_without(survey, options, omission, start))
+        if fit and fit.solution.pvv < least:
+            best, least = fit, fit.solution.pvv
+            if omission.rows and not is_wrecked(fit):
+                break
+    return best and best.network.start._replace(places=best.state.places)

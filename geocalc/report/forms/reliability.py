@@ -1,0 +1,72 @@
+"""The test value of each observation, and the mistake that could hide in it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.arrays import Ints
+from geocalc.model.words import counted
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.forms.observations import GROUPS, point_columns
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.observations import Corrections
+from geocalc.results.reliability import Reliability
+
+
+def lead(part: Reliability, result: Result) -> Iterator[Paragraph]:
+    rows = np.flatnonzero(part.unchecked)
+    if len(rows) and result.summary and result.summary.redundancy:
+        first = result.survey.describe(int(rows[0]))
+        which = first if len(rows) == 1 else f"{counted(len(rows), 'observation')}, such as {first}"
+        yield Paragraph(f"Nothing checks {which}: a mistake there would not show.")
+
+
+def blocks(part: Reliability, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief or part.limit is None:
+        return
+    survey, rows, effects = result.survey, result.survey.observations, not np.isnan(part.effect).all()
+    source = "the book's sigmas" if part.statistic == "w" else "m0"
+    legend = f"{part.statistic} is v over its own mean error, from {source}; * marks those beyond {part.limit:.2f}. "
+    legend *= not np.isnan(part.test).all()
+    legend += "A mistake of the detectable size is found four times in five."
+    legend += " Unfound, it would shift the ends of its line against each other by the effect." * effects
+    yield Heading("Reliability")
+    yield Paragraph(legend, "note")
+    for title, kinds in GROUPS.items():
+        if len(members := np.flatnonzero(rows.measured & rows.are(*kinds))):
+            weakness = np.where(part.unchecked, np.inf, part.effect if effects else part.detectable)
+            shown, note = detail.rows(weakness[members], "that are checked worst")
+            keys = point_columns(survey, members[shown])
+            yield Heading(title, 3)
+            yield from note
+            yield Table([*keys, *_columns(part, result, members[shown], effects)], len(keys))
+
+
+def _columns(part: Reliability, result: Result, index: Ints, effects: bool) -> list[Column]:
+    survey, units = result.survey, result.survey.units
+    test = survey.as_written(survey.observations.take(index), part.test[index], False)
+    sized = doc.seconds if survey.observations.angular[index[0]] else doc.millimetres
+    marks = np.where(part.unchecked[index], 2, np.abs(test) > (part.limit or np.inf))
+    return [
+        *[doc.numbers(part.statistic, "", test, 2, sign=True)] * (not np.isnan(part.test).all()),
+        sized("detectable", part.detectable[index], units, decimals=1),
+        *[doc.millimetres("effect", part.effect[index], units)] * effects,
+        Column("", "", marks, ("", "*", "unchecked").__getitem__),
+    ]
+
+
+def keys(part: Reliability, result: Result) -> dict[str, Any]:
+    survey, rows, listed = result.survey, result.survey.observations, result.part(Corrections).listed
+    columns = {
+        "test": survey.as_written(rows, part.test, False),
+        "detectable": part.detectable * np.where(rows.angular, survey.units.rho, 1.0),
+        "effect": part.effect,
+    }
+    return {
+        "observations": Records({key: column[listed] for key, column in columns.items()}),
+        "verdict": {"statistic": part.statistic, "test_limit": part.limit},
+    }

@@ -1,0 +1,116 @@
+"""The likely mistakes, in a surveyor's words."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Survey
+from geocalc.model.units import to_book_axes
+from geocalc.model.words import counted, listed
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table, significant
+from geocalc.results import Result
+from geocalc.results.accusations import accusation, as_written, is_angular, line_of, name_of, place_of, size_of
+from geocalc.results.suspects import Suspect, Suspects
+
+MOST_TOLD = 10  # in sentences, unless the report is to be full; the table has them all
+
+
+def lead(part: Suspects, result: Result) -> Iterator[Paragraph]:
+    if not part.found:
+        return
+    first, count = part.found[0], len(part.found)
+    text = f"{'Set aside' if part.set_aside else 'Suspect'}: {accusation(first, result.survey)}"
+    m0, others = part.found[-1].m0_without, f"{count - 1:,} more (see Suspects)"
+    if m0 is not None:
+        change = f"is {significant(m0)}"
+        if part.m0_with is not None:
+            change = f"falls from {significant(part.m0_with)} to {significant(m0)}"
+        text += f"; without it {f'and {others} ' * (count > 1)}m0 {change}"
+    elif count > 1:
+        text += f"; and {others}"
+    text += "." + f" {first.remark}" * bool(first.remark)
+    if first.inseparable:
+        text += f" The net cannot tell it from {_rivals(first, result.survey, 2)}."
+    if not part.set_aside:
+        text += " Check the book." if result.command == "station" else " Check the book, or try --robust."
+    elif any(one.inseparable for one in part.found):
+        text += " If another is the wrong one, these results may be wrong too: measure again."
+    yield Paragraph(text, "bad")
+
+
+def _rivals(suspect: Suspect, survey: Survey, most: int) -> str:
+    return listed([f"{name_of(one, survey)} ({line_of(one, survey)})" for one in suspect.inseparable], most, "or")
+
+
+def blocks(part: Suspects, result: Result, detail: Detail) -> Iterator[Block]:
+    if not part.found:
+        return
+    survey = result.survey
+    yield Heading("Suspects")
+    state = "They are set aside, except those after `or`." if part.set_aside else "All are still in the adjustment."
+    if part.set_aside and not any(one.inseparable for one in part.found):
+        state = "They are set aside; all else is the ordinary adjustment of the rest."
+    legend = "Likeliest first. The mistake is observed - true, the test its size over its mean error, and m0 that"
+    yield Paragraph(f"{legend} of the net without it and those above it. {state}", "note")
+    if part.more:
+        yield Paragraph(f"The search stopped at {counted(len(part.found), 'suspect')}; --robust goes on.", "note")
+    yield _table(part, survey)
+    told = [(number, one) for number, one in enumerate(part.found, 1) if one.remark or one.inseparable]
+    for number, one in told if detail.full else told[:MOST_TOLD]:
+        text = f"{number}. {one.remark}".rstrip()
+        if one.inseparable:
+            text += " The same corrections would come from a mistake in any line marked `or`."
+        yield Paragraph(text)
+
+
+def _table(part: Suspects, survey: Survey) -> Table:
+    numbers, all_of = [], []
+    for number, one in enumerate(part.found, 1):
+        numbers += [str(number), *["or"] * len(one.inseparable)]
+        all_of += [one, *(rival._replace(m0_without=None) for rival in one.inseparable)]
+    signs = ["" if one.row < 0 else "+" if as_written(one, survey) > 0 else "-" for one in all_of]
+    return Table(
+        [
+            doc.texts("", numbers),
+            doc.texts("suspect", [name_of(one, survey).removeprefix("the ") for one in all_of]),
+            doc.texts("line", [line_of(one, survey).removeprefix("line ") for one in all_of]),
+            doc.texts("mistake", [sign + size_of(one, survey) for sign, one in zip(signs, all_of)])._replace(
+                numeric=True
+            ),
+            doc.numbers("test", "", [one.test for one in all_of], 1),
+            doc.numbers("m0", "", [one.m0_without for one in all_of], 2),
+        ],
+        2,
+    )
+
+
+def keys(part: Suspects, result: Result) -> dict[str, Any]:
+    survey = result.survey
+    return {
+        "suspects": [
+            _record(one, survey)
+            | {"m0_without": one.m0_without, "set_aside": part.set_aside}
+            | {"inseparable": [_record(rival, survey) for rival in one.inseparable]}
+            for one in part.found
+        ]
+    }
+
+
+def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
+    rows, names, (file, line) = survey.observations, survey.points.names, place_of(suspect, survey)
+    record: dict[str, Any]
+    if suspect.row < 0:
+        shift = to_book_axes(np.array([suspect.shift or (math.nan,) * 3]), survey.head.axes)[0]
+        record = {"kind": "point", "point": names[suspect.point], "shift": dict(zip("xyz", shift.tolist()))}
+    else:
+        kind, start = Kind(rows.kind[suspect.row]), names[rows.start[suspect.row]]
+        ends = {"at": start, "from": names[rows.back[suspect.row]]} if kind == Kind.ANGLE else {"from": start}
+        record = {"kind": kind.key, **ends, "to": names[rows.end[suspect.row]]}
+    small = survey.units.rho if is_angular(suspect, survey) else 1.0
+    figures = {"estimate": as_written(suspect, survey) * small, "m": suspect.m * small, "test": suspect.test}
+    return record | {"source": survey.sources[file].name, "line": line} | figures | {"cause": suspect.cause}

@@ -1,0 +1,66 @@
+"""A suspect in words, for a report and for the error of a net that cannot be adjusted."""
+
+import math
+
+import numpy as np
+
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Survey
+from geocalc.results.suspects import Suspect
+
+
+def accusation(suspect: Suspect, survey: Survey) -> str:
+    """'the direction from A to B, line 41, is about 100 gon too large'."""
+    size = size_of(suspect, survey)
+    if suspect.row < 0:
+        return f"{name_of(suspect, survey)}, {line_of(suspect, survey)}, is about {size} from where the net puts it"
+    way = "large" if as_written(suspect, survey) > 0 else "small"
+    return f"{name_of(suspect, survey)}, {line_of(suspect, survey)}, is about {size} too {way}"
+
+
+def name_of(suspect: Suspect, survey: Survey) -> str:
+    return f"the fixed point {survey.points.names[suspect.point]}" if suspect.row < 0 else survey.describe(suspect.row)
+
+
+def place_of(suspect: Suspect, survey: Survey) -> tuple[int, int]:
+    """The file and the line."""
+    if suspect.row < 0:
+        return int(survey.points.file[suspect.point]), int(survey.points.line[suspect.point])
+    return int(survey.observations.file[suspect.row]), int(survey.observations.line[suspect.row])
+
+
+def line_of(suspect: Suspect, survey: Survey) -> str:
+    file, line = place_of(suspect, survey)
+    return f"line {line}" + f" of {survey.sources[file].name}" * (file > 0)
+
+
+def is_angular(suspect: Suspect, survey: Survey) -> bool:
+    return suspect.row >= 0 and bool(survey.observations.kind[suspect.row] <= Kind.ZENITH)
+
+
+def as_written(suspect: Suspect, survey: Survey) -> float:
+    """The estimate in the file's own sense of rotation."""
+    if suspect.row < 0:
+        return suspect.estimate
+    rows = survey.observations.take(np.array([suspect.row]))
+    return float(survey.as_written(rows, np.array([suspect.estimate]), False)[0])
+
+
+def size_of(suspect: Suspect, survey: Survey) -> str:
+    """To the figures that its mean error bears out, and four at most."""
+    units, size = survey.units, abs(suspect.estimate)
+    if not is_angular(suspect, survey):
+        factor, unit = (1000.0, units.millimetre) if size < 1 and units.length == "m" else (1.0, units.length)
+    elif size * units.rho < 1000:
+        factor, unit = units.rho, units.second
+    else:
+        factor, unit = units.per_radian, "gon" if units.angle == "gon" else "deg"
+    decimals = _decimals(size * factor, 3 if suspect.row < 0 else 4)
+    if suspect.m > 0:
+        decimals = min(decimals, _decimals(suspect.m * factor, 1))
+    figure = f"{size * factor:,.{decimals}f}"
+    return f"{figure.rstrip('0').rstrip('.') if decimals else figure} {unit}".replace(' "', '"')
+
+
+def _decimals(size: float, digits: int) -> int:
+    return max(digits - 1 - math.floor(math.log10(size)), 0) if size > 0 else 0
