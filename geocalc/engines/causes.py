@@ -146,7 +146,8 @@ def _wrong_name(case: _Case) -> Cause:
 def _misses(case: _Case, rest: Fit, rows: Ints, column: str, points: Ints) -> Floats:
     """For each point in that column, the worst misfit of these rows, in tolerances."""
     table = case.survey.observations
-    trial = table.take(np.repeat(rows, len(points)))._replace(**{column: np.tile(points, len(rows))})
+    trial = table.take(np.repeat(rows, len(points)))
+    getattr(trial, column)[:] = np.tile(points, len(rows))
     misfit = (Evaluator(trial)(rest.state).value - trial.value).reshape(len(rows), -1)
     if column == "start":  # at another station the sets have another orientation
         for number in set(table.set[rows].tolist()) - {-1}:

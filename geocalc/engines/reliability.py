@@ -15,7 +15,7 @@ def reliability_of(
     survey: Survey, tests: RowTests, standard: Standard, summary: Summary, sigma: Floats, places: Floats | None = None
 ) -> Reliability:
     """`tests` and the a priori `sigma` cover all the survey's rows. Without `places` there is no effect to give."""
-    rows, bounds = survey.observations, limits(standard, tests.count, summary.redundancy or 0)
+    rows, bounds = survey.observations, limits(standard, tests.testable, summary.redundancy or 0)
     scale = standard.sigma or max(summary.m0 or 0.0, standard.floor)
     test = detectable = effect = np.full(rows.size, np.nan)
     if bounds and scale:

@@ -48,11 +48,12 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
     except GeocalcError:
         if (outcome := hunt(survey, options, None)) is None:
             raise
-        plain = None
-    else:
-        outcome = hunt(plain.survey, options, plain)
-        if outcome is None:
-            return plain._replace(parts=(Suspects([], set_aside=True),))
+        return _rest(outcome, options, None)
+    outcome = hunt(plain.survey, options, plain)
+    return _rest(outcome, options, plain) if outcome else plain
+
+
+def _rest(outcome: Outcome, options: Options, plain: Fit | None) -> Fit:
     outcome, found = _explained(outcome, options)
     warnings = list(dict.fromkeys([*(plain.warnings if plain else []), *outcome.rest.warnings]))
     return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, _m0(plain)),))
@@ -91,7 +92,7 @@ def hunt(survey: Survey, options: Options, plain: Fit | None, most: int | None =
     rows = survey.observations
     if not rows.used.any() or np.isnan(rows.value[rows.used]).any():
         return None
-    phase("Looking for gross mistakes")
+    phase("looking for gross mistakes")
     start = steady_start(survey, options)
     outcome = start and _settled(survey, options, start, most)
     if outcome and not is_wrecked(outcome.rest):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, sums
+from geocalc.arrays import Flags, Floats
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
 from geocalc.engines.suspects import gross_rows, is_wrecked
@@ -83,10 +83,8 @@ def steady_start(survey: Survey, options: Options) -> Start | None:
 def _astray(network: Network, gross: Flags) -> Flags:
     """The new points with a third of their observations far out: they may have been placed by a wrong one."""
     rows, count = network.survey.observations, len(network.known)
-    wrong, seen = (
-        sum(sums(ends + 1, flags * 1.0, count + 1)[1:] for ends in (rows.start, rows.end, rows.back))
-        for flags in (gross, rows.measured)
-    )
+    ends = np.column_stack([rows.start, rows.end, rows.back]) + 1
+    wrong, seen = (np.bincount(ends[flags].ravel(), minlength=count + 1)[1:] for flags in (gross, rows.measured))
     found: Flags = network.unknown.any(axis=1) & (wrong > 1) & (3 * wrong >= seen)
     return found
 

@@ -80,7 +80,7 @@ class Alternatives:
         if not len(groups):
             return
         design, measured = self._solution.design, np.flatnonzero(self._solution.layout.measured)
-        part = self._weighted.take((2 * groups[:, None] + [0, 1]).ravel())
+        part = self._weighted.take(np.column_stack([2 * groups, 2 * groups + 1]).ravel())
         through = Rows(part.pointers, measured[part.columns], part.values, len(design)).product(design).dense()
         solved = self._solution.cofactors.times(through.T).T
         shape = (len(groups), 2, design.width)

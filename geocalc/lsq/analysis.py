@@ -55,7 +55,7 @@ class RowTests(NamedTuple):
     sharpness: Floats  # the diagonal of P Qvv P: the weight with which a mistake is estimated; zero if it cannot be
 
     @property
-    def count(self) -> int:
+    def testable(self) -> int:
         return int(np.count_nonzero(self.sharpness))
 
     def values(self, sigma: float) -> Floats:

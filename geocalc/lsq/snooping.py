@@ -54,7 +54,7 @@ def snoop(
     `groups` are described at Alternatives. Rows of one of the `kinds` may have sigmas that are all too small.
     """
     tests = tests or row_tests(solution)
-    if not tests.count or not solution.pvv > 0:
+    if not tests.testable or not solution.pvv > 0:
         return []
     search = _Search(solution, standard, tests, groups, kinds)
     stage, findings = search.alternatives.first, list[Finding]()
@@ -76,7 +76,7 @@ class _Search:
         self.cut_short = False
         self._rows = np.flatnonzero(solution.layout.measured)
         self._kinds = np.zeros(len(self._rows), np.intp) if kinds is None else kinds[self._rows]
-        self._risk = standard.risk(tests.count + len(self.alternatives.whole))
+        self._risk = standard.risk(tests.testable + len(self.alternatives.whole))
         self._least = max((standard.sigma or standard.floor) ** 2, 1e-18 * solution.pvv)
         self._limits = np.array([np.inf, normal_limit(self._risk) ** 2, -2 * math.log(self._risk)])  # by rank
 
@@ -89,7 +89,7 @@ class _Search:
     def _scores(self, stage: Stage, gains: Gains) -> Floats:
         """Twice the log of each alternative's likelihood, less a toll for its unknowns. A row wins a tie."""
         top = int(np.argmax(gains.drop))
-        scores = gains.drop / self._rest(stage, gains.drop[top], gains.rank[top])[0] - self._limits[gains.rank]
+        scores: Floats = gains.drop / self._rest(stage, gains.drop[top], gains.rank[top])[0] - self._limits[gains.rank]
         scores[self.alternatives.size :] -= 1.0
         return scores
 
