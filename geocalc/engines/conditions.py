@@ -50,7 +50,11 @@ def by_conditions(fit: Fit, options: Options) -> Fit:
 
     stations = list(angles.station_conditions())
     figures, general = _choose(
-        survey, necessary, shape, reduced(shape), [stations, *candidates(network, fit.state, angles, used, options.poles)]
+        survey,
+        necessary,
+        shape,
+        reduced(shape),
+        [stations, *candidates(network, fit.state, angles, used, options.poles)],
     )
     # Raw sets have many station conditions that say nothing of the net: they go first, by themselves.
     in_sets = survey.observations.kind == Kind.DIRECTION

@@ -66,7 +66,9 @@ def net_elements(found: Found, angles: Angles) -> Basis:
     coefficients[np.searchsorted(used, bundles.rows), :count] = touches[:, is_angle]
     own = count + np.arange(len(others))
     paths[own, others] = coefficients[others, own] = 1.0
-    labels += [(*label[:2], Kind(kind).key) for label, kind in zip(row_labels(survey, used[others]), table.kind[others])]
+    labels += [
+        (*label[:2], Kind(kind).key) for label, kind in zip(row_labels(survey, used[others]), table.kind[others])
+    ]
     value = paths @ (table.value + (done.early_v / small)[used])
     value[:count] = positive(value[:count])
     angular = np.append(np.ones(count, bool), table.angular[others])
@@ -81,7 +83,9 @@ def shown(found: Found, basis: Basis | None) -> Conditions:
     survey, necessary, done = found[:3]
     used, layout, first, last = necessary.used, necessary.model.layout, done.first, done.last
     table = survey.observations.take(used)
-    elements = basis.elements if basis else Elements(row_labels(survey, used), table.angular, table.value, last.q, last.v)
+    elements = (
+        basis.elements if basis else Elements(row_labels(survey, used), table.angular, table.value, last.q, last.v)
+    )
     closures = done.closures[len(done.closures) - len(last.k) :]
     numbers = np.column_stack([first.w, last.k, closures]).tolist()
     stated = _stated(found, found.figures, numbers, (done.early_v, done.solution.v), basis)
@@ -129,7 +133,9 @@ def _stated(
     def elements(quantity: Sum) -> dict[int, float]:
         if not basis:
             return {column[row]: sign for row, sign in quantity.rows}
-        total = np.array([sign for _, sign in quantity.rows]) @ basis.coefficients[[column[r] for r, _ in quantity.rows]]
+        total = (
+            np.array([sign for _, sign in quantity.rows]) @ basis.coefficients[[column[r] for r, _ in quantity.rows]]
+        )
         return {int(k): float(total[k]) for k in np.flatnonzero(total)}
 
     stated = []
@@ -138,8 +144,11 @@ def _stated(
         for term in condition.terms:
             (before, by_angle, by_length), (after, _, _) = (part(condition.form, term, values) for values in ground)
             rate = unit * (by_angle / rho if term.angle else by_length / SMALL_PER_LENGTH)
-            made_of = elements(term.angle or term.length or Sum())
-            entries.append(Entry(term.label, made_of, term.sign, pair(term.angle), pair(term.length), (before, after), rate))
+            main = term.angle or term.length or Sum()
+            made_of = elements(main), main.constant
+            entries.append(
+                Entry(term.label, *made_of, term.sign, pair(term.angle), pair(term.length), (before, after), rate)
+            )
         before, after = (sum(e.sign * e.part[n] for e in entries) - condition.misclosure(plane[n]) for n in (0, 1))
         excess = signed(before - condition.should) if condition.form == "angles" else before - condition.should
         poles = [(pole.name, pole.terms, pole.favourability, pole.chosen) for pole in condition.poles]

@@ -18,7 +18,7 @@ from geocalc.model.observations import Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted
 from geocalc.results import Result
-from geocalc.results.sights import Sights
+from geocalc.results.sights import Abstracts, Sights
 from geocalc.results.triangles import Triangles
 
 
@@ -36,7 +36,8 @@ def run(survey: Survey, options: Options) -> Result:
     subject = f"A net of {counted(int(fit.network.involved.any(axis=1).sum()), 'point')}"
     closed = triangles(fit, centred, bundles)
     before: list[object] = [face_differences(fit.survey), closed]
-    return net_result("net", subject, fit, options, before, [accuracy(fit, stations, closed), sights(fit, bundles)])
+    abstracts = Abstracts(bundles.rays, lambda: sights(fit, bundles)) if bundles.rays else None
+    return net_result("net", subject, fit, options, before, [accuracy(fit, stations, closed), abstracts])
 
 
 def triangles(fit: Fit, centred: Survey, bundles: Bundles) -> Triangles:
@@ -52,9 +53,7 @@ def triangles(fit: Fit, centred: Survey, bundles: Bundles) -> Triangles:
     return Triangles(corners, adjusted + gaps, adjusted, sides, excess, w, ferrero)
 
 
-def sights(fit: Fit, bundles: Bundles) -> Sights | None:
-    if not bundles.rays:
-        return None
+def sights(fit: Fit, bundles: Bundles) -> Sights:
     order, state = np.argsort(bundles.station, kind="stable"), fit.state
     station, target = bundles.station[order], bundles.target[order]
     ground, plane = (on.sight(state.places[station], state.places[target]) for on in (state.ground, Plane()))

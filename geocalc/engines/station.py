@@ -164,7 +164,9 @@ def _station(survey: Survey, bundles: Bundles, model: StationModel, solution: So
         sets=sets,
         all_combinations=_in_all_combinations(survey, rows, len(rays), solution),
         work=work_of(solution, unknown, lambda: row_labels(survey, rows), ROW_HEADINGS, names[point]),
-        stepwise=stepwise(survey, rows, bundles.target[rays], sets.p) if options.stepwise and sets and only_sets else None,
+        stepwise=stepwise(survey, rows, bundles.target[rays], sets.p)
+        if options.stepwise and sets and only_sets
+        else None,
         weights=direction_weights(cofactors, sets) if cofactors is not None and len(cofactors) else None,
     )
 

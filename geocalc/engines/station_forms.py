@@ -77,11 +77,13 @@ def _one_zero(readings: Floats, p: Floats) -> tuple[Floats, Floats]:
 
 
 def direction_weights(cofactors: Floats, sets: SetTable | None) -> DirectionWeights:
-    """Helmert's: the q whose sums in pairs come nearest to the angles' own (§ 84 (11)). For three rays they are exact."""
+    """Helmert's: the q whose sums in pairs come nearest to the angles' own (§ 84). Exact for three rays."""
     whole = np.pad(cofactors, (1, 0))
     n, angles = len(whole), whole.diagonal() + whole.diagonal()[:, None] - 2 * whole
     s = angles.sum(axis=1)
     q = s / (n - 2) - s.sum() / (2 * (n - 1) * (n - 2)) if n > 2 else s / 2
     pairs = np.triu_indices(n, 1)
     sightings = np.nansum(sets.p, axis=0) if sets else np.full(n, np.nan)
-    return DirectionWeights(np.where(np.abs(q) > 1e-10 * s.max(), q, 0.0), sightings, np.column_stack(pairs), angles[pairs])
+    return DirectionWeights(
+        np.where(np.abs(q) > 1e-10 * s.max(), q, 0.0), sightings, np.column_stack(pairs), angles[pairs]
+    )

@@ -51,7 +51,7 @@ def adjust_by_conditions(
     if stage:
         q, early_v[used] = stage.cofactors(), stage.v
     loop = _Loop(necessary, figures, general, q, early_v)
-    for from_shape, start in ((False, early_v), (True, necessary.shape.misfit * layout.measured)):
+    for start in (early_v, necessary.shape.misfit * layout.measured):
         try:
             first, last, v, determined, passes = loop.run(start, shape)
         except (NotClosed, np.linalg.LinAlgError):
@@ -77,7 +77,7 @@ def adjust_by_conditions(
         visible_steps=0,
     )
     closures = np.append(early(v, x)[1] if early else [], loop.conditions(v, x, determined)[1])
-    return Conditioned(solution, stage, early_v, first, last, determined, closures, from_shape)
+    return Conditioned(solution, stage, early_v, first, last, determined, closures, start is not early_v)
 
 
 class _Loop(NamedTuple):

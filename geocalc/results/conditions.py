@@ -22,6 +22,7 @@ class Entry(NamedTuple):
 
     label: str
     elements: dict[int, float]  # those that its angle, or else its length, is made of
+    constant: float  # added to them: half circles, fixed bearings or a fixed length
     sign: int
     angle: tuple[float, float] | None
     length: tuple[float, float] | None

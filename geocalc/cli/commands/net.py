@@ -12,7 +12,11 @@ from geocalc.cli import arguments
 @arguments.adjusting
 @arguments.method
 @click.option(
-    "--pole", "poles", metavar="POINT", multiple=True, help="With --method conditions: take this pole (or `crossing`, of the diagonals) in the quadrilaterals that have it."
+    "--pole",
+    "poles",
+    metavar="POINT",
+    multiple=True,
+    help="With --method conditions: the pole for the quadrilaterals that have it; a corner, or `crossing`.",
 )
 @arguments.robust
 @click.option(

@@ -54,5 +54,7 @@ def blocks(part: Accuracy, result: Result, detail: Detail) -> Iterator[Block]:
 
 def keys(part: Accuracy, result: Result) -> dict[str, Any]:
     kinds: dict[str, Estimate | None] = {key: getattr(part, key) for key in _OF_DIRECTIONS | _OF_ANGLES}
-    more = {name: {key: one and getattr(one, name) for key, one in kinds.items()} for name in ("uncertainty", "redundancy")}
+    more = {
+        name: {key: one and getattr(one, name) for key, one in kinds.items()} for name in ("uncertainty", "redundancy")
+    }
     return {"accuracy": {key: one and one.m for key, one in kinds.items()} | more}

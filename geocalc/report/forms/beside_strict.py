@@ -67,7 +67,11 @@ def _stepwise(station: Station, part: Stepwise, survey: Survey, detail: Detail) 
     stages = np.vstack([part.directions, station.directions])
     columns = [doc.angles(name, column, units) for name, column in zip(targets[1:], stages.T[1:])]
     labels = doc.texts("stage", [*map(str, range(1, len(stages))), "strict"])
-    yield Table([labels, *columns, doc.numbers("[pvv]", "", np.append(part.pvv, station.pvv), 2)], breaks=[len(part.pvv)])
+    yield Table(
+        [labels, *columns, doc.numbers("[pvv]", "", np.append(part.pvv, station.pvv), 2)], breaks=[len(part.pvv)]
+    )
     gap = np.abs(signed(part.directions[-1] - station.directions)).max() * units.rho
     text = f"The last stage is within {gap:.3f}{units.second} of the strict result"
-    yield Paragraph(f"{text}." if part.settled else f"{text}, and is still moving: the sets have few targets in common.")
+    yield Paragraph(
+        f"{text}." if part.settled else f"{text}, and is still moving: the sets have few targets in common."
+    )

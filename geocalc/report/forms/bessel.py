@@ -37,7 +37,7 @@ def stations(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail
 
 def _weight_coefficients(part: Conditions, stage: FirstStage) -> Table:
     element, q = stage.rays[:, 2], part.elements.q
-    bundle = np.cumsum(element < 0)[element >= 0]
+    bundle = np.cumsum(element < 0, dtype=np.intp)[element >= 0]
     lengths = np.searchsorted(bundle, bundle, "right") - np.arange(len(bundle))
     rows = np.arange(len(bundle))
     decimals = doc.decimals_for(float(q.diagonal()[rows].max(initial=0.0)), 3, least=4)

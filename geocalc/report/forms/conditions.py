@@ -148,7 +148,9 @@ def _checks(part: Conditions, letters: list[str], survey: Survey, detail: Detail
     shown, note = detail.rows(np.abs(w * k), "with the largest w k")
     yield Heading("Checks", 3)
     if part.from_shape:
-        yield Paragraph("The observations are too far out to linearise at; each w is that of an approximate net.", "bad")
+        yield Paragraph(
+            "The observations are too far out to linearise at; each w is that of an approximate net.", "bad"
+        )
     yield from note
     yield Table(
         [
@@ -199,7 +201,7 @@ def records(part: Conditions, survey: Survey) -> list[dict[str, Any]]:
         unit = 1.0 if one.form in ("angles", "logarithms") else SMALL_PER_LENGTH
         points = [survey.points.names[point] for point in one.points]
         entry = {"kind": one.kind, "points": points, "w": one.w / unit, "k": one.k * unit}
-        entries.append(entry | {"pole": name for name, _, _, chosen in one.poles if chosen})
+        entries.append(entry | {"pole": next((name for name, _, _, chosen in one.poles if chosen), None)})
     return entries
 
 

@@ -6,17 +6,18 @@ from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
 from geocalc.results import Result
-from geocalc.results.sights import Sights
+from geocalc.results.sights import Abstracts
 
 
-def blocks(part: Sights, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(abstracts: Abstracts, result: Result, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
     survey, units = result.survey, result.survey.units
     yield Heading("Station abstracts")
-    if detail.too_long(len(part.station)):
-        yield Paragraph(f"For these {len(part.station):,} rays, use --full or -o FILE.", "note")
+    if detail.too_long(abstracts.rays):
+        yield Paragraph(f"For these {abstracts.rays:,} rays, use --full or -o FILE.", "note")
         return
+    part = abstracts.sights()
     legend = "T and S are the adjusted bearing and length of each ray, v the mean correction of its directions"
     columns = [
         doc.names("station", survey.points.names, part.station),

@@ -1,6 +1,7 @@
 """Each condition written out: its terms before and after, and its linear equation (Jordan 1904, §§ 62, 64, 69)."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from geocalc.model.angles import format_angle
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, fixed
-from geocalc.results.conditions import Conditions, Elements, Stated
+from geocalc.results.conditions import Conditions, Elements, Entry, Stated
 
 MOST_SUMMANDS = 6  # of an angle; the numbers of more are left to the equation
 
@@ -43,7 +44,9 @@ def blocks(part: Conditions, letters: list[str], survey: Survey) -> Iterator[Blo
         if abs(one.reduction) >= 0.005:
             what = "the spherical excess and other reductions" if one.form == "angles" else "the reductions"
             unit = unit_of(one, survey)
-            yield Paragraph(f"'should be' has {fixed(one.reduction, 2, True)} {unit} for {what}.".replace(' "', '"'), "note")
+            yield Paragraph(
+                f"'should be' has {fixed(one.reduction, 2, True)} {unit} for {what}.".replace(' "', '"'), "note"
+            )
         yield Paragraph(equation(b, one.w, part.elements.q.diagonal() > 1e-14))
 
 
@@ -68,17 +71,23 @@ def _poles(one: Stated) -> Iterator[Block]:
     yield Paragraph("The favourability goes by the area round the pole. --pole takes another.", "note")
 
 
-def _made_of(elements: Mapping[int, float]) -> str:
-    if len(elements) > MOST_SUMMANDS:
+def _made_of(entry: Entry, survey: Survey) -> str:
+    if len(entry.elements) > MOST_SUMMANDS:
         return "..."
-    ordered = sorted(elements.items(), key=lambda item: (-item[1], item[0]))
-    return "".join(f"{'-' if sign < 0 else '+'}({k + 1})" for k, sign in ordered).removeprefix("+")
+    halves, constant = entry.constant / math.pi, "fixed"
+    if abs(halves - round(halves)) < 1e-12:
+        constant = f"{survey.units.circle / 2:g}" * (round(halves) % 2)
+    ordered = sorted(entry.elements.items(), key=lambda item: (-item[1], item[0]))
+    terms = "".join(f"{'-' if sign < 0 else '+'}({k + 1})" for k, sign in ordered)
+    return (constant + terms).removeprefix("+") if terms else ""
 
 
 def _sizes(heading: str, one: Stated, stage: int, survey: Survey) -> Column:
     """Each term's angle, or else its length."""
     cells = [
-        format_angle(entry.angle[stage], survey.units) if entry.angle else fixed(entry.length and entry.length[stage], 4)
+        format_angle(entry.angle[stage], survey.units)
+        if entry.angle
+        else fixed(entry.length and entry.length[stage], 4)
         for entry in one.entries
     ]
     return Column(heading, "", [*cells, "", "", ""], numeric=True)
@@ -90,7 +99,7 @@ def _terms(one: Stated, survey: Survey) -> Table:
     labels = [("- " if entry.sign < 0 else "+ ") * signed + entry.label for entry in entries]
     columns = [doc.texts("", [*labels, "sum", "should be", "w"])]
     if one.form not in ("north", "east"):
-        columns.append(doc.texts("", [*(_made_of(entry.elements) for entry in entries), "", "", ""]))
+        columns.append(doc.texts("", [*(_made_of(entry, survey) for entry in entries), "", "", ""]))
     parts = np.array([entry.part for entry in entries])
     total = np.array([entry.sign for entry in entries]) @ parts
     before, after = np.vstack([parts, total, one.should, total - one.should]).T
