@@ -20,8 +20,7 @@ NEGLIGIBLE = 1e-9  # of the whole effort
 
 class Distribution(NamedTuple):
     weights: Floats  # of the measured rows
-    before: float  # the cofactor of the function
-    after: float
+    gain: float  # the function's mean error with them, over that with the given weights
 
 
 class Unsolved(Exception):
@@ -36,13 +35,15 @@ def best_weights(solution: Solution, function: Floats, effort: Floats) -> Distri
     given = layout.weights.p * (measured @ solution.cofactors.times(function)) * cost  # F c, with the book's weights
     before, size = float(given**2 @ (1 / effort)), np.abs(given).sum()
     if not size:
-        return Distribution(effort, 0.0, 0.0)
+        return Distribution(effort, 1.0)
     terms = (sparse.diags_array(1 / cost) @ measured).T.tocsr()
     largest = abs(terms).max(axis=1).toarray().ravel()
     even = sparse.diags_array(1 / np.where(largest > 0, largest, 1.0))
     shares = np.abs(_least_sum((even @ terms).tocsc(), (even @ held.T).tocsc(), given / size))
     shares[shares < NEGLIGIBLE] = 0.0
-    return Distribution(shares / shares.sum() * effort.sum(), before, float((size * shares.sum()) ** 2 / effort.sum()))
+    return Distribution(
+        shares / shares.sum() * effort.sum(), float(size * shares.sum() / np.sqrt(effort.sum() * before))
+    )
 
 
 def _sparse(rows: Rows) -> sparse.csr_array:

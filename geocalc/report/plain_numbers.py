@@ -55,7 +55,9 @@ def aligned(heading: str, cells: Iterable[str]) -> Column:
     cells = list(cells)
     tails = [len(tail[0]) if (tail := re.search(r'[.e"].*', cell)) else 0 for cell in cells]
     longest = max(tails, default=0)
-    return Column(heading, "", [cell and cell + " " * (longest - tail) for cell, tail in zip(cells, tails)], numeric=True)
+    return Column(
+        heading, "", [cell and cell + " " * (longest - tail) for cell, tail in zip(cells, tails)], numeric=True
+    )
 
 
 def column(heading: str, values: Floats, digits: int = 3, sign: bool = False) -> Column:
@@ -69,4 +71,6 @@ def row_places(sizes: Floats, groups: Sequence[Flags]) -> list[int]:
     for members in groups:
         if (sound := members & (sizes > 0)).any():
             decimals[members] = places(float(np.median(sizes[sound])))
-    return [max(usual, places(size, 2)) if size > 0 else usual for usual, size in zip(decimals.tolist(), sizes.tolist())]
+    return [
+        max(usual, places(size, 2)) if size > 0 else usual for usual, size in zip(decimals.tolist(), sizes.tolist())
+    ]

@@ -25,7 +25,10 @@ def run(survey: Survey, options: Options) -> Result:
     fit = fit_problem(System(survey, problem))
     work, summary = problem_work(fit), summary_of(fit, options)
     outcome, warnings = solved(fit, summary, options, work), survey.warnings + fit.system.warnings + fit.warnings
-    if outcome.observations and (astray := np.flatnonzero(rows.angular & (np.abs(outcome.observations.v) > ASTRAY))).size:
+    if (
+        outcome.observations
+        and (astray := np.flatnonzero(rows.angular & (np.abs(outcome.observations.v) > ASTRAY))).size
+    ):
         names = listed([rows.label(row) for row in astray])
         warnings.append(f"The angles of {names} miss by many degrees. Angles are not wrapped here: add or take 360.")
     if options.steps and work and work.absent:

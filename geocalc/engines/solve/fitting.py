@@ -71,7 +71,9 @@ def _find(system: System) -> tuple[Floats, int, list[str]]:
     if found.doubt:
         raise found.doubt
     names = listed([name for name, lacking in zip(system.names, absent) if lacking])
-    warning = f"The problem is not linear and gives no start for {names}. This is the best solution that a search found."
+    warning = (
+        f"The problem is not linear and gives no start for {names}. This is the best solution that a search found."
+    )
     return z, iterations, [warning] * bool(names)
 
 

@@ -37,7 +37,9 @@ def error_equations(survey: Survey, problem: Problem) -> Equivalent:
         warnings.append("The normal equations are singular to within the rounding of their figures, and are taken so.")
     too_small = ll is not None and ll < least * (1 - 1e-9)
     if too_small:
-        warnings.append(f"[ll] = {ll:g} is less than the {least:g} that the unknowns take from it, so there is no [pvv].")
+        warnings.append(
+            f"[ll] = {ll:g} is less than the {least:g} that the unknowns take from it, so there is no [pvv]."
+        )
     rest = np.sqrt(max((ll or 0.0) - least, 0.0))
     rows = Rows.of_dense(np.vstack([design, np.zeros(len(size))]))
     return Equivalent(rows, np.append(misfit, rest), ll is not None and not too_small, warnings)

@@ -42,7 +42,7 @@ def sigmas_stated(fit: Fit) -> bool:
     return stated or (len(rows.value) > 0 and not np.isnan(rows.sigma[rows.measured]).any())
 
 
-def solved(fit: Fit, summary: Summary, options: Options, work: ProblemWork | None) -> Solved:
+def solved(fit: Fit, summary: Summary, options: Options, work: ProblemWork | None, planned: bool = False) -> Solved:
     system, problem, z = fit.system, fit.system.problem, fit.z
     columns = np.arange(len(system.bare), len(z))
     units, small = Rows.units(columns, len(z)), system.small[columns]
@@ -52,12 +52,12 @@ def solved(fit: Fit, summary: Summary, options: Options, work: ProblemWork | Non
     derived = _quantities(fit, [each.name for each in problem.derived], values, gradients, small, summary.scale)
     merely_propagated = not (problem.unknowns.names or problem.conditions or problem.models)
     slopes = gradients.scaled(small).dense() / system.small if merely_propagated else None
-    observations, mistakes = (None, []) if problem.normals else _observations(fit, summary, options, work)
+    observations, mistakes = (None, []) if problem.normals else _observations(fit, summary, options, work, planned)
     cofactors = None
     if len(columns) <= LARGEST_TABLE:
         by_y = fit.model.by_y(units.scaled(system.small[columns])).dense() * fit.model.gain
         cofactors = by_y @ fit.solution.cofactors.times(by_y.T) if len(columns) else np.zeros((0, 0))
-    return Solved(unknowns, cofactors, observations, _closures(fit, work), derived, slopes, mistakes)
+    return Solved(unknowns, cofactors, observations, _closures(fit, work), derived, slopes, mistakes, planned)
 
 
 def functions(fit: Fit) -> tuple[Floats, Rows]:
@@ -80,11 +80,11 @@ def _quantities(fit: Fit, names: list[str], values: Floats, gradients: Rows, sma
 
 
 def _observations(
-    fit: Fit, summary: Summary, options: Options, work: ProblemWork | None
+    fit: Fit, summary: Summary, options: Options, work: ProblemWork | None, planned: bool
 ) -> tuple[Adjusted, list[Mistake]]:
     system, solution, gain = fit.system, fit.solution, fit.model.gain
     survey, rows, tests = system.survey, slice(0, system.count), row_tests(solution)
-    sigma = gain * survey.head.sigmas.unit if sigmas_stated(fit) else None
+    sigma = gain * survey.head.sigmas.unit if planned or sigmas_stated(fit) else None
     standard = Standard(sigma, options.level(survey), floor=1e3 * gain * fit.model.shape.noise)
     limit = limits(standard, tests.count, solution.redundancy)
     scale = sigma or gain * summary.scale
@@ -100,7 +100,7 @@ def _observations(
         statistic="w" if sigma else "tau",
         limit=limit.test if limit and testable else None,
     )
-    findings = snoop(solution, standard, tests, most=MOST_MISTAKES) if testable else []
+    findings = snoop(solution, standard, tests, most=MOST_MISTAKES) if testable and not planned else []
     return adjusted, [
         Mistake(
             one.row,

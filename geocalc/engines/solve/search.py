@@ -35,7 +35,11 @@ def search(system: System) -> Found:
     if len(system.held) * len(absent) ** 2 > MOST_WORK / 1e3:
         raise failure
     start, trials = np.where(absent, 1.0, system.start), list[_Trial]()
-    floor = 1e-9 * float(np.linalg.norm(np.nan_to_num(system.problem.observations.value))) * np.sqrt(system.p.max(initial=0))
+    floor = (
+        1e-9
+        * float(np.linalg.norm(np.nan_to_num(system.problem.observations.value)))
+        * np.sqrt(system.p.max(initial=0))
+    )
     for number in range(MOST_TRIALS if absent.any() else 1):
         if trial := _descend(system, start):
             trials = sorted([*trials, trial], key=lambda trial: trial.misfit)

@@ -42,7 +42,9 @@ class System:
         count, conditions = len(self._ready.misfit) if self._ready else len(rows.value), len(problem.conditions)
         self.count = count  # of the rows that are observations
         self.measured = np.append(np.ones(count, bool) if self._ready else rows.measured, np.zeros(conditions, bool))
-        self.held = np.append(np.zeros(count, bool) if self._ready else rows.held & rows.used, np.ones(conditions, bool))
+        self.held = np.append(
+            np.zeros(count, bool) if self._ready else rows.held & rows.used, np.ones(conditions, bool)
+        )
         self.p = np.ones(count) if self._ready else rows.p(survey.head.sigmas.unit)[rows.measured]
         self.row_small = np.append(np.ones(count) if self._ready else rows.small, self.small_of(problem.conditions))
         varying = self._column.keys() | self._mentioned.keys()
@@ -61,7 +63,9 @@ class System:
         """The names of angles. An unknown is one if its start is, or if it is a term of a sum that is an angle."""
         problem = self.problem
         rows, unknowns = problem.observations, problem.unknowns
-        angles = {name for name, angular in zip(self.names, np.append(rows.angular[self.bare], unknowns.angular)) if angular}
+        angles = {
+            name for name, angular in zip(self.names, np.append(rows.angular[self.bare], unknowns.angular)) if angular
+        }
         angles |= {name for name, row in self._mentioned.items() if rows.angular[row]}
         for model, members in zip(problem.models, self._members):
             if rows.angular[members].any():

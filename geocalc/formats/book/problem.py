@@ -11,6 +11,7 @@ from geocalc.formats.book import problem_keys as keys
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.measurements import Measurement, as_columns, measurement, quantity, sigma_warnings
 from geocalc.formats.book.normals import read_normals
+from geocalc.formats.book.problem_keys import PROBLEM, SERIES
 from geocalc.formats.book.series import read_series
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.model.builder import SurveyBuilder
@@ -19,7 +20,7 @@ from geocalc.model.formula import NAME, parse_formula
 from geocalc.model.problem import Problem, Statement, Unknowns
 from geocalc.model.words import listed
 
-__all__ = ["read_problem", "read_series"]
+__all__ = ["PROBLEM", "SERIES", "read_problem", "read_series"]
 
 
 def read_problem(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
@@ -150,7 +151,9 @@ class _ProblemReader:
         for index, statement in enumerate(problem.models):
             with self.faults:
                 self.check_model(problem, index, statement, known)
-        known = Counter(name for name in rows.names if name and name not in self.unknowns) + Counter(list(self.unknowns))
+        known = Counter(name for name in rows.names if name and name not in self.unknowns) + Counter(
+            list(self.unknowns)
+        )
         for statement in problem.conditions + problem.derived:
             with self.faults:
                 self.require_known(statement, statement.formula.names, known)

@@ -32,7 +32,9 @@ def blocks(part: Law, result: Result, detail: Detail) -> Iterator[Block]:
         return
     yield Heading("The law of errors")
     scaled = "Each error e is brought to the size of a true error of one measurement of weight 1."
-    yield Paragraph(f"{scaled} If the normal law holds, every power gives the same m; the squares give it best.", "note")
+    yield Paragraph(
+        f"{scaled} If the normal law holds, every power gives the same m; the squares give it best.", "note"
+    )
     _, names, powers, m, uncertainty = zip(*part.estimates)
     decimals = plain.places(part.m)
     yield Table(
@@ -87,14 +89,20 @@ def _largest(part: Law, result: Result, decimals: int) -> Iterator[Block]:
     }
     known = {name: size for name, size in sizes.items() if size is not None}
     figures = plain.aligned("|e|", (plain.number(size, decimals) + part.unit for size in known.values()))
-    yield Table([texts("", list(known)), figures, numbers("times m", "", [size / part.m for size in known.values()], 2)])
+    yield Table(
+        [texts("", list(known)), figures, numbers("times m", "", [size / part.m for size in known.values()], 2)]
+    )
     if part.maximal is None:
         yield Paragraph("The fourth powers are too large for any finite limit M (Jordan, § 143).", "note")
 
 
 def keys(part: Law, result: Result) -> dict[str, Any]:
     estimates = [{"from": each.name, "m": each.m, "m_of_m": each.uncertainty} for each in part.estimates]
-    largest: dict[str, Any] = {"observation": part.largest_row, "error": part.largest, "expected": part.largest_expected}
+    largest: dict[str, Any] = {
+        "observation": part.largest_row,
+        "error": part.largest,
+        "expected": part.largest_expected,
+    }
     largest |= {"limit": part.largest_limit, "maximal": part.maximal}
     bias = part.bias and {"value": part.bias[0], "m": part.bias[1], "significant": part.biased}
     return {"series": {"estimates": estimates, "histogram": part.histogram._asdict(), "largest": largest, "bias": bias}}

@@ -60,7 +60,9 @@ def blocks(part: Solved, result: Result, detail: Detail) -> Iterator[Block]:
 def _quantities(heading: str, part: Quantities) -> Table:
     values, errors = zip(*map(plain.with_error, part.value.tolist(), part.m.tolist(), part.angular.tolist()))
     columns = [plain.aligned("value", values)] * any(values)
-    return Table([texts(heading, part.names), *columns, plain.aligned("m", errors), plain.column("weight", part.weight, 4)])
+    return Table(
+        [texts(heading, part.names), *columns, plain.aligned("m", errors), plain.column("weight", part.weight, 4)]
+    )
 
 
 def _cofactors(part: Solved, detail: Detail) -> Iterator[Block]:
@@ -96,7 +98,9 @@ def _corrections(
     if not planned:
         columns += [values("observed", value), errors("v", v, True), values("adjusted", value + v / small)]
     columns += [errors("m", m), numbers("r", "", np.where(rows.measured, part.redundancy, np.nan)[shown], 2)]
-    legend = "m is the mean error of the adjusted value; r, the redundancy number, the share of a mistake that shows in v"
+    legend = (
+        "m is the mean error of the adjusted value; r, the redundancy number, the share of a mistake that shows in v"
+    )
     if part.limit is not None and planned:
         columns.append(errors("detectable", part.detectable[shown]))
         legend += "; a detectable mistake is found four times in five"
@@ -116,18 +120,24 @@ def _conditions(part: Closures, problem: Problem) -> Iterator[Block]:
     decimals = [min(max(plain.places(abs(w), 4), 2), 10) for w in np.where(np.abs(part.w) > 1e-9, part.w, 0).tolist()]
     marks = ['"' * angular for angular in part.angular.tolist()]
     columns = [
-        plain.aligned(heading, (plain.number(w, n, True) + mark for w, n, mark in zip(values.tolist(), decimals, marks)))
+        plain.aligned(
+            heading, (plain.number(w, n, True) + mark for w, n, mark in zip(values.tolist(), decimals, marks))
+        )
         for heading, values in (("w", part.w), ("after", part.after))
     ]
     written = [" ".join(each.formula.text.split()) for each in problem.conditions]
     lines = numbers("line", "", [each.line for each in problem.conditions], 0)
-    yield Table([lines, texts("condition", [text if len(text) <= 44 else text[:41] + "..." for text in written]), *columns])
+    yield Table(
+        [lines, texts("condition", [text if len(text) <= 44 else text[:41] + "..." for text in written]), *columns]
+    )
 
 
 def _propagation(part: Solved, rows: Measurements, sigma: Floats, detail: Detail) -> Iterator[Block]:
     assert part.slopes is not None
     yield Heading("Propagation of error")
-    yield Paragraph("m^2 is the sum of the squares of derivative x sigma (Jordan, § 5). Angles count in seconds.", "note")
+    yield Paragraph(
+        "m^2 is the sum of the squares of derivative x sigma (Jordan, § 5). Angles count in seconds.", "note"
+    )
     for name, slopes in zip(part.derived.names, part.slopes):
         terms = np.where(rows.held, 0.0, slopes * sigma)
         members = np.flatnonzero(terms)

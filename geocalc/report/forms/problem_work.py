@@ -50,7 +50,9 @@ def _normals(part: Work, has_ll: bool, detail: Detail) -> Iterator[Block]:
     yield from work.gauss_table(table if has_ll else _without_ll(table), letters, detail)
     closing = [f"[vv] = {number(table.pvv, max(places(table.pvv), 2))}"] * has_ll
     if size:
-        closing.append(f"{letters[-1]} = {digits_of(table.x[-1], 3, True)}, weight {digits_of(table.stages[-2][0, 0], 4)}")
+        closing.append(
+            f"{letters[-1]} = {digits_of(table.x[-1], 3, True)}, weight {digits_of(table.stages[-2][0, 0], 4)}"
+        )
     yield Paragraph("; ".join(closing) + ".")
 
 
@@ -60,7 +62,9 @@ def _without_ll(table: GaussTable) -> GaussTable:
     def blanked(stages: list[Floats]) -> list[Floats]:
         return [np.concatenate([stage[:-1], stage[-1:] * np.nan]) for stage in stages]
 
-    return table._replace(stages=blanked(table.stages), subtracted=blanked(table.subtracted), checks=blanked(table.checks))
+    return table._replace(
+        stages=blanked(table.stages), subtracted=blanked(table.subtracted), checks=blanked(table.checks)
+    )
 
 
 def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: list[Paragraph]) -> Iterator[Block]:
@@ -71,7 +75,9 @@ def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: lis
         return
     letters = work.letters(size)
     for letter, index, factor in zip(letters, part.conditions, part.factors):
-        yield Paragraph(f"{letter}: {problem.conditions[index].formula.text}" + f", times {factor:g}" * int(factor != 1))
+        yield Paragraph(
+            f"{letter}: {problem.conditions[index].formula.text}" + f", times {factor:g}" * int(factor != 1)
+        )
     yield Paragraph("[av] + w = 0, and so on. With the correlates k, each v = (a ka + b kb + ...) / p.", "note")
     yield from units
     decimals = max(decimals_for(float(np.abs(part.v).max()), 3), 3)

@@ -76,7 +76,9 @@ def blocks(part: Averaged, result: Result, detail: Detail) -> Iterator[Block]:
     mark = '"' * int(series.measurements.angular[0])
     figures = plain.aligned("", (plain.digits_of(value or 0.0) + mark for value in values))
     yield Heading("Mean errors")
-    yield Table([texts("", names), figures, texts("", [text if weighted else text.replace("[p", "[") for text in formulas])])
+    yield Table(
+        [texts("", names), figures, texts("", [text if weighted else text.replace("[p", "[") for text in formulas])]
+    )
 
 
 def _members(part: Averaged, series: Series, detail: Detail) -> Iterator[Block]:

@@ -1,0 +1,106 @@
+"""The plan of a net, in plan, in height or both."""
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats
+from geocalc.engines.coordinates import net_result
+from geocalc.engines.figures import check_figures
+from geocalc.engines.fitting import Fit, fit_net
+from geocalc.engines.options import Options
+from geocalc.engines.plan.optimum import optimum, target_of
+from geocalc.geometry.bundles import bundles_of
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.terms import UP
+from geocalc.geometry.involvement import involved_coordinates, touching
+from geocalc.geometry.network import Network
+from geocalc.geometry.start import Start, Unplaced, approximate
+from geocalc.model.observations import COORDINATES, HEIGHTS_ALONE
+from geocalc.model.survey import Survey
+from geocalc.model.words import counted, listed
+from geocalc.results import Result
+from geocalc.results.derived import DerivedValues
+from geocalc.results.frame import Frame
+from geocalc.results.observations import Corrections
+from geocalc.results.optimum import Optimum
+from geocalc.results.planned import Planned
+from geocalc.results.points import Coordinates
+from geocalc.results.reliability import Reliability
+
+
+def plan_net(survey: Survey, options: Options) -> Result:
+    if not survey.observations.used.any():
+        mend = "This book is for `geocalc errors`." if survey.series else "`geocalc sample plan` prints a plan."
+        raise survey.source.error("the book plans no observations", mend=mend)
+    target = None if options.optimise is None else target_of(options.optimise, survey.derived.names, survey)
+    start, arbitrary = _start(survey)
+    fit = fit_net(_with_values(survey, start), options, start)
+    fit.warnings.extend([*fit.state.ground.warnings, *check_figures(fit, bundles_of(fit.survey))[1]])
+    if not fit.network.priors.stated[fit.survey.observations.measured].all():
+        fit.warnings.append("The book does not state every sigma, so the plan rests on defaults. Add `sigma:`.")
+    subject = f"A plan for {counted(int(fit.network.involved.any(axis=1).sum()), 'point')}"
+    full = net_result("plan", subject, fit, options, [], [])
+    corrections, reliability, points = full.part(Corrections), full.part(Reliability), full.part(Coordinates)
+    parts: list[object] = [full.part(Frame), points._replace(places=np.where(arbitrary, np.nan, points.places))]
+    if derived := full.find(DerivedValues):
+        known = ~touching(survey.derived.rows, arbitrary)
+        parts.append(derived._replace(value=np.where(known, derived.value, np.nan)))
+    parts.append(
+        Planned(corrections.sigma, corrections.m, corrections.redundancy, reliability.detectable, reliability.effect)
+    )
+    if derived and target is not None:
+        parts.append(_optimum(fit, target, derived.m))
+    return full._replace(parts=parts, failed=False)
+
+
+def _start(survey: Survey) -> tuple[Start, Flags]:
+    """The book's coordinates, else those from what is measured already; and the heights that are merely assumed."""
+    rows, given = survey.observations, survey.points.given
+    involved, places = involved_coordinates(survey), given.copy()
+    needed = involved_coordinates(survey.with_observations(used=rows.used & ~rows.are(*HEIGHTS_ALONE)))
+    measured = rows.used & ~np.isnan(rows.value)
+    found = None
+    if (needed & np.isnan(given)).any() and (measured & ~rows.are(*COORDINATES)).any():
+        try:
+            found = approximate(survey.with_observations(used=measured))
+            places = found.places.copy()
+        except Unplaced as unplaced:
+            places = np.where(unplaced.coordinates, np.nan, unplaced.places)
+    if (lacking := needed & np.isnan(places)).any():
+        points, what = np.flatnonzero(lacking.any(axis=1)), "coordinates" if lacking[:, 0].any() else "heights"
+        message = f"a plan needs rough {what} for {listed([survey.points.names[point] for point in points])}"
+        raise survey.error_at_point(int(points[0]), message, "Take them from a map, and list them under `points`.")
+    arbitrary = involved & np.isnan(places)  # a levelling is as precise at one height as at another
+    places[arbitrary[:, UP], UP] = 0.0
+    if found:
+        return found._replace(places=places), arbitrary
+    return Start(places, np.zeros(given.shape, bool), np.ones(given.shape), True, True), arbitrary
+
+
+def _with_values(survey: Survey, start: Start) -> Survey:
+    """As if measured without error, and from the centres."""
+    centred = [setup._replace(eccentric=None) for setup in survey.setups]
+    survey = survey._replace(setups=centred, eccentric_targets={}, readings=[], staff_books=[])
+    survey = survey.with_observations(value=np.ones(survey.observations.size))
+    network = Network(survey, start)
+    values = Evaluator(survey.observations)(network.state(np.zeros(len(network.parameters)))).value
+    return survey.with_observations(value=np.nan_to_num(values))
+
+
+def _optimum(fit: Fit, target: int, m: Floats) -> Optimum:
+    survey, units = fit.survey, fit.survey.units
+    rows, (names, derived) = survey.observations, survey.derived
+    tied = rows.measured & rows.are(*COORDINATES)
+    for members, _ in fit.solution.layout.weights.correlations:
+        tied[np.flatnonzero(rows.measured)[members]] = True
+    for row in np.flatnonzero(tied)[:1].tolist():
+        message = f"--optimise cannot move effort to or from {survey.describe(row)}"
+        raise survey.error_at(row, message, "Fix the points that have a sigma, and give vectors a plain `sigma`.")
+    wanted = derived.take(np.array([target]))
+    design = fit.network.design(Evaluator(wanted)(fit.state), np.ones(1), np.isfinite(m[[target]]))
+    errors = m * np.where(derived.angular, units.rho, 1.0)
+    unit = (1.0, units.second) if derived.angular[target] else (1000.0, units.millimetre)
+
+    def describe(row: int) -> str:
+        return survey.describe(row).removeprefix("the ")
+
+    return optimum(survey, names[target], fit.solution, design.dense()[0], rows.weight, errors, target, unit, describe)

@@ -1,0 +1,49 @@
+"""`--optimise`, for nets and problems alike."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.lsq.adjustment import Solution
+from geocalc.model.errors import nearest
+from geocalc.model.survey import Survey
+from geocalc.model.words import listed
+from geocalc.results.optimum import Optimum
+
+
+def target_of(name: str, derived: Sequence[str], survey: Survey) -> int:
+    if name in derived:
+        return derived.index(name)
+    like = nearest(name, derived)
+    mend = f"Did you mean {like}?" if like else f"It has {listed(derived)}." if derived else "Add it there."
+    raise survey.source.error(f"--optimise {name}: the book has no such quantity under `derive`", mend=mend)
+
+
+def optimum(
+    survey: Survey,
+    name: str,
+    solution: Solution,
+    function: Floats,
+    weights: Floats,
+    errors: Floats,
+    target: int,
+    unit: tuple[float, str],
+    describe: Callable[[int], str],
+) -> Optimum:
+    """`weights` are those of all the observations, `errors` the m of all the derived quantities."""
+    from geocalc.lsq.schreiber import Unsolved, best_weights
+
+    measured = solution.layout.measured[: len(weights)]
+    if not errors[target] > 0:
+        fault = "has no error, whatever is measured" if errors[target] == 0 else "is not determined by this plan"
+        raise survey.source.error(f"--optimise {name}: it {fault}", mend="Choose another quantity.")
+    try:
+        best = best_weights(solution, function, weights[measured])
+    except Unsolved as unsolved:
+        message = f"--optimise {name}: the best weights were not found ({unsolved})"
+        raise survey.source.error(message, mend="Try the part of the plan that lies around it.") from None
+    before, after, errors = np.where(measured, weights, np.nan), np.full(len(weights), np.nan), errors.copy()
+    after[measured], m = best.weights, float(errors[target])
+    errors[target] *= best.gain
+    return Optimum(name, before, after, m, float(errors[target]), unit, errors, describe)

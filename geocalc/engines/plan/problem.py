@@ -1,0 +1,63 @@
+"""The plan of a general problem."""
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.engines.options import Options
+from geocalc.engines.plan.optimum import optimum, target_of
+from geocalc.engines.solve import problem_of, subject_of
+from geocalc.engines.solve.fitting import fit_problem
+from geocalc.engines.solve.outcome import functions, solved, summary_of
+from geocalc.engines.solve.system import System
+from geocalc.model.problem import Problem
+from geocalc.model.survey import Survey
+from geocalc.model.words import listed
+from geocalc.results import Result
+
+
+def plan_problem(survey: Survey, options: Options) -> Result:
+    problem = problem_of(survey)
+    if problem.normals:
+        message, mend = "ready normal equations leave nothing to plan", "`geocalc solve --apriori` gives their weights."
+        raise survey.source.error(message, problem.normals.line, mend)
+    names = [each.name for each in problem.derived]
+    target = None if options.optimise is None else target_of(options.optimise, names, survey)
+    unmeasured = bool(np.isnan(problem.observations.value).any())
+    fit = fit_problem(System(survey, _with_values(survey, problem) if unmeasured else problem))
+    summary = summary_of(fit, options)
+    part = solved(fit, summary, options, None, planned=True)
+    if unmeasured:
+        unknowns, derived = (each._replace(value=each.value * np.nan) for each in (part.unknowns, part.derived))
+        part = part._replace(unknowns=unknowns, derived=derived)
+    parts: list[object] = [part]
+    if target is not None:
+        rows, function = problem.observations, fit.model.by_y(functions(fit)[1]).dense()[target]
+        unit = (1.0, '"' * int(part.derived.angular[target]))
+        parts.append(
+            optimum(
+                survey, names[target], fit.solution, function, rows.weight, part.derived.m, target, unit, rows.label
+            )
+        )
+    subject = subject_of(problem).replace("A problem", "A plan")
+    return Result("plan", survey, subject, summary, parts, survey.warnings + fit.warnings)
+
+
+def _with_values(survey: Survey, problem: Problem) -> Problem:
+    """With the values that the models give at the start. Where all is linear, any start will do."""
+    system, rows = System(survey, problem), problem.observations
+    absent = [name for name, start in zip(system.names, system.start) if np.isnan(start)]
+    varying = {*system.names, *rows.names, *(each.name for each in problem.derived)}
+    if absent and not (system.linear and all(each.formula.is_linear(varying) for each in problem.derived)):
+        message = f"the formulas are not linear, so the plan needs a rough value for {listed(absent)}"
+        raise survey.source.error(message, problem.line, "Give an unknown its start, and an observation its `value`.")
+    start = np.nan_to_num(system.start)
+    system = System(survey, _valued(problem, np.zeros(len(rows.value))))
+    values = system.linearise(start)[1][: system.count] / rows.small
+    for row in np.flatnonzero(np.isnan(values) & rows.used)[:1].tolist():
+        raise system.undefined(start, row, "At the start,", "Check the formula and its figures.")
+    filled = _valued(problem, np.nan_to_num(values))
+    return filled._replace(unknowns=problem.unknowns._replace(start=start[len(system.bare) :]))
+
+
+def _valued(problem: Problem, values: Floats) -> Problem:
+    return problem._replace(observations=problem.observations._replace(value=values))

@@ -1,0 +1,66 @@
+"""The best weights for one quantity (Jordan 1904, §§ 48, 81)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.words import counted
+from geocalc.report import plain_numbers as plain
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Heading, Paragraph, Table, numbers, texts
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.optimum import Optimum
+
+ALL_UP_TO = 20  # observations; of more, those that get no weight are not listed
+
+
+def _errors(part: Optimum) -> tuple[str, str]:
+    factor, unit = part.unit
+    unit = unit if unit in ("", '"') else f" {unit}"
+    return plain.digits_of(part.m_before * factor) + unit, plain.digits_of(part.m_after * factor) + unit
+
+
+def lead(part: Optimum, result: Result) -> Iterator[Paragraph]:
+    before, after = _errors(part)
+    kept, count = int((part.after > 0).sum()), counted(int(np.isfinite(part.after).sum()), "observation")
+    yield Paragraph(
+        f"With the best weights the mean error of {part.name} goes from {before} to {after}, for the same effort "
+        f"on {kept:,} of the {count}. All the other figures are those of the book's own weights.",
+        "good",
+    )
+
+
+def blocks(part: Optimum, result: Result, detail: Detail) -> Iterator[Block]:
+    measured = np.isfinite(part.after)
+    members = np.flatnonzero(measured if measured.sum() <= ALL_UP_TO else part.after > 0)
+    shown, note = detail.rows(part.after[members], "that get most")
+    rows, total = members[shown], float(part.after[measured].sum())
+    yield Heading(f"The best weights for {part.name}")
+    yield Paragraph(
+        f"Schreiber's theorem (Jordan, § 48). A weight counts repetitions; their sum stays {total:g}. The best plan "
+        "measures no more than the quantity needs, so as a rule nothing checks it: keep some effort for that.",
+        "note",
+    )
+    yield from note
+    decimals = max(plain.places(float(part.after[rows].max()), 4), 1)
+    yield Table(
+        [
+            texts("observation", [*map(part.describe, rows.tolist())]),
+            numbers("before", "", part.before[rows], max(decimals, plain.places(float(part.before[rows].min()), 2))),
+            numbers("after", "", part.after[rows], decimals),
+            numbers("share", "%", 100 * part.after[rows] / total, 1),
+        ]
+    )
+    if idle := int(measured.sum()) - len(members):
+        yield Paragraph(f"The other {idle:,} get no weight." if idle > 1 else "The other one gets no weight.")
+    yield Paragraph("The mean error of {}: {} before, {} after.".format(part.name, *_errors(part)))
+
+
+def keys(part: Optimum, result: Result) -> dict[str, Any]:
+    return {
+        "observations": Records({"weight": part.after, "weight_before": part.before}),
+        "derived": Records({"m": part.errors}),
+        "optimum": {"name": part.name, "m_before": part.m_before, "m": part.m_after},
+    }

@@ -1,0 +1,90 @@
+"""The observations of a net that is not yet measured: how well each will be known, and checked."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.arrays import Ints
+from geocalc.model.observations import Kind
+from geocalc.model.words import counted, listed
+from geocalc.report import document as doc
+from geocalc.report.detail import Detail
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.forms.observations import point_columns
+from geocalc.report.records import Records
+from geocalc.results import Result
+from geocalc.results.planned import Planned
+
+WEAK = 0.1  # a redundancy number below which an observation is hardly checked
+
+
+def lead(part: Planned, result: Result) -> Iterator[Paragraph]:
+    survey = result.survey
+    measured = survey.observations.measured
+    unchecked = np.flatnonzero(measured & np.isnan(part.detectable))
+    if len(unchecked) == measured.sum():
+        yield Paragraph("Nothing will be checked: with no redundancy, a mistake will not show.", "bad")
+        return
+    if len(unchecked):
+        some = listed([survey.describe(row) for row in unchecked[:3].tolist()])
+        some += f", nor {len(unchecked) - 3:,} more" * (len(unchecked) > 3)
+        yield Paragraph(f"Nothing will check {some}.", "bad")
+    checked = np.flatnonzero(measured & ~np.isnan(part.detectable))
+    row, weak = int(checked[np.argmin(part.redundancy[checked])]), int((part.redundancy[checked] < WEAK).sum())
+    text = f"The least checked{' of the rest' * bool(len(unchecked))} is {survey.describe(row)}, "
+    text += f"with r = {part.redundancy[row]:.2f}."
+    yield Paragraph(text + f" r is below {WEAK} for {counted(weak, 'observation')}." * (weak > 1))
+
+
+def blocks(part: Planned, result: Result, detail: Detail) -> Iterator[Block]:
+    if detail.brief:
+        return
+    rows = result.survey.observations
+    yield Heading("Observations")
+    yield Paragraph(
+        "m is the mean error of the adjusted value; r, the redundancy number, the share of a mistake that will show. "
+        "A detectable mistake is found four times in five; its effect is how far it would shift the points.",
+        "note",
+    )
+    for kind in rows.kinds():
+        members = np.flatnonzero(rows.kind == kind)
+        shown, note = detail.rows(-np.where(rows.measured, part.redundancy, 1.0)[members], "that are least checked")
+        noun = kind.noun + "s" * (len(kind.key) > 2)
+        yield Heading(noun[0].upper() + noun[1:], 3)
+        yield from note
+        yield _table(part, result, members[shown])
+
+
+def _table(part: Planned, result: Result, index: Ints) -> Table:
+    survey, units = result.survey, result.survey.units
+    rows, keys = survey.observations.take(index), point_columns(survey, index)
+    small = doc.seconds if rows.angular[0] else doc.millimetres
+    columns = [small("sigma", part.sigma[index], units), small("m", part.m[index], units)]
+    columns.append(doc.numbers("r", "", np.where(rows.measured, part.redundancy[index], np.nan), 2))
+    columns.append(small("detectable", part.detectable[index], units, decimals=1))
+    columns.append(doc.millimetres("effect", part.effect[index], units))
+    columns.append(Column("", "", np.where(rows.used, rows.held, 2), ("", "held", "unused").__getitem__))
+    return Table([*keys, *columns], len(keys))
+
+
+def keys(part: Planned, result: Result) -> dict[str, Any]:
+    survey, rows = result.survey, result.survey.observations
+    small = np.where(rows.angular, survey.units.rho, 1.0)
+    names, is_angle = np.array(survey.points.names, object), rows.kind == Kind.ANGLE
+    columns = {
+        "kind": np.array([kind.key for kind in Kind], object)[rows.kind],
+        "at": names[rows.start],
+        "from": names[np.where(is_angle, rows.back, rows.start)],
+        "to": names[rows.end],
+        "line": rows.line,
+        "m": part.m * small,
+        "sigma": part.sigma * small,
+        "weight": rows.weight,
+        "redundancy": part.redundancy,
+        "detectable": part.detectable * small,
+        "effect": part.effect,
+        "fixed": rows.held,
+        "use": rows.used,
+    }
+    return {"observations": Records(columns, only={"at": is_angle, "fixed": rows.held, "use": ~rows.used})}
