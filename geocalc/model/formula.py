@@ -81,7 +81,7 @@ def parse_formula(text: str, equation: bool = False) -> Formula:
     if parser.text[parser.at :].strip():
         raise parser.unexpected()
     names = dict.fromkeys(step.name for step in parser.steps if step.name)
-    return Formula(text.strip(), tuple(parser.steps), tuple(names))
+    return Formula(" ".join(text.split()), tuple(parser.steps), tuple(names))
 
 
 class _Parser:

@@ -35,7 +35,7 @@ def run(survey: Survey, options: Options) -> Result:
     elif stated:
         summary = Summary(part.size, part.size - part.redundancy, 0, part.redundancy, part.pvv, part.m, part.m, False)
         parts.append(verdict := global_test(summary, unit, True, options.level(survey)))
-        failed = verdict.outcome in ("too large", "too small")
+        failed = verdict.failed
     law = None
     if part.m and part.size > 2:
         index, errors = np.flatnonzero(rows.used), _of_unit_weight(part, series)

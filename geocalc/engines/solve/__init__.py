@@ -37,7 +37,7 @@ def run(survey: Survey, options: Options) -> Result:
     failed = bool(outcome.mistakes)
     if summary.m0 is not None or (summary.redundancy == 0 and problem.unknowns.names):
         verdict = global_test(summary, survey.head.sigmas.unit, sigmas_stated(fit), options.level(survey))
-        parts, failed = [verdict, *parts], failed or verdict.outcome in ("too large", "too small")
+        parts, failed = [verdict, *parts], failed or verdict.failed
     return Result("solve", survey, subject_of(problem), summary, parts, warnings + _idle(problem), failed)
 
 

@@ -13,6 +13,7 @@ from geocalc.model.errors import GeocalcError
 from geocalc.model.words import counted, listed
 
 IMPLIED = 1e-6  # a condition that comes this near to a combination of the earlier ones follows from them
+MOST_SOLVED_FOR = 500  # conditions
 
 
 class Fit(NamedTuple):
@@ -145,6 +146,11 @@ def _first_step(system: System, origin: Floats, held: Flags, shape: Shape) -> tu
         gain = float(decade(np.array(size / np.sqrt(count) * (size > 1e3 * shape.noise)), 0.1, 100))
         basis = decade(1 / (shape.columns * system.small * np.sqrt(count)), 0.03, 30) / system.small / gain
     model, zero = Scaled(system, origin, held, shape, basis, gain), np.zeros(len(origin))
+    bare, conditions = len(system.bare), model.linearise(zero).design.where(held)
+    if 0 < bare <= len(conditions) <= MOST_SOLVED_FOR:
+        # Where the conditions give every observation in the unknowns, the table is to be that of the unknowns.
+        sizes = np.linalg.svd(conditions.dense()[:, :bare], compute_uv=False)
+        model.layout = model.layout._replace(leading=bare * int(sizes[-1] > sizes[0] / 100))
     return model, solve_step(zero, model.linearise(zero), model.layout)
 
 

@@ -125,7 +125,7 @@ def _conditions(part: Closures, problem: Problem) -> Iterator[Block]:
         )
         for heading, values in (("w", part.w), ("after", part.after))
     ]
-    written = [" ".join(each.formula.text.split()) for each in problem.conditions]
+    written = [each.formula.text for each in problem.conditions]
     lines = numbers("line", "", [each.line for each in problem.conditions], 0)
     yield Table(
         [lines, texts("condition", [text if len(text) <= 44 else text[:41] + "..." for text in written]), *columns]
@@ -135,9 +135,8 @@ def _conditions(part: Closures, problem: Problem) -> Iterator[Block]:
 def _propagation(part: Solved, rows: Measurements, sigma: Floats, detail: Detail) -> Iterator[Block]:
     assert part.slopes is not None
     yield Heading("Propagation of error")
-    yield Paragraph(
-        "m^2 is the sum of the squares of derivative x sigma (Jordan, § 5). Angles count in seconds.", "note"
-    )
+    rule = "m^2 is the sum of the squares of derivative x sigma (Jordan, § 5)."
+    yield Paragraph(rule + " Angles count in seconds." * bool(rows.angular.any()), "note")
     for name, slopes in zip(part.derived.names, part.slopes):
         terms = np.where(rows.held, 0.0, slopes * sigma)
         members = np.flatnonzero(terms)
