@@ -27,14 +27,26 @@ reporting = _all_of(
         metavar="FILE",
         multiple=True,
         type=click.Path(dir_okay=False, path_type=Path),
-        help="Write to this file instead, as its extension says. May be repeated.",
+        help="Write to this file instead: .html, .txt, .md, .json, .csv (points; *.obs.csv: observations), .svg, .png, "
+        ".pdf, .dxf or .geojson. {name} and {folder} stand for each book's. May be repeated.",
     ),
     click.option("--brief", is_flag=True, help="Results only."),
     click.option("--steps", is_flag=True, help="Show the work for larger systems too."),
     click.option("--full", is_flag=True, help="List every row of long tables."),
     click.option("--strict", is_flag=True, help="Exit with 3 if a test fails."),
 )
-books = _all_of(click.argument("books", metavar="BOOK...", nargs=-1, required=True, type=click.Path()), reporting)
+books = _all_of(
+    click.argument("books", metavar="BOOK...", nargs=-1, required=True, type=click.Path(readable=False)),
+    reporting,
+    click.option(
+        "-j",
+        "--jobs",
+        metavar="N",
+        type=click.IntRange(0),
+        default=1,
+        help="Work on N books at once; 0 is one for each processor. A BOOK may be a folder.",
+    ),
+)
 confidence = click.option(
     "--confidence",
     metavar="P",

@@ -1,32 +1,28 @@
 """Runs a command on each book, and sends the results where they are to go."""
 
+import gc
+import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NoReturn
 
 import click
 
-from geocalc import engines
+from geocalc.cli import faults
 from geocalc.cli.console import Console
+from geocalc.cli.destinations import books_in, destinations
+from geocalc.cli.files import STANDARD_INPUT
+from geocalc.cli.job import Engine, Job, Outcome, read
 from geocalc.cli.outputs import Outputs
-from geocalc.cli.waiting import progress_shown
 from geocalc.engines.options import Options
-from geocalc.formats.reading import read_bytes, read_file
-from geocalc.model.errors import GeocalcError
-from geocalc.model.survey import Survey
-from geocalc.progress import phase
 from geocalc.report.detail import Detail
-from geocalc.results import Result
+from geocalc.report.standing import Standing, verdicts
 
-STANDARD_INPUT = "-"
+__all__ = ["read", "run"]
+
 FAILED, TEST_FAILED = 1, 3
-
-
-def read(book: str) -> Survey:
-    if book == STANDARD_INPUT:
-        return read_bytes(sys.stdin.buffer.read(), "<stdin>")
-    return read_file(Path(book), book)
 
 
 def run(
@@ -39,27 +35,56 @@ def run(
     steps: bool,
     full: bool,
     strict: bool,
-    engine: Callable[[Survey, Options], Result] | None = None,
+    jobs: int = 1,
+    engine: Engine | None = None,
+    inputs: Sequence[str] = (),
     **choices: Any,
 ) -> NoReturn:
-    """`choices` are the fields of Options. `engine` stands in for the command's own."""
+    """`choices` are the fields of Options. `engine` stands in for the command's own, and reads the `inputs`."""
     if brief and steps:
         raise click.UsageError("--brief and --steps exclude each other.")
-    console, options = Console(), Options(steps=steps, **choices)
-    statuses = set()
-    with console.guarded(), Outputs(outputs, books, as_json, Detail(brief, steps, full), console) as sinks:
-        for book in books:
-            try:
-                with progress_shown(book):
-                    phase("reading")
-                    survey = read(book)
-                    sinks.protect(survey)
-                    phase("adjusting")
-                    result = engine(survey, options) if engine else engines.run(command, survey, options)
-                phase("writing")
-                sinks.write(result)
-                statuses.add(TEST_FAILED if strict and result.failed else 0)
-            except GeocalcError as error:
-                sinks.write_failure(book, error)
-                statuses.add(FAILED)
+    console, context = Console(), click.get_current_context(silent=True)
+    with console.guarded():
+        books = books_in(books)
+        targets = destinations(outputs, books, as_json)
+        media = [target.medium for target in targets]
+        job = Job(
+            command,
+            Options(steps=steps, **choices),
+            Detail(brief, steps, full),
+            media,
+            prints_json=as_json and "json" not in media,
+            renderer=None if as_json or targets else console.renderer,
+            contain=context is not None and context.obj == faults.CONTAINED,
+            engine=engine,
+        )
+        with Outputs(job, targets, books, inputs, console) as sinks, closing(_outcomes(job, books, jobs)) as outcomes:
+            standings, statuses = [], set()
+            for number, book in enumerate(books, 1):
+                console.waiting.turn_to(f"{book} ({number} of {len(books)})" if len(books) > 1 else book)
+                standing, status = _deliver(next(outcomes), sinks, strict)
+                standings.append(standing)
+                statuses.add(status)
+        if len(books) > 1:
+            (console.remark if as_json else console.show)(verdicts(books, standings, apart=sinks.printed))
     sys.exit(FAILED if FAILED in statuses else max(statuses))
+
+
+def _deliver(outcome: Outcome, sinks: Outputs, strict: bool) -> tuple[Standing, int]:
+    sinks.deliver(outcome)
+    if outcome.errors:
+        return outcome.standing._replace(incomplete=outcome.adjusted), FAILED
+    return outcome.standing, TEST_FAILED if strict and outcome.test_failed else 0
+
+
+def _outcomes(job: Job, books: Sequence[str], jobs: int) -> Generator[Outcome, None, None]:
+    jobs = min(jobs or os.cpu_count() or 1, len(books))
+    if jobs > 1 and job.engine is None and STANDARD_INPUT not in books:
+        from geocalc.cli.workers import in_parallel
+
+        yield from in_parallel(job, books, jobs)
+        return
+    for number, book in enumerate(books):
+        if number:
+            gc.collect(0)  # the collector is off, and a plot leaves cycles behind
+        yield job.outcome(book)

@@ -2,57 +2,119 @@
 
 import os
 import shutil
+import stat
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import TextIO
 
+from geocalc.cli.waiting import Waiting
 from geocalc.model.errors import GeocalcError
 from geocalc.report.document import Block
-from geocalc.report.text import TextRenderer, printable
+from geocalc.report.text import Line, TextRenderer, printable
 
 _STYLES = {"title": "bold", "heading": "bold cyan", "header": "bold", "good": "green", "bad": "yellow", "note": "dim"}
 BROKEN_PIPE, INTERRUPTED = 141, 130  # as a shell reports these signals
+NARROWEST = 20
+
+
+def status_of(stream: TextIO) -> os.stat_result | None:
+    """Of the file behind a standard stream, if there is one."""
+    try:
+        return os.fstat(stream.fileno())
+    except (OSError, ValueError, AttributeError):
+        return None
 
 
 class Console:
-    def show(self, blocks: Iterable[Block]) -> None:
-        stream = sys.stdout
-        width = shutil.get_terminal_size((80, 24)).columns
-        lines = TextRenderer(max(width, 40), stream.encoding or "ascii").lines(blocks)
-        if not stream.isatty() or os.environ.get("NO_COLOR"):
-            stream.writelines(f"{line.text}\n" for line in lines)
-            return
-        from rich.console import Console as RichConsole
+    def __init__(self) -> None:
+        self.waiting = Waiting()
+        self.renderer = TextRenderer(_columns(sys.stdout), sys.stdout.encoding or "ascii")
+        out, err = status_of(sys.stdout), status_of(sys.stderr)
+        self._to_file = out is not None and stat.S_ISREG(out.st_mode)
+        # Both streams end in one place, where a warning would stand twice.
+        self.joined = sys.stdout.isatty() and sys.stderr.isatty()
+        self.joined |= bool(out and err and out.st_ino and os.path.samestat(out, err))
 
-        terminal = RichConsole(highlight=False)
-        for line in lines:
-            if line.style in _STYLES:
-                terminal.out(line.text, style=_STYLES[line.style])
-            else:
-                stream.write(f"{line.text}\n")
+    def show(self, blocks: Iterable[Block]) -> None:
+        self.print(self.renderer.lines(blocks))
+
+    def print(self, lines: Iterable[Line]) -> None:
+        with self._output():
+            _print(lines, sys.stdout)
 
     def send(self, pieces: Iterable[bytes]) -> None:
-        sys.stdout.flush()
-        sys.stdout.buffer.writelines(pieces)
-        sys.stdout.buffer.flush()
+        with self._output():
+            sys.stdout.flush()
+            sys.stdout.buffer.writelines(pieces)
+            sys.stdout.buffer.flush()
+
+    def remark(self, blocks: Iterable[Block]) -> None:
+        """Shows them on standard error."""
+        with self.waiting.aside():
+            _print(TextRenderer(_columns(sys.stderr), sys.stderr.encoding or "ascii").lines(blocks), sys.stderr)
 
     def complain(self, text: str) -> None:
-        sys.stdout.flush()
-        for line in text.split("\n"):
-            print(printable(line, sys.stderr.encoding or "ascii"), file=sys.stderr)
+        """Wrapped for a terminal. Elsewhere a message keeps its lines, for grep."""
+        lines = [printable(line, sys.stderr.encoding or "ascii") for line in text.split("\n")]
+        if sys.stderr.isatty():
+            lines = [part for line in lines for part in _wrapped(line, _columns(sys.stderr))]
+        with self.waiting.aside():
+            _print(map(Line, lines), sys.stderr)
+
+    def _output(self) -> AbstractContextManager[None]:
+        return nullcontext() if self._to_file else self.waiting.aside()
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
-        """Ends the program in good order, whatever happens inside."""
+        """Shows the progress, and ends the program in good order whatever happens inside."""
         try:
-            yield
+            with self.waiting.shown():
+                yield
             sys.stdout.flush()
         except GeocalcError as error:
             self.complain(str(error))
             sys.exit(1)
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more at exit
+            _abandon_output()
             sys.exit(BROKEN_PIPE)
+        except OSError as error:
+            if error.filename:
+                raise  # files have their own messages, so this is a bug
+            _abandon_output()
+            self.complain(f"The output cannot be written: {(error.strerror or str(error)).lower()}.")
+            sys.exit(1)
         except KeyboardInterrupt:
             self.complain("Stopped.")
             sys.exit(INTERRUPTED)
+
+
+def _abandon_output() -> None:
+    """Python flushes once more at exit, and would complain."""
+    if status_of(sys.stdout):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _columns(stream: TextIO) -> int:
+    fallback = os.get_terminal_size(stream.fileno()).columns if stream.isatty() and status_of(stream) else 0
+    return max(shutil.get_terminal_size((fallback or 80, 24)).columns, NARROWEST)
+
+
+def _wrapped(line: str, width: int) -> list[str]:
+    if line.startswith("  | "):  # a quotation, and the mark under it
+        return [line]
+    return textwrap.wrap(line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False) or [""]
+
+
+def _print(lines: Iterable[Line], stream: TextIO) -> None:
+    coloured, terminal = stream.isatty() and not os.environ.get("NO_COLOR"), None
+    for line in lines:
+        if coloured and line.style in _STYLES:
+            from rich.console import Console as RichConsole
+
+            terminal = terminal or RichConsole(file=stream, highlight=False)
+            terminal.out(line.text, style=_STYLES[line.style])
+        else:
+            stream.write(f"{line.text}\n")
+    stream.flush()

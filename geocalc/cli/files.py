@@ -1,52 +1,102 @@
 """An output file appears whole or not at all, and never in the place of an input."""
 
 import os
+import stat
+import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
+from geocalc.cli.console import status_of
 from geocalc.model.errors import GeocalcError
+
+STANDARD_INPUT = "-"
+Identity = tuple[int, int] | str
+
+
+def identity(name: str | Path) -> Identity | None:
+    """What all names of one regular file share, links included; None where there is no such file."""
+    try:
+        status = status_of(sys.stdin) if name == STANDARD_INPUT else Path(name).stat()
+    except (OSError, ValueError):
+        return None
+    if status is None or not stat.S_ISREG(status.st_mode):
+        return None
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(name)  # some drives number no files
 
 
 def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str]) -> None:
-    existing = [output for output in outputs if output.exists()]
+    existing = {known: output for output in outputs if (known := identity(output))}
     for name in inputs if existing else ():
-        for output in existing:
-            if Path(name).exists() and output.samefile(name):
-                raise GeocalcError(
-                    "is an input, and will not be overwritten", source=str(output), mend="Choose another name."
-                )
+        if (known := identity(name)) in existing:
+            raise overwriting(existing[known])
+
+
+def overwriting(output: Path) -> GeocalcError:
+    return GeocalcError("is an input, and will not be overwritten", source=str(output), mend="Choose another name.")
 
 
 class WholeFile:
     """Written beside its place, and moved there when it is complete."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, make_folder: bool = False) -> None:
         self.path = path
-        self._target = path.resolve()
-        special = path.exists() and not path.is_file()  # such as a pipe, which cannot be replaced
-        self._draft = None if special else self._target.with_name(f".{self._target.name}.{os.getpid()}.part")
         try:
-            self._file = (self._draft or path).open("wb")
+            self._target = Path(os.path.realpath(path))
+            special = path.exists() and not path.is_file()  # such as a pipe, which cannot be replaced
+            self._draft = None if special else self._target.with_name(f".{self._target.name[:48]}.{_tag()}.part")
+            if make_folder:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = self._draft.open("xb") if self._draft else path.open("wb")
         except OSError as error:
             raise self._failure(error) from None
 
     def write(self, pieces: Iterable[bytes]) -> None:
+        """All of them; or, if they cannot all be made, none."""
+        start = self._file.tell() if self._draft else None
         try:
             self._file.writelines(pieces)
         except OSError as error:
+            self.close(keep=False)
+            raise self._failure(error) from None
+        except Exception:
+            if start is not None:
+                self._file.seek(start)
+                self._file.truncate()
+            raise
+
+    @property
+    def closed(self) -> bool:
+        return self._file.closed
+
+    def finish(self) -> None:
+        """Nothing more will be written. The file is not yet in its place."""
+        try:
+            self._file.close()
+        except OSError as error:
+            self.close(keep=False)
             raise self._failure(error) from None
 
     def close(self, keep: bool) -> None:
         try:
             self._file.close()
             if keep and self._draft:
+                with suppress(OSError):  # a private file stays private
+                    self._draft.chmod(stat.S_IMODE(self._target.stat().st_mode))
                 self._draft.replace(self._target)
         except OSError as error:
-            raise self._failure(error) from None
+            if keep:
+                raise self._failure(error) from None
         finally:
             if self._draft:
                 self._draft.unlink(missing_ok=True)
 
     def _failure(self, error: OSError) -> GeocalcError:
+        mends = {FileNotFoundError: "Make its folder first.", PermissionError: "Is it open in another program?"}
         reason = (error.strerror or str(error)).lower()
-        return GeocalcError(f"cannot be written: {reason}", source=str(self.path), mend="Check its folder.")
+        mend = mends.get(type(error), "Choose another place.")
+        return GeocalcError(f"cannot be written: {reason}", source=str(self.path), mend=mend)
+
+
+def _tag() -> str:
+    return os.urandom(4).hex()

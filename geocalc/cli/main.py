@@ -1,11 +1,16 @@
 """The `geocalc` command."""
 
 import gc
+import io
 import os
+import signal
+import sys
 from importlib import import_module
 from pathlib import Path
 
 import click
+
+from geocalc.cli import faults
 
 FIRST = ("station", "net", "resect", "intersect", "level", "solve", "errors")  # in the help
 
@@ -23,6 +28,19 @@ class Commands(click.Group):
         command: click.Command = import_module(f"geocalc.cli.commands.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        word, names = args[0], self.list_commands(ctx)
+        if word not in names and not word.startswith("-") and not ctx.resilient_parsing:
+            from geocalc.model.errors import nearest
+
+            if Path(word).suffix:
+                ctx.fail(f"A command comes before the book, as in: geocalc net {word}")
+            if meant := nearest(word, names):
+                ctx.fail(f"No such command '{word}'. Did you mean '{meant}'?")
+        return super().resolve_command(ctx, args)
+
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="geocalc")
@@ -33,6 +51,11 @@ def geocalc() -> None:
     To begin:
       geocalc sample hannover > hannover.yaml
       geocalc net hannover.yaml
+      geocalc net hannover.yaml -o report.html -o plot.pdf -o points.csv
+
+    \b
+    A folder of books, two at a time, each with its own report:
+      geocalc net jobs --jobs 2 -o 'reports/{name}.html'
 
     Exit status: 0 adjusted; 1 a book cannot be read or adjusted; 2 wrong usage; 3 a test failed under --strict.
     """
@@ -42,4 +65,13 @@ def main() -> None:
     # The matrices are mostly small, and for those threads cost more than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # a large book is millions of objects, with no cycles among them to find
-    geocalc(prog_name="geocalc")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that unfinished files are removed
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a help page on a console that is not UTF-8
+    contain = os.environ.get(faults.VARIABLE, "0") in ("", "0")
+    try:
+        geocalc(prog_name="geocalc", obj=faults.CONTAINED if contain else None)
+    except Exception as error:
+        if not contain:
+            raise
+        sys.exit(f"geocalc: {faults.described(error)}")

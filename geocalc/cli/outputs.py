@@ -1,83 +1,142 @@
-"""Where results go: standard output, or files by their extension."""
+"""Delivers each outcome: to its files, to standard output, and its messages to standard error."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from types import TracebackType
 
-import click
-
 from geocalc.cli.console import Console
-from geocalc.cli.files import WholeFile, refuse_overwriting
-from geocalc.model.errors import GeocalcError
-from geocalc.model.survey import Survey
-from geocalc.report.compose import compose
-from geocalc.report.data import FORMAT, entries, json_line
-from geocalc.report.detail import Detail
-from geocalc.report.text import TextRenderer
-from geocalc.results import Result
-
-FILE_WIDTH = 100
-MEDIA = {".json": "json", ".jsonl": "json", ".txt": "text"}
+from geocalc.cli.destinations import Destination
+from geocalc.cli.files import WholeFile, identity, overwriting, refuse_overwriting
+from geocalc.cli.job import Job, Outcome
+from geocalc.model.errors import GeocalcError, together
+from geocalc.report.data import FORMAT, json_line
+from geocalc.report.text import Line, printable
 
 
 class Outputs:
+    """A file that replaces another is held back until the end, since a later book may include the old one."""
+
     def __init__(
-        self, paths: Sequence[Path], books: Sequence[str], as_json: bool, detail: Detail, console: Console
+        self, job: Job, targets: Sequence[Destination], books: Sequence[str], inputs: Sequence[str], console: Console
     ) -> None:
-        refuse_overwriting(paths, books)
-        self.media = {path: _medium(path, as_json) for path in paths}
-        self.detail, self.console = detail, console
-        self.prints_json = as_json and "json" not in self.media.values()
-        self.prints_text = not as_json and not paths
-        self.files: dict[Path, WholeFile] = {}
-        self.written = 0
+        self.job, self.targets, self.console = job, targets, console
+        self.inputs = {*books, *inputs}
+        refuse_overwriting({target.path(book) for target in targets for book in books}, self.inputs)
+        self.several = len(books) > 1
+        self.common: dict[int, WholeFile] = {}  # the files for all books
+        self.drafts: list[WholeFile] = []  # every file that is not yet in its place
+        self.filled: set[WholeFile] = set()  # those that hold a result
+        self.printed = False
 
     def __enter__(self) -> "Outputs":
         try:
-            for path in self.media:
-                self.files[path] = WholeFile(path)
-        except GeocalcError as error:
-            self.__exit__(GeocalcError, error, None)
+            for number, target in enumerate(self.targets):
+                if not target.per_book:  # opened now, so that a wrong folder shows before the work and not after
+                    self.common[number] = WholeFile(target.path(""))
+                    self.drafts.append(self.common[number])
+        except BaseException as error:
+            self.__exit__(type(error), error, None)
             raise
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
-        for file in self.files.values():
-            file.close(keep=error is None and self.written > 0)
+        try:
+            if error is None and self.drafts:
+                self._place_all()
+        finally:
+            for file in self.drafts:
+                file.close(keep=False)
 
-    def protect(self, survey: Survey) -> None:
-        refuse_overwriting(self.media, (source.name for source in survey.sources))
+    def _place_all(self) -> None:
+        inputs, errors = set(map(identity, self.inputs)) - {None}, []
+        for file in self.drafts:
+            try:
+                if identity(file.path) in inputs:
+                    raise overwriting(file.path)
+                file.close(keep=file in self.filled)
+            except GeocalcError as error:
+                errors.append(error)
+        if errors:
+            raise together(errors)
 
-    def write(self, result: Result) -> None:
-        for path, medium in self.media.items():
-            if medium == "json":
-                self.files[path].write(json_line(entries(result)))
-            else:
-                lines = TextRenderer(FILE_WIDTH).lines(compose(result, self.detail._replace(full=True)))
-                self.files[path].write([b"\n" * bool(self.written)])
-                self.files[path].write(f"{line.text}\n".encode() for line in lines)
-        if self.prints_json:
-            self.console.send(json_line(entries(result)))
-        if self.prints_text:
-            self.console.send([b"\n" * bool(self.written)])
-            self.console.show(compose(result, self.detail))
-        for warning in result.warnings:
-            self.console.complain(f"{result.survey.source.name}: warning: {warning}")
-        self.written += 1
+    def deliver(self, outcome: Outcome) -> None:
+        self.inputs.update(outcome.inputs)
+        for number, pieces in outcome.files.items():
+            with self._attempt(outcome):
+                self._store(number, outcome, pieces)
+        with self._attempt(outcome):
+            self._print(outcome)
+        in_sight = outcome.lines is not None and self.console.joined
+        for warning in outcome.remarks if in_sight else outcome.warnings + outcome.remarks:
+            self.console.complain(f"{outcome.book}: warning: {warning}")
+        if not outcome.adjusted:
+            self._record_failure(outcome)
+        for message in dict.fromkeys(outcome.errors):
+            self.console.complain(message)
 
-    def write_failure(self, book: str, error: GeocalcError) -> None:
-        self.console.complain(str(error))
-        line = list(json_line({"geocalc": FORMAT, "source": book, "error": str(error), "line": error.line}))
-        for path, medium in self.media.items():
-            if medium == "json":
-                self.files[path].write(line)
-        if self.prints_json:
-            self.console.send(line)
+    @contextmanager
+    def _attempt(self, outcome: Outcome) -> Iterator[None]:
+        try:
+            yield
+        except OSError:
+            raise  # standard output has failed, for the other books too
+        except Exception as error:
+            outcome.fail(error, self.job.contain)
+
+    def _store(self, number: int, outcome: Outcome, pieces: Iterable[bytes]) -> None:
+        target = self.targets[number]
+        if target.per_book:
+            file = WholeFile(target.path(outcome.book), make_folder=True)
+            self.drafts.append(file)
+            file.write(pieces)
+            file.finish()
+            self.filled.add(file)
+            if identity(file.path) is None:
+                self.drafts.pop().close(keep=True)
+            return
+        file = self.common[number]
+        if file.closed:
+            raise GeocalcError("is not written, after the error above", source=str(file.path))
+        try:
+            if self.several and target.medium != "json":
+                file.write([("\n" * (file in self.filled) + _caption(outcome.book, target.medium)).encode()])
+            file.write(pieces)
+        finally:
+            if file.closed:
+                self.filled.discard(file)
+        self.filled.add(file)
+
+    def _print(self, outcome: Outcome) -> None:
+        if outcome.json is not None:
+            self.console.send(_ended(outcome.json))
+        if outcome.lines is not None:
+            if self.several:
+                name = printable(outcome.book, self.console.renderer.encoding)
+                self.console.print([Line("")] * self.printed + [Line(f"==> {name} <==", "note")])
+            self.console.print(outcome.lines)
+            self.printed = True
+
+    def _record_failure(self, outcome: Outcome) -> None:
+        entry = {"geocalc": FORMAT, "source": outcome.book, "error": outcome.errors[0], "line": outcome.line}
+        for number, file in self.common.items():
+            if self.targets[number].medium == "json" and not file.closed:
+                file.write(json_line(entry))
+        if self.job.prints_json:
+            self.console.send(json_line(entry))
 
 
-def _medium(path: Path, as_json: bool) -> str:
-    if path.suffix.lower() in MEDIA:
-        return MEDIA[path.suffix.lower()]
-    if path.suffix and not as_json:
-        raise click.UsageError(f"-o {path}: the extension must be one of {', '.join(MEDIA)}.")
-    return "json" if as_json else "text"
+def _caption(book: str, medium: str) -> str:
+    if medium == "md":
+        from geocalc.report.markdown import escaped
+
+        return f"---\n\n{escaped(book)}\n\n"
+    return f"==> {printable(book)} <==\n"
+
+
+def _ended(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """A line that breaks off must not spoil the next book's."""
+    try:
+        yield from pieces
+    except Exception:
+        yield b"\n"
+        raise

@@ -5,52 +5,83 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from geocalc.progress import listening
 from geocalc.report.text import printable
 
-PATIENCE = 1.0  # seconds
+if TYPE_CHECKING:
+    from rich.live import Live
+
+PATIENCE = 1.0  # seconds with nothing printed
 REFRESH = 0.2
 
 
-@contextmanager
-def progress_shown(subject: str) -> Iterator[None]:
-    """Nothing else may be printed inside. The line is gone afterwards."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    display = _Display(subject)
-    display.start()
-    try:
-        with listening(display.note):
+class Waiting:
+    """One line that says what is being done. It makes way for whatever is printed, and is gone at the end."""
+
+    def __init__(self) -> None:
+        self._subject, self._phase = "", "working"
+        self._begun = self._quiet_since = time.monotonic()
+        self._terminal = threading.RLock()
+        self._live: Live | None = None
+
+    def turn_to(self, subject: str) -> None:
+        self._subject, self._phase = f"{subject}: ", "working"
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        if not sys.stderr.isatty():
             yield
-    finally:
-        display.done.set()
-        display.join()
-
-
-class _Display(threading.Thread):
-    def __init__(self, subject: str) -> None:
-        super().__init__(daemon=True)
-        self.subject, self.phase = subject, "working"
-        self.begun = time.monotonic()
-        self.done = threading.Event()
-
-    def note(self, phase: str) -> None:
-        self.phase = phase
-
-    def run(self) -> None:
-        if self.done.wait(PATIENCE):
             return
+        done = threading.Event()
+        watcher = threading.Thread(target=self._watch, args=(done,), daemon=True)
+        watcher.start()
+        try:
+            with listening(self._note):
+                yield
+        finally:
+            done.set()
+            watcher.join()
+            self._clear()
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        with self._terminal:
+            self._clear()
+            try:
+                yield
+            finally:
+                self._quiet_since = time.monotonic()
+
+    def _note(self, phase: str) -> None:
+        self._phase = phase
+
+    def _watch(self, done: threading.Event) -> None:
+        while not done.wait(REFRESH):
+            with self._terminal:
+                if time.monotonic() - self._quiet_since >= PATIENCE:
+                    self._draw()
+
+    def _draw(self) -> None:
         from rich.console import Console
         from rich.live import Live
         from rich.text import Text
 
-        console = Console(stderr=True)
-        with Live(
-            console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
-        ) as live:
-            while not self.done.is_set():
-                text = f"{time.monotonic() - self.begun:3.0f} s  {self.subject}: {self.phase} ..."
-                live.update(Text(printable(text, console.encoding), "dim", no_wrap=True, overflow="crop"), refresh=True)
-                self.done.wait(REFRESH)
+        if self._live is None:
+            self._live = Live(
+                console=Console(stderr=True),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._live.start()
+        text = f"{time.monotonic() - self._begun:.0f} s  {self._subject}{self._phase} ..."
+        line = Text(printable(text, self._live.console.encoding), "dim", no_wrap=True, overflow="crop")
+        self._live.update(line, refresh=True)
+
+    def _clear(self) -> None:
+        if self._live:
+            self._live.stop()
+            self._live = None

@@ -31,6 +31,12 @@ class Column(NamedTuple):
     values: Values
     show: Callable[[Any], str] = str
     numeric: bool = False  # set to the right, with the same number of decimals throughout
+    points: bool = False  # its cells are the names of points
+
+    @property
+    def plain_unit(self) -> str:
+        """Without the spaces that set it over its digits."""
+        return " ".join(self.unit.split())
 
     def cells(self, start: int = 0, stop: int | None = None) -> list[str]:
         part = self.values[start:stop]
@@ -78,7 +84,7 @@ def texts(heading: str, values: Sequence[str]) -> Column:
 
 def names(heading: str, all_names: Sequence[str], points: Ints) -> Column:
     """Point names by index; -1 is blank."""
-    return Column(heading, "", points, lambda point: all_names[point] if point >= 0 else "")
+    return Column(heading, "", points, lambda point: all_names[point] if point >= 0 else "", points=True)
 
 
 def numbers(heading: str, unit: str, values: Values, decimals: int, sign: bool = False) -> Column:

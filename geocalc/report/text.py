@@ -100,6 +100,12 @@ class TextRenderer:
             else 1
         )
         groups = self._fold(widths, keys, rest, gap, self.width)
+        # The narrowest page that needs no more blocks shares the columns out evenly.
+        for width in range(self.width - 1, 0, -1) if len(groups) > 1 else ():
+            narrower = self._fold(widths, keys, rest, gap, width)
+            if len(narrower) > len(groups):
+                break
+            groups = narrower
         for number, group in enumerate(groups):
             if number:
                 yield Line("")
@@ -110,11 +116,14 @@ class TextRenderer:
     def _fold(widths: list[int], keys: list[int], rest: list[int], gap: int, width: int) -> list[list[int]]:
         room = width + gap - sum(widths[k] + gap for k in keys)
         groups: list[list[int]] = [[]]
-        for k in rest:
-            if groups[-1] and sum(widths[other] + gap for other in [*groups[-1], k]) > room:
+        taken = 0
+        for k in reversed(rest):  # so that the last block is never the one left over
+            if groups[-1] and taken + widths[k] + gap > room:
                 groups.append([])
+                taken = 0
             groups[-1].append(k)
-        return groups
+            taken += widths[k] + gap
+        return [group[::-1] for group in reversed(groups)]
 
     def _block(self, table: Table, chosen: list[tuple[Column, int]], gap: str, repeated: int) -> Iterator[Line]:
         """Rows that have nothing but their `repeated` keys are left out of a folded block."""

@@ -1,0 +1,111 @@
+"""What is done with each book: read it, adjust it, and render the result. Nothing here prints or writes."""
+
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from geocalc import engines
+from geocalc.cli import faults
+from geocalc.cli.files import STANDARD_INPUT
+from geocalc.engines.options import Options
+from geocalc.formats.reading import read_bytes, read_file
+from geocalc.model.errors import GeocalcError
+from geocalc.model.survey import Survey
+from geocalc.progress import phase
+from geocalc.report.compose import compose
+from geocalc.report.detail import Detail
+from geocalc.report.media import render
+from geocalc.report.standing import Standing, standing
+from geocalc.report.text import Line, TextRenderer
+from geocalc.results import Result
+
+Engine = Callable[[Survey, Options], Result]
+
+
+def read(book: str) -> Survey:
+    if book == STANDARD_INPUT:
+        return read_bytes(sys.stdin.buffer.read(), "<stdin>")
+    return read_file(Path(book), book)
+
+
+class Outcome:
+    """The renderings are made as they are consumed, so that a long listing is never in memory."""
+
+    def __init__(self, book: str) -> None:
+        self.book = book
+        self.inputs: list[str] = []
+        self.files: dict[int, Iterable[bytes]] = {}  # by their place in Job.media
+        self.json: Iterable[bytes] | None = None  # for standard output, as is `lines`
+        self.lines: Iterable[Line] | None = None
+        self.warnings: list[str] = []  # these stand in the report too
+        self.remarks: list[str] = []  # on the files
+        self.errors: list[str] = []
+        self.line: int | None = None  # of the first error
+        self.standing = Standing("not adjusted")
+        self.adjusted = self.test_failed = False
+
+    def fail(self, error: Exception, contain: bool = True) -> None:
+        if isinstance(error, GeocalcError):
+            self.line = self.line if self.errors else error.line
+            self.errors.append(str(error) if error.source else f"{self.book}: {error}")
+            return
+        if not contain:
+            raise error
+        self.errors.append(f"{self.book}: {faults.described(error)}")
+        self.standing = Standing("out of memory" if isinstance(error, MemoryError) else "a bug in geocalc")
+
+
+class Job(NamedTuple):
+    command: str
+    options: Options
+    detail: Detail
+    media: list[str]
+    prints_json: bool
+    renderer: TextRenderer | None  # if the report is printed
+    contain: bool  # a bug is reported, and not raised
+    engine: Engine | None = None
+
+    def outcome(self, book: str) -> Outcome:
+        outcome = Outcome(book)
+        try:
+            self._render(self._result(outcome), outcome)
+        except Exception as error:
+            outcome.fail(error, self.contain)
+            if isinstance(error, GeocalcError) and error.source:
+                outcome.inputs.append(error.source)
+        return outcome
+
+    def finished_outcome(self, book: str) -> Outcome:
+        """With everything rendered, to be sent to another process."""
+        outcome = self.outcome(book)
+        try:
+            outcome.files = {number: list(pieces) for number, pieces in outcome.files.items()}
+            outcome.json, outcome.lines = outcome.json and list(outcome.json), outcome.lines and list(outcome.lines)
+        except Exception as error:
+            outcome.files, outcome.json, outcome.lines, outcome.adjusted = {}, None, None, False
+            outcome.fail(error, self.contain)
+        return outcome
+
+    def _result(self, outcome: Outcome) -> Result:
+        phase("reading")
+        survey = read(outcome.book)
+        outcome.inputs += [source.name for source in survey.sources]
+        phase("adjusting")
+        return self.engine(survey, self.options) if self.engine else engines.run(self.command, survey, self.options)
+
+    def _render(self, result: Result, outcome: Outcome) -> None:
+        phase("writing")
+        outcome.inputs += [source.name for source in result.survey.sources]
+        outcome.warnings, outcome.standing, outcome.test_failed = result.warnings, standing(result), result.failed
+        if self.prints_json:
+            outcome.json = render("json", result, self.detail).pieces
+        if self.renderer:
+            outcome.lines = self.renderer.lines(compose(result, self.detail))
+        outcome.adjusted = True
+        for number, medium in enumerate(self.media):
+            try:
+                outcome.files[number], remarks = render(medium, result, self.detail)
+                outcome.remarks += [remark for remark in remarks if remark not in outcome.remarks]
+            except Exception as error:  # the other files can still be written
+                outcome.fail(error, self.contain)
