@@ -12,6 +12,10 @@ from geocalc.results import Result, Summary
 
 def compose(result: Result, detail: Detail) -> Iterator[Block]:
     yield from opening(result)
+    yield from forms(result, detail)
+
+
+def forms(result: Result, detail: Detail) -> Iterator[Block]:
     for blocks in from_each("blocks", result, detail):
         yield from blocks
 

@@ -40,6 +40,31 @@ def _width(text: str) -> int:
     return cell_len(text)
 
 
+def folded(widths: list[int], key_count: int, gap: int, width: int) -> tuple[list[int], list[list[int]]]:
+    """The key columns, and the others in the fewest and most even blocks that fit beside them. None is empty."""
+    keys = [k for k in range(key_count) if widths[k]]
+    rest = [k for k in range(key_count, len(widths)) if widths[k]]
+
+    def filled(room: int) -> list[list[int]]:
+        groups: list[list[int]] = [[]]
+        taken = 0
+        for k in reversed(rest):  # so that the last block is never what is left over
+            if groups[-1] and taken + widths[k] + gap > room:
+                groups.append([])
+                taken = 0
+            groups[-1].append(k)
+            taken += widths[k] + gap
+        return [group[::-1] for group in reversed(groups)]
+
+    room = width + gap - sum(widths[k] + gap for k in keys)
+    groups = filled(room)
+    while 1 < len(groups) < len(rest) and len(narrower := filled(room := room - 1)) == len(groups):
+        if len(narrower[-1]) < min(len(groups[-1]), 2):
+            break
+        groups = narrower
+    return keys, groups
+
+
 class TextRenderer:
     def __init__(self, width: int = 80, encoding: str = "utf-8") -> None:
         self.width = width
@@ -91,39 +116,13 @@ class TextRenderer:
 
     def _table(self, table: Table) -> Iterator[Line]:
         widths = [self._column_width(column) for column in table.columns]
-        keys = [k for k in range(table.keys) if widths[k]]
-        rest = [k for k in range(table.keys, len(widths)) if widths[k]]
-        # Close ranks where that saves a fold.
-        gap = (
-            2
-            if len(self._fold(widths, keys, rest, 2, self.width)) == len(self._fold(widths, keys, rest, 1, self.width))
-            else 1
-        )
-        groups = self._fold(widths, keys, rest, gap, self.width)
-        # The narrowest page that needs no more blocks shares the columns out evenly.
-        for width in range(self.width - 1, 0, -1) if len(groups) > 1 else ():
-            narrower = self._fold(widths, keys, rest, gap, width)
-            if len(narrower) > len(groups):
-                break
-            groups = narrower
+        (keys, airy), (_, close) = (folded(widths, table.keys, gap, self.width) for gap in (2, 1))
+        gap, groups = (2, airy) if len(airy) == len(close) else (1, close)  # close ranks where that saves a fold
         for number, group in enumerate(groups):
             if number:
                 yield Line("")
             chosen = [(table.columns[k], widths[k]) for k in keys + group]
             yield from self._block(table, chosen, " " * gap, len(keys) if len(groups) > 1 else 0)
-
-    @staticmethod
-    def _fold(widths: list[int], keys: list[int], rest: list[int], gap: int, width: int) -> list[list[int]]:
-        room = width + gap - sum(widths[k] + gap for k in keys)
-        groups: list[list[int]] = [[]]
-        taken = 0
-        for k in reversed(rest):  # so that the last block is never the one left over
-            if groups[-1] and taken + widths[k] + gap > room:
-                groups.append([])
-                taken = 0
-            groups[-1].append(k)
-            taken += widths[k] + gap
-        return [group[::-1] for group in reversed(groups)]
 
     def _block(self, table: Table, chosen: list[tuple[Column, int]], gap: str, repeated: int) -> Iterator[Line]:
         """Rows that have nothing but their `repeated` keys are left out of a folded block."""

@@ -1,0 +1,158 @@
+"""What the plan of a result shows. The plots, the HTML report, the DXF and the GeoJSON are all made from this."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.model.observations import Kind
+from geocalc.model.survey import Head, Survey
+from geocalc.report.marks import Mark, marks_of
+from geocalc.report.text import printable
+from geocalc.results import Result
+from geocalc.results.displacements import Displacements
+from geocalc.results.frame import Frame
+from geocalc.results.points import Coordinates
+
+NEGLIGIBLE = 1e-7  # of the length unit: a smaller ellipse is rounding, and is not blown up
+# Told apart by shape too, for grey print and for eyes that confuse red and green.
+COLOURS = {"fixed": "#1a1a1a", "new": "#0b5cad", "ray": "#a3adb8", "ellipse": "#0a8a6a", "suspect": "#d1220f"}
+
+
+class Drawing(NamedTuple):
+    """One row for each point that has a place in plan. North is up in every medium, whatever the book's axes."""
+
+    head: Head
+    names: list[str]
+    places: Floats  # east, north
+    heights: Floats
+    fixed: Flags
+    rays: Ints  # (m, 2): each pair of points with an observation between them, once
+    ellipses: Floats  # a, b, bearing; NaN where there is none
+    ellipse_meaning: str
+    shifts: Floats  # east, north; NaN where there is none
+    moved: Flags
+    suspects: list[Mark]
+    oriented: bool = True  # else up is only the north of a local frame
+    scaled: bool = True
+
+    @property
+    def extent(self) -> float:
+        return float(np.ptp(self.places, axis=0).max()) or 1.0
+
+    @property
+    def spacing(self) -> float:
+        """The usual distance between neighbours."""
+        sides = np.hypot(*(self.places[self.rays[:, 0]] - self.places[self.rays[:, 1]]).T)
+        even = self.extent / math.sqrt(len(self.names))
+        return min(float(np.median(sides)), even) or even if len(sides) else even
+
+    @property
+    def magnification(self) -> float:
+        """Of the ellipses and the shifts alike: a round number that fits them between the points; 0 if none."""
+        sizes = np.fmax(self.ellipses[:, 0], np.hypot(*self.shifts.T) / 2)
+        sizes = sizes[sizes > NEGLIGIBLE]
+        if not len(sizes):
+            return 0.0
+        room = 0.4 * max(self.spacing, self.extent / math.sqrt(len(self.names)) / 2)
+        return round_below(min(room / float(np.quantile(sizes, 0.8)), self.extent / 7 / float(sizes.max())))
+
+    @property
+    def with_ellipses(self) -> Ints:
+        return np.flatnonzero(self.ellipses[:, 0] > NEGLIGIBLE)
+
+    @property
+    def with_shifts(self) -> Ints:
+        return np.flatnonzero(np.hypot(*self.shifts.T) > NEGLIGIBLE)
+
+    @property
+    def notable(self) -> Flags:
+        """The points that have moved, or belong to a suspect."""
+        notable = self.moved.copy()
+        notable[[point for suspect in self.suspects for point in suspect.points]] = True
+        return notable
+
+    @property
+    def by_importance(self) -> Ints:
+        """The order in which the points are given room for their names."""
+        rays = np.bincount(self.rays.ravel(), minlength=len(self.names))
+        return np.lexsort((-rays, ~self.fixed, ~self.notable))
+
+    def semi_axes(self, points: Ints) -> tuple[Floats, Floats]:
+        """The major and the minor one of each point's ellipse, as magnified vectors of east and north."""
+        a, b, bearing = self.ellipses[points].T
+        along = self.magnification * np.column_stack([np.sin(bearing), np.cos(bearing)])
+        return a[:, None] * along, b[:, None] * along[:, ::-1] * [-1, 1]
+
+    def arrows(self, points: Ints, barb: float) -> Floats:
+        """Each point's magnified shift as a line of five vertices, whose barbs are at most so long."""
+        start, shift = self.places[points] @ [1, 1j], self.magnification * self.shifts[points] @ [1, 1j]
+        tip, back = start + shift, -shift * np.minimum(barb / np.abs(shift), 0.4)
+        line = np.column_stack([start, tip, tip + back * np.exp(0.4j), tip, tip + back * np.exp(-0.4j)])
+        return np.stack([line.real, line.imag], axis=2)
+
+
+def round_below(value: float) -> float:
+    """1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value) + 1e-9)
+    return max(step * power for step in (1, 2, 5) if step * power <= value * (1 + 1e-8))
+
+
+def decimal(value: float) -> str:
+    """A round number, with no exponent."""
+    return f"{value:z,.9f}".rstrip("0").rstrip(".")
+
+
+def drawing_of(result: Result) -> Drawing | None:
+    """None if no point has a place in plan."""
+    survey, coordinates, shifted = result.survey, result.find(Coordinates), result.find(Displacements)
+    if shifted:
+        names, places, ellipses, moved = shifted.names, shifted.places, shifted.ellipses, shifted.moved
+        shifts, fixed = shifted.shifts, np.zeros(len(names), bool)
+        meaning = f"{100 * shifted.confidence:g}% confidence ellipse"
+    elif coordinates:
+        names, places = survey.points.names, coordinates.places
+        ellipses = np.where(coordinates.adjusted[:, :1], coordinates.ellipses, np.nan)
+        shifts, moved = np.full(places.shape, np.nan), np.zeros(len(names), bool)
+        fixed = ~coordinates.adjusted[:, 0 if coordinates.adjusted[:, 0].any() else 2]
+        meaning = "mean error ellipse"
+    else:
+        return None
+    kept = np.flatnonzero(np.isfinite(places[:, :2]).all(axis=1))
+    if not len(kept):
+        return None
+    row_of = {names[point]: row for row, point in enumerate(kept.tolist())}
+    rows = np.array([row_of.get(name, -1) for name in survey.points.names], np.intp)
+    frame = result.find(Frame)
+    return Drawing(
+        survey.head,
+        list(row_of),
+        places[kept, 1::-1] + 0.0,
+        places[kept, 2],
+        fixed[kept],
+        _rays(survey, rows),
+        ellipses[kept],
+        meaning,
+        shifts[kept, 1::-1],
+        moved[kept],
+        [mark for mark in (mark.among(rows) for mark in marks_of(result)) if mark.points],
+        oriented=not frame or frame.oriented,
+        scaled=not frame or frame.scaled,
+    )
+
+
+def labels(drawing: Drawing) -> list[str]:
+    """The names, free of control characters, which no file format could hold."""
+    return [printable(name) for name in drawing.names]
+
+
+def _rays(survey: Survey, rows: Ints) -> Ints:
+    """`rows` has the drawing's row for each of the survey's points, or -1."""
+    seen = survey.observations
+    angles = seen.used & (seen.kind == Kind.ANGLE)
+    start = rows[np.concatenate([seen.start[seen.used], seen.start[angles]])]
+    end = rows[np.concatenate([seen.end[seen.used], seen.back[angles]])]
+    low, high = np.minimum(start, end), np.maximum(start, end)
+    pairs = np.unique((low * len(rows) + high)[(low >= 0) & (low < high)])
+    return np.column_stack(np.divmod(pairs, max(len(rows), 1)))

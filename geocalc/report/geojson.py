@@ -1,0 +1,65 @@
+"""A drawing as GeoJSON (RFC 7946): points, rays and suspects, in WGS 84 where the book has a CRS."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import orjson
+
+from geocalc.arrays import Floats
+from geocalc.model.errors import GeocalcError
+from geocalc.report.detail import Detail
+from geocalc.report.drawing import Drawing, drawing_of
+from geocalc.report.media import Rendering, nothing_for
+from geocalc.report.spreadsheet import point_columns
+from geocalc.results import Result
+
+LOCAL = "The book has no CRS, so the GeoJSON holds its own east and north, which a map would take for degrees."
+
+
+def render(medium: str, result: Result, detail: Detail) -> Rendering:
+    drawing = drawing_of(result)
+    if drawing is None:
+        raise nothing_for(medium, result, "coordinates in plan", "For its figures, write .csv or .html.")
+    on_earth = bool(drawing.head.surface.crs)
+    positions = _degrees(drawing, result) if on_earth else drawing.places.round(7)
+    features = _features(drawing, positions.tolist(), point_columns(result))
+    return Rendering(_collection(drawing.head.title, features), [] if on_earth else [LOCAL])
+
+
+def _degrees(drawing: Drawing, result: Result) -> Floats:
+    from geocalc.model.crs import to_wgs84
+
+    latitude, longitude = to_wgs84(drawing.head, np.column_stack([drawing.places[:, ::-1], drawing.heights]))
+    positions = np.column_stack([longitude, latitude]).round(10)
+    if not np.isfinite(positions).all():
+        message = "no .geojson file is written, since the coordinates cannot be brought to WGS 84"
+        raise GeocalcError(message, source=result.survey.source.name, mend="Check the book's crs and axes.")
+    return positions
+
+
+def _features(drawing: Drawing, positions: list[list[float]], columns: dict[str, list[Any]]) -> Iterator[Any]:
+    """The height is a property: a third coordinate would have to be above the ellipsoid."""
+
+    def feature(kind: str, shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+        geometry = {"type": shape, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
+
+    names, position_of = drawing.names, dict(zip(drawing.names, positions))
+    keys = ["name", *list(columns)[1:]]
+    for values in zip(*columns.values()):
+        if values[0] in position_of:
+            yield feature("point", "Point", position_of[values[0]], dict(zip(keys, values)))
+    for start, end in drawing.rays.tolist():
+        yield feature("ray", "LineString", [positions[start], positions[end]], {"from": names[start], "to": names[end]})
+    for suspect in drawing.suspects:
+        lines = [[positions[start], positions[end]] for start, end in suspect.rays]
+        shape = ("MultiLineString", lines) if lines else ("Point", positions[suspect.points[0]])
+        yield feature("suspect", *shape, {"name": suspect.text})
+
+
+def _collection(title: str, features: Iterator[Any]) -> Iterator[bytes]:
+    yield b'{"type":"FeatureCollection","name":' + orjson.dumps(title) + b',"features":['
+    for number, feature in enumerate(features):
+        yield b",\n"[number == 0 :] + orjson.dumps(feature)
+    yield b"\n]}\n"

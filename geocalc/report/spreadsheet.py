@@ -1,0 +1,119 @@
+"""A result's points, or its observations, as CSV (RFC 4180). The figures and their units are those of the JSON."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geocalc.model.observations import Kind
+from geocalc.model.units import COMPASS_WORDS
+from geocalc.report.data import entries, plain
+from geocalc.report.detail import Detail
+from geocalc.report.media import Rendering, nothing_for
+from geocalc.report.records import Records
+from geocalc.report.text import CHUNK, printable
+from geocalc.results import Result
+
+Columns = dict[str, list[Any]]
+_FORMULA = re.compile(r"\s*[=+@-]")  # how a spreadsheet knows one
+_NUMBER = re.compile(r"-\d+(\.\d+)?")
+
+
+def render(medium: str, result: Result, detail: Detail) -> Rendering:
+    wanted = "observations" if medium.startswith("observations") else "points"
+    columns = _observation_columns(result) if wanted == "observations" else point_columns(result) or _unknowns(result)
+    if not columns:
+        raise nothing_for(medium, result, f"table of {wanted}", "Write it as .json, .html or .txt.")
+    return Rendering(_lines(columns))
+
+
+def point_columns(result: Result) -> Columns:
+    """The axes are named by the compass, since most programs take x for east and most books do not."""
+    data = entries(result)
+    columns = _columns(data.get("displacements") or data.get("points") or {}, "point")
+    words = [*(COMPASS_WORDS[way] for way in result.survey.head.axes), "height"]
+    renamed = {
+        f"{prefix}{letter}": f"{prefix}_{word}".lstrip("_")
+        for prefix in ("", "m", "d")
+        for letter, word in zip("xyz", words)
+    }
+    return {renamed.get(key, key): values for key, values in columns.items()}
+
+
+def _unknowns(result: Result) -> Columns:
+    """What stands for the points in a result that has none."""
+    data = entries(result)
+    rows = [
+        {"station": name, "target": target, **direction}
+        for name, station in plain(data.get("stations", {})).items()
+        for target, direction in station["directions"].items()
+    ]
+    rows += [{"name": name, **entry} for key in ("unknowns", "derived") for name, entry in plain(data.get(key, {})).items()]
+    return _columns(rows or ([plain(data["series"])] if "series" in data else []))
+
+
+def _observation_columns(result: Result) -> Columns:
+    columns, units = _columns(entries(result).get("observations", [])), result.survey.units
+    known = {kind.key: kind <= Kind.ZENITH for kind in Kind}
+    if columns and known.keys() >= set(columns.get("kind", [None])):
+        whole, small = ("gon", "cc") if units.angle == "gon" else ("deg", "arcsec")
+        columns["unit"] = [whole if known[kind] else units.length for kind in columns["kind"]]
+        columns["v_unit"] = [small if known[kind] else units.length for kind in columns["kind"]]
+    return columns
+
+
+def _columns(table: Any, name: str = "name") -> Columns:
+    """A list of JSON objects, or an object of objects, as flat columns. Those that are wholly empty are left out."""
+    if isinstance(table, Records):
+        columns = ({} if table.names is None else {name: list(table.names)}) | _of_records(table)
+    else:
+        table = plain(table)
+        rows = [{name: key, **row} for key, row in table.items()] if isinstance(table, dict) else table
+        rows = [{key: value for outer in row.items() for key, value in _flat(*outer).items()} for row in rows]
+        columns = {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
+    return {key: values for key, values in columns.items() if any(value is not None for value in values)}
+
+
+def _of_records(records: Records) -> Columns:
+    columns: Columns = {}
+    for key, column in records.columns.items():
+        if isinstance(column, Records):
+            columns |= _of_records(column)
+            continue
+        values = column.tolist() if isinstance(column, np.ndarray) else list(column)
+        present = records.only[key].tolist() if key in records.only else [True] * len(values)
+        columns[key] = [value if there and value == value else None for value, there in zip(values, present)]
+    return columns
+
+
+def _flat(key: str, value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {} if isinstance(value, list) else {key: value}
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        text = printable(value)
+        return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):  # 13 digits keep a micrometre in any grid, and show no noise of binary fractions
+        text = f"{value:z.13g}"
+        return (np.format_float_positional(float(text), trim="-") if "e" in text else text) if np.isfinite(value) else ""
+    return "" if value is None else str(value)
+
+
+def _lines(columns: Columns) -> Iterator[bytes]:
+    if not all(value.isascii() for values in columns.values() for value in values if isinstance(value, str)):
+        yield "\ufeff".encode()  # without this mark, Excel does not take the file for UTF-8
+    yield _encoded([list(map(_cell, columns))])
+    for start in range(0, len(next(iter(columns.values()))), CHUNK):
+        yield _encoded(list(zip(*(map(_cell, values[start : start + CHUNK]) for values in columns.values()))))
+
+
+def _encoded(rows: list[Any]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
