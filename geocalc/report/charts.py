@@ -14,6 +14,7 @@ from geocalc.report.text import printable
 from geocalc.results import Result
 from geocalc.results.displacements import Displacements
 from geocalc.results.observations import Corrections
+from geocalc.results.points import Coordinates
 
 MOST_BARS = 40
 
@@ -21,9 +22,8 @@ MOST_BARS = 40
 def chart_figure(result: Result) -> Figure | None:
     if shifted := result.find(Displacements):
         return _settlements(shifted, result.survey)
-    if corrections := result.find(Corrections):
-        return _corrections(corrections, result)
-    return None
+    corrections, points = result.find(Corrections), result.find(Coordinates)
+    return (corrections and _corrections(corrections, result)) or (points and _heights(points, result.survey))
 
 
 def _sheet(survey: Survey, height: float) -> tuple[Figure, Axes]:
@@ -50,7 +50,7 @@ def _bars(survey: Survey, names: list[str], values: Floats, marked: Flags, quant
     if marked.any():
         axes.barh(places[marked], values[marked], 0.65, color=COLOURS["suspect"], hatch="///", label=marking)
         axes.legend(fontsize=8)
-    axes.set_yticks(places, [printable(name if len(name) < 60 else f"{name[:57]}...") for name in names])
+    axes.set_yticks(places, [printable(name if len(name) < 64 else f"{name[:40]}...{name[-20:]}") for name in names])
     reach = 1.1 * float(np.abs(values).max()) or 1.0
     axes.set(xlim=(-reach, reach), ylim=(len(names) - 0.4, -0.6), axisbelow=True)
     axes.set_xlabel(quantity, fontsize=9)
@@ -65,6 +65,18 @@ def _settlements(part: Displacements, survey: Survey) -> Figure | None:
         return None
     names, quantity = [part.names[row] for row in shown], f"change of height, {survey.units.millimetre}{remark}"
     return _bars(survey, names, 1000 * part.shifts[shown, 2], part.moved[shown], quantity, "moved")
+
+
+def _heights(part: Coordinates, survey: Survey) -> Figure | None:
+    unmarked = np.zeros(len(part.m), bool)
+    shown, remark = _largest(np.where(part.adjusted[:, 2], part.m[:, 2], np.nan), unmarked)
+    if not len(shown):
+        return None
+    names = [survey.points.names[row] for row in shown]
+    quantity = f"mean error of the height, {survey.units.millimetre}{remark}"
+    figure = _bars(survey, names, 1000 * part.m[shown, 2], unmarked[shown], quantity, "")
+    figure.axes[0].set_xlim(left=0)
+    return figure
 
 
 def _corrections(part: Corrections, result: Result) -> Figure | None:
@@ -82,5 +94,5 @@ def _corrections(part: Corrections, result: Result) -> Figure | None:
     shown, remark = _largest(np.where(wanted | marked, values, np.nan), marked)
     if not len(shown):
         return None
-    names = [survey.describe(row).removeprefix("the ") for row in shown]
+    names = [f"{survey.describe(row).removeprefix('the ')} (line {rows.line[row]})" for row in shown]
     return _bars(survey, names, values[shown], marked[shown], quantity + remark, "suspect")

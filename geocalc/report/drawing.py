@@ -100,8 +100,8 @@ def round_below(value: float) -> float:
 
 
 def decimal(value: float) -> str:
-    """A round number, with no exponent."""
-    return f"{value:z,.9f}".rstrip("0").rstrip(".")
+    """A round number, with no exponent, and no comma that could be taken for a decimal one."""
+    return f"{value:z,.9f}".rstrip("0").rstrip(".").replace(",", " ")
 
 
 def drawing_of(result: Result) -> Drawing | None:

@@ -176,20 +176,20 @@ class _Sheet:
         _enlarge(legend)
 
     def _bar(self, x: float, length: float, text: str, what: str, colour: str = "fixed") -> None:
-        y = 62
-        self._stroke([(x, y + 4), (x, y), (x + length, y), (x + length, y + 4)], colour)
+        y, name = 62, "scale" if colour == "fixed" else "magnified-scale"
+        self._stroke([(x, y + 4), (x, y), (x + length, y), (x + length, y + 4)], colour, name)
         self._write(x + length + 6, y - 1, f"{text}  ({what})", fontsize=8)
 
-    def _stroke(self, corners: list[tuple[float, float]], colour: str = "fixed") -> None:
+    def _stroke(self, corners: list[tuple[float, float]], colour: str = "fixed", name: str = "north") -> None:
         x, y = np.array(corners).T / INCH
-        self.figure.add_artist(Line2D(x, y, c=COLOURS[colour], lw=1.2, transform=self.figure.dpi_scale_trans))
+        self.figure.add_artist(Line2D(x, y, c=COLOURS[colour], lw=1.2, gid=name, transform=self.figure.dpi_scale_trans))
 
     def _write(self, x: float, y: float, text: str, **style: object) -> None:
         self.figure.text(x / INCH, y / INCH, text, transform=self.figure.dpi_scale_trans).set(**style)
 
 
 def _ticks(sign: float) -> FuncFormatter:
-    return FuncFormatter(lambda value, _: decimal(round(sign * value, 6)).replace(",", " "))
+    return FuncFormatter(lambda value, _: decimal(round(sign * value, 6)))
 
 
 def _enlarge(legend: Legend) -> None:

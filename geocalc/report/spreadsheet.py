@@ -40,7 +40,11 @@ def point_columns(result: Result) -> Columns:
         for prefix in ("", "m", "d")
         for letter, word in zip("xyz", words)
     }
-    return {renamed.get(key, key): values for key, values in columns.items()}
+    decimals = 9 if result.survey.units.length == "km" else 6
+    return {
+        renamed.get(key, key): [round(value, decimals) + 0.0 if isinstance(value, float) else value for value in values]
+        for key, values in columns.items()
+    }
 
 
 def _unknowns(result: Result) -> Columns:

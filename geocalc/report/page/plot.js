@@ -98,7 +98,7 @@ const plan = (() => {
       add(group, "path", { d: `M${left} ${base - 6}v6h${drawn}v-6`, class: style });
       add(group, "text", { x: left + drawn + 8, y: base + 1 }, text(length));
     };
-    const written = length => length.toLocaleString("en", { maximumSignificantDigits: 3 });
+    const written = length => length.toLocaleString("en", { maximumSignificantDigits: 3 }).replaceAll(",", " ");
     const plain = length => `${written(length)} ${net.unit || "(no scale)"}`;
     group.replaceChildren();
     add(group, "rect", { y: HEIGHT, width: WIDTH, height: FOOT });
