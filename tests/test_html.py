@@ -75,7 +75,8 @@ def test_the_plot_and_its_scale_bars_are_true(opened):
     metres, millimetres = (float(text.split()[0]) for text in page.each("#plan .margin text")[:2])
     assert bars[0] / metres == pytest.approx(km / 1000, rel=0.002)
     outline = page.each(
-        "#plan .ellipses", "[...Array(200).keys()].map(k => e.getPointAtLength(e.getTotalLength() * k / 200)).map(p => [p.x, p.y])"
+        "#plan .ellipses",
+        "[...Array(200).keys()].map(k => e.getPointAtLength(e.getTotalLength() * k / 200)).map(p => [p.x, p.y])",
     )
     offsets = (np.array(outline[0]) - new) * millimetres / bars[1]
     along, across = np.abs(offsets @ [0.7071, -0.7071]).max(), np.abs(offsets @ [0.7071, 0.7071]).max()
@@ -169,7 +170,7 @@ def test_a_station_has_a_chart_for_a_plan(opened):
 
 
 def test_print_has_no_buttons_and_cuts_no_table(opened):
-    page = opened(grid_net(3).book(), "net", "--steps")
+    page = opened(grid_net(3, side=3).book().replace("P4", "A point with a long name"), "net", "--steps")
     assert base64.b64decode(page.call("Page.printToPDF")["data"]).startswith(b"%PDF")
     page.call("Emulation.setEmulatedMedia", media="print")
     try:

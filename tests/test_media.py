@@ -47,7 +47,9 @@ def test_csv_names_its_axes_by_the_compass(tmp_path, axes, headings):
     for row in rows:
         place = EXACT.truth[row["point"]]
         truth = {"north": place.real, "east": place.imag, "south": -place.real, "west": -place.imag}
-        assert [float(row[way]) for way in headings.split()] == pytest.approx([truth[way] for way in headings.split()], abs=1e-5)
+        assert [float(row[way]) for way in headings.split()] == pytest.approx(
+            [truth[way] for way in headings.split()], abs=1e-5
+        )
         assert (row["fixed"] == "yes") == (row["point"] in EXACT.fixed)
 
 
@@ -56,7 +58,10 @@ def test_csv_of_observations(tmp_path, name):
     rows = rows_of(written(tmp_path, EXACT.book(), name))
     distances = {(row["from"], row["to"]): float(row["adjusted"]) for row in rows if row["kind"] == "distance"}
     assert distances == pytest.approx(EXACT.distances, abs=1e-5)
-    assert {(row["kind"], row["unit"], row["v_unit"]) for row in rows} == {("direction", "gon", "cc"), ("distance", "m", "m")}
+    assert {(row["kind"], row["unit"], row["v_unit"]) for row in rows} == {
+        ("direction", "gon", "cc"),
+        ("distance", "m", "m"),
+    }
 
 
 def test_csv_of_a_station_has_its_directions(tmp_path):
@@ -88,9 +93,15 @@ def test_markdown_and_text_keep_names_and_figures(tmp_path):
     assert [name for name in AWKWARD if name not in cells or name not in text] == []
 
 
-@pytest.mark.parametrize("text", ["- a", "1. a", "12) a", "# a", "> a", "---", "===", "    a", "![a](b)", "&amp;", "~~a~~"])
+@pytest.mark.parametrize(
+    "text", ["- a", "1. a", "12) a", "# a", "> a", "---", "===", "    a", "![a](b)", "&amp;", "~~a~~"]
+)
 def test_markdown_makes_no_block_of_a_name(text):
-    assert [token.type for token in MarkdownIt().parse(escaped(text))] == ["paragraph_open", "inline", "paragraph_close"]
+    assert [token.type for token in MarkdownIt().parse(escaped(text))] == [
+        "paragraph_open",
+        "inline",
+        "paragraph_close",
+    ]
     assert markdown_texts(escaped(text)) == [text.strip()]
 
 
@@ -119,7 +130,7 @@ def test_dxf_has_east_for_x_and_true_ellipses(tmp_path, axes):
     times = float(re.search(r"drawn ([\d ]+) times", note)[1].replace(" ", ""))
     ((east, north, ratio),) = on_layer(entities, "ELLIPSES", "ELLIPSE", 11, 21, 40)
     assert [east / times, north / times, ratio] == pytest.approx([0.02 / 2**0.5] * 2 + [ACROSS / 0.02], rel=1e-3)
-    assert {e[8] for e in entities if 8 in e} <= {e[2] for e in entities if e[0] == "LAYER"}
+    assert {e[8] for e in entities if e.get(8)} <= {e[2] for e in entities if e[0] == "LAYER"}
 
 
 def test_dxf_keeps_names_and_marks_the_suspect(tmp_path):
@@ -144,7 +155,9 @@ stations:
   A: {{sets: [{{B: 0 0 0, N: 90 0 0}}], distances: {{N: 1111.32}}}}
 """
     features = json.loads(written(tmp_path, book, "n.geojson").read_bytes())["features"]
-    points = {f["properties"]["name"]: f["geometry"]["coordinates"] for f in features if f["geometry"]["type"] == "Point"}
+    points = {
+        f["properties"]["name"]: f["geometry"]["coordinates"] for f in features if f["geometry"]["type"] == "Point"
+    }
     assert points["A"] == pytest.approx([9, 45], abs=1e-7)
     assert points["N"] == pytest.approx([9, 44.99], abs=1e-6)
     rays = [f["geometry"]["coordinates"] for f in features if f["properties"]["kind"] == "ray"]
@@ -155,7 +168,9 @@ def test_geojson_without_a_crs_says_so(tmp_path):
     done = cli("net", "-", "-o", tmp_path / "n.geojson", input=awkward_book())
     assert "no CRS" in done.stderr
     features = json.loads((tmp_path / "n.geojson").read_bytes())["features"]
-    points = {f["properties"]["name"]: f["geometry"]["coordinates"] for f in features if f["geometry"]["type"] == "Point"}
+    points = {
+        f["properties"]["name"]: f["geometry"]["coordinates"] for f in features if f["geometry"]["type"] == "Point"
+    }
     corner = grid_net(1, side=3).truth["P0"]
     assert sorted(points) == sorted(AWKWARD)
     assert points[AWKWARD[0]] == pytest.approx([corner.imag, corner.real])
@@ -177,7 +192,9 @@ def marks(root, name):
     return np.array([[use.get("x"), use.get("y")] for use in layer(root, name).iter(f"{SVG}use")], float)
 
 
-@pytest.mark.parametrize(("axes", "caption", "tick"), [("ne", "x (north, m)", "2 500"), ("ws", "x (west, m)", "-2 500")])
+@pytest.mark.parametrize(
+    ("axes", "caption", "tick"), [("ne", "x (north, m)", "2 500"), ("ws", "x (west, m)", "-2 500")]
+)
 def test_svg_has_north_up_and_true_scale_bars(tmp_path, axes, caption, tick):
     root = ElementTree.parse(written(tmp_path, in_axes(slanted_net(), axes), "n.svg")).getroot()
     (a, b), (new,), texts = marks(root, "fixed"), marks(root, "new"), svg_texts(root)
@@ -189,7 +206,9 @@ def test_svg_has_north_up_and_true_scale_bars(tmp_path, axes, caption, tick):
     bar, small_bar = (np.ptp(vertices(layer(root, name))[:, 0]) for name in ("scale", "magnified-scale"))
     assert bar / metres == pytest.approx(km / 1000)
     offsets = (vertices(layer(root, "ellipses")) - new) * millimetres / small_bar
-    assert np.abs(offsets @ [[0.7071, 0.7071], [-0.7071, 0.7071]]).max(axis=0) == pytest.approx([20, 1000 * ACROSS], rel=0.01)
+    assert np.abs(offsets @ [[0.7071, 0.7071], [-0.7071, 0.7071]]).max(axis=0) == pytest.approx(
+        [20, 1000 * ACROSS], rel=0.01
+    )
 
 
 def test_plots_keep_names_as_text(tmp_path):
@@ -232,3 +251,23 @@ def test_no_name_covers_another_or_leaves_the_page():
     assert overlap.sum() == len(placed) > 100  # each with itself alone
     assert (centres - halves).min() >= 0 and (centres + halves).max() <= 400
     assert set(range(10)) <= set(placed)
+
+
+def test_errors_get_a_histogram(tmp_path):
+    book = (CASES / "errors" / "jordan-3-ostpreussen.yaml").read_text(encoding="utf-8")
+    texts = svg_texts(ElementTree.parse(written(tmp_path, book, "e.svg", "errors")).getroot())
+    assert {"counted", "expected", "number of errors"} <= set(texts)
+
+
+def test_compare_draws_the_points_that_moved(tmp_path):
+    first, second = (CASES / "quality" / f"epoch-{number}.yaml" for number in (1, 2))
+    outputs = [word for name in ("c.dxf", "c.csv", "c.svg") for word in ("-o", tmp_path / name)]
+    assert cli("compare", first, second, *outputs).exit_code == 0
+    entities = dxf_entities(tmp_path / "c.dxf")
+    names = {(float(e[10]), float(e[20])): e[1] for e in entities if e.get(8) == "NAMES"}
+    starts = on_layer(entities, "MOVED", "LWPOLYLINE", 10, 20)
+    expected = json.loads((CASES / "quality" / "three-moved.expect.json").read_bytes())["expect"]
+    moved = next(item["value"] for item in expected if item["path"] == "moved")
+    assert sorted(names[min(names, key=lambda place: math.dist(place, start))] for start in starts) == moved
+    assert len(vertices(layer(ElementTree.parse(tmp_path / "c.svg").getroot(), "moved"))) == 5 * len(moved)
+    assert {"point", "d_north", "d_east"} <= set(rows_of(tmp_path / "c.csv")[0])

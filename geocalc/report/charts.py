@@ -5,14 +5,17 @@ import textwrap
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.survey import Survey
+from geocalc.report.document import significant
 from geocalc.report.drawing import COLOURS
 from geocalc.report.marks import suspects_of
 from geocalc.report.text import printable
 from geocalc.results import Result
 from geocalc.results.displacements import Displacements
+from geocalc.results.law import Law
 from geocalc.results.observations import Corrections
 from geocalc.results.points import Coordinates
 
@@ -20,6 +23,8 @@ MOST_BARS = 40
 
 
 def chart_figure(result: Result) -> Figure | None:
+    if law := result.find(Law):
+        return _histogram(law, result.survey)
     if shifted := result.find(Displacements):
         return _settlements(shifted, result.survey)
     corrections, points = result.find(Corrections), result.find(Coordinates)
@@ -34,6 +39,23 @@ def _sheet(survey: Survey, height: float) -> tuple[Figure, Axes]:
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=8)
     return figure, axes
+
+
+def _histogram(part: Law, survey: Survey) -> Figure:
+    figure, axes = _sheet(survey, 4.5)
+    edges, counts = part.histogram.edges, part.histogram.counts
+    middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+    axes.bar(middles, counts, widths, color=COLOURS["new"], alpha=0.45, edgecolor="white", label="counted")
+    errors = np.linspace(edges[0], edges[-1], 201)
+    bell = counts.sum() * widths.mean() * np.exp(-0.5 * (errors / part.m) ** 2) / (part.m * np.sqrt(2 * np.pi))
+    axes.plot(errors, bell, color=COLOURS["fixed"], label=f"the normal law, m = {significant(part.m)}{part.unit}")
+    axes.plot(middles, part.histogram.expected, "o", color=COLOURS["fixed"], markersize=4, label="expected")
+    unit = ", seconds" if part.unit == '"' else f", {part.unit}" * bool(part.unit)
+    axes.set_xlabel(f"error at unit weight{unit}; the outer classes include all beyond them", fontsize=9)
+    axes.set_ylabel("number of errors", fontsize=9)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.legend(loc="outside lower center", ncols=3, fontsize=8, frameon=False)
+    return figure
 
 
 def _largest(values: Floats, marked: Flags) -> tuple[Ints, str]:

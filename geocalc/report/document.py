@@ -65,7 +65,9 @@ def fixed(value: float | None, decimals: int, sign: bool = False) -> str:
 
 
 def significant(value: float, digits: int = 3) -> str:
-    """A number in a sentence: never with an exponent, and with at least two decimals below 100."""
+    """A number in a sentence: with at least two decimals below 100, and an exponent only if far from 1."""
+    if 0 < abs(value) < 1e-4 or abs(value) >= 1e12:
+        return f"{value:.{digits}g}"
     if abs(value) >= 10**digits:
         return f"{value:,.0f}"
     return fixed(value, decimals_for(value, digits, least=2 if abs(value) < 100 else 1, most=6))

@@ -104,7 +104,9 @@ def _notes(space: Modelspace, drawing: Drawing, size: float) -> None:
         notes.append(printable(head.surface.crs))
     if drawing.magnification:
         shifts = " and each shift" * bool(len(drawing.with_shifts))
-        notes.append(f"Each {drawing.ellipse_meaning}{shifts} is drawn {decimal(drawing.magnification)} times its size.")
+        notes.append(
+            f"Each {drawing.ellipse_meaning}{shifts} is drawn {decimal(drawing.magnification)} times its size."
+        )
     x, y = drawing.places.min(axis=0).tolist()
     for number, note in enumerate(notes):
         _write(space, note, x, y - size * (10 + 2 * number), size, "NOTES")

@@ -54,8 +54,8 @@ def _features(drawing: Drawing, positions: list[list[float]], columns: dict[str,
         yield feature("ray", "LineString", [positions[start], positions[end]], {"from": names[start], "to": names[end]})
     for suspect in drawing.suspects:
         lines = [[positions[start], positions[end]] for start, end in suspect.rays]
-        shape = ("MultiLineString", lines) if lines else ("Point", positions[suspect.points[0]])
-        yield feature("suspect", *shape, {"name": suspect.text})
+        shape, place = ("MultiLineString", lines) if lines else ("Point", positions[suspect.points[0]])
+        yield feature("suspect", shape, place, {"name": suspect.text})
 
 
 def _collection(title: str, features: Iterator[Any]) -> Iterator[bytes]:

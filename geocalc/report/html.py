@@ -24,7 +24,7 @@ PAGE = Path(__file__).parent / "page"
 WHOLE = 2000  # rows; a longer table is shown a page at a time
 PAGE_ROWS = 100
 MOST_OBSERVATIONS = 250_000  # beyond, only --full lists every row
-PRINT_WIDTH = 130  # letters; a wider table is folded into blocks of columns
+PRINT_WIDTH = 118  # letters; a wider table is folded into blocks of columns
 
 
 class Grid(NamedTuple):

@@ -154,11 +154,15 @@ class _Sheet:
         drawing, units, count = self.drawing, self.drawing.head.units, len(self.drawing.names)
         x, top = LEFT + self.width + RIGHT / 2, BOTTOM + self.height
         if drawing.oriented:
-            self._stroke([(x, top - 50), (x, top - 14), (x - 4, top - 26), (x, top - 23), (x + 4, top - 26), (x, top - 14)])
+            self._stroke(
+                [(x, top - 50), (x, top - 14), (x - 4, top - 26), (x, top - 23), (x + 4, top - 26), (x, top - 14)]
+            )
             self._write(x, top - 10, "N", ha="center", fontsize=11)
         unit = f" {units.length}" * drawing.scaled
         length = round_below(130 / self.scale)
-        self._bar(LEFT, length * self.scale, f"{decimal(length)}{unit}", "net" if drawing.scaled else "net, with no scale")
+        self._bar(
+            LEFT, length * self.scale, f"{decimal(length)}{unit}", "net" if drawing.scaled else "net, with no scale"
+        )
         if self.magnification:
             length = round_below(float(np.clip(drawing.spacing * self.scale, 40, 90)) / self.scale / self.magnification)
             small = units.length == "m" and drawing.scaled

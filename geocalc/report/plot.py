@@ -21,7 +21,14 @@ from geocalc.results import Result
 
 DPI = 160
 # For the letters that matplotlib's own font lacks.
-_FALLBACKS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
+_FALLBACKS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
 _SETTINGS = {
     "text.parse_math": False,  # $x$ is a name
     "svg.fonttype": "none",  # text stays text, to be searched and edited

@@ -55,7 +55,9 @@ def _unknowns(result: Result) -> Columns:
         for name, station in plain(data.get("stations", {})).items()
         for target, direction in station["directions"].items()
     ]
-    rows += [{"name": name, **entry} for key in ("unknowns", "derived") for name, entry in plain(data.get(key, {})).items()]
+    rows += [
+        {"name": name, **entry} for key in ("unknowns", "derived") for name, entry in plain(data.get(key, {})).items()
+    ]
     return _columns(rows or ([plain(data["series"])] if "series" in data else []))
 
 
@@ -105,7 +107,9 @@ def _cell(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):  # 13 digits keep a micrometre in any grid, and show no noise of binary fractions
         text = f"{value:z.13g}"
-        return (np.format_float_positional(float(text), trim="-") if "e" in text else text) if np.isfinite(value) else ""
+        return (
+            (np.format_float_positional(float(text), trim="-") if "e" in text else text) if np.isfinite(value) else ""
+        )
     return "" if value is None else str(value)
 
 
