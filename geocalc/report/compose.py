@@ -23,6 +23,9 @@ def forms(result: Result, detail: Detail) -> Iterator[Block]:
 def opening(result: Result) -> Iterator[Block]:
     yield Heading(result.survey.head.title, 1)
     yield Paragraph(f"{result.subject}{_contents(result.survey)}.")
+    for source in result.survey.sources:
+        if source.account:
+            yield Paragraph(f"{source.name}: {source.account}", "note")
     if result.summary:
         yield Paragraph(_outcome(result.summary))
     for paragraphs in from_each("lead", result):
