@@ -271,3 +271,8 @@ def test_compare_draws_the_points_that_moved(tmp_path):
     assert sorted(names[min(names, key=lambda place: math.dist(place, start))] for start in starts) == moved
     assert len(vertices(layer(ElementTree.parse(tmp_path / "c.svg").getroot(), "moved"))) == 5 * len(moved)
     assert {"point", "d_north", "d_east"} <= set(rows_of(tmp_path / "c.csv")[0])
+
+
+def test_csv_of_a_series_keeps_its_mean_error_apart_from_that_of_its_bias(tmp_path):
+    (row,) = rows_of(written(tmp_path, "true_errors: [1, -1, 3, -3, 5]", "e.csv", "errors"))
+    assert float(row["m"]) == pytest.approx(math.sqrt(45 / 5))

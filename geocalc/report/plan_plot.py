@@ -147,6 +147,8 @@ class _Sheet:
             x, y = self.corner + np.array(centre) / self.scale
             colour = COLOURS["suspect" if notable[row] else "fixed"]
             self.axes.text(x, y, texts[row], font=font, c=colour, ha="center", va="center", bbox=_BACKING, zorder=7)
+        if crowded:  # which of the many points is meant
+            self._marks(drawing.places[list(placed)], "named", "", marker="o", ms=2, c=COLOURS["fixed"], zorder=7)
         return len(placed)
 
     def margin(self, key: list[Line2D], named: int) -> None:
@@ -165,7 +167,7 @@ class _Sheet:
         )
         if self.magnification:
             length = round_below(float(np.clip(drawing.spacing * self.scale, 40, 90)) / self.scale / self.magnification)
-            small = units.length == "m" and drawing.scaled
+            small = units.length == "m" and drawing.scaled and length < 1
             text = f"{decimal(1000 * length)} mm" if small else f"{decimal(length)}{unit}"
             what = "ellipses and shifts" if len(drawing.with_shifts) else "ellipses"
             self._bar(LEFT + self.width / 2, length * self.magnification * self.scale, text, what, "ellipse")

@@ -41,10 +41,9 @@ def point_columns(result: Result) -> Columns:
         for letter, word in zip("xyz", words)
     }
     decimals = 9 if result.survey.units.length == "km" else 6
-    return {
-        renamed.get(key, key): [round(value, decimals) + 0.0 if isinstance(value, float) else value for value in values]
-        for key, values in columns.items()
-    }
+    for key in columns.keys() & {*renamed, "a", "b", "bearing"}:
+        columns[key] = [value and round(value, decimals) + 0.0 for value in columns[key]]
+    return {renamed.get(key, key): values for key, values in columns.items()}
 
 
 def _unknowns(result: Result) -> Columns:
@@ -87,7 +86,7 @@ def _of_records(records: Records) -> Columns:
     columns: Columns = {}
     for key, column in records.columns.items():
         if isinstance(column, Records):
-            columns |= _of_records(column)
+            columns |= {_inner(key, inner): values for inner, values in _of_records(column).items()}
             continue
         values = column.tolist() if isinstance(column, np.ndarray) else list(column)
         present = records.only[key].tolist() if key in records.only else [True] * len(values)
@@ -96,7 +95,14 @@ def _of_records(records: Records) -> Columns:
 
 
 def _flat(key: str, value: Any) -> dict[str, Any]:
-    return value if isinstance(value, dict) else {} if isinstance(value, list) else {key: value}
+    """A list has no place in a cell."""
+    if isinstance(value, dict):
+        return {_inner(key, inner): item for pair in value.items() for inner, item in _flat(*pair).items()}
+    return {} if isinstance(value, list) else {key: value}
+
+
+def _inner(outer: str, key: str) -> str:
+    return key if outer == "ellipse" else f"{outer}_{key}"
 
 
 def _cell(value: Any) -> str:

@@ -103,7 +103,7 @@ const plan = (() => {
     group.replaceChildren();
     add(group, "rect", { y: HEIGHT, width: WIDTH, height: FOOT });
     bar(16, view.scale, 170, plain, "scale");
-    const small = length => net.unit === "m" ? `${written(1000 * length)} mm` : plain(length);
+    const small = length => net.unit === "m" && length < 1 ? `${written(1000 * length)} mm` : plain(length);
     if (enlarged) bar(300, enlarged, 90, length => `${small(length)} (ellipses${net.shifts ? " and shifts" : ""})`, "magnified");
     if (!complete) add(group, "text", { x: WIDTH - 12, y: base + 1, "text-anchor": "end" }, "Zoom in to see more.");
     if (net.oriented) {
