@@ -35,8 +35,8 @@ def with_mistake():
 
 
 def slanted_net():
-    """N is seen from A, 1 km to the south-west, by a good direction and a poor distance: its ellipse lies at 45°."""
-    net = Net({"A": 1000 + 2000j, "B": 1000 + 3000j, "N": 1000 + 2000j + 1000 * np.exp(0.25j * np.pi)}, ["A", "B"])
+    """N is seen from A, 1 km away, by a good direction and a poor distance: its ellipse lies along the ray."""
+    net = Net({"A": 1000 + 2000j, "B": 1000 + 3000j, "N": 1800 + 2600j}, ["A", "B"])
     net.sigma_direction, net.sigma_distance = 2.0, 20.0
     net.observe_set("A", ["B", "N"], np.random.default_rng(0), noise=0)
     net.observe_distance("A", "N", np.random.default_rng(0), noise=0)

@@ -70,7 +70,7 @@ def test_the_plot_and_its_scale_bars_are_true(opened):
     page = opened(slanted_net().book())
     (a, b), (new,) = sorted(corners(page, "fixed").tolist()), corners(page, "new")
     km = b[0] - a[0]
-    assert new - a == pytest.approx([0.7071 * km, -0.7071 * km], abs=0.3)
+    assert new - a == pytest.approx([0.6 * km, -0.8 * km], abs=0.3)
     bars = page.each("#plan .margin path", "e.getBBox().width")
     metres, millimetres = (float(text.split()[0]) for text in page.each("#plan .margin text")[:2])
     assert bars[0] / metres == pytest.approx(km / 1000, rel=0.002)
@@ -79,7 +79,7 @@ def test_the_plot_and_its_scale_bars_are_true(opened):
         "[...Array(200).keys()].map(k => e.getPointAtLength(e.getTotalLength() * k / 200)).map(p => [p.x, p.y])",
     )
     offsets = (np.array(outline[0]) - new) * millimetres / bars[1]
-    along, across = np.abs(offsets @ [0.7071, -0.7071]).max(), np.abs(offsets @ [0.7071, 0.7071]).max()
+    along, across = np.abs(offsets @ [0.6, -0.8]).max(), np.abs(offsets @ [0.8, 0.6]).max()
     assert (along, across) == pytest.approx((20, 2e-4 * np.pi / 200 * np.sqrt(2) * 1e6), rel=0.03)
 
 

@@ -129,7 +129,7 @@ def test_dxf_has_east_for_x_and_true_ellipses(tmp_path, axes):
     note = next(e[1] for e in entities if e.get(8) == "NOTES" and "times" in e[1])
     times = float(re.search(r"drawn ([\d ]+) times", note)[1].replace(" ", ""))
     ((east, north, ratio),) = on_layer(entities, "ELLIPSES", "ELLIPSE", 11, 21, 40)
-    assert [east / times, north / times, ratio] == pytest.approx([0.02 / 2**0.5] * 2 + [ACROSS / 0.02], rel=1e-3)
+    assert [east / times, north / times, ratio] == pytest.approx([0.6 * 0.02, 0.8 * 0.02, ACROSS / 0.02], rel=1e-3)
     assert {e[8] for e in entities if e.get(8)} <= {e[2] for e in entities if e[0] == "LAYER"}
 
 
@@ -199,14 +199,14 @@ def test_svg_has_north_up_and_true_scale_bars(tmp_path, axes, caption, tick):
     root = ElementTree.parse(written(tmp_path, in_axes(slanted_net(), axes), "n.svg")).getroot()
     (a, b), (new,), texts = marks(root, "fixed"), marks(root, "new"), svg_texts(root)
     km = b[0] - a[0]
-    assert new - a == pytest.approx([0.7071 * km, -0.7071 * km], abs=0.1)
+    assert new - a == pytest.approx([0.6 * km, -0.8 * km], abs=0.1)
     assert {caption, "N"} <= set(texts)
     assert any(text[:-4] == tick[:-4] and len(text) == len(tick) for text in texts)
     metres, millimetres = (float(t.split()[0]) for t in texts if t.endswith(("(net)", "(ellipses)")))
     bar, small_bar = (np.ptp(vertices(layer(root, name))[:, 0]) for name in ("scale", "magnified-scale"))
     assert bar / metres == pytest.approx(km / 1000)
     offsets = (vertices(layer(root, "ellipses")) - new) * millimetres / small_bar
-    assert np.abs(offsets @ [[0.7071, 0.7071], [-0.7071, 0.7071]]).max(axis=0) == pytest.approx(
+    assert np.abs(offsets @ [[0.6, 0.8], [-0.8, 0.6]]).max(axis=0) == pytest.approx(
         [20, 1000 * ACROSS], rel=0.01
     )
 

@@ -9,7 +9,7 @@ from geocalc import engines
 from geocalc.cli import faults
 from geocalc.cli.files import STANDARD_INPUT
 from geocalc.engines.options import Options
-from geocalc.formats.reading import read_bytes, read_file
+from geocalc.formats.reading import LARGEST_FILE, read_bytes, read_file
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.progress import phase
@@ -25,7 +25,7 @@ Engine = Callable[[Survey, Options], Result]
 
 def read(book: str) -> Survey:
     if book == STANDARD_INPUT:
-        return read_bytes(sys.stdin.buffer.read(), "<stdin>")
+        return read_bytes(sys.stdin.buffer.read(LARGEST_FILE + 1), "<stdin>")
     return read_file(Path(book), book)
 
 

@@ -43,7 +43,7 @@ def render(medium: str, result: Result, detail: Detail) -> Rendering:
     script = "\n".join((PAGE / name).read_text(encoding="utf-8") for name in ("plot.js", "tables.js"))
     pieces = _template().generate(
         title=title,
-        source=result.survey.source.name,
+        source=Path(result.survey.source.name).name,
         lead=_shown(lead),
         blocks=_shown(blocks),
         headings=[block for block in blocks if isinstance(block, Heading) and block.level == 2],

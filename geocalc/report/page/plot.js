@@ -107,6 +107,7 @@ const plan = (() => {
     if (enlarged) bar(300, enlarged, 90, length => `${small(length)} (ellipses${net.shifts ? " and shifts" : ""})`, "magnified");
     if (!complete) add(group, "text", { x: WIDTH - 12, y: base + 1, "text-anchor": "end" }, "Zoom in to see more.");
     if (net.oriented) {
+      add(group, "rect", { x: WIDTH - 36, y: 8, width: 24, height: 68 });
       add(group, "path", { d: `M${WIDTH - 24} 70V30l-5 14l5 -4l5 4l-5 -14` });
       add(group, "text", { x: WIDTH - 24, y: 24, "text-anchor": "middle" }, "N");
     }
