@@ -12,6 +12,7 @@ from geocalc.formats.instruments.naming import Names
 from geocalc.formats.instruments.reader import Raw
 from geocalc.formats.instruments.weights import assumptions, completed, in_units
 from geocalc.formats.merging import Merger
+from geocalc.formats.reading import opened
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
 from geocalc.model.observations import COORDINATES
@@ -32,18 +33,38 @@ class Part(NamedTuple):
         return isinstance(self.found, Raw) and self.found.job.measured
 
 
-def joined(parts: Sequence[Part]) -> Survey:
-    """With the units and the title of the first file that has its own."""
+def joined(files: Sequence[tuple[str, bytes]], wishes: Wishes) -> Survey:
+    """With the units and the title of the first file that has its own. The wishes hold for all."""
+    parts = [Part(opened(data, name), wishes) for name, data in files]
     first = next((part for part in parts if isinstance(part.found, Survey) or part.is_measurement), parts[0])
     if isinstance(first.found, Survey):
-        if len(parts) == 1 and not any(first.wishes) and first.wishes.fixed is None:
+        if len(parts) == 1 and wishes == Wishes():
             return first.found
         head = first.found.head
     else:
         head = Head(PurePath(first.source.name).name, first.found.job.units, skip_undetermined=True)
-    builder = SurveyBuilder(Source(first.source.name), head)
-    gather(builder, parts, free_surface=True)
-    return builder.build()
+    builder, met = SurveyBuilder(Source(first.source.name), head), set[str]()
+    gather(builder, _sharing(parts, met) if len(parts) > 1 else parts, free_surface=isinstance(first.found, Raw))
+    survey = builder.build()
+    if len(parts) > 1:
+        require_listed(survey.source, wishes, [n for n, fixed in zip(survey.points.names, survey.points.fixed) if fixed.any()])
+        names = Names(wishes)
+        names.met = met
+        survey.warnings.extend(names.warnings())
+    return survey
+
+
+def _sharing(parts: list[Part], met: set[str]) -> list[Part]:
+    """Each file with those wishes that concern it. Points are fixed from a list or a book, if there is one."""
+    given = not all(part.is_measurement for part in parts)
+    shared = []
+    for part in parts:
+        wishes, is_list = part.wishes._replace(met=met), isinstance(part.found, Raw) and part.found.layout
+        wishes = wishes if is_list else wishes._replace(columns=None)
+        if not part.is_measurement:
+            wishes = wishes._replace(station=None, heights=None)
+        shared.append(Part(part.found, wishes._replace(fixed=None) if given and part.is_measurement else wishes))
+    return shared
 
 
 def gather(builder: SurveyBuilder, parts: Sequence[Part], free_surface: bool = False) -> None:
@@ -84,7 +105,7 @@ def _edited(book: Survey, wishes: Wishes) -> Survey:
         dropped |= np.array([not file and names.omits(line) for file, line in zip(rows.file, rows.line.tolist())], bool)
     given = ~np.isnan(points.given[:, [0, 2]])
     if isinstance(wishes.fixed, tuple):
-        require_listed(book.source, wishes.fixed, [name for name, has in zip(final, given) if has.any()])
+        require_listed(book.source, wishes, [name for name, has in zip(final, given) if has.any()])
         points = points._replace(fixed=given & np.isin(final, wishes.fixed)[:, None])
     elif wishes.fixed is not None:
         points = points._replace(fixed=given & wishes.fixed)

@@ -30,6 +30,7 @@ class Merger:
         self.own = own.points
         self.listed = {point: _Listing(own, point, 1.0) for point in np.flatnonzero(own.points.listed).tolist()}
         self.locals: set[str] = set()
+        self.measured: dict[str, str] = {}  # the names of the files that have given observations, by their text
 
     def add(self, survey: Survey, changes: dict[str, str], own_sigmas: bool) -> None:
         """`changes` are new names for its points. With `own_sigmas`, those in its head stay with its observations."""
@@ -61,6 +62,12 @@ class Merger:
         if survey.head.axes != axes and len(along):
             message = f"{survey.describe(along[0])} is in the axes {survey.head.axes}, and the book's are {axes}"
             raise survey.error_at(int(along[0]), message, "Give both the same `axes`.")
+        for file in np.unique(survey.observations.file).tolist():
+            source = survey.sources[file]
+            if source.text in self.measured:
+                message = f"has been read already, as {self.measured[source.text]}: its observations would count twice"
+                raise source.error(message, mend="Name it once.")
+            self.measured[source.text] = source.name
         if twice := sorted(set(survey.derived.names) & set(self.builder.derived_names)):
             raise survey.source.error(f"two files derive {listed(twice)}", mend="Rename one.")
 

@@ -10,7 +10,6 @@ import click
 if TYPE_CHECKING:
     from geocalc.formats.instruments.job import Wishes
 
-SUFFIXES = (".yaml", ".yml", ".gkf")
 T = TypeVar("T")
 
 
@@ -43,13 +42,13 @@ def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
     """
     from geocalc.cli.console import Console
     from geocalc.cli.files import WholeFile, refuse_overwriting
-    from geocalc.formats.gathering import joined, parts_of
+    from geocalc.formats.gathering import joined
     from geocalc.formats.reading import LARGEST_FILE, contents
-    from geocalc.formats.writing import write
+    from geocalc.formats.writing import WRITERS, write
 
     suffix = output.suffix.lower() or ".yaml" if output else ".yaml"
-    if suffix not in SUFFIXES:
-        raise click.UsageError(f"-o {output}: the extension must be one of {', '.join(SUFFIXES)}.")
+    if suffix not in WRITERS:
+        raise click.UsageError(f"-o {output}: the extension must be one of {', '.join(WRITERS)}.")
     if given["omit_lines"] and len(files) > 1:
         raise click.UsageError("--omit-lines goes with one FILE. For several, use `include` in a book.")
     wishes, console, outputs = _wishes(**given), Console(), [output] if output else []
@@ -59,7 +58,7 @@ def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
             ("<stdin>", sys.stdin.buffer.read(LARGEST_FILE + 1)) if name == "-" else (name, contents(Path(name), name))
             for name in files
         ]
-        survey = joined(parts_of(read, wishes))
+        survey = joined(read, wishes)
         refuse_overwriting(outputs, (source.name for source in survey.sources))
         data, warnings = write(survey, suffix)
         if output:

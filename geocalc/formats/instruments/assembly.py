@@ -52,6 +52,7 @@ def assemble(job: Job, wishes: Wishes, company: Company) -> Survey:
     if measured:
         _place_net(job, builder, wishes, company, starts, in_space)
     else:
+        require_listed(job.source, wishes, stated_points(job))
         list_points(job, builder, stated_points(job), True if wishes.fixed is None else wishes.fixed)
     finish(job, builder, names)
     return builder.build()
@@ -71,8 +72,8 @@ def _place_net(
     """The file's own coordinates place the net only if nothing else does: they may belong to a local frame."""
     if isinstance(wishes.fixed, tuple):
         stated = _starting_heights(job, wishes.names or {}) | stated_points(job)
-        require_listed(job.source, wishes.fixed, stated)
-        list_points(job, builder, {name: stated[name] for name in wishes.fixed}, True)
+        require_listed(job.source, wishes, stated)
+        list_points(job, builder, {name: stated[name] for name in wishes.fixed if name in stated}, True)
         return
     points, warnings = trusted_points(job)
     places, heights = wishes.fixed or not company.places, (wishes.fixed or not company.heights) and in_space
@@ -100,7 +101,6 @@ def _starting_heights(job: Job, changes: dict[str, str]) -> dict[str, Stated]:
 
 
 def list_points(job: Job, builder: SurveyBuilder, points: dict[str, Stated], fixed: bool | tuple[str, ...]) -> None:
-    require_listed(job.source, fixed if isinstance(fixed, tuple) else (), points)
     for name, stated in points.items():
         place = [value / builder.head.units.metres for value in stated.place]
         held = name in fixed if isinstance(fixed, tuple) else fixed
@@ -109,12 +109,12 @@ def list_points(job: Job, builder: SurveyBuilder, points: dict[str, Stated], fix
             builder.list_point(name, stated.line, place, (held and has[0], held and has[1]))
 
 
-def require_listed(source: Source, names: tuple[str, ...], points: Collection[str]) -> None:
-    for name in names:
+def require_listed(source: Source, wishes: Wishes, points: Collection[str]) -> None:
+    for name in wishes.fixed if isinstance(wishes.fixed, tuple) and wishes.met is None else ():
         if name not in points:
             like = nearest(name, points)
             mend = f"Did you mean {like}?" if like else "Give them under `points`, or in a control list."
-            raise source.error(f"{name} is to be fixed, but this file has no coordinates for it", mend=mend)
+            raise source.error(f"{name} is to be fixed, but has no coordinates here", mend=mend)
 
 
 def finish(job: Job, builder: SurveyBuilder, names: Names) -> None:

@@ -46,7 +46,7 @@ def read_control(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Survey
             raise line.error(f"{name} is given twice (first on line {earlier[name][0]})", cells["name"], "Keep one.")
     if not rows:
         raise job.source.error("this list has no points", layout.header, "Give one point to a row.")
-    require_listed(job.source, wishes.fixed if isinstance(wishes.fixed, tuple) else (), earlier)
+    require_listed(job.source, wishes, earlier)
     finish(job, builder, names)
     return builder.build()
 

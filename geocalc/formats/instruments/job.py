@@ -24,6 +24,7 @@ class Wishes(NamedTuple):
     omit: frozenset[str] = frozenset()
     omit_lines: tuple[range, ...] = ()
     columns: tuple[str, ...] | None = None
+    met: set[str] | None = None  # if several files share the wishes: the names in any of them so far
 
 
 class Shot(NamedTuple):

@@ -25,7 +25,7 @@ class Names:
     def __init__(self, wishes: Wishes) -> None:
         self.wishes = wishes
         self.changes = wishes.names or {}
-        self.met: set[str] = set()
+        self.met: set[str] = set() if wishes.met is None else wishes.met
         self.lines_met: set[range] = set()
 
     def __call__(self, name: str) -> str:
@@ -41,10 +41,11 @@ class Names:
 
     def warnings(self) -> list[str]:
         warnings = []
-        if absent := [name for name in (*self.changes, *sorted(self.wishes.omit)) if name not in self.met]:
+        absent = [name for name in (*self.changes, *sorted(self.wishes.omit)) if name not in self.met]
+        if absent and self.wishes.met is None:
             like = nearest(absent[0], self.met)
             hint = f" Did you mean {like}?" if like else ""
-            warnings.append(f"`names` or `omit` has {listed(absent)}, which the file does not.{hint}")
+            warnings.append(f"`names` or `omit` has {listed(absent)}, but no point is so called.{hint}")
         if idle := [str(span.start) for span in self.wishes.omit_lines if span not in self.lines_met]:
             warnings.append(f"`omit_lines` has {listed(idle)}, where no observation stands.")
         return warnings
@@ -55,7 +56,7 @@ def settle(job: Job, names: Names) -> None:
     job.stated = [stated._replace(name=names(stated.name)) for stated in job.stated]
     job.stated = [stated for stated in job.stated if stated.name not in names.wishes.omit]
     job.stations = [station for station in job.stations if station.shots]
-    if names.wishes.station is not None and all(station.name for station in job.stations):
+    if names.wishes.station is not None and names.wishes.met is None and all(station.name for station in job.stations):
         job.warn("`station` is not used: the file names its own. To rename one, use `names`.")
     for number, station in enumerate(job.stations):
         for circle in station.circles:

@@ -1,0 +1,20 @@
+"""The keys of an entry under `include`."""
+
+from geocalc.formats.book.shapes import FLAG, SCALAR, Record, by_name, either, list_of
+
+_SOME = either(SCALAR, list_of(SCALAR))
+INCLUDE = Record(
+    "an included file",
+    {
+        "file": "An instrument's file, a control list or a book, named from this book's folder.",
+        "station": "The station of the file's first shots, if they have none.",
+        "names": "New names for its points, by their names in the file. Several may become one.",
+        "fixed": "The points that are fixed at the file's coordinates; or true for all, or false.",
+        "heights": "false reduces a total station's sights to the plan; true keeps them in space.",
+        "omit": "Points to leave out.",
+        "omit_lines": "Lines of the file whose readings are left out, such as [120, 131-135].",
+        "columns": "Of a CSV list, such as [name, east, north, height].",
+    },
+    ("file",),
+    shapes={"names": by_name(SCALAR), "heights": FLAG} | dict.fromkeys(("fixed", "omit", "omit_lines", "columns"), _SOME),
+)
