@@ -7,6 +7,10 @@ from geocalc.model.survey import Survey
 
 def fit_as_asked(survey: Survey, options: Options) -> Fit:
     """Each way is loaded only when it is asked for, and builds on the one before."""
+    if options.method == "conditions":
+        from geocalc.engines.conditions import require_small
+
+        require_small(survey)
     if options.robust:
         from geocalc.engines.robust import fit_robustly
 
