@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         Result,
         Summary,
         adjust,
+        compare,
         parse,
         read,
     )
@@ -34,6 +35,7 @@ __all__ = [
     "Result",
     "Summary",
     "adjust",
+    "compare",
     "parse",
     "read",
 ]

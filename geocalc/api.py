@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from geocalc import engines, results
 from geocalc.engines.options import Options
@@ -17,6 +17,8 @@ from geocalc.report.detail import Detail
 from geocalc.report.text import TextRenderer
 
 COMMANDS = ("station", "net", "resect", "intersect", "level", "solve", "errors", "check", "plan")
+BY_CONDITIONS = ("station", "net", "level")
+ROBUST = ("net", "resect", "intersect", "level")
 T = TypeVar("T", "Summary", "Ellipse", "Point", "Observation", "Quantity")
 
 
@@ -148,8 +150,35 @@ def parse(text: str, name: str = "<text>") -> Book:
     return Book(read_bytes(text.encode(), name))
 
 
-def adjust(book: Book, command: str = "net", *, apriori: bool = False, skip_undetermined: bool = False) -> Result:
-    """Adjust a book as the command of this name does. Raises GeocalcError."""
+def adjust(
+    book: Book,
+    command: str = "net",
+    *,
+    apriori: bool = False,
+    skip_undetermined: bool = False,
+    robust: bool = False,
+    method: Literal["observations", "conditions"] = "observations",
+    confidence: float | None = None,
+) -> Result:
+    """Adjust a book as the command of this name does with these flags. Raises GeocalcError."""
     if command not in COMMANDS:
         raise ValueError(f"command must be one of {', '.join(COMMANDS)}, not {command!r}")
-    return Result(engines.run(command, book._survey, Options(apriori=apriori, skip_undetermined=skip_undetermined)))
+    if method != "observations" and (method != "conditions" or command not in BY_CONDITIONS):
+        raise ValueError(f"{command} has no method {method!r}")
+    if robust and command not in ROBUST:
+        raise ValueError(f"{command} cannot be robust")
+    options = Options(apriori, skip_undetermined, _checked(confidence), robust=robust, method=method)
+    return Result(engines.run(command, book._survey, options))
+
+
+def compare(first: Book, second: Book, *, confidence: float | None = None) -> Result:
+    """Compare two epochs of a net, as `geocalc compare` does. Raises GeocalcError."""
+    from geocalc.engines.compare import compare as compare_surveys
+
+    return Result(compare_surveys(first._survey, second._survey, Options(confidence=_checked(confidence))))
+
+
+def _checked(confidence: float | None) -> float | None:
+    if confidence is not None and not 0.5 <= confidence < 1:
+        raise ValueError(f"confidence must be from 0.5 to below 1, not {confidence!r}")
+    return confidence

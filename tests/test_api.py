@@ -32,3 +32,15 @@ def test_a_mistake_is_an_error_with_its_place():
 def test_an_unknown_command_is_the_callers_mistake():
     with pytest.raises(ValueError, match="station"):
         geocalc.adjust(geocalc.read(SAMPLES / "point.yaml"), "fitting")
+
+
+def test_the_keywords_are_the_flags():
+    book = geocalc.read(SAMPLES / "hannover.yaml")
+    assert len(geocalc.adjust(book, method="conditions").to_dict()["conditions"]) == 8
+    with pytest.raises(ValueError, match="robust"):
+        geocalc.adjust(book, "station", robust=True)
+
+
+def test_two_epochs_are_compared():
+    first, second = (geocalc.read(SAMPLES / name) for name in ("dam.yaml", "dam-autumn.yaml"))
+    assert geocalc.compare(first, second).to_dict()["moved"] == ["D2"]

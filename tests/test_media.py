@@ -206,9 +206,7 @@ def test_svg_has_north_up_and_true_scale_bars(tmp_path, axes, caption, tick):
     bar, small_bar = (np.ptp(vertices(layer(root, name))[:, 0]) for name in ("scale", "magnified-scale"))
     assert bar / metres == pytest.approx(km / 1000)
     offsets = (vertices(layer(root, "ellipses")) - new) * millimetres / small_bar
-    assert np.abs(offsets @ [[0.6, 0.8], [-0.8, 0.6]]).max(axis=0) == pytest.approx(
-        [20, 1000 * ACROSS], rel=0.01
-    )
+    assert np.abs(offsets @ [[0.6, 0.8], [-0.8, 0.6]]).max(axis=0) == pytest.approx([20, 1000 * ACROSS], rel=0.01)
 
 
 def test_plots_keep_names_as_text(tmp_path):

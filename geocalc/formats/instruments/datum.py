@@ -67,7 +67,9 @@ def _votes(job: Job, points: dict[str, Stated]) -> tuple[Votes, Votes]:
             for shot in circle.shots:
                 length, rise = level_length(shot), height_difference(shot)
                 if shot.target in points and length and shot.direction is not None and len(seen) < MOST_COMPARED:
-                    seen.setdefault(shot.target, (cmath.rect(length, shot.direction), math.nan if rise is None else rise))
+                    seen.setdefault(
+                        shot.target, (cmath.rect(length, shot.direction), math.nan if rise is None else rise)
+                    )
             for a, b in combinations(sorted(name for name in seen if name), 2):
                 length, first, second = abs(seen[b][0] - seen[a][0]), points[a].place, points[b].place
                 gaps = math.dist(first[:2], second[:2]) - length, second[2] - first[2] - (seen[b][1] - seen[a][1])

@@ -118,7 +118,9 @@ class Job:
     @property
     def units(self) -> Units:
         """Of a book that is made from it."""
-        return Units(self.angle_unit if self.angle_unit in ("deg", "gon") else "dms", self.length_unit or self.usual_unit)
+        return Units(
+            self.angle_unit if self.angle_unit in ("deg", "gon") else "dms", self.length_unit or self.usual_unit
+        )
 
     def set_up(self, name: str | None, line: int, place: Place = NOWHERE) -> Station:
         self.stations.append(Station(name, line, place))

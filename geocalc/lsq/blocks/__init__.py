@@ -30,7 +30,9 @@ class _Plan:
 
     def fits(self, design: Rows, weights: Weights) -> bool:
         own = self.design
-        same_shape = own.width == design.width and weights is self.weights and np.array_equal(own.pointers, design.pointers)
+        same_shape = (
+            own.width == design.width and weights is self.weights and np.array_equal(own.pointers, design.pointers)
+        )
         return same_shape and np.array_equal(own.columns, design.columns)
 
 
@@ -87,7 +89,9 @@ class BlockFactor:
             return False
         own = self._plan.design
         starts, share = own.pointers[:-1][own.lengths > 0], min(SETTLED**2, 1e-4 * self._eigenvalue)
-        return bool((np.add.reduceat((equations.design.values - own.values) ** 2 - share * own.values**2, starts) <= 0).all())
+        return bool(
+            (np.add.reduceat((equations.design.values - own.values) ** 2 - share * own.values**2, starts) <= 0).all()
+        )
 
     def times(self, vectors: Floats) -> Floats:
         columns = self._spread(vectors if vectors.ndim == 2 else vectors[:, None], 0.0)
