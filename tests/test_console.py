@@ -118,6 +118,14 @@ def test_a_file_that_does_not_fit_leaves_the_old_one(tmp_path):
     assert (tmp_path / "r.txt").read_text() == "old"
 
 
+@posix
+def test_a_log_behind_dev_stdout_is_appended_to(tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    with log.open("ab") as file:
+        run("net", HANNOVER, "-o", "/dev/stdout", stdout=file)
+    assert log.read_text().startswith("earlier\nHannover")
+
+
 def test_a_book_on_standard_input_is_not_overwritten(tmp_path):
     (book := tmp_path / "book.txt").write_bytes(Path(HANNOVER).read_bytes())
     with book.open("rb") as file:

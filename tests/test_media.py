@@ -274,5 +274,5 @@ def test_compare_draws_the_points_that_moved(tmp_path):
 
 
 def test_csv_of_a_series_keeps_its_mean_error_apart_from_that_of_its_bias(tmp_path):
-    (row,) = rows_of(written(tmp_path, "true_errors: [1, -1, 3, -3, 5]", "e.csv", "errors"))
+    (row,) = rows_of(written(tmp_path, "series: {true_errors: [1, -1, 3, -3, 5]}", "e.csv", "errors"))
     assert float(row["m"]) == pytest.approx(math.sqrt(45 / 5))

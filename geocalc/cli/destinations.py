@@ -80,6 +80,8 @@ def destinations(outputs: Sequence[Path], books: Sequence[str], as_json: bool) -
 
 
 def _medium(path: Path, as_json: bool) -> str:
+    if str(path) == "-":
+        raise click.UsageError("-o takes the name of a file. Leave it out to print the result.")
     medium = path.suffix.lower()[1:]
     medium = {"jsonl": "json", "htm": "html"}.get(medium, medium)
     if medium == "csv" and re.search(r"(?<![a-z])obs(ervations)?$", path.stem.lower()):

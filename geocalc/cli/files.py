@@ -43,11 +43,12 @@ class WholeFile:
         self.path = path
         try:
             self._target = Path(os.path.realpath(path))
-            special = path.exists() and not path.is_file()  # such as a pipe, which cannot be replaced
+            # A pipe cannot be replaced; nor can the file behind /dev/stdout, to which the shell may be appending.
+            special = path.exists() and (not path.is_file() or _is_standard_output(path))
             self._draft = None if special else self._target.with_name(f".{self._target.name[:48]}.{_tag()}.part")
             if make_folder:
                 path.parent.mkdir(parents=True, exist_ok=True)
-            self._file = self._draft.open("xb") if self._draft else path.open("wb")
+            self._file = self._draft.open("xb") if self._draft else path.open("ab")
         except OSError as error:
             raise self._failure(error) from None
 
@@ -96,6 +97,11 @@ class WholeFile:
         reason = (error.strerror or str(error)).lower()
         mend = mends.get(type(error), "Choose another place.")
         return GeocalcError(f"cannot be written: {reason}", source=str(self.path), mend=mend)
+
+
+def _is_standard_output(path: Path) -> bool:
+    status = status_of(sys.stdout)
+    return bool(status and status.st_ino and os.path.samestat(status, path.stat()))
 
 
 def _tag() -> str:

@@ -12,6 +12,7 @@ from geocalc.report.detail import Detail
 from geocalc.report.drawing import Drawing, drawing_of
 from geocalc.report.media import Rendering, nothing_for
 from geocalc.report.spreadsheet import point_columns
+from geocalc.report.text import printable
 from geocalc.results import Result
 
 LOCAL = "The book has no CRS, so the GeoJSON holds its own east and north, which a map would take for degrees."
@@ -24,7 +25,7 @@ def render(medium: str, result: Result, detail: Detail) -> Rendering:
     on_earth = bool(drawing.head.surface.crs)
     positions = _degrees(drawing, result) if on_earth else drawing.places.round(7)
     features = _features(drawing, positions.tolist(), point_columns(result))
-    return Rendering(_collection(drawing.head.title, features), [] if on_earth else [LOCAL])
+    return Rendering(_collection(printable(drawing.head.title), features), [] if on_earth else [LOCAL])
 
 
 def _degrees(drawing: Drawing, result: Result) -> Floats:

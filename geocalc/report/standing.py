@@ -10,7 +10,13 @@ from geocalc.results import Result
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
 
-_WORDS = {"passed": "passed", "untested": "not tested", "unchecked": "not checked", "too small": "m0 too small"}
+_WORDS = {
+    "too large": "failed",
+    "too small": "m0 too small",
+    "untested": "not tested",
+    "unchecked": "not checked",
+    "estimated": "sigmas estimated",
+}
 
 
 class Standing(NamedTuple):
@@ -24,9 +30,7 @@ class Standing(NamedTuple):
 
 def standing(result: Result) -> Standing:
     test, summary = result.find(Verdict), result.summary
-    verdict = _WORDS.get(test.outcome, "failed") if test else "done"
-    if result.failed and not (test and test.outcome == "too small"):
-        verdict = "failed"
+    verdict = "failed" if result.failed else _WORDS.get(test.outcome, test.outcome) if test else "done"
     redundancy, m0 = (summary.redundancy, summary.m0) if summary else (None, None)
     suspects = result.find(Suspects)
     return Standing(verdict, redundancy, m0, len(suspects.found) if suspects else 0, len(result.warnings))
