@@ -206,9 +206,7 @@ def test_svg_has_north_up_and_true_scale_bars(tmp_path, axes, caption, tick):
     bar, small_bar = (np.ptp(vertices(layer(root, name))[:, 0]) for name in ("scale", "magnified-scale"))
     assert bar / metres == pytest.approx(km / 1000)
     offsets = (vertices(layer(root, "ellipses")) - new) * millimetres / small_bar
-    assert np.abs(offsets @ [[0.6, 0.8], [-0.8, 0.6]]).max(axis=0) == pytest.approx(
-        [20, 1000 * ACROSS], rel=0.01
-    )
+    assert np.abs(offsets @ [[0.6, 0.8], [-0.8, 0.6]]).max(axis=0) == pytest.approx([20, 1000 * ACROSS], rel=0.01)
 
 
 def test_plots_keep_names_as_text(tmp_path):
@@ -276,3 +274,24 @@ def test_compare_draws_the_points_that_moved(tmp_path):
 def test_csv_of_a_series_keeps_its_mean_error_apart_from_that_of_its_bias(tmp_path):
     (row,) = rows_of(written(tmp_path, "series: {true_errors: [1, -1, 3, -3, 5]}", "e.csv", "errors"))
     assert float(row["m"]) == pytest.approx(math.sqrt(45 / 5))
+
+
+def test_a_distant_target_does_not_shrink_the_site(tmp_path):
+    net = grid_net(1, side=3, spacing=20)
+    net.truth["Church"] = 5000 + 20j
+    net.fixed.append("Church")
+    net.observe_set("P4", ["P0", "Church"], np.random.default_rng(0))
+    root = ElementTree.parse(written(tmp_path, net.book(), "n.svg")).getroot()
+    assert {"to Church", *(f"P{number}" for number in range(9))} <= set(svg_texts(root))
+    assert np.ptp(marks(root, "new"), axis=0).max() > 200  # points of type
+
+
+def test_a_levelling_has_a_plan_only_if_every_point_has_a_place(tmp_path):
+    book = """
+points: {A: {x: 0, y: 0, z: 1, fixed: true}, B: {x: 100, y: 30}}
+levelling: [{from: A, to: B, dh: 1.5, km: 1}]
+"""
+    entities = dxf_entities(written(tmp_path, book, "l.dxf", "level"))
+    assert on_layer(entities, "NEW", "POINT", 10, 20, 30) == [pytest.approx([30, 100, 2.5])]
+    unplaced = written(tmp_path, book.replace(", B: {x: 100, y: 30}", ""), "l.svg", "level")
+    assert "mean error of the height, mm" in svg_texts(ElementTree.parse(unplaced).getroot())

@@ -16,6 +16,7 @@ from geocalc.results.frame import Frame
 from geocalc.results.points import Coordinates
 
 NEGLIGIBLE = 1e-7  # of the length unit: a smaller ellipse is rounding, and is not blown up
+DISTANT = 6  # times the size of the site
 # Told apart by shape too, for grey print and for eyes that confuse red and green.
 COLOURS = {"fixed": "#1a1a1a", "new": "#0b5cad", "ray": "#a3adb8", "ellipse": "#0a8a6a", "suspect": "#d1220f"}
 
@@ -34,18 +35,19 @@ class Drawing(NamedTuple):
     shifts: Floats  # east, north; NaN where there is none
     moved: Flags
     suspects: list[Mark]
+    core: Flags  # the points that a picture frames
     oriented: bool = True  # else up is only the north of a local frame
     scaled: bool = True
 
     @property
     def extent(self) -> float:
-        return float(np.ptp(self.places, axis=0).max()) or 1.0
+        return float(np.ptp(self.places[self.core], axis=0).max()) or 1.0
 
     @property
     def spacing(self) -> float:
         """The usual distance between neighbours."""
         sides = np.hypot(*(self.places[self.rays[:, 0]] - self.places[self.rays[:, 1]]).T)
-        even = self.extent / math.sqrt(len(self.names))
+        even = self.extent / math.sqrt(self.core.sum())
         return min(float(np.median(sides)), even) or even if len(sides) else even
 
     @property
@@ -55,7 +57,7 @@ class Drawing(NamedTuple):
         sizes = sizes[sizes > NEGLIGIBLE]
         if not len(sizes):
             return 0.0
-        room = 0.4 * max(self.spacing, self.extent / math.sqrt(len(self.names)) / 2)
+        room = 0.4 * max(self.spacing, self.extent / math.sqrt(self.core.sum()) / 2)
         return round_below(min(room / float(np.quantile(sizes, 0.8)), self.extent / 7 / float(sizes.max())))
 
     @property
@@ -117,6 +119,10 @@ def drawing_of(result: Result) -> Drawing | None:
         shifts, moved = np.full(places.shape, np.nan), np.zeros(len(names), bool)
         fixed = ~coordinates.adjusted[:, 0 if coordinates.adjusted[:, 0].any() else 2]
         meaning = "mean error ellipse"
+        if not coordinates.adjusted[:, 0].any():  # a levelling has a plan if the book says where its points are
+            places = np.column_stack([survey.points.given[:, :2], places[:, 2]])
+            if np.isnan(places[coordinates.adjusted[:, 2], :2]).any():
+                return None
     else:
         return None
     kept = np.flatnonzero(np.isfinite(places[:, :2]).all(axis=1))
@@ -124,7 +130,7 @@ def drawing_of(result: Result) -> Drawing | None:
         return None
     row_of = {names[point]: row for row, point in enumerate(kept.tolist())}
     rows = np.array([row_of.get(name, -1) for name in survey.points.names], np.intp)
-    frame = result.find(Frame)
+    frame = result.find(Frame) if np.isfinite(ellipses).any() else None
     return Drawing(
         survey.head,
         list(row_of),
@@ -137,6 +143,7 @@ def drawing_of(result: Result) -> Drawing | None:
         shifts[kept, 1::-1],
         moved[kept],
         [mark for mark in (mark.among(rows) for mark in marks_of(result)) if mark.points],
+        _core(places[kept, :2], fixed[kept]),
         oriented=not frame or frame.oriented,
         scaled=not frame or frame.scaled,
     )
@@ -145,6 +152,17 @@ def drawing_of(result: Result) -> Drawing | None:
 def labels(drawing: Drawing) -> list[str]:
     """The names, free of control characters, which no file format could hold."""
     return [printable(name) for name in drawing.names]
+
+
+def _core(places: Floats, fixed: Flags) -> Flags:
+    """All the points; but where distant targets would shrink the site to a spot, all but those."""
+    if (~fixed).sum() > 2:
+        low, high = places[~fixed].min(axis=0), places[~fixed].max(axis=0)
+        size = (high - low).max()
+        if 0 < DISTANT * size < np.ptp(places, axis=0).max():
+            near: Flags = ((places >= low - size) & (places <= high + size)).all(axis=1)
+            return near
+    return np.ones(len(places), bool)
 
 
 def _rays(survey: Survey, rows: Ints) -> Ints:

@@ -50,7 +50,8 @@ def render(medium: str, result: Result, detail: Detail) -> Rendering:
     _notes(space, drawing, size)
     low, high = drawing.places.min(axis=0), drawing.places.max(axis=0)
     space.reset_extents((*low, 0), (*high, 0))
-    document.set_modelspace_vport(1.3 * drawing.extent, tuple((low + high) / 2))
+    site = drawing.places[drawing.core]
+    document.set_modelspace_vport(1.3 * drawing.extent, tuple((site.min(axis=0) + site.max(axis=0)) / 2))
     text = io.StringIO()
     document.write(text)
     return Rendering([document.encode(text.getvalue())])
@@ -107,6 +108,6 @@ def _notes(space: Modelspace, drawing: Drawing, size: float) -> None:
         notes.append(
             f"Each {drawing.ellipse_meaning}{shifts} is drawn {decimal(drawing.magnification)} times its size."
         )
-    x, y = drawing.places.min(axis=0).tolist()
+    x, y = drawing.places[drawing.core].min(axis=0).tolist()
     for number, note in enumerate(notes):
         _write(space, note, x, y - size * (10 + 2 * number), size, "NOTES")

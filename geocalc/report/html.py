@@ -115,6 +115,7 @@ def _plan(drawing: Drawing) -> dict[str, Any]:
         "shifts": flat(drawing.shifts, 9) if len(drawing.with_shifts) else None,
         "moved": np.flatnonzero(drawing.moved),
         "notable": np.flatnonzero(drawing.notable),
+        "core": None if drawing.core.all() else np.flatnonzero(drawing.core),
         "order": drawing.by_importance,
         "suspects": [{"points": suspect.points, "rays": suspect.rays} for suspect in drawing.suspects],
         "magnification": drawing.magnification,

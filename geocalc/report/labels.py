@@ -7,7 +7,9 @@ from geocalc.arrays import Flags, Floats, Ints
 CELL = 2.0  # points of type
 GAP = 3.0
 # Where a name may stand, best first: the side of its point in x and in y.
-SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
+CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))
+SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
+FEW = 30  # among more points, a name that stands askew might be a neighbour's
 
 
 def place_labels(
@@ -30,7 +32,7 @@ def place_labels(
                 x + across * (half_width + GAP + mark * (0.5 if up else 1)),
                 y + up * (half_height + GAP + mark * (0.5 if across else 1)),
             )
-            for across, up in SIDES
+            for across, up in (CORNERS + SIDES if len(anchors) <= FEW else SIDES + CORNERS)
         ]
         free = [
             spot
@@ -49,6 +51,6 @@ def place_labels(
 
 def _cells(x: float, y: float, half_width: float, half_height: float) -> tuple[slice, slice]:
     return (
-        slice(max(int((x - half_width) / CELL), 0), int((x + half_width) / CELL) + 1),
-        slice(max(int((y - half_height) / CELL), 0), int((y + half_height) / CELL) + 1),
+        slice(max(int((x - half_width) / CELL), 0), max(int((x + half_width) / CELL) + 1, 0)),
+        slice(max(int((y - half_height) / CELL), 0), max(int((y + half_height) / CELL) + 1, 0)),
     )

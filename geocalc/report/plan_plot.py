@@ -42,7 +42,8 @@ class _Sheet:
         self.magnification = drawing.magnification
         self.width = float(np.clip(44 * math.sqrt(count), 480, 1100))
         reach = self.magnification * np.nan_to_num(np.fmax(drawing.ellipses[:, 0], np.hypot(*drawing.shifts.T)))
-        low, high = (drawing.places - reach[:, None]).min(axis=0), (drawing.places + reach[:, None]).max(axis=0)
+        places, reach = drawing.places[drawing.core], reach[drawing.core, None]
+        low, high = (places - reach).min(axis=0), (places + reach).max(axis=0)
         span = high - low + drawing.extent * 70 / self.width
         self.height = self.width * float(np.clip(span[1] / span[0], 0.45, 1.25))
         self.scale = min(self.width / span[0], self.height / span[1])  # points of type for one length unit
@@ -131,6 +132,10 @@ class _Sheet:
         drawing, count = self.drawing, len(self.drawing.names)
         font = FontProperties(size=9 if count <= 30 else 7.5 if count <= 200 else 6.5)
         notable, order, texts = drawing.notable, drawing.by_importance, labels(drawing)
+        anchors, crowded = (drawing.places - self.corner) * self.scale, count > 2 * CROWDED
+        outside = np.flatnonzero(((anchors < 0) | (anchors > (self.width, self.height))).any(axis=1))
+        for row in np.intersect1d(outside, drawing.rays)[:CROWDED].tolist():
+            anchors[row], texts[row] = self._exit(anchors, row), f"to {texts[row]}"
         if count > MOST_LABELS:  # the important ones, and an even share of the rest
             order = np.concatenate([order[:200], np.sort(order[200:])[:: count // MOST_LABELS + 1]])
         widths = {
@@ -139,7 +144,6 @@ class _Sheet:
         }
         sizes = np.full((count, 2), 1.05 * font.get_size_in_points())
         sizes[order, 0] = [1.04 * sum(map(widths.__getitem__, texts[row])) + 1 for row in order]
-        anchors, crowded = (drawing.places - self.corner) * self.scale, count > 2 * CROWDED
         urgent = notable | drawing.fixed | (count <= 30)
         page = (self.width, self.height)
         placed = place_labels(anchors, sizes, order, urgent, page, 0 if crowded else self.mark, 40 if crowded else 0)
@@ -150,6 +154,16 @@ class _Sheet:
         if crowded:  # which of the many points is meant
             self._marks(drawing.places[list(placed)], "named", "", marker="o", ms=2, c=COLOURS["fixed"], zorder=7)
         return len(placed)
+
+    def _exit(self, anchors: Floats, row: int) -> Floats:
+        """Where a ray to this distant point leaves the frame."""
+        rays, page = self.drawing.rays, np.array([self.width, self.height])
+        ends = rays[(rays == row).any(axis=1)].ravel()
+        stations = ends[self.drawing.core[ends]]
+        start = anchors[stations[0]] if len(stations) else page / 2
+        step = anchors[row] - start
+        place: Floats = start + step / (np.abs(step) / np.where(step > 0, page - start, start)).max()
+        return place
 
     def margin(self, key: list[Line2D], named: int) -> None:
         """North, the scale bars and the key."""

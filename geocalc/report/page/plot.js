@@ -45,6 +45,7 @@ const plan = (() => {
     return { east: (left + right) / 2, north: (low + high) / 2, scale };
   }
   const whole = around(all, net.spacing, net.magnification);
+  const site = net.core ? around(net.core, net.spacing, net.magnification) : whole;  // without the distant targets
 
   function ellipse(point, enlarged) {
     const [a, b, bearing] = net.ellipses.slice(3 * point, 3 * point + 3);
@@ -119,7 +120,7 @@ const plan = (() => {
       if (!(sides[net.rays[k]] & sides[net.rays[k + 1]])) rays.push([net.rays[k], net.rays[k + 1]]);
     const mark = Math.max(1.2, Math.min(7, 100 / Math.sqrt(seen.length + 1)));
     // Ellipses grow with the net only until they can be read, so that zooming parts those that overlap.
-    const grown = net.magnification * Math.min(view.scale, Math.max(whole.scale, 130 / net.spacing));
+    const grown = net.magnification * Math.min(view.scale, Math.max(site.scale, 130 / net.spacing));
     const enlarged = seen.length <= MOST_ELLIPSES || net.shifts ? grown : 0;
     const few = seen.filter(point => seen.length <= MOST_ELLIPSES || moved.has(point));
     const shifted = net.shifts ? few.filter(point => net.shifts[2 * point] !== null) : [];
@@ -192,7 +193,7 @@ const plan = (() => {
   });
   for (const link of figure.querySelectorAll("[data-suspect]"))
     link.addEventListener("click", () => show(net.suspects[link.dataset.suspect]));
-  view = whole;
+  view = site;
   draw();
 
   return {
