@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.formats.book.covariances import covariance_matrix
 from geocalc.formats.book.entries import Entry
+from geocalc.model.angles import positive
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.faces import mean_reading, to_face_one
 from geocalc.model.micrometer import Micrometer
@@ -81,7 +82,7 @@ def measured_value(
     if micrometer:
         readings = [micrometer.corrected(reading) for reading in readings]
     if kind in HORIZONTAL_ANGLES and not builder.head.clockwise:
-        readings = [-reading for reading in readings]
+        readings = [positive(-reading) for reading in readings]
     reduced = to_face_one(kind, readings)
     if len(reduced) > 1:
         builder.readings += [Reading(len(builder.rows), *reading) for reading in reduced]
