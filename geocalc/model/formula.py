@@ -73,7 +73,7 @@ def parse_formula(text: str, equation: bool = False) -> Formula:
     parser.sum()
     if equation:
         if not parser.text[parser.at :].strip():
-            raise GeocalcError(f"the condition '{text}' has no =", mend=f"Write it as a + b = 180. {_QUOTE}")
+            raise GeocalcError(f"the condition '{text}' has no =", mend="Write it as a + b = 180.")
         if not parser.take("==", "="):
             raise parser.unexpected()
         parser.sum()

@@ -5,6 +5,8 @@ Their values are plain numbers. One that the book writes in dms is held in degre
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.formula import Formula
 
@@ -53,6 +55,14 @@ class Measurements(NamedTuple):
         stated = self.sigma > 0
         p[stated] *= (unit / self.sigma[stated]) ** 2
         return p
+
+    def rounding(self, unit: float) -> float:
+        """The mean error of unit weight that comes of rounding the values to their last decimal, at the least."""
+        values = (self.value * self.small)[self.measured]
+        for step in 10.0 ** -np.arange(12):
+            if np.abs(values / step - np.round(values / step)).max(initial=0.0) < 1e-3 and (np.abs(values) >= step).any():
+                return float(step * np.sqrt(self.p(unit)[self.measured].min() / 12))
+        return 0.0
 
     def label(self, row: int) -> str:
         return self.names[row] or f"no. {row + 1}"

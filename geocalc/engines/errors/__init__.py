@@ -41,7 +41,7 @@ def run(survey: Survey, options: Options) -> Result:
         index, errors = np.flatnonzero(rows.used), _of_unit_weight(part, series)
         limit = limits(Standard(None, options.level(survey)), part.size, part.redundancy)
         law = against_the_law(series, part, index, errors, limit.test if limit else None, options.level(survey))
-        if law.largest_limit and abs(law.largest) > law.largest_limit and not _is_reading_step(part, series):
+        if limit and abs(law.largest) > max(limit.test * part.m, limit.mistake * _rounding(series, unit)):
             part = part._replace(outlier=_outlier(series, part, law.largest_row, abs(law.largest) / part.m, unit))
         failed = failed or law.biased or part.outlier is not None
     subject = f"A series of {counted(part.size, KINDS[series.kind][0])}"
@@ -103,10 +103,11 @@ def _of_unit_weight(part: Averaged, series: Series) -> Floats:
     return part.errors[used] * np.sqrt(part.p[used] / part.divisor / _redundancies(part, series))
 
 
-def _is_reading_step(part: Averaged, series: Series) -> bool:
-    """All alike but one, by a unit of the last place: that is a coarse scale, not a mistake."""
-    errors = np.unique(part.errors[series.measurements.used])
-    return len(errors) == 2 and abs(math.log10(errors[1] - errors[0]) - round(math.log10(errors[1] - errors[0]))) < 1e-6
+def _rounding(series: Series, unit: float) -> float:
+    """Readings on a coarse scale may be all alike but one, and that is no mistake."""
+    rows = series.measurements
+    both = [rows] if series.second is None else [rows, rows._replace(value=series.second)]
+    return min(each.rounding(unit) for each in both)
 
 
 def _outlier(series: Series, part: Averaged, row: int, test: float, unit: float) -> Outlier:

@@ -55,27 +55,43 @@ def fit_problem(system: System) -> Fit:
 
 def _find(system: System) -> tuple[Floats, int, list[str]]:
     """The solution, the iterations that it took, and warnings."""
-    absent, start = np.isnan(system.start), np.nan_to_num(system.start)
+    absent, failure = np.isnan(system.start), None
     if system.linear or not absent.any():
-        for row in np.flatnonzero(np.isnan(system.linearise(start)[1]) & system.in_use)[:1].tolist():
-            mend = "Check the formula and its figures" + ("." if system.linear else ", or give other start values.")
-            raise system.undefined(start, row, "At the start,", mend)
         try:
-            return *settle(system, start, system.held), []
-        except (Undetermined, Restless):
-            if system.linear:
+            return *_from_the_start(system), []
+        except (GeocalcError, Undetermined, Restless) as error:
+            if system.linear or not system.problem.unknowns.names:
                 raise
+            absent, failure = np.arange(len(absent)) >= len(system.bare), error
     from geocalc.engines.solve.search import search
 
-    found = search(system)
-    z, iterations = settle(system, found.best, _independent(system, found.best))
+    try:
+        found = search(system, absent)
+        z, iterations = settle(system, found.best, _independent(system, found.best))
+    except (GeocalcError, Undetermined, Restless) as error:
+        raise failure or error from None
     if found.doubt:
         raise found.doubt
     names = listed([name for name, lacking in zip(system.names, absent) if lacking])
-    warning = (
-        f"The problem is not linear and gives no start for {names}. This is the best solution that a search found."
-    )
-    return z, iterations, [warning] * bool(names)
+    why = "The start values lead nowhere" if failure else f"The problem is not linear, and gives no start for {names}"
+    return z, iterations, [f"{why}. This is the best solution that a search found."]
+
+
+def _from_the_start(system: System) -> tuple[Floats, int]:
+    start = np.nan_to_num(system.start)
+    for row in np.flatnonzero(np.isnan(system.linearise(start)[1]) & system.in_use)[:1].tolist():
+        mend = "Check the formula and its figures" + ("." if system.linear else ", or give other start values.")
+        raise system.undefined(start, row, "At the start,", mend)
+    try:
+        return settle(system, start, system.held)
+    except (Undetermined, Restless):
+        if system.linear:
+            raise
+        from geocalc.engines.solve.search import descend
+
+        if not (trial := descend(system, start, 2000)):
+            raise
+    return settle(system, trial.z, _independent(system, trial.z))
 
 
 def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:

@@ -85,10 +85,12 @@ def _observations(
     system, solution, gain = fit.system, fit.solution, fit.model.gain
     survey, rows, tests = system.survey, slice(0, system.count), row_tests(solution)
     sigma = gain * survey.head.sigmas.unit if planned or sigmas_stated(fit) else None
-    standard = Standard(sigma, options.level(survey), floor=1e3 * gain * fit.model.shape.noise)
+    noise = 1e3 * gain * fit.model.shape.noise
+    rounding = gain * system.problem.observations.rounding(survey.head.sigmas.unit)
+    standard = Standard(sigma, options.level(survey), floor=max(noise, rounding))
     limit = limits(standard, tests.count, solution.redundancy)
     scale = sigma or gain * summary.scale
-    testable = limit is not None and scale > standard.floor
+    testable = limit is not None and scale > noise
     none = np.full(system.count, np.nan)
     v = work.correlates.v / gain if work and work.correlates else system.linearise(fit.z)[1][rows]
     adjusted = Adjusted(

@@ -13,7 +13,7 @@ from geocalc.formats.book.measurements import Measurement, as_columns, measureme
 from geocalc.formats.book.normals import read_normals
 from geocalc.formats.book.problem_keys import PROBLEM, SERIES
 from geocalc.formats.book.series import read_series
-from geocalc.formats.book.tree import Map, Seq
+from geocalc.formats.book.tree import Map, Node, Seq
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, nearest
 from geocalc.model.formula import NAME, parse_formula
@@ -24,7 +24,24 @@ __all__ = ["PROBLEM", "SERIES", "read_problem", "read_series"]
 
 
 def read_problem(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
-    builder.problem = _ProblemReader(section, builder, faults).read()
+    whole = Entry(section.source, section.key, _rejoined(section.node), section.line)
+    builder.problem = _ProblemReader(whole, builder, faults).read()
+
+
+def _rejoined(node: Node) -> Node:
+    """Inside {} and [] YAML splits atan2(y, x) at its comma: join it back."""
+    if isinstance(node, str):
+        return node
+    names = node.keys if isinstance(node, Map) else [""] * len(node.values)
+    entries: list[tuple[str, Node, int]] = []
+    for key, value, line in zip(names, node.values, node.lines):
+        before, rest = entries[-1][1] if entries else None, value if isinstance(node, Seq) else not value and key
+        if isinstance(before, str) and rest and isinstance(rest, str) and before.count("(") > before.count(")"):
+            entries[-1] = (entries[-1][0], f"{before}, {rest}", entries[-1][2])
+        else:
+            entries.append((key, _rejoined(value), line))
+    values, lines = [entry[1] for entry in entries], [entry[2] for entry in entries]
+    return Map([entry[0] for entry in entries], values, lines) if isinstance(node, Map) else Seq(values, lines)
 
 
 def _statement(entry: Entry, name: str = "", equation: bool = False) -> Statement:

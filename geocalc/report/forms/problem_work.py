@@ -12,7 +12,7 @@ from geocalc.report.forms import work
 from geocalc.report.plain_numbers import digits_of, number, places
 from geocalc.results import Result
 from geocalc.results.problem_work import ByCorrelates, ProblemWork
-from geocalc.results.work import GaussTable, Work
+from geocalc.results.work import Work
 
 
 def blocks(part: ProblemWork, result: Result, detail: Detail) -> Iterator[Block]:
@@ -47,7 +47,8 @@ def _normals(part: Work, has_ll: bool, detail: Detail) -> Iterator[Block]:
     letters = work.letters(size)
     key = ", ".join(f"{letter} = {unknown.name}" for letter, unknown in zip(letters, part.unknowns))
     yield from (Paragraph(text, "note") for text in (*part.remarks, *[f"The columns are {key}."] * bool(size)))
-    yield from work.gauss_table(table if has_ll else _without_ll(table), letters, detail)
+    for block in work.gauss_table(table, letters, detail):
+        yield _without_ll(block) if isinstance(block, Table) and not has_ll else block
     closing = [f"[vv] = {number(table.pvv, max(places(table.pvv), 2))}"] * has_ll
     if size:
         closing.append(
@@ -56,15 +57,13 @@ def _normals(part: Work, has_ll: bool, detail: Detail) -> Iterator[Block]:
     yield Paragraph("; ".join(closing) + ".")
 
 
-def _without_ll(table: GaussTable) -> GaussTable:
-    """With the rows of l left blank."""
-
-    def blanked(stages: list[Floats]) -> list[Floats]:
-        return [np.concatenate([stage[:-1], stage[-1:] * np.nan]) for stage in stages]
-
-    return table._replace(
-        stages=blanked(table.stages), subtracted=blanked(table.subtracted), checks=blanked(table.checks)
-    )
+def _without_ll(table: Table) -> Table:
+    """Without the rows of l, and what is subtracted from them."""
+    labels = table.columns[0].values
+    of_l = [(label or labels[row - 1]).startswith("[l") for row, label in enumerate(labels)]
+    kept = [row for row, dropped in enumerate(of_l) if not dropped]
+    columns = [column._replace(values=[column.values[row] for row in kept]) for column in table.columns]
+    return table._replace(columns=columns, breaks=[int(np.searchsorted(kept, row)) for row in table.breaks])
 
 
 def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: list[Paragraph]) -> Iterator[Block]:
