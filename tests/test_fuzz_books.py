@@ -58,8 +58,12 @@ def check(read, text):
     assert not np.isinf(np.concatenate([survey.observations.value, survey.points.given.ravel()])).any()
     assert not (survey.observations.sigma <= 0).any()
     for suffix in (".yaml", ".gkf"):
+        content = None
         with suppress(GeocalcError):
-            write(survey, suffix)
+            content = write(survey, suffix)[0]
+        if content:
+            count = survey_of(content.decode()).observations.size
+            assert count == survey.observations.size or suffix == ".gkf"
 
 
 @pytest.mark.parametrize("seed", SEEDS)

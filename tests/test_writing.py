@@ -17,7 +17,7 @@ axes: en
 sigma: {direction: 3, distance: 2 + 2 ppm}
 
 points:
-  007: {x: 500000.120, y: 5800000.305, z: 52.10, fixed: true}
+  007: {x: 500000.120, y: 5800000.305, z: 52.14, fixed: true}
   "a, b": {x: 500100.001, y: 5800000.000, sigma: 5}
 
 stations:

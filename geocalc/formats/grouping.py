@@ -21,10 +21,19 @@ def rows_of(table: Observations) -> list[Row]:
 def component_runs(survey: Survey, rows: list[Row]) -> list[list[int]]:
     """The rows of each vector and each observed point, split where their status differs."""
     runs: list[list[int]] = []
-    before = None
+    before: tuple[object, ...] = ()
     for number, row in enumerate(rows):
         if row.kind in FAMILIES:
-            shared = FAMILIES[row.kind], row.start, row.end, row.used, row.held, row.weight, survey.externs.get(number)
+            shared: tuple[object, ...] = (
+                FAMILIES[row.kind],
+                row.start,
+                row.end,
+                row.used,
+                row.held,
+                row.weight,
+                row.line,
+            )
+            shared += (survey.externs.get(number),)
             if shared == before and runs[-1][-1] == number - 1 and rows[number - 1].kind < row.kind:
                 runs[-1].append(number)
             else:

@@ -16,8 +16,6 @@ def write(survey: Survey, suffix: str) -> tuple[bytes, list[str]]:
     if suffix.lower() not in WRITERS:
         mend = f"End the name in {listed(list(WRITERS), joiner='or')}."
         raise GeocalcError(f"no format that can be written ends in '{suffix}'", mend=mend)
-    if survey.problem is not None or survey.series is not None:
-        raise survey.source.error("a problem or a series cannot be converted", mend="Only measurements of a net can.")
     text, warnings = WRITERS[suffix.lower()](survey)
     if any(setup.micrometer and setup.first_set >= 0 for setup in survey.setups):
         warnings.append("The directions are written as corrected for the micrometer's run.")

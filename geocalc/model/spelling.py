@@ -88,7 +88,7 @@ def _sexagesimal(plain: str, text: str) -> float:
     plain = plain[1:].lstrip() if plain.startswith(("-", "+")) else plain
     parts = plain.split()
     digits = "".join(parts).replace(".", "", 1)
-    if len(parts) != 3 or not (digits.isascii() and digits.isdigit()) or parts[2] == "." or "." in parts[0]:
+    if len(parts) != 3 or not (digits.isascii() and digits.isdigit()) or "." in parts or "." in parts[0]:
         parts = _marked_parts(plain, text)
     degrees, minutes, seconds = map(float, parts)
     if "." in parts[1] and seconds:

@@ -26,7 +26,7 @@ class Paragraph(str):
 
 def quoted(text: str) -> str:
     """In quotes only if YAML would not hand it back as it is."""
-    if _PLAIN.fullmatch(text) and text.isprintable():
+    if _PLAIN.fullmatch(text) and text.isprintable() and text.lower() != "null":  # to an editor, null is no name
         return text
     escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
     return '"' + "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in escaped) + '"'

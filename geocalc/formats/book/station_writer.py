@@ -71,7 +71,7 @@ def _by_target(wording: Wording, numbers: list[int], height: float) -> dict[str,
 def _shortest(targets: dict[str, list[Fields]]) -> Any:
     if not any(fields for records in targets.values() for fields in records):  # a plan
         return [name for name, records in targets.items() for _ in records]
-    short = {name: records[0] if len(records) == 1 else records for name, records in targets.items()}
+    short: dict[str, Any] = {name: records[0] if len(records) == 1 else records for name, records in targets.items()}
     return {name: node["value"] if list(node) == ["value"] else node for name, node in short.items()}
 
 

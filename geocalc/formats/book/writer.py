@@ -9,6 +9,7 @@ import numpy as np
 from geocalc.formats.book.derive import DERIVED_KINDS
 from geocalc.formats.book.layout import Items, Lines, Paragraph, document, name_text, quoted
 from geocalc.formats.book.lines import COMPONENTS
+from geocalc.formats.book.problem_writer import problem_sections
 from geocalc.formats.book.station_writer import stations_section
 from geocalc.formats.book.wording import Fields, Wording
 from geocalc.formats.digits import figure, length_text, usual_decimals
@@ -33,6 +34,7 @@ def write_book(survey: Survey) -> tuple[str, list[str]]:
         "levelling": _levelling(wording, warnings),
         "covariances": wording.covariances(),
         "derive": _derived(wording),
+        **problem_sections(survey),
     }
     return document(_head(survey.head) | {key: section for key, section in sections.items() if section}), warnings
 
