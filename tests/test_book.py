@@ -160,5 +160,36 @@ def test_a_point_observed_twice_takes_the_weighted_mean():
     assert adjusted(book)["points"]["B"]["z"] == pytest.approx(2.002)
 
 
+@pytest.mark.parametrize(
+    ("book", "words"),
+    [
+        ("stations: {A: {zeniths: {B: -5 0 0}}}", "elevation"),
+        ("stations: {A: {sets: [{B: 1 . 2}]}}", "not an angle"),
+        ("stations: {A: {sets: [{'': 0 0 0}]}}", "no name"),
+        ("stations: {A: {distances: {B: 12.5 m}}}", "Leave out the unit"),
+        ("stations: {A: {distances: {B: [{value: 1}, 2]}}}", "mixes numbers and records"),
+        ("points: {A: {x: 1, y: 2, sigma: {x: 1, north: 2}}}", "two sigmas"),
+        ("points: {A: {x: one, y: two}}", "y of A"),
+        ("points: {A: {ex: 1, fixd: true}}", "'fixd'"),
+        ("surface: {radius: 6381000, refraction: 13}", "0.13"),
+    ],
+)
+def test_a_slip_is_named(book, words):
+    assert words in refusal(book)
+
+
+@pytest.mark.parametrize(
+    ("book", "warned"),
+    [
+        ("sigma: {distance: 0.002}\nstations: {A: {distances: {B: 5}}}", True),
+        (GON + "sigma: {direction: 0.0003}\nstations: {A: {sets: [{B: 5}]}}", True),
+        ("vectors: [{from: A, to: B, dz: 1, covariance: [[9e-6]]}]", True),
+        ("sigma: {levelling: 0.1}\nlevelling: [{from: A, to: B, dh: 1, km: 0.005, weight: 100}]", False),
+    ],
+)
+def test_a_sigma_in_the_large_unit_gets_a_warning(book, warned):
+    assert any("sigma of only" in warning for warning in survey_of(book).warnings) == warned
+
+
 def test_an_endless_value_is_refused():
     assert "200 characters" in refusal("stations: {A: {sets: [{B: " + "1" * 100_000 + "x}]}}")

@@ -19,7 +19,7 @@ from geocalc.model.units import ANGLE_UNITS, Units
 
 SEEDS = range(4 * int(os.environ.get("GEOCALC_FUZZ", "1")))
 PIECES = [
-    *"""0 -1 1e999 1e15 1e-320 nan inf 1_0 ٣ ² . , - + ° ' " : # & * ! | [ ] { } [] {} < > / = &a *a <<""".split(),
+    *"""0 -1 1e999 1e9 1e16 1e-320 nan inf 1_0 ٣ ² . , - + ° ' " : # & * ! | [ ] { } [] {} < > / = &a *a <<""".split(),
     *"true xy note value sigma directions label band N S ppm mm gon 0-0-0 &#0; &x;".split(),
     *("", " ", "\n", "\t", "\0", "0 0 0", "[1, 2]", "{value: 1}", "9" * 400),
 ]

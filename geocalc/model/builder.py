@@ -119,6 +119,8 @@ class SurveyBuilder:
         """The index of a point, which is new if the name is."""
         index = self.index.get(name)
         if index is None:
+            if not name or name.isspace():
+                raise self.sources[self.rows.file].error("a point has no name", line, "Give it one.")
             index = self.index[name] = len(self.index)
             self._first_seen.append((line, self.rows.file))
         return index

@@ -11,6 +11,7 @@ from geocalc.model.survey import Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 
 DEFAULT_MM, DEFAULT_PPM = 2.0, 2.0
+UNLIKELY = 0.01  # seconds or mm
 LENGTHS = (Kind.DISTANCE, Kind.SLOPE, Kind.BASELINE)
 
 
@@ -48,6 +49,20 @@ def priors(survey: Survey) -> Priors:
     return Priors(
         np.where(has_own, own, sigma) / np.sqrt(rows.weight), has_own | (stated[rows.kind] & (not book.assumed))
     )
+
+
+def unlikely_sigmas(survey: Survey) -> list[str]:
+    """A sigma typed in metres or in gon, or a covariance in square metres, is a thousand times too small or more."""
+    rows = survey.observations
+    sigma = priors(survey).sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0).clip(max=1.0))
+    warnings = []
+    for angular, unit, size in ((True, survey.units.second, 1.0), (False, "mm", survey.units.metres)):
+        for row in np.flatnonzero(rows.measured & (rows.angular == angular) & (sigma * size <= UNLIKELY))[:1].tolist():
+            warnings.append(
+                f"Line {rows.line[row]}: {survey.describe(row)} has a sigma of only {sigma[row] * size:.2g} {unit}. "
+                + ("A bare sigma is in seconds or cc." if angular else "A bare sigma is in mm, a covariance in mm^2.")
+            )
+    return warnings
 
 
 def default_warnings(survey: Survey, stated: Flags) -> list[str]:

@@ -44,6 +44,8 @@ def parse_number(text: str) -> float:
     if not _NUMBER.fullmatch(plain):
         grouped = plain.count(".") > 1 or _NUMBER.fullmatch(plain.replace(" ", "").replace("'", ""))
         mend = "Leave out the marks between thousands." if grouped else "Write digits, such as 1234.567."
+        if re.fullmatch(rf"{_NUMBER.pattern} *(?:[kcm]?m|ft)", plain):
+            mend = "Leave out the unit: `units` in the book's head gives it."
         raise GeocalcError(f"'{text}' is not a number", mend=mend)
     number = float(plain)
     if abs(number) > LARGEST:

@@ -29,7 +29,8 @@ class Faults:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> bool:
         if isinstance(error, GeocalcError):
-            self.found.append(error)
+            self.found += [error, *error.more]
+            error.more = []
         return isinstance(error, GeocalcError)
 
     def raise_any(self) -> None:
@@ -108,15 +109,19 @@ class Entry:
     def record(self, record: Record, faults: Faults | None = None) -> dict[str, "Entry"]:
         """The entries by their keywords, in the book's order. With `faults`, an unknown key is noted there."""
         fields: dict[str, Entry] = {}
-        for entry in self.entries(", ".join(f"{key}: ..." for key in list(record.keys)[:2])):
+        unknown: list[GeocalcError] = []
+        example = "" if isinstance(self.node, Map) else ", ".join(f"{key}: ..." for key in list(record.keys)[:2])
+        for entry in self.entries(example):
             key = entry.key if entry.key in record.keys else keyword(entry.key)
             if key in fields and fields[key].key != entry.key:
                 raise self.source.error(f"'{key}' is given twice", entry.line, "Keep one.", entry.key)
             if key in record.keys:
                 fields[key] = entry
-            elif key != "note":
-                with faults or nullcontext():
-                    raise entry.unknown_key(record)
+            elif key != "note" and len(unknown) < MOST_FAULTS:
+                unknown.append(entry.unknown_key(record))
+        if unknown:
+            with faults or nullcontext():
+                raise together(unknown)
         for key in record.required:
             if key not in fields:
                 raise self.error(f"{record.name} needs '{key}'", f"Add {key}: ({record.keys[key]})")

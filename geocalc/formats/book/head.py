@@ -53,8 +53,8 @@ def _units(entry: Entry | None, faults: Faults) -> Units | None:
 
 
 def _confidence(entry: Entry) -> float:
-    if not 0 < entry.number() < 1:
-        raise entry.error("confidence must lie between 0 and 1", "For 95 % write 0.95.")
+    if not 0.01 <= entry.number() < 1:
+        raise entry.error("confidence must lie between 0.01 and 1", "For 95 % write 0.95.")
     return entry.number()
 
 
@@ -84,6 +84,8 @@ def _surface(entry: Entry, units: Units) -> Surface:
     if radius and radius * units.metres < 1e5:
         mend = f"It is in the book's length unit: the earth's is about {6381000 / units.metres:.0f} {units.length}."
         raise fields["radius"].error(f"a radius of {radius:g} {units.length} is too small", mend)
+    if "refraction" in fields and abs(fields["refraction"].number()) > 10:
+        raise fields["refraction"].error("this coefficient of refraction is impossible", "For 13 % write 0.13.")
     return Surface(
         radius,
         fields["projection"].word(keys.PROJECTIONS) if "projection" in fields else None,

@@ -7,6 +7,7 @@ from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.tree import Map
 from geocalc.formats.book.values import add_components
 from geocalc.model.builder import Pair, SurveyBuilder
+from geocalc.model.errors import GeocalcError, together
 from geocalc.model.observations import COORDINATES
 from geocalc.model.spelling import parse_degrees
 from geocalc.model.survey import Head
@@ -46,14 +47,19 @@ def _axis_keys(axes: str) -> AxisKeys:
 
 def _place(name: str, entry: Entry, fields: dict[str, Entry], head: Head, axes: AxisKeys) -> list[float]:
     """x, y and z, each NaN if it is not given."""
-    xyz = [math.nan] * 3
+    xyz, errors = [math.nan] * 3, []
     for key, field in fields.items():
         if key in axes:
             place, sign = axes[key]
             if not math.isnan(xyz[place]):
                 raise field.error(f"{name} has its {'xyz'[place]} twice", "Use x, y, z or north, east, height.")
             field.key = f"{key} of {name}"
-            xyz[place] = sign * field.number()
+            try:
+                xyz[place] = sign * field.number()
+            except GeocalcError as error:
+                errors.append(error)
+    if errors:
+        raise together(errors)
     if "latitude" in fields or "longitude" in fields:
         if not ("latitude" in fields and "longitude" in fields and math.isnan(xyz[0]) and math.isnan(xyz[1])):
             raise entry.error(f"{name} needs both latitude and longitude, or both x and y", "Give one of the pairs.")
@@ -109,7 +115,10 @@ def _sigmas(
     """The mean error of each observed coordinate, by its place in x, y, z."""
     free = [place for place in range(3) if not math.isnan(xyz[place]) and not fixed[place // 2]]
     if isinstance(entry.node, Map):
-        fields = {axes[key][0]: field for key, field in entry.record(keys.POINT_SIGMA).items()}
+        record = entry.record(keys.POINT_SIGMA)
+        fields = {axes[key][0]: field for key, field in record.items()}
+        if len(fields) < len(record):
+            raise entry.error(f"{name} has two sigmas for one coordinate", "Use x, y, z or north, east, height.")
     else:
         fields = dict.fromkeys(free, entry)
     if not fields or not fields.keys() <= set(free):

@@ -16,6 +16,7 @@ from geocalc.formats.book.stations import read_stations
 from geocalc.formats.book.tree import Map, parse
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source, nearest
+from geocalc.model.sigmas import unlikely_sigmas
 from geocalc.model.survey import Survey
 
 SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
@@ -48,7 +49,8 @@ def read_book(source: Source) -> Survey:
     with suppress(TooManyFaults), faults:
         builder = _read_sections(Entry(source, "the book", tree, 1), faults)
     faults.raise_any()
-    return builder.build()
+    survey = builder.build()
+    return survey._replace(warnings=survey.warnings + unlikely_sigmas(survey))
 
 
 def _read_sections(book: Entry, faults: Faults) -> SurveyBuilder:

@@ -90,7 +90,9 @@ class _SetupReader:
         doubtful = [field for field in entry.entries() if is_set_keyword(field.key) and not self.is_point(field.key)]
         if any(key.lower() == "directions" and isinstance(value, Map) for key, value in zip(node.keys, node.values)):
             return True
-        if any(field.key[:3].lower() == "dir" and not isinstance(field.node, str) for field in doubtful):
+        if any(
+            field.key[:3].lower() == "dir" and not (field.node and isinstance(field.node, str)) for field in doubtful
+        ):
             return True
         for field in doubtful:
             if keyword(field.key) in _KEYWORDS:
@@ -169,6 +171,9 @@ class _SetupReader:
         end = builder.point(entry.key, entry.line)
         self.refuse_itself(entry, end)
         fields = entry.record(keys.VALUE) if isinstance(entry.node, Map) else {"value": entry}
+        if isinstance(entry.node, Seq) and any(isinstance(item, Map) for item in entry.node.values):
+            mend = "Write [a, b] for readings of one observation, or [{value: a}, {value: b}] for two observations."
+            raise entry.error(f"the list of {entry.key} mixes numbers and records", mend)
         if "value" in fields:
             fields["value"].key = entry.key
         value = measured_value(fields.get("value"), kind, builder, self.circle if kind == Kind.DIRECTION else None)

@@ -100,4 +100,7 @@ def _reading(entry: Entry, kind: Kind, builder: SurveyBuilder) -> float:
     angle = entry.angle(builder.head.units)
     if abs(angle) > MOST_TURNS * math.tau:
         raise entry.error(f"{entry.key}: {entry.node} is more than two full circles", "Check the reading.")
+    if kind == Kind.ZENITH and angle < 0:
+        mend = "Count it down from the zenith: a quarter circle minus the angle of elevation."
+        raise entry.error(f"{entry.key}: a zenith angle cannot be negative", mend)
     return angle

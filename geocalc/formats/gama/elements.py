@@ -28,7 +28,7 @@ _GRAMMAR = {  # for each element: its attributes, and the elements that it may h
         "direction-stdev angle-stdev zenith-angle-stdev azimuth-stdev distance-stdev",
         "point obs height-differences coordinates vectors",
     ),
-    "point": ("id x y z fix adj", ""),
+    "point": ("id x y z fix adj extern", ""),
     "obs": ("from from_dh orientation", f"direction angle {' '.join(_LINES)} dh cov-mat"),
     "direction": (_SIGHT, ""),
     **dict.fromkeys(_LINES, (f"from {_SIGHT}", "")),

@@ -117,7 +117,7 @@ class GroupReader:
                 self.builder.warnings += [message] * (message not in self.builder.warnings)
         else:
             ends, kinds = [self.point(element, "id")], [kind for kind in COORDINATES if kind.key in element]
-            element.attributes["extern"] = group.attributes.get("extern", "")
+            element.attributes.setdefault("extern", group.attributes.get("extern", ""))
         for kind in kinds:
             self.add(element, kind, ends, element.number(kind.key), 1.0)
 

@@ -83,8 +83,8 @@ def _with_parameters(head: Head, parameters: Element) -> Head:
         head = head._replace(apriori=parameters.word("sigma-act", ("apriori", "aposteriori"), "") == "apriori")
     if "conf-pr" in parameters:
         head = head._replace(confidence=parameters.number("conf-pr"))
-        if not 0 < parameters.number("conf-pr") < 1:
-            raise parameters.error("conf-pr must lie between 0 and 1", "For 95 % write 0.95.", "conf-pr")
+        if not 0.01 <= parameters.number("conf-pr") < 1:
+            raise parameters.error("conf-pr must lie between 0.01 and 1", "For 95 % write 0.95.", "conf-pr")
     return head
 
 
