@@ -44,6 +44,8 @@ def parse_number(text: str) -> float:
     if not _NUMBER.fullmatch(plain):
         grouped = plain.count(".") > 1 or _NUMBER.fullmatch(plain.replace(" ", "").replace("'", ""))
         mend = "Leave out the marks between thousands." if grouped else "Write digits, such as 1234.567."
+        if re.fullmatch(rf"{_NUMBER.pattern} *(?:[kcm]?m|ft)", plain):
+            mend = "Leave out the unit: `units` in the book's head gives it."
         raise GeocalcError(f"'{text}' is not a number", mend=mend)
     number = float(plain)
     if abs(number) > LARGEST:
@@ -88,7 +90,7 @@ def _sexagesimal(plain: str, text: str) -> float:
     plain = plain[1:].lstrip() if plain.startswith(("-", "+")) else plain
     parts = plain.split()
     digits = "".join(parts).replace(".", "", 1)
-    if len(parts) != 3 or not (digits.isascii() and digits.isdigit()) or parts[2] == "." or "." in parts[0]:
+    if len(parts) != 3 or not (digits.isascii() and digits.isdigit()) or "." in parts or "." in parts[0]:
         parts = _marked_parts(plain, text)
     degrees, minutes, seconds = map(float, parts)
     if "." in parts[1] and seconds:
