@@ -56,7 +56,9 @@ JOBS = {
 @click.command(help=f"{__doc__}\n\nThe NETS are all of these, unless some are named: {', '.join(JOBS)}.")
 @click.argument("names", metavar="[NETS]...", nargs=-1, type=click.Choice(list(JOBS)))
 @click.option("--runs", default=3, type=click.IntRange(1), show_default=True, help="The best of so many counts.")
-@click.option("--keep", type=click.Path(file_okay=False, path_type=Path), help="Leave books and results in this folder.")
+@click.option(
+    "--keep", type=click.Path(file_okay=False, path_type=Path), help="Leave books and results in this folder."
+)
 def main(names: tuple[str, ...], runs: int, keep: Path | None) -> None:
     gama = shutil.which("gama-local")
     headings = ["Net", "Seconds", "Floor", "Ratio", "GiB", *PHASES, "Other", "Check", *(["gama-local"] if gama else [])]

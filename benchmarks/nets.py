@@ -40,11 +40,12 @@ class Net:
 
     def given(self) -> dict[str, Place]:
         rng = random.Random(0)
-        return {
+        given = {
             name: place if name in self.fixed else tuple(c + rng.gauss(0, 0.05) for c in place)
             for name, place in self.truth.items()
             if self.approximate or name in self.fixed
         }
+        return given if self.fixed else _laid_on(given, self.truth)
 
     def book(self) -> Iterator[str]:
         yield "units: {angle: gon}\nsigma: {direction: 3, distance: 2 mm, levelling: 1}\npoints:"
@@ -80,6 +81,15 @@ class Net:
         yield "</points-observations>\n</network>\n</gama-local>"
 
 
+def _laid_on(given: dict[str, Place], truth: dict[str, Place]) -> dict[str, Place]:
+    """Shifted and turned so that a free net which rests on these points has the datum of the truth."""
+    here, there = ([complex(*places[name]) for name in given] for places in (given, truth))
+    start, end = sum(here) / len(here), sum(there) / len(there)
+    turn = sum((a - start).conjugate() * (b - end) for a, b in zip(here, there))
+    laid = (end + (a - start) * turn / abs(turn) for a in here)
+    return {name: (place.real, place.imag) for name, place in zip(given, laid)}
+
+
 def _cells(points: int) -> dict[tuple[int, int], str]:
     side = round(math.sqrt(points))
     return {(i, j): f"P{i * side + j}" for i in range(side) for j in range(side)}
@@ -111,7 +121,7 @@ def bare(points: int) -> Net:
 
 
 def free(points: int) -> Net:
-    """The grid with no fixed point. Its truth is the simulation's but for a shift and a turn of about a millimetre."""
+    """The grid with no fixed point."""
     net = grid(points)
     net.fixed = set()
     return net

@@ -114,6 +114,7 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
         share = 0.5 if stalls and not done and change @ before < 0 else 1.0
         x, current = _advance(model, step, share, careful=not done)
         if done:
+            phase("finding the mean errors")
             v = current.misfit
             return Solution(
                 x=x,

@@ -98,4 +98,6 @@ class Rows:
     def product(self, other: "Rows") -> "Rows":
         """A B."""
         picked = other.take(self.columns).scaled(self.values)
+        if other.lengths.max(initial=0) <= 1:  # no row grows, so there is no need to gather its entries
+            return Rows(picked.pointers[self.pointers], picked.columns, picked.values, other.width)
         return Rows.of_entries(self.owners[picked.owners], picked.columns, picked.values, len(self), other.width)

@@ -16,6 +16,7 @@ from geocalc.progress import phase
 # Normal equations serve while, scaled to a unit diagonal, they stay above these two.
 FIRM_PIVOT = 1e-7
 FIRM_EIGENVALUE = 1e-11
+LOOSE_EIGENVALUE = 1e-26  # rounding, even for reflections
 SETTLED = 1e-6  # error equations that have changed by less than this share need no new elimination
 
 
@@ -30,7 +31,9 @@ class _Plan:
 
     def fits(self, design: Rows, weights: Weights) -> bool:
         own = self.design
-        same_shape = own.width == design.width and weights is self.weights and np.array_equal(own.pointers, design.pointers)
+        same_shape = (
+            own.width == design.width and weights is self.weights and np.array_equal(own.pointers, design.pointers)
+        )
         return same_shape and np.array_equal(own.columns, design.columns)
 
 
@@ -52,14 +55,10 @@ class BlockFactor:
         self._roots: list[Floats] | None = None
         self._ends: list[Ends] = []
         self.singular: Ints = np.zeros(0, np.intp)
-        smallest = equations.smallest_pivots(_diagonal(equations, weighted))
-        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(weighted, smallest / VANISHING)
+        diagonal = equations.smallest_pivots(_diagonal(equations, weighted)) / VANISHING  # each group's largest
+        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(weighted, diagonal)
         if self.weak:
-            from geocalc.lsq.blocks.orthogonal import reflect
-
-            rows = self._placed(weights.whitened(design))
-            self._ends, vanished = reflect(self._fronts, rows, self._spread(smallest, -1.0))
-            self.singular = np.flatnonzero(vanished[self._fronts.position])
+            self._reflect(self._placed(weights.whitened(design)), diagonal)
         self.x = equations.solved_with(self)
         if self.weak:  # once more, for the digits that forming A'Pl has cost
             self.x += equations._replace(misfit=equations.misfit + design.times(self.x)).solved_with(self)
@@ -70,16 +69,35 @@ class BlockFactor:
         return not self._eigenvalue > FIRM_EIGENVALUE
 
     def _eliminate(self, weighted: Rows, diagonal: Floats) -> float:
-        """Eliminate the normal equations, and estimate their least eigenvalue by one step of inverse iteration."""
+        """Eliminate the normal equations. Returns their least eigenvalue, or zero if a pivot is not firm."""
         plan = self._plan
         normals.form(Products(plan.design, weighted, not plan.weights.matrix), plan.slots, plan.store)
         ends = normals.eliminate(plan.fronts, plan.store, self._spread(FIRM_PIVOT * diagonal, -1.0))
         if ends is None:
             return 0.0
         self._ends = ends
+        return self._weakest(diagonal)[0]
+
+    def _reflect(self, rows: Rows, diagonal: Floats) -> None:
+        from geocalc.lsq.blocks.orthogonal import reflect
+
+        self._plan.store, smallest = np.zeros(0), VANISHING * diagonal
+        while True:
+            self._ends = []
+            self._ends, vanished = reflect(self._fronts, rows, self._spread(smallest, -1.0))
+            self.singular = np.flatnonzero(vanished[self._fronts.position])
+            # Where a very large part can swing, the long lever lifts its pivot's rounding above any limit.
+            eigenvalue, unknown = self._weakest(diagonal)
+            if not eigenvalue < LOOSE_EIGENVALUE:
+                return
+            smallest[unknown] = np.inf
+
+    def _weakest(self, diagonal: Floats) -> tuple[float, int]:
+        """The least eigenvalue, by one step of inverse iteration, and the unknown that moves most with it."""
         load = np.sqrt(diagonal) * np.sin(np.arange(1.0, len(diagonal) + 1) ** 2)  # as good as random
         response = self.times(load)
-        return float(response @ load / (response**2 @ diagonal))
+        squares = response**2 * diagonal
+        return float(response @ load / squares.sum()) if squares.any() else np.inf, int(squares.argmax())
 
     def serves(self, equations: Equations) -> bool:
         """Whether these equations differ so little from its own that its cofactors are theirs too."""
@@ -87,7 +105,9 @@ class BlockFactor:
             return False
         own = self._plan.design
         starts, share = own.pointers[:-1][own.lengths > 0], min(SETTLED**2, 1e-4 * self._eigenvalue)
-        return bool((np.add.reduceat((equations.design.values - own.values) ** 2 - share * own.values**2, starts) <= 0).all())
+        return bool(
+            (np.add.reduceat((equations.design.values - own.values) ** 2 - share * own.values**2, starts) <= 0).all()
+        )
 
     def times(self, vectors: Floats) -> Floats:
         columns = self._spread(vectors if vectors.ndim == 2 else vectors[:, None], 0.0)
@@ -104,7 +124,6 @@ class BlockFactor:
     def _pairs_of_inverse(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:
         plan, products = self._plan, Products(left, right, right is left)
         if self._selected is None:
-            phase("finding the mean errors")
             self._selected = normals.selected_inverse(plan.fronts, self._ends)
         known = right is left and not plan.weights.matrix and plan.fits(left, plan.weights)
         slots = plan.slots if known else normals.slots_of(plan.fronts, products)
@@ -114,7 +133,6 @@ class BlockFactor:
         from geocalc.lsq.blocks.orthogonal import inverse_roots, pairs_in_fronts
 
         if self._roots is None:
-            phase("finding the mean errors")
             self._roots = inverse_roots(self._fronts, self._ends)
         first = self._placed(left)
         return pairs_in_fronts(self._fronts, self._roots, first, first if right is left else self._placed(right))

@@ -1,0 +1,95 @@
+"""The quick ways of reading and writing a large book give what the plain ways give."""
+
+import json
+
+import numpy as np
+import pytest
+import yaml
+from support import CASES, SAMPLES
+
+from geocalc.formats.book import tree
+from geocalc.model.errors import GeocalcError, Source
+from geocalc.report import bulk
+from geocalc.report.data import plain
+from geocalc.report.records import Records
+
+
+def outcome(text):
+    def spelt_out(node):
+        if isinstance(node, str):
+            return node
+        return getattr(node, "keys", None), [spelt_out(value) for value in node.values], node.lines
+
+    faults = []
+    try:
+        return spelt_out(tree.parse(Source("book.yaml", text), faults)), [str(fault) for fault in faults]
+    except GeocalcError as error:
+        return str(error)
+
+
+def assert_same_tree(text, monkeypatch):
+    monkeypatch.setattr(tree, "LONG", 10**9)
+    expected = outcome(text)
+    monkeypatch.setattr(tree, "LONG", 0)
+    assert outcome(text) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a: {b: 1, c: -2 3 4.5, Süd 1: +.5}\nd:\n  - {e: f}\n  - {g: h}  # remark\n",
+        "a: {b: {c: 1}, d: [x, {e: 2}]}\r\nf: {g: 3}\r\n",
+        "# a: {b: 1}\nc: {d: 2}\n",
+        "note: |\n  a: {b: 1}\nc: {d: 2}\n",
+        "title: 'a: {b: 1}'\nc: {d: 2}\n",
+        "title: one - {b}\n  two - {b: 1}\nc: {d: 2}\n",
+        "a: {b: 1, b: 2}\n",
+        "a: {b: 1,5, c: 2}\nd: {e: 1}\n",
+        "a: &x {b: 1}\nc: *x\nd: {<<: *x, e: 2}\nf: {g: 1}\n",
+        "a: &_run_ {b: 1}\nc: *_run_\n# d: {e: 1}\n",
+        "a: {b: 1}x\n",
+        "a: {b: 1}}\n",
+        "- {b: 1}: c\n",
+        "a: {b: - 1}\n",
+        "a: {b: 1 - 2, c: 1.-}\n",
+        "a: {b: 1}\n---\nc: {d: 2}\n",
+        "a: {b: 1}\n  c: 2\n",
+    ],
+)
+def test_runs_are_read_as_yaml_reads_them(text, monkeypatch):
+    assert_same_tree(text, monkeypatch)
+
+
+def test_every_book_has_the_same_tree_both_ways(monkeypatch):
+    for path in [*SAMPLES.glob("*.yaml"), *CASES.glob("*/*.yaml")]:
+        assert_same_tree(path.read_text(encoding="utf-8", errors="replace"), monkeypatch)
+
+
+def test_runs_do_not_pass_through_yaml(monkeypatch):
+    seen = []
+    monkeypatch.setattr(tree, "LONG", 0)
+    monkeypatch.setattr(tree, "_Loader", lambda text: seen.append(text) or yaml.BaseLoader(text))
+    assert outcome("a: {b: 1 2 3.5, c: -4}\n")[0] == (["a"], [(["b", "c"], ["1 2 3.5", "-4"], [1, 1])], [1])
+    assert seen == ["a: *_run_\n"]
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_records_by_columns_are_the_records_by_rows(named, monkeypatch):
+    monkeypatch.setattr(bulk, "PIECE", 2)
+    texts = ["a", 'b",', '","', "Süd\\", ""]
+    numbers = np.array([1.5, np.nan, -np.inf, 1e-300, 0.1 + 0.2])
+    columns = {
+        "some": numbers,
+        "text": texts,
+        "objects": np.array([None, "x", 3, True, 2.5], object),
+        "words": np.array(texts),
+        "strided": np.arange(10)[::2],
+        "flag": numbers > 0,
+        "pair": np.column_stack([np.array(texts, object), np.array(texts[::-1], object)]),
+        "inner": Records({"a": numbers, "b": np.ones((5, 3))}),
+        "lists": [[], [1], ["a", "b"], [], [None]],
+        "none": texts,
+    }
+    only = {"some": np.array([True, True, False, True, False]), "none": np.zeros(5, bool), "inner": numbers > 0}
+    records = Records(columns, texts if named else None, only)
+    assert json.loads(b"".join(bulk.streamed(records))) == plain(records)
