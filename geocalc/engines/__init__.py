@@ -19,4 +19,13 @@ def run(command: str, survey: Survey, options: Options) -> Result:
 
             error.more.extend(culprit(survey, options))
         raise
+    if command in ITERATING and not options.robust and has_skipped(survey, result.survey):
+        from geocalc.engines.robust import culprit
+
+        result.warnings.extend(f"For what is left out, {one.message}. {one.mend}" for one in culprit(survey, options))
     return result
+
+
+def has_skipped(survey: Survey, adjusted: Survey) -> bool:
+    """Points were left out as undetermined, which a gross mistake can make them seem."""
+    return bool(adjusted.observations.used.sum() < survey.observations.used.sum())

@@ -107,7 +107,7 @@ def _swapped(case: _Case) -> Cause:
         misfit[[here, there]] = true[[here, there]] - values[[there, here]]
         judged = [k for k, one in enumerate(rows) if one not in case.others or one in (row, other)]
         if other != row and (case.gap(misfit - misfit[here] * turning)[judged] <= tolerance).all():
-            names = f"{case.name(table.end[row])} and {case.name(table.end[other])}"
+            names = " and ".join(case.name(table.end[one]) for one in sorted((row, other)))
             return "swapped-targets", f"The readings to {names} fit if they are exchanged."
     return None
 
@@ -148,7 +148,8 @@ def _misses(case: _Case, rest: Fit, rows: Ints, column: str, points: Ints) -> Fl
     table = case.survey.observations
     trial = table.take(np.repeat(rows, len(points)))
     getattr(trial, column)[:] = np.tile(points, len(rows))
-    misfit = (Evaluator(trial)(rest.state).value - trial.value).reshape(len(rows), -1)
+    as_named = Evaluator(table.take(rows))(rest.state).value + [case.others[row].estimate for row in rows.tolist()]
+    misfit = Evaluator(trial)(rest.state).value.reshape(len(rows), -1) - as_named[:, None]
     if column == "start":  # at another station the sets have another orientation
         for number in set(table.set[rows].tolist()) - {-1}:
             members = np.flatnonzero(table.set[rows] == number)
@@ -187,9 +188,9 @@ def _transpositions(text: str) -> Iterator[str]:
 
 def _wrong_height(case: _Case) -> Cause:
     """A zenith angle that is out by the height of a pole, while the slope distance agrees with that."""
-    if case.rest is None or case.kind not in (Kind.ZENITH, Kind.SLOPE):
-        return None
     table, row, units = case.survey.observations, case.suspect.row, case.survey.units
+    if case.rest is None or case.kind not in (Kind.ZENITH, Kind.SLOPE) or case.rest.survey.observations.used[row]:
+        return None
     zeniths = [one for one in case.others if table.kind[one] == Kind.ZENITH and table.setup[one] == table.setup[row]]
     rises = {one: _rise(case, case.rest, one) for one in zeniths}
     own = next((one for one in zeniths if table.end[one] == table.end[row]), None)

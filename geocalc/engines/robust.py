@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocalc.engines import has_skipped
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
-from geocalc.engines.robust_start import Omission, best_omission, fit_without, steady_start
+from geocalc.engines.robust_start import Omission, fit_without, fresh_starts, median_orientations, steady_start
 from geocalc.engines.suspects import Control, control_of, is_wrecked, standard_of, suspect_of
 from geocalc.geometry.network import Network
 from geocalc.geometry.start import Start
 from geocalc.lsq.adjustment import Solution, Undetermined, solve_step
+from geocalc.lsq.distributions import chi_square_above
 from geocalc.lsq.snooping import Finding, snoop
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
@@ -29,6 +31,8 @@ MOST_ROUNDS = 6
 MOST_NAMED = 20  # without --robust, since each costs a few solves
 AMPLE = 8  # so many times more redundancy than findings, and no other start would give a simpler explanation
 GROSS_TEST = 100  # a test value from which a linear estimate may be far out
+HOPELESS = 100  # observations, beyond which a book that gives no start at all is not tried row by row
+CLOSURES = 3  # of a traverse: so many wrong findings can stand in for one mistake
 MOST_REFITS = 2000  # rivals x observations, up to which a gross rival gets an adjustment of its own
 
 
@@ -37,6 +41,10 @@ class Outcome(NamedTuple):
     findings: list[Finding]
     control: Control
     rest: Fit
+
+    @property
+    def rank(self) -> int:
+        return sum(one.rank for one in self.findings)
 
     def omission(self, findings: list[Finding]) -> Omission:
         return _omission(findings, self.control)
@@ -48,6 +56,8 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
     except GeocalcError:
         if (outcome := hunt(survey, options, None)) is None:
             raise
+        return _rest(outcome, options, None)
+    if has_skipped(survey, plain.survey) and (outcome := hunt(survey, options, None)):
         return _rest(outcome, options, None)
     outcome = hunt(plain.survey, options, plain)
     return _rest(outcome, options, plain) if outcome else plain
@@ -63,17 +73,21 @@ def name_suspects(plain: Fit, options: Options) -> Suspects:
     outcome = hunt(plain.survey, options, plain, MOST_NAMED)
     if outcome is None:
         return Suspects([])
-    more = sum(one.rank for one in outcome.findings) >= MOST_NAMED
-    return Suspects(_explained(outcome, options)[1], False, _m0(plain), more)
+    outcome, found = _explained(outcome, options)
+    rest, standard = outcome.rest.solution, standard_of(plain.survey, plain.network.priors.stated, options)
+    chance = (
+        chi_square_above(rest.pvv / standard.sigma**2, rest.redundancy) if standard.sigma and rest.redundancy else 1
+    )
+    return Suspects(found, False, _m0(plain), outcome.rank >= MOST_NAMED, chance < (1 - standard.confidence) / 2)
 
 
 def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
-    """Of a book that is refused: the gross mistake without which it could be adjusted, if there is one."""
+    """Of a book that is refused, or adjusted only in part: the gross mistake that is the cause, if there is one."""
     outcome = hunt(survey, options, None, MOST_NAMED)
     if outcome is None or not outcome.findings or outcome.findings[0].test < GROSS_TEST:
         return []
     outcome, (first, *others) = _explained(outcome, options)
-    message = f"the likely cause: {accusation(first, survey)}"
+    message = f"the likely cause is a mistake: {accusation(first, survey)}"
     if first.inseparable:
         message += f"; or else {listed([name_of(rival, survey) for rival in first.inseparable], 3, 'or')} is wrong"
     rest = f"Without it{f' and {len(others)} more' * bool(others)}, the net can be adjusted: try --robust."
@@ -95,19 +109,22 @@ def hunt(survey: Survey, options: Options, plain: Fit | None, most: int | None =
     phase("looking for gross mistakes")
     start = steady_start(survey, options)
     outcome = start and _settled(survey, options, start, most)
-    if outcome and not is_wrecked(outcome.rest):
-        count = len(outcome.findings)
-        if count < 2 or AMPLE * count <= outcome.rest.solution.redundancy:
-            return outcome
-    if outcome and most and len(outcome.findings) >= most:
+    if outcome and (_is_convincing(outcome) or (most and outcome.rank >= most)):
         return outcome
-    start = best_omission(survey, options, start, [one.row for one in outcome.findings] if outcome else [])
-    outcomes = [one for one in (outcome, start and _settled(survey, options, start, most)) if one]
-    return min(outcomes, key=_cost, default=None)
+    if not (outcome or plain) and survey.observations.size > HOPELESS:
+        return None
+    likely = [one.row for finding in outcome.findings for one in (finding, *finding.rivals)] if outcome else []
+    others = [_settled(survey, options, other, most) for other in fresh_starts(survey, options, start, likely)]
+    outcomes = [one for one in (outcome, *others) if one]
+    return min(outcomes, key=lambda one: (is_wrecked(one.rest), one.rank, one.rest.solution.pvv), default=None)
 
 
-def _cost(outcome: Outcome) -> tuple[bool, int, float]:
-    return is_wrecked(outcome.rest), len(outcome.findings), outcome.rest.solution.pvv
+def _is_convincing(outcome: Outcome) -> bool:
+    """Where a net is thin, a few wrong findings can close it as well as the right one."""
+    ambiguous = sum(one.rank for one in outcome.findings if one.rivals and one.test > GROSS_TEST)
+    ample = ambiguous < 2 and AMPLE * outcome.rank <= outcome.rest.solution.redundancy
+    many = CLOSURES < outcome.rank <= outcome.rest.solution.redundancy
+    return not is_wrecked(outcome.rest) and (outcome.rank < 2 or ample or many)
 
 
 def _settled(
@@ -141,7 +158,7 @@ def _linear(survey: Survey, options: Options, start: Start, plain: Fit | None) -
     if plain:
         return plain.network, plain.solution, control_of(plain.network, plain.state)
     network = Network(survey, start)
-    layout, x = network.layout, np.zeros(len(network.parameters))
+    layout, x = network.layout, median_orientations(network)
     equations, control = network.linearise(x), control_of(network, network.state(x))
     if not np.isfinite(equations.design.values).all():
         raise Undetermined(x, x)

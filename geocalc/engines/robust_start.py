@@ -92,7 +92,7 @@ def _astray(network: Network, gross: Flags) -> Flags:
 def _reweighted(network: Network, options: Options) -> tuple[Start, Floats]:
     """Iterates with Cauchy's weights, on a scale that shrinks to that of the good observations; and the misfits."""
     layout, unit = network.layout, network.survey.head.sigmas.unit
-    x = _median_orientations(network)
+    x = median_orientations(network)
     current, scale = network.linearise(x), np.inf
 
     def sizes(misfit: Floats) -> Floats:
@@ -123,7 +123,7 @@ def _loss(sizes: Floats, scale: float) -> float:
     return float(np.log1p((sizes / scale) ** 2).sum())
 
 
-def _median_orientations(network: Network) -> Floats:
+def median_orientations(network: Network) -> Floats:
     table, x = network.survey.observations, np.zeros(len(network.parameters))
     rows = np.flatnonzero(table.used & np.append(network.turning, False)[table.set])
     misfit, counts = network.linearise(x).misfit[rows], np.bincount(table.set[rows])
@@ -132,25 +132,33 @@ def _median_orientations(network: Network) -> Floats:
     return np.nan_to_num(x)
 
 
-def best_omission(survey: Survey, options: Options, start: Start | None, likely: list[int]) -> Start | None:
-    """The last resort, for a thin net such as a traverse: begin afresh without each fixed point or observation."""
-    rows, best, least = survey.observations, None, np.inf
+def fresh_starts(survey: Survey, options: Options, start: Start | None, likely: list[int]) -> list[Start]:
+    """The last resort, for a thin net such as a traverse: the best without one observation, and one fixed point."""
+    rows = survey.observations
     control = np.flatnonzero(survey.points.fixed[:, PLAN] & involved_coordinates(survey)[:, 0]).tolist()
     order = np.arange(rows.size)
     if start:
         network = Network(survey, start)
-        misfit = np.abs(network.linearise(_median_orientations(network)).misfit)
+        misfit = np.abs(network.linearise(median_orientations(network)).misfit)
         order = np.argsort(-misfit / network.priors.sigma)
         gross = gross_rows(network, misfit)
         control.sort(key=lambda point: -np.count_nonzero(gross & ((rows.start == point) | (rows.end == point))))
     most = max(EFFORT // max(rows.size, 1), FEWEST_TRIALS)
     singles = dict.fromkeys([*(row for row in likely if row >= 0), *order[rows.measured[order]][:most].tolist()])
-    omissions = [Omission(points=frozenset({(point, PLAN)})) for point in control[: most // 2]] * (len(control) > 2)
-    omissions += [Omission(frozenset({row})) for row in singles]
-    for omission in omissions[:most]:
+    trials = [
+        [Omission(frozenset({row})) for row in singles][:most],
+        [Omission(points=frozenset({(point, PLAN)})) for point in control[:most]] * (len(control) > 2),
+    ]
+    fits = (_best(survey, options, omissions, start) for omissions in trials)
+    return [fit.network.start._replace(places=fit.state.places) for fit in fits if fit]
+
+
+def _best(survey: Survey, options: Options, omissions: list[Omission], start: Start | None) -> Fit | None:
+    best = None
+    for omission in omissions:
         fit = fit_without(survey, options, omission, None) or (start and fit_without(survey, options, omission, start))
-        if fit and fit.solution.pvv < least:
-            best, least = fit, fit.solution.pvv
-            if omission.rows and not is_wrecked(fit):
-                break
-    return best and best.network.start._replace(places=best.state.places)
+        if fit and not is_wrecked(fit):
+            return fit
+        if fit and (best is None or fit.solution.pvv < best.solution.pvv):
+            best = fit
+    return best

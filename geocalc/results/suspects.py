@@ -21,3 +21,4 @@ class Suspects(NamedTuple):
     set_aside: bool = False  # the result is that of the rest
     m0_with: float | None = None  # of the whole book; None if that could not be adjusted
     more: bool = False  # the search was cut short
+    still_fails: bool = False  # without them all, m0 would still be too large

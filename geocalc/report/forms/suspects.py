@@ -18,6 +18,7 @@ from geocalc.results.accusations import accusation, as_written, is_angular, line
 from geocalc.results.suspects import Suspect, Suspects
 
 MOST_TOLD = 10  # in sentences, unless the report is to be full; the table has them all
+MOST_RIVALS = 30  # of one suspect, likewise
 
 
 def lead(part: Suspects, result: Result) -> Iterator[Paragraph]:
@@ -31,6 +32,7 @@ def lead(part: Suspects, result: Result) -> Iterator[Paragraph]:
         if part.m0_with is not None:
             change = f"falls from {significant(part.m0_with)} to {significant(m0)}"
         text += f"; without it {f'and {others} ' * (count > 1)}m0 {change}"
+        text += ", which is still too large" * part.still_fails
     elif count > 1:
         text += f"; and {others}"
     text += "." + f" {first.remark}" * bool(first.remark)
@@ -59,20 +61,24 @@ def blocks(part: Suspects, result: Result, detail: Detail) -> Iterator[Block]:
     yield Paragraph(f"{legend} of the net without it and those above it. {state}", "note")
     if part.more:
         yield Paragraph(f"The search stopped at {counted(len(part.found), 'suspect')}; --robust goes on.", "note")
-    yield _table(part, survey)
-    told = [(number, one) for number, one in enumerate(part.found, 1) if one.remark or one.inseparable]
-    for number, one in told if detail.full else told[:MOST_TOLD]:
-        text = f"{number}. {one.remark}".rstrip()
-        if one.inseparable:
-            text += " The same corrections would come from a mistake in any line marked `or`."
-        yield Paragraph(text)
+    yield _table(part, survey, None if detail.full else MOST_RIVALS)
+    told: dict[str, list[str]] = {}
+    for number, one in enumerate(part.found, 1):
+        if one.remark:
+            told.setdefault(one.remark, []).append(str(number))
+    for remark, numbers in list(told.items())[: None if detail.full else MOST_TOLD]:
+        yield Paragraph(f"{listed(numbers, 12)}: {remark}")
+    if any(one.inseparable for one in part.found):
+        yield Paragraph("A mistake in a line marked `or` would give the same corrections as that above it.")
+    if not detail.full and any(len(one.inseparable) > MOST_RIVALS for one in part.found):
+        yield Paragraph(f"Only {MOST_RIVALS} of them are listed. For all, use --full or -o FILE.", "note")
 
 
-def _table(part: Suspects, survey: Survey) -> Table:
+def _table(part: Suspects, survey: Survey, most: int | None) -> Table:
     numbers, all_of = [], []
     for number, one in enumerate(part.found, 1):
-        numbers += [str(number), *["or"] * len(one.inseparable)]
-        all_of += [one, *(rival._replace(m0_without=None) for rival in one.inseparable)]
+        numbers += [str(number), *["or"] * len(one.inseparable[:most])]
+        all_of += [one, *(rival._replace(m0_without=None) for rival in one.inseparable[:most])]
     signs = ["" if one.row < 0 else "+" if as_written(one, survey) > 0 else "-" for one in all_of]
     return Table(
         [
