@@ -31,6 +31,12 @@ class Column(NamedTuple):
     values: Values
     show: Callable[[Any], str] = str
     numeric: bool = False  # set to the right, with the same number of decimals throughout
+    points: bool = False  # its cells are the names of points
+
+    @property
+    def plain_unit(self) -> str:
+        """Without the spaces that set it over its digits."""
+        return " ".join(self.unit.split())
 
     def cells(self, start: int = 0, stop: int | None = None) -> list[str]:
         part = self.values[start:stop]
@@ -59,7 +65,9 @@ def fixed(value: float | None, decimals: int, sign: bool = False) -> str:
 
 
 def significant(value: float, digits: int = 3) -> str:
-    """A number in a sentence: never with an exponent, and with at least two decimals below 100."""
+    """A number in a sentence: with at least two decimals below 100, and an exponent only if far from 1."""
+    if 0 < abs(value) < 1e-4 or abs(value) >= 1e12:
+        return f"{value:.{digits}g}"
     if abs(value) >= 10**digits:
         return f"{value:,.0f}"
     return fixed(value, decimals_for(value, digits, least=2 if abs(value) < 100 else 1, most=6))
@@ -78,7 +86,7 @@ def texts(heading: str, values: Sequence[str]) -> Column:
 
 def names(heading: str, all_names: Sequence[str], points: Ints) -> Column:
     """Point names by index; -1 is blank."""
-    return Column(heading, "", points, lambda point: all_names[point] if point >= 0 else "")
+    return Column(heading, "", points, lambda point: all_names[point] if point >= 0 else "", points=True)
 
 
 def numbers(heading: str, unit: str, values: Values, decimals: int, sign: bool = False) -> Column:
