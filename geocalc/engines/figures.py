@@ -12,22 +12,18 @@ from geocalc.results.strength import Figure, Figures, StartSight
 MOST_POINTS = 50
 NEAR_CIRCLE = 0.03
 GLANCING = np.radians(5)
-HOPELESS = 0.1  # a mean error of this share of the sights means that the point could be anywhere
 
 
 def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]]:
-    """The figures, and warnings of weak ones. A point that its figure does not fix at all is refused."""
+    """The figures, and warnings of weak ones."""
     network, survey = fit.network, fit.survey
     rows = survey.observations
     given = np.isin(np.arange(len(network.known)), rows.start[rows.start == rows.end])
     new = np.flatnonzero(network.unknown[:, 0] & ~given)
     if network.freedom or not 0 < len(new) <= MOST_POINTS:
         return None, []
-    north, east = (network.coordinate_rows(axis).take(new) for axis in (0, 1))
-    pairs = fit.solution.cofactors.pairs
-    errors = survey.head.sigmas.unit * np.sqrt(np.maximum(pairs(north, north) + pairs(east, east), 0.0))
     figures, warnings = [_figure(fit, bundles, point) for point in new.tolist()], []
-    for figure, error in zip(figures, errors):
+    for figure in figures:
         name = survey.points.names[figure.point]
         if not (figure.outer or figure.distances) and figure.clearance is not None and figure.clearance < NEAR_CIRCLE:
             fault = f"{name} lies near the danger circle through its targets"
@@ -36,8 +32,6 @@ def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]
             fault, mend = f"The rays to {name} are nearly parallel", "Add a ray from aside, or a distance."
         else:
             continue
-        if error > HOPELESS * np.mean([sight.length for sight in figure.sights]):
-            raise survey.error_at_point(figure.point, f"{fault}, so it could be anywhere", mend)
         warnings.append(f"{fault}, so it is weakly determined. {mend}")
     return Figures(figures), warnings
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats
 from geocalc.engines.checks import require_held, require_lengths, require_values, unused_control
 from geocalc.engines.options import Options
+from geocalc.engines.soundness import hopeless_points, is_strained, lone_point
 from geocalc.geometry.equations.terms import State
-from geocalc.geometry.involvement import touching
+from geocalc.geometry.involvement import involved_coordinates, touching
 from geocalc.geometry.network import Network
-from geocalc.geometry.start import Start, Unplaced, approximate
+from geocalc.geometry.start import Start, Unplaced, approximate, known_coordinates
 from geocalc.lsq.adjustment import Restless, Solution, Undetermined, adjust
 from geocalc.lsq.gauss import LARGEST_TABLE
 from geocalc.model.errors import GeocalcError
@@ -35,42 +35,80 @@ class Fit(NamedTuple):
         return self.network.state(self.solution.x)
 
 
-class _Lost(Exception):
-    def __init__(self, coordinates: Flags, places: Floats) -> None:
-        self.coordinates = coordinates
-        self.places = places
-
-
 def fit_net(survey: Survey, options: Options, start: Start | None = None) -> Fit:
+    """With a `start` the caller answers for it, and no other is tried."""
     require_values(survey)
     warnings = unused_control(survey)
     while True:
         try:
-            network, solution = _fit(survey, options, start)
+            fit = _fit(survey, options, start) if start else _best_fit(survey, options)
             break
-        except _Lost as lost:
+        except Unplaced as lost:
             rows = survey.observations
             dropped = rows.used & touching(rows, lost.coordinates)
             skip = options.skip_undetermined or survey.head.skip_undetermined
             if not skip or not dropped.any() or not (rows.used & ~dropped).any():
                 from geocalc.geometry.undetermined import explain
 
-                raise explain(survey, lost.coordinates, lost.places) from None
+                raise explain(survey, lost) from None
             names = listed([survey.points.names[point] for point in np.flatnonzero(lost.coordinates.any(axis=1))], 20)
             warnings.append(f"Not determined, and left out with {counted(int(dropped.sum()), 'observation')}: {names}.")
             survey = survey.with_observations(used=rows.used & ~dropped)
-    require_held(survey, solution.v)
-    return Fit(network, solution, warnings + default_warnings(survey, network.priors.stated))
+    require_held(survey, fit.solution.v)
+    return fit._replace(warnings=warnings + fit.warnings + default_warnings(survey, fit.network.priors.stated))
 
 
-def _fit(survey: Survey, options: Options, start: Start | None) -> tuple[Network, Solution]:
+def _best_fit(survey: Survey, options: Options) -> Fit:
+    """A fit that fails or is strained may be the fault of the given approximations, or of a misread book."""
+    fit, failure = None, None
     try:
-        start = start or approximate(survey)
-    except Unplaced as unplaced:
-        raise _Lost(unplaced.coordinates, unplaced.places) from None
+        fit = _fit(survey, options, approximate(survey))
+        if not is_strained(fit.network, fit.solution):
+            return fit
+    except (Unplaced, GeocalcError) as error:
+        failure = error
+    from geocalc.engines.conventions import is_wrecked, misreading
+
+    fit = _from_computed_start(survey, options, fit) or fit
+    if (not fit or is_wrecked(fit.network, fit.solution)) and (cause := misreading(survey, options)):
+        raise cause
+    if not fit:
+        assert failure
+        raise failure
+    return fit
+
+
+def _from_computed_start(survey: Survey, options: Options, first: Fit | None) -> Fit | None:
+    """If the book's own approximations were used, and a computed start leads to a better fit."""
+    given, involved = survey.points.given, involved_coordinates(survey)
+    rough = involved & np.isnan(known_coordinates(survey)) & ~np.isnan(given)
+    if not rough.any() or np.isnan(given[involved[:, 0], 0]).any():
+        return None
+    try:
+        start = approximate(survey, afresh=True)
+        near = first and first.network.layout.safe_step * first.network.step
+        if first and near and np.abs(start.places - first.state.places)[involved].max() < near:
+            return None
+        fit = _fit(survey, options, start)
+    except (Unplaced, GeocalcError):
+        return None
+    if first and fit.solution.pvv > first.solution.pvv / 2:
+        return None
+    off = np.linalg.norm(np.where(rough, fit.state.places - given, 0.0), axis=1)
+    worst = [survey.points.names[point] for point in np.argsort(-off) if off[point] > off.max() / 3]
+    warning = (
+        f"The approximate coordinates of {listed(worst)} are off by up to {off.max():,.1f} {survey.units.length}, "
+        "and led the adjustment astray. It was begun again from computed ones."
+    )
+    return fit._replace(warnings=[warning])
+
+
+def _fit(survey: Survey, options: Options, start: Start) -> Fit:
     require_lengths(survey, start.places)
     network = Network(survey, start)
     solution = _adjusted(network, options)
+    if (lost := lone_point(network, solution) | hopeless_points(network, solution)).any():
+        raise Unplaced(lost, network.state(solution.x).places)
     small = network.unknown.sum() <= 2 * LARGEST_TABLE and network.layout.safe_step > 10
     if small and (start.computed.any() or solution.visible_steps > 1):
         # Begin again from round figures, as a person would, so that one table shows the whole correction.
@@ -78,30 +116,14 @@ def _fit(survey: Survey, options: Options, start: Start | None) -> tuple[Network
         rounded = np.where(network.unknown & ~np.isnan(places), np.round(places, decimals), places)
         again = Network(survey, start._replace(places=rounded))
         final = _adjusted(again, options)
-        return again, final._replace(iterations=solution.iterations + final.iterations)
-    return network, solution
+        return Fit(again, final._replace(iterations=solution.iterations + final.iterations), [])
+    return Fit(network, solution, [])
 
 
 def _adjusted(network: Network, options: Options) -> Solution:
     try:
         return adjust(network, options.solver)
-    except Undetermined as undetermined:
-        from geocalc.geometry.undetermined import loose_coordinates
+    except (Undetermined, Restless) as failure:
+        from geocalc.engines.failures import diagnosis
 
-        raise _Lost(loose_coordinates(network, undetermined), network.state(undetermined.at).places) from None
-    except Restless as restless:
-        raise _restless(network, restless) from None
-
-
-def _restless(network: Network, restless: Restless) -> GeocalcError:
-    survey = network.survey
-    moves = np.zeros(network.unknown.shape)
-    moves[network.unknown] = np.nan_to_num(restless.step[network.leading :], nan=np.inf) * network.step
-    size = np.abs(moves).max(axis=1)
-    worst = [point for point in np.argsort(-size).tolist() if size[point] >= size.max() / 10]
-    return survey.error_at_point(
-        worst[0],
-        f"the adjustment does not converge: {listed([survey.points.names[point] for point in worst])} "
-        f"{'keep' if len(worst) > 1 else 'keeps'} moving, by up to {size.max():.3g} {survey.units.length}",
-        "Look for a gross mistake in the observations there, or a wrong name or coordinate.",
-    )
+        raise diagnosis(network, failure, options) from None

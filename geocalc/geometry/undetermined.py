@@ -4,23 +4,22 @@ from collections import Counter
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats
+from geocalc.arrays import Flags, Ints, distinct
+from geocalc.geometry.faults import Faults, twofold
 from geocalc.geometry.freedom import rigid_motions
 from geocalc.geometry.graph import spanning_forest
 from geocalc.geometry.involvement import touching
 from geocalc.geometry.network import Network
-from geocalc.geometry.start.frame import Frame
-from geocalc.geometry.start.loci import Arc, Ray, solutions
-from geocalc.geometry.start.ties import Ties
+from geocalc.geometry.start import Unplaced
 from geocalc.lsq.adjustment import Undetermined
 from geocalc.model.errors import GeocalcError, nearest, together
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Survey
-from geocalc.model.units import to_book_axes
 from geocalc.model.words import counted, listed
 
 MOST_NAMED = 10
 MOST_TRIALS = 30
+MOST_COMPARED = 5000  # names, in the search for a misspelling
 AT_REST = 1e-6  # of the largest motion
 
 
@@ -46,78 +45,84 @@ def loose_coordinates(network: Network, undetermined: Undetermined) -> Flags:
     return found
 
 
-def explain(survey: Survey, lost: Flags, places: Floats) -> GeocalcError:
-    """`lost` are the (points, 3) undetermined coordinates; `places` holds those of the other points."""
-    errors = []
-    for axis in (0, 2):
-        if lost[:, axis].any():
-            errors += _explain_parts(survey, lost & (np.arange(3) // 2 == axis // 2), places, axis == 0)
-    if len(errors) > MOST_NAMED:
-        errors[MOST_NAMED:] = [GeocalcError(f"And {len(errors) - MOST_NAMED:,} more like these.")]
-    return together([*errors, GeocalcError("With --skip-undetermined the rest is adjusted.")])
-
-
-def _explain_parts(survey: Survey, lost: Flags, places: Floats, in_plan: bool) -> list[GeocalcError]:
-    """One error for each group of lost points that hang together."""
-    rows = survey.observations.take(survey.observations.used & touching(survey.observations, lost))
-    is_lost, names = lost[:, 0] | lost[:, 2], survey.points.names
-    start, end = np.tile(rows.start, 2), np.append(rows.end, np.where(rows.back < 0, rows.end, rows.back))
-    inner = is_lost[start] & is_lost[end]
-    part = spanning_forest(len(names), start[inner], end[inner]).root
-    frame = None
-    if in_plan:
-        placed = np.flatnonzero(~is_lost & ~np.isnan(places[:, 0])).tolist()
-        frame = Frame(Ties(survey), {point: complex(*places[point, :2]) for point in placed})
-    errors: list[GeocalcError] = []
-    for root in np.unique(part[is_lost]).tolist():
-        if len(errors) > MOST_NAMED:
-            errors.append(errors[-1])  # only counted
+def explain(survey: Survey, lost: Unplaced) -> GeocalcError:
+    """One error for each group of lost points that hang together: in plan, and then in height alone."""
+    in_plan, in_height = lost.coordinates[:, 0], lost.coordinates[:, 2] & ~lost.coordinates[:, 0]
+    errors, count = [], 0
+    for is_lost, axes in ((in_plan, [True, True, False]), (in_height, [False, False, True])):
+        if not is_lost.any():
             continue
-        members = np.flatnonzero(part == root).tolist()
-        outer = (part[start] == root) != (part[end] == root)
-        hinges = sorted({*start[outer].tolist(), *end[outer].tolist()} - set(members))
-        special = (_special_cause(survey, point, frame) for point in members[:MOST_TRIALS]) if frame else ()
-        errors.append(next(filter(None, special), None) or _lack(survey, members, hinges, in_plan))
-    return errors
+        rows = survey.observations.take(
+            survey.observations.used & touching(survey.observations, np.outer(is_lost, axes))
+        )
+        start, end = np.tile(rows.start, 2), np.append(rows.end, np.where(rows.back < 0, rows.end, rows.back))
+        inner = is_lost[start] & is_lost[end]
+        part = spanning_forest(len(is_lost), start[inner], end[inner]).root
+        roots, faults = distinct(part[is_lost]), Faults(survey, is_lost, lost.places) if axes[0] else None
+        for root in roots[: MOST_NAMED - len(errors)].tolist():
+            members, outer = np.flatnonzero(part == root), (part[start] == root) != (part[end] == root)
+            hinges = distinct(np.where(part[start] == root, end, start)[outer])
+            errors.append(_cause(survey, members, lost, faults) or _lack(survey, members, hinges, axes[0]))
+        count += len(roots)
+    if count > MOST_NAMED:
+        errors.append(GeocalcError(f"And {count - MOST_NAMED:,} more like these."))
+    rest = survey.observations.used & ~touching(survey.observations, lost.coordinates)
+    if not errors:
+        return survey.source.error("the net is not determined", mend="Check the names, and add observations.")
+    return together(errors + [GeocalcError("With --skip-undetermined the rest is adjusted.")] * bool(rest.any()))
 
 
-def _special_cause(survey: Survey, point: int, frame: Frame) -> GeocalcError | None:
-    name, loci = survey.points.names[point], frame.loci(point)
-    found = solutions(loci)
-    if len(found) == 2:
-        both = to_book_axes(np.array([[place.real, place.imag, 0] for place in found]), survey.head.axes)
-        where = " and ".join(f"x {x:.3f}, y {y:.3f}" for x, y, _ in both)
-        mend = f"Give rough coordinates of {name} under `points`, or measure once more to it."
-        return survey.error_at_point(point, f"{name} has a twofold solution: {where}", mend)
-    if len(loci) >= 2 and all(isinstance(locus, Arc) for locus in loci):
-        message = f"{name} lies on the danger circle through its targets, where all places fit the directions"
-        return survey.error_at_point(point, message, "Add a distance, or a target that is not on that circle.")
-    rays = [locus for locus in loci if isinstance(locus, Ray)]
-    if len(rays) == len(loci) and len({ray.origin for ray in rays}) >= 2:
-        parallel = all(abs(np.sin(ray.bearing - rays[0].bearing)) < 1e-3 for ray in rays)
-        message = f"the rays to {name} {'are parallel' if parallel else 'run apart'}, and never meet"
-        return survey.error_at_point(point, message, "Check them, or add a ray from aside or a distance.")
+def _cause(survey: Survey, members: Ints, lost: Unplaced, faults: Faults | None) -> GeocalcError | None:
+    """Where the group has observations enough, but in a figure that does not serve."""
+    points = members.tolist()
+    for point in sorted(points, key=lambda point: point not in lost.twins)[:MOST_TRIALS]:
+        if places := lost.twins.get(point) or (faults and faults.twins(point)):
+            return twofold(survey, point, places, [other for other in points if other != point])
+    for point in points[:MOST_TRIALS]:
+        if fault := faults and faults.of(point):
+            return survey.error_at_point(point, fault[0].format(survey.points.names[point]), fault[1])
     return None
 
 
-def _lack(survey: Survey, members: list[int], hinges: list[int], in_plan: bool) -> GeocalcError:
-    names, rows = survey.points.names, survey.observations
+def _lack(survey: Survey, members: Ints, hinges: Ints, in_plan: bool) -> GeocalcError:
+    names, first = survey.points.names, int(members[0])
     who = listed([names[point] for point in members])
-    if len(members) > 1 and not hinges:
+    if len(members) > 1 and not len(hinges):
         message = f"{who} hang on nothing: no observation ties them to the rest in {'plan' if in_plan else 'height'}"
         mend = f"Measure a connection, or fix {'two' if in_plan else 'one'} of them."
     elif len(members) > 1:
+        who = who if in_plan else f"the heights of {who}"
         message = f"{who} are not determined: they are tied too loosely, to {listed([names[k] for k in hinges])}"
-        mend = "Add a direction or distance between them and the rest."
+        mend = "Add directions or distances among them, or to the rest; if there are enough, give rough coordinates."
     else:
-        mine = rows.used & ((rows.start == members[0]) | (rows.end == members[0]) | (rows.back == members[0]))
-        has = listed([counted(count, Kind(kind).noun) for kind, count in Counter(rows.kind[mine].tolist()).items()])
-        message = f"{who if in_plan else 'the height of ' + who} is not determined: it has only {has}"
-        mend = "It needs two rays or distances from known points, or three directions to them."
-    if not in_plan and hinges:
+        message = f"{who if in_plan else 'the height of ' + who} is not determined: it has only "
+        message += _observations_of(survey, first, in_plan)
+        mend = "It needs two rays or distances from known points, or three directions to them. A ray counts only "
+        mend += "if its set has a known target too."
+    if not in_plan and len(hinges):
         mend = "Add a height difference or a zenith angle."
-    for point in members[:MOST_NAMED]:
-        if like := nearest(names[point], (name for k, name in enumerate(names) if k not in members[:MOST_NAMED])):
-            mend += f" Or is {names[point]} a misspelling of {like}?"
-            break
-    return survey.error_at_point(members[0], message, mend)
+    return survey.error_at_point(first, message, mend + _misspelling(survey, members, hinges))
+
+
+def _observations_of(survey: Survey, point: int, in_plan: bool) -> str:
+    rows = survey.observations
+    mine = rows.used & ((rows.start == point) | (rows.end == point) | (rows.back == point))
+    kinds = Counter(rows.kind[mine & (rows.in_plan if in_plan else rows.in_height)].tolist())
+    return listed([counted(count, Kind(kind).noun) for kind, count in kinds.items()])
+
+
+def _misspelling(survey: Survey, members: Ints, hinges: Ints) -> str:
+    """Fixed points that nothing observes are the likeliest to be meant. In a large net, only near ones besides."""
+    names, rows = survey.points.names, survey.observations
+    others = np.ones(len(names), bool)
+    if len(names) > MOST_COMPARED:
+        near = np.isin(rows.start, hinges) | np.isin(rows.end, hinges)
+        others = np.bincount(np.append(rows.start[near], rows.end[near]), minlength=len(names)) > 0
+    idle = survey.points.listed & (np.bincount(np.append(rows.start, rows.end), minlength=len(names)) == 0)
+    others[members] = False
+    for candidates in (idle, others):
+        known = [names[point] for point in np.flatnonzero(candidates)[:MOST_COMPARED]]
+        for point in members[:MOST_NAMED]:
+            if like := nearest(names[point], known):
+                return f" Or is {names[point]} a misspelling of {like}?"
+    return ""

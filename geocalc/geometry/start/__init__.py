@@ -1,53 +1,76 @@
 """Approximate coordinates, for every point that the book gives none for."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.geometry.involvement import involved_coordinates
-from geocalc.model.observations import Kind
+from geocalc.geometry.involvement import by_axis, involved_coordinates
+from geocalc.model.observations import COORDINATES, GEOCENTRIC, Kind
 from geocalc.model.sigmas import LENGTHS
 from geocalc.model.survey import Survey
+from geocalc.model.units import from_book_axes
+
+if TYPE_CHECKING:
+    from geocalc.geometry.start.joining import Twins
 
 
 class Start(NamedTuple):
     places: Floats  # (points, 3)
-    computed: Flags  # (points, 3): found here, not given
+    computed: Flags  # (points, 3): the book gives none
     anchors: Floats  # (points, 3): how much a local frame wants this coordinate to stay as it is; else 1
     scaled: bool  # False if nothing says how large the net is
     oriented: bool  # False if nothing says where north is
 
 
 class Unplaced(Exception):
-    """Some coordinates cannot be found."""
+    """Some coordinates cannot be found, or are not determined."""
 
-    def __init__(self, coordinates: Flags, places: Floats) -> None:
+    def __init__(self, coordinates: Flags, places: Floats, twins: "Twins | None" = None) -> None:
         self.coordinates = coordinates
         self.places = places  # of the rest
+        self.twins = twins or {}
 
 
-def approximate(survey: Survey) -> Start:
+def approximate(survey: Survey, afresh: bool = False) -> Start:
+    """The given coordinates if none is lacking; with `afresh`, computed ones even then."""
     given, rows = survey.points.given, survey.observations
-    involved = involved_coordinates(survey)
-    missing = involved & np.isnan(given)
-    places, anchors = given.copy(), np.ones(given.shape)
-    framed = np.count_nonzero(involved[:, 0] & ~missing[:, 0]) > 1
-    if missing[:, 0].any():
-        from geocalc.geometry.start.plan import place_in_plan
+    involved, anchors = involved_coordinates(survey), np.ones(given.shape)
+    places, computed = given.copy(), involved & np.isnan(given)
+    if (lacking := computed | (involved & afresh)).any():
+        from geocalc.geometry.start.passes import place
 
-        places[:, :2], first_two = place_in_plan(survey, involved[:, 0])
-        for point, anchor in zip(first_two, (1e6, 1e3)):
-            anchors[point, :2] = anchor
-    if missing[:, 2].any():
-        from geocalc.geometry.start.heights import place_in_height
+        known = known_coordinates(survey)
+        if not lacking[:, 0].any():
+            known[:, :2] = given[:, :2]
+        placed = place(on_the_plane(survey), known, np.where(np.isnan(known) & involved, given, np.nan), involved)
+        places = np.where(involved, placed.places, given)
+        if (lost := involved & np.isnan(places)).any():
+            raise Unplaced(lost, places, placed.twins)
+        anchors[placed.first_two, :2] = np.array([[1e6], [1e3]])[: len(placed.first_two)]
+        anchors[placed.zero, 2] = 1e6
+    framed = np.count_nonzero(involved[:, 0] & ~np.isnan(given[:, 0])) > 1
+    vectors = rows.are(Kind.DX, Kind.DY, Kind.X, Kind.Y, *GEOCENTRIC) & (framed | (rows.start != rows.end))
+    north = rows.are(Kind.AZIMUTH) | np.append(survey.sets.oriented, False)[rows.set]
+    scaled = framed or (rows.used & (vectors | rows.are(*LENGTHS))).any() or not involved[:, 0].any()
+    return Start(places, computed, anchors, bool(scaled), bool(framed or (rows.used & (vectors | north)).any()))
 
-        places[:, 2], origin = place_in_height(survey, involved[:, 2], places)
-        anchors[origin, 2] = 1e6
-    if (lost := involved & np.isnan(places)).any():
-        raise Unplaced(lost, places)
-    in_use = rows.take(rows.used)
-    vectors = in_use.are(Kind.DX, Kind.DY)
-    north = in_use.are(Kind.AZIMUTH) | np.append(survey.sets.oriented, False)[in_use.set]
-    scaled = framed or (vectors | in_use.are(*LENGTHS)).any() or not involved[:, 0].any()
-    return Start(places, missing, anchors, bool(scaled), bool(framed or (vectors | north).any()))
+
+def known_coordinates(survey: Survey) -> Floats:
+    """Those that are fixed or observed; NaN for the others, which are at best rough."""
+    rows, points = survey.observations, survey.points
+    observed = np.full(points.given.shape, np.nan)
+    for axis, kind in enumerate(COORDINATES):
+        some = rows.used & (rows.kind == kind)
+        observed[rows.start[some], axis] = rows.value[some]
+    observed[np.isnan(observed[:, :2]).any(axis=1), :2] = np.nan
+    return np.where(by_axis(points.fixed), points.given, from_book_axes(observed, survey.head.axes))
+
+
+def on_the_plane(survey: Survey) -> Survey:
+    """With geocentric vectors as differences of coordinates."""
+    if not survey.observations.are(*GEOCENTRIC).any():
+        return survey
+    from geocalc.geometry.geocentric import as_grid_vectors
+
+    return as_grid_vectors(survey)

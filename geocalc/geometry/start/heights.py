@@ -1,32 +1,35 @@
-"""Approximate heights."""
+"""Approximate heights, from differences in height and from zenith angles between placed points."""
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.geometry.graph import spanning_forest
-from geocalc.geometry.surfaces import Plane
-from geocalc.model.observations import Kind
-from geocalc.model.survey import Survey
+from geocalc.geometry.start.carrying import carry
+from geocalc.geometry.start.links import PLUMB, RISE, ZENITH, Web, lengths_between
+
+STRAY_RISE = 2e-3  # as a share of the sight; curvature makes less than this of it up to 25 km
+STRAY_LEVEL = 0.3  # in the length unit
 
 
-def place_in_height(survey: Survey, wanted: Flags, places: Floats) -> tuple[Floats, list[int]]:
-    """Heights, NaN where none is found; and the point taken as zero, if no height is given."""
-    table = survey.observations
-    rows = table.take(table.used & table.are(Kind.LEVELLING, Kind.DZ, Kind.ZENITH))
-    rise, steep = rows.value.copy(), rows.kind == Kind.ZENITH
-    sights = rows.take(steep)
-    level = Plane().sight(places[sights.start], places[sights.end]).length
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rise[steep] = level / np.tan(sights.value) + sights.instrument_height - sights.target_height
-    heights = places[:, 2].copy()
-    origin = [] if (wanted & ~np.isnan(heights)).any() else [int(np.argmax(wanted))]
-    heights[origin] = 0.0
-    # Node 0 is the datum, from which every known height hangs.
-    known, usable = np.flatnonzero(~np.isnan(heights)), np.isfinite(rise)
-    forest = spanning_forest(
-        len(heights) + 1,
-        np.append(np.zeros(len(known), np.intp), rows.start[usable] + 1),
-        np.append(known, rows.end[usable]) + 1,
-        np.append(heights[known], rise[usable]),
+def carry_heights(web: Web, places: Floats, wanted: Flags, hints: Floats) -> tuple[Floats, list[int]]:
+    """Heights, NaN where none is found; and the point taken as zero, if neither a height nor a hint is given."""
+    rises, sights = web.links.of(RISE), web.links.of(ZENITH)
+    level = np.hypot(*(places[sights.end, :2] - places[sights.start, :2]).T)
+    unreduced = np.isnan(lengths_between(web.links, sights.start, sights.end, web.count))
+    usable = unreduced & (level > 0) & (np.abs(np.sin(sights.value)) > PLUMB)
+    sights, level = sights.take(usable), level[usable]
+    reach = np.append(np.nan_to_num(lengths_between(web.links, rises.start, rises.end, web.count)), level)
+    heights, part = carry(
+        places[:, 2],
+        np.append(rises.start, sights.start),
+        np.append(rises.end, sights.end),
+        np.append(rises.value, level / np.tan(sights.value) - sights.lift),
+        STRAY_LEVEL + STRAY_RISE * reach,
     )
-    return np.where(np.isnan(heights) & (forest.root[1:] == 0), forest.value[1:], heights), origin
+    if (wanted & (part < 0)).any():
+        return np.where(part < 0, heights, np.nan), []
+    hinted = wanted & ~np.isnan(hints)
+    eligible = np.bincount(part[hinted if hinted.any() else wanted], minlength=web.count) > 0
+    chosen = part == np.argmax(eligible * np.bincount(part[wanted], minlength=web.count))
+    if hinted.any():
+        return np.where(chosen, heights + (hints - heights)[chosen & hinted].mean(), places[:, 2]), []
+    return np.where(chosen, heights, places[:, 2]), [int(np.argmax(chosen))]

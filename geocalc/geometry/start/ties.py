@@ -1,66 +1,45 @@
-"""What ties each point to its neighbours in plan."""
+"""What ties each point to its neighbours in plan, for the constructions that go point by point."""
 
-import math
 from collections import defaultdict
 from typing import NamedTuple
 
-import numpy as np
-
-from geocalc.geometry.bundles import bundles_of
-from geocalc.model.observations import Kind
-from geocalc.model.survey import Survey
-from geocalc.model.units import axes_matrix
+from geocalc.geometry.start.links import FROM_NORTH, LENGTH, RAY, Web, lengths_between
 
 
 class Bundle(NamedTuple):
     station: int
     rays: dict[int, float]
-    orientation: float | None  # where azimuths give it
+    bearings: bool  # its rays count from north
 
 
 class Ties:
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, web: Web) -> None:
+        self.web = web
+        self.tolerance = max(2e-3, 10 * web.noise)  # a misfit that errors in the points placed so far may explain
         self.bundles: list[Bundle] = []
         self.standing: defaultdict[int, list[int]] = defaultdict(list)  # the bundles at a point
         self.sighting: defaultdict[int, list[int]] = defaultdict(list)  # the bundles that see it
-        self.distances: defaultdict[int, dict[int, float]] = defaultdict(dict)
+        self.lengths: defaultdict[int, dict[int, float]] = defaultdict(dict)
         self.neighbours: defaultdict[int, dict[int, None]] = defaultdict(dict)
-        self._add_bundles(survey)
-        self._add_lines(survey)
+        self._add_lengths()
+        self._add_rays()
 
-    def _add_bundle(self, bundle: Bundle) -> None:
-        self.standing[bundle.station].append(len(self.bundles))
-        for target in bundle.rays:
-            self.sighting[target].append(len(self.bundles))
-            self.neighbours[target][bundle.station] = self.neighbours[bundle.station][target] = None
-        self.bundles.append(bundle)
+    def _add_lengths(self) -> None:
+        sides = self.web.links.of(LENGTH)
+        lengths = lengths_between(sides, sides.start, sides.end, self.web.count)
+        for start, end, length in zip(sides.start.tolist(), sides.end.tolist(), lengths.tolist()):
+            self.lengths[start][end] = self.lengths[end][start] = length
+            self.neighbours[start][end] = self.neighbours[end][start] = None
 
-    def _add_distance(self, start: int, end: int, length: float) -> None:
-        self.distances[start][end] = self.distances[end][start] = length
-        self.neighbours[start][end] = self.neighbours[end][start] = None
-
-    def _add_bundles(self, survey: Survey) -> None:
-        found = bundles_of(survey)
-        rays: defaultdict[int, dict[int, float]] = defaultdict(dict)
-        for bundle, target, direction in zip(found.bundle.tolist(), found.target.tolist(), found.direction.tolist()):
-            rays[bundle][target] = direction
-        for bundle, directions in rays.items():
-            north = found.north[station := int(found.station[bundle])]
-            has_north = north >= 0 and found.bundle[north] == bundle
-            self._add_bundle(Bundle(station, directions, -float(found.direction[north]) if has_north else None))
-
-    def _add_lines(self, survey: Survey) -> None:
-        rows = survey.observations.take(survey.observations.used)
-        by_kind: defaultdict[int, dict[tuple[int, int], float]] = defaultdict(dict)
-        for kind, start, end, value in zip(*(c.tolist() for c in (rows.kind, rows.start, rows.end, rows.value))):
-            by_kind[kind][start, end] = value
-        for (start, end), slope in by_kind[Kind.SLOPE].items():
-            zenith = by_kind[Kind.ZENITH].get((start, end), by_kind[Kind.ZENITH].get((end, start), math.pi / 2))
-            self._add_distance(start, end, slope * math.sin(zenith))
-        for (start, end), length in (by_kind[Kind.DISTANCE] | by_kind[Kind.BASELINE]).items():
-            self._add_distance(start, end, length)
-        for (start, end), dx in by_kind[Kind.DX].items():
-            if (start, end) in by_kind[Kind.DY]:
-                north, east = np.array([dx, by_kind[Kind.DY][start, end]]) @ axes_matrix(survey.head.axes)
-                self._add_distance(start, end, math.hypot(north, east))
-                self._add_bundle(Bundle(start, {end: math.atan2(east, north)}, 0.0))
+    def _add_rays(self) -> None:
+        rays = self.web.links.of(RAY)
+        numbers: dict[tuple[int, int], int] = {}
+        for station, target, value, bundle in zip(*(c.tolist() for c in rays[1:5])):
+            number = numbers.setdefault((station, bundle), len(numbers))
+            if number == len(self.bundles):
+                self.bundles.append(Bundle(station, {}, bundle == FROM_NORTH))
+                self.standing[station].append(number)
+            if target not in self.bundles[number].rays:
+                self.bundles[number].rays[target] = value
+                self.sighting[target].append(number)
+                self.neighbours[station][target] = self.neighbours[target][station] = None

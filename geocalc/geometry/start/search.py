@@ -1,0 +1,133 @@
+"""Finds, by trials, small groups of points that are determined although no construction reaches them."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.geometry.start.joining import Twins
+from geocalc.geometry.start.links import LENGTH, RAY, RISE, SLOPE, Links, Web, middle, ranks
+from geocalc.geometry.start.trials import Puzzle, agreement, best_fitting, run_trials, scattered
+
+GROUPS = ((1, 24), (5, 64), (14, 96), (40, 128))  # so many points, with so many trials
+MOST_ROUNDS = 4
+ENOUGH = 4  # trials that reach the best fit; with fewer, one as good may have been missed
+PATIENCE = 400  # points in the groups that may fail in a row
+
+
+class Search:
+    def __init__(self, web: Web, places: Floats, wanted: Flags, hints: Floats, twins: Twins) -> None:
+        """`places` and `twins` are filled in. `wanted` and `hints` are (points, 3), as `places` is."""
+        self.web, self.places, self.wanted, self.hints, self.twins = web, places, wanted, hints, twins
+        self.scaled = self.oriented = True
+        self.mirrors: list[int] = []  # the axes along which the whole frame may be mirrored at will
+        self._tried: set[tuple[bytes, bytes]] = set()
+        self._rng = np.random.default_rng(0)
+
+    def finds(self) -> Iterator[Ints]:
+        """Yields the points of each group that it has placed. The caller may place others in between."""
+        for size, trials in GROUPS:
+            waiting = deque(np.flatnonzero(self._missing(np.arange(self.web.count)).any(axis=1)).tolist())
+            patience, found, covered = PATIENCE, False, set[int]()
+            while waiting and patience > 0:
+                if (point := waiting.popleft()) in covered or not self._missing(point).any():
+                    continue
+                group, whole = self._group(point, size)
+                covered.update(group[: size if whole else size // 3])
+                placed = self._solve(np.sort(group), trials, whole)
+                if placed is not None and len(placed):
+                    yield placed
+                    near = self._around(placed.tolist())
+                    patience, found = PATIENCE, True
+                    covered.difference_update(near)
+                    waiting.extend(near)
+                elif placed is not None:
+                    patience -= len(group)
+            if found:
+                return
+
+    def _missing(self, points: Ints | int) -> Flags:
+        missing: Flags = self.wanted[points] & np.isnan(self.places[points])
+        return missing
+
+    def _around(self, points: list[int]) -> list[int]:
+        """The neighbours that lack something, those with the most links to these points first."""
+        rows = self.web.at(points)
+        others, counts = np.unique(np.append(self.web.links.start[rows], self.web.links.end[rows]), return_counts=True)
+        others = others[np.argsort(-counts, kind="stable")]
+        return list(others[self._missing(others).any(axis=1)].tolist())
+
+    def _group(self, point: int, size: int) -> tuple[list[int], bool]:
+        """The nearest points that lack something, and whether that is all that hang together."""
+        group = [point]
+        while near := [other for other in self._around(group) if other not in group]:
+            if len(group) == size:
+                return group, False
+            group += near[: min(size - len(group), 1 + size // 8)]
+        return group, True
+
+    def _links(self, group: Ints) -> Links:
+        """Those among the group and the placed points, with a few more rays that orient the latter's bundles."""
+        links = self.web.links.take(self.web.at(group))
+        mates = self.web.links.take(self.web.at(links.start[links.kind == RAY]))
+        mates = mates.take(np.isin(mates.bundle, links.bundle[links.bundle > 0]))
+        mates = mates.take(~np.isnan(self.places[mates.start, 0] + self.places[mates.end, 0]))
+        mates = mates.take(~np.isin(mates.start, group) & ~np.isin(mates.end, group))
+        usable = np.ones(len(links.kind), bool)
+        for ends in (links.start, links.end):
+            lacks = np.isnan(self.places[ends]) & ~np.isin(ends, group)[:, None]
+            usable &= ~(lacks[:, 0] & (links.kind != RISE)) & ~(lacks[:, 2] & (links.kind >= SLOPE))
+        both = zip(links.take(usable), mates.take(ranks(mates.bundle) < 3))
+        return Links._make(np.append(*columns) for columns in both)
+
+    def _puzzle(self, group: Ints) -> tuple[Ints, Flags, Puzzle]:
+        points, links = self._links(group).among()
+        touched = np.zeros((len(points), 3), bool)
+        for ends in (links.start, links.end):
+            touched[ends[links.kind != RISE], :2] = touched[ends[links.kind >= SLOPE], 2] = True
+        free = touched & np.isnan(self.places[points])
+        held = self.places[points[touched[:, 0] & ~free[:, 0]], :2]
+        centre = np.append(held.mean(axis=0) if len(held) else (0.0, 0.0), 0.0)
+        lengths = links.value[((links.kind == LENGTH) | (links.kind == SLOPE)) & (links.value > 0) & self.scaled]
+        side = middle(lengths) if len(lengths) else float(np.abs(held - centre[:2]).max(initial=0.0)) or self.web.side
+        basis = np.eye(free.size)[:, free.ravel()].reshape(len(points), 3, int(free.sum()))
+        base = np.where(free, 0.0, np.nan_to_num(self.places[points]))
+        return points, free, Puzzle(links, base, basis, side, self.scaled, self.oriented)
+
+    def _solve(self, group: Ints, trials: int, whole: bool) -> Ints | None:
+        """The points that got a coordinate; None if the group is not worth trying."""
+        if self.web.degree[group].sum() < 2:
+            return None
+        points, free, puzzle = self._puzzle(group)
+        in_plan = len(group) == 1 and (puzzle.links.kind <= LENGTH).all()  # where its loci have said all there is
+        key = points.tobytes(), free.tobytes()
+        if not free.any() or key in self._tried or puzzle.surplus() < (1 if in_plan else -len(group) // 2 * whole):
+            return None
+        self._tried.add(key)
+        fitting, loose = self._trials(puzzle, free, self.hints[points], trials)
+        if not len(fitting) or (len(fitting) < ENOUGH and not whole):
+            return points[:0]
+        best, sure, rivals = agreement(fitting, loose, np.where(free, self.hints[points], np.nan), puzzle.side)
+        self.places[points] = np.where(free & sure, best, self.places[points])
+        for k in np.flatnonzero(~np.isnan(rivals[:, 0]) & free.any(axis=1)).tolist():
+            absent = np.where(free[k] | ~np.isnan(self.places[points[k]]), 0.0, np.nan)
+            self.twins[int(points[k])] = best[k] + absent, rivals[k] + absent
+        return np.asarray(points[(free & sure).any(axis=1)])
+
+    def _trials(self, puzzle: Puzzle, free: Flags, hints: Floats, count: int) -> tuple[Floats, Flags]:
+        places, squares, loose = np.zeros((0, *free.shape)), np.zeros(0), free
+        for _ in range(MOST_ROUNDS):
+            starts = scattered(puzzle, free, count, self._rng)
+            starts[0] = np.where(np.isnan(hints), starts[0], hints)
+            outcome = run_trials(puzzle, starts[:, free])
+            loose = outcome.loose if outcome.squares.min() < squares.min(initial=np.inf) else loose
+            places, squares = np.append(places, outcome.places, axis=0), np.append(squares, outcome.squares)
+            fitting = best_fitting(places, squares, self.web.noise)
+            if len(fitting) >= 2 * ENOUGH:
+                break
+        for axis in self.mirrors:
+            if np.nanmax(np.abs(self.places[:, axis])) < 1e-4 * puzzle.side and len(fitting):
+                farthest = np.argmax(np.abs(fitting[0, :, axis]) * ~loose[:, axis])
+                fitting[:, :, axis] *= np.where(fitting[:, farthest, axis] < 0, -1.0, 1.0)[:, None]
+        return fitting, loose

@@ -1,0 +1,461 @@
+"""A seeded generator of nets that are determined but hard to start. Places are north + i east, heights apart."""
+
+import cmath
+import math
+from collections import defaultdict
+from itertools import combinations, pairwise
+
+import numpy as np
+
+GON = 200 / math.pi
+SHAPES = {}
+
+
+class Site:
+    """The truth and the observations of a net, with errors of 3 cc and 2 mm."""
+
+    def __init__(self, seed):
+        self.rng = np.random.default_rng(seed)
+        self._turn = cmath.rect(1, self.rng.uniform(0, math.tau))
+        self.plan, self.height, self.listed = {}, {}, {}
+        self.sets, self.sights, self.lines = defaultdict(list), defaultdict(dict), defaultdict(list)
+        self.free = False  # the truth is then met only up to a similarity, or its mirror image
+        self.head = ""
+
+    def point(self, name, place, height=None, fixed=None, jitter=40):
+        self.plan[name] = 5e6 + 4e5j + self._turn * (place + complex(*self.rng.uniform(-jitter, jitter, 2)))
+        if height is not None:
+            self.height[name] = height
+        if fixed:
+            self.fix(name, how=fixed)
+        return name
+
+    def points(self, fixed=None, **places):
+        for name, place in places.items():
+            self.point(name, *(place if isinstance(place, tuple) else (place,)), fixed=fixed)
+
+    def fix(self, *names, how="true"):
+        for name in names:
+            plan = f"x: {self.plan[name].real:.4f}, y: {self.plan[name].imag:.4f}, " * (how != "z")
+            height = f"z: {self.height[name]:.4f}, " if name in self.height and how != "xy" else ""
+            self.listed[name] = f"{plan}{height}fixed: {how}"
+
+    def rough(self, name, off):
+        place = self.plan[name] + cmath.rect(off, self.rng.uniform(0, math.tau))
+        self.listed[name] = f"x: {place.real:.0f}, y: {place.imag:.0f}"
+
+    def _side(self, start, end):
+        return self.plan[end] - self.plan[start]
+
+    def _angle(self, radians):
+        return (radians * GON + self.rng.normal(0, 3e-4)) % 400
+
+    def set(self, station, targets):
+        zero = self.rng.uniform(0, math.tau)
+        self.sets[station].append({t: self._angle(cmath.phase(self._side(station, t)) - zero) for t in targets})
+
+    def azimuths(self, station, targets):
+        self.sights[station, "azimuths"].update({t: self._angle(cmath.phase(self._side(station, t))) for t in targets})
+
+    def distances(self, station, targets):
+        lengths = {t: abs(self._side(station, t)) + self.rng.normal(0, 2e-3) for t in targets}
+        self.sights[station, "distances"].update(lengths)
+
+    def slopes(self, station, targets):
+        for t in targets:
+            length = math.hypot(abs(self._side(station, t)), self.height[t] - self.height[station])
+            self.sights[station, "slopes"][t] = length + self.rng.normal(0, 2e-3)
+
+    def zeniths(self, station, targets):
+        for t in targets:
+            level, rise = abs(self._side(station, t)), self.height[t] - self.height[station]
+            self.sights[station, "zeniths"][t] = self._angle(math.atan2(level, rise)) if level else 200.0 * (rise < 0)
+
+    def polar(self, station, targets):
+        self.set(station, targets)
+        self.distances(station, targets)
+
+    def level(self, start, end):
+        rise = self.height[end] - self.height[start] + self.rng.normal(0, 1e-3)
+        self.lines["levelling"].append(f"from: {start}, to: {end}, dh: {rise:.4f}, km: 1")
+
+    def vector(self, start, end):
+        side, rise = self._side(start, end), self.height[end] - self.height[start]
+        dx, dy, dz = np.array([side.real, side.imag, rise]) + self.rng.normal(0, 2e-3, 3)
+        self.lines["vectors"].append(f"from: {start}, to: {end}, dx: {dx:.4f}, dy: {dy:.4f}, dz: {dz:.4f}, sigma: 2")
+
+    def traverse(self, start, end, count):
+        """New points between two old ones. Returns all of them."""
+        a, b = ((self.plan[name] - 5e6 - 4e5j) / self._turn for name in (start, end))
+        inner = [self.point(f"{start}{end}.{k}", a + (b - a) * k / (count + 1)) for k in range(1, count + 1)]
+        chain = [start, *inner, end]
+        for back, here, ahead in zip(chain, chain[1:], chain[2:]):
+            self.set(here, [back, ahead])
+        for here, ahead in pairwise(chain):
+            self.distances(here, [ahead])
+        return chain
+
+    def grid(self, rows, columns, steps=((0, 1), (1, 1), (1, 0), (1, -1)), at=0j, prefix="P"):
+        """Returns the neighbours of each point."""
+        cells = [(i, j) for i in range(rows) for j in range(columns)]
+        names = {(i, j): self.point(f"{prefix}{i}_{j}", at + 400 * complex(i, j), jitter=90) for i, j in cells}
+        steps = [(sign * a, sign * b) for a, b in steps for sign in (1, -1)]
+        return {names[i, j]: [names[i + a, j + b] for a, b in steps if (i + a, j + b) in names] for i, j in cells}
+
+    def book(self):
+        """The stations come in a random order."""
+        lines = ["units: {angle: gon}", "sigma: {direction: 3, azimuth: 3, distance: 2, levelling: 1}", self.head]
+        lines += ["points:"] * bool(self.listed) + [f"  {name}: {{{entry}}}" for name, entry in self.listed.items()]
+        stations = defaultdict(list)
+        for station, sets in self.sets.items():
+            stations[station].append(f"    sets: [{', '.join(map(_mapping, sets))}]")
+        for (station, key), values in self.sights.items():
+            stations[station] += [f"    {key}: {_mapping(values)}"] * bool(values)
+        names = [name for name in stations if stations[name]]
+        lines += ["stations:"] * bool(names)
+        for k in np.random.default_rng(len(self.plan)).permutation(len(names)):
+            lines += [f"  {names[k]}:", *stations[names[k]]]
+        for key, entries in self.lines.items():
+            lines += [f"{key}:", *(f"  - {{{entry}}}" for entry in entries)]
+        return "\n".join(lines) + "\n"
+
+    def largest_error(self, names, places):
+        """Of (points, 3) north, east and height against the truth."""
+        truth = np.array([[self.plan[n].real, self.plan[n].imag, self.height.get(n, np.nan)] for n in names])
+        axes = ~np.isnan(places).all(axis=0)
+        truth, places = truth[:, axes], places[:, axes]
+        if self.free:
+            truth, places = truth - truth.mean(axis=0), places - places.mean(axis=0)
+            left, _, right = np.linalg.svd(places.T @ truth)
+            places = places @ left @ right * (np.linalg.norm(truth) / np.linalg.norm(places)) ** (not self.sights)
+        return float(np.nanmax(np.abs(places - truth)))
+
+
+def _mapping(values):
+    return "{" + ", ".join(f"{name}: {value:.5f}" for name, value in values.items()) + "}"
+
+
+def shape(build):
+    SHAPES[build.__name__] = build
+    return build
+
+
+def make(name, seed, **sizes):
+    site = Site(seed)
+    SHAPES[name](site, **sizes)
+    return site
+
+
+def _trilaterate(site, around):
+    for name, others in around.items():
+        site.distances(name, [other for other in others if other > name])
+
+
+@shape
+def polar_points(site, count=6):
+    site.points("true", A=0, B=900j)
+    new = [site.point(f"N{k}", complex(*site.rng.uniform(100, 900, 2))) for k in range(count)]
+    site.set("A", ["B", *new])
+    site.distances("A", new)
+
+
+@shape
+def intersections(site, count=4):
+    site.points("true", A=0, B=900j)
+    new = [site.point(f"N{k}", complex(*site.rng.uniform(200, 900, 2))) for k in range(count)]
+    site.set("A", [*new, "B"])
+    site.set("B", [*new, "A"])
+
+
+@shape
+def resection(site):
+    site.points("true", A=900, B=-400 + 700j, C=-500 - 600j)
+    site.set(site.point("N", 0), "ABC")
+
+
+@shape
+def side_intersection(site):
+    site.points("true", A=0, B=900j)
+    site.point("N", 600 + 300j)
+    site.set("A", "BN")
+    site.set("N", "AB")
+
+
+@shape
+def three_arcs(site):
+    site.points("true", A=900, B=-400 + 700j, C=-500 - 600j)
+    site.distances(site.point("N", 0), "ABC")
+
+
+@shape
+def chain_of_free_stations(site, count=12):
+    for k in range(count + 1):
+        site.points(**{f"L{k}": 300 * k - 120j, f"R{k}": 300 * k + 120j})
+    for k in range(count):
+        site.polar(site.point(f"S{k}", 300 * k + 150), [f"{side}{k + step}" for side in "LR" for step in (0, 1)])
+    site.fix("L0", f"R{count}")
+
+
+@shape
+def hansen(site):
+    site.points("true", A=0, B=900j)
+    site.points(P=700 + 100j, Q=600 + 800j)
+    site.set("P", "ABQ")
+    site.set("Q", "ABP")
+
+
+@shape
+def marek(site):
+    site.points("true", A=-500 - 700j, B=500 - 600j, C=600 + 1300j, D=-400 + 1400j)
+    site.points(P=0, Q=100 + 700j)
+    site.set("P", "ABQ")
+    site.set("Q", "CDP")
+
+
+@shape
+def three_stations_two_targets_each(site):
+    site.points("true", A=1500, B=-700 + 1300j, C=-800 - 1200j)
+    site.points(P=400, Q=-200 + 350j, R=-200 - 350j)
+    for station, targets in (("P", "QRAB"), ("Q", "PRB"), ("R", "PQC")):
+        site.set(station, targets)
+
+
+@shape
+def traverse_without_orientation(site, count=8):
+    site.points("true", A=0, B=250 * count + 500j)
+    site.traverse("A", "B", count)
+
+
+@shape
+def traverse_with_orientation(site, count=8):
+    site.points("true", A=0, B=250 * count + 500j, C=-700j, D=250 * count + 1500j)
+    chain = site.traverse("A", "B", count)
+    site.set("A", ["C", chain[1]])
+    site.set("B", ["D", chain[-2]])
+
+
+@shape
+def traverses_with_junctions(site, count=4):
+    site.points("true", A=0, B=3000, C=3000 + 4500j, D=4500j)
+    site.points(J=1500 + 1200j, K=1400 + 3200j)
+    legs = {end: site.traverse(start, end, count) for start, end in ("JA", "JB", "JK", "KC", "KD")}
+    site.set("J", [legs[end][1] for end in "ABK"])
+    site.set("K", [legs["C"][1], legs["D"][1], legs["K"][-2]])
+
+
+@shape
+def junction_without_angles(site):
+    site.points("true", A=0, B=3000, C=1500 + 3000j)
+    site.point("J", 1400 + 1100j)
+    for end in "ABC":
+        site.traverse("J", end, 3)
+
+
+@shape
+def traverse_ending_on_sights(site):
+    site.points("true", A=0, B=2500 + 900j, C=2600 - 700j)
+    chain = site.traverse("A", site.point("E", 1800), 5)
+    site.set("E", [chain[-2], "B", "C"])
+
+
+@shape
+def triangulation_on_far_corners(site, side=6):
+    for name, others in site.grid(side, side).items():
+        site.set(name, others)
+    site.fix("P0_0", f"P{side - 1}_{side - 1}")
+
+
+@shape
+def triangulation_one_way(site, side=7):
+    """Only every other row is occupied, and no ray between the rows comes back."""
+    for name, others in site.grid(side, side).items():
+        if int(name[1:].split("_")[0]) % 2 == 0 or name.endswith(("_0", "_1")):
+            site.set(name, others)
+    for i in range(1, side, 2):
+        for j in range(2, side):
+            site.set(f"P{i}_{j}", [f"P{i - 1}_{j}", f"P{i + 1}_{j}", f"P{i}_{j - 1}"])
+    site.fix("P0_0", f"P{side - 1}_{side - 1}")
+
+
+@shape
+def free_triangulation(site):
+    site.free = True
+    for name, others in site.grid(4, 4).items():
+        site.set(name, others)
+
+
+@shape
+def mixed_net_on_far_corners(site, side=7):
+    around = site.grid(side, side)
+    for name, others in around.items():
+        site.set(name, others)
+    _trilaterate(site, around)
+    site.fix(*(f"P{i}_{j}" for i in (0, side - 1) for j in (0, side - 1)))
+
+
+@shape
+def trilateration_on_far_corners(site, side=6):
+    _trilaterate(site, site.grid(side, side))
+    site.fix("P0_0", f"P0_{side - 1}", f"P{side - 1}_0")
+
+
+@shape
+def trilateration_of_plain_triangles(site, side=5):
+    """No triangle is braced: each mirror choice is decided only when a wheel closes."""
+    _trilaterate(site, site.grid(side, side, ((0, 1), (1, 1), (1, 0))))
+    site.fix("P0_0", f"P0_{side - 1}", f"P{side - 1}_0")
+
+
+@shape
+def free_trilateration(site):
+    site.free = True
+    _trilaterate(site, site.grid(4, 4))
+
+
+@shape
+def mirror_decided_by_a_later_point(site):
+    site.points("true", A=0, B=800j, C=2300 + 900j)
+    site.points(P=600 + 300j, Q=900 + 1100j, R=1500 + 400j)
+    for station, targets in (("P", "AB"), ("Q", "BP"), ("R", "PQC")):
+        site.distances(station, targets)
+
+
+@shape
+def trilateration_with_one_angle(site):
+    _trilaterate(site, site.grid(3, 4))
+    site.set("P1_1", ["P1_2", "P2_1"])
+    site.fix("P0_0", "P2_3")
+
+
+@shape
+def no_point_with_two_known_neighbours(site):
+    site.points("true", A=1500, B=-700 + 1300j, C=-800 - 1200j, D=300 - 1600j, E=500 + 1500j)
+    site.points(P=400, Q=-200 + 350j, R=-200 - 350j, S=250 - 500j, T=300 + 500j)
+    for near, far in zip("PQRST", "ABCDE"):
+        site.distances(near, [far])
+    for one, other in combinations("PQRST", 2):
+        site.distances(one, [other])
+
+
+@shape
+def distances_without_a_triangle(site):
+    """Every old point and new point are joined, but no two of a kind; only three are given."""
+    site.points(A=0, B=1500 + 200j, C=700 + 1500j, D=-600 + 900j, E=1700 + 1200j)
+    site.points(P=500 + 400j, Q=-300 - 600j, R=1100 - 700j, S=100 + 1900j)
+    for station in "PQRS":
+        site.distances(station, "ABCDE")
+    site.fix("A", "B", "P")
+
+
+@shape
+def part_joined_by_rays(site):
+    around = site.grid(3, 3)
+    for name, others in around.items():
+        far = {"P0_0": "A", "P0_2": "B", "P2_2": "C", "P2_0": "D", "P1_2": "E"}.get(name)
+        if far:
+            site.point(far, {"A": -900 + 300j, "B": 500 + 1900j, "C": 1900 + 500j, "D": 900 - 900j, "E": 2000j}[far])
+            site.fix(far)
+        site.set(name, others + [far] * bool(far))
+
+
+@shape
+def part_joined_by_distances(site):
+    around = site.grid(7, 7)
+    for name, others in around.items():
+        site.polar(name, others)
+    site.points("true", A=-900 + 300j, B=500 + 3500j, C=3300 + 1500j, D=1900 - 900j)
+    for near, far in (("P0_0", "A"), ("P0_6", "B"), ("P6_6", "C"), ("P6_0", "D")):
+        site.distances(far, [near])
+
+
+@shape
+def one_point_an_azimuth_and_a_base(site):
+    for name, others in site.grid(4, 4).items():
+        site.set(name, others)
+    site.fix("P0_0")
+    site.azimuths("P3_3", ["P3_2"])
+    site.distances("P0_3", ["P1_3"])
+
+
+@shape
+def compass_traverse(site):
+    chain = [site.point(f"N{k}", 300 * k + 200j * (k % 2)) for k in range(6)]
+    site.fix("N2")
+    for here, ahead in pairwise(chain):
+        site.azimuths(here, [ahead])
+        site.distances(ahead, [here])
+
+
+@shape
+def vectors_and_a_free_station(site, count=6):
+    names = [site.point(f"G{k}", complex(*site.rng.uniform(0, 9000, 2)), 100.0 + 7 * k % 50) for k in range(count)]
+    for k, name in enumerate(names):
+        site.vector(name, names[k - 1])
+        site.vector(name, names[k - 2])
+    site.fix("G0")
+    site.polar(site.point("S", 4000 - 900j), names[1:3])
+
+
+@shape
+def free_stations_in_space(site):
+    site.points("true", A=(0, 100), B=(900j, 130))
+    site.points(S=(300 + 400j, 90), T=(900 + 500j, 140), M=(600, 170), N=(700 + 900j, 60), O=(1300, 80))
+    for station, targets in (("S", "ABMN"), ("T", "MNO")):
+        for observe in (site.set, site.slopes, site.zeniths):
+            observe(station, targets)
+
+
+@shape
+def slope_distances_alone(site):
+    site.points("true", A=(0, 100), B=(900j, 400), C=(900, 350), D=(900 + 900j, 50))
+    site.points(P=(300 + 400j, 600), Q=(700 + 200j, -100), R=(1300 + 500j, 500))
+    for station, targets in (("P", "ABCD"), ("Q", "ABCP"), ("R", "CDPQ")):
+        site.slopes(station, targets)
+
+
+@shape
+def free_body_of_slope_distances(site):
+    site.free = True
+    site.points(A=(0, 100), B=(900j, 400), C=(900, 350), D=(900 + 900j, 50), E=(400 + 500j, 900), F=(300, -400))
+    for one, other in combinations("ABCDEF", 2):
+        site.slopes(one, [other])
+
+
+@shape
+def zenith_angles_and_rays_alone(site):
+    site.points("true", A=(0, 100), B=(500j, 160))
+    site.points(S=(300 + 200j, 300), N=(500 + 600j, 20))
+    site.set("S", "ABN")
+    site.zeniths("S", "ABN")
+    site.level("A", "N")
+
+
+@shape
+def mirror_in_height_decided_later(site):
+    site.points("xy", P=(300 + 400j, 350), Q=(700 + 200j, 500))
+    site.points("true", A=(0, 100), B=(900j, 180))
+    site.slopes("P", "AQ")
+    site.slopes("Q", "B")
+
+
+@shape
+def plumb_sight(site):
+    site.points("true", A=(0, 100), B=(900j, 130))
+    site.points(S=(300 + 400j, 90))
+    site.plan["T"], site.height["T"] = site.plan["S"], 140.0
+    for observe in (site.set, site.slopes, site.zeniths):
+        observe("S", "AB")
+    site.slopes("S", "T")
+    site.zeniths("S", "T")
+    site.distances("T", "AB")
+
+
+@shape
+def levelling_net(site, side=6):
+    around = site.grid(side, side, ((0, 1), (1, 0)))
+    site.height = {name: site.rng.uniform(100, 200) for name in around}
+    for name, others in around.items():
+        for other in others:
+            if other > name:
+                site.level(name, other)
+    site.fix("P0_0", how="z")
