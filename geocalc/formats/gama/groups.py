@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from geocalc.model.covariances import band_lengths, blocks_of_band
 from geocalc.model.errors import GeocalcError
 from geocalc.model.observations import COORDINATES, SPATIAL, VECTORS, Kind
 from geocalc.model.spelling import LARGEST, parse_number
-from geocalc.model.survey import Covariance, Setup, Sigmas
+from geocalc.model.survey import Setup, Sigmas
 from geocalc.model.units import Units
 
 KINDS = {
@@ -45,6 +46,7 @@ def default_sigmas(section: Element) -> Sigmas:
     return Sigmas(**sigmas)
 
 
+@lru_cache(maxsize=16)
 def _distance_terms(text: str) -> tuple[float, float, float]:
     """a, b and c of a + b D^c."""
     terms = [parse_number(term) for term in text.split()]
@@ -191,13 +193,6 @@ class GroupReader:
             raise element.error(f"this <cov-mat> has {len(words)} numbers where {wanted} belong", mend)
         try:
             blocks = blocks_of_band([parse_number(word) for word in words], size, int(band))
+            self.builder.correlate(np.arange(size) + len(self.builder.rows) - size, blocks, np.array(self.factors))
         except GeocalcError as error:
             raise element.error(error.message, error.mend) from None
-        rows, factors = np.arange(size) + len(self.builder.rows) - size, np.array(self.factors)
-        for first, matrix in blocks:
-            part = slice(first, first + len(matrix))
-            matrix *= np.outer(factors[part], factors[part])
-            if len(matrix) == 1:
-                self.builder.rows.amend(int(rows[first]), sigma=math.sqrt(matrix[0, 0]))
-            else:
-                self.builder.covariances.append(Covariance(rows[part], matrix))
