@@ -1,6 +1,7 @@
 """`geocalc station`: the directions of each station by themselves (Jordan 1904, §§ 57, 58, 73, 77-80, 94)."""
 
 import cmath
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,16 +9,19 @@ from geocalc.arrays import Floats, Ints
 from geocalc.engines.checks import only, require_held, require_values
 from geocalc.engines.faces import face_differences
 from geocalc.engines.options import Options
+from geocalc.engines.reliability import reliability_of
 from geocalc.engines.station_forms import direction_weights, set_table, stepwise
 from geocalc.engines.summary import global_test, summarise, unit_errors
+from geocalc.engines.suspects import standard_of, suspect_of
 from geocalc.engines.work import ROW_HEADINGS, row_labels, work_of
 from geocalc.geometry.bundles import Bundles, StationModel, bundles_of
 from geocalc.geometry.centring import is_eccentric
 from geocalc.geometry.weighting import weights_of
 from geocalc.lsq.adjustment import Solution, adjust
-from geocalc.lsq.analysis import row_cofactors
+from geocalc.lsq.analysis import RowTests, Standard, row_tests
 from geocalc.lsq.gauss import LARGEST_TABLE
 from geocalc.lsq.rows import Rows
+from geocalc.lsq.snooping import snoop
 from geocalc.model.angles import format_angle, positive, signed
 from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
 from geocalc.model.sigmas import priors
@@ -27,8 +31,20 @@ from geocalc.results import Result
 from geocalc.results.conditions import Conditions
 from geocalc.results.observations import Corrections
 from geocalc.results.stations import Station, Stations
+from geocalc.results.suspects import Suspect, Suspects
 
 ONE_PLACE = 0.001  # metres
+
+
+class _Adjusted(NamedTuple):
+    """All the stations. The arrays are by the survey's rows, in seconds."""
+
+    stations: list[Station]
+    unknowns: int
+    v: Floats
+    m: Floats
+    tests: RowTests
+    suspects: list[Suspect]
 
 
 def run(survey: Survey, options: Options) -> Result:
@@ -37,37 +53,47 @@ def run(survey: Survey, options: Options) -> Result:
     require_values(survey, "the book has no directions or angles")
     survey, bundles = _one_bundle_each(survey, options, warnings)
     warnings += _eccentric(survey, bundles)
-    table, prior = survey.observations, priors(survey)
-    v, m, redundancy = np.full((3, table.size), np.nan)
+    table, prior, rho = survey.observations, priors(survey), survey.units.rho
+    standard = standard_of(survey, prior.stated, options)._replace(tests=int(table.measured.sum()))
+    stations, unknowns, v, m, tests, found = _each_station(survey, bundles, prior.sigma, standard, options)
+    names = [survey.points.names[one.point] for one in stations]
+    if options.stepwise and (others := [name for name, one in zip(names, stations) if not one.stepwise]):
+        warnings.append(f"--stepwise is for plain sets, with no angles or held values: it leaves out {listed(others)}.")
+    pooled, pvv = sum(one.redundancy for one in stations), sum(one.pvv for one in stations)
+    summary = summarise(survey, options, prior, unknowns, 0, pooled, pvv)
+    verdict = global_test(summary, survey.head.sigmas.unit, standard.sigma is not None, standard.confidence)
+    if found:
+        from geocalc.engines.causes import with_causes
+
+        found = with_causes(survey, sorted(found, key=lambda one: -one.test))
+    sigma, redundancy = np.where(table.held, np.nan, prior.sigma), np.where(table.used, tests.redundancy, np.nan)
+    parts = [verdict, Suspects(found, m0_with=summary.m0 if len(stations) == 1 else None), face_differences(survey)]
+    parts += [Stations(stations), Corrections(v / rho, m / rho, sigma / rho, redundancy, wanted)]
+    parts.append(reliability_of(survey, tests, standard, summary, prior.sigma))
+    subject = f"The station {names[0]}" if len(names) == 1 else f"{counted(len(names), 'station')}, each by itself"
+    present: list[object] = [part for part in parts if part is not None]
+    return Result("station", survey, subject, summary, present, survey.warnings + warnings, verdict.failed or bool(found))
+
+
+def _each_station(survey: Survey, bundles: Bundles, sigma: Floats, standard: Standard, options: Options) -> _Adjusted:
+    table, directions = survey.observations, bundles.direction.copy()
+    (v, m), whole = np.full((2, table.size), np.nan), np.zeros((len(RowTests._fields), table.size))
     order = np.argsort(table.start[bundles.rows], kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(table.start[bundles.rows[order]])) + 1)
-    stations, unknowns = [], 0
-    directions = bundles.direction.copy()
+    stations, unknowns, suspects = [], 0, []
     for members in sorted(groups, key=lambda group: group[0]):
         rows = bundles.rows[members]
-        model = StationModel(survey, bundles, members, weights_of(survey, prior.sigma, rows[~table.held[rows]]))
+        model = StationModel(survey, bundles, members, weights_of(survey, sigma, rows[~table.held[rows]]))
         solution, conditions = _solved(survey, model, options)
         stations.append(_station(survey, bundles, model, solution, options)._replace(conditions=conditions))
-        adjusted, redundancy[rows] = row_cofactors(solution)
-        v[rows], m[rows] = solution.v, stations[-1].scale * np.sqrt(adjusted)
+        whole[:, rows] = tests = row_tests(solution)
+        suspects += [suspect_of(survey, one, rows) for one in snoop(solution, standard, tests)]
+        v[rows], m[rows] = solution.v, stations[-1].scale * np.sqrt(tests.adjusted)
         directions[model.nodes] = model.directions(solution.x)
         unknowns += len(solution.x)
     require_held(survey, v)
     _add_misfits(survey, bundles, directions, v)
-    if options.stepwise and (others := [survey.points.names[one.point] for one in stations if not one.stepwise]):
-        warnings.append(f"--stepwise is for sets with no angles or held values, so it leaves out {listed(others)}.")
-    pooled, pvv = sum(one.redundancy for one in stations), sum(one.pvv for one in stations)
-    summary = summarise(survey, options, prior, unknowns, 0, pooled, pvv)
-    verdict = global_test(
-        summary, survey.head.sigmas.unit, bool(prior.stated[table.measured].all()), options.level(survey)
-    )
-    rho = survey.units.rho
-    corrections = Corrections(v / rho, m / rho, np.where(table.held, np.nan, prior.sigma / rho), redundancy, wanted)
-    names = [survey.points.names[one.point] for one in stations]
-    subject = f"The station {names[0]}" if len(names) == 1 else f"{counted(len(names), 'station')}, each by itself"
-    parts = [part for part in (verdict, face_differences(survey), Stations(stations), corrections) if part]
-    failed = verdict.outcome in ("too large", "too small")
-    return Result("station", survey, subject, summary, list(parts), survey.warnings + warnings, failed)
+    return _Adjusted(stations, unknowns, v, m, RowTests(*whole), suspects)
 
 
 def _solved(survey: Survey, model: StationModel, options: Options) -> tuple[Solution, Conditions | None]:

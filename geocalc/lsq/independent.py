@@ -11,9 +11,9 @@ from geocalc.lsq.necessary import strongest
 
 Candidate = TypeVar("Candidate")
 
-# The share of a condition's coefficients that the conditions before it do not explain.
-SHARP = 0.05  # enough to be taken at once
-BLUNT = 0.001  # enough if nothing sharper turns up
+# A condition's sharpness is the part of it that the earlier ones leave unexplained, over the size of the combination
+# that explains the rest. The part alone would let many fair conditions add up to nearly singular normal equations.
+SHARPNESS = (0.05, 0.01, 0.002)  # asked for in turn; a blunter figure is worse than a general condition
 BATCH = 64
 
 
@@ -24,6 +24,7 @@ class Selection:
         """`sigma` is the mean error of each observation; zero if it is held."""
         self._sigma = sigma
         self._basis = np.zeros((wanted, len(sigma)))
+        self._combinations = np.zeros((wanted, wanted))  # that make the basis of the conditions
         self._count = 0
 
     @property
@@ -35,30 +36,38 @@ class Selection:
     ) -> list[Candidate]:
         """Those that say something new, by preference the earlier. No more are drawn than needed."""
         taken: list[Candidate] = []
-        for least in (SHARP, BLUNT):
+        for least in SHARPNESS:
             waiting, candidates = iter(candidates), []
             while self.lacking and (batch := list(islice(waiting, BATCH))):
-                first = self._count
-                for candidate, row in zip(batch, self._unexplained(coefficients(batch))):
-                    row = _less(row, self._basis[first : self._count])
-                    if (share := np.linalg.norm(row)) > least and self.lacking:
-                        self._basis[self._count] = row / share
-                        self._count += 1
-                        taken.append(candidate)
-                    elif share > BLUNT:
-                        candidates.append(candidate)
+                first, rows = self._count, self._normalised(coefficients(batch))
+                for candidate, row, rest in zip(batch, rows, _less(rows, self._basis[:first])):
+                    sharpness = self._offer(row, _less(rest, self._basis[first : self._count]), least)
+                    if sharpness > SHARPNESS[-1]:
+                        (taken if sharpness > least else candidates).append(candidate)
         return taken
 
     def completion(self, b: Floats) -> Ints:
         """The rows of a complete set of conditions that best supply what is lacking."""
-        return strongest(self._unexplained(b), self.lacking)
+        return strongest(_less(self._normalised(b), self._basis[: self._count]), self.lacking)
 
-    def _unexplained(self, b: Floats) -> Floats:
+    def _offer(self, row: Floats, rest: Floats, least: float) -> float:
+        """The sharpness of a condition, of which `rest` is unexplained. Above `least` it is taken."""
+        count, size, terms = self._count, float(np.linalg.norm(rest)), np.flatnonzero(row)
+        if size <= SHARPNESS[-1] or not self.lacking:
+            return 0.0
+        combination = np.append(-self._basis[:count, terms] @ row[terms] @ self._combinations[:count, :count], 1.0)
+        sharpness = size / float(np.linalg.norm(combination))
+        if sharpness > least:
+            self._basis[count], self._combinations[count, : count + 1] = rest / size, combination / size
+            self._count += 1
+        return sharpness
+
+    def _normalised(self, b: Floats) -> Floats:
         rows = b * self._sigma
         sizes = np.linalg.norm(rows, axis=1, keepdims=True)
         # Where the measured terms cancel but for rounding, nothing is left.
         sizes[sizes < 1e-9 * self._sigma[self._sigma > 0].min(initial=1.0)] = np.inf
-        return _less(rows / sizes, self._basis[: self._count])
+        return np.asarray(rows / sizes, float)
 
 
 def _less(rows: Floats, basis: Floats) -> Floats:
