@@ -69,5 +69,9 @@ def test_a_complete_figure_counts_as_its_independent_triangles(points):
 def test_the_quadrilaterals_are_those_that_a_plain_search_finds(seed):
     rng = np.random.default_rng(seed)
     triangles = [corners for corners in itertools.combinations(range(9), 3) if rng.random() < 0.6]
-    whole = [set(four) for four in itertools.combinations(range(9), 4) if {*itertools.combinations(four, 3)} <= {*triangles}]
-    assert quadrilaterals_of(np.array(triangles)).tolist() == [sum({*one} < four for four in whole) for one in triangles]
+    whole = [
+        set(four) for four in itertools.combinations(range(9), 4) if {*itertools.combinations(four, 3)} <= {*triangles}
+    ]
+    assert quadrilaterals_of(np.array(triangles)).tolist() == [
+        sum({*one} < four for four in whole) for one in triangles
+    ]

@@ -43,14 +43,17 @@ def test_the_quadrilateral_of_section_62():
     assert part.minus_wk == pytest.approx(0.82, abs=0.01)
 
 
-def test_hannover_has_jordans_conditions_and_correlates():
-    """§ 64, in the order c d g h f e b a. He reads seven-place logarithms, so a side's w may be out by 0.15."""
+def test_hannover_has_jordans_conditions_and_normal_equations():
+    """§ 64, in the order c d g h f e b a. He reads seven-place logarithms, so a side's w may be out by 0.15.
+
+    The correlates printed there miss their own normal equations by 0.02; those of § 69 are tested below.
+    """
     part = shown(HANNOVER, poles=("Schanze",))
     assert part.rules == (6, 0, 11, 0)
     assert [one.w for one in part.stated[:6]] == pytest.approx([-1.02, 2.22, 2.30, 4.30, -0.76, -2.36], abs=0.01)
     assert [one.w for one in part.stated[6:]] == pytest.approx([7.5, 18.2], abs=0.15)
-    from_his_w = -part.table.cofactors @ [-1.02, 2.22, 2.30, 4.30, -0.76, -2.36, 7.5, 18.2]
-    assert from_his_w == pytest.approx([-0.387, -0.367, -0.014, -0.931, 0.422, 0.112, -0.048, -0.177], abs=0.004)
+    assert part.table.stages[0][6, :6] == pytest.approx([-2.32, 0, 8.63, 2.44, -8.09, 1.01], abs=0.03)
+    assert part.table.stages[0][7, :7] == pytest.approx([-3.41, 3.27, -0.87, -0.24, 0.49, 0.08, -0.63], abs=0.03)
     assert part.table.stages[0].diagonal()[:8] == pytest.approx([6] * 6 + [58.16, 107.19], rel=0.003)
     assert -part.table.pvv == pytest.approx(part.pvv, abs=1e-3)
     assert np.abs(np.concatenate(part.table.checks)).max() < 1e-9
@@ -122,7 +125,11 @@ def test_nothing_but_the_shape_is_taken_from_the_other_method(text):
 
 
 def test_levelling_has_loops_and_lines():
-    assert sorted(both_ways((SAMPLES / "levelling.yaml").read_text(encoding="utf-8"), "level")) == ["line", "loop", "loop"]
+    assert sorted(both_ways((SAMPLES / "levelling.yaml").read_text(encoding="utf-8"), "level")) == [
+        "line",
+        "loop",
+        "loop",
+    ]
 
 
 def test_a_loops_misclosure_is_in_the_length_unit():

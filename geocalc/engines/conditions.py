@@ -38,7 +38,6 @@ def require_small(survey: Survey, count: int | None = None) -> None:
 def by_conditions(fit: Fit, options: Options) -> Fit:
     """Of `fit` only the shape of the net is used."""
     network, survey, shape = fit.network, fit.survey, fit.solution.x
-    require_small(survey)
     necessary = Necessary(network, shape)
     used, angles = necessary.used, Angles(survey, necessary.used)
 

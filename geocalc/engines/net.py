@@ -23,10 +23,6 @@ from geocalc.results.triangles import Triangles
 
 
 def run(survey: Survey, options: Options) -> Result:
-    if options.method == "conditions":
-        from geocalc.engines.conditions import require_small
-
-        require_small(survey)
     fit = fit_as_asked(survey, options)
     centred = fit.survey.with_observations(value=fit.network.centred_values(fit.state))
     bundles, stations = station_errors(centred, bundles_of(centred), fit.network.priors.sigma)

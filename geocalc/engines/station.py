@@ -1,7 +1,7 @@
 """`geocalc station`: the directions of each station by themselves (Jordan 1904, §§ 57, 58, 73, 77-80, 94)."""
 
 import cmath
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -28,10 +28,12 @@ from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 from geocalc.results import Result
-from geocalc.results.conditions import Conditions
 from geocalc.results.observations import Corrections
 from geocalc.results.stations import Station, Stations
 from geocalc.results.suspects import Suspect, Suspects
+
+if TYPE_CHECKING:
+    from geocalc.results.conditions import Conditions
 
 ONE_PLACE = 0.001  # metres
 
@@ -67,12 +69,15 @@ def run(survey: Survey, options: Options) -> Result:
 
         found = with_causes(survey, sorted(found, key=lambda one: -one.test))
     sigma, redundancy = np.where(table.held, np.nan, prior.sigma), np.where(table.used, tests.redundancy, np.nan)
-    parts = [verdict, Suspects(found, m0_with=summary.m0 if len(stations) == 1 else None), face_differences(survey)]
+    suspects = Suspects(found, m0_with=summary.m0 if len(stations) == 1 else None)
+    parts: list[object] = [verdict, suspects, face_differences(survey)]
     parts += [Stations(stations), Corrections(v / rho, m / rho, sigma / rho, redundancy, wanted)]
     parts.append(reliability_of(survey, tests, standard, summary, prior.sigma))
     subject = f"The station {names[0]}" if len(names) == 1 else f"{counted(len(names), 'station')}, each by itself"
-    present: list[object] = [part for part in parts if part is not None]
-    return Result("station", survey, subject, summary, present, survey.warnings + warnings, verdict.failed or bool(found))
+    present = [part for part in parts if part is not None]
+    return Result(
+        "station", survey, subject, summary, present, survey.warnings + warnings, verdict.failed or bool(found)
+    )
 
 
 def _each_station(survey: Survey, bundles: Bundles, sigma: Floats, standard: Standard, options: Options) -> _Adjusted:
@@ -96,7 +101,7 @@ def _each_station(survey: Survey, bundles: Bundles, sigma: Floats, standard: Sta
     return _Adjusted(stations, unknowns, v, m, RowTests(*whole), suspects)
 
 
-def _solved(survey: Survey, model: StationModel, options: Options) -> tuple[Solution, Conditions | None]:
+def _solved(survey: Survey, model: StationModel, options: Options) -> tuple[Solution, "Conditions | None"]:
     if options.method == "conditions":
         from geocalc.engines.conditions import station_by_conditions
 

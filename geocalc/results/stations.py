@@ -1,10 +1,12 @@
 """The station adjustments."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from geocalc.arrays import Floats, Ints
-from geocalc.results.conditions import Conditions
 from geocalc.results.work import Work
+
+if TYPE_CHECKING:
+    from geocalc.results.conditions import Conditions
 
 
 class SetTable(NamedTuple):
@@ -50,7 +52,7 @@ class Station(NamedTuple):
     sets: SetTable | None
     all_combinations: bool  # each angle between its targets is measured, at one weight
     work: Work | None
-    conditions: Conditions | None = None
+    conditions: "Conditions | None" = None
     stepwise: Stepwise | None = None
     weights: DirectionWeights | None = None
 
