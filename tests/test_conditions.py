@@ -155,6 +155,32 @@ def test_a_gross_mistake_is_spread_as_by_the_other_method():
     both_ways(QUADRILATERAL.replace("206 59 9.14", "216 59 9.14"))
 
 
+def test_a_mistake_that_turns_a_triangle_over_is_adjusted_from_the_shape():
+    text = QUADRILATERAL.replace("206 59 9.14", "176 59 9.14")
+    both_ways(text)
+    assert shown(text).from_shape
+
+
+def test_very_unequal_weights():
+    both_ways(QUADRILATERAL.replace("206 59 9.14", "{value: 206 59 9.14, weight: 1e10}"))
+
+
+@pytest.mark.parametrize("command", ["station", "net"])
+@pytest.mark.parametrize(
+    "record",
+    [
+        "{angles: [{from: A, to: B, value: 90 0 0, fixed: true}]}",
+        "{sets: [{oriented: true, directions: {A: 0 0 1}}, {oriented: true, directions: {A: 0 0 3}}]}",
+    ],
+    ids=["all held", "one target"],
+)
+def test_the_smallest_books(record, command):
+    points = "{S: {x: 0, y: 0, fixed: true}, A: {x: 9, y: 0, fixed: true}, B: {x: 0, y: 9, fixed: true}}"
+    text = f"points: {points}\nstations: {{S: {record}}}"
+    both_ways(text, command)
+    assert cli(command, "-", "--method", "conditions", "--steps", input=text).exit_code == 0
+
+
 def test_a_net_without_conditions_is_computed():
     assert both_ways((CASES / "point" / "resect-three-point.yaml").read_text(encoding="utf-8")) == []
 

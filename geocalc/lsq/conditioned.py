@@ -57,7 +57,7 @@ def adjust_by_conditions(
         except (NotClosed, np.linalg.LinAlgError):
             continue
         moved = np.abs(determined.x - shape)[layout.leading :].max(initial=0.0)
-        if moved <= layout.safe_step and np.abs(determined.misfit - v)[used].max() < CLOSED:
+        if moved <= layout.safe_step and np.abs(determined.misfit - v)[used].max(initial=0.0) < CLOSED:
             break
     else:
         raise NotClosed

@@ -95,7 +95,7 @@ def _directions(station: Station, survey: Survey, detail: Detail) -> Iterator[Bl
     text = f"m is the mean error of the angle from {names[station.targets[0]]}."
     if station.m0 is not None:
         text += f" That of one observation of weight 1 is m0 = {significant(station.m0)}{units.second}."
-        if station.all_combinations or (station.sets and station.sets.full):
+        if station.all_combinations or (station.sets and station.sets.full and len(station.targets) > 1):
             kind = "The angles are in all combinations" if station.all_combinations else "The sets are full"
             each = significant(station.m[1] * units.rho / np.sqrt(2))
             text += f" {kind}, so the directions are independent, each with the mean error {each}{units.second}."
