@@ -47,7 +47,9 @@ def joined(files: Sequence[tuple[str, bytes]], wishes: Wishes) -> Survey:
     gather(builder, _sharing(parts, met) if len(parts) > 1 else parts, free_surface=isinstance(first.found, Raw))
     survey = builder.build()
     if len(parts) > 1:
-        require_listed(survey.source, wishes, [n for n, fixed in zip(survey.points.names, survey.points.fixed) if fixed.any()])
+        require_listed(
+            survey.source, wishes, [n for n, fixed in zip(survey.points.names, survey.points.fixed) if fixed.any()]
+        )
         names = Names(wishes)
         names.met = met
         survey.warnings.extend(names.warnings())
@@ -76,14 +78,18 @@ def gather(builder: SurveyBuilder, parts: Sequence[Part], free_surface: bool = F
         for number, part in enumerate(parts):
             if part.is_measurement == measurements:
                 found = part.found
-                surveys[number] = found.survey(part.wishes, company) if isinstance(found, Raw) else _edited(found, part.wishes)
+                surveys[number] = (
+                    found.survey(part.wishes, company) if isinstance(found, Raw) else _edited(found, part.wishes)
+                )
                 company = _after(company, surveys[number])
     _settle_head(builder, [(part, surveys[number]) for number, part in enumerate(parts)], own, free_surface)
     for number, (found, wishes) in enumerate(parts):
         survey, is_book = surveys[number], isinstance(found, Survey)
         changes = (wishes.names or {}) if is_book else {}
         merger.add(survey, changes, own_sigmas=is_book)
-        builder.warnings += [f"{survey.source.name}: {text}" for text in survey.warnings if text not in assumptions(survey.head)]
+        builder.warnings += [
+            f"{survey.source.name}: {text}" for text in survey.warnings if text not in assumptions(survey.head)
+        ]
     builder.warnings += assumptions(builder.head)
 
 
@@ -122,7 +128,9 @@ def _settle_head(builder: SurveyBuilder, read: list[tuple[Part, Survey]], own: S
         if is_book and head.sigmas == Sigmas() and not own.observations.size:
             head = head._replace(sigmas=in_units(other.sigmas, other.units, head.units))
         elif is_book and other.sigmas.centring and not head.sigmas.centring:
-            builder.warnings.append(f"{name}: its sigma of centring is not used. State it in the book that includes it.")
+            builder.warnings.append(
+                f"{name}: its sigma of centring is not used. State it in the book that includes it."
+            )
         surface = _in_unit(other.surface, other.units.metres / head.units.metres)
         if free_surface and head.surface == Surface():
             head = head._replace(surface=surface)
@@ -134,7 +142,9 @@ def _settle_head(builder: SurveyBuilder, read: list[tuple[Part, Survey]], own: S
                 f"is on the plane. Add `surface: {{radius: {surface.radius:.0f}}}`."
             )
         if other.units.length != head.units.length:
-            builder.warnings.append(f"{name}: its lengths are converted from {other.units.length} to {head.units.length}.")
+            builder.warnings.append(
+                f"{name}: its lengths are converted from {other.units.length} to {head.units.length}."
+            )
         builder.head = head
     for part, _ in read:
         if isinstance(part.found, Raw) and part.found.job.stations:

@@ -48,7 +48,9 @@ class Merger:
         for setup in survey.setups:
             first = setup.first_set + first_set * (setup.first_set >= 0)
             eccentric = setup.eccentric and _scaled(setup.eccentric, scale)
-            builder.setups.append(setup._replace(station=int(index[setup.station]), first_set=first, eccentric=eccentric))
+            builder.setups.append(
+                setup._replace(station=int(index[setup.station]), first_set=first, eccentric=eccentric)
+            )
         self.attachments(survey, index, first_row, scale)
         derived = self.converted(survey, survey.derived.rows, index)
         _append(builder.derived_rows, derived._replace(file=derived.file + first_file))
@@ -72,7 +74,9 @@ class Merger:
             raise survey.source.error(f"two files derive {listed(twice)}", mend="Rename one.")
 
     def refuse_loops(self, survey: Survey, rows: Observations) -> None:
-        loops = ((rows.start == rows.end) | (rows.back == rows.start) | (rows.back == rows.end)) & ~rows.are(*COORDINATES)
+        loops = ((rows.start == rows.end) | (rows.back == rows.start) | (rows.back == rows.end)) & ~rows.are(
+            *COORDINATES
+        )
         for row in np.flatnonzero(loops)[:1].tolist():
             raise survey.error_at(row, f"{survey.describe(row)} joins points that `names` makes one", "Check `names`.")
 
@@ -104,7 +108,11 @@ class Merger:
             elif new.fixed[part] and not own and np.abs(old.place[axes] - new.place[axes]).max() > SAME:
                 mend = "Keep one, or give the right ones under `points` in the book."
                 raise survey.error_at_point(point, f"{name} is fixed at other coordinates in an earlier file", mend)
-            elif new.fixed[part] and own and not (old.fixed[part] and np.allclose(old.place[axes], new.place[axes], 0, SAME)):
+            elif (
+                new.fixed[part]
+                and own
+                and not (old.fixed[part] and np.allclose(old.place[axes], new.place[axes], 0, SAME))
+            ):
                 noun = "height" if part == HEIGHT else "place"
                 self.builder.warnings.append(f"{survey.source.name}: the book's own {noun} of {name} stands, not this.")
         if changed:
@@ -138,16 +146,18 @@ class Merger:
             for reading in survey.readings
         ]
         for book in survey.staff_books:
-            builder.staff_books.append([
-                line._replace(
-                    point=int(index[line.point]),
-                    back=line.back and line.back * scale,
-                    intermediate=line.intermediate and line.intermediate * scale,
-                    fore=line.fore and line.fore * scale,
-                    row=line.row + first_row * (line.row >= 0),
-                )
-                for line in book
-            ])
+            builder.staff_books.append(
+                [
+                    line._replace(
+                        point=int(index[line.point]),
+                        back=line.back and line.back * scale,
+                        intermediate=line.intermediate and line.intermediate * scale,
+                        fore=line.fore and line.fore * scale,
+                        row=line.row + first_row * (line.row >= 0),
+                    )
+                    for line in book
+                ]
+            )
         builder.eccentric_targets |= {row + first_row: _scaled(e, scale) for row, e in survey.eccentric_targets.items()}
         builder.externs |= {row + first_row: key for row, key in survey.externs.items()}
 

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 LARGEST_FILE = 500_000_000  # bytes
 # A section of a book. A file that has one is spared the import of the other readers.
-_SECTION = re.compile(r"^(?:points|stations|baselines|vectors|levelling|problem|series|include): *[\n#{\[&]", re.MULTILINE)
+_SECTION = re.compile(
+    r"^(?:points|stations|baselines|vectors|levelling|problem|series|include): *[\n#{\[&]", re.MULTILINE
+)
 
 
 def read_file(path: Path, name: str | None = None) -> Survey:
@@ -60,7 +62,9 @@ def opened(data: bytes, name: str, unit: str = "m") -> "Survey | Raw":
 
 def _refuse_size(size: int, name: str) -> None:
     if size > LARGEST_FILE:
-        raise GeocalcError(f"is larger than {LARGEST_FILE // 10**6} MB", source=name, mend="Check that it is the right file.")
+        raise GeocalcError(
+            f"is larger than {LARGEST_FILE // 10**6} MB", source=name, mend="Check that it is the right file."
+        )
 
 
 def _is_markup(data: bytes) -> bool:

@@ -32,7 +32,10 @@ def decode(data: bytes, name: str) -> tuple[Source, list[str]]:
 
 def _unmarked(data: bytes) -> str:
     """UTF-16 shows itself without a mark, in the zero byte of every plain letter."""
-    for zeros, letters, encoding in ((data[1:64:2], data[:64:2], "utf-16-le"), (data[:64:2], data[1:64:2], "utf-16-be")):
+    for zeros, letters, encoding in (
+        (data[1:64:2], data[:64:2], "utf-16-le"),
+        (data[:64:2], data[1:64:2], "utf-16-be"),
+    ):
         if 2 * zeros.count(0) > len(zeros) and 0 not in letters:
             return encoding
     return "utf-8"

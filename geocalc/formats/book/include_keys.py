@@ -16,5 +16,6 @@ INCLUDE = Record(
         "columns": "Of a CSV list, such as [name, east, north, height].",
     },
     ("file",),
-    shapes={"names": by_name(SCALAR), "heights": FLAG} | dict.fromkeys(("fixed", "omit", "omit_lines", "columns"), _SOME),
+    shapes={"names": by_name(SCALAR), "heights": FLAG}
+    | dict.fromkeys(("fixed", "omit", "omit_lines", "columns"), _SOME),
 )

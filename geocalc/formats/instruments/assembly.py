@@ -5,8 +5,8 @@ from collections.abc import Collection
 from pathlib import PurePath
 from typing import NamedTuple
 
-from geocalc.formats.instruments.datum import stated_points, trusted_points
-from geocalc.formats.instruments.job import NOWHERE, Job, Origin, Stated, Wishes
+from geocalc.formats.instruments.datum import Datum, datum_of, masked, stated_points
+from geocalc.formats.instruments.job import Job, Origin, Stated, Wishes
 from geocalc.formats.instruments.levels import runs_of
 from geocalc.formats.instruments.naming import Names, settle
 from geocalc.formats.instruments.shots import EARTH, level_length
@@ -14,8 +14,10 @@ from geocalc.formats.instruments.stations import add_stations
 from geocalc.formats.instruments.stored import check_stored
 from geocalc.formats.instruments.turning import add_runs, name_points
 from geocalc.formats.instruments.weights import completed
+from geocalc.model.angles import positive
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source, nearest
+from geocalc.model.observations import Kind
 from geocalc.model.survey import Head, Surface, Survey
 from geocalc.model.words import counted, listed
 
@@ -75,20 +77,23 @@ def _place_net(
         require_listed(job.source, wishes, stated)
         list_points(job, builder, {name: stated[name] for name in wishes.fixed if name in stated}, True)
         return
-    points, warnings = trusted_points(job)
-    places, heights = wishes.fixed or not company.places, (wishes.fixed or not company.heights) and in_space
-    for warning in warnings if places else ():
-        job.warn(warning)
-    for name, stated in points.items():
-        plan = stated.place[:2] if places else NOWHERE[:2]
-        points[name] = stated._replace(place=(*plan, stated.place[2] if heights else math.nan))
-    list_points(job, builder, points, bool(wishes.fixed))
-    if heights and not points:
+    places, heights = bool(wishes.fixed) or not company.places, bool(wishes.fixed) or not company.heights
+    datum = datum_of(job) if job.stations else Datum({}, False, [], [])
+    points = {name: masked(stated, places, heights and in_space) for name, stated in datum.points.items()}
+    fixed = datum.fixed and places if wishes.fixed is None else wishes.fixed
+    if heights and all(math.isnan(stated.place[2]) for stated in points.values()):
         # One height to each part of a levelling holds nothing, and gives the heights that the level showed.
         list_points(job, builder, {start.name: start for start in starts}, wishes.fixed is not False)
         if len(starts) > 1:
             first = listed([start.name for start in starts])
             job.warn(f"the lines fall into {len(starts)} parts that nothing joins. Their heights count from {first}.")
+    list_points(job, builder, points, fixed)
+    for warning in datum.warnings if places and fixed >= datum.fixed else ():
+        job.warn(warning)
+    for name, shot, azimuth in datum.azimuths if fixed else ():
+        station, target = builder.index[name], builder.index[shot.target]
+        setup = next(number for number, setup in enumerate(builder.setups) if setup.station == station)
+        builder.rows.add(Kind.AZIMUTH, station, target, positive(azimuth), shot.line, setup=setup, held=True)
 
 
 def _starting_heights(job: Job, changes: dict[str, str]) -> dict[str, Stated]:

@@ -62,7 +62,9 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 def _header(cells: list[str], delimiter: str, at: int) -> Layout | None:
     found: list[tuple[int, str, int, str]] = []
-    words = [re.findall(r"[^\W_]+", cell.casefold().replace("us ft", "usft").replace("us-ft", "usft")) for cell in cells]
+    words = [
+        re.findall(r"[^\W_]+", cell.casefold().replace("us ft", "usft").replace("us-ft", "usft")) for cell in cells
+    ]
     for column, parts in enumerate(words):
         unit = _UNITS[parts.pop()] if len(parts) > 1 and parts[-1] in _UNITS else ""
         if "sigma" in parts[:1] and parts[1:] == ["mm"]:

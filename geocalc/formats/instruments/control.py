@@ -54,7 +54,9 @@ def read_control(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Survey
 def _with_columns(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Layout:
     if wishes.columns:
         columns = {key: column for column, key in enumerate(wishes.columns) if key != "skip"}
-        metres = {key: size for old, size in layout.metres.items() for key in columns if columns[key] == layout.columns[old]}
+        metres = {
+            key: size for old, size in layout.metres.items() for key in columns if columns[key] == layout.columns[old]
+        }
         layout = layout._replace(columns=columns, metres=metres)
     elif not layout.header:
         first = next(at for at, text in enumerate(job.source.text.split("\n"), 1) if text.strip())
@@ -78,7 +80,12 @@ def _with_columns(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Layou
 
 def _rows(job: Job, layout: Layout) -> Iterator[tuple[Line, dict[str, str]]]:
     lines = job.source.text.rstrip("\x1a").split("\n")
-    reader = csv.reader((text.strip(" ") for text in lines[layout.header :]), delimiter=layout.delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        (text.strip(" ") for text in lines[layout.header :]),
+        delimiter=layout.delimiter,
+        skipinitialspace=True,
+        strict=True,
+    )
     at, numeric = layout.header, [column for key, column in layout.columns.items() if key not in ("name", "fixed")]
     try:
         for row in reader:
@@ -113,10 +120,14 @@ def _refuse_mixed_marks(rows: list[tuple[Line, dict[str, str]]]) -> None:
         raise line.error(f"'{text}' is ambiguous in a list that has both points and commas in its numbers", text, mend)
 
 
-def _point(line: Line, name: str, cells: dict[str, str], layout: Layout, builder: SurveyBuilder, wishes: Wishes) -> None:
+def _point(
+    line: Line, name: str, cells: dict[str, str], layout: Layout, builder: SurveyBuilder, wishes: Wishes
+) -> None:
     head = builder.head
     keys = [*([key for key in PLANE if key in cells] or ["x", "y"]), "height"]
-    numbers = [line.number(cells.get(key), layout.metres.get(key, head.units.metres) / head.units.metres) for key in keys]
+    numbers = [
+        line.number(cells.get(key), layout.metres.get(key, head.units.metres) / head.units.metres) for key in keys
+    ]
     xyz = [math.nan if number is None else number for number in numbers]
     if keys[0] != "x":
         xyz = to_book_axes(from_book_axes(np.array([xyz]), keys[0][0] + keys[1][0]), head.axes)[0].tolist()
@@ -128,7 +139,9 @@ def _point(line: Line, name: str, cells: dict[str, str], layout: Layout, builder
     point = builder.list_point(name, line.at, xyz, fixed)
     for place in range(3) if cells.get("sigma") else ():
         if has[place // 2] and not fixed[place // 2]:
-            builder.rows.add(COORDINATES[place], point, point, xyz[place], line.at, sigma=_sigma(line, cells, layout, head))
+            builder.rows.add(
+                COORDINATES[place], point, point, xyz[place], line.at, sigma=_sigma(line, cells, layout, head)
+            )
 
 
 def _status(line: Line, name: str, cells: dict[str, str], wishes: Wishes) -> Pair:

@@ -4,8 +4,10 @@ import cmath
 import math
 from collections import Counter, defaultdict
 from itertools import combinations
+from typing import NamedTuple
 
-from geocalc.formats.instruments.job import Job, Origin, Place, Shot, Stated, Station
+from geocalc.formats.instruments.figures import Held, figures_of, holds
+from geocalc.formats.instruments.job import Job, Origin, Place, Stated
 from geocalc.formats.instruments.shots import height_difference, level_length
 from geocalc.model.words import listed
 
@@ -22,39 +24,65 @@ def stated_points(job: Job) -> dict[str, Stated]:
     return dict(sorted(points.items(), key=lambda item: item[1].line))
 
 
-def trusted_points(job: Job) -> tuple[dict[str, Stated], list[str]]:
-    """The observed points whose coordinates fit the measurements, NaN in plan or height where not; and warnings."""
-    stations = {station.name for station in job.stations}
-    observed = stations | {shot.target for station in job.stations for shot in _sighted(station)}
-    points = {name: stated for name, stated in stated_points(job).items() if name in observed}
+class Datum(NamedTuple):
+    """Coordinates, NaN in plan or in height where they are not to be used."""
+
+    points: dict[str, Stated]
+    fixed: bool  # if not, the net is free and rests on them
+    azimuths: list[Held]
+    warnings: list[str]
+
+
+def datum_of(job: Job) -> Datum:
+    """A net that is rigid in itself is left free. Any other needs the file's coordinates to hold it together."""
+    points, votes, warnings = _sound_points(job)
     plan = {name: stated for name, stated in points.items() if not math.isnan(stated.place[0])}
     high = {name: stated for name, stated in points.items() if not math.isnan(stated.place[2])}
+    keyed = {name: stated for name, stated in points.items() if stated.origin == Origin.KEYED}
+    figures = figures_of(job)
+    if plan and (len(figures) > 1 or not plan.keys() & keyed.keys() <= figures[0].points):
+        azimuths = holds(figures, keyed, points)
+        names = listed([name for name, stated in keyed.items() if not all(map(math.isnan, stated.place))])
+        text = f"the sights alone make no rigid net, so the file's own coordinates are fixed for {names}"
+        text += ", and its orientation is held" * bool(azimuths)
+        return Datum(keyed, True, azimuths, [*warnings, f"{text}."] if names else warnings)
+    in_plan, in_height = _chosen(plan, votes, 2), _chosen(high, {}, 1)
+    chosen = {name: masked(stated, name in in_plan, name in in_height) for name, stated in points.items()}
+    return Datum(chosen | (_turned_as_stored(job, chosen, in_plan) if len(in_plan) == 1 else {}), False, [], warnings)
+
+
+def masked(stated: Stated, plan: bool, height: bool) -> Stated:
+    north, east = stated.place[:2] if plan else (math.nan, math.nan)
+    return stated._replace(place=(north, east, stated.place[2] if height else math.nan))
+
+
+def _sound_points(job: Job) -> tuple[dict[str, Stated], Votes, list[str]]:
+    """The observed points, without those coordinates that are dummies or that the measurements contradict."""
+    stations = {station.name for station in job.stations}
+    circles = [circle for station in job.stations for circle in station.circles]
+    observed = stations | {shot.target for circle in circles for shot in circle.sighted}
+    points = {name: stated for name, stated in stated_points(job).items() if name in observed}
+    plan = {name: stated.place[:2] for name, stated in points.items() if not math.isnan(stated.place[0])}
+    high = {name: stated.place[2] for name, stated in points.items() if not math.isnan(stated.place[2])}
     # No two stations stand in one place, and no two points at a height of exactly 0.
-    shared = Counter(stated.place[:2] for name, stated in plan.items() if name in stations)
-    dummies = {name for name, stated in plan.items() if name in stations and shared[stated.place[:2]] > 1}
-    zeros = {name for name, stated in high.items() if stated.place[2] == 0}
+    shared = Counter(place for name, place in plan.items() if name in stations)
+    dummies = {name for name, place in plan.items() if name in stations and shared[place] > 1}
+    zeros = {name for name, height in high.items() if height == 0}
     plan_votes, height_votes = _votes(job, points)
     odd = dummies | _outvoted(plan_votes, plan.keys() - dummies, stations)
     low = odd | (zeros if len(zeros) > 1 else set())
     low |= _outvoted(height_votes, high.keys() - low, stations)
-    in_plan = _chosen({name: plan[name] for name in plan if name not in odd}, plan_votes, 2)
-    in_height = _chosen({name: high[name] for name in high if name not in low}, height_votes, 1)
-    trusted = {}
-    for name, stated in points.items():
-        north, east = stated.place[:2] if name in in_plan else (math.nan, math.nan)
-        if name in in_plan or name in in_height:
-            trusted[name] = stated._replace(place=(north, east, stated.place[2] if name in in_height else math.nan))
     warnings = [
-        f"the {noun} of {listed([name for name in points if name in names])} do not fit the measurements, "
+        f"the file's {noun} of {listed([name for name in points if name in names])} do not fit the measurements, "
         "and are not used."
         for noun, names in (("coordinates", odd), ("heights", low - odd - zeros))
         if names
     ]
-    return trusted | (_turned_as_stored(job, trusted, in_plan) if len(in_plan) == 1 else {}), warnings
-
-
-def _sighted(station: Station) -> list[Shot]:
-    return station.shots + [circle.backsight for circle in station.circles if circle.backsight and circle.shots]
+    return (
+        {name: masked(stated, name not in odd, name not in low) for name, stated in points.items()},
+        plan_votes,
+        warnings,
+    )
 
 
 def _votes(job: Job, points: dict[str, Stated]) -> tuple[Votes, Votes]:
@@ -67,7 +95,9 @@ def _votes(job: Job, points: dict[str, Stated]) -> tuple[Votes, Votes]:
             for shot in circle.shots:
                 length, rise = level_length(shot), height_difference(shot)
                 if shot.target in points and length and shot.direction is not None and len(seen) < MOST_COMPARED:
-                    seen.setdefault(shot.target, (cmath.rect(length, shot.direction), math.nan if rise is None else rise))
+                    seen.setdefault(
+                        shot.target, (cmath.rect(length, shot.direction), math.nan if rise is None else rise)
+                    )
             for a, b in combinations(sorted(name for name in seen if name), 2):
                 length, first, second = abs(seen[b][0] - seen[a][0]), points[a].place, points[b].place
                 gaps = math.dist(first[:2], second[:2]) - length, second[2] - first[2] - (seen[b][1] - seen[a][1])

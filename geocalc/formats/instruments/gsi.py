@@ -5,13 +5,14 @@ import re
 from typing import NamedTuple
 
 from geocalc.formats.instruments.fields import Ending, Line, by_bytes, from_bytes, lines_of, place_of
-from geocalc.formats.instruments.job import Job, Place, Shot, Staff
+from geocalc.formats.instruments.job import NOWHERE, Circle, Job, Place, Shot, Staff
 from geocalc.model.units import METRES
 
 _LENGTHS = {"0": ("m", 3), "6": ("m", 4), "8": ("m", 5), "1": ("ft", 3), "7": ("ft", 4), ".": ("m", 3)}
 _ANGLES = {"2": ("gon", 5), "3": ("deg", 5), "4": ("dms", 5), "5": ("mil", 4)}
 _STAFFS = {331: "back", 335: "back", 332: "fore", 336: "fore", 333: "intermediate", 334: "intermediate"}
 _HEAD = re.compile(r"[0-9]{2}[0-9. ]{4}[-+]")
+_MOST_RESECTED = 10
 _STATION_CODES, _HEIGHT_CODE, _COLLIMATION_TEST = ("2", "21"), "3", "10"
 
 
@@ -88,7 +89,9 @@ class _Reader:
         self.line = Line(job.source, 0)
         self.words: dict[int, _Word] = {}
         self.instrument_height = self.target_height = 0.0
-        self.levelling = self.testing = False
+        self.levelling = self.testing = self.stores_places = False
+        self.station_record = ""  # until a shot follows it
+        self.unplaced = 0  # the latest shots, as far back as they have no coordinates
 
     def block(self, line: Line, words: dict[int, _Word]) -> None:
         self.line, self.words = line, words
@@ -136,8 +139,32 @@ class _Reader:
         return height
 
     def station(self, name: str) -> None:
-        self.job.set_up(name or None, self.line.at, self.place(85, 84, 86)).circles[-1].orientation = 0.0
+        job, place, turn = self.job, self.place(85, 84, 86), self.angle(25)
         self.heights()
+        if self.line.text[16:] == self.station_record and job.stations[-1].name == name:
+            job.skip("repeated stations", self.line.at)
+            return
+        resection = self.resection(turn) if turn is not None else []
+        self.unplaced = 0
+        job.set_up(name or None, self.line.at, place).circles[:] = [Circle(resection, None, 0.0)]
+        self.station_record = self.line.text[16:]
+
+    def resection(self, turn: float) -> list[Shot]:
+        """A free station's own shots stand before its record, and before its circle was turned.
+
+        They show in having no coordinates, in a job that stores those with its other shots.
+        """
+        count = self.unplaced if self.stores_places and self.unplaced <= _MOST_RESECTED else 0
+        before = self.job.stations[-1].circles[-1].shots if count else []
+        shots = [before.pop() for _ in range(min(count, len(before)))][::-1]
+        for shot in shots:
+            self.job.warn("these shots are taken as those of the free station whose record follows them.", shot.line)
+        return [
+            shot._replace(direction=shot.direction + turn, instrument_height=self.instrument_height)
+            if shot.direction is not None
+            else shot
+            for shot in shots
+        ]
 
     def heights(self) -> None:
         instrument, target = self.length(88), self.length(87)
@@ -155,8 +182,11 @@ class _Reader:
         rise = self.length(33)
         rise = None if rise is None else rise - self.instrument_height + self.target_height
         heights, stored = (self.instrument_height, self.target_height), self.place(82, 81, 83)
+        stored = stored if slope or horizontal else NOWHERE
         job.shoot(Shot(line.at, name, self.angle(21), self.angle(22), slope, horizontal, rise, *heights, False, stored))
+        self.station_record, self.unplaced = "", 0 if 81 in self.words else self.unplaced + 1
         if not math.isnan(stored[0]):
+            self.stores_places = True
             job.stations[-1].circles[-1].orientation = 0.0
 
     def staff(self, name: str) -> None:

@@ -51,6 +51,10 @@ class Circle:
     backsight: Shot | None = None  # the setting itself, which counts if no shot to that point was stored
     orientation: float | None = None  # azimuth minus reading, in the instrument's own coordinates
 
+    @property
+    def sighted(self) -> list[Shot]:
+        return [self.backsight, *self.shots] if self.backsight and self.shots else self.shots
+
 
 @dataclass
 class Station:
@@ -118,7 +122,9 @@ class Job:
     @property
     def units(self) -> Units:
         """Of a book that is made from it."""
-        return Units(self.angle_unit if self.angle_unit in ("deg", "gon") else "dms", self.length_unit or self.usual_unit)
+        return Units(
+            self.angle_unit if self.angle_unit in ("deg", "gon") else "dms", self.length_unit or self.usual_unit
+        )
 
     def set_up(self, name: str | None, line: int, place: Place = NOWHERE) -> Station:
         self.stations.append(Station(name, line, place))

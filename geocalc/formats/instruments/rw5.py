@@ -105,6 +105,9 @@ class _Reader:
 
     def sight(self, line: Line, kind: str, tags: dict[str, str]) -> None:
         station = self.station(line, tags)
+        if tags.get("ZE", "").startswith("-"):
+            self.job.lose("sights with a zenith angle below zero", line.at, "Their fields seem to be out of place.")
+            return
         direction, azimuth = self.direction(line, tags), self.azimuth(line, tags)
         if direction is not None and self.of_azimuths:
             before = station.circles[-2]
@@ -121,6 +124,8 @@ class _Reader:
         zenith, elevation = (line.angle(tags.get(tag), self.angle_unit) for tag in ("ZE", "VA"))
         zenith = math.pi / 2 - elevation if zenith is None and elevation is not None else zenith
         slope, horizontal = (line.distance(tags.get(tag), self.metres) for tag in ("SD", "HD"))
+        if slope is None and "SD" in tags and zenith == math.pi / 2:  # stands for an angle that was not read
+            zenith = None
         rise, heights = line.number(tags.get("CE"), self.metres), (self.instrument_height, self.target_height)
         return Shot(line.at, tags.get("FP", ""), None, zenith, slope, horizontal, rise, *heights)
 

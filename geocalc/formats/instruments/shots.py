@@ -46,13 +46,15 @@ def _angles_agree(gap: float, shot: Shot) -> bool:
     return abs(signed(gap)) <= ANGLES_APART + ACROSS / max(shot.slope or shot.horizontal or math.inf, 1.0)
 
 
-def is_other_point(shot: Shot, earlier: Shot) -> bool:
+def is_other_point(shot: Shot, earlier: Shot, same_circle: bool) -> bool:
     """Whether a name has been used again, at one station, for a point that lies elsewhere."""
+    if math.dist(shot.stored[:2], earlier.stored[:2]) > OTHER_POINT and level_length(shot) and level_length(earlier):
+        return True
     first, second = level_length(earlier), level_length(shot)
     if first is None or second is None or abs(first - second) <= LENGTHS_APART:
         return False
     turn = (shot.direction or 0.0) - (earlier.direction or 0.0)
-    return abs(first - second) > OTHER_POINT or not _angles_agree(turn, shot)
+    return abs(first - second) > OTHER_POINT or (same_circle and not _angles_agree(turn, shot))
 
 
 def rounds(job: Job, circle: Circle) -> list[Round]:

@@ -87,7 +87,9 @@ class _Setups:
             builder.readings += [Reading(len(builder.rows), *face) for face in faces]
         line = read[0][0].line
         target = builder.point(shot.target, line)
-        builder.rows.add(kind, self.point, target, mean_reading(kind, faces), line, setup=len(builder.setups), **columns)
+        builder.rows.add(
+            kind, self.point, target, mean_reading(kind, faces), line, setup=len(builder.setups), **columns
+        )
 
 
 def _level(shot: Shot, fellows: list[Shot]) -> float | None:

@@ -67,7 +67,8 @@ def contradicted_heights(job: Job) -> tuple[list[int], int]:
     """The sights whose height difference is at odds with the first between the same points; and how many lines
     were measured more than once."""
     firsts: dict[tuple[str, str], tuple[float, Shot, Station]] = {}
-    repeated, odd = set(), {}
+    repeated: set[tuple[str, str]] = set()
+    odd: dict[tuple[str, str], int] = {}
     for station in job.stations:
         for shot in station.shots:
             rise, length, ends = height_difference(shot), level_length(shot), (station.name or "", shot.target)

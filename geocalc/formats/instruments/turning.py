@@ -87,9 +87,11 @@ def _part(
     """
     points: list[list[tuple[int, Visit]]] = []
     for visit in visits:
-        if mark and not heights.contradicts(mark, visit) and (len(visits) == 1 or _tied(heights, mark, visit)):
+        # A number with which a later run begins was typed, and did not come from the counter.
+        typed = mark and len(visits) == 1 and mark[1].ahead is None and mark[0] > visit[0]
+        if mark and not heights.contradicts(mark, visit) and (typed or _tied(heights, mark, visit)):
             if not _tied(heights, mark, visit):
-                text = f"{name} is taken to be the point on which another line begins or ends; nothing checks that."
+                text = f"{name} is taken to be the point on which a later line begins; nothing checks that."
                 job.warn(text, visit[1].line)
             heights.join(mark, visit)
         elif name and points and points[-1][0][0] == visit[0] and not heights.contradicts(points[-1][0], visit):
@@ -121,7 +123,7 @@ def add_runs(job: Job, runs: list[Run], builder: SurveyBuilder) -> None:
     metres = builder.head.units.metres
     for run in runs:
         known = [length for length in run.lengths if length]
-        columns = {"km": sum(known) / len(known) / 1000} if known else {}
+        km = sum(known) / len(known) / 1000 if known else math.nan
         book: list[StaffReading] = []
         standing = (-1, 0.0)
         for visit in run.visits:
@@ -134,9 +136,9 @@ def add_runs(job: Job, runs: list[Run], builder: SurveyBuilder) -> None:
                 job.lose("sights to the backsight's own point", visit.line)
                 continue
             if ahead is not None:
-                row = builder.rows.add(Kind.LEVELLING, standing[0], point, standing[1] - ahead, visit.line, **columns)
-            sights = (ahead, None) if visit.intermediate else (None, ahead)
-            book.append(StaffReading(point, back, *sights, visit.line, row))
+                row = builder.rows.add(Kind.LEVELLING, standing[0], point, standing[1] - ahead, visit.line, km=km)
+            beside, fore = (ahead, None) if visit.intermediate else (None, ahead)
+            book.append(StaffReading(point, back, beside, fore, visit.line, row))
             standing = standing if back is None else (point, back)
         if len(book) > 1:
             builder.staff_books.append(book)

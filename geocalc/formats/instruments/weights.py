@@ -50,4 +50,6 @@ def assumptions(head: Head) -> list[str]:
     parts = [f"{noun} {sigma:g}{second}" for noun, sigma in angles.items() if sigma]
     parts.append(f"distances {constant * size:g}{unit} + {ppm:g} ppm")
     parts += [f"centring {sigmas.centring * size:g}{unit}"] if sigmas.centring else []
-    return [f"The instrument's file states no mean errors. The weights rest on {listed(parts)}. State yours as `sigma`."]
+    return [
+        f"The instrument's file states no mean errors. The weights rest on {listed(parts)}. State yours as `sigma`."
+    ]
