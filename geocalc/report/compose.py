@@ -12,6 +12,10 @@ from geocalc.results import Result, Summary
 
 def compose(result: Result, detail: Detail) -> Iterator[Block]:
     yield from opening(result)
+    yield from forms(result, detail)
+
+
+def forms(result: Result, detail: Detail) -> Iterator[Block]:
     for blocks in from_each("blocks", result, detail):
         yield from blocks
 
@@ -19,6 +23,9 @@ def compose(result: Result, detail: Detail) -> Iterator[Block]:
 def opening(result: Result) -> Iterator[Block]:
     yield Heading(result.survey.head.title, 1)
     yield Paragraph(f"{result.subject}{_contents(result.survey)}.")
+    for source in result.survey.sources:
+        if source.account:
+            yield Paragraph(f"{source.name}: {source.account}", "note")
     if result.summary:
         yield Paragraph(_outcome(result.summary))
     for paragraphs in from_each("lead", result):
