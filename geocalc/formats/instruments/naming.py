@@ -84,7 +84,9 @@ def _supplied(job: Job, station: Station, wished: str | None, number: int) -> st
         job.stated.insert(0, Stated(name, station.line, station.place, Origin.STATION))
     if name != wished:
         reason = f"Their stored coordinates put it on {name}." if known else f"It is called {name}."
-        job.warn(f"no station is recorded for the shots from here on. {reason} See `station` and `names`.", station.line)
+        job.warn(
+            f"no station is recorded for the shots from here on. {reason} See `station` and `names`.", station.line
+        )
     return name
 
 
