@@ -51,6 +51,10 @@ class Circle:
     backsight: Shot | None = None  # the setting itself, which counts if no shot to that point was stored
     orientation: float | None = None  # azimuth minus reading, in the instrument's own coordinates
 
+    @property
+    def sighted(self) -> list[Shot]:
+        return [self.backsight, *self.shots] if self.backsight and self.shots else self.shots
+
 
 @dataclass
 class Station:
