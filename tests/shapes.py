@@ -459,3 +459,19 @@ def levelling_net(site, side=6):
             if other > name:
                 site.level(name, other)
     site.fix("P0_0", how="z")
+
+
+def random_net(seed):
+    """A few points with observations thrown at random: it may be determined, twofold or loose."""
+    site = Site(seed)
+    rng = site.rng
+    count, given = rng.integers(1, 9), rng.integers(2, 5)
+    names = [site.point(f"N{k}", complex(*rng.uniform(0, 2000, 2))) for k in range(count + given)]
+    site.fix(*names[:given])
+    rays, lengths = ((0.5, 0.0), (0.0, 0.4), (0.3, 0.15), (0.25, 0.25))[seed % 4]
+    for name in names:
+        others = [other for other in names if other != name]
+        if len(targets := [other for other in others if rng.random() < rays]) > 1:
+            site.set(name, targets)
+        site.distances(name, [other for other in others if rng.random() < lengths])
+    return site

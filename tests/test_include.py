@@ -3,13 +3,13 @@
 import json
 
 import pytest
-
 import raw_files as raw
+from support import SAMPLES, cli, refusal, survey_of
+
 from geocalc.formats.book import include
 from geocalc.formats.reading import read_file
 from geocalc.model.errors import GeocalcError
 from geocalc.model.observations import Kind
-from support import SAMPLES, cli, refusal, survey_of
 
 SHIFT = 5000.0
 GRID = "Pt;Easting;Northing;Elev\n" + "".join(
@@ -161,15 +161,11 @@ def test_turning_points_stay_within_their_file(job):
     assert len(read_file(book).points.names) == 3 + 8
 
 
-@pytest.mark.parametrize("sample", ["hannover", "fieldbook", "levelling"])
+@pytest.mark.parametrize("sample", ["hannover", "gnss", "levelling", "traverse"])
 def test_an_included_book_gives_its_own_result(job, sample):
     text = (SAMPLES / f"{sample}.yaml").read_text(encoding="utf-8")
-    survey = survey_of(text)
-    radius = survey.head.surface.radius
-    book = job(
-        f"units: {{angle: gon}}\nsurface: {f'{{radius: {radius}}}' if radius else 'plane'}\ninclude: a.yaml",
-        a_yaml=text,
-    )
+    surface = [line for line in text.split("\n") if line.startswith("surface:")]
+    book = job("\n".join(["units: {angle: gon}", *surface, "include: a.yaml"]), a_yaml=text)
     alone, included = (result(path)["points"] for path in (book.with_name("a.yaml"), book))
     for name, point in alone.items():
         assert [included[name][axis] for axis in "xyz"] == pytest.approx([point[axis] for axis in "xyz"], abs=1e-5)

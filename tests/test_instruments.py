@@ -8,16 +8,16 @@ from functools import partial
 
 import numpy as np
 import pytest
-
 import raw_files as raw
+from raw_files import word
+from support import adjusted, refusal, survey_of
+
 from geocalc.formats import reading
 from geocalc.formats.reading import read_bytes
 from geocalc.formats.writing import write
 from geocalc.model.errors import GeocalcError
 from geocalc.model.observations import Kind
 from geocalc.model.units import METRES
-from raw_files import word
-from support import adjusted, refusal, survey_of
 
 VARIANTS = [
     *(partial(raw.gsi, 8, angle, "6") for angle in "2345"),
@@ -218,7 +218,7 @@ def test_stored_coordinates_give_the_missing_station_and_are_checked():
 
 def test_a_wrong_stored_height_is_reported_and_not_used():
     text = raw.gsi_level("BF").replace("83..08+02110000", "83..08+02110100")
-    assert "Line 9: the stored height is 1.00 mm off" in warned(text)
+    assert "Lines 9 and 12: the stored height is 1.00 mm off" in warned(text)
     assert adjusted(text, "level")["points"]["BM2"]["z"] == pytest.approx(21.35)
 
 

@@ -1,8 +1,10 @@
 """The best distribution of a given effort: Schreiber's theorem (Jordan 1904, § 48).
 
 A function of the adjusted values is some sum [F l] of the observations. With weights w of a given sum, its
-reciprocal weight [F F c c / w] is least where w is proportional to |F| c, and is then [|F| c]^2 / [w]. So the task is
-to find, among all the sums that give the function, that with the least [|F| c]: a linear programme.
+reciprocal weight [F F c c / w] is least where w is proportional to |F| c, and is then [|F| c]^2 / [w]; c is the mean
+error of one repetition. So among all the sums that give the function, that with the least [|g|], g = F c, is sought:
+a linear programme. Its dual is the change y of the unknowns that changes the function most, while it changes no
+observation by more than c. Every such y sets a limit that no weights can pass.
 """
 
 from typing import NamedTuple
@@ -11,51 +13,109 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from geocalc.arrays import Floats
-from geocalc.lsq.adjustment import Solution
+from geocalc.arrays import Floats, Ints
+from geocalc.lsq.adjustment import Layout, Linearisation, Solution, Undetermined, solve_step
 from geocalc.lsq.rows import Rows
+from geocalc.lsq.weights import Weights
 
 NEGLIGIBLE = 1e-9  # of the whole effort
+MOST_FOR_SIMPLEX = 3000  # observations; its time grows almost as their cube
+CLOSE = 1e-5  # the share by which a large net may miss the least mean error
+MOST_STEPS = 60
 
 
 class Distribution(NamedTuple):
     weights: Floats  # of the measured rows
     gain: float  # the function's mean error with them, over that with the given weights
+    excess: float  # the mean error is at most this share above the least that is possible
 
 
 class Unsolved(Exception):
     pass
 
 
-def best_weights(solution: Solution, function: Floats, effort: Floats) -> Distribution:
+def best_weights(solution: Solution, linearisation: Linearisation, function: Floats, effort: Floats) -> Distribution:
     """`function` holds the derivatives by the unknowns; `effort`, the factor that each measured row has in its p."""
-    layout = solution.layout
-    measured, held = (_sparse(solution.design.where(rows)) for rows in (layout.measured, layout.held))
-    cost = np.sqrt(effort / layout.weights.p)
-    given = layout.weights.p * (measured @ solution.cofactors.times(function)) * cost  # F c, with the book's weights
-    before, size = float(given**2 @ (1 / effort)), np.abs(given).sum()
-    if not size:
-        return Distribution(effort, 1.0)
-    terms = (sparse.diags_array(1 / cost) @ measured).T.tocsr()
-    largest = abs(terms).max(axis=1).toarray().ravel()
-    even = sparse.diags_array(1 / np.where(largest > 0, largest, 1.0))
-    shares = np.abs(_least_sum((even @ terms).tocsc(), (even @ held.T).tocsc(), given / size))
-    shares[shares < NEGLIGIBLE] = 0.0
-    return Distribution(
-        shares / shares.sum() * effort.sum(), float(size * shares.sum() / np.sqrt(effort.sum() * before))
-    )
+    layout, design = solution.layout, linearisation.design
+    factors = np.ones(len(design))
+    factors[layout.measured] = np.sqrt(layout.weights.p / effort)
+    linearisation = linearisation._replace(design=design.scaled(factors))  # now every c is 1
+    measured, held = (linearisation.design.where(rows) for rows in (layout.measured, layout.held))
+    given = effort * measured.times(solution.cofactors.times(function))
+    given /= np.abs(given).sum()
+    if len(given) <= MOST_FOR_SIMPLEX:
+        shares = np.abs(_simplex(measured, held, given, np.arange(len(given))))
+        limit = shares.sum()
+    else:
+        near, changes = _interior(linearisation, layout, given)
+        limit, likely = given @ changes, np.flatnonzero(np.abs(near) * len(near) > (1 - np.abs(changes)) / 10)
+        shares = np.abs(_simplex(measured, held, near, likely) if len(likely) <= MOST_FOR_SIMPLEX else near)
+    shares[shares < NEGLIGIBLE * shares.sum()] = 0.0
+    total = float(shares.sum())
+    gain = total / np.sqrt(effort.sum() * (given**2 @ (1 / effort)))
+    return Distribution(shares / total * effort.sum(), float(gain), max(float(total / limit) - 1, 0.0))
 
 
 def _sparse(rows: Rows) -> sparse.csr_array:
     return sparse.csr_array((rows.values, rows.columns, rows.pointers), shape=(len(rows), rows.width))
 
 
-def _least_sum(terms: sparse.csc_array, free: sparse.csc_array, given: Floats) -> Floats:
-    """The g of least [|g|] with terms g + free k = terms given. Each g is the difference of two positive parts."""
-    count = terms.shape[1]
-    costs = np.append(np.ones(2 * count), np.zeros(free.shape[1]))
+def _simplex(measured: Rows, held: Rows, given: Floats, chosen: Ints) -> Floats:
+    """The least [|g|] that gives what `given` gives. The rows that are not chosen can only shrink all together."""
+    rest = given.copy()
+    rest[chosen] = 0.0
+    size = np.abs(rest).sum() or 1.0
+    together = sparse.csr_array(measured.transposed_times(rest / size)[None, :])
+    terms = sparse.vstack([_sparse(measured.take(chosen)), together], format="csr")
+    largest = sparse.csr_array(abs(_sparse(measured))).max(axis=0).toarray().ravel()
+    even = sparse.diags_array(1 / np.where(largest > 0, largest, 1.0))
+    matrix = sparse.csr_array((sparse.vstack([terms, -terms, _sparse(held)]) @ even).T)
+    matrix.data[np.abs(matrix.data) < NEGLIGIBLE] = 0.0
+    matrix.eliminate_zeros()
+    count = len(chosen) + 1  # each g is the difference of two positive parts; held rows enter free of cost
+    costs = np.append(np.ones(2 * count), np.zeros(len(held)))
     bounds = np.column_stack([np.where(costs > 0, 0.0, -np.inf), np.full(len(costs), np.inf)])
-    found = linprog(costs, A_eq=sparse.hstack([terms, -terms, free]), b_eq=terms @ given, bounds=bounds)
+    matrix = matrix[np.diff(matrix.indptr) > 0]
+    wanted = matrix[:, :count] @ np.append(given[chosen], np.abs(rest).sum())
+    found = linprog(costs, A_eq=matrix, b_eq=wanted * len(chosen), bounds=bounds)
     if found.x is None or found.status:
         raise Unsolved(found.message)
-    return np.asarray(found.x[:count] - found.x[count : 2 * count], float)
+    g = (found.x[:count] - found.x[count : 2 * count]) / len(chosen)
+    best: Floats = rest / size * g[-1]
+    best[chosen] = g[:-1]
+    return best
+
+
+def _interior(linearisation: Linearisation, layout: Layout, given: Floats) -> tuple[Floats, Floats]:
+    """Nearly the best g, and A y, by Mehrotra's interior points: each step is one adjustment.
+
+    The two rows of `parts` are the positive and the negative part of g; those of `room`, 1 - A y and 1 + A y.
+    """
+    design, sides = linearisation.design.where(layout.measured), np.array([[1.0], [-1.0]])
+    parts, room = np.maximum(sides * given, 0.0) + 1 / len(given), np.ones((2, len(given)))
+    factor, zero = None, np.zeros(design.width)
+    for _ in range(MOST_STEPS):
+        if np.abs(parts[0] - parts[1]).sum() <= (1 + CLOSE) * (given @ (1 - room[0])):
+            break
+        weights = Weights((parts / room).sum(axis=0))
+        try:
+            step = solve_step(zero, linearisation, layout._replace(weights=weights), earlier=factor)
+        except Undetermined:  # the weights have grown too unequal for the solver, and all but name the best rows
+            break
+        factor, cofactors, aim = step.factor, step.cofactors(), np.zeros(parts.shape)
+        for corrector in (False, True):
+            pull = aim / room - parts
+            lacking = given - (sides * (parts + pull)).sum(axis=0)
+            move = -sides * design.times(cofactors.times(design.transposed_times(lacking)))
+            change = pull - parts / room * move
+            primal, dual = _reach(parts, change), _reach(room, move)
+            if not corrector:
+                now, hoped = (parts * room).mean(), ((parts + primal * change) * (room + dual * move)).mean()
+                aim = now * (hoped / now) ** 3 - change * move
+        parts, room = parts + 0.99 * primal * change, room + 0.99 * dual * move
+    return parts[0] - parts[1], 1 - room[0]
+
+
+def _reach(positive: Floats, change: Floats) -> float:
+    """How much of a change can be taken before something reaches zero."""
+    return 1 / max(float((-change / positive).max()), 1.0)

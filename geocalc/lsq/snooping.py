@@ -105,8 +105,9 @@ class _Search:
         variance, free = self._rest(stage, drop, rank)
         doubt = (1 - self._standard.confidence) / 2
         known = bool(self._standard.sigma) and chi_square_above(free * variance / self._least, max(free, 1)) > doubt
-        if alternative < self.alternatives.size:
-            pvv, redundancy = self._of_kind(stage, self._kinds[alternative])
+        of_kinds = self._of_kinds(stage)
+        # A group may rest on any kind, so the worst decides.
+        for pvv, redundancy in of_kinds if alternative >= len(self._rows) else [of_kinds[self._kinds[alternative]]]:
             pvv, redundancy = pvv - drop, redundancy - 1
             if redundancy >= OWN_SCALE and chi_square_above(pvv / variance, redundancy) < doubt:
                 variance, free, known = pvv / redundancy, round(redundancy), False
@@ -115,10 +116,10 @@ class _Search:
             return bool(value > self._limits[rank])
         return free > 0 and fisher_above(value / rank, rank, free) < self._risk
 
-    def _of_kind(self, stage: Stage, kind: int) -> tuple[float, float]:
+    def _of_kinds(self, stage: Stage) -> list[tuple[float, float]]:
+        """[pvv] and the redundancy of each kind."""
         shares = (stage.v * self.alternatives.weights.times(stage.v), stage.sharpness / self.alternatives.diagonal)
-        pvv, redundancy = (float(sums(self._kinds, share, 0)[kind]) for share in shares)
-        return pvv, redundancy
+        return list(zip(*(sums(self._kinds, share, 0).tolist() for share in shares)))
 
     def _may_be_masked(self, stage: Stage, gains: Gains, alternative: int, failed: int) -> bool:
         if 2 * (len(stage.members) + gains.rank[alternative]) >= self._redundancy:

@@ -60,7 +60,10 @@ class Measurements(NamedTuple):
         """The mean error of unit weight that comes of rounding the values to their last decimal, at the least."""
         values = (self.value * self.small)[self.measured]
         for step in 10.0 ** -np.arange(12):
-            if np.abs(values / step - np.round(values / step)).max(initial=0.0) < 1e-3 and (np.abs(values) >= step).any():
+            if (
+                np.abs(values / step - np.round(values / step)).max(initial=0.0) < 1e-3
+                and (np.abs(values) >= step).any()
+            ):
                 return float(step * np.sqrt(self.p(unit)[self.measured].min() / 12))
         return 0.0
 

@@ -103,4 +103,6 @@ def _optimum(fit: Fit, target: int, m: Floats) -> Optimum:
     def describe(row: int) -> str:
         return survey.describe(row).removeprefix("the ")
 
-    return optimum(survey, names[target], fit.solution, design.dense()[0], rows.weight, errors, target, unit, describe)
+    return optimum(
+        survey, names[target], fit.network, fit.solution, design.dense()[0], rows.weight, errors, target, unit, describe
+    )

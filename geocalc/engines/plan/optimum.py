@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.lsq.adjustment import Solution
+from geocalc.lsq.adjustment import Model, Solution
 from geocalc.model.errors import nearest
 from geocalc.model.survey import Survey
 from geocalc.model.words import listed
@@ -23,6 +23,7 @@ def target_of(name: str, derived: Sequence[str], survey: Survey) -> int:
 def optimum(
     survey: Survey,
     name: str,
+    model: Model,
     solution: Solution,
     function: Floats,
     weights: Floats,
@@ -39,11 +40,11 @@ def optimum(
         fault = "has no error, whatever is measured" if errors[target] == 0 else "is not determined by this plan"
         raise survey.source.error(f"--optimise {name}: it {fault}", mend="Choose another quantity.")
     try:
-        best = best_weights(solution, function, weights[measured])
+        best = best_weights(solution, model.linearise(solution.x), function, weights[measured])
     except Unsolved as unsolved:
         message = f"--optimise {name}: the best weights were not found ({unsolved})"
         raise survey.source.error(message, mend="Try the part of the plan that lies around it.") from None
     before, after, errors = np.where(measured, weights, np.nan), np.full(len(weights), np.nan), errors.copy()
     after[measured], m = best.weights, float(errors[target])
     errors[target] *= best.gain
-    return Optimum(name, before, after, m, float(errors[target]), unit, errors, describe)
+    return Optimum(name, before, after, m, float(errors[target]), best.excess, unit, errors, describe)

@@ -35,7 +35,16 @@ def plan_problem(survey: Survey, options: Options) -> Result:
         unit = (1.0, '"' * int(part.derived.angular[target]))
         parts.append(
             optimum(
-                survey, names[target], fit.solution, function, rows.weight, part.derived.m, target, unit, rows.label
+                survey,
+                names[target],
+                fit.model,
+                fit.solution,
+                function,
+                rows.weight,
+                part.derived.m,
+                target,
+                unit,
+                rows.label,
             )
         )
     subject = subject_of(problem).replace("A problem", "A plan")

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from geocalc.formats.instruments.job import Circle, Job, Shot, Stated, Station
+from geocalc.formats.instruments.job import NOWHERE, Circle, Job, Origin, Shot, Stated, Station
 from geocalc.formats.instruments.shots import level_length
 
 
@@ -60,18 +60,16 @@ def holds(figures: list[Figure], fixed: dict[str, Stated], stations: dict[str, S
     That is how the instrument placed them, and holds no more than they lack.
     """
     placed = {name for name, stated in fixed.items() if not math.isnan(stated.place[0])}
-    levelled = {name for name, stated in fixed.items() if not math.isnan(stated.place[2])}
     seen = Counter(name for figure in figures for name in _sighted(figure))
     held = []
     for figure in figures:
         station, circle = min(figure.circles, key=lambda pair: pair[0].line)
         name, known = station.name or "", _sighted(figure) & placed
         if name in stations and name not in fixed:
-            place = stations[name].place
-            unplaced = name not in placed and len(figure.points & placed) < 2 and len(known) < 3
-            plan = place[:2] if unplaced else (math.nan, math.nan)
-            fixed[name] = stations[name]._replace(place=(*plan, math.nan if figure.points & levelled else place[2]))
-            known |= {name} if not math.isnan(plan[0]) else set()
+            north, east, _ = stations[name].place
+            if name not in placed and len(figure.points & placed) < 2 and len(known) < 3 and not math.isnan(north):
+                fixed[name] = stations[name]._replace(place=(north, east, math.nan))
+                known.add(name)
         shots = [shot for shot in circle.shots if shot.direction is not None and level_length(shot)]
         # If other figures may turn this one, only stored coordinates show that its orientation was meant.
         linked = placed - known and any(seen[point] > 1 for point in _sighted(figure) - known)
@@ -80,8 +78,26 @@ def holds(figures: list[Figure], fixed: dict[str, Stated], stations: dict[str, S
             shot = max(shots, key=lambda shot: level_length(shot) or 0.0)
             held.append(Held(name, shot, (shot.direction or 0.0) + (circle.orientation or 0.0)))
         placed |= figure.points if known else set()
-        levelled |= figure.points
+    _give_heights(figures, fixed, stations)
     return held
+
+
+def _give_heights(figures: list[Figure], fixed: dict[str, Stated], stations: dict[str, Stated]) -> None:
+    """One common point joins two figures in height. A group without a height takes its first station's, or 0."""
+    holding, unvisited = defaultdict(list), dict(enumerate(figures))
+    for number, figure in enumerate(figures):
+        for name in figure.points:
+            holding[name].append(number)
+    for figure in figures:
+        station = min((station for station, _ in figure.circles), key=lambda station: station.line)
+        name = station.name or ""
+        group = [name] if name in holding else []
+        for point in group:
+            group += [other for n in holding.pop(point, ()) if n in unvisited for other in unvisited.pop(n).points]
+        if group and all(math.isnan(fixed[point].place[2]) for point in group if point in fixed):
+            stated = fixed.get(name, Stated(name, station.line, NOWHERE, Origin.STATION))
+            height = stations.get(name, stated).place[2]
+            fixed[name] = stated._replace(place=(*stated.place[:2], 0.0 if math.isnan(height) else height))
 
 
 def _sighted(figure: Figure) -> set[str]:

@@ -56,11 +56,15 @@ def blocks(part: Optimum, result: Result, detail: Detail) -> Iterator[Block]:
     if idle := int(measured.sum()) - len(members):
         yield Paragraph(f"The other {idle:,} get no weight." if idle > 1 else "The other one gets no weight.")
     yield Paragraph("The mean error of {}: {} before, {} after.".format(part.name, *_errors(part)))
+    if part.excess > 1e-3:
+        yield Paragraph(
+            f"In a net so large the search ends short: other weights may gain up to {part.excess:.1%} more."
+        )
 
 
 def keys(part: Optimum, result: Result) -> dict[str, Any]:
     return {
         "observations": Records({"weight": part.after, "weight_before": part.before}),
         "derived": Records({"m": part.errors}),
-        "optimum": {"name": part.name, "m_before": part.m_before, "m": part.m_after},
+        "optimum": {"name": part.name, "m_before": part.m_before, "m": part.m_after, "excess": part.excess},
     }
