@@ -88,7 +88,7 @@ def _observations(
     noise = 1e3 * gain * fit.model.shape.noise
     rounding = gain * system.problem.observations.rounding(survey.head.sigmas.unit)
     standard = Standard(sigma, options.level(survey), floor=max(noise, rounding))
-    limit = limits(standard, tests.count, solution.redundancy)
+    limit = limits(standard, tests.testable, solution.redundancy)
     scale = sigma or gain * summary.scale
     testable = limit is not None and scale > noise
     none = np.full(system.count, np.nan)
