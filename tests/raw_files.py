@@ -140,7 +140,8 @@ def rw5(unit="2", gon=False, horizontal="AR", vertical="ZE"):
             rest = {
                 "ZE": f"ZE{turned(zenith)},SD{size * slope:.4f}",
                 "VA": f"VA{turned(90 - zenith)},SD{size * slope:.4f}",
-                "CE": f"CE{size * slope * math.cos(math.radians(zenith)):.4f},HD{size * slope * abs(math.sin(math.radians(zenith))):.4f}",
+                "CE": f"CE{size * slope * math.cos(math.radians(zenith)):.4f},"
+                f"HD{size * slope * abs(math.sin(math.radians(zenith))):.4f}",
             }[vertical]
             text += f"{'FR' if zenith > 180 else 'FD'},OP{station},FP{target},{horizontal}"
             text += f"{bearing if horizontal == 'BR' else turned(angle)},{rest},--peg\n"

@@ -73,7 +73,10 @@ stations:
 
 
 def test_a_wrong_target_height_shows_between_the_two_ways():
-    sight = "{instrument_height: 1.5, slopes: {%s: {value: 100, target_height: %s}}, zeniths: {%s: {value: %s, target_height: %s}}}"
+    sight = (
+        "{instrument_height: 1.5, slopes: {%s: {value: 100, target_height: %s}},"
+        " zeniths: {%s: {value: %s, target_height: %s}}}"
+    )
     book = f"stations:\n  A: {sight % ('B', 1.5, 'B', '80 0 0', 1.5)}\n  B: {sight % ('A', 1.3, 'A', '100 0 0', 1.3)}"
     assert checks(book, "heights")[0]["w"] == pytest.approx(0.2)
 

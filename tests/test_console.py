@@ -139,7 +139,12 @@ def test_ctrl_c_keeps_finished_files_and_leaves_no_others(tmp_path, jobs, sent):
     os.mkfifo(tmp_path / "endless.yaml")  # nobody writes to it, so the run waits there
     words = ["net", HANNOVER, "endless.yaml", "-j", jobs, "-o", "all.txt", "-o", "{name}.md"]
     with subprocess.Popen(
-        [*GEOCALC, *words], env=ENVIRONMENT, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True
+        [*GEOCALC, *words],
+        env=ENVIRONMENT,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),  # a background job ignores it
     ) as process:
         while not (tmp_path / "hannover.md").exists() and process.poll() is None:
             time.sleep(0.02)

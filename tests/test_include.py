@@ -53,7 +53,8 @@ def refused(path):
         "name,north,east,height\n007,1000.5,2000.25,50\n",
         "Punkt;Rechtswert;Hochwert;Höhe\n007;2000,25;1000,5;50\n",
         "Nr;R;H;Z\n007;2000,25;1000,5;50\n",
-        'Control: Mill Lane\nsep=,\n\n,,,\n"Point ID","Elev (m)","Code","E","N"\n,,,\n007,50,"pin, iron","2000,25","1000,5"\n\n',
+        'Control: Mill Lane\nsep=,\n\n,,,\n"Point ID","Elev (m)","Code","E","N"\n'
+        ',,,\n007,50,"pin, iron","2000,25","1000,5"\n\n',
         "Point\tY (East)\tX (North)\tZ\n007\t2000.25\t1000.5\t50",
         "# id  east  north  h\n007   2000.25  1000.5  50\n",
         "point,south,west,height,m_south,fixed\n007,-1000.5,-2000.25,50,,yes\n",

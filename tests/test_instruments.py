@@ -114,8 +114,18 @@ def test_columns_may_count_the_bytes_of_a_name():
 
 @pytest.mark.parametrize(
     ("text", "cut"),
-    [(raw.gsi(), 5), (raw.gsi(), 17), (raw.gsi(16), 9), (raw.m5(), 12), (raw.m5_level(), 40), (raw.jobxml(), 30)]
-    + [(raw.landxml(), 40), (raw.rw5(), 9), (raw.rw5(), 20), (raw.sdr().rpartition("09MC")[0], 12)],
+    [
+        (raw.gsi(), 5),
+        (raw.gsi(), 17),
+        (raw.gsi(16), 9),
+        (raw.m5(), 12),
+        (raw.m5_level(), 40),
+        (raw.jobxml(), 30),
+        (raw.landxml(), 40),
+        (raw.rw5(), 9),
+        (raw.rw5(), 20),
+        (raw.sdr().rpartition("09MC")[0], 12),
+    ],
     ids=range(10),
 )
 def test_a_file_that_is_cut_off_is_refused_with_its_line(text, cut):

@@ -37,14 +37,14 @@ def compare(first: Survey, second: Survey, options: Options) -> Result:
     if not (freedoms[0] <= freedoms[1] or freedoms[1] <= freedoms[0]):
         message = f"the epochs leave different things open: {listed(sorted(freedoms[0] ^ freedoms[1]))}"
         raise second.source.error(message, mend="Compare epochs that were measured alike.")
-    order = slice(None, None, 1 if freedoms[0] <= freedoms[1] else -1)  # the better determined one leads
-    model = JointModel(fits[order], epochs.common[order], epochs.compared, options)
+    lead, other = (0, 1) if freedoms[0] <= freedoms[1] else (1, 0)  # the better determined one leads
+    model = JointModel((fits[lead], fits[other]), (epochs.common[lead], epochs.common[other]), epochs.compared, options)
     try:
         whole, stable, last = _stable_points(model)
     except Undetermined:
         message = "too few points are common to the epochs, or have kept their places, to hold them together"
         raise second.source.error(message, mend="Check the names, and the sigmas of both books.") from None
-    shifts, covariances = _shifts(epochs, stable, order, options)
+    shifts, covariances = _shifts(epochs, stable, fits[lead], options)
     covariances *= model.variance
     figures = ellipses(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
     figures[:, :2] *= np.sqrt(2 * fdtri(2, model.freedom, model.confidence))
@@ -162,10 +162,9 @@ def _stable_points(model: JointModel) -> tuple[Trial, Flags, Trial]:
     return whole, stable, trial
 
 
-def _shifts(epochs: _Epochs, stable: Flags, order: slice, options: Options) -> tuple[Floats, Floats]:
+def _shifts(epochs: _Epochs, stable: Flags, leader: Fit, options: Options) -> tuple[Floats, Floats]:
     """Second - first, and its (n, 3, 3) cofactors, with each epoch resting on the stable points."""
     datum = [name for name, stays in zip(epochs.names, stable) if stays]
-    leader = epochs.fits[order][0]
     places, cofactors = [], np.zeros((len(stable), 3, 3))
     for fit, points in zip(epochs.fits, epochs.common):
         final = fit_net(_placed(fit.survey, leader, datum), options) if fit.network.freedom else fit

@@ -16,7 +16,7 @@ FAR = 10  # a point that has moved by so many times the size of the net is runni
 
 
 def diagnosis(network: Network, failure: Undetermined | Restless, options: Options) -> Unplaced | GeocalcError:
-    """A pivot that vanishes only after the points have moved far says that the fit went astray, not that they are loose."""
+    """A pivot that vanishes only after the points have moved far means a fit gone astray, not loose points."""
     first, places = network.start.places, network.state(failure.at).places
     moved = np.abs(np.where(network.unknown, places - first, 0.0)).max(axis=1)
     if isinstance(failure, Undetermined):

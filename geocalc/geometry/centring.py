@@ -56,7 +56,8 @@ def _short_of(centres: Floats, distances: Floats, bearings: Floats, state: State
     """The places from which the centres lie at these distances on the ground, and bearings."""
     unit = np.column_stack([np.cos(bearings), np.sin(bearings), np.zeros(len(bearings))])
     scale = state.ground.sight(centres, centres - unit).length
-    return centres - unit * (distances / scale)[:, None]
+    places: Floats = centres - unit * (distances / scale)[:, None]
+    return places
 
 
 def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Priors:

@@ -48,7 +48,8 @@ def loose_coordinates(network: Network, undetermined: Undetermined) -> Flags:
 def explain(survey: Survey, lost: Unplaced) -> GeocalcError:
     """One error for each group of lost points that hang together: in plan, and then in height alone."""
     in_plan, in_height = lost.coordinates[:, 0], lost.coordinates[:, 2] & ~lost.coordinates[:, 0]
-    errors, count = [], 0
+    errors: list[GeocalcError] = []
+    count = 0
     for is_lost, axes in ((in_plan, [True, True, False]), (in_height, [False, False, True])):
         if not is_lost.any():
             continue

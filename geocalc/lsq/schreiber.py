@@ -77,7 +77,8 @@ def _simplex(measured: Rows, held: Rows, given: Floats, chosen: Ints) -> Floats:
     bounds = np.column_stack([np.where(costs > 0, 0.0, -np.inf), np.full(len(costs), np.inf)])
     matrix = matrix[np.diff(matrix.indptr) > 0]
     wanted = matrix[:, :count] @ np.append(given[chosen], np.abs(rest).sum())
-    found = linprog(costs, A_eq=matrix, b_eq=wanted * len(chosen), bounds=bounds)
+    # linprog takes sparse matrices, which its stubs do not say.
+    found = linprog(costs, A_eq=matrix, b_eq=wanted * len(chosen), bounds=bounds)  # type: ignore[call-overload]
     if found.x is None or found.status:
         raise Unsolved(found.message)
     g = (found.x[:count] - found.x[count : 2 * count]) / len(chosen)

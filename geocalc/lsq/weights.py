@@ -39,11 +39,12 @@ class Weights:
         """The diagonal of P, which exceeds p where observations are correlated."""
         if not self.matrix:
             return self.p
-        return self.matrix.values[self.matrix.columns == self.matrix.owners]
+        diagonal: Floats = self.matrix.values[self.matrix.columns == self.matrix.owners]
+        return diagonal
 
 
 def _inverse(p: Floats, correlations: Sequence[tuple[Ints, Floats]]) -> Rows:
-    inverse = _blocks(correlations, len(p), np.linalg.inv)
+    inverse = _blocks(correlations, len(p), lambda matrices: np.asarray(np.linalg.inv(matrices), float))
     values = inverse.values * np.sqrt(p[inverse.owners] * p[inverse.columns])
     return Rows(inverse.pointers, inverse.columns, values, len(p))
 

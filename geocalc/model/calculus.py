@@ -79,12 +79,12 @@ def evaluate(formula: Formula, values: Mapping[str, Value]) -> Value:
     stack: list[Value] = []
     with np.errstate(all="ignore"):
         for step in formula.steps:
-            stack.append(_apply(step, [stack.pop() for _ in range(step.count)][::-1], values))
+            stack.append(_apply(step, [stack.pop() for _ in range(step.operands)][::-1], values))
     return stack[0]
 
 
 def _apply(step: Step, operands: list[Value], values: Mapping[str, Value]) -> Value:
-    if not step.count:
+    if not step.operands:
         return values[step.name] if step.name else Value(np.float64(step.number), {})
     function, *derivatives = RULES[step.operation]
     arguments = [operand.value for operand in operands]
@@ -103,14 +103,14 @@ def fault(formula: Formula, values: Mapping[str, Value]) -> str:
     stack: list[Value] = []
     with np.errstate(all="ignore"):
         for step in formula.steps:
-            operands = [stack.pop() for _ in range(step.count)][::-1]
+            operands = [stack.pop() for _ in range(step.operands)][::-1]
             stack.append(_apply(step, operands, values))
             numbers = [f"{float(operand.value):z.6g}" for operand in operands]
             if step.operation.isalnum():
                 written = f"{step.operation}({', '.join(numbers)})"
             else:
                 written = f" {step.operation} ".join(f"({text})" if text[0] == "-" else text for text in numbers)
-            if step.count and not np.isfinite(stack[-1].value):
+            if step.operands and not np.isfinite(stack[-1].value):
                 arguments = [operand.value for operand in operands]
                 overflows = all(arguments) and np.isinf(RULES[step.operation][0](*arguments))
                 overflows &= not step.operation.startswith(("tan", "cot"))

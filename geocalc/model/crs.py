@@ -32,7 +32,7 @@ class Grid:
         degrees = pyproj.crs.GeographicCRS(datum=self.crs.datum, ellipsoidal_cs=Ellipsoidal2DCS())
         self._inverse = pyproj.Transformer.from_crs(self.crs, degrees)
         meridian = self.crs.prime_meridian
-        self.meridian = np.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0.0
+        self.meridian = np.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0.0
 
     def geographic(self, places: Floats) -> tuple[Floats, Floats]:
         """Latitude, and longitude from Greenwich."""

@@ -28,10 +28,10 @@ _QUOTE = "Inside { } or [ ], put a formula that has a comma in quotes."
 
 
 class Step(NamedTuple):
-    """Takes its `count` operands from a stack and puts its result there."""
+    """Takes its operands from a stack and puts its result there."""
 
     operation: str  # "number", "name", "negative", an operator or a function
-    count: int = 0
+    operands: int = 0
     number: float = 0.0
     name: str = ""
 

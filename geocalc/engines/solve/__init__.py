@@ -29,7 +29,7 @@ def run(survey: Survey, options: Options) -> Result:
         outcome.observations
         and (astray := np.flatnonzero(rows.angular & (np.abs(outcome.observations.v) > ASTRAY))).size
     ):
-        names = listed([rows.label(row) for row in astray])
+        names = listed([rows.label(row) for row in astray.tolist()])
         warnings.append(f"The angles of {names} miss by many degrees. Angles are not wrapped here: add or take 360.")
     if options.steps and work and work.absent:
         warnings.append(work.absent)

@@ -95,7 +95,7 @@ def _from_the_start(system: System) -> tuple[Floats, int]:
 
 
 def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:
-    """Iterate from z. A start far off makes for a coarse tolerance, so begin again until the fit has stopped falling."""
+    """Iterate from z. A start far off makes for a coarse tolerance, so begin again until [pvv] stops falling."""
     iterations, before = 0, np.inf
     for _ in range(5):
         shape = shape_at(system, z, held)

@@ -79,14 +79,12 @@ def _descent(system: System, start: Floats, most_steps: int) -> Trial:
         return Trial(np.inf, start)
     rows = balance(system.linearise(start)[0], system.p, system.measured, system.held)[0]
     rows = np.where(system.held, FIRM * np.where(rows > 0, rows, 1.0), rows)
-    fit = least_squares(
-        lambda z: (system.linearise(z)[1] * rows)[system.in_use],
-        start,
-        lambda z: system.linearise(z)[0].scaled(rows).dense()[system.in_use],
-        x_scale="jac",
-        ftol=1e-12,
-        xtol=1e-12,
-        gtol=None,
-        max_nfev=most_steps,
-    )
+
+    def misfits(z: Floats) -> Floats:
+        return (system.linearise(z)[1] * rows)[system.in_use]
+
+    def slopes(z: Floats) -> Floats:
+        return system.linearise(z)[0].scaled(rows).dense()[system.in_use]
+
+    fit = least_squares(misfits, start, slopes, x_scale="jac", ftol=1e-12, xtol=1e-12, gtol=None, max_nfev=most_steps)
     return Trial(float(np.linalg.norm(fit.fun)), fit.x)

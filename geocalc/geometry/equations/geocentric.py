@@ -29,5 +29,5 @@ def _rests_on_points(state: State) -> bool:
     """Whether the net has a given point in plan, and one in height."""
     survey, rows = state.survey, state.survey.observations
     taking_part = np.append(rows.start[rows.used], rows.end[rows.used])
-    fixed = survey.points.fixed[taking_part].any(axis=0)
+    fixed = np.asarray(survey.points.fixed[taking_part].any(axis=0))
     return all(held or (rows.used & rows.are(kind)).any() for held, kind in zip(fixed, (Kind.X, Kind.Z)))

@@ -69,7 +69,7 @@ class Frame:
     def loci(self, point: int) -> list[Locus]:
         """The kinds take turns, so that the first few are likely to cut well."""
         places, lengths = self.places, self.ties.lengths[point] if self.scaled else {}
-        circles = [Circle(places[end], size) for end, size in lengths.items() if size and end in places]
+        circles: list[Locus] = [Circle(places[end], size) for end, size in lengths.items() if size and end in places]
         kinds = [circles, *self._by_angles(point)] if self.handed else [circles]
         return [kind[k] for k in range(min(MOST_SIGHTS, max(map(len, kinds)))) for kind in kinds if k < len(kind)]
 

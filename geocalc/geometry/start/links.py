@@ -138,7 +138,8 @@ def lengths_between(links: Links, start: Ints, end: Ints, count: int) -> Floats:
 
 
 def _side_keys(start: Ints, end: Ints, count: int) -> Ints:
-    return np.minimum(start, end) * count + np.maximum(start, end)
+    keys: Ints = np.minimum(start, end) * count + np.maximum(start, end)
+    return keys
 
 
 def make_links(kind: int, start: Ints, end: Ints, value: Floats, bundle: Ints | int = -1) -> Links:

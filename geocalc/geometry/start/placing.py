@@ -199,7 +199,7 @@ class Placing:
         return found
 
     def _assume(self) -> bool:
-        """A local frame that nothing scales or turns may be taken as true, for what hangs on it by a length or bearing."""
+        """A local frame that nothing scales or turns may be taken as true, for what hangs on it by a side."""
         if not (self._parts and self._main) or (self._main.frame.scaled and self._main.frame.oriented):
             return False
         self._main.frame.scaled = self._main.frame.oriented = True

@@ -30,7 +30,7 @@ class Puzzle(NamedTuple):
         return np.asarray(group[:, None] == np.unique(group[group >= 0]), float)
 
     def surplus(self) -> int:
-        return len(self.links.kind) - self.sharing().shape[1] - self.basis.shape[2]
+        return int(len(self.links.kind) - self.sharing().shape[1] - self.basis.shape[2])
 
 
 class Outcome(NamedTuple):
@@ -44,7 +44,8 @@ def best_fitting(places: Floats, squares: Floats, noise: float) -> Floats:
     """The places of the trials that the observations cannot tell from the best one, that one first."""
     order, best = np.argsort(squares), squares.min()
     most = 1.01 * best + 25 * noise**2 + min(3 * best, 1e4 * noise**2)
-    return places[order[(squares[order] <= most) & np.isfinite(squares[order])]]
+    alike: Floats = places[order[(squares[order] <= most) & np.isfinite(squares[order])]]
+    return alike
 
 
 def run_trials(puzzle: Puzzle, starts: Floats) -> Outcome:

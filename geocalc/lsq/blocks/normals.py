@@ -35,7 +35,7 @@ def eliminate(fronts: Fronts, halves: Floats, smallest: Floats) -> list[Ends] | 
         normals = front[:, :p, :p] + own[:, :, :p] + own[:, :, :p].mT
         np.einsum("fii->fi", normals)[least < 0] = 1.0  # the padding
         try:
-            triangle = np.linalg.cholesky(normals).mT
+            triangle = np.asarray(np.linalg.cholesky(normals), float).mT
         except np.linalg.LinAlgError:
             return None
         if not (np.einsum("fii->fi", triangle) ** 2 > least).all():

@@ -1,4 +1,4 @@
-"""The careful way, for weak and singular systems: the error equations are reduced by reflections (George and Heath 1980).
+"""The careful way, for weak and singular systems: the error equations are reduced by reflections.
 
 Normal equations square the condition. That of a traverse grows with the fourth power of its length, so that after
 some thousands of legs their rounding hides both its true pivots and its redundancy numbers. Here neither N nor Q is
@@ -53,7 +53,7 @@ def _homes(fronts: Fronts, rows: Rows) -> Ints:
     """The front in which the first unknown of each row is eliminated."""
     first = np.full(len(rows), fronts.positions - 1)
     np.minimum.at(first, rows.owners, rows.columns)
-    return fronts.front_at[first]
+    return fronts.front_at.take(first)
 
 
 def _columns(fronts: Fronts, rows: Rows, home: Ints) -> Ints:
@@ -111,7 +111,7 @@ def inverse_roots(fronts: Fronts, ends: list[Ends]) -> list[Floats]:
             widths = fronts.columns[batch.parent, None]
             every = np.arange(max(int(widths.max()), batch.border.shape[1]))
             of_border = workspace.take(fronts.in_parents(batch, every[None]), mode="clip") * (every < widths)[:, None]
-            front[:, p:, p:] = np.linalg.qr(of_border.mT, mode="r").mT
+            front[:, p:, p:] = np.asarray(np.linalg.qr(of_border.mT, mode="r")).mT
             front[:, :p, p:] = -quotients @ front[:, p:, p:]
         batch.squares(workspace)[:] = front
         roots.append(front)

@@ -64,7 +64,8 @@ def blocks(part: Displacements, result: Result, detail: Detail) -> Iterator[Bloc
 
 
 def _tests(part: Displacements) -> Iterator[Block]:
-    sources, counts, redundancies, m0 = zip(*part.epochs)
+    _, counts, redundancies, m0 = zip(*part.epochs)
+    sources = [epoch.source for epoch in part.epochs]
     yield Heading("Epochs")
     figures = [doc.numbers("observations", "", counts, 0), doc.numbers("redundancy", "", redundancies, 0)]
     yield Table(

@@ -38,7 +38,8 @@ def _kind_of_heights(survey: Survey) -> str:
             "taken as equal to it: the geoid counts as parallel to the ellipsoid, and its slope would show in their v."
         )
     if survey.head.surface.crs:
-        return f"Heights: z is the height above the ellipsoid{f', less {undulation}' * bool(survey.head.surface.undulation)}."
+        less = f", less {undulation}" if survey.head.surface.undulation else ""
+        return f"Heights: z is the height above the ellipsoid{less}."
     return "Heights: z is of the kind that the vectors' dz are; from GNSS that is ellipsoidal."
 
 

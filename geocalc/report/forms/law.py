@@ -24,7 +24,8 @@ def lead(part: Law, result: Result) -> Iterator[Paragraph]:
 def _bias(part: Law) -> str:
     mean, m = part.bias or (0.0, 0.0)
     decimals = plain.places(m or abs(mean), 2)
-    return f"the errors, which should average zero, average {plain.number(mean, decimals, True)}{part.unit} ± {plain.number(m, decimals)}{part.unit}"
+    average = f"{plain.number(mean, decimals, True)}{part.unit} ± {plain.number(m, decimals)}{part.unit}"
+    return f"the errors, which should average zero, average {average}"
 
 
 def blocks(part: Law, result: Result, detail: Detail) -> Iterator[Block]:

@@ -82,7 +82,8 @@ def _corrections(
 ) -> Iterator[Block]:
     badness = -part.redundancy if planned else np.abs(part.v) * np.sqrt(p)
     shown, note = detail.rows(badness, "that are least checked" if planned else "with the largest v for their weight")
-    value, v, m, angular, small = (each[shown] for each in (rows.value, part.v, part.m, rows.angular, rows.small))
+    value, v, m, small = (each[shown] for each in (rows.value, part.v, part.m, rows.small))
+    angular = rows.angular[shown]
     sizes = np.maximum(scale / np.sqrt(p[shown]), 1e-9 * np.nanmax(np.abs(np.append(value * small, 0.0))))
     decimals = plain.row_places(sizes, [angular, ~angular])
 

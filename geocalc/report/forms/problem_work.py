@@ -89,7 +89,8 @@ def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: lis
     yield Table(columns, breaks=[len(part.v)])
     yield Heading("Gauss's elimination of the correlates")
     yield from work.gauss_table(part.table, letters, detail, "w")
-    figures = (number(value, max(places(part.pvv), 2)) for value in (-part.table.pvv, -part.w @ part.table.x, part.pvv))
+    sums = (-part.table.pvv, float(-part.w @ part.table.x), part.pvv)
+    figures = (number(value, max(places(part.pvv), 2)) for value in sums)
     yield Paragraph("[pvv] = {} from the table, {} as -[wk], and {} from the corrections themselves.".format(*figures))
 
 

@@ -59,7 +59,7 @@ def blocks(part: Variances, result: Result, detail: Detail) -> Iterator[Block]:
 
 
 def keys(part: Variances, result: Result) -> dict[str, Any]:
-    groups = {}
+    groups: dict[str, Any] = {}
     for group in part.groups:
         entry = {"factor": group.factor, "m": group.m, "count": group.size, "redundancy": group.redundancy}
         entry_kinds = [kind.key for kind in result.survey.observations.kinds() if kind in group.kinds]
