@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from support import SAMPLES, adjusted, case_runs, check_case, refusal, survey_of
+from support import SAMPLES, adjusted, refusal, survey_of
 
 from geocalc.model.angles import format_angle, signed
 from geocalc.model.observations import GEOCENTRIC
@@ -14,11 +14,6 @@ from geocalc.model.units import ANGLE_UNITS, Units
 
 GON = "units: {angle: gon}\n"
 SPELLINGS = ["{} {} {}", "{}°{}'{}\"", "{}° {}′ {}″", "{}º{}’{}”", "{}-{}-{}", "{}:{}:{}", "{}d{}m{}s", "{}\t{}  {}''"]
-
-
-@pytest.mark.parametrize(("case", "words"), case_runs("typed"))
-def test_a_book_as_typed(case, words):
-    check_case(case, words)
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)

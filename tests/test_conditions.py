@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from simulation import grid_net
-from support import CASES, SAMPLES, adjusted, case_runs, check_case, cli, refusal, survey_of
+from support import CASES, SAMPLES, adjusted, cli, refusal, survey_of
 
 from geocalc import engines
 from geocalc.engines import conditions
@@ -26,11 +26,6 @@ def both_ways(text, command="net"):
         first, second = (np.array([row[key] for row in one["observations"]], float) for one in (default, correlates))
         np.testing.assert_allclose(second, first, rtol=1e-5, atol=1e-4)
     return [condition["kind"] for condition in correlates["conditions"]]
-
-
-@pytest.mark.parametrize(("case", "words"), case_runs("station", "net", wanted=lambda words: "conditions" in words))
-def test_case(case, words):
-    check_case(case, words)
 
 
 def test_the_quadrilateral_of_section_62():

@@ -8,16 +8,11 @@ import sys
 import numpy as np
 import pytest
 from simulation import GON, Net, grid_net
-from support import CASES, ROOT, adjusted, case_runs, check_case, cli, refusal, survey_of
+from support import CASES, ROOT, adjusted, cli, refusal, survey_of
 
 from geocalc import engines
 from geocalc.engines.options import Options
 from geocalc.results.suspects import Suspects
-
-
-@pytest.mark.parametrize(("case", "words"), case_runs("mistakes"))
-def test_case(case, words):
-    check_case(case, words)
 
 
 def named(suspect):

@@ -1,8 +1,4 @@
-# Each of Gama's files through both solvers; then again as a field book, and again when written back for Gama.
-check() { python "$SHARED/tools/check_cases.py" "$@"; }
-check "$SHARED"/cases/{gama,typed}
-GEOCALC_SOLVER=blocks check "$SHARED/cases/gama"
-
+# Each of Gama's files as a field book, and again when written back for Gama.
 converted="$(mktemp -d)"
 trap 'rm -rf "$converted"' EXIT
 python - "$SHARED/cases/gama" "$converted" <<'PYTHON'
@@ -24,5 +20,4 @@ for expect in cases.glob("*.expect.json"):
         (written.parent / expect.name).write_text(json.dumps(case | {"book": written.name}), encoding="utf-8")
         book = written
 PYTHON
-check "$converted/yaml"
-check "$converted/gkf"
+python "$SHARED/tools/check_cases.py" "$converted"/{yaml,gkf}

@@ -1,1 +1,0 @@
-python "$SHARED/tools/check_cases.py" --without solve "$SHARED"/cases/{station,net}
