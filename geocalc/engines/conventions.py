@@ -62,7 +62,7 @@ def _scaled(survey: Survey, rows: Flags, factor: float) -> Survey:
 
 def _mostly_fits(survey: Survey) -> bool:
     try:
-        places = approximate(survey).places
+        places = approximate(survey, mend=False).places
     except Unplaced as unplaced:
         places = unplaced.places
     misses = Web(on_the_plane(survey)).misses(places)
@@ -72,7 +72,7 @@ def _mostly_fits(survey: Survey) -> bool:
 def _fits(survey: Survey, options: Options) -> bool:
     """Only an adjustment with observations to spare is evidence."""
     try:
-        start = approximate(survey, afresh=True)
+        start = approximate(survey, afresh=True, mend=False)
         if (Web(on_the_plane(survey)).misses(start.places) > WRONG).any():
             return False
         network = Network(survey, start)

@@ -32,8 +32,11 @@ class Unplaced(Exception):
         self.twins = twins or {}
 
 
-def approximate(survey: Survey, afresh: bool = False) -> Start:
-    """The given coordinates if none is lacking; with `afresh`, computed ones even then."""
+def approximate(survey: Survey, afresh: bool = False, mend: bool = True) -> Start:
+    """The given coordinates if none is lacking; with `afresh`, computed ones even then.
+
+    Without `mend`, no time is spent on looking for a mistake that has bent the start.
+    """
     given, rows = survey.points.given, survey.observations
     involved, anchors = involved_coordinates(survey), np.ones(given.shape)
     places, computed = given.copy(), involved & np.isnan(given)
@@ -43,7 +46,7 @@ def approximate(survey: Survey, afresh: bool = False) -> Start:
         known = known_coordinates(survey)
         if not lacking[:, 0].any():
             known[:, :2] = given[:, :2]
-        placed = place(on_the_plane(survey), known, np.where(np.isnan(known) & involved, given, np.nan), involved)
+        placed = place(on_the_plane(survey), known, np.where(np.isnan(known) & involved, given, np.nan), involved, mend)
         places = np.where(involved, placed.places, given)
         if (lost := involved & np.isnan(places)).any():
             raise Unplaced(lost, places, placed.twins)

@@ -9,7 +9,7 @@ from geocalc.geometry.start.placing import Placed, Placing
 from geocalc.model.survey import Survey
 
 
-def place(survey: Survey, known: Floats, hints: Floats, wanted: Flags) -> Placed:
+def place(survey: Survey, known: Floats, hints: Floats, wanted: Flags, mend: bool) -> Placed:
     """All are (points, 3). `known` are the coordinates to build on, and `hints` the rough ones."""
     web = Web(survey)
     placed = _better_image(web, known, hints, wanted)
@@ -18,7 +18,7 @@ def place(survey: Survey, known: Floats, hints: Floats, wanted: Flags) -> Placed
         found[:, :2] = known[:, :2] if placed.local else found[:, :2]
         rough = _better_image(web, np.where(np.isnan(found), hints, found), np.full(hints.shape, np.nan), wanted)
         return rough if _lost(rough, wanted) < _lost(placed, wanted) else placed
-    if placed.first_two or placed.zero:  # another attempt might choose another origin
+    if not mend or placed.first_two or placed.zero:  # another attempt might choose another origin
         return placed
     places = mended(web, placed.places, lambda fewer: Placing(fewer, known, hints, wanted).run(searching=False).places)
     return placed._replace(places=places)
