@@ -64,7 +64,7 @@ def check_case(path, words):
     assert done.exit_code == 0, done.stderr
     result = json.loads(done.stdout)
     for item in case["expect"]:
-        got = _pick(result, item["path"].split("/") if isinstance(item["path"], str) else item["path"])
+        got = pick(result, item["path"].split("/") if isinstance(item["path"], str) else item["path"])
         got, want = sorted(got) if item.get("sorted") else got, item["value"]
         if np.asarray(want).dtype.kind in "if":
             assert np.shape(got) == np.shape(want), item["path"]
@@ -76,11 +76,11 @@ def check_case(path, words):
             assert got == want, item["path"]
 
 
-def _pick(node, keys):
+def pick(node, keys):
     if not keys:
         return node
     if keys[0] == "#":
         return len(node)
     if keys[0] == "*":
-        return [_pick(item, keys[1:]) for item in node]
-    return _pick(node[int(keys[0])] if isinstance(node, list) else node[keys[0]], keys[1:])
+        return [pick(item, keys[1:]) for item in node]
+    return pick(node[int(keys[0])] if isinstance(node, list) else node[keys[0]], keys[1:])

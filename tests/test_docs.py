@@ -6,7 +6,7 @@ import shlex
 import shutil
 
 import pytest
-from support import ROOT, SAMPLES, cli
+from support import CASES, ROOT, SAMPLES, cli, pick
 
 import geocalc
 
@@ -15,7 +15,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def examples(language):
     return [
-        pytest.param(match[1], id=f"{page.name}:{text.count(chr(10), 0, match.start()) + 1}")
+        pytest.param(match[1], text, id=f"{page.name}:{text.count(chr(10), 0, match.start()) + 1}")
         for page in PAGES
         for text in [page.read_text(encoding="utf-8")]
         for match in re.finditer(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
@@ -29,8 +29,10 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("example", examples("console"))
-def test_a_command_prints_what_the_page_shows(example, folder):
+@pytest.mark.parametrize(("example", "page"), examples("console"))
+def test_a_command_prints_what_the_page_shows(example, page, folder):
+    for book, name in re.findall(r"^```yaml\n(# (\S+\.yaml)\n.*?)^```", page, re.DOTALL | re.MULTILINE):
+        (folder / name).write_text(book, encoding="utf-8")
     for command, *shown in (run.splitlines() for run in example.split("$ geocalc ")[1:]):
         done = cli(*shlex.split(command, comments=True))
         assert done.exit_code in (0, 3), done.stderr
@@ -39,14 +41,14 @@ def test_a_command_prints_what_the_page_shows(example, folder):
         assert [piece for piece in pieces if piece not in printed] == []
 
 
-@pytest.mark.parametrize("example", examples("yaml"))
-def test_a_book_on_a_page_is_read(example, folder):
+@pytest.mark.parametrize(("example", "page"), examples("yaml"))
+def test_a_book_on_a_page_is_read(example, page, folder):
     (folder / "samples" / "page.yaml").write_text(example, encoding="utf-8")
     assert geocalc.read("samples/page.yaml").title
 
 
-@pytest.mark.parametrize("example", examples("python"))
-def test_a_script_prints_what_its_comments_say(example, folder, capsys):
+@pytest.mark.parametrize(("example", "page"), examples("python"))
+def test_a_script_prints_what_its_comments_say(example, page, folder, capsys):
     exec(example, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", example)
 
@@ -55,6 +57,18 @@ def test_a_script_prints_what_its_comments_say(example, folder, capsys):
 def test_the_links_of_a_page_lead_somewhere(page):
     targets = re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+FIGURES = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("name", "key", "printed", "ours"), re.findall(r"`(.+)` \| `(.+)` \| (\S+) \| (\S+)", FIGURES))
+def test_a_figure_stands_as_printed_and_as_computed(name, key, printed, ours):
+    path = CASES / f"{name}.expect.json"
+    case = json.loads(path.read_text(encoding="utf-8"))
+    assert (key, float(printed), "printed") in [(item["path"], item["value"], item["basis"]) for item in case["expect"]]
+    result = json.loads(cli(*case["runs"][0], path.parent / case["book"], "--json").stdout)
+    assert f"{pick(result, key.split('/')):.{len(ours.partition('.')[2])}f}" == ours
 
 
 def test_the_readme_lists_every_page():
