@@ -19,6 +19,7 @@ class Site:
         self._turn = cmath.rect(1, self.rng.uniform(0, math.tau))
         self.plan, self.height, self.listed = {}, {}, {}
         self.sets, self.sights, self.lines = defaultdict(list), defaultdict(dict), defaultdict(list)
+        self.angles = defaultdict(list)
         self.free = False  # the truth is then met only up to a similarity, or its mirror image
         self.head = ""
 
@@ -53,6 +54,10 @@ class Site:
     def set(self, station, targets):
         zero = self.rng.uniform(0, math.tau)
         self.sets[station].append({t: self._angle(cmath.phase(self._side(station, t)) - zero) for t in targets})
+
+    def angle(self, station, back, ahead):
+        value = self._angle(cmath.phase(self._side(station, ahead) / self._side(station, back)))
+        self.angles[station].append(f"{{from: {back}, to: {ahead}, value: {value:.5f}}}")
 
     def azimuths(self, station, targets):
         self.sights[station, "azimuths"].update({t: self._angle(cmath.phase(self._side(station, t))) for t in targets})
@@ -102,6 +107,18 @@ class Site:
         steps = [(sign * a, sign * b) for a, b in steps for sign in (1, -1)]
         return {names[i, j]: [names[i + a, j + b] for a, b in steps if (i + a, j + b) in names] for i, j in cells}
 
+    def spoil(self):
+        """One gross mistake, in any direction or length. Returns where it is."""
+        records = [(station, "sets", one) for station, sets in self.sets.items() for one in sets]
+        records += [(station, key, values) for (station, key), values in self.sights.items()]
+        entries = [(*record, target) for record in records for target in record[2]]
+        station, key, values, target = entries[self.rng.integers(len(entries))]
+        if key in ("distances", "slopes"):
+            values[target] *= self.rng.choice([0.1, 0.8, 0.97, 1.02, 1.25, 10])
+        else:
+            values[target] = (values[target] + self.rng.choice([1, -2, 10, -30, 100, 200])) % 400
+        return station, key, target
+
     def book(self):
         """The stations come in a random order."""
         lines = ["units: {angle: gon}", "sigma: {direction: 3, azimuth: 3, distance: 2, levelling: 1}", self.head]
@@ -109,6 +126,8 @@ class Site:
         stations = defaultdict(list)
         for station, sets in self.sets.items():
             stations[station].append(f"    sets: [{', '.join(map(_mapping, sets))}]")
+        for station, angles in self.angles.items():
+            stations[station].append(f"    angles: [{', '.join(angles)}]")
         for (station, key), values in self.sights.items():
             stations[station] += [f"    {key}: {_mapping(values)}"] * bool(values)
         names = [name for name in stations if stations[name]]
@@ -244,11 +263,11 @@ def traverses_with_junctions(site, count=4):
 
 
 @shape
-def junction_without_angles(site):
+def junction_without_angles(site, count=20):
     site.points("true", A=0, B=3000, C=1500 + 3000j)
     site.point("J", 1400 + 1100j)
     for end in "ABC":
-        site.traverse("J", end, 3)
+        site.traverse("J", end, count)
 
 
 @shape
@@ -368,6 +387,113 @@ def part_joined_by_distances(site):
         site.distances(far, [near])
 
 
+def _two_blocks(site, observe):
+    """Each holds one fixed point. Returns the neighbours of each point."""
+    around = site.grid(5, 5) | site.grid(5, 5, at=2300 + 500j, prefix="Q")
+    site.fix("P0_0", "Q4_4")
+    for name, others in around.items():
+        observe(name, others)
+    return around
+
+
+@shape
+def two_blocks_joined_by_distances(site):
+    _two_blocks(site, site.polar)
+    for one, other in (("P4_0", "Q0_0"), ("P4_0", "Q0_3"), ("P4_4", "Q0_0"), ("P4_2", "Q0_4")):
+        site.distances(one, [other])
+
+
+@shape
+def two_triangulations_joined_by_rays(site):
+    around = _two_blocks(site, site.set)
+    for station, targets in (("P4_0", ["Q0_0", "Q1_4"]), ("P4_4", ["Q1_0", "Q0_4"]), ("Q0_2", ["P3_0", "P3_4"])):
+        site.set(station, [around[station][0], *targets])
+
+
+@shape
+def two_blocks_on_a_hinge(site):
+    around = _two_blocks(site, site.polar)
+    site.point("H", 2000 + 2600j)
+    for station in ("P4_4", "Q0_4"):
+        site.polar(station, [around[station][0], "H"])
+    site.distances("P4_0", ["Q0_0"])
+
+
+@shape
+def two_junctions_without_angles(site, count=12):
+    site.points("true", A=0, B=3000, C=3000 + 4500j, D=4500j, E=4500 + 2500j)
+    site.points(J=1500 + 1200j, K=1400 + 3200j)
+    for start, end in ("JA", "JB", "JK", "KC", "KD", "KE"):
+        site.traverse(start, end, count)
+
+
+@shape
+def free_ring_traverse(site, count=40):
+    site.free = True
+    ring = [site.point(f"N{k}", cmath.rect(40 * count, math.tau * k / count)) for k in range(count)]
+    for k, name in enumerate(ring):
+        site.angle(ring[k - 1], ring[k - 2], name)
+        site.distances(name, [ring[k - 1]])
+
+
+@shape
+def traverse_that_lacks_an_angle_and_a_side(site):
+    site.points("true", A=0, B=2500 + 1500j, C=-700j, D=3000 + 2500j)
+    site.points(M=1500, N=1500 + 400j)
+    first, second = site.traverse("A", "M", 15), site.traverse("N", "B", 15)
+    site.set("A", ["C", first[1]])
+    site.set("B", ["D", second[-2]])
+    site.set("M", [first[-2], "N"])
+
+
+@shape
+def chain_of_triangles_by_two_angles(site, count=30):
+    chain = [site.point(f"N{k}", 300 * k + 500j * (k % 2)) for k in range(count)]
+    for a, b, c in zip(chain, chain[1:], chain[2:]):
+        site.angle(a, b, c)
+        site.angle(c, a, b)
+    site.fix(chain[0], chain[-1])
+
+
+@shape
+def chain_of_braced_quadrilaterals(site, count=15):
+    """Each may fold about the side that it shares with the next, but for the distances that pass over it."""
+    _trilaterate(site, site.grid(count, 2, ((0, 1), (1, 1), (1, 0), (1, -1), (2, 1))))
+    site.fix("P0_0", "P0_1", f"P{count - 1}_0")
+
+
+@shape
+def stations_that_see_only_new_targets(site):
+    """No ray comes back and no two stations see each other."""
+    site.points(A=0, B=1500 + 200j, C=700 + 1500j, D=-600 + 900j, E=1700 + 1200j, F=900 - 900j)
+    site.points(P=500 + 400j, Q=-300 - 600j, R=1900 - 500j, S=100 + 1900j)
+    for station in "PQRS":
+        site.set(station, "ABCDEF")
+    site.fix("A", "E")
+
+
+@shape
+def points_on_a_line(site):
+    site.point("A", 0, fixed="true", jitter=0)
+    site.point("B", 1000, fixed="true", jitter=0)
+    for k in range(1, 4):
+        site.set(site.point(f"N{k}", 250 * k, jitter=0), "AB")
+        site.distances(f"N{k}", "AB"[: 1 + k % 2])
+
+
+@shape
+def high_point_brought_down(site):
+    """Sides of a few metres beside sights of kilometres."""
+    site.points("true", Far=9000 + 4000j)
+    site.point("Spire", 0, fixed="true", jitter=0)
+    for name, place in (("P", 40), ("Q", 35 + 25j), ("R", 35 - 25j)):
+        site.point(name, place, jitter=3)
+    site.set("P", ["Far", "Spire", "Q", "R"])
+    site.distances("P", "QR")
+    for station in "QR":
+        site.set(station, ["Spire", "P"])
+
+
 @shape
 def one_point_an_azimuth_and_a_base(site):
     for name, others in site.grid(4, 4).items():
@@ -474,4 +600,22 @@ def random_net(seed):
         if len(targets := [other for other in others if rng.random() < rays]) > 1:
             site.set(name, targets)
         site.distances(name, [other for other in others if rng.random() < lengths])
+    return site
+
+
+def random_spatial_net(seed):
+    """The same with slope distances and zenith angles."""
+    site = Site(seed)
+    rng = site.rng
+    count, given = rng.integers(1, 5), rng.integers(2, 5)
+    places = rng.uniform(0, (2000, 2000, 600), (count + given, 3))
+    names = [site.point(f"N{k}", complex(north, east), height) for k, (north, east, height) in enumerate(places)]
+    site.fix(*names[:given])
+    rays, slopes, zeniths = ((0.5, 0.0, 0.3), (0.0, 0.6, 0.0), (0.3, 0.3, 0.15), (0.0, 0.3, 0.3))[seed % 4]
+    for name in names:
+        others = [other for other in names if other != name]
+        if len(targets := [other for other in others if rng.random() < rays]) > 1:
+            site.set(name, targets)
+        site.slopes(name, [other for other in others if rng.random() < slopes])
+        site.zeniths(name, [other for other in others if rng.random() < zeniths])
     return site

@@ -44,6 +44,11 @@ class Parts:
     def largest(self) -> Growth | None:
         return max(self._listed, key=lambda part: (len(part.frame.places), part.frame.scaled), default=None)
 
+    def unjoined(self) -> list[Frame]:
+        """The largest first."""
+        frames = (part.frame for part in self._listed if part is not self.main)
+        return sorted(frames, key=lambda frame: -len(frame.places))
+
     def build(self, blocks: list[Block]) -> None:
         for block in sorted(blocks, key=lambda block: -len(block.points)):
             part = self.new(zip(block.points.tolist(), block.places.tolist()), True, block.oriented)

@@ -178,10 +178,16 @@ class Placing:
             self._copied = len(places)
 
     def _search(self) -> bool:
+        from geocalc.geometry.start.condensing import condensed
         from geocalc.geometry.start.search import Search
 
         main, found = self._main, False
-        search = Search(self.web, self.places, self.wanted, self.hints, self.twins)
+        web, wanted = self.web, self.wanted.copy()
+        if self._parts and main:
+            web, inside = condensed(web, main.frame, self._parts.unjoined())
+            wanted[inside, :2] = False
+        search = Search(web, self.places, wanted, self.hints, self.twins)
+        search.condensed = bool((wanted != self.wanted).any())
         search.mirrors = self._mirrors or ([2] if self._zero and (self.web.links.kind <= SLOPE).all() else [])
         state = (main.frame.scaled, main.frame.oriented) if main else (True, True)
         search.scaled, search.oriented = state

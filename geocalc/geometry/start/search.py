@@ -8,12 +8,12 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.start.joining import Twins
 from geocalc.geometry.start.links import LENGTH, RAY, RISE, SLOPE, Links, Web, middle, ranks
-from geocalc.geometry.start.trials import Puzzle, agreement, best_fitting, run_trials, scattered
+from geocalc.geometry.start.trials import Puzzle, agreement, best_fitting, is_loose, run_trials, scattered
 
 GROUPS = ((1, 24), (5, 64), (14, 96), (40, 128))  # so many points, with so many trials
 MOST_ROUNDS = 4
 ENOUGH = 4  # trials that reach the best fit; with fewer, one as good may have been missed
-PATIENCE = 400  # points in the groups that may fail in a row
+PATIENCE = 400  # points in the groups that may fail in a row; those of a large group count several times
 
 
 class Search:
@@ -21,6 +21,7 @@ class Search:
         """`places` and `twins` are filled in. `wanted` and `hints` are (points, 3), as `places` is."""
         self.web, self.places, self.wanted, self.hints, self.twins = web, places, wanted, hints, twins
         self.scaled = self.oriented = True
+        self.condensed = False  # the web has made-up links, which no construction has yet seen
         self.mirrors: list[int] = []  # the axes along which the whole frame may be mirrored at will
         self._tried: set[tuple[bytes, bytes]] = set()
         self._rng = np.random.default_rng(0)
@@ -43,7 +44,7 @@ class Search:
                     covered.difference_update(near)
                     waiting.extend(near)
                 elif placed is not None:
-                    patience -= len(group)
+                    patience -= len(group) * (1 + len(group) // 8)
             if found:
                 return
 
@@ -100,11 +101,14 @@ class Search:
         if self.web.degree[group].sum() < 2:
             return None
         points, free, puzzle = self._puzzle(group)
-        in_plan = len(group) == 1 and (puzzle.links.kind <= LENGTH).all()  # where its loci have said all there is
+        # Of one point in plan, its loci have said all that there is to say.
+        in_plan = len(group) == 1 and (puzzle.links.kind <= LENGTH).all() and not self.condensed
         key = points.tobytes(), free.tobytes()
         if not free.any() or key in self._tried or puzzle.surplus() < (1 if in_plan else -len(group) // 2 * whole):
             return None
         self._tried.add(key)
+        if is_loose(puzzle, self._rng):
+            return None
         fitting, loose = self._trials(puzzle, free, self.hints[points], trials)
         if not len(fitting) or (len(fitting) < ENOUGH and not whole):
             return points[:0]

@@ -76,9 +76,20 @@ def run_trials(puzzle: Puzzle, starts: Floats) -> Outcome:
     settled = np.isfinite(squares) & ~np.isin(np.arange(len(x)), active)
     if settled.any() and squares[settled].min() <= 1.01 * squares.min() + 1e-12:
         squares[~settled] = np.inf
-    best = design[np.argmin(squares)] * puzzle.side
-    sizes, motions = np.linalg.eigh(best.T @ best)
-    return Outcome(x, places, squares, (np.abs(puzzle.basis @ motions[:, sizes < 1e-10]) > 1e-4).any(axis=2))
+    return Outcome(x, places, squares, _loose(puzzle, design[np.argmin(squares)]))
+
+
+def is_loose(puzzle: Puzzle, rng: np.random.Generator) -> bool:
+    """Whether the links would hold no coordinate at all, wherever the points lay."""
+    anywhere = puzzle._replace(base=rng.normal(0, puzzle.side, puzzle.base.shape))
+    design = _linearised(anywhere, puzzle.sharing(), np.zeros((1, puzzle.basis.shape[2])))[1][0]
+    return not (puzzle.basis.any(axis=2) & ~_loose(puzzle, design)).any()
+
+
+def _loose(puzzle: Puzzle, design: Floats) -> Flags:
+    sizes, motions = np.linalg.eigh(design.T @ design * puzzle.side**2)
+    loose: Flags = (np.abs(puzzle.basis @ motions[:, sizes < 1e-10]) > 1e-4).any(axis=2)
+    return loose
 
 
 def _linearised(puzzle: Puzzle, sharing: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -87,7 +98,7 @@ def _linearised(puzzle: Puzzle, sharing: Floats, x: Floats) -> tuple[Floats, Flo
     basis = puzzle.basis[links.end] - puzzle.basis[links.start]
     gap = puzzle.base[links.end] - puzzle.base[links.start] + (basis @ x.T).transpose(2, 0, 1)
     misfit, slopes = links.misfits(gap, puzzle.side)
-    design = np.einsum("tla,lau->tlu", slopes, basis)
+    design = (slopes.transpose(1, 0, 2) @ basis).transpose(1, 0, 2)
     rays, mean = links.kind == RAY, sharing / sharing.sum(axis=0)
     turn = np.arctan2(np.sin(misfit) @ sharing, np.cos(misfit) @ sharing) @ sharing.T
     misfit = np.where(rays, signed(misfit - turn), misfit)
