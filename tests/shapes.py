@@ -619,3 +619,18 @@ def random_spatial_net(seed):
         site.slopes(name, [other for other in others if rng.random() < slopes])
         site.zeniths(name, [other for other in others if rng.random() < zeniths])
     return site
+
+
+def random_dense_net(seed):
+    """Each point is tied to its nearest few, well enough that one mistake can be outvoted."""
+    site = Site(seed)
+    rng = site.rng
+    names = [site.point(f"N{k}", complex(*rng.uniform(0, 3000, 2))) for k in range(rng.integers(6, 45))]
+    site.fix(*names[: rng.integers(3, 5)])
+    rays, lengths = ((0.9, 0.0), (0.0, 0.9), (0.7, 0.4))[seed % 3]
+    for name in names:
+        nearest = sorted(names, key=lambda other: abs(site.plan[other] - site.plan[name]))[1:8]
+        if len(targets := [other for other in nearest if rng.random() < rays]) > 1:
+            site.set(name, targets)
+        site.distances(name, [other for other in nearest if rng.random() < lengths])
+    return site

@@ -50,10 +50,11 @@ def _spread(
     """Least squares on value[end] = turn value[start] + rise; an edge that misses loses weight round by round."""
     column = np.where(free, np.cumsum(free) - 1, -1)
     columns, factors = np.column_stack([column[start], column[end]]), np.column_stack([-turn, np.ones(len(turn))])
+    trust = (tolerance.min() / tolerance) ** 2  # so that a length which is far too great cannot pull the rest along
     weight, bar, step = np.ones(len(start)), np.inf, 0.0 if rise is None else rise
     values = values.copy()
     for _ in range(MOST_ROUNDS if free.any() else 0):
-        values[free] += least_squares(columns, factors, values[end] - turn * values[start] - step, weight)
+        values[free] += least_squares(columns, factors, values[end] - turn * values[start] - step, trust * weight)
         if rise is None:
             values = np.exp(1j * np.angle(values))
         miss = np.abs(values[end] - turn * values[start] - step) / tolerance

@@ -55,7 +55,8 @@ def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:
         puzzle = Puzzle(links, _spatial(held), _spatial(columns), side, frame.scaled, frame.oriented)
         if puzzle.surplus() < 0:
             return []
-        outcome = run_trials(puzzle, _starts(basis.shape[1], held[~moving], side, part.scaled and frame.scaled, rng))
+        starts = _starts(basis.shape[1], held[~moving], side, part.scaled and frame.scaled, rng)
+        outcome = run_trials(puzzle, starts, frame.ties.web.effort)
         if outcome.loose.any():
             return []
         places = _spatial(base[:, None] + basis @ outcome.x.T).transpose(2, 0, 1)

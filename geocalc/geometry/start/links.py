@@ -1,6 +1,7 @@
 """The observations as the start sees them: on the plane, and each between two points."""
 
 from copy import copy
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,13 @@ class Links(NamedTuple):
         return misfit, np.stack([by_north, by_east, upward], axis=-1)
 
 
+@dataclass
+class Effort:
+    """Work that is counted rather than timed, so that a book gives the same start on every machine."""
+
+    spent: int = 0  # about one for each point whose loci are cut
+
+
 class Web:
     """All the links of a survey, and which of them meet at each point."""
 
@@ -71,6 +79,7 @@ class Web:
         self.side = middle(lengths) if len(lengths) else NOMINAL_SIDE
         reduced = _joined(direct, *_from_zeniths(direct, self.count))
         self.noise = _noise(survey)
+        self.effort = Effort()  # shared with the webs that are made from this one
         self._index(_joined(reduced, *_from_rises(reduced, self.count, self.side)))
 
     def changed(self, *links: Links) -> "Web":

@@ -7,7 +7,7 @@ import numpy as np
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.start.links import RAY, WRONG, Links, Web
 
-MOST_WORK = 25_000  # links, summed over the attempts
+MOST_EFFORT = 25_000  # of all the attempts, in which each link counts as one more
 MOST_ATTEMPTS = 150
 
 
@@ -23,12 +23,13 @@ def badness(web: Web, places: Floats) -> float:
 def mended(web: Web, places: Floats, place: Callable[[Web], Floats]) -> Floats:
     """Places that contradict fewer observations, if `place` finds such from all the links but one."""
     misses = np.nan_to_num(web.misses(places))
-    attempts = min(MOST_ATTEMPTS, MOST_WORK // max(len(misses), 1))
+    attempts = min(MOST_ATTEMPTS, MOST_EFFORT // max(len(misses), 1))
     if not (misses > _gross(web)).any() or attempts < 10:
         return places
     sights, least = _sights(web.links, web.count), badness(web, places)
+    limit = web.effort.spent + MOST_EFFORT
     for sight in _suspects(web, misses, sights)[:attempts]:
-        if least < 1.05:
+        if least < 1.05 or web.effort.spent > limit:
             break
         other = place(web.changed(web.links.take(sights != sight)))
         if not (np.isnan(other) & ~np.isnan(places)).any() and (bad := badness(web, other)) < least - 0.05:

@@ -20,7 +20,7 @@ def place(survey: Survey, known: Floats, hints: Floats, wanted: Flags, mend: boo
         return rough if _lost(rough, wanted) < _lost(placed, wanted) else placed
     if not mend or placed.first_two or placed.zero:  # another attempt might choose another origin
         return placed
-    places = mended(web, placed.places, lambda fewer: Placing(fewer, known, hints, wanted).run(searching=False).places)
+    places = mended(web, placed.places, lambda fewer: Placing(fewer, known, hints, wanted).run().places)
     return placed._replace(places=places)
 
 

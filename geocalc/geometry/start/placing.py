@@ -36,12 +36,13 @@ class Placing:
         self.places, self.hints, self._rough = self.known.copy(), hints.copy(), hints
         self.twins: Twins = {}
         self._parts: Parts | None = None
+        self._slack = np.zeros(web.count)
         self._zero: list[int] = []
         self._mirrors: list[int] = []
         self._local = self._reversible = False
         self._copied = 0  # so many of the main frame's points stand in `places`
 
-    def run(self, mirrored: bool = False, searching: bool = True) -> Placed:
+    def run(self, mirrored: bool = False) -> Placed:
         if self._lacks(0):
             self._construct(mirrored)
         while True:
@@ -49,7 +50,7 @@ class Placing:
             if self._lacks(2):
                 self.places[:, 2], zero = carry_heights(self.web, self.places, self.wanted[:, 2], self.hints[:, 2])
                 self._zero += zero
-            if not (self._lacks(0) or self._lacks(2)) or not searching or not (self._search() or self._assume()):
+            if not (self._lacks(0) or self._lacks(2)) or not (self._search() or self._assume()):
                 break
         first_two = self._move_home() if self._local else []
         return Placed(self.places, self.twins, first_two, self._zero, self._local, self._reversible)
@@ -186,7 +187,7 @@ class Placing:
         if self._parts and main:
             web, inside = condensed(web, main.frame, self._parts.unjoined())
             wanted[inside, :2] = False
-        search = Search(web, self.places, wanted, self.hints, self.twins)
+        search = Search(web, self.places, wanted, self.hints, self.twins, self._slack)
         search.condensed = bool((wanted != self.wanted).any())
         search.mirrors = self._mirrors or ([2] if self._zero and (self.web.links.kind <= SLOPE).all() else [])
         state = (main.frame.scaled, main.frame.oriented) if main else (True, True)

@@ -8,7 +8,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.start.joining import Twins
 from geocalc.geometry.start.links import LENGTH, RAY, RISE, SLOPE, Links, Web, middle, ranks
-from geocalc.geometry.start.trials import Puzzle, agreement, best_fitting, is_loose, run_trials, scattered
+from geocalc.geometry.start.trials import SAME, Puzzle, agreement, best_fitting, is_loose, run_trials, scattered
 
 GROUPS = ((1, 24), (5, 64), (14, 96), (40, 128))  # so many points, with so many trials
 MOST_ROUNDS = 4
@@ -17,8 +17,13 @@ PATIENCE = 400  # points in the groups that may fail in a row; those of a large 
 
 
 class Search:
-    def __init__(self, web: Web, places: Floats, wanted: Flags, hints: Floats, twins: Twins) -> None:
-        """`places` and `twins` are filled in. `wanted` and `hints` are (points, 3), as `places` is."""
+    def __init__(self, web: Web, places: Floats, wanted: Flags, hints: Floats, twins: Twins, slack: Floats) -> None:
+        """`places` and `twins` are filled in. `wanted` and `hints` are (points, 3), as `places` is.
+
+        `slack` takes how far each point would move if a twin beside it were chosen otherwise. A misfit that this
+        explains must not decide between the twins later.
+        """
+        self.slack = slack
         self.web, self.places, self.wanted, self.hints, self.twins = web, places, wanted, hints, twins
         self.scaled = self.oriented = True
         self.condensed = False  # the web has made-up links, which no construction has yet seen
@@ -109,25 +114,27 @@ class Search:
         self._tried.add(key)
         if is_loose(puzzle, self._rng):
             return None
-        fitting, loose = self._trials(puzzle, free, self.hints[points], trials)
+        noise = max(self.web.noise, self.slack[points].max() / puzzle.side)
+        fitting, loose = self._trials(puzzle, free, self.hints[points], trials, noise)
         if not len(fitting) or (len(fitting) < ENOUGH and not whole):
             return points[:0]
         best, sure, rivals = agreement(fitting, loose, np.where(free, self.hints[points], np.nan), puzzle.side)
         self.places[points] = np.where(free & sure, best, self.places[points])
+        self.slack[points] += (np.ptp(fitting, axis=0) * (free & sure)).max(axis=1).clip(max=SAME * puzzle.side)
         for k in np.flatnonzero(~np.isnan(rivals[:, 0]) & free.any(axis=1)).tolist():
             absent = np.where(free[k] | ~np.isnan(self.places[points[k]]), 0.0, np.nan)
             self.twins[int(points[k])] = best[k] + absent, rivals[k] + absent
         return np.asarray(points[(free & sure).any(axis=1)])
 
-    def _trials(self, puzzle: Puzzle, free: Flags, hints: Floats, count: int) -> tuple[Floats, Flags]:
+    def _trials(self, puzzle: Puzzle, free: Flags, hints: Floats, count: int, noise: float) -> tuple[Floats, Flags]:
         places, squares, loose = np.zeros((0, *free.shape)), np.zeros(0), free
         for _ in range(MOST_ROUNDS):
             starts = scattered(puzzle, free, count, self._rng)
             starts[0] = np.where(np.isnan(hints), starts[0], hints)
-            outcome = run_trials(puzzle, starts[:, free])
+            outcome = run_trials(puzzle, starts[:, free], self.web.effort)
             loose = outcome.loose if outcome.squares.min() < squares.min(initial=np.inf) else loose
             places, squares = np.append(places, outcome.places, axis=0), np.append(squares, outcome.squares)
-            fitting = best_fitting(places, squares, self.web.noise)
+            fitting = best_fitting(places, squares, noise)
             if len(fitting) >= 2 * ENOUGH:
                 break
         for axis in self.mirrors:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.geometry.start.links import FROM_NORTH, LENGTH, RAY, RISE, SLOPE, Links
+from geocalc.geometry.start.links import FROM_NORTH, LENGTH, RAY, RISE, SLOPE, Effort, Links
 from geocalc.model.angles import signed
 
 MOST_STEPS = 80
@@ -48,13 +48,14 @@ def best_fitting(places: Floats, squares: Floats, noise: float) -> Floats:
     return alike
 
 
-def run_trials(puzzle: Puzzle, starts: Floats) -> Outcome:
+def run_trials(puzzle: Puzzle, starts: Floats, effort: Effort) -> Outcome:
     """Levenberg and Marquardt's iteration from each row of `starts`."""
     links, sharing = puzzle.links, puzzle.sharing()
     x, damping = starts.copy(), np.full(len(starts), 0.1)
     misfit, design = _linearised(puzzle, sharing, x)
     squares, active = (misfit**2).sum(axis=1), np.arange(len(x))
     for _ in range(MOST_STEPS):
+        effort.spent += 3 + len(active) * design[0].size // 5000
         across = design[active].transpose(0, 2, 1)
         normal = across @ design[active] + damping[active, None, None] / puzzle.side**2 * np.eye(x.shape[1])
         step = -np.linalg.solve(normal, across @ misfit[active, :, None])[:, :, 0] if x.shape[1] else x
