@@ -28,10 +28,16 @@ def by_points(frame: Frame, part: Frame) -> Places:
     if found and not (frame.handed and part.handed):
         image = similarity(here.conj(), there, whole.conj(), to_scale)
         if image and image.misfit < found.misfit:
-            found, image, whole = image, found, whole.conj()
+            found, image, here, whole = image, found, here.conj(), whole.conj()
         if image and image.misfit <= margin(found.misfit, frame.ties.tolerance):
             return []
-    return list(zip(part.places, (found.shift + found.factor * whole).tolist())) if found else []
+    if not found:
+        return []
+    places = found.shift + found.factor * whole
+    if to_scale and not frame.pinned:  # a wrong common point must not swell the whole part
+        centre = found.shift + found.factor * here.mean()
+        places = centre + (places - centre) / abs(found.factor)
+    return list(zip(part.places, places.tolist()))
 
 
 def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:

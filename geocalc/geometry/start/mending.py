@@ -6,9 +6,11 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.start.links import RAY, WRONG, Links, Web
+from geocalc.geometry.start.placing import Placed
 
 MOST_EFFORT = 25_000  # of all the attempts, in which each link counts as one more
 MOST_ATTEMPTS = 150
+FIRST_SUSPECTS = 4
 
 
 def badness(web: Web, places: Floats) -> float:
@@ -20,21 +22,22 @@ def badness(web: Web, places: Floats) -> float:
     return float(worst.sum())
 
 
-def mended(web: Web, places: Floats, place: Callable[[Web], Floats]) -> Floats:
+def mended(web: Web, placed: Placed, place: Callable[[Web], Placed]) -> Placed:
     """Places that contradict fewer observations, if `place` finds such from all the links but one."""
-    misses = np.nan_to_num(web.misses(places))
+    misses = np.nan_to_num(web.misses(placed.places))
     attempts = min(MOST_ATTEMPTS, MOST_EFFORT // max(len(misses), 1))
     if not (misses > _gross(web)).any() or attempts < 10:
-        return places
-    sights, least = _sights(web.links, web.count), badness(web, places)
+        return placed
+    sights, least = _sights(web.links, web.count), badness(web, placed.places)
     limit = web.effort.spent + MOST_EFFORT
     for sight in _suspects(web, misses, sights)[:attempts]:
         if least < 1.05 or web.effort.spent > limit:
             break
         other = place(web.changed(web.links.take(sights != sight)))
-        if not (np.isnan(other) & ~np.isnan(places)).any() and (bad := badness(web, other)) < least - 0.05:
-            places, least = other, bad
-    return places
+        lost = np.isnan(other.places) & ~np.isnan(placed.places)
+        if not lost.any() and (bad := badness(web, other.places)) < least - 0.05:
+            placed, least = other, bad
+    return placed
 
 
 def _gross(web: Web) -> float:
@@ -49,9 +52,10 @@ def _sights(links: Links, count: int) -> Ints:
 
 
 def _suspects(web: Web, misses: Floats, sights: Ints) -> list[int]:
-    """Outwards from the links that miss."""
-    rows = np.flatnonzero(misses > _gross(web))
-    found = dict.fromkeys(sights[rows[np.argsort(-misses[rows])]].tolist())
+    """Outwards from the few links that miss most."""
+    rows = np.argsort(-misses)[:FIRST_SUSPECTS]
+    rows = rows[misses[rows] > _gross(web)]
+    found = dict.fromkeys(sights[rows].tolist())
     while len(wider := web.at(np.append(web.links.start[rows], web.links.end[rows]))) > len(rows):
         rows = wider
         found.update(dict.fromkeys(sights[rows].tolist()))

@@ -18,10 +18,7 @@ def place(survey: Survey, known: Floats, hints: Floats, wanted: Flags, mend: boo
         found[:, :2] = known[:, :2] if placed.local else found[:, :2]
         rough = _better_image(web, np.where(np.isnan(found), hints, found), np.full(hints.shape, np.nan), wanted)
         return rough if _lost(rough, wanted) < _lost(placed, wanted) else placed
-    if not mend or placed.first_two or placed.zero:  # another attempt might choose another origin
-        return placed
-    places = mended(web, placed.places, lambda fewer: Placing(fewer, known, hints, wanted).run().places)
-    return placed._replace(places=places)
+    return mended(web, placed, lambda fewer: _better_image(fewer, known, hints, wanted)) if mend else placed
 
 
 def _better_image(web: Web, known: Floats, hints: Floats, wanted: Flags) -> Placed:
