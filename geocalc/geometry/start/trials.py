@@ -54,7 +54,8 @@ def run_trials(puzzle: Puzzle, starts: Floats, effort: Effort) -> Outcome:
     x, damping = starts.copy(), np.full(len(starts), 0.1)
     misfit, design = _linearised(puzzle, sharing, x)
     squares, active = (misfit**2).sum(axis=1), np.arange(len(x))
-    for _ in range(MOST_STEPS):
+    earlier = squares.copy()
+    for number in range(1, MOST_STEPS + 1):
         effort.spent += 3 + len(active) * design[0].size // 5000
         across = design[active].transpose(0, 2, 1)
         normal = across @ design[active] + damping[active, None, None] / puzzle.side**2 * np.eye(x.shape[1])
@@ -67,6 +68,9 @@ def run_trials(puzzle: Puzzle, starts: Floats, effort: Effort) -> Outcome:
         misfit[won], design[won], squares[won] = new_misfit[better], new_design[better], new_squares[better]
         damping[active] = np.maximum(damping[active] * np.where(better, 0.2, 6.0), 1e-9)
         active = active[np.abs(step).max(axis=1, initial=0.0) > 1e-3 * SAME * puzzle.side]
+        if number % 10 == 0:  # a trial that crawls along, far above the best, is given up
+            crawls = (squares > 0.95 * earlier) & (squares > 10 * squares.min() + SAME**2)
+            active, earlier = active[~crawls[active]], squares.copy()
         if not len(active):
             break
     places = puzzle.base + np.einsum("pau,tu->tpa", puzzle.basis, x)
