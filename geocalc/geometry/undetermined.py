@@ -10,7 +10,7 @@ from geocalc.geometry.freedom import rigid_motions
 from geocalc.geometry.graph import spanning_forest
 from geocalc.geometry.involvement import touching
 from geocalc.geometry.network import Network
-from geocalc.geometry.start import Unplaced
+from geocalc.geometry.start import Unplaced, approximate, known_coordinates
 from geocalc.lsq.adjustment import Undetermined
 from geocalc.model.errors import GeocalcError, nearest, together
 from geocalc.model.observations import Kind
@@ -43,6 +43,19 @@ def loose_coordinates(network: Network, undetermined: Undetermined) -> Flags:
     loose[:, :2] = loose[:, :2].any(axis=1, keepdims=True)
     found: Flags = loose & network.unknown
     return found
+
+
+def lacks_observations(survey: Survey) -> bool:
+    """Whether some points stay undetermined although nothing is contradicted. Then no mistake need be sought."""
+    bare = survey._replace(points=survey.points._replace(given=known_coordinates(survey)))
+    for book in (survey, bare):
+        try:
+            approximate(book, mend=False)
+        except Unplaced as lost:
+            return not lost.doubtful and (book is survey or not lost.twins)  # rough coordinates may choose a twin
+        except GeocalcError:
+            break
+    return False
 
 
 def explain(survey: Survey, lost: Unplaced) -> GeocalcError:

@@ -26,10 +26,11 @@ class Start(NamedTuple):
 class Unplaced(Exception):
     """Some coordinates cannot be found, or are not determined."""
 
-    def __init__(self, coordinates: Flags, places: Floats, twins: "Twins | None" = None) -> None:
+    def __init__(self, coordinates: Flags, places: Floats, twins: "Twins | None" = None, doubtful: bool = True) -> None:
         self.coordinates = coordinates
         self.places = places  # of the rest
         self.twins = twins or {}
+        self.doubtful = doubtful  # a wrong value may be the cause, rather than a lack of observations
 
 
 def approximate(survey: Survey, afresh: bool = False, mend: bool = True) -> Start:
@@ -41,15 +42,17 @@ def approximate(survey: Survey, afresh: bool = False, mend: bool = True) -> Star
     involved, anchors = involved_coordinates(survey), np.ones(given.shape)
     places, computed = given.copy(), involved & np.isnan(given)
     if (lacking := computed | (involved & afresh)).any():
+        from geocalc.geometry.start.links import Web
         from geocalc.geometry.start.passes import place
 
         known = known_coordinates(survey)
         if not lacking[:, 0].any():
             known[:, :2] = given[:, :2]
-        placed = place(on_the_plane(survey), known, np.where(np.isnan(known) & involved, given, np.nan), involved, mend)
+        web = Web(on_the_plane(survey))
+        placed = place(web, known, np.where(np.isnan(known) & involved, given, np.nan), involved, mend)
         places = np.where(involved, placed.places, given)
         if (lost := involved & np.isnan(places)).any():
-            raise Unplaced(lost, places, placed.twins)
+            raise Unplaced(lost, places, placed.twins, web.tally.clashed)
         anchors[placed.first_two, :2] = np.array([[1e6], [1e3]])[: len(placed.first_two)]
         anchors[placed.zero, 2] = 1e6
     framed = np.count_nonzero(involved[:, 0] & ~np.isnan(given[:, 0])) > 1

@@ -68,7 +68,7 @@ class Frame:
 
     def loci(self, point: int) -> list[Locus]:
         """The kinds take turns, so that the first few are likely to cut well."""
-        self.ties.web.effort.spent += 1
+        self.ties.web.tally.effort += 1
         places, lengths = self.places, self.ties.lengths[point] if self.scaled else {}
         circles: list[Locus] = [Circle(places[end], size) for end, size in lengths.items() if size and end in places]
         kinds = [circles, *self._by_angles(point)] if self.handed else [circles]

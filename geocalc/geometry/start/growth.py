@@ -66,6 +66,8 @@ class Growth:
             return self.add([(point, below)])
         loci = frame.loci(point)
         found = solutions(loci, frame.ties.tolerance)
+        if len(loci) > 1 and not (found and found[0].misfit <= frame.ties.tolerance):
+            frame.ties.web.tally.clashed |= len({locus[0] for locus in loci}) > 1
         if len(found) != 1:
             return self._queue(point, OPEN) if found else None
         place, misses = refined(loci, found[0].place) if len(loci) > 2 else (found[0].place, [])

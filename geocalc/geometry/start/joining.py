@@ -62,7 +62,7 @@ def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:
         if puzzle.surplus() < 0:
             return []
         starts = _starts(basis.shape[1], held[~moving], side, part.scaled and frame.scaled, rng)
-        outcome = run_trials(puzzle, starts, frame.ties.web.effort)
+        outcome = run_trials(puzzle, starts, frame.ties.web.tally)
         if outcome.loose.any():
             return []
         places = _spatial(base[:, None] + basis @ outcome.x.T).transpose(2, 0, 1)

@@ -62,10 +62,11 @@ class Links(NamedTuple):
 
 
 @dataclass
-class Effort:
-    """Work that is counted rather than timed, so that a book gives the same start on every machine."""
+class Tally:
+    """What the attempts on a web have met with."""
 
-    spent: int = 0  # about one for each point whose loci are cut
+    effort: int = 0  # about one for each point whose loci are cut: counted, not timed, so that a start repeats
+    clashed: bool = False  # some observations could not all be met
 
 
 class Web:
@@ -79,8 +80,13 @@ class Web:
         self.side = middle(lengths) if len(lengths) else NOMINAL_SIDE
         reduced = _joined(direct, *_from_zeniths(direct, self.count))
         self.noise = _noise(survey)
-        self.effort = Effort()  # shared with the webs that are made from this one
+        self.tally = Tally()  # shared with the webs that are made from this one
         self._index(_joined(reduced, *_from_rises(reduced, self.count, self.side)))
+
+    @property
+    def gross(self) -> float:
+        """A misfit that only a mistake explains."""
+        return min(WRONG, max(WRONG / 10, 20 * self.noise))
 
     def changed(self, *links: Links) -> "Web":
         """The same points, with these links."""

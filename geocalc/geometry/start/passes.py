@@ -6,12 +6,10 @@ from geocalc.arrays import Flags, Floats
 from geocalc.geometry.start.links import Web
 from geocalc.geometry.start.mending import badness, mended
 from geocalc.geometry.start.placing import Placed, Placing
-from geocalc.model.survey import Survey
 
 
-def place(survey: Survey, known: Floats, hints: Floats, wanted: Flags, mend: bool) -> Placed:
+def place(web: Web, known: Floats, hints: Floats, wanted: Flags, mend: bool) -> Placed:
     """All are (points, 3). `known` are the coordinates to build on, and `hints` the rough ones."""
-    web = Web(survey)
     placed = _better_image(web, known, hints, wanted)
     if (np.isnan(placed.places) & ~np.isnan(hints)).any():
         found = placed.places.copy()

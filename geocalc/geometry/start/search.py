@@ -131,7 +131,7 @@ class Search:
         for _ in range(MOST_ROUNDS):
             starts = scattered(puzzle, free, count, self._rng)
             starts[0] = np.where(np.isnan(hints), starts[0], hints)
-            outcome = run_trials(puzzle, starts[:, free], self.web.effort)
+            outcome = run_trials(puzzle, starts[:, free], self.web.tally)
             loose = outcome.loose if outcome.squares.min() < squares.min(initial=np.inf) else loose
             places, squares = np.append(places, outcome.places, axis=0), np.append(squares, outcome.squares)
             fitting = best_fitting(places, squares, noise)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.geometry.start.links import FROM_NORTH, LENGTH, RAY, RISE, SLOPE, Effort, Links
+from geocalc.geometry.start.links import FROM_NORTH, LENGTH, RAY, RISE, SLOPE, Links, Tally
 from geocalc.model.angles import signed
 
 MOST_STEPS = 80
@@ -48,7 +48,7 @@ def best_fitting(places: Floats, squares: Floats, noise: float) -> Floats:
     return alike
 
 
-def run_trials(puzzle: Puzzle, starts: Floats, effort: Effort) -> Outcome:
+def run_trials(puzzle: Puzzle, starts: Floats, tally: Tally) -> Outcome:
     """Levenberg and Marquardt's iteration from each row of `starts`."""
     links, sharing = puzzle.links, puzzle.sharing()
     x, damping = starts.copy(), np.full(len(starts), 0.1)
@@ -56,7 +56,7 @@ def run_trials(puzzle: Puzzle, starts: Floats, effort: Effort) -> Outcome:
     squares, active = (misfit**2).sum(axis=1), np.arange(len(x))
     earlier = squares.copy()
     for number in range(1, MOST_STEPS + 1):
-        effort.spent += 3 + len(active) * design[0].size // 5000
+        tally.effort += 3 + len(active) * design[0].size // 5000
         across = design[active].transpose(0, 2, 1)
         normal = across @ design[active] + damping[active, None, None] / puzzle.side**2 * np.eye(x.shape[1])
         step = -np.linalg.solve(normal, across @ misfit[active, :, None])[:, :, 0] if x.shape[1] else x
@@ -81,6 +81,7 @@ def run_trials(puzzle: Puzzle, starts: Floats, effort: Effort) -> Outcome:
     settled = np.isfinite(squares) & ~np.isin(np.arange(len(x)), active)
     if settled.any() and squares[settled].min() <= 1.01 * squares.min() + 1e-12:
         squares[~settled] = np.inf
+    tally.clashed |= bool(squares.min() > SAME**2)
     return Outcome(x, places, squares, _loose(puzzle, design[np.argmin(squares)]))
 
 
