@@ -17,6 +17,7 @@ from geocalc.engines.robust_start import Omission, fit_without, fresh_starts, me
 from geocalc.engines.suspects import Control, control_of, is_wrecked, standard_of, suspect_of
 from geocalc.geometry.network import Network
 from geocalc.geometry.start import Start
+from geocalc.geometry.undetermined import lacks_observations
 from geocalc.lsq.adjustment import Solution, Undetermined, solve_step
 from geocalc.lsq.distributions import chi_square_above
 from geocalc.lsq.snooping import Finding, snoop
@@ -111,7 +112,7 @@ def hunt(survey: Survey, options: Options, plain: Fit | None, most: int | None =
     outcome = start and _settled(survey, options, start, most)
     if outcome and (_is_convincing(outcome) or (most and outcome.rank >= most)):
         return outcome
-    if not (outcome or plain) and survey.observations.size > HOPELESS:
+    if not (outcome or plain) and (survey.observations.size > HOPELESS or lacks_observations(survey)):
         return None
     likely = [one.row for finding in outcome.findings for one in (finding, *finding.rivals)] if outcome else []
     others = [_settled(survey, options, other, most) for other in fresh_starts(survey, options, start, likely)]
