@@ -55,6 +55,8 @@ def fit_net(survey: Survey, options: Options, start: Start | None = None) -> Fit
             warnings.append(f"Not determined, and left out with {counted(int(dropped.sum()), 'observation')}: {names}.")
             survey = survey.with_observations(used=rows.used & ~dropped)
     require_held(survey, fit.solution.v)
+    if fit.network.start.reversible:
+        warnings.append("The net's mirror image fits equally well. Rough coordinates of three points would choose.")
     return fit._replace(warnings=warnings + fit.warnings + default_warnings(survey, fit.network.priors.stated))
 
 

@@ -132,11 +132,12 @@ def _misspelling(survey: Survey, members: Ints, hinges: Ints) -> str:
     if len(names) > MOST_COMPARED:
         near = np.isin(rows.start, hinges) | np.isin(rows.end, hinges)
         others = np.bincount(np.append(rows.start[near], rows.end[near]), minlength=len(names)) > 0
-    idle = survey.points.listed & (np.bincount(np.append(rows.start, rows.end), minlength=len(names)) == 0)
+    mentions = np.bincount(np.append(rows.start, rows.end), minlength=len(names))
     others[members] = False
-    for candidates in (idle, others):
-        known = [names[point] for point in np.flatnonzero(candidates)[:MOST_COMPARED]]
-        for point in members[:MOST_NAMED]:
-            if like := nearest(names[point], known):
+    for candidates in (survey.points.listed & (mentions == 0), others):
+        for point in members[np.argsort(mentions[members], kind="stable")][:MOST_NAMED]:
+            unseen = candidates.copy()  # a point cannot be one that it was measured to
+            unseen[rows.end[rows.start == point]] = unseen[rows.start[rows.end == point]] = False
+            if like := nearest(names[point], [names[k] for k in np.flatnonzero(unseen)[:MOST_COMPARED]]):
                 return f" Or is {names[point]} a misspelling of {like}?"
     return ""

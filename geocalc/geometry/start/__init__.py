@@ -21,6 +21,7 @@ class Start(NamedTuple):
     anchors: Floats  # (points, 3): how much a local frame wants this coordinate to stay as it is; else 1
     scaled: bool  # False if nothing says how large the net is
     oriented: bool  # False if nothing says where north is
+    reversible: bool = False  # nothing tells the net from its mirror image
 
 
 class Unplaced(Exception):
@@ -41,6 +42,7 @@ def approximate(survey: Survey, afresh: bool = False, mend: bool = True) -> Star
     given, rows = survey.points.given, survey.observations
     involved, anchors = involved_coordinates(survey), np.ones(given.shape)
     places, computed = given.copy(), involved & np.isnan(given)
+    reversible = False
     if (lacking := computed | (involved & afresh)).any():
         from geocalc.geometry.start.links import Web
         from geocalc.geometry.start.passes import place
@@ -55,11 +57,13 @@ def approximate(survey: Survey, afresh: bool = False, mend: bool = True) -> Star
             raise Unplaced(lost, places, placed.twins, web.tally.clashed)
         anchors[placed.first_two, :2] = np.array([[1e6], [1e3]])[: len(placed.first_two)]
         anchors[placed.zero, 2] = 1e6
+        reversible = placed.reversible
     framed = np.count_nonzero(involved[:, 0] & ~np.isnan(given[:, 0])) > 1
     vectors = rows.are(Kind.DX, Kind.DY, Kind.X, Kind.Y, *GEOCENTRIC) & (framed | (rows.start != rows.end))
     north = rows.are(Kind.AZIMUTH) | np.append(survey.sets.oriented, False)[rows.set]
     scaled = framed or (rows.used & (vectors | rows.are(*LENGTHS))).any() or not involved[:, 0].any()
-    return Start(places, computed, anchors, bool(scaled), bool(framed or (rows.used & (vectors | north)).any()))
+    oriented = framed or (rows.used & (vectors | north)).any()
+    return Start(places, computed, anchors, bool(scaled), bool(oriented), reversible)
 
 
 def known_coordinates(survey: Survey) -> Floats:

@@ -75,6 +75,7 @@ def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:
     best, sure, rivals = agreement(fitting, loose, hints[own] * [1, 1, np.nan], side)
     if sure.all():
         return list(zip(own, (best[:, 0] + 1j * best[:, 1]).tolist()))
+    best[:, 2] = rivals[:, 2] = np.nan
     twins.update({own[k]: (best[k], rivals[k]) for k in np.flatnonzero(~sure[:, 0]).tolist()})
     return []
 

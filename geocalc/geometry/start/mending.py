@@ -11,6 +11,7 @@ from geocalc.geometry.start.placing import Placed
 MOST_EFFORT = 25_000  # of all the attempts, in which each link counts as one more
 MOST_ATTEMPTS = 150
 FIRST_SUSPECTS = 4
+ALIKE = 0.05  # two starts whose badness differs by less are equally good
 OUTVOTED = 4  # so many spare sights for each that is contradicted, and the start is not bent
 
 
@@ -34,11 +35,11 @@ def mended(web: Web, placed: Placed, place: Callable[[Web], Placed]) -> Placed:
         return placed
     limit = web.tally.effort + MOST_EFFORT
     for sight in _suspects(web, misses, sights)[:attempts]:
-        if least < 1.05 or web.tally.effort > limit:
+        if least < 1 + ALIKE or web.tally.effort > limit:
             break
         other = place(web.changed(web.links.take(sights != sight)))
         lost = np.isnan(other.places) & ~np.isnan(placed.places)
-        if not lost.any() and (bad := badness(web, other.places)) < least - 0.05:
+        if not lost.any() and (bad := badness(web, other.places)) < least - ALIKE:
             placed, least = other, bad
     return placed
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.geometry.start.links import Web
-from geocalc.geometry.start.mending import badness, mended
+from geocalc.geometry.start.links import FROM_NORTH, RAY, Web
+from geocalc.geometry.start.mending import ALIKE, badness, mended
 from geocalc.geometry.start.placing import Placed, Placing
 
 
@@ -21,11 +21,21 @@ def place(web: Web, known: Floats, hints: Floats, wanted: Flags, mend: bool) -> 
 
 def _better_image(web: Web, known: Floats, hints: Floats, wanted: Flags) -> Placed:
     placed = Placing(web, known, hints, wanted).run()
-    if not placed.reversible:
+    if not placed.reversible or not (web.links.kind == RAY).any():
         return placed
     image = Placing(web, known, hints, wanted).run(mirrored=True)
     one, other = (badness(web, each.places) + _lost(each, wanted) for each in (placed, image))
-    return image if other < one - 0.05 else placed
+    if abs(one - other) <= ALIKE:  # then the rough coordinates choose
+        one, other = (float(np.nansum(np.abs(each.places - hints))) / web.side for each in (placed, image))
+    if abs(one - other) > ALIKE:
+        return (image if other < one else placed)._replace(reversible=False)
+    if np.isnan(known[:, 0]).all() or not (web.links.bundle == FROM_NORTH).any():
+        return placed
+    # A known point and a bearing leave no freedom, so the two images are two solutions.
+    apart = np.flatnonzero(np.hypot(*(placed.places - image.places)[:, :2].T) > ALIKE * web.side / 10).tolist()
+    twins = {point: (placed.places[point].copy(), image.places[point]) for point in apart}
+    placed.places[apart, :2] = np.nan
+    return placed._replace(twins=placed.twins | twins)
 
 
 def _lost(placed: Placed, wanted: Flags) -> int:

@@ -25,7 +25,7 @@ class Placed(NamedTuple):
     first_two: list[int]  # the origin and first target of a local frame
     zero: list[int]  # the origin of local heights
     local: bool  # the plan was built in a frame of its own
-    reversible: bool  # and that frame's mirror image may fit the angles better
+    reversible: bool  # and nothing in that frame told it from its mirror image
 
 
 class Placing:
@@ -53,7 +53,7 @@ class Placing:
             if not (self._lacks(0) or self._lacks(2)) or not (self._search() or self._assume()):
                 break
         first_two = self._move_home() if self._local else []
-        return Placed(self.places, self.twins, first_two, self._zero, self._local, self._reversible)
+        return Placed(self.places, self.twins, first_two, self._zero, self._local, self._reversible or bool(self._mirrors))
 
     @property
     def _main(self) -> Growth | None:
@@ -101,7 +101,7 @@ class Placing:
             main = parts.new(self._spatial_origin())
         frame = main.frame
         if not frame.handed:
-            self._reversible = bool((kinds == RAY).any())
+            self._reversible = len(self._given_in(frame)[2]) < 3 or bool((kinds == RAY).any())
             frame.transform(1, mirrored=mirrored != self._looks_mirrored(frame))
             frame.handed = True
             frame.calibrate(list(frame.places))
