@@ -15,9 +15,10 @@ def run(command: str, survey: Survey, options: Options) -> Result:
         result: Result = import_module(f"geocalc.engines.{command}").run(survey, options)
     except GeocalcError as error:
         if command in ITERATING and not options.robust:
+            from geocalc.engines.conventions import Misread
             from geocalc.engines.robust import culprit
 
-            error.more.extend(culprit(survey, options))
+            error.more.extend([] if isinstance(error, Misread) else culprit(survey, options))
         raise
     if command in ITERATING and not options.robust and has_skipped(survey, result.survey):
         from geocalc.engines.robust import culprit

@@ -21,13 +21,17 @@ FEW = 0.05  # a misreading spoils a larger share of the angles than this
 MOST_UNSCREENED = 2000  # observations; a larger book is read anew only if its start looks spoilt
 
 
+class Misread(GeocalcError):
+    """The whole book is to be read in another way, so no single observation is to blame."""
+
+
 def is_wrecked(network: Network, solution: Solution) -> bool:
     survey = network.survey
     angles = np.abs(solution.v[network.layout.measured & survey.observations.angular]) / survey.units.rho
     return bool(np.count_nonzero(angles > WRECKED) > FEW * len(angles))
 
 
-def misreading(survey: Survey, options: Options) -> GeocalcError | None:
+def misreading(survey: Survey, options: Options) -> Misread | None:
     """For a book that does not fit as it stands: the other readings in which every observation fits."""
     rows = survey.observations
     if np.count_nonzero(rows.used & rows.angular) < 2 or (rows.size > MOST_UNSCREENED and _mostly_fits(survey)):
@@ -36,7 +40,7 @@ def misreading(survey: Survey, options: Options) -> GeocalcError | None:
     if not found:
         return None
     how, mends = zip(*found)
-    return survey.source.error(f"the observations fit only {', or '.join(how)}", mend=" ".join(mends))
+    return Misread(f"the observations fit only {', or '.join(how)}", mend=" ".join(mends), source=survey.source.name)
 
 
 def _readings(survey: Survey) -> Iterator[tuple[Survey, str, str]]:

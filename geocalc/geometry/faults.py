@@ -23,8 +23,9 @@ DANGER_CIRCLE = (
     "Add a distance, or a target that is not on that circle.",
 )
 PARALLEL = "the rays to {} are parallel, or nearly so", "Check them, or add a ray from aside or a distance."
-APART = "the rays to {} run apart, and never meet", "Check them, and the names and coordinates of their stations."
-NOWHERE = "no place fits the observations of {}", "Check them, and the names and coordinates of their other ends."
+CHECK_ALL = "Check them, the names and coordinates of their other ends, and the book's `axes` and `units`."
+APART = "the rays to {} run apart, and never meet", CHECK_ALL
+NOWHERE = "no place fits the observations of {}", CHECK_ALL
 TOUCHING = "the rays and arcs that should fix {} only graze each other", "Add a direction or distance from aside."
 
 
