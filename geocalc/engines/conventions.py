@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats
+from geocalc.arrays import Floats
 from geocalc.engines.options import Options
 from geocalc.geometry.network import Network
 from geocalc.geometry.start import Unplaced, approximate, on_the_plane
@@ -53,15 +53,20 @@ def _readings(survey: Survey) -> Iterator[tuple[Survey, str, str]]:
         yield swapped, "with the axes swapped", f"If x points {x} and y {y}, say so: `axes: {axes}`."
     sense = "anticlockwise" if head.clockwise else "clockwise"
     mend = f"If the circle was read {sense}, take each reading from a full circle."
-    yield _scaled(survey, rows.are(*HORIZONTAL_ANGLES), -1.0), f"if the angles run {sense}", mend
+    reversed_ = np.where(rows.are(*HORIZONTAL_ANGLES), -rows.value, rows.value)
+    yield survey.with_observations(value=reversed_), f"if the angles run {sense}", mend
     if head.units.angle == "gon":
-        yield _scaled(survey, rows.angular, 400 / 360), "as degrees, not as gon", "Write `units: {angle: deg}`."
+        yield _rescaled(survey, 400 / 360), "as degrees, not as gon", "Write `units: {angle: deg}`."
     elif head.units.angle == "deg":
-        yield _scaled(survey, rows.angular, 360 / 400), "as gon, not as degrees", "Write `units: {angle: gon}`."
+        yield _rescaled(survey, 360 / 400), "as gon, not as degrees", "Write `units: {angle: gon}`."
 
 
-def _scaled(survey: Survey, rows: Flags, factor: float) -> Survey:
-    return survey.with_observations(value=survey.observations.value * np.where(rows, factor, 1.0))
+def _rescaled(survey: Survey, factor: float) -> Survey:
+    """With each angle, as it was written, times the factor."""
+    rows = survey.observations
+    written = survey.as_written(rows, rows.value).copy()
+    written[list(survey.past_circle)] += 2 * np.pi
+    return survey.with_observations(value=survey.as_written(rows, np.where(rows.angular, factor, 1.0) * written))
 
 
 def _mostly_fits(survey: Survey) -> bool:

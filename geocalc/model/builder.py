@@ -100,6 +100,7 @@ class SurveyBuilder:
         self.derived_rows = RowBuilder()
         self.covariances: list[Covariance] = []
         self.readings: list[Reading] = []
+        self.past_circle: list[int] = []
         self.staff_books: list[list[StaffReading]] = []
         self.eccentric_targets: dict[int, Eccentricity] = {}
         self.externs: dict[int, str] = {}
@@ -178,6 +179,7 @@ class SurveyBuilder:
             problem=self.problem,
             series=self.series,
             externs=self.externs,
+            past_circle=tuple(self.past_circle),
         )
 
     def _points(self) -> Points:

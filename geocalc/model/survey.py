@@ -145,6 +145,7 @@ class Survey(NamedTuple):
     problem: "Problem | None" = None
     series: "Series | None" = None
     externs: Mapping[int, str] = {}  # by row: the key of an observation in the user's own database
+    past_circle: tuple[int, ...] = ()  # rows that were written as more than 360 degrees, as gon would be
 
     @property
     def source(self) -> Source:

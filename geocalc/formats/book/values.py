@@ -79,6 +79,13 @@ def measured_value(
     if entry is None:
         return math.nan
     readings = [_reading(item, kind, builder) for item in entry.readings()]
+    if kind in HORIZONTAL_ANGLES and builder.head.units.angle == "deg" and readings[0] > math.tau + 1e-9:
+        if not builder.past_circle:
+            builder.warnings.append(
+                f"Line {entry.line}: the reading of {entry.key} is more than 360 degrees. "
+                "If the book is in gon, write `units: {angle: gon}`."
+            )
+        builder.past_circle.append(len(builder.rows))
     if micrometer:
         readings = [micrometer.corrected(reading) for reading in readings]
     if kind in HORIZONTAL_ANGLES and not builder.head.clockwise:
