@@ -21,7 +21,6 @@ class Site:
         self.sets, self.sights, self.lines = defaultdict(list), defaultdict(dict), defaultdict(list)
         self.angles = defaultdict(list)
         self.free = False  # the truth is then met only up to a similarity, or its mirror image
-        self.head = ""
 
     def point(self, name, place, height=None, fixed=None, jitter=40):
         self.plan[name] = 5e6 + 4e5j + self._turn * (place + complex(*self.rng.uniform(-jitter, jitter, 2)))
@@ -80,6 +79,10 @@ class Site:
         self.set(station, targets)
         self.distances(station, targets)
 
+    def trilaterate(self, around):
+        for name, others in around.items():
+            self.distances(name, [other for other in others if other > name])
+
     def level(self, start, end):
         rise = self.height[end] - self.height[start] + self.rng.normal(0, 1e-3)
         self.lines["levelling"].append(f"from: {start}, to: {end}, dh: {rise:.4f}, km: 1")
@@ -121,7 +124,7 @@ class Site:
 
     def book(self):
         """The stations come in a random order."""
-        lines = ["units: {angle: gon}", "sigma: {direction: 3, azimuth: 3, distance: 2, levelling: 1}", self.head]
+        lines = ["units: {angle: gon}", "sigma: {direction: 3, azimuth: 3, distance: 2, levelling: 1}"]
         lines += ["points:"] * bool(self.listed) + [f"  {name}: {{{entry}}}" for name, entry in self.listed.items()]
         stations = defaultdict(list)
         for station, sets in self.sets.items():
@@ -163,11 +166,6 @@ def make(name, seed, **sizes):
     site = Site(seed)
     SHAPES[name](site, **sizes)
     return site
-
-
-def _trilaterate(site, around):
-    for name, others in around.items():
-        site.distances(name, [other for other in others if other > name])
 
 
 @shape
@@ -308,27 +306,27 @@ def mixed_net_on_far_corners(site, side=7):
     around = site.grid(side, side)
     for name, others in around.items():
         site.set(name, others)
-    _trilaterate(site, around)
+    site.trilaterate(around)
     site.fix(*(f"P{i}_{j}" for i in (0, side - 1) for j in (0, side - 1)))
 
 
 @shape
 def trilateration_on_far_corners(site, side=6):
-    _trilaterate(site, site.grid(side, side))
+    site.trilaterate(site.grid(side, side))
     site.fix("P0_0", f"P0_{side - 1}", f"P{side - 1}_0")
 
 
 @shape
 def trilateration_of_plain_triangles(site, side=5):
     """No triangle is braced: each mirror choice is decided only when a wheel closes."""
-    _trilaterate(site, site.grid(side, side, ((0, 1), (1, 1), (1, 0))))
+    site.trilaterate(site.grid(side, side, ((0, 1), (1, 1), (1, 0))))
     site.fix("P0_0", f"P0_{side - 1}", f"P{side - 1}_0")
 
 
 @shape
 def free_trilateration(site):
     site.free = True
-    _trilaterate(site, site.grid(4, 4))
+    site.trilaterate(site.grid(4, 4))
 
 
 @shape
@@ -341,7 +339,7 @@ def mirror_decided_by_a_later_point(site):
 
 @shape
 def trilateration_with_one_angle(site):
-    _trilaterate(site, site.grid(3, 4))
+    site.trilaterate(site.grid(3, 4))
     site.set("P1_1", ["P1_2", "P2_1"])
     site.fix("P0_0", "P2_3")
 
@@ -458,7 +456,7 @@ def chain_of_triangles_by_two_angles(site, count=30):
 @shape
 def chain_of_braced_quadrilaterals(site, count=15):
     """Each may fold about the side that it shares with the next, but for the distances that pass over it."""
-    _trilaterate(site, site.grid(count, 2, ((0, 1), (1, 1), (1, 0), (1, -1), (2, 1))))
+    site.trilaterate(site.grid(count, 2, ((0, 1), (1, 1), (1, 0), (1, -1), (2, 1))))
     site.fix("P0_0", "P0_1", f"P{count - 1}_0")
 
 

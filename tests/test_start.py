@@ -1,0 +1,256 @@
+"""Approximate coordinates against a simulation's truth, and what is said where none can be found."""
+
+import cmath
+import re
+
+import numpy as np
+import pytest
+import shapes
+from shapes import SHAPES, Site, make
+from support import adjusted, refusal, survey_of
+
+from geocalc.geometry.start import Unplaced, approximate
+from geocalc.geometry.start.links import Web
+from geocalc.geometry.start.passes import place
+from geocalc.geometry.undetermined import lacks_observations
+
+
+def start_error(site):
+    survey = survey_of(site.book())
+    return site.largest_error(survey.points.names, approximate(survey).places)
+
+
+def final_error(site, **options):
+    points = adjusted(site.book(), **options)["points"]
+    return site.largest_error(list(points), np.array([[one[axis] for axis in "xyz"] for one in points.values()], float))
+
+
+def twins_in(message):
+    return [complex(float(x), float(y)) for x, y in re.findall(r"x ([\d.]+), y ([\d.]+)", message.splitlines()[0])]
+
+
+def two_known_points():
+    return make("intersections", 1, count=2)
+
+
+def trilateration():
+    site = Site(1)
+    site.trilaterate(site.grid(3, 3))
+    return site
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_a_hard_shape_is_started_and_adjusted_to_its_truth(name):
+    assert start_error(make(name, 1)) < 1.0
+    assert final_error(make(name, 2)) < 0.3
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_random_net_is_right_or_refused_but_never_wrong(seed):
+    for site in (shapes.random_net(seed), shapes.random_spatial_net(seed)):
+        survey = survey_of(site.book())
+        try:
+            places = approximate(survey).places
+        except Unplaced as lost:
+            places = lost.places
+        in_frame = survey.points.fixed[survey.observations.start, 0] | survey.points.fixed[survey.observations.end, 0]
+        if in_frame.any():
+            assert site.largest_error(survey.points.names, places) < 2.0
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_one_gross_mistake_does_not_spoil_the_start_of_a_random_net(seed):
+    site = shapes.random_dense_net(seed)
+    site.spoil()
+    assert start_error(site) < 25
+
+
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        ("mixed_net_on_far_corners", 11),  # a distance ten times too long
+        ("chain_of_free_stations", 2),  # a direction in the other face
+        ("triangulation_on_far_corners", 1),
+        ("trilateration_on_far_corners", 1),
+        ("free_trilateration", 2),
+        ("traverse_with_orientation", 1),
+        ("traverses_with_junctions", 1),
+    ],
+)
+def test_one_gross_mistake_does_not_spoil_the_start_of_a_hard_shape(name, seed):
+    site = make(name, seed)
+    site.spoil()
+    assert start_error(site) < 10
+
+
+def test_a_wrong_angle_in_a_free_ring_is_left_out_of_the_start():
+    site = make("free_ring_traverse", 1, count=12)
+    book = re.sub(r"(to: N5, value: )([\d.]+)", lambda m: f"{m[1]}{(float(m[2]) + 30) % 400}", site.book())
+    survey = survey_of(book)
+    assert site.largest_error(survey.points.names, approximate(survey).places) < 1.0
+
+
+@pytest.mark.parametrize(
+    "name", ["triangulation_on_far_corners", "trilateration_on_far_corners", "mixed_net_on_far_corners"]
+)
+def test_neither_errors_nor_work_pile_up_across_a_large_net(name):
+    efforts = []
+    for side in (12, 24):
+        site = make(name, 3, side=side)
+        survey = survey_of(site.book())
+        web, given = Web(survey), survey.points.given
+        placed = place(web, given, np.full(given.shape, np.nan), np.tile([True, True, False], (len(given), 1)), True)
+        assert site.largest_error(survey.points.names, placed.places) < 0.5
+        efforts.append(web.tally.effort / side**2)
+    assert efforts[1] <= 1.5 * efforts[0]
+
+
+def test_two_distances_give_two_places_and_a_rough_one_chooses():
+    site = two_known_points()
+    site.distances(site.point("X", 1500), "AB")
+    a, b, x = (site.plan[name] for name in "ABX")
+    image = a + (b - a) * ((x - a) / (b - a)).conjugate()
+    message = refusal(site.book())
+    assert "X has a twofold solution" in message
+    assert sorted(twins_in(message), key=lambda z: abs(z - x)) == pytest.approx([x, image], abs=0.02)
+    site.rough("X", 300)
+    assert final_error(site) < 0.05
+
+
+def test_a_rough_place_of_a_later_point_chooses_too():
+    site = two_known_points()
+    site.distances(site.point("X", 1500), "AB")
+    site.polar("X", ["A", site.point("Y", 1900)])
+    assert "Y cannot be placed without it" in refusal(site.book())
+    site.rough("Y", 100)
+    assert final_error(site) < 0.05
+
+
+def test_a_trilateration_on_two_points_is_twofold_in_plan_alone():
+    site = trilateration()
+    site.fix("P0_0", "P2_2")
+    message = refusal(site.book())
+    assert "twofold" in message
+    assert ", z " not in message
+    site.rough("P0_2", 100)
+    assert final_error(site) < 0.05
+
+
+def test_a_trilateration_on_a_point_and_one_azimuth_is_twofold():
+    site = trilateration()
+    site.fix("P0_0")
+    site.azimuths("P0_0", ["P0_1"])
+    assert "twofold" in refusal(site.book())
+    site.rough("P2_2", 50)
+    assert final_error(site) < 0.05
+
+
+def test_a_free_trilateration_says_that_it_may_be_mirrored():
+    site = trilateration()
+    assert "mirror image" in adjusted(site.book())["warnings"][0]
+    for name in ("P0_0", "P2_2", "P2_0"):
+        site.rough(name, 5)
+    assert adjusted(site.book())["warnings"] == []
+    assert final_error(site) < 20
+
+
+def test_a_slope_distance_gives_two_heights():
+    site = make("free_stations_in_space", 1)
+    site.points(X=(500 + 500j, 200))
+    site.set("A", "BX")
+    site.set("B", "AX")
+    site.slopes("A", "X")
+    message = refusal(site.book())
+    assert sorted(map(float, re.findall(r", z (-?[\d.]+)", message))) == pytest.approx([0, 200], abs=0.1)
+    assert "a rough height" in message
+
+
+def test_twins_in_height_that_nearly_agree_in_plan_are_not_decided_by_rounding():
+    assert "N2 has a twofold solution" in refusal(shapes.random_spatial_net(26).book())
+
+
+@pytest.mark.parametrize("rough", [False, True])
+def test_a_point_on_one_ray_is_named_and_may_be_skipped(rough):
+    site = two_known_points()
+    site.set("A", ["B", site.point("X", 1500)])
+    if rough:
+        site.rough("X", 5)
+    assert "X is not determined: it has only 1 direction" in refusal(site.book())
+    assert lacks_observations(survey_of(site.book()))
+    result = adjusted(site.book(), skip_undetermined=True)
+    assert result["warnings"] == ["Not determined, and left out with 1 observation: X."]
+    assert complex(*(result["points"]["N0"][axis] for axis in "xy")) == pytest.approx(site.plan["N0"], abs=0.05)
+
+
+def test_a_loose_part_is_named_with_its_hinge():
+    site = two_known_points()
+    for name, others in site.grid(3, 3, at=2000).items():
+        site.polar(name, others)
+    assert "and 1 more hang on nothing" in refusal(site.book())
+    site.polar("A", ["B", "P0_0"])
+    assert "tied too loosely, to P0_0" in refusal(site.book())
+
+
+def test_a_loose_point_in_a_free_net_is_named_alone():
+    site = trilateration()
+    site.distances("P0_0", [site.point("X", 3000)])
+    assert re.findall(r": (.*) (?:is|are) not determined", refusal(site.book())) == ["X"]
+
+
+def test_a_levelling_line_that_hangs_on_nothing_is_named():
+    site = make("levelling_net", 1, side=2)
+    site.points(X=(0, 5), Y=(0, 7))
+    site.level("X", "Y")
+    assert "X and Y hang on nothing: no observation ties them to the rest in height" in refusal(site.book())
+
+
+def test_a_misspelling_is_suggested_but_never_of_a_point_measured_to():
+    site = two_known_points()
+    site.plan["Kirche"] = site.plan["Kirhce"] = site.plan["N0"] + 300
+    site.polar("A", ["B", "Kirche"])
+    site.distances("B", ["Kirhce"])
+    assert "Kirhce a misspelling of Kirche?" in refusal(site.book())
+    site = two_known_points()
+    site.distances("N0", [site.point("N0a", 1500)])
+    assert "misspelling" not in refusal(site.book())
+
+
+def test_the_danger_circle_is_named():
+    site = Site(1)
+    for name, turn in zip("ABCX", (0, 1, 2, 4)):
+        site.point(name, cmath.rect(1000, turn), fixed="true" * (name != "X"), jitter=0)
+    site.set("X", "ABC")
+    assert "X lies on or near the danger circle" in refusal(site.book())
+
+
+def test_rays_that_run_apart_are_a_mistake_and_no_lack():
+    site = make("intersections", 1, count=1)
+    site.sets["A"][0]["N0"] = (site.sets["A"][0]["N0"] + 200) % 400
+    assert "the rays to N0 run apart" in refusal(site.book())
+    assert not lacks_observations(survey_of(site.book()))
+
+
+@pytest.mark.parametrize("name", ["traverse_with_orientation", "three_stations_two_targets_each"])
+def test_swapped_axes_are_named_and_the_mend_works(name):
+    book = re.sub(r"\{x: ([\d.]+), y: ([\d.]+)", r"{x: \2, y: \1", make(name, 2).book())
+    message = refusal(book)
+    assert "fit only with the axes swapped" in message
+    assert "likely cause" not in message
+    assert adjusted(re.search(r"`(axes: ..)`", message)[1] + "\n" + book)["summary"]["m0"] < 3
+
+
+@pytest.mark.parametrize("name", ["traverse_with_orientation", "free_stations_in_space"])
+def test_gon_in_a_book_of_degrees_are_named(name):
+    assert "fit only as gon" in refusal(make(name, 2).book().replace("angle: gon", "angle: deg"))
+
+
+def test_degrees_in_a_book_of_gon_are_named():
+    site = make("traverse_with_orientation", 2)
+    for readings in (one for sets in site.sets.values() for one in sets):
+        readings.update({target: 0.9 * value for target, value in readings.items()})
+    assert "fit only as degrees" in refusal(site.book())
+
+
+def test_a_reading_past_360_degrees_gets_a_warning_where_nothing_checks_it():
+    result = adjusted(make("resection", 2).book().replace("angle: gon", "angle: deg"))
+    assert "more than 360 degrees" in result["warnings"][0]
