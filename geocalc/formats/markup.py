@@ -1,7 +1,7 @@
 """XML as a tree of elements that know their lines. Namespaces are dropped, and no entity is expanded."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
 from geocalc.model.errors import Source
@@ -42,27 +42,39 @@ class Node:
 
 def parse(source: Source) -> Node:
     """The root element."""
+    stack = [Node("", {}, 1)]
+
+    def start(tag: str, attributes: dict[str, str], line: int) -> None:
+        if len(stack) > DEEPEST:
+            raise source.error(f"is nested more than {DEEPEST} deep", line, "Check the closing tags.")
+        node = Node(tag.rpartition(":")[2], attributes, line)
+        stack[-1].children.append(node)
+        stack.append(node)
+
+    scan(source, start, lambda piece, _: stack[-1].pieces.append(piece), lambda _: stack.pop())
+    return stack[0].children[0]
+
+
+def scan(
+    source: Source,
+    start: Callable[[str, dict[str, str], int], None],
+    characters: Callable[[str, int], None],
+    end: Callable[[str], object],
+) -> None:
+    """Calls `start` with each opening tag's line, and `characters` with the line on which a piece of text ends."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    stack = [Node("", {}, 1)]
     # Expat passes over an unknown entity if a DTD might declare it. Without the DOCTYPE it is an error.
     text = re.sub(r"<!DOCTYPE[^<\[>]*>", lambda found: "\n" * found[0].count("\n"), source.text.lstrip())
     skipped = source.text[: len(source.text) - len(source.text.lstrip())].count("\n")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        node = Node(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber + skipped)
-        if len(stack) > DEEPEST:
-            raise source.error(f"is nested more than {DEEPEST} deep", node.line, "Check the closing tags.")
-        stack[-1].children.append(node)
-        stack.append(node)
 
     def doctype(*_: object) -> None:
         message = "this DOCTYPE declares entities or defaults of its own, which are not read"
         raise source.error(message, parser.CurrentLineNumber + skipped, "Remove it, and write their text out.")
 
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: stack.pop()
-    parser.CharacterDataHandler = lambda piece: stack[-1].pieces.append(piece)
+    parser.StartElementHandler = lambda tag, attributes: start(tag, attributes, parser.CurrentLineNumber + skipped)
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = lambda piece: characters(piece, parser.CurrentLineNumber + skipped)
     parser.StartDoctypeDeclHandler = doctype
     try:
         parser.Parse(text.rstrip("\x00\x1a \t\n"), True)
@@ -72,4 +84,3 @@ def parse(source: Source) -> Node:
             raise source.error("the file is cut off here", line, "Copy or export it again.") from None
         mend = "Check the quotes and the closing tags. In text, write & as &amp; and < as &lt;."
         raise source.error(f"this is not XML: {reason}", line, mend) from None
-    return stack[0].children[0]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geocalc.formats.book.reader import read_book
-from geocalc.formats.text import decode
+from geocalc.formats.text import decode, decode_xml
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 LARGEST_FILE = 500_000_000  # bytes
 # A section of a book. A file that has one is spared the import of the other readers.
 _SECTION = re.compile(
-    r"^(?:points|stations|baselines|vectors|levelling|problem|series|include): *[\n#{\[&]", re.MULTILINE
+    r"^(?:(?:points|stations|baselines|vectors|coordinates|levelling|problem|series):[ \t]*[\n#{\[&]|include:)",
+    re.MULTILINE | re.IGNORECASE,
 )
 
 
@@ -44,7 +45,6 @@ def opened(data: bytes, name: str, unit: str = "m") -> "Survey | Raw":
     _refuse_size(len(data), name)
     if markup := _is_markup(data):
         from geocalc.formats.gama import is_gama, read_gama
-        from geocalc.formats.gama.elements import decode_xml
 
         if is_gama(data):
             return read_gama(data, name)

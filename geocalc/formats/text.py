@@ -1,6 +1,7 @@
 """From bytes to text, however the file was saved."""
 
 import codecs
+import re
 import unicodedata
 
 from geocalc.model.errors import GeocalcError, Source
@@ -11,23 +12,49 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f"), " ") | dict.fromkeys(map(ord, "\ufeff\u200b"), "")
+_NO_TEXT = {  # by their first bytes
+    b"PK\x03\x04": "a spreadsheet, a word processor's document or a ZIP archive",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or a word processor's document",
+    b"{\\rtf": "a word processor's document",
+    b"%PDF-": "a PDF document",
+    b"\x1f\x8b": "compressed",
+}
+_SPACES = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
+_INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF])
 
 
 def decode(data: bytes, name: str) -> tuple[Source, list[str]]:
     """The file's text, with plain spaces, composed accents and LF; and a warning if that took a guess."""
+    for start, kind in _NO_TEXT.items():
+        if data.startswith(start):
+            mend = "Unpack it, or save it as plain text: a list of points as CSV."
+            raise GeocalcError(f"is not plain text, but {kind}", source=name, mend=mend)
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     warnings = []
     try:
         text = data.decode(encoding)
+        text = text if text.isascii() else text.translate(_INVISIBLE)
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise GeocalcError("is not text in any known encoding", source=name, mend="Save it as UTF-8.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")  # one character to a byte
+        text = _guessed(data.removeprefix(codecs.BOM_UTF8))
         warnings.append("The file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_SPACES))
     return Source(name, text.replace("\r\n", "\n").replace("\r", "\n")), warnings
+
+
+def decode_xml(data: bytes, name: str) -> tuple[Source, list[str]]:
+    """The text in the encoding that the file declares, if it declares one other than Unicode's."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([-\w]+)", data[:200])
+    encoding = declared[1].decode().lower() if declared else "utf-8"
+    if not encoding.startswith("utf") and not data.isascii():
+        try:
+            data = data.decode(encoding.replace("cp-", "cp")).encode()
+        except (LookupError, ValueError):
+            mend = "Save it as UTF-8, and say so in its first line."
+            raise GeocalcError(f"cannot be read as {encoding}", source=name, line=1, mend=mend) from None
+    return decode(data, name)
 
 
 def _unmarked(data: bytes) -> str:
@@ -39,3 +66,16 @@ def _unmarked(data: bytes) -> str:
         if 2 * zeros.count(0) > len(zeros) and 0 not in letters:
             return encoding
     return "utf-8"
+
+
+def _guessed(data: bytes) -> str:
+    """Windows-1252, with one letter for each byte, so that columns stay and different names stay different.
+
+    A file that is mostly UTF-8 has had some lines added by another editor: only their bytes are so read.
+    """
+    letters = [bytes([byte]).decode("cp1252", "ignore") or chr(0x100 + byte) for byte in range(256)]
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(text) - len(data.decode("utf-8", "ignore"))
+    if 2 * strays <= len(text) - len(text.encode("ascii", "ignore")):
+        return text.translate({0xDC00 + byte: letters[byte] for byte in range(128, 256)})
+    return data.decode("latin-1").translate(letters)

@@ -12,6 +12,7 @@ from geocalc.formats.book.head import read_head, read_micrometer
 from geocalc.formats.book.levelling import read_levelling
 from geocalc.formats.book.lines import read_baselines, read_vectors
 from geocalc.formats.book.points import read_coordinates, read_points
+from geocalc.formats.book.slips import doubtful_commas, tidied
 from geocalc.formats.book.stations import read_stations
 from geocalc.formats.book.tree import Map, parse
 from geocalc.model.builder import SurveyBuilder
@@ -41,16 +42,18 @@ SECTIONS: dict[str, SectionReader] = {
 
 
 def read_book(source: Source) -> Survey:
-    faults = Faults()
+    source, faults = tidied(source), Faults()
     tree = parse(source, faults.found)
     if not isinstance(tree, Map):
-        message = "the file is empty" if tree == "" else "this is not a field book"
-        raise source.error(message, mend="`geocalc sample fieldbook` prints one to start from.")
+        message = (
+            "the file is empty" if tree == "" else "this is not a field book, nor any other file that geocalc reads"
+        )
+        raise source.error(message, mend="`geocalc sample fieldbook` prints a book to start from.")
     with suppress(TooManyFaults), faults:
         builder = _read_sections(Entry(source, "the book", tree, 1), faults)
     faults.raise_any()
     survey = builder.build()
-    return survey._replace(warnings=survey.warnings + unlikely_sigmas(survey))
+    return survey._replace(warnings=survey.warnings + doubtful_commas(source) + unlikely_sigmas(survey))
 
 
 def _read_sections(book: Entry, faults: Faults) -> SurveyBuilder:

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from geocalc.formats.book.slips import as_meant, syntax_error
 from geocalc.model.errors import GeocalcError, Source
 
 DEEPEST = 40
@@ -50,7 +51,7 @@ def parse(source: Source, faults: list[GeocalcError]) -> Node:
     try:
         return _Parser(source, faults).document(source.text)
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(source, error) from None
+        raise syntax_error(source, error) from None
     except yaml.YAMLError:
         odd = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", source.text)
         line = source.text.count("\n", 0, odd.start()) + 1 if odd else None
@@ -87,7 +88,7 @@ class _Parser:
         self.aliased = 0
 
     def document(self, text: str) -> Node:
-        next_event = _Loader(text).get_event
+        next_event = as_meant(_Loader(text).get_event, self.source)
         scalar, mapping_end, sequence_end = yaml.ScalarEvent, yaml.MappingEndEvent, yaml.SequenceEndEvent
         nodes: list[Any] = []
         lines: list[int] = []
@@ -184,28 +185,10 @@ class _Parser:
         at = node.keys.index("<<")
         merge, line = node.values[at], node.lines[at]
         entries = [entry for entry in zip(node.keys, node.values, node.lines) if entry[0] != "<<"]
+        present = set(node.keys)
         for other in merge.values if isinstance(merge, Seq) else [merge]:
             if not isinstance(other, Map):
                 raise self.source.error("only a record can be merged with <<", line, "Write <<: *name.", "<<")
-            present = {entry[0] for entry in entries}
             entries += [(key, value, line) for key, value in zip(other.keys, other.values) if key not in present]
+            present.update(other.keys)
         return Map([entry[0] for entry in entries], [entry[1] for entry in entries], [entry[2] for entry in entries])
-
-
-def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> GeocalcError:
-    line = error.problem_mark.line + 1 if error.problem_mark else 1
-    opened = error.context_mark.line + 1 if error.context_mark else line
-    problem, context, text = error.problem or "", error.context or "", source.line(line)
-    if "\t" in text[: len(text) - len(text.lstrip(" \t-"))]:
-        return source.error("this line is indented with a tab", line, "YAML allows only spaces there.")
-    if "flow" in context:
-        mend = "Close it, and check the commas between its entries. A name with , [ ] or { } needs quotes."
-        return source.error(f"the {'{' if 'mapping' in context else '['} opened here does not close", opened, mend)
-    if "quoted" in context:
-        return source.error("the quotation mark opened here does not close", opened, "Close it.")
-    if "simple key" in context:
-        return source.error("this line lacks its colon", opened, "Write name: value, with a space after the colon.")
-    if "mapping values" in problem or "block" in context + problem:
-        mend = "Line it up with its neighbours, put a space after each colon, and quote text that holds ': '."
-        return source.error("this line does not fit the lines above it", line, mend)
-    return source.error(f"this is not YAML: {problem}", line, "Put text with special characters in quotes.")

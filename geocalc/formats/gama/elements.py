@@ -3,10 +3,9 @@
 import re
 from collections.abc import Callable, Collection, Iterator
 from typing import TypeVar
-from xml.parsers import expat
 
 from geocalc.formats.book.entries import Faults
-from geocalc.formats.text import decode
+from geocalc.formats.markup import scan
 from geocalc.model.errors import GeocalcError, Source, nearest
 from geocalc.model.spelling import parse_number
 from geocalc.model.words import listed
@@ -107,55 +106,26 @@ def is_gama(data: bytes) -> bool:
     )
 
 
-def decode_xml(data: bytes, name: str) -> tuple[Source, list[str]]:
-    """The text in the encoding that the file declares, if it declares one other than Unicode's."""
-    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([-\w]+)", data[:200])
-    encoding = declared[1].decode().lower() if declared else "utf-8"
-    if not encoding.startswith("utf") and not data.isascii():
-        try:
-            data = data.decode(encoding.replace("cp-", "cp")).encode()
-        except (LookupError, ValueError):
-            mend = "Save it as UTF-8, and say so in its first line."
-            raise GeocalcError(f"cannot be read as {encoding}", source=name, line=1, mend=mend) from None
-    return decode(data, name)
-
-
 def parse(source: Source, faults: Faults) -> Element:
-    """The root element. Unknown attributes are added to `faults`."""
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
+    """The root element. Unknown attributes and stray text are added to `faults`."""
     stack = [Element(source, "", {}, 1)]
-    # Expat passes over an unknown entity if a DTD might declare it. Without the DOCTYPE it is an error.
-    text = re.sub(r"<!DOCTYPE[^<\[>]*>", lambda found: "\n" * found[0].count("\n"), source.text.lstrip())
-    skipped = source.text[: len(source.text) - len(source.text.lstrip())].count("\n")
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(source, tag, attributes, parser.CurrentLineNumber + skipped)
+    def start(tag: str, attributes: dict[str, str], line: int) -> None:
+        element = Element(source, tag, attributes, line)
         _check(element, stack[-1].tag, faults)
         stack[-1].children.append(element)
         stack.append(element)
 
-    def characters(piece: str) -> None:
+    def characters(piece: str, last_line: int) -> None:
         if stack[-1].tag in ("description", "cov-mat"):
             stack[-1].pieces.append(piece)
         elif stray := piece.strip():
-            line = parser.CurrentLineNumber + skipped - piece[piece.index(stray) :].count("\n")
+            line = last_line - piece[piece.index(stray) :].count("\n")
             mend = "Check for a missing <, or put a remark between <!-- and -->."
-            faults.found.append(source.error(f"<{stack[-1].tag}> holds stray text", line, mend, stray))
+            with faults:
+                raise source.error(f"<{stack[-1].tag}> holds stray text", line, mend, stray)
 
-    def doctype(*_: object) -> None:
-        message = "this DOCTYPE declares entities or defaults of its own, which are not read"
-        raise source.error(message, parser.CurrentLineNumber + skipped, "Remove it, and write their text out.")
-
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: stack.pop()
-    parser.CharacterDataHandler = characters
-    parser.StartDoctypeDeclHandler = doctype
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        mend = "Check the quotes and the closing tags. In text, write & as &amp; and < as &lt;."
-        raise source.error(f"this is not XML: {expat.ErrorString(error.code)}", error.lineno + skipped, mend) from None
+    scan(source, start, characters, lambda _: stack.pop())
     return stack[0].children[0]
 
 

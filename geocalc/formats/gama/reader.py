@@ -7,8 +7,9 @@ from pathlib import PurePath
 import numpy as np
 
 from geocalc.formats.book.entries import Faults, TooManyFaults
-from geocalc.formats.gama.elements import Element, decode_xml, parse
+from geocalc.formats.gama.elements import Element, parse
 from geocalc.formats.gama.groups import DASHED, GroupReader, default_sigmas
+from geocalc.formats.text import decode_xml
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Head, Sigmas, Survey

@@ -6,11 +6,12 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from geocalc.formats.instruments.datum import Datum, datum_of, masked, stated_points
+from geocalc.formats.instruments.figures import Held
 from geocalc.formats.instruments.job import Job, Origin, Stated, Wishes
 from geocalc.formats.instruments.levels import runs_of
 from geocalc.formats.instruments.naming import Names, settle
 from geocalc.formats.instruments.shots import EARTH, level_length
-from geocalc.formats.instruments.stations import add_stations
+from geocalc.formats.instruments.stations import add_stations, heights_take_part
 from geocalc.formats.instruments.stored import check_stored
 from geocalc.formats.instruments.turning import add_runs, name_points
 from geocalc.formats.instruments.weights import completed
@@ -42,27 +43,27 @@ def assemble(job: Job, wishes: Wishes, company: Company) -> Survey:
     check_stored(job)
     runs = runs_of(job, names)
     starts = name_points(job, runs, names, company.observed)
-    builder = SurveyBuilder(job.source, _head(job))
-    in_space = add_stations(job, builder, wishes.heights)
+    in_space = heights_take_part(job, wishes.heights)
+    builder = SurveyBuilder(job.source, _head(job, in_space))
+    # The listed points come first, as in a book: a local frame starts from the first point.
+    azimuths = _place_net(job, builder, wishes, company, starts, in_space) if measured else []
+    add_stations(job, builder, in_space, keeps_slopes=wishes.heights is not False)
     add_runs(job, runs, builder)
     if not len(builder.rows) and (measured or not job.stated):
         mend = "Export the measurements themselves, not only the job's settings or results."
         last = job.source.text.rstrip().count("\n") + 1
         raise job.source.error(f"the file ends without any observation or point. {_account(job)}", last, mend)
-    if not in_space:
-        builder.head = builder.head._replace(surface=Surface())
-    if measured:
-        _place_net(job, builder, wishes, company, starts, in_space)
-    else:
+    _hold(builder, azimuths)
+    if not measured:
         require_listed(job.source, wishes, stated_points(job))
         list_points(job, builder, stated_points(job), True if wishes.fixed is None else wishes.fixed)
     finish(job, builder, names)
     return builder.build()
 
 
-def _head(job: Job) -> Head:
+def _head(job: Job, in_space: bool) -> Head:
     shots = [shot for station in job.stations for shot in station.shots if shot.zenith is not None]
-    curved = any((level_length(shot) or 0.0) > CURVED for shot in shots)
+    curved = in_space and any((level_length(shot) or 0.0) > CURVED for shot in shots)
     surface = Surface(radius=round(EARTH / job.units.metres, -3)) if curved else Surface()
     head = Head(PurePath(job.source.name).name, job.units, "ne", surface, skip_undetermined=True)
     return head._replace(sigmas=completed(head, job.sigmas)) if job.stations else head
@@ -70,13 +71,16 @@ def _head(job: Job) -> Head:
 
 def _place_net(
     job: Job, builder: SurveyBuilder, wishes: Wishes, company: Company, starts: list[Stated], in_space: bool
-) -> None:
-    """The file's own coordinates place the net only if nothing else does: they may belong to a local frame."""
+) -> list[Held]:
+    """The file's own coordinates place the net only if nothing else does: they may belong to a local frame.
+
+    Returns the azimuths that are to be held besides.
+    """
     if isinstance(wishes.fixed, tuple):
         stated = _starting_heights(job, wishes.names or {}) | stated_points(job)
         require_listed(job.source, wishes, stated)
         list_points(job, builder, {name: stated[name] for name in wishes.fixed if name in stated}, True)
-        return
+        return []
     places, heights = bool(wishes.fixed) or not company.places, bool(wishes.fixed) or not company.heights
     datum = datum_of(job) if job.stations else Datum({}, False, [], [])
     points = {name: masked(stated, places, heights and in_space) for name, stated in datum.points.items()}
@@ -90,10 +94,14 @@ def _place_net(
     list_points(job, builder, points, fixed)
     for warning in datum.warnings if places and fixed >= datum.fixed else ():
         job.warn(warning)
-    for name, shot, azimuth in datum.azimuths if fixed else ():
+    return datum.azimuths if fixed else []
+
+
+def _hold(builder: SurveyBuilder, azimuths: list[Held]) -> None:
+    first = {setup.station: number for number, setup in reversed(list(enumerate(builder.setups)))}
+    for name, shot, azimuth in azimuths:
         station, target = builder.index[name], builder.index[shot.target]
-        setup = next(number for number, setup in enumerate(builder.setups) if setup.station == station)
-        builder.rows.add(Kind.AZIMUTH, station, target, positive(azimuth), shot.line, setup=setup, held=True)
+        builder.rows.add(Kind.AZIMUTH, station, target, positive(azimuth), shot.line, setup=first[station], held=True)
 
 
 def _starting_heights(job: Job, changes: dict[str, str]) -> dict[str, Stated]:

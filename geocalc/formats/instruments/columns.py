@@ -22,7 +22,8 @@ _SPELLINGS = {  # the likeliest first
 _MEANINGS = {word: (key, rank) for key, words in _SPELLINGS.items() for rank, word in enumerate(words.split())}
 PLANE = ("north", "east", "south", "west", "x", "y")
 COLUMNS = (*_SPELLINGS, "skip")
-_UNITS = {"m": "m", "metres": "m", "meters": "m", "ft": "ft", "feet": "ft", "usft": "us-ft", "ftus": "us-ft"}
+_UNITS = dict.fromkeys(("m", "metres", "meters"), 1.0) | {"mm": 0.001, "cm": 0.01, "km": 1000.0}
+_UNITS |= dict.fromkeys(("ft", "feet"), METRES["ft"]) | dict.fromkeys(("usft", "ftus"), METRES["us-ft"])
 _DELIMITERS = (";", "\t", ",", "|", " ")
 NUMBER = re.compile(r"[-+−]?[0-9][0-9 ,.']*")
 TITLE_LINES = 30
@@ -34,6 +35,7 @@ class Layout(NamedTuple):
     columns: dict[str, int]
     metres: dict[str, float]  # for the columns whose heading has a unit
     width: int
+    units_row: bool = False  # beneath the header
 
 
 def layout_of(text: str) -> Layout | None:
@@ -42,7 +44,7 @@ def layout_of(text: str) -> Layout | None:
     for at, line in enumerate(lines[:TITLE_LINES], 1):
         for delimiter in _DELIMITERS:
             if layout := _header(cells_of(line.lstrip("#"), delimiter), delimiter, at):
-                return layout
+                return _with_units_row(layout, "".join(lines[at : at + 1]))
     rows = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")]
     for delimiter in _DELIMITERS:
         table = [cells_of(row, delimiter) for row in rows]
@@ -60,15 +62,26 @@ def cells_of(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
+def _words(cell: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub("us[- ]ft", "usft", cell.casefold()))
+
+
+def _with_units_row(layout: Layout, line: str) -> Layout:
+    cells = ["".join(_words(cell)) for cell in cells_of(line, layout.delimiter)]
+    if layout.delimiter == " ":  # the cells above which there is no unit leave no trace
+        cells = [""] * min(column for key, column in layout.columns.items() if key != "name") + cells
+    units = {key: "".join(cells[at : at + 1]) for key, at in layout.columns.items() if key not in ("name", "fixed")}
+    if not any(cells) or not {*units.values()} <= {"", *_UNITS} or not any(units.values()):
+        return layout
+    metres = {key: _UNITS[unit] for key, unit in units.items() if unit}
+    return layout._replace(metres=metres | layout.metres, units_row=True)
+
+
 def _header(cells: list[str], delimiter: str, at: int) -> Layout | None:
-    found: list[tuple[int, str, int, str]] = []
-    words = [
-        re.findall(r"[^\W_]+", cell.casefold().replace("us ft", "usft").replace("us-ft", "usft")) for cell in cells
-    ]
+    found: list[tuple[int, str, int, float]] = []
+    words = [_words(cell) for cell in cells]
     for column, parts in enumerate(words):
-        unit = _UNITS[parts.pop()] if len(parts) > 1 and parts[-1] in _UNITS else ""
-        if "sigma" in parts[:1] and parts[1:] == ["mm"]:
-            parts.pop()
+        unit = _UNITS[parts.pop()] if len(parts) > 1 and parts[-1] in _UNITS else 0.0
         word = "hoch" if parts == ["h"] and ["r"] in words else "".join(parts)
         if len(parts) == 2 and {"x", "y", "z", "n", "e", "h"} & set(parts):  # "Y (East)"
             word = max(parts, key=len) if set(parts) <= _MEANINGS.keys() - {"sigma"} else word
@@ -83,5 +96,5 @@ def _header(cells: list[str], delimiter: str, at: int) -> Layout | None:
         return None
     if delimiter == " " and len(found) < len(cells) - 1:  # a title, which happens to hold such words
         return None
-    metres = {key: METRES[unit] for _, key, column, unit in found if unit and columns.get(key) == column}
+    metres = {key: unit for _, key, column, unit in found if unit and columns.get(key) == column}
     return Layout(delimiter, at, columns, metres, len(cells))

@@ -20,6 +20,8 @@ from geocalc.model.spelling import parse_length_sigma
 from geocalc.model.survey import Head, Survey
 from geocalc.model.units import COMPASS_WORDS, from_book_axes, to_book_axes
 
+# Marks between thousands that cannot be taken for a decimal mark.
+_GROUPED = re.compile(r"[-+−]?[0-9]{1,3}(?:(?:([ '’])[0-9]{3})+(?:[.,][0-9]+)?|(?:([.,])[0-9]{3})+(?!\2)[.,][0-9]+)")
 _STATUS = {"xy": (True, False), "z": (False, True)}
 _STATUS |= dict.fromkeys(("true", "yes", "y", "1", "xyz", "fixed"), (True, True))
 _STATUS |= dict.fromkeys(("false", "no", "n", "0", ""), (False, False))
@@ -79,17 +81,14 @@ def _with_columns(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Layou
 
 
 def _rows(job: Job, layout: Layout) -> Iterator[tuple[Line, dict[str, str]]]:
-    lines = job.source.text.rstrip("\x1a").split("\n")
+    lines, head = job.source.text.rstrip("\x1a").split("\n"), layout.header + layout.units_row
     reader = csv.reader(
-        (text.strip(" ") for text in lines[layout.header :]),
-        delimiter=layout.delimiter,
-        skipinitialspace=True,
-        strict=True,
+        (text.strip(" ") for text in lines[head:]), delimiter=layout.delimiter, skipinitialspace=True, strict=True
     )
-    at, numeric = layout.header, [column for key, column in layout.columns.items() if key not in ("name", "fixed")]
+    at, numeric = head, [column for key, column in layout.columns.items() if key not in ("name", "fixed")]
     try:
         for row in reader:
-            line, at = Line(job.source, at + 1), layout.header + reader.line_num
+            line, at = Line(job.source, at + 1), head + reader.line_num
             cells = [cell.strip() for cell in row]
             if not any(cells):
                 continue
@@ -102,12 +101,33 @@ def _rows(job: Job, layout: Layout) -> Iterator[tuple[Line, dict[str, str]]]:
             if cells[0].startswith("#") and not layout.columns["name"]:
                 job.lose("rows that begin with #", line.at)
                 continue
-            if layout.header and any(cells[layout.width :]) and layout.delimiter != " ":
-                mend = "Part the columns by semicolons if the numbers have decimal commas; quote text that has commas."
-                raise line.error(f"this row has more cells than the header's {layout.width}", mend=mend)
-            yield line, {key: cells[column] if column < len(cells) else "" for key, column in layout.columns.items()}
+            _refuse_split(line, cells, layout, numeric)
+            found = {key: cells[column] if column < len(cells) else "" for key, column in layout.columns.items()}
+            yield line, {key: text if key == "name" else _ungrouped(text) for key, text in found.items()}
     except csv.Error:
         raise job.source.error("the quotation marks of this row do not pair", at + 1, "Close them.") from None
+
+
+def _refuse_split(line: Line, cells: list[str], layout: Layout, numeric: list[int]) -> None:
+    """A decimal comma, or a space in a name, can part one cell into two and shift all the others."""
+    beyond = cells[max(numeric) + 1 :]
+    if layout.delimiter == " ":
+        surplus = layout.header and len(cells) > layout.width
+        if surplus and beyond and NUMBER.fullmatch(beyond[0]) and not beyond[0].isdigit():
+            mend = "Put a name that has a space in quotes, or name the further column."
+            raise line.error(f"this row has more cells than the header's {layout.width}", mend=mend)
+        return
+    mend = "Part the columns by semicolons if the numbers have decimal commas; quote text that has commas."
+    if layout.header and any(cells[layout.width :]):
+        raise line.error(f"this row has more cells than the header's {layout.width}", mend=mend)
+    halves = [cell.lstrip("-") for cell in cells[min(numeric) :][: 2 * len(numeric)]]
+    if not layout.header and layout.delimiter == "," and sum(map(str.isdigit, halves)) == 2 * len(numeric) > 2:
+        raise line.error("the commas of this row may be decimal commas, or may part its cells", mend=mend)
+
+
+def _ungrouped(text: str) -> str:
+    grouped = _GROUPED.fullmatch(text)
+    return text.replace(grouped[1] or grouped[2], "") if grouped else text
 
 
 def _refuse_mixed_marks(rows: list[tuple[Line, dict[str, str]]]) -> None:

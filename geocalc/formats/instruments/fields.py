@@ -9,6 +9,7 @@ from geocalc.formats.instruments.job import Job, Place
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.spelling import parse_number
 
+MOST_TURNS = 2  # an angle beyond them is in another unit than the file says
 CIRCLES = {"deg": 360.0, "gon": 400.0, "mil": 6400.0, "rad": math.tau}
 LONGEST = 1e9  # no length, coordinate or angle in an instrument's file comes near it
 _FRAME = dict.fromkeys(map(ord, "\x00\x02\x03\x1a"))
@@ -30,8 +31,8 @@ class Line(NamedTuple):
             return None
         try:
             number = parse_number(text)
-        except GeocalcError:
-            raise self.error(f"'{text.strip()}' is not a number", text) from None
+        except GeocalcError as error:
+            raise self.error(f"'{text.strip()}' is not a number", text, error.mend) from None
         if abs(number) > LONGEST:
             raise self.error(f"{text.strip()} is too large", text)
         return number * scale
@@ -46,6 +47,9 @@ class Line(NamedTuple):
         number = self.number(text)
         if number is None:
             return None
+        if abs(number) > MOST_TURNS * CIRCLES.get(unit, 360.0):
+            mend = f"The file says that its angles are in {unit}: check that setting."
+            raise self.error(f"the angle {str(text).strip()} is more than two full circles", str(text), mend)
         if unit != "dms":
             return number * math.tau / CIRCLES[unit]
         # Nine decimals undo the binary noise of a program that wrote 12.3 as 12.299999999999999.

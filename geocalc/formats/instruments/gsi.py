@@ -39,7 +39,7 @@ def decode(job: Job) -> None:
     reader, ending = _Reader(job), Ending(job)
     for line in lines_of(job):
         words = _words(job, line)
-        if 41 not in words:
+        if 11 in words or 41 not in words:
             indices = [str(index) for index in words]
             ending.check(line, " ".join(indices[:2]), indices)
         reader.block(line, words)
@@ -96,12 +96,13 @@ class _Reader:
     def block(self, line: Line, words: dict[int, _Word]) -> None:
         self.line, self.words = line, words
         job, name = self.job, words[11].text if 11 in words else ""
-        if 41 in words:
+        sighted = words.keys() & {22, 31} or (32 in words and not words.keys() & {330, *_STAFFS})
+        if 41 in words and 11 not in words:  # beside a point's name it is only that point's code
             self.code(words[41].text)
-        elif words.keys() & {21, 22, 31} or (32 in words and not words.keys() & {330, *_STAFFS}):
-            self.shot(name)
-        elif words.keys() & {84, 85, 86}:
+        elif words.keys() & {84, 85, 86} and not sighted:
             self.station(words[16].text if 16 in words else name)
+        elif sighted or 21 in words:
+            self.shot(name)
         elif self.testing or 330 in words:
             job.skip("staff readings outside a line", line.at)
         elif words.keys() & _STAFFS.keys():
@@ -110,6 +111,9 @@ class _Reader:
             self.height(name, "height" if job.level_lines[-1] else "start")
         elif 11 in words and words.keys() & {81, 82, 83}:
             job.state(name, line.at, self.place(82, 81, 83))
+        elif 11 in words and 88 in words and 87 not in words:
+            job.warn("a point with only an instrument's height is taken as a station.", line.at)
+            self.station(name)
         elif words.keys() & {87, 88}:
             self.heights()
         else:
@@ -141,7 +145,7 @@ class _Reader:
     def station(self, name: str) -> None:
         job, place, turn = self.job, self.place(85, 84, 86), self.angle(25)
         self.heights()
-        if self.line.text[16:] == self.station_record and job.stations[-1].name == name:
+        if self.station_record == self.line.text[16:] != "" and job.stations[-1].name == name:
             job.skip("repeated stations", self.line.at)
             return
         resection = self.resection(turn) if turn is not None else []

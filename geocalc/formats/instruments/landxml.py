@@ -40,6 +40,7 @@ class _Reader:
         self.azimuth_unit = _ANGLES[self.unit(units, "directionUnit", "radians", *_ANGLES)]
         self.listed = {point.get("name"): point for point in root.below("CgPoint") if point.get("name")}
         self.setups: dict[str, tuple[Station, float]] = {}
+        self.azimuths: dict[str, Circle] = {}  # by set-up: the sights that have no reading of the circle
         self.backsights: set[str] = set()
         self.computed: set[str] = set()
 
@@ -55,7 +56,8 @@ class _Reader:
         point = setup.child("InstrumentPoint")
         name = _plain(setup.get("stationName")) or _name(point)
         height = self.line(setup).number(setup.get("instrumentHeight"), self.metres) or 0.0
-        self.setups[setup.get("id")] = self.job.set_up(name or None, setup.line, self.place(point)), height
+        place = self.place(point if point.content or point.get("pntRef") else self.listed.get(name, point))
+        self.setups[setup.get("id")] = self.job.set_up(name or None, setup.line, place), height
 
     def walk(self, parent: Node, setup: str) -> None:
         """The set-up's id may stand on a sight, on its group, on the group's backsight, or around them all."""
@@ -84,8 +86,14 @@ class _Reader:
             station, height = self.setups[setup]
             if node.tag == "Backsight":
                 self.backsight(node, station)
-            else:
+            elif node.get("horizAngle") or not node.get("azimuth"):
                 job.shoot(self.shot(node, height), station)
+            else:
+                if setup not in self.azimuths:
+                    self.azimuths[setup] = Circle(orientation=0.0)
+                    station.circles.insert(0, self.azimuths[setup])
+                azimuth = self.line(node).angle(node.get("azimuth"), self.azimuth_unit)
+                self.azimuths[setup].shots.append(self.shot(node, height)._replace(direction=azimuth))
 
     def backsight(self, node: Node, station: Station) -> None:
         line, point = self.line(node), node.child("BacksightPoint")

@@ -17,6 +17,9 @@ _STATIONING = re.compile(r"STAT|RESEC")
 def decode(job: Job) -> None:
     level, total_station = _Level(job), _TotalStation(job)
     for line in lines_of(job):
+        if line.text.strip().upper() == "END" or line.text.startswith("!"):
+            job.skip("texts and settings", line.at)
+            continue
         record = _Record(job, line)
         if "#####" in record.text:
             job.skip("voided", line.at)
@@ -36,7 +39,7 @@ class _Record:
         if len(parts) < 7:
             raise job.cut_off(line.at)
         self.job, self.line = job, line
-        self.kind, self.text = parts[2][:3].strip(), "|".join(parts[2:-4])[4:]
+        self.kind, self.text = parts[2][:3].strip().upper(), "|".join(parts[2:-4])[4:]
         self.values = {block[:2].strip(): block[2:].split() for block in parts[-4:-1] if block[2:].strip()}
 
     def has(self, *labels: str) -> bool:
@@ -121,6 +124,9 @@ class _TotalStation:
             self.point(record)
         elif _STATIONING.search(record.text.upper()):
             self.stationing = job.set_up(None, at)
+        elif record.has("Hz") and job.stations and not self.stationing:  # the circle was set to this reading
+            if job.stations[-1].circles[-1].shots:
+                job.stations[-1].circles.append(Circle())
         elif not record.has("ih", "th", "Om"):
             job.skip("texts and settings", at)
         if (turn := record.angle("Om")) is not None and job.stations:
@@ -142,7 +148,7 @@ class _TotalStation:
     def point(self, record: _Record) -> None:
         job, at = self.job, record.line.at
         *marks, name = re.split(r"\s{2,}", record.text.strip())
-        measured = record.has("Hz", "SD", "D", "HD", "V1", "V2", "V3")
+        measured = record.has("Hz", "SD", "D", "HD", "V1", "V2", "V3", "V4")
         shots = job.stations[-1].circles[-1].shots if job.stations else []
         place = self.place(record)
         if measured:
@@ -168,6 +174,8 @@ class _TotalStation:
         zenith, elevation, rise = record.angle("V1"), record.angle("V2", "V3"), record.length("h")
         if elevation is not None:
             zenith = math.pi / 2 - elevation
+        elif (percent := record.line.number(record.measure(("V4",), {"%": "%"})[0])) is not None:
+            zenith = math.atan2(100, percent)
         lengths = record.length("SD", "D"), record.length("HD", *["E"] * (not record.has("N")))
         slope, horizontal = (max(length or 0.0, 0.0) or None for length in lengths)
         rise = None if rise is None else rise - self.instrument_height + self.target_height

@@ -22,6 +22,14 @@ FORMATS = {  # for each decoder: the format's name, and what its first lines hol
     "gsi": ("Leica GSI", _START + r"\*?[0-9]{2}[0-9.]{4}[-+]\S"),
     "rw5": ("RW5", _START + r"(?:--)?(?:JB,NM|MO,(?:AD|UN)|OC,OP|SP,PN|BK,OP|LS,H[IR]|(?:SS|TR),OP)"),
 }
+_FOREIGN = {  # formats that are not read, and would pass for a list of points without a header
+    "Nikon RAW": r"CO,.*raw data",
+    "Topcon GTS-7": r"GTS-7|STN {5}\S",
+    "Trimble DC": r"\x02?00NMSC V",
+    "Leica IDEX": r"HEADER\s+VERSION",
+    "Geodimeter": r"50=.*\n[0-9]+=",
+    "Zeiss R4 or R5": r"For[ _]R[45]\|",
+}
 LOOKED_AT = 65536  # characters
 
 
@@ -48,6 +56,10 @@ def recognise(source: Source, unit: str, guessed_encoding: list[str]) -> Raw | N
             job = Job(source, name, unit, guessed_encoding)
             import_module(f"{__package__}.{module}").decode(job)
             return Raw(job)
+    for name, mark in _FOREIGN.items():
+        if re.search(f"(?im)^(?:{mark})", source.text[:1000]):
+            mend = "Export the job as GSI, M5, SDR33, RW5, JobXML or LandXML."
+            raise source.error(f"this seems to be a {name} file, which geocalc does not read", mend=mend)
     if not source.text.lstrip().startswith("<") and (layout := layout_of(source.text)):
         return Raw(Job(source, "Control list", unit, guessed_encoding), layout)
     return None

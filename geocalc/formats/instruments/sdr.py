@@ -10,6 +10,7 @@ from geocalc.model.units import METRES
 # For each record: how many names it begins with, and how many numbers follow.
 _LAYOUTS = {"02": (1, 4), "03": (0, 1), "07": (2, 2), "08": (1, 3), "09": (2, 3), "11": (2, 3)}
 _ANGLES, _LENGTHS = {"1": "deg", "2": "gon", "3": "mil", "4": "deg"}, {"1": "m", "2": "ft", "3": "us-ft"}
+_GIVEN = ("KI", "CO", "NM", "XD", "ED")  # sources of coordinates: keyed, or taken from another job
 _UNAPPLIED = {"04": "collimation (not applied)", "05": "weather (not applied)"}
 
 
@@ -53,7 +54,7 @@ class _Reader:
         elif record == "00":
             self.header(line)
         elif record == "01":
-            self.from_horizon = line.text[50:51] == "2" and not line.text[51:52].isdigit()
+            self.from_horizon = bool(re.match(r".{50}2(?![0-9]+(?: |$))", line.text))
         elif record == "12" and self.job.stations:
             self.job.stations[-1].circles.append(Circle())
         else:
@@ -68,6 +69,8 @@ class _Reader:
         job.format = "Sokkia SDR2x" if old else "Sokkia SDR33"
         self.name_width, self.number_width = (4, 10) if old else (16, 16)
         self.angle_unit, self.metres = _ANGLES[flags[0]], METRES[_LENGTHS[flags[1]]]
+        if flags[0] == "4" and line.text[9] == "V":  # Nikon's header, whose 4 means mil. Sokkia's means bearings
+            self.angle_unit = "mil"
         self.east_first, self.sense = flags[4] == "2", 1.0 if flags[5] == "1" else -1.0
         job.angle_unit, job.length_unit = job.angle_unit or self.angle_unit, job.length_unit or _LENGTHS[flags[1]]
 
@@ -87,10 +90,9 @@ class _Reader:
         if record == "03":
             self.target_height = line.number(numbers[0], self.metres) or 0.0
         elif record == "08":
-            if line.text[2:4] == "KI" or not job.stations:
-                job.state(names[0], line.at, self.place(line, numbers))
-            else:
-                self.computed(line, names[0], self.place(line, numbers))
+            self.position(line, names[0], self.place(line, numbers))
+        elif record == "11" and line.text[2:4] == "KI":
+            job.skip("keyed azimuths", line.at)
         elif record == "02":
             self.finish()
             job.set_up(names[0], line.at, self.place(line, numbers))
@@ -101,12 +103,15 @@ class _Reader:
                 job.set_up(names[0], line.at)
             (self.backsight if record == "07" else self.sight)(line, names, numbers)
 
-    def computed(self, line: Line, name: str, place: Place) -> None:
-        shots = self.job.stations[-1].circles[-1].shots
-        if shots and shots[-1].target == name:
+    def position(self, line: Line, name: str, place: Place) -> None:
+        job, origin = self.job, line.text[2:4]
+        shots = job.stations[-1].circles[-1].shots if job.stations else []
+        if shots and shots[-1].target == name and origin != "KI":
             shots[-1] = shots[-1]._replace(stored=place)
+        elif origin in _GIVEN or not job.stations:
+            job.state(name, line.at, place)
         else:
-            self.job.lose("coordinates that were computed from sights which the file lacks", line.at)
+            job.lose("coordinates that were computed from sights which the file lacks", line.at)
 
     def backsight(self, line: Line, names: list[str], numbers: list[str]) -> None:
         azimuth, reading = line.angle(numbers[0], self.angle_unit), self.direction(line, numbers[1])

@@ -14,8 +14,8 @@ from geocalc.model.survey import Reading, Setup
 MOST_CONTRADICTED = 1 / 4  # of the height differences that were measured twice; beyond it the heights were not kept
 
 
-def add_stations(job: Job, builder: SurveyBuilder, heights: bool | None) -> bool:
-    """Returns whether the heights take part."""
+def heights_take_part(job: Job, heights: bool | None) -> bool:
+    """As the user wishes; else unless the height differences contradict one another."""
     odd, repeated = contradicted_heights(job) if heights is not False else ([], 0)
     in_space = heights if heights is not None else len(odd) < 2 or len(odd) <= MOST_CONTRADICTED * repeated
     text = "a height difference is over 0.1 m off the first between the same points: check the heights of instrument "
@@ -26,9 +26,12 @@ def add_stations(job: Job, builder: SurveyBuilder, heights: bool | None) -> bool
         text += "`heights: true` overrules this."
     for line in odd:
         job.warn(text, line)
-    for station in job.stations:
-        _Setups(job, builder, station, in_space, heights is not False).add()
     return in_space
+
+
+def add_stations(job: Job, builder: SurveyBuilder, in_space: bool, keeps_slopes: bool) -> None:
+    for station in job.stations:
+        _Setups(job, builder, station, in_space, keeps_slopes).add()
 
 
 class _Setups:
