@@ -23,8 +23,8 @@ class _Inclusions:
         self.open = [book]  # the books that are being read, the outermost first
         self.files = self.bytes = 0
 
-    def admit(self, entry: Entry, path: Path) -> Path:
-        """The file's true place, if it may be read."""
+    def admit(self, entry: Entry, path: Path) -> None:
+        """Counts the file, or refuses it."""
         try:
             size, place = path.stat().st_size, path.resolve()
         except (OSError, ValueError, RuntimeError):
@@ -39,7 +39,6 @@ class _Inclusions:
         if self.files > MOST_FILES or self.bytes > LARGEST_FILE:
             message = f"the includes come to more than {MOST_FILES:,} files or {LARGEST_FILE // 10**6} MB"
             raise entry.error(message, "Merge some of them with `geocalc convert`.")
-        return place
 
 
 _inclusions: ContextVar[_Inclusions] = ContextVar("inclusions")
@@ -50,17 +49,22 @@ def read_includes(section: Entry, builder: SurveyBuilder, faults: Faults) -> Non
     inclusions = _inclusions.get(None) or _Inclusions(book.resolve())
     token = _inclusions.set(inclusions)
     try:
-        parts = [_part(entry, book.parent, builder, inclusions) for entry in _list(section)]
+        named = [_named(entry, book.parent, inclusions) for entry in _list(section)]  # before any takes time to read
+        parts = [_part(path, wishes, builder, inclusions) for path, wishes in named]
     finally:
         _inclusions.reset(token)
     gather(builder, parts)
 
 
-def _part(entry: Entry, folder: Path, builder: SurveyBuilder, inclusions: _Inclusions) -> Part:
+def _named(entry: Entry, folder: Path, inclusions: _Inclusions) -> tuple[Path, Wishes]:
     fields = entry.record(INCLUDE) if isinstance(entry.node, Map) else {"file": entry}
-    wishes = _wishes(fields)
     path = folder / fields["file"].text().replace("\\", "/")  # as a book from Windows has it
-    inclusions.open.append(inclusions.admit(fields["file"], path))
+    inclusions.admit(fields["file"], path)
+    return path, _wishes(fields)
+
+
+def _part(path: Path, wishes: Wishes, builder: SurveyBuilder, inclusions: _Inclusions) -> Part:
+    inclusions.open.append(path.resolve())
     try:
         return Part(opened(contents(path, str(path)), str(path), builder.head.units.length), wishes)
     finally:

@@ -59,6 +59,8 @@ def syntax_error(source: Source, error: yaml.MarkedYAMLError) -> GeocalcError:
         return source.error("this line is the frame of a copied example", line, "Delete it, and the closing one.")
     if bullet := re.match(r" *([–—−•]) ", text):
         return source.error(f"a list's entry begins with {bullet[1]}", line, "Type a hyphen: -", bullet[1])
+    if "nesting depth" in problem:
+        return source.error("is nested too deep", line, "Check the brackets.")
     if "flow" in context:
         return _flow_error(source, line, error.problem_mark.column if error.problem_mark else 0, opened)
     if "quoted" in context:

@@ -14,7 +14,7 @@ from geocalc.formats.book.slips import as_meant, syntax_error
 from geocalc.model.errors import GeocalcError, Source
 
 DEEPEST = 40
-MOST_ALIASED = 5_000_000  # entries that aliases may add to a book
+MOST_ALIASED = 5_000_000  # entries that aliases may add to a book; a long text is one for each 100 characters
 _Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -137,7 +137,9 @@ class _Parser:
         waiting = [self.anchors[name]]
         while waiting:
             node = waiting.pop()
-            if not isinstance(node, str):
+            if isinstance(node, str):
+                self.aliased += len(node) // 100
+            else:
                 self.aliased += len(node.values)
                 waiting += node.values
             if self.aliased > MOST_ALIASED:
@@ -159,12 +161,17 @@ class _Parser:
 
     def rejoined(self, node: Map) -> Map:
         """Inside {} YAML splits at a decimal comma, which leaves a key with no value: join it back."""
-        joined = Map([], [], [])
+        joined, searched = Map([], [], []), (0, 0)  # the line, and the place in it of the last one found
         for key, value, line in zip(node.keys, node.values, node.lines):
             before = joined.values[-1] if joined.values else None
             split = value == "" and isinstance(before, str) and key[:1].isdigit() and before[-1:].isdigit()
-            if split and re.search(re.escape(f"{before},{key}") + "(?! *:)", self.source.line(line)):
-                joined.values[-1] = f"{before},{key}"
+            end = (
+                _value_end(self.source.line(line), f"{before},{key}", searched[1] * (searched[0] == line))
+                if split
+                else 0
+            )
+            if end:
+                joined.values[-1], searched = f"{before},{key}", (line, end - len(f"{before},{key}"))
             else:
                 joined.keys.append(key)
                 joined.values.append(value)
@@ -192,3 +199,12 @@ class _Parser:
             entries += [(key, value, line) for key, value in zip(other.keys, other.values) if key not in present]
             present.update(other.keys)
         return Map([entry[0] for entry in entries], [entry[1] for entry in entries], [entry[2] for entry in entries])
+
+
+def _value_end(text: str, value: str, start: int) -> int:
+    """Where the value ends in the text, if no colon after it makes it a key; else 0."""
+    while (start := text.find(value, start)) >= 0:
+        start += len(value)
+        if not text[start : start + 20].lstrip().startswith(":"):
+            return start
+    return 0

@@ -68,7 +68,8 @@ def _words(job: Job, line: Line) -> dict[int, _Word]:
 
 
 def _cut(text: str, width: int) -> list[str]:
-    return [f"{text} "[at : at + width] for at in range(0, len(text), width)]
+    ended = f"{text} "
+    return [ended[at : at + width] for at in range(0, len(text), width)]
 
 
 def _are_words(pieces: list[str], width: int) -> bool:
