@@ -107,6 +107,7 @@ def _sexagesimal(plain: str, text: str) -> float:
 
 
 def _marked_parts(plain: str, text: str) -> list[str]:
+    plain = re.sub(r'"\.([0-9]+)$', r'.\1"', plain)  # 34".82, as old books print it
     if match := re.fullmatch(_MARKED_DMS, plain):
         if match[3] is None and "." in match[2] and not plain.endswith("'"):
             raise GeocalcError(
