@@ -56,6 +56,8 @@ def refused(path):
         'Control: Mill Lane\nsep=,\n\n,,,\n"Point ID","Elev (m)","Code","E","N"\n'
         ',,,\n007,50,"pin, iron","2000,25","1000,5"\n\n',
         "Point\tY (East)\tX (North)\tZ\n007\t2000.25\t1000.5\t50",
+        "name;east;north;z\n;[m];[m];[cm]\n007;2 000,25;1.000,5;5000\n",
+        'name,north,east,height\n007,"1,000.5",2\'000.25,50\n',
         "# id  east  north  h\n007   2000.25  1000.5  50\n",
         "point,south,west,height,m_south,fixed\n007,-1000.5,-2000.25,50,,yes\n",
         f"name,north [ft],east [ft],height\n007,{1000.5 / 0.3048},{2000.25 / 0.3048},50\n",
@@ -72,6 +74,7 @@ def test_a_control_list_as_it_may_be_saved(text):
     ("text", "words"),
     [
         ("1,1000.5,2000.25,50\n2,1100,2100,51\n", "which column is north"),
+        ("name north east code\nTP 1 1000.5 2000.25 nail\n", "space in quotes"),
         ("name,north,east\nA,1000,5,2000,25\n", "more cells"),
         ("name;north;east\nA;1,000;2000.25\n", "ambiguous"),
         ("name,north,east\nA,1,2\nA,1,3\n", "given twice"),
@@ -97,6 +100,11 @@ def test_x_and_y_follow_the_books_axes_and_say_so(job):
 def test_the_columns_of_a_list_without_a_header(job, columns):
     survey = read_file(job(f"include: {{file: c.csv, columns: {columns}}}", c_csv="Job 7\nA,1,2,3,pin\nB,4,5,6,\n"))
     assert survey.points.given.tolist() == [[2, 1, 3], [5, 4, 6]]
+
+
+def test_decimal_commas_between_commas_are_refused_without_a_header(job):
+    book = job("include: {file: a.csv, columns: PNEZ}", a_csv="A,1000,5,2000,25,50,1\n")
+    assert "decimal commas" in refused(book)
 
 
 def test_a_list_may_weight_and_free_its_points():

@@ -256,6 +256,88 @@ def test_assumed_sigmas_are_named_and_not_tested():
     assert (sigmas.direction, sigmas.distance, sigmas.assumed) == (1, (1, 1.5), False)
 
 
+def test_a_points_code_does_not_hide_its_gsi_shot():
+    text = station("S") + shot("A", 0) + shot("B", 50).replace("\n", word("41....", "2") + word("42....", "OAK") + "\n")
+    assert sets_of(text) == [{"A": 0, "B": 50}]
+
+
+@pytest.mark.parametrize("words", [word("21.322", 0) + word("84..10", 9) + word("85..10", 9), word("88..10", 1500)])
+def test_a_gsi_station_may_have_a_circle_reading_or_lack_coordinates(words):
+    text = station("S") + shot("A", 0) + word("110001", "T") + words + "\n" + shot("B", 50)
+    survey = survey_of(text)
+    assert [survey.points.names[point] for point in survey.sets.station] == ["S", "T"]
+    assert sets_of(text) == [{"A": 0}, {"B": 50}]
+
+
+def test_an_m5_circle_that_is_set_begins_a_set_and_a_slope_may_be_in_percent():
+    def sight(name, gon):
+        return "PI1", name.rjust(27), ("SD", "50.000", "m"), ("Hz", gon, "gon"), ("V4", "100.00", "%")
+
+    records = [sight("A", "10"), sight("B", "60"), ("TI", "HOLD", None, ("Hz", "0", "gon")), sight("C", "5")]
+    text = "! a remark\n" + raw.m5_lines(records) + "END\n"
+    assert sets_of(text) == [{"A": 10, "B": 60}, {"C": 5}]
+    rows = survey_of(text).observations
+    assert rows.value[rows.are(Kind.ZENITH)] == pytest.approx(math.pi / 4)
+
+
+def p7(text):
+    point = adjusted(text)["points"]["P7"]
+    return pytest.approx([point[axis] for axis in "xyz"], abs=3e-4)
+
+
+def test_nikons_sdr_flag_for_mil():
+    assert p7(raw.sdr("313111").replace("33 V04-04.02", "33V04-01     ").replace("313111", "413111")) == raw.TRUTH["P7"]
+
+
+def test_sdr_control_may_come_from_another_job_and_an_azimuth_may_be_keyed():
+    lines = raw.sdr().replace("08KI", "08CO").splitlines(keepends=True)
+    text = "".join([*lines[:2], lines[4], *lines[2:4], f"11KI{'S1':>16}{'Spire':>16}12.0\n", *lines[5:]])
+    assert p7(text) == raw.TRUTH["P7"]
+    assert "Spire" not in survey_of(text).points.names
+
+
+@pytest.mark.parametrize("offset", ["", "0.000", "     0.000"])
+def test_sdr_vertical_angles_may_count_from_the_horizon(offset):
+    text = f"{raw.sdr().splitlines()[0]}\n{'01NM':<49}32{offset}\n09F1{'S':>16}{'A':>16}{50:<16}{30:<16}0\n"
+    rows = survey_of(text).observations
+    assert rows.value[rows.are(Kind.ZENITH)] == pytest.approx([math.radians(60)])
+
+
+def test_landxml_azimuths_from_a_station_that_is_a_listed_point():
+    text = """<LandXML><Units><Metric linearUnit="meter" directionUnit="grads"/></Units>
+    <CgPoints><CgPoint name="S">100 200 5</CgPoint></CgPoints><Survey><InstrumentSetup id="s" stationName="S"/>
+    <RawObservation azimuth="100" horizDistance="30"><TargetPoint name="A"/></RawObservation></Survey></LandXML>"""
+    point = adjusted(text)["points"]["A"]
+    assert (point["x"], point["y"]) == pytest.approx((100, 230))
+
+
+def test_degrees_in_a_file_that_says_radians_are_refused():
+    text = raw.landxml("decimal degrees").replace(' angularUnit="decimal degrees"', "")
+    assert "angles are in rad" in refusal(text)
+
+
+def test_a_local_frame_is_the_same_in_the_converted_book():
+    text = raw.sdr().replace("50.00000 ", "0.000000 ").replace("52.40000", "0.000000")
+    direct, converted = (adjusted(each)["points"] for each in (text, write(survey_of(text), ".yaml")[0].decode()))
+    assert converted["P7"]["z"] == pytest.approx(direct["P7"]["z"], abs=1e-6)
+
+
+@pytest.mark.parametrize("writer", [raw.gsi, raw.sdr, raw.rw5, raw.control_list])
+def test_no_cut_changes_a_value_in_silence(writer):
+    lines = writer().splitlines(keepends=True)
+    for last in {2, min(6, len(lines) - 1)}:
+        before = "".join(lines[:last])
+        whole = survey_of(before + lines[last])
+        for end in range(8, len(lines[last]), 3):
+            with suppress(GeocalcError):
+                cut = survey_of(before + lines[last][:end])
+                assert "cut off" in " ".join(cut.warnings) or write(cut, ".yaml") == write(whole, ".yaml")
+
+
+def test_a_format_that_is_not_read_is_named():
+    assert "Nikon RAW" in refusal("CO,Nikon RAW data format V2.00\n" + "SS,1,1.5,12.0,104.4,99.0,11:50:34,\n" * 3)
+
+
 def mutated(data, chance):
     for _ in range(chance.choice((1, 1, 2, 5))):
         at, lines = chance.randrange(len(data) + 1), data.split(b"\n")

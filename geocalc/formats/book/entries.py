@@ -73,7 +73,10 @@ class Entry:
         if node == "":
             return iter(())
         found = "a list" if isinstance(node, Seq) else f"'{node}'"
-        raise self.error(f"'{self.key}' holds {found} where keys belong", f"Write it as {{{example}}}.")
+        mend = (
+            "Put a space after the colon." if isinstance(node, str) and ":" in node else f"Write it as {{{example}}}."
+        )
+        raise self.error(f"'{self.key}' holds {found} where keys belong", mend)
 
     def named(self, example: str) -> Iterator["Entry"]:
         """The entries of a mapping from names to records, without its note."""

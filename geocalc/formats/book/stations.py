@@ -57,6 +57,11 @@ class _SetupReader:
                 for item in field.items():
                     with self.faults:
                         (self.direction_set if key == "sets" else self.angle)(item)
+        if "sets" in fields and _are_lone_targets(fields["sets"]):
+            builder.warnings.append(
+                f"Line {fields['sets'].line}: each set at {self.record.key} has one target, and so tells nothing. "
+                "A dash begins a new set: keep only the first."
+            )
         has_sets = builder.set_count > first_set
         eccentric = self.eccentricity(fields["eccentric"]) if "eccentric" in fields else None
         if eccentric and not has_sets:
@@ -133,6 +138,8 @@ class _SetupReader:
         inherited = self.common | inherited
         if isinstance(entry.node, Seq):  # a plan: targets without values
             for item in entry.items():
+                if isinstance(item.node, Map):
+                    raise item.error(f"'{entry.key}' is a list here", "Write target: value, without a dash before it.")
                 self.target(Entry(item.source, item.text(), Map([], [], []), item.line), kind, set, inherited)
         elif not self.plain_targets(entry, kind, set, inherited):
             for target in entry.entries("target: value"):
@@ -193,6 +200,12 @@ def _observations(target: Entry) -> list[Entry]:
     if isinstance(node, Seq) and node.values and all(isinstance(value, Map) for value in node.values):
         return target.items()
     return [target]
+
+
+def _are_lone_targets(sets: Entry) -> bool:
+    nodes = sets.node.values if isinstance(sets.node, Seq) else []
+    lone = {node.keys[0] for node in nodes if isinstance(node, Map) and len(node.keys) == 1}
+    return 1 < len(nodes) == len(lone)
 
 
 def is_set_keyword(name: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from geocalc.formats.instruments.assembly import finish, require_listed
 from geocalc.formats.instruments.columns import NUMBER, PLANE, Layout, cells_of
-from geocalc.formats.instruments.fields import Line
+from geocalc.formats.instruments.fields import MAY_BE_CUT, Line, holds_less
 from geocalc.formats.instruments.job import Job, Wishes
 from geocalc.formats.instruments.naming import Names
 from geocalc.model.builder import Pair, SurveyBuilder
@@ -33,6 +33,9 @@ def read_control(job: Job, layout: Layout, wishes: Wishes, head: Head) -> Survey
     builder = SurveyBuilder(job.source, Head(PurePath(job.source.name).name, head.units, head.axes))
     names, rows = Names(wishes), list(_rows(job, layout))
     _refuse_mixed_marks(rows)
+    last = [cells_of(job.source.line(line.at), layout.delimiter) for line, _ in rows[-2:]]
+    if len(last) == 2 and rows[-1][0].at > job.source.text.count("\n") and holds_less(last[1], last[0]):
+        job.warn(MAY_BE_CUT, rows[-1][0].at)
     earlier: dict[str, tuple[int, dict[str, str]]] = {}
     for line, cells in rows:
         if not cells["name"]:

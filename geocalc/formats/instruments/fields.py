@@ -12,6 +12,7 @@ from geocalc.model.spelling import parse_number
 MOST_TURNS = 2  # an angle beyond them is in another unit than the file says
 CIRCLES = {"deg": 360.0, "gon": 400.0, "mil": 6400.0, "rad": math.tau}
 LONGEST = 1e9  # no length, coordinate or angle in an instrument's file comes near it
+MAY_BE_CUT = "the file ends here without a line break, and may be cut off. Check this line."
 _FRAME = dict.fromkeys(map(ord, "\x00\x02\x03\x1a"))
 
 
@@ -91,10 +92,16 @@ def decimals(text: str) -> int:
     return len(found[1]) if found else 0
 
 
+def holds_less(fields: Sequence[str], other: Sequence[str]) -> bool:
+    """Fewer fields, or fewer decimals in the last."""
+    return (len(fields), decimals("".join(fields[-1:]))) < (len(other), decimals(other[-1]))
+
+
 class Ending:
     """Tells whether a file stops in mid-record, in formats whose records may be short.
 
     That is so if its last line has no line end, and holds less than the last record of its kind.
+    Of the first of its kind nobody can tell, and it gets a warning.
     """
 
     def __init__(self, job: Job) -> None:
@@ -105,7 +112,9 @@ class Ending:
 
     def check(self, line: Line, kind: str, fields: Sequence[str]) -> None:
         before, self.latest[kind] = self.latest.get(kind), fields
-        if line.at != self.open_line or not before:
+        if line.at != self.open_line:
             return
-        if len(fields) < len(before) or (len(fields) == len(before) and decimals(fields[-1]) < decimals(before[-1])):
+        if not before:
+            self.job.warn(MAY_BE_CUT, line.at)
+        elif holds_less(fields, before):
             raise self.job.cut_off(line.at, "If it is whole, end it with a line break.")
