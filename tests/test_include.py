@@ -173,8 +173,8 @@ def test_turning_points_stay_within_their_file(job):
 @pytest.mark.parametrize("sample", ["hannover", "gnss", "levelling", "traverse"])
 def test_an_included_book_gives_its_own_result(job, sample):
     text = (SAMPLES / f"{sample}.yaml").read_text(encoding="utf-8")
-    surface = [line for line in text.split("\n") if line.startswith("surface:")]
-    book = job("\n".join(["units: {angle: gon}", *surface, "include: a.yaml"]), a_yaml=text)
+    head = [line for line in text.split("\n") if line.startswith(("surface:", "axes:"))]
+    book = job("\n".join(["units: {angle: gon}", *head, "include: a.yaml"]), a_yaml=text)
     alone, included = (result(path)["points"] for path in (book.with_name("a.yaml"), book))
     for name, point in alone.items():
         assert [included[name][axis] for axis in "xyz"] == pytest.approx([point[axis] for axis in "xyz"], abs=1e-5)
