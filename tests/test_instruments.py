@@ -338,6 +338,13 @@ def test_a_format_that_is_not_read_is_named():
     assert "Nikon RAW" in refusal("CO,Nikon RAW data format V2.00\n" + "SS,1,1.5,12.0,104.4,99.0,11:50:34,\n" * 3)
 
 
+LISTS = [
+    b"A title\nNr;Y;X;H;fixed;sigma\n;m;m;cm\n\n1;2 000,5;1.000,25;50;xy;3\n2;7;8;;no;2 mm\n",
+    b'# id east north code\n"T 1" 2000.5 1000.25 nail in kerb\n2 7 8',
+    b"point\tRL [ft]\nA\t12.5\n",
+]
+
+
 def mutated(data, chance):
     for _ in range(chance.choice((1, 1, 2, 5))):
         at, lines = chance.randrange(len(data) + 1), data.split(b"\n")
@@ -359,10 +366,11 @@ def mutated(data, chance):
 
 @pytest.mark.parametrize("writer", FORMATS)
 def test_any_input_gives_a_survey_or_our_own_error(writer):
-    """GEOCALC_FUZZ=N tries N inputs of each format."""
+    """GEOCALC_FUZZ=N makes the run N times as long."""
     chance = random.Random(writer.__name__)
     seeds = [variant().encode() for variant in [writer, *(v for v in VARIANTS + LEVELS if v.func is writer)]]
-    for _ in range(int(os.environ.get("GEOCALC_FUZZ", "80"))):
+    seeds += LISTS * (writer is raw.control_list)
+    for _ in range(80 * int(os.environ.get("GEOCALC_FUZZ", "1"))):
         survey = None
         with suppress(GeocalcError):
             survey = read_bytes(mutated(chance.choice(seeds), chance), "fuzz")

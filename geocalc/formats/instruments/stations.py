@@ -11,6 +11,7 @@ from geocalc.model.faces import mean_reading
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Reading, Setup
 
+DECIMALS = 6  # of a length that was reduced or corrected: more would only clutter a converted book
 MOST_CONTRADICTED = 1 / 4  # of the height differences that were measured twice; beyond it the heights were not kept
 
 
@@ -75,7 +76,7 @@ class _Setups:
 
     def row(self, kind: Kind, values: list[tuple[Shot, float | None]], **columns: Any) -> None:
         builder = self.builder
-        read = [(shot, value) for shot, value in values if value is not None and (value > 1e-6 or kind <= Kind.ZENITH)]
+        read = [(shot, value) for shot, value in values if value is not None and (value > 1e-5 or kind <= Kind.ZENITH)]
         if not read:
             return
         shot, first = min(read, key=lambda pair: pair[0].reverse)
@@ -85,7 +86,7 @@ class _Setups:
         elif kind == Kind.ZENITH:
             faces = [(value, other.reverse) for other, value in read]
         else:
-            faces = [(value / builder.head.units.metres, False) for _, value in read]
+            faces = [(round(value / builder.head.units.metres, DECIMALS), False) for _, value in read]
         if len(faces) > 1:
             builder.readings += [Reading(len(builder.rows), *face) for face in faces]
         line = read[0][0].line

@@ -65,7 +65,7 @@ def name_points(job: Job, runs: list[Run], names: Names, taken: Collection[str])
     apart = [name for name in numbers if _part(job, name, numbers[name], marks.get(name), heights, name in taken)]
     if apart := [name for name in apart if name]:
         job.warn(
-            f"{listed(apart, 4)} recur, and are taken as turning points of their own lines, named like "
+            f"the numbers that recur ({listed(apart, 4)}) are taken as turning points of their own lines, named like "
             f"{apart[0]}@LINE. If a number means one point throughout, say so with `names: {{{apart[0]}: {apart[0]}}}`."
         )
     _warn_of_case(job, marks)
