@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
+from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import State, Terms
+from geocalc.geometry.surfaces import Plane
 from geocalc.lsq.rows import Rows
+from geocalc.model.observations import GEOCENTRIC, Kind, Observations
 
 MOTIONS = ("north", "east", "height", "rotation", "height scale", "scale", "tilt", "tilt")
 UNNOTICED = 1e-9
@@ -41,8 +44,20 @@ def rigid_motions(state: State, involved: Flags) -> Floats:
     return np.vstack([motions, turning])
 
 
-def find_freedom(state: State, terms: Terms, involved: Flags, fixed: Flags) -> Freedom:
-    """`terms` are the equations in use; `involved` and `fixed` are (points, 3)."""
+def bare_terms(rows: Observations, state: State) -> Terms:
+    """The equations from mark to mark, on a flat earth.
+
+    The earth's curvature and the heights of instruments say a little about the scale and the tilt of a net, but far
+    too little to hold it. So they have no voice in the defect.
+    """
+    kind = np.where(rows.are(*GEOCENTRIC), rows.kind - Kind.GX + Kind.DX, rows.kind)
+    none = np.zeros(rows.size)
+    bare = rows._replace(kind=kind, instrument_height=none, target_height=none)
+    return Evaluator(bare)(state._replace(ground=Plane()))
+
+
+def find_freedom(state: State, involved: Flags, fixed: Flags) -> Freedom:
+    """`involved` and `fixed` are (points, 3)."""
     motions = rigid_motions(state, involved)
     coordinates = involved.size
     # Motions that the points cannot tell apart, such as a turn of one point, count once.
@@ -50,8 +65,11 @@ def find_freedom(state: State, terms: Terms, involved: Flags, fixed: Flags) -> F
     motions = motions[:, distinct]
     noticed = motions[:coordinates][(fixed & involved).ravel()]
     if len(_independent(_triangle(noticed))) < len(distinct):
-        by_coordinates = np.where(terms.parameters < coordinates, np.abs(terms.derivatives), 0.0)
-        rows = Rows.padded(terms.parameters, terms.derivatives, len(motions))
+        table = state.survey.observations
+        terms = bare_terms(table.take(table.used), state)
+        derivatives = np.nan_to_num(terms.derivatives, posinf=0.0, neginf=0.0)  # a sight of no length holds nothing
+        by_coordinates = np.where(terms.parameters < coordinates, np.abs(derivatives), 0.0)
+        rows = Rows.padded(terms.parameters, derivatives, len(motions))
         effect = rows.times(motions) / np.maximum(by_coordinates.max(axis=1, initial=0.0), 1e-300)[:, None]
         noticed = np.vstack([noticed, effect])
     triangle = _triangle(noticed)

@@ -15,7 +15,7 @@ from geocalc.lsq.adjustment import Layout, Linearisation
 from geocalc.lsq.datum import Datum, choose_pins
 from geocalc.lsq.rows import Rows
 from geocalc.model.angles import signed
-from geocalc.model.observations import COORDINATES, Kind
+from geocalc.model.observations import COORDINATES, GEOCENTRIC, SPATIAL, Kind
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
 
@@ -126,39 +126,37 @@ class Network:
         misfit = terms.value - self.centred_values(state)
         misfit = np.where(table.angular, signed(misfit), misfit) * self._small
         design = self.design(terms, self._small, self.computable)
-        datum = self._datum(state, terms) if self._may_be_free else None
+        datum = self._datum(state) if self._may_be_free else None
         return Linearisation(design, np.where(self.computable, misfit, 0.0), datum)
 
-    def _datum(self, state: State, terms: Terms) -> Datum | None:
-        used = self.survey.observations.used
-        in_use = Terms._make(column[used] for column in terms)
-        if not np.isfinite(in_use.derivatives).all():
+    def _datum(self, state: State) -> Datum | None:
+        if not np.isfinite(state.places[self.involved]).all():
             return None
-        self.freedom, motions = find_freedom(state, in_use, self.involved, self.fixed)
+        self.freedom, motions = find_freedom(state, self.involved, self.fixed)
         if not self.freedom:
             self._may_be_free = False
             return None
         motions = motions[self.parameters] / self.scales[:, None]
         self.rests_on, referred = self._datum_points(motions)
         rests_on = np.append(np.zeros(self.leading, bool), self.rests_on[self.unknown])
-        given = self.survey.points.given
-        shifts = np.nan_to_num(state.places - given)[self.unknown] / self.step
+        shifts = np.where(referred, np.nan_to_num(state.places - self.survey.points.given), np.nan)
+        shifts = np.append(np.full(self.leading, np.nan), shifts[self.unknown] / self.step)
         preference = np.append(np.zeros(self.leading), self.start.anchors[self.unknown] + 1e-3)
-        pins = choose_pins(motions, preference)
-        return Datum(motions, pins, rests_on, np.append(np.zeros(self.leading), shifts) if referred else None)
+        rough = bool(self.survey.observations.are(*SPATIAL, *GEOCENTRIC).any())
+        return Datum(motions, choose_pins(motions, preference), rests_on, shifts, rough)
 
-    def _datum_points(self, motions: Floats) -> tuple[Flags, bool]:
-        """The coordinates that a free net rests on, and whether the book gives any of them."""
+    def _datum_points(self, motions: Floats) -> tuple[Flags, Flags]:
+        """The coordinates that a free net rests on; and for each axis, whether it is laid on given ones."""
         points, motions = self.survey.points, motions[self.leading :]
         given, marked = self.unknown & ~np.isnan(points.given), self.unknown & by_axis(points.datum)
-        chosen = self.unknown.copy()
+        chosen, referred = self.unknown.copy(), np.zeros(3, bool)
         for axes in (slice(0, 2), slice(2, 3)):  # plan and height choose apart
             part = np.zeros_like(chosen)
             part[:, axes] = True
             needed = _rank(motions[part[self.unknown]])
             for candidates in (marked, given):
                 if _rank(motions[(candidates & part)[self.unknown]]) == needed:
-                    chosen[:, axes] = candidates[:, axes]
+                    chosen[:, axes], referred[axes] = candidates[:, axes], (candidates & given & part).any()
                     break
                 if candidates is marked and marked[:, axes].any():
                     raise self.survey.error_at_point(
@@ -166,7 +164,7 @@ class Network:
                         "the datum points are too few to hold this free net",
                         "Mark more points, well apart, with `datum: true`; or none, to use them all.",
                     )
-        return chosen, bool((chosen & given).any())
+        return chosen, referred
 
 
 def _rank(matrix: Floats) -> int:

@@ -157,6 +157,9 @@ def solve_step(
         motion = loose_motion(reduced, factor)
         raise Undetermined(exact.matrix.times(motion) if exact else motion, x)
     correction = exact.matrix.times(solved) + exact.constant if exact else solved
+    if datum and exact and datum.rough:
+        datum = datum.refined(equations, SubstitutedCofactors(factor, exact.matrix))
+        linearisation = linearisation._replace(datum=datum)
     return Step(x, linearisation, equations, exact, factor, datum.settle(correction) if datum else correction)
 
 

@@ -6,14 +6,15 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.lsq.rows import Rows
-from geocalc.lsq.solver import Cofactors
+from geocalc.lsq.solver import Cofactors, Equations
 
 
 class Datum(NamedTuple):
     motions: Floats  # G (u, defect): changes of the unknowns that change no observation
     pins: Ints  # `defect` unknowns that stop those motions, held at zero during the elimination
     rests_on: Flags  # the unknowns whose sum of squared shifts is to be least
-    shifts: Floats | None  # how far they have moved already; None leaves the solution on its pins
+    shifts: Floats  # how far they have moved already; NaN for those that are to stay as the pins leave them
+    rough: bool = False  # the equations notice the motions a little
 
     def projector(self) -> Floats:
         """H (u, defect), with S = I - G H'."""
@@ -21,9 +22,13 @@ class Datum(NamedTuple):
         return np.asarray(np.linalg.solve(self.motions.T @ bearing, bearing.T).T, float)
 
     def settle(self, x: Floats) -> Floats:
-        if self.shifts is None:
-            return x
-        return x - self.motions @ (self.projector().T @ (x + self.shifts))
+        return x - self.motions @ (self.projector().T @ np.nan_to_num(x + self.shifts))
+
+    def refined(self, equations: Equations, pinned: Cofactors) -> "Datum":
+        """With the motions that move the pins as before, and that the equations notice least."""
+        design = equations.design
+        noticed = design.transposed_times(equations.weights.times(design.times(self.motions)))
+        return self._replace(motions=self.motions - pinned.times(noticed), rough=False)
 
 
 def choose_pins(motions: Floats, preference: Floats) -> Ints:

@@ -15,19 +15,8 @@ def geocentric(rows: Observations, state: State) -> Terms:
     position, derivatives = state.ground.geocentric(state.places[points], state.survey.head.surface.undulation)
     (start, end), component = index.reshape(2, -1), rows.kind - Kind.GX
     by_start, by_end = derivatives[start, component], derivatives[end, component]
-    if not _rests_on_points(state):
-        # Alike at both ends, the derivatives leave a free net its three shifts exactly.
-        by_start = by_end = (by_start + by_end) / 2
     return terms(
         position[end, component] - position[start, component],
         *((3 * rows.start + axis, -by_start[:, axis]) for axis in range(3)),
         *((3 * rows.end + axis, by_end[:, axis]) for axis in range(3)),
     )
-
-
-def _rests_on_points(state: State) -> bool:
-    """Whether the net has a given point in plan, and one in height."""
-    survey, rows = state.survey, state.survey.observations
-    taking_part = np.append(rows.start[rows.used], rows.end[rows.used])
-    fixed = np.asarray(survey.points.fixed[taking_part].any(axis=0))
-    return all(held or (rows.used & rows.are(kind)).any() for held, kind in zip(fixed, (Kind.X, Kind.Z)))
