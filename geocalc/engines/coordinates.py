@@ -5,7 +5,7 @@ import numpy as np
 from geocalc.arrays import distinct
 from geocalc.engines.fitting import Fit
 from geocalc.engines.options import Options
-from geocalc.engines.reductions import geographic, reductions
+from geocalc.engines.reductions import geographic, reduction_warnings, reductions
 from geocalc.engines.reliability import missing_check, reliability_of
 from geocalc.engines.summary import global_test, summarise
 from geocalc.engines.suspects import standard_of, suspects_of
@@ -13,7 +13,7 @@ from geocalc.engines.work import ROW_HEADINGS, row_labels, work_of
 from geocalc.geometry.ellipses import ellipses
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import EAST, NORTH, UP
-from geocalc.geometry.involvement import computable, touching
+from geocalc.geometry.involvement import by_axis, computable, touching
 from geocalc.lsq.analysis import RowTests, row_tests
 from geocalc.lsq.distributions import ellipse_factor
 from geocalc.lsq.rows import Rows
@@ -54,7 +54,7 @@ def net_result(
     derived, warnings = derived_values(fit, summary.scale)
     parts = [frame(fit), verdict, suspects, *before, reductions(fit), *own, work(fit)]
     parts += [corrections(fit, tests, summary.scale), reliability, *after, points, geographic(fit), derived]
-    warnings = survey.warnings + fit.warnings + warnings
+    warnings = survey.warnings + fit.warnings + reduction_warnings(fit) + idle_datum(fit) + warnings
     failed = verdict.failed or bool(suspects.found)
     return Result(command, survey, subject, summary, [part for part in parts if part is not None], warnings, failed)
 
@@ -67,11 +67,20 @@ def frame(fit: Fit) -> Frame:
     anchors, free = network.start.anchors, set(network.freedom)
     in_plan = [int(point) for point in np.argsort(-anchors[:, NORTH])[:2] if anchors[point, NORTH] > 1]
     origin, towards = in_plan if in_plan and free - {"height"} else (None, None)
-    zero = int(np.argmax(anchors[:, UP])) if "height" in free and anchors[:, UP].max() > 1 else None
+    zero = int(np.argmax(anchors[:, UP])) if "height" in free and network.has_local_heights else None
     fixed, start = network.fixed & network.involved, network.start
+    whole = (network.rests_on == network.unknown).all(axis=0)
     return Frame(
-        fixed, observed, network.rests_on, network.freedom, origin, towards, zero, start.scaled, start.oriented
+        fixed, observed, network.rests_on, whole, network.freedom, origin, towards, zero, start.scaled, start.oriented
     )
+
+
+def idle_datum(fit: Fit) -> list[str]:
+    network, points = fit.network, fit.survey.points
+    marked = np.flatnonzero((by_axis(points.datum) & network.unknown).any(axis=1))
+    if network.freedom or not len(marked):
+        return []
+    return [f"The net is not free, so `datum` has no effect on {listed([points.names[point] for point in marked])}."]
 
 
 def work(fit: Fit) -> Work | None:

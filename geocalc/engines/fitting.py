@@ -14,6 +14,7 @@ from geocalc.geometry.start import Start, Unplaced, approximate, known_coordinat
 from geocalc.lsq.adjustment import Restless, Solution, Undetermined, adjust
 from geocalc.lsq.gauss import LARGEST_TABLE
 from geocalc.model.errors import GeocalcError
+from geocalc.model.observations import Kind
 from geocalc.model.sigmas import default_warnings
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
@@ -55,7 +56,24 @@ def fit_net(survey: Survey, options: Options, start: Start | None = None) -> Fit
             warnings.append(f"Not determined, and left out with {counted(int(dropped.sum()), 'observation')}: {names}.")
             survey = survey.with_observations(used=rows.used & ~dropped)
     require_held(survey, fit.solution.v)
-    return fit._replace(warnings=warnings + fit.warnings + default_warnings(survey, fit.network.priors.stated))
+    warnings += fit.warnings + _without_scale(fit.network)
+    return fit._replace(warnings=warnings + default_warnings(survey, fit.network.priors.stated))
+
+
+def _without_scale(network: Network) -> list[str]:
+    """What is given in the length unit means nothing beside a side that is merely taken as 1000."""
+    survey, rows = network.survey, network.survey.observations
+    if network.start.scaled:
+        return []
+    raised = rows.used & rows.are(Kind.ZENITH) & (rows.instrument_height != rows.target_height)
+    for row in [*np.flatnonzero(raised), *(network.centring.rows if network.centring else ())][:1]:
+        message = f"nothing gives the scale, so {survey.describe(row)} cannot be reduced to the marks"
+        raise survey.error_at(int(row), message, "Add a distance, or rough coordinates of two points.")
+    warnings = {
+        "the spherical excess is unknown, so the net is adjusted on the plane": survey.head.surface.radius,
+        "the errors of centring cannot be weighed, so they are left out": survey.head.sigmas.centring,
+    }
+    return [f"Without a scale {warning}." for warning, applies in warnings.items() if applies]
 
 
 def _best_fit(survey: Survey, options: Options) -> Fit:
@@ -64,7 +82,7 @@ def _best_fit(survey: Survey, options: Options) -> Fit:
     try:
         fit = _fit(survey, options, approximate(survey))
         if not is_strained(fit.network, fit.solution):
-            return fit
+            return fit._replace(warnings=_far_from_given(fit))
     except (Unplaced, GeocalcError) as error:
         failure = error
     from geocalc.engines.conventions import is_wrecked, misreading
@@ -76,6 +94,24 @@ def _best_fit(survey: Survey, options: Options) -> Fit:
         assert failure
         raise failure
     return fit
+
+
+def _far_from_given(fit: Fit) -> list[str]:
+    """Rough coordinates choose between the two places that a figure may allow, but not if they are near neither."""
+    survey, places, rows = fit.survey, fit.state.places, fit.survey.observations
+    off = np.nan_to_num(np.hypot(*(places - survey.points.given)[:, :2].T)) * fit.network.unknown[:, 0]
+    if off.max() <= fit.network.layout.safe_step * fit.network.step:
+        return []
+    sights, nearest = rows.take(rows.used & rows.in_plan & (rows.start != rows.end)), np.full(len(off), np.inf)
+    for ends in (sights.start, sights.end):
+        np.minimum.at(nearest, ends, np.hypot(*(places[sights.end] - places[sights.start])[:, :2].T))
+    far = np.flatnonzero(off > nearest / 2)
+    warning = (
+        f"The approximate coordinates of {listed([survey.points.names[point] for point in far])} are off by up to "
+        f"{off[far].max(initial=0.0):,.1f} {survey.units.length}. Correct or remove them: if the observations allow "
+        "two places, this may be the wrong one."
+    )
+    return [warning] if len(far) else []
 
 
 def _from_computed_start(survey: Survey, options: Options, first: Fit | None) -> Fit | None:
@@ -109,11 +145,14 @@ def _fit(survey: Survey, options: Options, start: Start) -> Fit:
     solution = _adjusted(network, options)
     if (lost := lone_point(network, solution) | hopeless_points(network, solution)).any():
         raise Unplaced(lost, network.state(solution.x).places)
+    places = network.state(solution.x).places
+    if not start.scaled and "scale" not in network.freedom:  # a zenith angle has it from a difference in height
+        return _fit(survey, options, start._replace(places=places, scaled=True))
     small = network.unknown.sum() <= 2 * LARGEST_TABLE and network.layout.safe_step > 10
     if small and (start.computed.any() or solution.visible_steps > 1):
         # Begin again from round figures, as a person would, so that one table shows the whole correction.
-        places, decimals = network.state(solution.x).places, round(-np.log10(10 * network.step))
-        rounded = np.where(network.unknown & ~np.isnan(places), np.round(places, decimals), places)
+        frame = (start.anchors > 1) & (places == start.places)  # what lays down a local frame stays as it is
+        rounded = np.where(network.unknown & ~frame, np.round(places, round(-np.log10(10 * network.step))), places)
         again = Network(survey, start._replace(places=rounded))
         final = _adjusted(again, options)
         return Fit(again, final._replace(iterations=solution.iterations + final.iterations), [])

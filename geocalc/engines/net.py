@@ -27,8 +27,6 @@ def run(survey: Survey, options: Options) -> Result:
     centred = fit.survey.with_observations(value=fit.network.centred_values(fit.state))
     bundles, stations = station_errors(centred, bundles_of(centred), fit.network.priors.sigma)
     fit.warnings.extend(check_figures(fit, bundles)[1])
-    if survey.head.surface.radius and not fit.network.start.scaled:
-        fit.warnings.append("Without a scale the spherical excess is unknown, so the net is adjusted on the plane.")
     subject = f"A net of {counted(int(fit.network.involved.any(axis=1).sum()), 'point')}"
     closed = triangles(fit, centred, bundles)
     before: list[object] = [face_differences(fit.survey), closed]

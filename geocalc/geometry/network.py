@@ -76,16 +76,27 @@ class Network:
                 "no observed point has coordinates, so the net has no place on the map", mend=mend
             )
         ground = ground_of(survey, places[self.involved[:, 0]]) if self.start.scaled else Plane()
-        heights = places[self.involved.all(axis=1), UP]
-        if surface.projection or surface.crs:
-            level = -surface.undulation
-        else:  # local coordinates lie at the height of the net
-            level = surface.height if surface.height is not None else float(heights.mean()) if len(heights) else 0.0
         rows = np.flatnonzero(table.used & (table.kind == Kind.DIRECTION))
         turns = ground.sight(places[table.start[rows]], places[table.end[rows]]).bearing - table.value[rows]
         east, north = (sums(table.set[rows], part(turns), len(self.turning)) for part in (np.sin, np.cos))
         rho = survey.units.rho
-        return State(survey, ground, places, np.round(np.arctan2(east, north) * rho) / rho * self.turning, level)
+        orientations = np.round(np.arctan2(east, north) * rho) / rho * self.turning
+        return State(survey, ground, places, orientations, *self._levels())
+
+    @property
+    def has_local_heights(self) -> bool:
+        """Whether z counts from one of the points, since the book gives no height."""
+        return bool((self.start.anchors[:, UP] > 1).any())
+
+    def _levels(self) -> tuple[float, float]:
+        """The `level` and the `terrain` of a State."""
+        surface, heights = self.survey.head.surface, self.start.places[self.involved.all(axis=1), UP]
+        stated = surface.height or 0.0
+        if surface.projection or surface.crs:  # local heights count from the stated one
+            return (-surface.undulation - stated, 0.0) if self.has_local_heights else (-surface.undulation, stated)
+        if len(heights) and (surface.height is None or self.has_local_heights):
+            stated = float(heights.mean())  # local coordinates lie at the height of the net
+        return stated, stated
 
     def state(self, x: Floats) -> State:
         origin = self._origin

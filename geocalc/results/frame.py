@@ -9,6 +9,7 @@ class Frame(NamedTuple):
     fixed: Flags  # (points, 3) here and below, of the coordinates that take part
     observed: Flags
     rests_on: Flags  # the datum of a free net
+    whole: Flags  # (3,): on this axis that datum is every new point
     freedom: list[str]  # the datum defect: north, east, height, rotation, scale, tilt
     origin: int | None  # of a local frame in plan
     towards: int | None  # the point to which its first side runs

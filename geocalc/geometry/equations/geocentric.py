@@ -12,7 +12,7 @@ def geocentric(rows: Observations, state: State) -> Terms:
     if not isinstance(state.ground, MapGround):
         raise state.survey.source.error("geocentric vectors need a map grid", mend="Add `surface: {crs: ...}`.")
     points, index = np.unique(np.append(rows.start, rows.end), return_inverse=True)
-    position, derivatives = state.ground.geocentric(state.places[points], state.survey.head.surface.undulation)
+    position, derivatives = state.ground.geocentric(state.places[points], -state.level)
     (start, end), component = index.reshape(2, -1), rows.kind - Kind.GX
     by_start, by_end = derivatives[start, component], derivatives[end, component]
     return terms(

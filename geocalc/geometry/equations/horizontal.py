@@ -60,5 +60,5 @@ def height_factor(first: Floats, second: Floats, bearing: Floats, state: State) 
         return 1.0
     # With one end's height alone, that is the better guess for the line.
     mean = (np.fmin(first[:, UP], second[:, UP]) + np.fmax(first[:, UP], second[:, UP])) / 2
-    height: Floats = np.nan_to_num(mean, nan=surface.height or 0.0)
+    height: Floats = np.nan_to_num(mean, nan=state.terrain)
     return 1 + (height - state.level) / state.ground.radius_along(bearing)

@@ -21,7 +21,8 @@ class State(NamedTuple):
     ground: Ground
     places: Floats  # (points, 3); NaN where a coordinate is neither given nor computed
     orientations: Floats  # bearing = direction + orientation; zero for an oriented set
-    level: float  # the height at which the surface's lengths are true
+    level: float  # the z at which the surface's lengths are true
+    terrain: float = 0.0  # the z of a line that has none at either end
 
 
 class Terms(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from geocalc.model.observations import Kind
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
-from geocalc.report.document import Block, Column, Heading, Table
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.records import Records
 from geocalc.results import Result
 from geocalc.results.derived import DerivedValues
@@ -18,6 +18,10 @@ def blocks(part: DerivedValues, result: Result, detail: Detail) -> Iterator[Bloc
     survey, units = result.survey, result.survey.units
     (names, rows), points = survey.derived, survey.points.names
     yield Heading("Derived quantities")
+    surface = survey.head.surface
+    if (surface.projection or surface.crs) and rows.are(Kind.DISTANCE, Kind.AZIMUTH).any():
+        legend = "As they would be measured: distances are on the ground, and azimuths are T, from grid north."
+        yield Paragraph(legend, "note")
     for kind in rows.kinds():
         index = np.flatnonzero(rows.kind == kind)
         value, m = part.value[index], part.m[index]

@@ -19,15 +19,17 @@ _FREE_TO = {"north": "shift", "east": "shift", "rotation": "turn", "scale": "cha
 def lead(part: Frame, result: Result) -> Iterator[Paragraph]:
     survey = result.survey
     plan, height = _plan(part, survey), _height(part, survey)
-    if plan and height:
+    if plan == height:
+        yield Paragraph(f"Datum in plan and height: {plan}. {_surface(survey)}.")
+    elif plan and height:
         yield Paragraph(f"Datum in plan: {plan}. In height: {height}. {_surface(survey)}.")
     else:
         yield Paragraph(f"Datum: {plan}. {_surface(survey)}." if plan else f"Datum: {height}.")
-    if heights := _kind_of_heights(survey):
+    if heights := _kind_of_heights(survey, part.zero is not None):
         yield Paragraph(heights)
 
 
-def _kind_of_heights(survey: Survey) -> str:
+def _kind_of_heights(survey: Survey, local: bool) -> str:
     """Levelling follows the geoid, and GNSS the ellipsoid."""
     rows, undulation = survey.observations, f"{survey.head.surface.undulation:g} {survey.units.length}"
     if not (rows.used & rows.are(Kind.DZ, Kind.GZ)).any():
@@ -37,6 +39,8 @@ def _kind_of_heights(survey: Survey) -> str:
             "Heights: z is the levelled height, above the geoid. The vectors' differences, which are ellipsoidal, are "
             "taken as equal to it: the geoid counts as parallel to the ellipsoid, and its slope would show in their v."
         )
+    if survey.head.surface.crs and local:
+        return "Heights: the differences of z are those of heights above the ellipsoid."
     if survey.head.surface.crs:
         less = f", less {undulation}" if survey.head.surface.undulation else ""
         return f"Heights: z is the height above the ellipsoid{less}."
@@ -60,10 +64,13 @@ def _plan(part: Frame, survey: Survey) -> str:
     names, clauses = survey.points.names, _given(part, survey, 0)
     motions = listed(list(dict.fromkeys(_FREE_TO[word] for word in part.freedom if word in _FREE_TO)))
     if part.origin is not None and part.towards is not None:
-        local = f"a local frame, with {names[part.origin]} at the origin" if not clauses else "a local frame about it"
-        local += f" and {names[part.towards]} due north of it" * (not part.oriented)
+        where = "the origin" if np.isnan(survey.points.given[part.origin, 0]) else "its given place"
+        laid = [f"{names[part.origin]} at {where}"] * (not clauses)
+        laid += [f"{names[part.towards]} due north of it"] * (not part.oriented)
+        local = f"a local frame{' about it' * bool(clauses)}{f', with {listed(laid)}' * bool(laid)}"
         local += "; nothing gives the scale, so the first side is taken as 1000" * (not part.scaled)
-        clauses.append(f"{local}; the mean errors refer to the net as a whole")
+        datum = "the net as a whole" if part.whole[0] else _some(survey, part.rests_on[:, 0], "datum")
+        clauses.append(f"{local}; the mean errors refer to {datum}")
     elif motions:
         datum = _some(survey, part.rests_on[:, 0], "datum")
         clauses.append(f"the net is free to {motions}, and moves {datum} least from their given places")
@@ -73,9 +80,8 @@ def _plan(part: Frame, survey: Survey) -> str:
 def _height(part: Frame, survey: Survey) -> str:
     clauses = _given(part, survey, 2)
     if part.zero is not None:
-        clauses.append(
-            f"local heights, with {survey.points.names[part.zero]} at 0; the mean errors refer to their mean"
-        )
+        mean = "their mean" if part.whole[2] else f"the mean of {_some(survey, part.rests_on[:, 2], 'datum')}"
+        clauses.append(f"local heights, with {survey.points.names[part.zero]} at 0; the mean errors refer to {mean}")
     elif "height" in part.freedom:
         clauses.append(f"the heights are free, and keep the mean of {_some(survey, part.rests_on[:, 2], 'datum')}")
     return "; ".join(clauses)

@@ -58,7 +58,7 @@ def _legend(part: Coordinates, result: Result) -> str:
     frame, apriori = result.find(Frame), bool(result.summary and result.summary.apriori)
     datum = "the fixed points"
     if frame and set(frame.freedom) - {"height"}:
-        datum = "the net as a whole" if frame.origin is not None else "the datum points of the free net"
+        datum = "the net as a whole" if frame.whole[0] else "the datum points of the free net"
     elif frame and frame.observed[:, 0].any():
         datum = "the frame of the given points"
     scale = "the a priori sigmas" if apriori else "m0"

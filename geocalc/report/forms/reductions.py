@@ -24,17 +24,22 @@ def blocks(part: Reductions, result: Result, detail: Detail) -> Iterator[Block]:
             shown, note = detail.rows(np.abs(part.centring[members]), "largest")
             rows, added = part.centred[members[shown]], part.centring[members[shown]]
             whole, small = (doc.angles, doc.seconds) if angular else (doc.lengths, doc.millimetres)
-            keys, value = point_columns(survey, rows), table.value[rows]
+            keys, some = point_columns(survey, rows), table.take(rows)
+            value, centred = (survey.as_written(some, some.value + more) for more in (0.0, added))
+            added = survey.as_written(some, added, wrap=False)
             columns = [whole("observed", value, units), small("reduction", added, units, sign=True)]
             yield from note
-            yield Table([*keys, *columns, whole("centred", value + added, units)], len(keys))
+            yield Table([*keys, *columns, whole("centred", centred, units)], len(keys))
     if len(part.distances):
         shown, note = detail.rows(np.abs(part.for_height + part.for_scale), "largest")
         keys, ground = point_columns(survey, part.distances[shown]), table.value[part.distances[shown]]
         height, scale = part.for_height[shown], part.for_scale[shown]
         yield Heading("Reduction of the distances")
-        default = f"{survey.head.surface.height or 0:g} {units.length}"
-        yield Paragraph(f"For height, by those of the two ends, else by {default}; then for the map's scale.", "note")
+        surface = survey.head.surface
+        legend = f"For height, by those of the two ends, else by {surface.height or 0:g} {units.length}"
+        if surface.crs or surface.undulation:
+            legend += f", with the geoid {surface.undulation:g} {units.length} above the ellipsoid (`undulation`)"
+        yield Paragraph(f"{legend}; then for the map's scale.", "note")
         yield from note
         columns = [
             doc.lengths("ground", ground, units),
