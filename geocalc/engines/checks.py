@@ -7,7 +7,7 @@ from geocalc.geometry.involvement import involved_coordinates
 from geocalc.model.errors import together
 from geocalc.model.observations import Kind
 from geocalc.model.survey import HEIGHT, PLAN, Survey
-from geocalc.model.words import counted, listed
+from geocalc.model.words import listed
 
 HELD_SECONDS, HELD_MM = 0.1, 1.0  # what the rounding of held values and fixed points can explain
 MOST_ERRORS = 10
@@ -28,8 +28,7 @@ def require_values(survey: Survey, nothing: str = "the book has no observations"
 def only(survey: Survey, wanted: Flags, command: str) -> tuple[Survey, list[str]]:
     """The survey with the other rows out of use, and a warning that counts them."""
     rows = survey.observations
-    others = rows.take(rows.used & ~wanted)
-    counts = [counted(int((others.kind == kind).sum()), kind.noun) for kind in others.kinds()]
+    counts = rows.tally(rows.used & ~wanted)
     warnings = [f"`{command}` leaves aside the book's {listed(counts)}; `net` adjusts them."] if counts else []
     return survey.with_observations(used=rows.used & wanted), warnings
 

@@ -1,11 +1,13 @@
 """The observations of a survey, as columns."""
 
+from collections import Counter
 from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
+from geocalc.model.words import counted
 
 
 class Kind(IntEnum):
@@ -104,6 +106,14 @@ class Observations(NamedTuple):
 
     def kinds(self) -> list[Kind]:
         return [Kind(kind) for kind in np.flatnonzero(np.bincount(self.kind)).tolist()]
+
+    def tally(self, members: Flags, adjective: str = "") -> list[str]:
+        """These rows in words: '12 directions', '6 vector components'."""
+        counts: Counter[str] = Counter()
+        for kind, count in enumerate(np.bincount(self.kind[members]).tolist()):
+            parted = "observed coordinate" if kind in COORDINATES else "vector component"
+            counts[Kind(kind).noun if kind < Kind.DX else parted] += count
+        return [counted(count, adjective + noun) for noun, count in counts.items() if count]
 
     @property
     def angular(self) -> Flags:

@@ -35,12 +35,8 @@ def opening(result: Result) -> Iterator[Block]:
 
 
 def _contents(survey: Survey) -> str:
-    rows, counts = survey.observations, []
-    for kind in rows.kinds():
-        for prefix, members in (("", rows.measured), ("held ", rows.held & rows.used)):
-            if count := int((members & (rows.kind == kind)).sum()):
-                plural = kind.noun.replace(" ", "s ") if len(kind.key) <= 2 else kind.noun + "s"
-                counts.append(counted(count, prefix + kind.noun, prefix + plural))
+    rows = survey.observations
+    counts = [*rows.tally(rows.measured), *rows.tally(rows.held & rows.used, "held ")]
     return f": {listed(counts, 20)}" if counts else ""
 
 
