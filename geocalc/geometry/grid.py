@@ -98,7 +98,6 @@ class MapGround(Ground):
             message = f"{name} is not conformal here: its scale varies by {shear:.1%} with the direction"
             raise GeocalcError(message, mend="Adjust in a conformal grid, such as the UTM zone of the net.")
         if np.abs(along - 1).max() > MOST_STRETCH:
-            raise GeocalcError(
-                f"{where}, where the scale of {name} is off by {np.abs(1 / along - 1).max():.1%}", mend=mend
-            )
+            message = f"{where}, where the scale of {name} is off by {np.abs(1 / along - 1).max():.1%}"
+            raise GeocalcError(message, mend=f"{mend} If the place is right, adjust in its UTM zone.")
         return [f"By its coordinates {where}, outside the area of {name}. {mend}"] if beyond > OUTSIDE else []

@@ -30,7 +30,11 @@ class Grid:
         self._axes = np.array([_compass(first), _compass(second)])
         # Degrees, longitude first, on the grid's own datum: no datum shift enters an adjustment.
         degrees = pyproj.crs.GeographicCRS(datum=self.crs.datum, ellipsoidal_cs=Ellipsoidal2DCS())
-        self._inverse = pyproj.Transformer.from_crs(self.crs, degrees)
+        try:
+            self._inverse = pyproj.Transformer.from_crs(self.crs, degrees)
+        except pyproj.exceptions.ProjError:
+            message = f"PROJ cannot compute the projection of {code} ({self.crs.name})"
+            raise GeocalcError(message, mend="Name another grid, such as the UTM zone of the net.") from None
         meridian = self.crs.prime_meridian
         self.meridian = np.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0.0
 
