@@ -74,6 +74,15 @@ def default_warnings(survey: Survey, stated: Flags) -> list[str]:
         warnings.append(
             "The distances have no sigma, so they take 2 mm + 2 ppm. State yours as `sigma: {distance: ...}`."
         )
+    # Where no sigma at all is stated, the defaults are the classical weights.
+    told = (rows.measured & stated).any() and not survey.head.sigmas.assumed
+    for key in ("direction", "angle", "azimuth", "zenith", "levelling") if told else ():
+        kind = Kind[key.upper()]
+        if (guessed & rows.are(kind)).any() and getattr(survey.head.sigmas, key) is None:
+            warnings.append(
+                f"The {kind.noun}s have no sigma, so a default weighs them against the other observations. "
+                f"State yours as `sigma: {{{key}: ...}}`."
+            )
     unweighted = rows.measured & rows.are(Kind.LEVELLING) & np.isnan(rows.sigma)
     lengthless = unweighted & np.isnan(rows.km)
     if lengthless.any() and (unweighted & ~lengthless).any():
