@@ -6,6 +6,7 @@ from geocalc.engines.fitting import Fit
 from geocalc.geometry.bundles import Bundles
 from geocalc.geometry.strength import best_cut, circle_clearance
 from geocalc.model.angles import positive
+from geocalc.model.observations import COORDINATES, GEOCENTRIC, VECTORS
 from geocalc.model.sigmas import LENGTHS
 from geocalc.results.strength import Figure, Figures, StartSight
 
@@ -18,7 +19,8 @@ def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]
     """The figures, and warnings of weak ones."""
     network, survey = fit.network, fit.survey
     rows = survey.observations
-    given = np.isin(np.arange(len(network.known)), rows.start[rows.start == rows.end])
+    direct = rows.take(rows.used & rows.in_plan & rows.are(*COORDINATES, *VECTORS, *GEOCENTRIC))
+    given = np.isin(np.arange(len(network.known)), [direct.start, direct.end])  # they need no figure
     new = np.flatnonzero(network.unknown[:, 0] & ~given)
     if network.freedom or not 0 < len(new) <= MOST_POINTS:
         return None, []
@@ -28,10 +30,12 @@ def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]
         if not (figure.outer or figure.distances) and figure.clearance is not None and figure.clearance < NEAR_CIRCLE:
             fault = f"{name} lies near the danger circle through its targets"
             mend = "Add a distance, or a target that is not on that circle."
-        elif figure.inner < 2 and not figure.distances and figure.cut is not None and figure.cut < GLANCING:
-            fault, mend = f"The rays to {name} are nearly parallel", "Add a ray from aside, or a distance."
-        else:
+        elif figure.inner > 1 or figure.cut is None or figure.cut >= GLANCING:
             continue
+        elif figure.distances:
+            fault, mend = f"The arcs and rays to {name} meet at a glancing angle", "Add a distance from aside."
+        else:
+            fault, mend = f"The rays to {name} are nearly parallel", "Add a ray from aside, or a distance."
         warnings.append(f"{fault}, so it is weakly determined. {mend}")
     return Figures(figures), warnings
 
@@ -47,13 +51,15 @@ def _figure(fit: Fit, bundles: Bundles, point: int) -> Figure:
     bearings, sizes = state.ground.sight(start[np.full(len(others), point)], start[others])
     oriented = bundles.north[point] >= 0
     crossing = np.append(outer, inner) if oriented else outer
+    arcs = measured if oriented or len(inner) < 2 else measured[:0]  # an arc runs square to its distance
+    lines = np.append(np.angle(plan[crossing[:200]] - plan[point]), np.angle(1j * (plan[arcs[:200]] - plan[point])))
     return Figure(
         point,
         len(inner),
         len(outer),
         len(measured),
         circle_clearance(plan[point], plan[inner].tolist()) if len(inner) > 2 and not oriented else None,
-        best_cut(np.angle(plan[crossing[:200]] - plan[point])) if len(crossing) > 1 else None,
+        best_cut(lines) if len(lines) > 1 else None,
         (float(start[point, 0]), float(start[point, 1])),
         [StartSight(*sight) for sight in zip(others.tolist(), positive(bearings).tolist(), sizes.tolist())],
     )

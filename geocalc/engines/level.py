@@ -5,6 +5,7 @@ import numpy as np
 from geocalc.engines.checks import only, require_values
 from geocalc.engines.choice import fit_as_asked
 from geocalc.engines.coordinates import net_result
+from geocalc.engines.fitting import Fit
 from geocalc.engines.levelling import double_runs, loop_closures, run_closures, staff_book
 from geocalc.engines.options import Options
 from geocalc.model.observations import Kind
@@ -27,8 +28,17 @@ def run(survey: Survey, options: Options) -> Result:
     heights, runs = np.nan_to_num(fit.state.places[:, 2]), double_runs(fit.survey)
     groups = [runs and run_closures(survey, runs, options), loop_closures(fit.survey, options)]
     checks = Checks([group for group in groups if group])
-    levelling = Levelling([staff_book(lines, heights) for lines in survey.staff_books], runs)
+    levelling = Levelling([staff_book(lines, heights) for lines in survey.staff_books], runs, _error_of_km(fit))
     subject = f"A levelling of {counted(int(fit.network.involved[:, 2].sum()), 'point')}"
     result = net_result("level", subject, fit, options, [levelling, checks], [])
     parts = [part._replace(listed=wanted) if isinstance(part, Corrections) else part for part in result.parts]
     return result._replace(parts=parts, failed=result.failed or checks.failed)
+
+
+def _error_of_km(fit: Fit) -> float | None:
+    """Where `sigma.levelling` weighs every section, and so m0 is not that error itself."""
+    rows, sigmas, solution = fit.survey.observations, fit.survey.head.sigmas, fit.solution
+    by_length = (np.isnan(rows.sigma) & ~np.isnan(rows.km))[rows.measured].all() and not fit.survey.covariances
+    if not (by_length and solution.redundancy and sigmas.levelling) or sigmas.levelling == sigmas.unit:
+        return None
+    return float(np.sqrt(solution.pvv / solution.redundancy) * sigmas.levelling / sigmas.unit)

@@ -8,7 +8,7 @@ from geocalc.engines.tolerances import tolerances
 from geocalc.geometry.loops import level_paths
 from geocalc.model.observations import Kind
 from geocalc.model.sigmas import priors
-from geocalc.model.survey import StaffReading, Survey
+from geocalc.model.survey import HEIGHT, StaffReading, Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.results.closures import Closures
 from geocalc.results.levelling import DoubleRuns, StaffBook
@@ -55,22 +55,34 @@ def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures
 
 
 def loop_closures(survey: Survey, options: Options) -> Closures | None:
-    paths, table, prior = level_paths(survey), survey.observations, priors(survey)
+    table, prior = survey.observations, priors(survey)
+    given, doubt = _bench_marks(survey, prior.sigma)
+    closing = survey.points._replace(fixed=survey.points.fixed | (doubt > 0)[:, None])
+    paths = level_paths(survey._replace(points=closing))
     if not paths:
         return None
     rows: Ints = np.concatenate([path.edges for path in paths])
     signs = np.concatenate([path.signs for path in paths])
     firsts = np.cumsum([0, *(len(path.edges) for path in paths[:-1])])
-    given = np.nan_to_num(survey.points.given[:, 2])
     ends = np.array([(path.points[0], path.points[-1]) for path in paths])
     w = np.add.reduceat(signs * table.value[rows], firsts) - (given[ends[:, 1]] - given[ends[:, 0]])
     variance = np.add.reduceat(np.where(table.held, 0.0, prior.sigma**2)[rows], firsts)
+    variance += doubt[ends].sum(axis=1) * (ends[:, 0] != ends[:, 1])
     km = np.add.reduceat(table.km[rows], firsts)
     sigma = np.where(variance > 0, np.sqrt(variance), np.nan) / SMALL_PER_LENGTH
     limits, basis = _limits(survey, w, sigma, km, bool((prior.stated | table.held)[rows].all()), options)
-    meaning = "w = the sum of the height differences, less that of the fixed heights at the ends of a line"
+    meaning = "w = the sum of the height differences, less that of the given heights at the ends of a line"
     points, lines = [path.points for path in paths], np.minimum.reduceat(table.line[rows], firsts)
     return Closures("loop", "Loops and lines", meaning, basis, False, points, lines, w, limits, km)
+
+
+def _bench_marks(survey: Survey, sigma: Floats) -> tuple[Floats, Floats]:
+    """For each point its given height, and the variance of that if it has a sigma."""
+    table, points = survey.observations, survey.points
+    given, variance = np.nan_to_num(points.given[:, 2]), np.zeros(len(points.names))
+    rows = table.measured & table.are(Kind.Z) & ~points.fixed[table.start, HEIGHT]
+    given[table.start[rows]], variance[table.start[rows]] = table.value[rows], sigma[rows] ** 2
+    return given, variance
 
 
 def _limits(survey: Survey, w: Floats, sigma: Floats, km: Floats, stated: bool, options: Options) -> tuple[Floats, str]:

@@ -24,3 +24,4 @@ class DoubleRuns(NamedTuple):
 class Levelling(NamedTuple):
     staff_books: list[StaffBook]
     double_runs: DoubleRuns | None
+    m_km: float | None  # of 1 km levelled once, in mm, from the adjustment; None unless it tells more than m0

@@ -15,7 +15,7 @@ class Figure(NamedTuple):
     outer: int  # rays observed towards it
     distances: int
     clearance: float | None  # from the danger circle, 0 .. 1, for three inner rays or more
-    cut: float | None  # the best angle between two outer rays
+    cut: float | None  # the best angle between two outer rays, or arcs of distances
     start: tuple[float, float]
     sights: list[StartSight]
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from geocalc.model.survey import Survey
+from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.model.words import counted
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
@@ -16,11 +17,18 @@ from geocalc.results.levelling import Levelling, StaffBook
 
 
 def lead(part: Levelling, result: Result) -> Iterator[Paragraph]:
+    units = result.survey.units
+
+    def length(small: float) -> str:
+        return f"{small:.2f} mm" if units.length == "m" else f"{small / SMALL_PER_LENGTH:.2g} {units.length}"
+
+    if part.m_km is not None:
+        yield Paragraph(f"From the adjustment, the mean error of 1 km levelled once is {length(part.m_km)}.")
     if runs := part.double_runs:
-        unit, length = result.survey.units.millimetre, "a section" if np.isnan(runs.km).all() else "1 km"
+        stretch = "a section" if np.isnan(runs.km).all() else "1 km"
         yield Paragraph(
-            f"From {counted(len(runs.rows), 'double run')}, the mean error of {length} is {runs.m_single:.2f} {unit} "
-            f"levelled once and {runs.m_single / math.sqrt(2):.2f} {unit} levelled twice."
+            f"From {counted(len(runs.rows), 'double run')}, the mean error of {stretch} is {length(runs.m_single)} "
+            f"levelled once and {length(runs.m_single / math.sqrt(2))} levelled twice."
         )
 
 
