@@ -1,4 +1,4 @@
-# A free net: four pillars and three marks on a dam (geocalc net)
+# The first epoch of a monitoring net: four pillars and three marks on a dam (geocalc net)
 #
 # Simulated. Nothing is fixed, so no error of given points can strain the net. It is laid where the
 # points marked `datum` move least from their given places; with none marked, all of them serve.

@@ -12,6 +12,10 @@ import yaml
 
 R = 6381000.0
 SECONDS = 3600.0
+NORTH, _, UP = np.eye(3)
+ANGULAR = ("direction", "angle", "azimuth", "zenith")
+HEIGHT_ALONE = ("levelling", "dz", "z")
+IN_HEIGHT = (*HEIGHT_ALONE, "slope", "zenith", "gx", "gy", "gz")
 WAYS = {"n": (1, 0), "s": (-1, 0), "e": (0, 1), "w": (0, -1)}
 
 
@@ -27,7 +31,7 @@ class Flat:
 
 
 class Earth:
-    """`own` are the axes of the CRS itself, in which the book is written too."""
+    """`own` are the axes as PROJ gives them, in which the book is written too."""
 
     def __init__(self, surface, crs, own, latitude, longitude, height=600.0, unit="m"):
         self.surface, self.axes, self.unit = surface, own, unit
@@ -57,14 +61,13 @@ class Row(NamedTuple):
     model: Callable  # of the places by name, and the orientations by number
     sigma: float  # in degrees or the length unit
     value: float
-    record: dict  # its entry in the book
 
 
 class Field:
     """Writes a book while it measures. Every observation has its own sigma, and an error of that size."""
 
-    def __init__(self, world, offsets, seed=0, noise=1.0):
-        self.world, self.rng, self.noise = world, np.random.default_rng(seed), noise
+    def __init__(self, world, offsets, seed=0):
+        self.world, self.rng = world, np.random.default_rng(seed)
         self.truth = {name: world.origin + offset for name, offset in offsets.items()}
         self.turn = np.array([[*WAYS[world.axes[0]], 0], [*WAYS[world.axes[1]], 0], [0, 0, 1]], float)
         self.book = {"units": {"angle": "deg", "length": world.unit}, "axes": world.axes, "surface": world.surface}
@@ -76,28 +79,28 @@ class Field:
         self.given[name] = np.where([axis in parts for axis in "xyz"], place, np.nan)
         entry = {axis: value for axis, value in zip("xyz", (self.turn @ place).tolist()) if axis in parts}
         self.book.setdefault("points", {})[name] = entry | keys
-        held = parts if keys.get("fixed") is True else keys.get("fixed", "")
+        held = parts if keys.get("fixed") is True else keys.get("fixed") or ""
         self.fixed |= {(name, "xyz".index(axis)) for axis in held}
         for axis in parts if "sigma" in keys else "":
             self._coordinate(name, axis, keys["sigma"] / 1000, entry[axis])
 
     def _coordinate(self, name, axis, sigma, value):
         along = self.turn["xyz".index(axis)]
-        self.rows.append(Row(axis, name, name, lambda places, _: along @ places[name], sigma, value, {}))
+        self.rows.append(Row(axis, name, name, lambda places, _: along @ places[name], sigma, value))
 
     def _measure(self, kind, start, end, model, sigma, key="value", **record):
         size = sigma / (SECONDS if kind in ANGULAR else 1000)
-        value = float(model(self.truth, self.zeros) + self.noise * self.rng.normal(0, size))
+        value = float(model(self.truth, self.zeros) + self.rng.normal(0, size))
         value = value % 360 if kind in ANGULAR else value
         record |= {key: value, "sigma": sigma}
-        self.rows.append(Row(kind, start, end, model, size, value, record))
+        self.rows.append(Row(kind, start, end, model, size, value))
         return record
 
     def _line(self, start, end, above=(0.0, 0.0)):
         """A sight in the horizon of its start, with the first axis towards grid north."""
-        here, horizon = self.world.horizon(start + [0, 0, above[0]])
-        line = horizon @ (self.world.horizon(end + [0, 0, above[1]])[0] - here)
-        north = horizon @ (self.world.horizon(start + [50, 0, 0])[0] - self.world.horizon(start - [50, 0, 0])[0])
+        here, horizon = self.world.horizon(start + above[0] * UP)
+        line = horizon @ (self.world.horizon(end + above[1] * UP)[0] - here)
+        north = horizon @ (self.world.horizon(start + 50 * NORTH)[0] - self.world.horizon(start - 50 * NORTH)[0])
         level = complex(*line[:2]) / complex(*north[:2]) * np.hypot(*north[:2])
         return level, line[2]
 
@@ -157,14 +160,14 @@ class Field:
 
     def level(self, *sections):
         for start, end in sections:
-            model = lambda places, _, a=start, b=end: places[b][2] - places[a][2]  # noqa: E731
+            model = self._component(start, end, 2, geocentric=False)
             record = self._measure("levelling", start, end, model, 1.5, "dh", **{"from": start, "to": end})
             self.book.setdefault("levelling", []).append(record)
 
     def session(self, *lines, geocentric=False):
         """Vectors, and observed points where both ends are one, with one covariance matrix among them all."""
         root = self.rng.normal(size=(3 * len(lines), 3 * len(lines) + 3))
-        errors = iter(self.noise * root @ self.rng.normal(size=root.shape[1]) / 1000)
+        errors = iter(root @ self.rng.normal(size=root.shape[1]) / 1000)
         first = len(self.rows)
         for number, (start, end) in enumerate(lines):
             alone = start == end
@@ -175,7 +178,7 @@ class Field:
                 model = self._component(start, end, k, geocentric)
                 record[axis if alone else f"d{axis}"] = value = float(model(self.truth, None) + next(errors))
                 kind = axis if alone else "dg"[geocentric] + axis
-                self.rows.append(Row(kind, start, end, model, 1.0, value, record))
+                self.rows.append(Row(kind, start, end, model, 1.0, value))
         self.blocks.append((slice(first, len(self.rows)), root @ root.T / 1e6))
         labels = [f"{first}-{number}" for number in range(len(lines))]
         self.book.setdefault("covariances", []).append({"of": labels, "matrix": (root @ root.T).tolist()})
@@ -191,9 +194,6 @@ class Field:
         return yaml.safe_dump(self.book, sort_keys=False, default_flow_style=None, width=1000)
 
 
-ANGULAR = ("direction", "angle", "azimuth", "zenith")
-
-
 class Answer(NamedTuple):
     places: dict  # name: x, y, z in the book's axes, NaN where nothing observes them
     errors: dict  # name: their a priori covariance matrix
@@ -207,7 +207,7 @@ def least_squares(field, defect=0, rests_on=None):
     """The `defect` weakest motions count as free, and move the points `rests_on` least from their given places."""
     rows, names = field.rows, list(field.truth)
     seen = {(name, 2) for row in rows if row.kind in IN_HEIGHT for name in (row.start, row.end)}
-    seen |= {(n, k) for row in rows if row.kind not in IN_HEIGHT[:3] for n in (row.start, row.end) for k in (0, 1)}
+    seen |= {(n, k) for row in rows if row.kind not in HEIGHT_ALONE for n in (row.start, row.end) for k in (0, 1)}
     free = [(name, k) for name in names for k in range(3) if (name, k) in seen - field.fixed]
     angular = np.array([row.kind in ANGULAR for row in rows])
     covariance = np.diag([row.sigma**2 for row in rows])
@@ -249,9 +249,6 @@ def least_squares(field, defect=0, rests_on=None):
         places[name], errors[name] = np.where(known, field.turn @ place, np.nan), pick @ cofactors @ pick.T
     m = np.sqrt(np.abs(adjusted.diagonal()))
     return Answer(places, errors, v * small, m * small, 1 - (adjusted @ weights).diagonal(), v @ weights @ v)
-
-
-IN_HEIGHT = ("levelling", "dz", "z", "slope", "zenith", "gx", "gy", "gz")
 
 
 def gaps(field, answer, result):

@@ -112,12 +112,49 @@ def test_a_ground_distance_shrinks_by_its_height_and_the_scale(surface, height):
     assert point["x"] - 5_800_000 == pytest.approx(1000 * (1 - 638 / 6_376_000) * 0.9996, abs=1e-4)
 
 
+@pytest.mark.parametrize("sight", ["distances: {B: 1000}", "slopes: {B: 1000}, zeniths: {B: 90 0 16}"])
+def test_local_heights_count_from_the_surfaces_height(sight):
+    book = LINE.replace("distances: {B: 1000}", sight) + "levelling: [{from: A, to: C, dh: 1}]"
+    result = adjusted(book % ("EPSG:25832, height: 638", 5_800_000, 500_000, ""))
+    assert result["points"]["A"]["z"] == 0
+    assert result["points"]["B"]["x"] - 5_800_000 == pytest.approx(1000 * (1 - 638 / 6_376_000) * 0.9996, abs=1e-4)
+
+
+def test_geocentric_vectors_with_local_heights_lie_at_the_surfaces_height():
+    _, truth, space, head = in_space(48.0)
+    dx, dy, dz = space["B"] - space["A"]
+    book = f"points: {{A: {{x: {truth['A'][0]}, y: {truth['A'][1]}, fixed: true}}}}\n"
+    book += f"vectors: [{{from: A, to: B, geocentric: true, dx: {dx}, dy: {dy}, dz: {dz}, sigma: 5}}]"
+    result = adjusted(head.replace("refraction", f"height: {HEIGHTS['A']}, refraction") + book)
+    assert_true(result, {name: (x, y, z - HEIGHTS["A"]) for name, (x, y, z) in truth.items()}, 1e-4)
+    assert "sea level is assumed" in adjusted(head + book)["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("surface", "height", "warned"), [("", "", True), (", height: 0", "", False), ("", ", z: 0", False)]
+)
+def test_a_distance_with_no_height_is_not_put_at_sea_level_in_silence(surface, height, warned):
+    result = adjusted(LINE % (f"EPSG:25832{surface}", 5_800_000, 500_000, height))
+    assert any("sea level is assumed" in warning for warning in result["warnings"]) == warned
+
+
+@pytest.mark.parametrize(("code", "warned"), [("EPSG:27700", True), ("EPSG:25830", False)])
+def test_geocentric_vectors_on_an_old_datum_get_a_warning(code, warned):
+    result = adjusted(f"""
+surface: {{crs: {code}}}
+points: {{A: {{latitude: 52, longitude: -2, z: 100, fixed: true}}}}
+vectors: [{{from: A, to: B, geocentric: true, dx: 10, dy: 900, dz: 20, sigma: 5}}]
+""")
+    assert any("not that of GNSS" in warning for warning in result["warnings"]) == warned
+
+
 @pytest.mark.parametrize(
     ("code", "x", "y", "cause"),
     [
         ("EPSG:4326", 52, 9, "geographic"),
         ("EPSG:4978", 52, 9, "geocentric"),
         ("EPSG:999999", 52, 9, "not a known CRS"),
+        ("EPSG:32600", 5_800_000, 500_000, "cannot compute"),
         ("EPSG:3857", 6_800_000, 1_000_000, "not conformal"),
         ("EPSG:3035", 2_000_000, 2_900_000, "not conformal"),
         ("EPSG:25832", 500_000, 5_800_000, "axes"),

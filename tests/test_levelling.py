@@ -68,6 +68,17 @@ def test_a_line_closes_on_its_bench_marks():
     assert check["w"] == pytest.approx(0.004 if check["points"] == ["A", "B"] else -0.004)
 
 
+def test_a_line_closes_on_weighted_bench_marks_with_their_errors():
+    book = "points: {A: {z: 10, sigma: 2}, B: {z: 12, sigma: 6}}\nlevelling: [{from: A, to: B, dh: 2.03, sigma: 3}]"
+    (check,) = adjusted(book, "level")["checks"]
+    assert (abs(check["w"]), check["tolerance"], check["exceeded"]) == (pytest.approx(0.03), pytest.approx(0.021), True)
+
+
+def test_the_error_of_1_km_does_not_hang_on_the_books_sigma():
+    report = cli("level", "-", input=LOOP + "sigma: {levelling: 4}").stdout
+    assert f"1 km levelled once is {20 / 4**0.5:.2f} mm" in report
+
+
 def test_the_staff_book_shows_rise_fall_and_its_checks():
     report = cli("level", SAMPLES / "levelling.yaml").stdout
     total = (2.713 + 2.466 + 2.158) - (0.804 + 0.931 + 0.813)

@@ -5,7 +5,7 @@ import math
 
 import pytest
 from simulation import GON, grid_net
-from support import adjusted, cli, refusal
+from support import SAMPLES, adjusted, cli, refusal
 
 TRIANGLE = """
 stations:
@@ -144,3 +144,94 @@ def test_a_start_far_off_is_damped_to_the_right_point():
     rough = net.truth["P4"] + 900 - 700j
     book = net.book().replace("points:\n", f"points:\n  P4: {{x: {rough.real}, y: {rough.imag}}}\n")
     assert net.largest_error(adjusted(book)) < 1e-6
+
+
+LOCAL = """
+sigma: {direction: 1, distance: 1, levelling: 1}
+points: {%s}
+stations:
+  A: {sets: [{B: 0 0 0, C: 60 0 0}], distances: {B: 100.01, C: 100.02}}
+  B: {sets: [{C: 0 0 0, A: 60 0 30}], distances: {C: 100}}
+levelling: [{from: A, to: B, dh: 1}]
+"""
+
+
+@pytest.mark.parametrize(
+    ("points", "origin", "words"),
+    [
+        ("A: {z: 10}, B: {z: 11.1}", (0, 0), "with A at the origin and B due north of it"),
+        ("A: {x: 1000.1234, y: 5000.5678}", (1000.1234, 5000.5678), "with A at its given place and B due north of it"),
+        ("A: {x: 1000.1234, y: 5000.5678, fixed: true}", (1000.1234, 5000.5678), "about it, with B due north of it"),
+        ("A: {datum: true}, C: {datum: true}", (0, 0), "the mean errors refer to the datum points A and C"),
+    ],
+)
+def test_a_local_frame_lies_where_the_report_says(points, origin, words):
+    found = adjusted(LOCAL % points)["points"]
+    assert (found["A"]["x"], found["A"]["y"], found["B"]["y"]) == pytest.approx((*origin, origin[1]), abs=1e-7, rel=0)
+    assert words in " ".join(cli("net", "-", input=LOCAL % points).stdout.split())
+
+
+def test_datum_points_of_a_net_that_is_not_free_are_not_passed_over_in_silence():
+    points = "A: {x: 0, y: 0, z: 0, fixed: true}, B: {x: 100, y: 0, fixed: true}, C: {datum: true}"
+    assert "`datum` has no effect on C" in adjusted(LOCAL % points)["warnings"][0]
+
+
+UNSCALED = """
+stations:
+  A: {sets: [{B: 0 0 0, C: 60 0 0}], %s}
+  B: {sets: [{C: 0 0 0, A: 60 0 0}]}
+derive: {side: {distance: [A, B]}}
+"""
+
+
+@pytest.mark.parametrize(
+    "more", ["eccentric: {distance: 2, direction: 90 0 0}", "instrument_height: 1.5, zeniths: {B: 80 0 0}"]
+)
+def test_a_net_without_scale_cannot_be_reduced_to_its_marks(more):
+    assert "nothing gives the scale" in refusal(UNSCALED % more)
+
+
+def test_a_zenith_angle_and_a_levelled_height_give_the_scale():
+    result = adjusted(UNSCALED % "zeniths: {B: 80 0 0}" + "levelling: [{from: A, to: B, dh: 10}]")
+    assert result["derived"]["side"]["value"] == pytest.approx(10 * math.tan(math.radians(80)))
+    assert result["datum"]["scaled"]
+
+
+ARCS = """
+sigma: {distance: 3}
+points: {A: {x: 0, y: 0, fixed: true}, B: {x: 100, y: 0, fixed: true}, P: {x: 50, y: %s}}
+stations: {P: {distances: {A: %s, B: %s}}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("rough", "length", "warning"), [(0.5, 70, "may be the wrong one"), (0.5, 50.001, "glancing"), (40, 70, None)]
+)
+def test_two_distances_warn_of_a_hint_that_decides_nothing_and_of_glancing_arcs(rough, length, warning):
+    result = adjusted(ARCS % (rough, length, length), "intersect")
+    assert result["points"]["P"]["y"] == pytest.approx(math.sqrt(length**2 - 50**2))
+    assert [warning in text for text in result["warnings"]] == [True] * bool(warning)
+
+
+def test_a_default_sigma_among_stated_ones_is_named():
+    book = POLAR.replace("distances:", "azimuths: {P: 90 0 3}, distances:")
+    assert "azimuths have no sigma" in adjusted(book % "")["warnings"][0]
+    assert adjusted(book % ", azimuth: 5")["warnings"] == []
+
+
+def test_the_reduction_to_the_centre_is_shown_in_the_books_sense_of_rotation():
+    book = """
+clockwise: false
+points: {A: {x: 0, y: 0, fixed: true}, B: {x: 1000, y: 0, fixed: true}, C: {x: 0, y: -1000, fixed: true}}
+stations: {A: {eccentric: {distance: 1, direction: 10 0 0}, sets: [{B: 10 0 0, C: 99 56 33.736}]}}
+"""
+    # The instrument stands 1 m behind A, as seen from B, which turns the ray to C by atan(1 / 1000) = 206.265".
+    assert "A C 99 56 33.74 +206.26 100 00 00.00" in " ".join(cli("net", "-", input=book).stdout.split())
+
+
+def test_the_opening_counts_vectors_in_plain_words():
+    assert "4 points: 15 vector components." in cli("net", SAMPLES / "gnss.yaml").stdout
+
+
+def test_m0_is_not_named_after_a_few_levelled_sections():
+    assert "the mean error of unit weight" in cli("net", SAMPLES / "free-net.yaml", "--brief").stdout

@@ -44,7 +44,9 @@ def _meaning(survey: Survey, priors: Priors) -> tuple[str, str]:
     plain = priors.sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0))
     for kind, meaning in _MEANINGS.items():
         members = rows.measured & (rows.kind == kind)
-        if members.any() and np.allclose(plain[members], survey.head.sigmas.unit):
+        # A few azimuths or levelled sections do not speak for a net of other observations.
+        enough = members.any() if kind <= Kind.ANGLE else 2 * members.sum() > rows.measured.sum()
+        if enough and np.allclose(plain[members], survey.head.sigmas.unit):
             if kind == Kind.LEVELLING:
                 lengthless = np.isnan(rows.km[members]).all()
                 return survey.units.millimetre, "a section" if lengthless else meaning

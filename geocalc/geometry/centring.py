@@ -4,6 +4,7 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.horizontal import height_factor
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.surfaces import Plane
 from geocalc.model.angles import signed
@@ -55,7 +56,7 @@ class Centring:
 def _short_of(centres: Floats, distances: Floats, bearings: Floats, state: State) -> Floats:
     """The places from which the centres lie at these distances on the ground, and bearings."""
     unit = np.column_stack([np.cos(bearings), np.sin(bearings), np.zeros(len(bearings))])
-    scale = state.ground.sight(centres, centres - unit).length
+    scale = state.ground.sight(centres, centres - unit).length * height_factor(centres, centres, bearings, state)
     places: Floats = centres - unit * (distances / scale)[:, None]
     return places
 

@@ -27,7 +27,8 @@ def blocks(part: Figures, result: Result, detail: Detail) -> Iterator[Block]:
             text += f" Its clearance from the danger circle is {figure.clearance:.2f} (0 is on it, 1 the best)."
         if figure.cut is not None:
             unit = "gon" if units.angle == "gon" else "degrees"
-            text += f" Its {'rays and arcs' if figure.distances else 'rays'} cut at up to {figure.cut * units.per_radian:.0f} {unit}."
+            lines = "rays and arcs" if figure.distances else "rays"
+            text += f" Its {lines} cut at up to {figure.cut * units.per_radian:.0f} {unit}."
         yield Heading(f"New point {survey.points.names[figure.point]}")
         yield Paragraph(text)
         if figure.sights:
