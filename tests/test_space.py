@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from space import Earth, Field, Flat, R, gaps, least_squares
-from support import adjusted
+from support import adjusted, cli, refusal
 
 OFFSETS = {"A": (0, 0, 0), "B": (80, 900, 60), "C": (850, 1010, -45), "D": (990, -70, 130), "E": (420, 380, 210)}
 LINES = ("AB", "BC", "CD", "DA", "AE", "EC")
@@ -145,3 +145,11 @@ def test_eccentric_stations_and_signals_in_three_dimensions():
     field.setup("B", 1.5, eccentric=(2.0, 133.0), sets=["ACDE"], distances="D")
     # The coefficients are those between the centres, and so are off by e / s = 2 / 500.
     assert_agrees(field, mm=0.05, share=0.01)
+
+
+def test_slope_distances_alone_do_not_say_where_up_is():
+    on_marks, on_tripods = Field(PLANE, OFFSETS), Field(PLANE, OFFSETS)
+    sight_all(on_marks, OFFSETS, 0.0, "slopes")
+    sight_all(on_tripods, OFFSETS, 1.5, "slopes")
+    assert "z need not be a height" in " ".join(cli("net", "-", "--brief", input=on_marks.text()).stdout.split())
+    assert "nothing says where up is" in refusal(on_tripods.text())

@@ -14,7 +14,7 @@ from geocalc.geometry.start import Start, Unplaced, approximate, known_coordinat
 from geocalc.lsq.adjustment import Restless, Solution, Undetermined, adjust
 from geocalc.lsq.gauss import LARGEST_TABLE
 from geocalc.model.errors import GeocalcError
-from geocalc.model.observations import Kind
+from geocalc.model.observations import SPATIAL
 from geocalc.model.sigmas import default_warnings
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
@@ -56,24 +56,33 @@ def fit_net(survey: Survey, options: Options, start: Start | None = None) -> Fit
             warnings.append(f"Not determined, and left out with {counted(int(dropped.sum()), 'observation')}: {names}.")
             survey = survey.with_observations(used=rows.used & ~dropped)
     require_held(survey, fit.solution.v)
+    _require_reducible(fit.network)
     warnings += fit.warnings + _without_scale(fit.network)
     return fit._replace(warnings=warnings + default_warnings(survey, fit.network.priors.stated))
 
 
-def _without_scale(network: Network) -> list[str]:
-    """What is given in the length unit means nothing beside a side that is merely taken as 1000."""
+def _require_reducible(network: Network) -> None:
+    """Eccentricities and instrument heights mean nothing in a frame whose scale or vertical is merely chosen."""
     survey, rows = network.survey, network.survey.observations
-    if network.start.scaled:
-        return []
-    raised = rows.used & rows.are(Kind.ZENITH) & (rows.instrument_height != rows.target_height)
-    for row in [*np.flatnonzero(raised), *(network.centring.rows if network.centring else ())][:1]:
-        message = f"nothing gives the scale, so {survey.describe(row)} cannot be reduced to the marks"
-        raise survey.error_at(int(row), message, "Add a distance, or rough coordinates of two points.")
+    offset = np.flatnonzero(rows.used & rows.are(*SPATIAL) & (rows.instrument_height != rows.target_height))
+    offset = np.append(offset, network.centring.rows) if network.centring else offset
+    if not network.start.scaled:
+        lack, mend = "gives the scale", "Add a distance, or rough coordinates of two points."
+    elif "tilt" in network.freedom and (network.involved.all(axis=1) & ~network.start.computed[:, 2]).sum() < 3:
+        lack, mend = "says where up is", "Add zenith angles, or rough heights of three points."
+    else:
+        return
+    for row in offset[:1].tolist():
+        raise survey.error_at(row, f"nothing {lack}, so {survey.describe(row)} cannot be reduced to the marks", mend)
+
+
+def _without_scale(network: Network) -> list[str]:
+    head = network.survey.head
     warnings = {
-        "the spherical excess is unknown, so the net is adjusted on the plane": survey.head.surface.radius,
-        "the errors of centring cannot be weighed, so they are left out": survey.head.sigmas.centring,
+        "the spherical excess is unknown, so the net is adjusted on the plane": head.surface.radius,
+        "the errors of centring cannot be weighed, so they are left out": head.sigmas.centring,
     }
-    return [f"Without a scale {warning}." for warning, applies in warnings.items() if applies]
+    return [f"Without a scale {text}." for text, applies in warnings.items() if applies and not network.start.scaled]
 
 
 def _best_fit(survey: Survey, options: Options) -> Fit:

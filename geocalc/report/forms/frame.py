@@ -82,6 +82,9 @@ def _height(part: Frame, survey: Survey) -> str:
     if part.zero is not None:
         mean = "their mean" if part.whole[2] else f"the mean of {_some(survey, part.rests_on[:, 2], 'datum')}"
         clauses.append(f"local heights, with {survey.points.names[part.zero]} at 0; the mean errors refer to {mean}")
+        rows = survey.observations
+        if "tilt" in part.freedom or not (rows.used & rows.in_height & ~rows.are(Kind.SLOPE)).any():
+            clauses.append("slope distances do not say where up is, so z need not be a height")
     elif "height" in part.freedom:
         clauses.append(f"the heights are free, and keep the mean of {_some(survey, part.rests_on[:, 2], 'datum')}")
     return "; ".join(clauses)
