@@ -9,8 +9,10 @@ from geocalc.formats.instruments.job import Job, Place
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.spelling import parse_number
 
+MOST_TURNS = 2  # an angle beyond them is in another unit than the file says
 CIRCLES = {"deg": 360.0, "gon": 400.0, "mil": 6400.0, "rad": math.tau}
 LONGEST = 1e9  # no length, coordinate or angle in an instrument's file comes near it
+MAY_BE_CUT = "the file ends here without a line break, and may be cut off. Check this line."
 _FRAME = dict.fromkeys(map(ord, "\x00\x02\x03\x1a"))
 
 
@@ -30,8 +32,8 @@ class Line(NamedTuple):
             return None
         try:
             number = parse_number(text)
-        except GeocalcError:
-            raise self.error(f"'{text.strip()}' is not a number", text) from None
+        except GeocalcError as error:
+            raise self.error(f"'{text.strip()}' is not a number", text, error.mend) from None
         if abs(number) > LONGEST:
             raise self.error(f"{text.strip()} is too large", text)
         return number * scale
@@ -46,6 +48,9 @@ class Line(NamedTuple):
         number = self.number(text)
         if number is None:
             return None
+        if abs(number) > MOST_TURNS * CIRCLES.get(unit, 360.0):
+            mend = f"The file says that its angles are in {unit}: check that setting."
+            raise self.error(f"the angle {str(text).strip()} is more than two full circles", str(text), mend)
         if unit != "dms":
             return number * math.tau / CIRCLES[unit]
         # Nine decimals undo the binary noise of a program that wrote 12.3 as 12.299999999999999.
@@ -87,10 +92,16 @@ def decimals(text: str) -> int:
     return len(found[1]) if found else 0
 
 
+def holds_less(fields: Sequence[str], other: Sequence[str]) -> bool:
+    """Fewer fields, or fewer decimals in the last."""
+    return (len(fields), decimals("".join(fields[-1:]))) < (len(other), decimals(other[-1]))
+
+
 class Ending:
     """Tells whether a file stops in mid-record, in formats whose records may be short.
 
     That is so if its last line has no line end, and holds less than the last record of its kind.
+    Of the first of its kind nobody can tell, and it gets a warning.
     """
 
     def __init__(self, job: Job) -> None:
@@ -101,7 +112,9 @@ class Ending:
 
     def check(self, line: Line, kind: str, fields: Sequence[str]) -> None:
         before, self.latest[kind] = self.latest.get(kind), fields
-        if line.at != self.open_line or not before:
+        if line.at != self.open_line:
             return
-        if len(fields) < len(before) or (len(fields) == len(before) and decimals(fields[-1]) < decimals(before[-1])):
+        if not before:
+            self.job.warn(MAY_BE_CUT, line.at)
+        elif holds_less(fields, before):
             raise self.job.cut_off(line.at, "If it is whole, end it with a line break.")
