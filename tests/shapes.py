@@ -110,11 +110,12 @@ class Site:
         steps = [(sign * a, sign * b) for a, b in steps for sign in (1, -1)]
         return {names[i, j]: [names[i + a, j + b] for a, b in steps if (i + a, j + b) in names] for i, j in cells}
 
-    def spoil(self):
-        """One gross mistake, in any direction or length. Returns where it is."""
+    def spoil(self, near=()):
+        """One gross mistake, in any direction or length, or in one at a point of `near`. Returns where it is."""
         records = [(station, "sets", one) for station, sets in self.sets.items() for one in sets]
         records += [(station, key, values) for (station, key), values in self.sights.items()]
         entries = [(*record, target) for record in records for target in record[2]]
+        entries = [entry for entry in entries if entry[0] in near or entry[3] in near] or entries
         station, key, values, target = entries[self.rng.integers(len(entries))]
         if key in ("distances", "slopes"):
             values[target] *= self.rng.choice([0.1, 0.8, 0.97, 1.02, 1.25, 10])

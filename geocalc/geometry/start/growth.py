@@ -13,6 +13,7 @@ from geocalc.geometry.start.polish import polish
 FRESH, UNCHECKED, WEAK, OPEN = range(4)
 BREADTHS = (4, 16, 128)  # how many alternatives the look ahead follows, at its first, second and third try
 HINTED = OPEN + len(BREADTHS)
+MOST_FUTILE = 30_000  # effort of the broad tries that may fail in a row, as in a net that folds everywhere
 FEWEST_POLISHED = 20
 
 
@@ -84,7 +85,12 @@ class Growth:
 
     def _choose(self, point: int, level: int) -> None:
         hinted = level == HINTED
-        decided = look_ahead(self.frame, point, BREADTHS[1 if hinted else level - OPEN], self.hints if hinted else {})
+        ties, breadth = self.frame.ties, BREADTHS[1 if hinted else level - OPEN]
+        decided, before = [], ties.web.tally.effort
+        if hinted or level == OPEN or ties.futile < MOST_FUTILE:
+            decided = look_ahead(self.frame, point, breadth, self.hints if hinted else {})
+        if level > OPEN:
+            ties.futile = 0 if decided else ties.futile + ties.web.tally.effort - before
         self.add(decided)
         if point not in self.frame.places and not hinted:
             self._queue(point, FRESH if decided else level + 1)

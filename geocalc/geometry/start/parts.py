@@ -35,6 +35,11 @@ class Parts:
         part.add(places)
         return part
 
+    def hand_over(self, main: Growth) -> None:
+        """Put the largest part into a frame that has not begun to grow."""
+        if part := self.largest():
+            main.add(by_points(main.frame, part.frame))
+
     def lead(self, part: Growth) -> None:
         """Make this the main frame, which takes in the others."""
         self.main = part
@@ -49,11 +54,12 @@ class Parts:
         frames = (part.frame for part in self._listed if part is not self.main)
         return sorted(frames, key=lambda frame: -len(frame.places))
 
-    def build(self, blocks: list[Block]) -> None:
+    def build(self, blocks: list[Block], skip: float = 0.0) -> None:
+        """Frames are begun at the points in the book's order, from the share `skip` of the way through."""
         for block in sorted(blocks, key=lambda block: -len(block.points)):
             part = self.new(zip(block.points.tolist(), block.places.tolist()), True, block.oriented)
             self.settle(part)
-        for start, end in self._seeds():
+        for start, end in self._seeds(skip):
             part = self._grown_from(start, end)
             if len(part.frame.places) > 2 or not self._listed:
                 self.settle(part)
@@ -101,11 +107,12 @@ class Parts:
             return False
         return one is self.main or len(one.frame.places) >= len(other.frame.places)
 
-    def _seeds(self) -> Iterator[tuple[int, int]]:
+    def _seeds(self, skip: float) -> Iterator[tuple[int, int]]:
         """Sides that lie in no frame as yet: the measured ones first."""
         ties, tries = self.ties, Counter[int]()
         for measured, sides in ((True, ties.lengths), (False, ties.neighbours)):
-            for start in sorted(sides):
+            starts, first = sorted(sides), int(skip * len(sides))
+            for start in starts[first:] + starts[:first]:
                 for end in sides[start]:
                     if end < start or measured != bool(ties.lengths[start].get(end)):
                         continue

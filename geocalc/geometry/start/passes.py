@@ -16,14 +16,14 @@ def place(web: Web, known: Floats, hints: Floats, wanted: Flags, mend: bool) -> 
         found[:, :2] = known[:, :2] if placed.local else found[:, :2]
         rough = _better_image(web, np.where(np.isnan(found), hints, found), np.full(hints.shape, np.nan), wanted)
         return rough if _lost(rough, wanted) < _lost(placed, wanted) else placed
-    return mended(web, placed, lambda fewer: _better_image(fewer, known, hints, wanted)) if mend else placed
+    return mended(web, placed, lambda web, detour: _better_image(web, known, hints, wanted, detour)) if mend else placed
 
 
-def _better_image(web: Web, known: Floats, hints: Floats, wanted: Flags) -> Placed:
-    placed = Placing(web, known, hints, wanted).run()
+def _better_image(web: Web, known: Floats, hints: Floats, wanted: Flags, detour: float = 0.0) -> Placed:
+    placed = Placing(web, known, hints, wanted).run(detour=detour)
     if not placed.reversible or not (web.links.kind == RAY).any():
         return placed
-    image = Placing(web, known, hints, wanted).run(mirrored=True)
+    image = Placing(web, known, hints, wanted).run(mirrored=True, detour=detour)
     one, other = (badness(web, each.places) + _lost(each, wanted) for each in (placed, image))
     if abs(one - other) <= ALIKE:  # then the rough coordinates choose
         one, other = (float(np.nansum(np.abs(each.places - hints))) / web.side for each in (placed, image))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
-from geocalc.geometry.start.blocks import Block, build_blocks
+from geocalc.geometry.start.blocks import build_blocks
 from geocalc.geometry.start.frame import Frame
 from geocalc.geometry.start.growth import Growth
 from geocalc.geometry.start.heights import carry_heights
@@ -42,9 +42,10 @@ class Placing:
         self._local = self._reversible = False
         self._copied = 0  # so many of the main frame's points stand in `places`
 
-    def run(self, mirrored: bool = False) -> Placed:
+    def run(self, mirrored: bool = False, detour: float = 0.0) -> Placed:
+        """With a `detour` the net is begun that share of the way through its points, and not at the known ones."""
         if self._lacks(0):
-            self._construct(mirrored)
+            self._construct(mirrored, detour)
         while True:
             self._copy_frame(whole=True)
             if self._lacks(2):
@@ -62,7 +63,7 @@ class Placing:
     def _lacks(self, axis: int) -> bool:
         return bool((self.wanted[:, axis] & np.isnan(self.places[:, axis])).any())
 
-    def _construct(self, mirrored: bool) -> None:
+    def _construct(self, mirrored: bool, detour: float) -> None:
         plan, blocks = build_blocks(self.web, self.places[:, 0] + 1j * self.places[:, 1])
         placed = np.flatnonzero(~np.isnan(plan))
         self.places[placed, :2] = np.column_stack([plan.real, plan.imag])[placed]
@@ -74,10 +75,14 @@ class Placing:
         self._local = not (plan[placed] != plan[placed[:1]]).any()
         if self._local:
             self.places[:, :2] = self.hints[:, :2] = np.nan
-            self._own_frame(parts, blocks, mirrored)
+            parts.build(blocks, detour)
+            self._own_frame(parts, mirrored)
         else:
             main = parts.new(zip(placed.tolist(), plan[placed].tolist()))
             main.frame.pinned = len(placed)
+            if detour:
+                parts.build(blocks, detour)
+                parts.hand_over(main)
             parts.lead(main)
             if len(main.frame.places) < self.wanted[:, 0].sum():
                 parts.build(blocks)
@@ -94,8 +99,7 @@ class Placing:
             parts.settle(main)
             self._join()
 
-    def _own_frame(self, parts: "Parts", blocks: list[Block], mirrored: bool) -> None:
-        parts.build(blocks)
+    def _own_frame(self, parts: "Parts", mirrored: bool) -> None:
         main, kinds = parts.largest(), self.web.links.kind
         if main is None or (not main.frame.scaled and (kinds == SLOPE).any()):
             main = parts.new(self._spatial_origin())

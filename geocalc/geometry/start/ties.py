@@ -16,6 +16,7 @@ class Ties:
     def __init__(self, web: Web) -> None:
         self.web = web
         self.tolerance = max(2e-3, 10 * web.noise)  # a misfit that errors in the points placed so far may explain
+        self.futile = 0  # the effort that looking ahead has wasted of late
         self.bundles: list[Bundle] = []
         self.standing: defaultdict[int, list[int]] = defaultdict(list)  # the bundles at a point
         self.sighting: defaultdict[int, list[int]] = defaultdict(list)  # the bundles that see it
