@@ -13,7 +13,7 @@ from geocalc.geometry.start.trials import SAME, Puzzle, agreement, best_fitting,
 GROUPS = ((1, 24), (5, 64), (14, 96), (40, 128))  # so many points, with so many trials
 MOST_ROUNDS = 4
 ENOUGH = 4  # trials that reach the best fit; with fewer, one as good may have been missed
-PATIENCE = 400  # points in the groups that may fail in a row; those of a large group count several times
+PATIENCE = 15_000  # the effort of the groups of one size that may fail in a row
 
 
 class Search:
@@ -41,15 +41,15 @@ class Search:
                     continue
                 group, whole = self._group(point, size)
                 covered.update(group[: size if whole else size // 3])
-                placed = self._solve(np.sort(group), trials, whole)
-                if placed is not None and len(placed):
+                before = self.web.tally.effort
+                if len(placed := self._solve(np.sort(group), trials, whole)):
                     yield placed
                     near = self._around(placed.tolist())
                     patience, found = PATIENCE, True
                     covered.difference_update(near)
                     waiting.extend(near)
-                elif placed is not None:
-                    patience -= len(group) * (1 + len(group) // 8)
+                else:
+                    patience -= self.web.tally.effort - before
             if found:
                 return
 
@@ -101,23 +101,23 @@ class Search:
         base = np.where(free, 0.0, np.nan_to_num(self.places[points]))
         return points, free, Puzzle(links, base, basis, side, self.scaled, self.oriented)
 
-    def _solve(self, group: Ints, trials: int, whole: bool) -> Ints | None:
-        """The points that got a coordinate; None if the group is not worth trying."""
+    def _solve(self, group: Ints, trials: int, whole: bool) -> Ints:
+        """The points that got a coordinate."""
         if self.web.degree[group].sum() < 2:
-            return None
+            return group[:0]
         points, free, puzzle = self._puzzle(group)
         # Of one point in plan, its loci have said all that there is to say.
         in_plan = len(group) == 1 and (puzzle.links.kind <= LENGTH).all() and not self.condensed
         key = points.tobytes(), free.tobytes()
         if not free.any() or key in self._tried or puzzle.surplus() < (1 if in_plan else -len(group) // 2 * whole):
-            return None
+            return group[:0]
         self._tried.add(key)
         if is_loose(puzzle, self._rng):
-            return None
+            return group[:0]
         noise = max(self.web.noise, self.slack[points].max() / puzzle.side)
         fitting, loose = self._trials(puzzle, free, self.hints[points], trials, noise)
         if not len(fitting) or (len(fitting) < ENOUGH and not whole):
-            return points[:0]
+            return group[:0]
         best, sure, rivals = agreement(fitting, loose, np.where(free, self.hints[points], np.nan), puzzle.side)
         self.places[points] = np.where(free & sure, best, self.places[points])
         self.slack[points] += (np.ptp(fitting, axis=0) * (free & sure)).max(axis=1).clip(max=SAME * puzzle.side)
