@@ -8,11 +8,12 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.start.joining import Twins
 from geocalc.geometry.start.links import LENGTH, RAY, RISE, SLOPE, Links, Web, middle, ranks
-from geocalc.geometry.start.trials import SAME, Puzzle, agreement, best_fitting, is_loose, run_trials, scattered
+from geocalc.geometry.start.trials import SAME, Puzzle, agreement, best_fitting, is_loose, run_trials, scattered, shaken
 
 GROUPS = ((1, 24), (5, 64), (14, 96), (40, 128))  # so many points, with so many trials
 MOST_ROUNDS = 4
 ENOUGH = 4  # trials that reach the best fit; with fewer, one as good may have been missed
+SHAKEN = 800  # trials times points, in the last round, which looks for a twin of what was found
 PATIENCE = 15_000  # the effort of the groups of one size that may fail in a row
 
 
@@ -128,14 +129,21 @@ class Search:
 
     def _trials(self, puzzle: Puzzle, free: Flags, hints: Floats, count: int, noise: float) -> tuple[Floats, Flags]:
         places, squares, loose = np.zeros((0, *free.shape)), np.zeros(0), free
-        for _ in range(MOST_ROUNDS):
-            starts = scattered(puzzle, free, count, self._rng)
-            starts[0] = np.where(np.isnan(hints), starts[0], hints)
+        fitting = places
+        for number in range(MOST_ROUNDS + 1):
+            enough = len(fitting) >= 2 * ENOUGH or number == MOST_ROUNDS
+            if not enough:
+                starts = scattered(puzzle, free, count, self._rng)
+                starts[0] = np.where(np.isnan(hints), starts[0], hints)
+            elif len(fitting) and (np.ptp(fitting, axis=0) < SAME * puzzle.side)[~loose].any():
+                starts = shaken(fitting[0], puzzle.side, SHAKEN // len(free), self._rng)  # a twin is often near
+            else:
+                break
             outcome = run_trials(puzzle, starts[:, free], self.web.tally)
             loose = outcome.loose if outcome.squares.min() < squares.min(initial=np.inf) else loose
             places, squares = np.append(places, outcome.places, axis=0), np.append(squares, outcome.squares)
             fitting = best_fitting(places, squares, noise)
-            if len(fitting) >= 2 * ENOUGH:
+            if enough:
                 break
         for axis in self.mirrors:
             if np.nanmax(np.abs(self.places[:, axis])) < 1e-4 * puzzle.side and len(fitting):

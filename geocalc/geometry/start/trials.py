@@ -145,6 +145,12 @@ def scattered(puzzle: Puzzle, free: Flags, count: int, rng: np.random.Generator)
     return places
 
 
+def shaken(places: Floats, side: float, count: int, rng: np.random.Generator) -> Floats:
+    """(count, points, 3): the places, thrown about by anything from a twentieth of a side to two."""
+    reach = side * np.geomspace(0.05, 2.0, count)[:, None, None]
+    return places + reach * rng.normal(size=(count, *places.shape))
+
+
 def agreement(fitting: Floats, loose: Flags, hints: Floats, side: float) -> tuple[Floats, Flags, Floats]:
     """The places chosen; (points, 3) flags of those that are sure; and the farthest rival of each, else NaN.
 
