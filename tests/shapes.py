@@ -142,6 +142,35 @@ class Site:
             lines += [f"{key}:", *(f"  - {{{entry}}}" for entry in entries)]
         return "\n".join(lines) + "\n"
 
+    def has_loose_points(self):
+        """By the rank of the sets' and sights' derivatives at the truth, taken numerically."""
+        sights = [(station, t, key) for (station, key), values in self.sights.items() for t in values]
+        bundles = [(station, list(one)) for station, sets in self.sets.items() for one in sets]
+        seen = [(name, key in ("slopes", "zeniths")) for *ends, key in sights for name in ends]
+        seen += [(name, False) for station, targets in bundles for name in (station, *targets)]
+        free = {(name, axis) for name, spatial in seen for axis in range(2 + spatial) if name not in self.listed}
+
+        def values(name, axis, step):
+            def side(start, end):
+                plan = self._side(start, end)
+                gap = np.array([plan.real, plan.imag, self.height.get(end, 0) - self.height.get(start, 0)])
+                gap[axis] += step * ((end == name) - (start == name))
+                return complex(*gap[:2]), gap[2]
+
+            angles = [
+                cmath.phase(side(at, t)[0] / side(at, ts[0])[0] * self._side(at, ts[0]) / self._side(at, t))
+                for at, ts in bundles
+                for t in ts[1:]
+            ]
+            lines = [(key, abs(plan), up) for start, end, key in sights for plan, up in [side(start, end)]]
+            return 1000 * np.array(angles), [
+                {"distances": level, "slopes": math.hypot(level, up), "zeniths": 1000 * math.atan2(level, up)}[key]
+                for key, level, up in lines
+            ]
+
+        design = [(np.concatenate(values(*one, 0.01)) - np.concatenate(values(*one, -0.01))) / 0.02 for one in free]
+        return np.linalg.matrix_rank(np.array(design), tol=1e-6) < len(free)
+
     def largest_error(self, names, places):
         """Of (points, 3) north, east and height against the truth."""
         truth = np.array([[self.plan[n].real, self.plan[n].imag, self.height.get(n, np.nan)] for n in names])
@@ -617,6 +646,24 @@ def random_spatial_net(seed):
             site.set(name, targets)
         site.slopes(name, [other for other in others if rng.random() < slopes])
         site.zeniths(name, [other for other in others if rng.random() < zeniths])
+    return site
+
+
+def random_block(seed):
+    """A rigid part that holds on to the fixed points by three to five rays and distances."""
+    site = Site(seed)
+    rng = site.rng
+    around = site.grid(2, 3)
+    given = [site.point(f"F{k}", complex(*rng.uniform(-1000, 2000, 2)), fixed="true") for k in range(5)]
+    for name, others in around.items():
+        site.polar(name, others)
+    for far, near in zip(given[: rng.integers(3, 6)], rng.choice(list(around), 5).tolist()):
+        if (kind := rng.integers(3)) == 0:
+            site.distances(far, [near])
+        elif kind == 1:
+            site.set(far, [near, given[given.index(far) - 1]])
+        else:
+            site.set(near, [far, around[near][0]])
     return site
 
 

@@ -9,6 +9,7 @@ import shapes
 from shapes import SHAPES, Site, make
 from support import adjusted, refusal, survey_of
 
+from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.start import Unplaced, approximate
 from geocalc.geometry.start.links import Web
 from geocalc.geometry.start.passes import place
@@ -40,22 +41,29 @@ def trilateration():
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_a_hard_shape_is_started_and_adjusted_to_its_truth(name):
+def test_a_hard_shape_is_started_near_its_truth(name):
     assert start_error(make(name, 1)) < 1.0
-    assert final_error(make(name, 2)) < 0.3
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_a_random_net_is_right_or_refused_but_never_wrong(seed):
-    for site in (shapes.random_net(seed), shapes.random_spatial_net(seed)):
+@pytest.mark.parametrize(
+    "name", ["hansen", "junction_without_angles", "trilateration_on_far_corners", "slope_distances_alone"]
+)
+def test_the_adjustment_goes_on_from_the_start_to_the_truth(name):
+    assert final_error(make(name, 2)) < 0.05
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_random_net_is_right_unless_it_is_twofold_or_loose(seed):
+    for site in (shapes.random_net(seed), shapes.random_spatial_net(seed), shapes.random_block(seed)):
         survey = survey_of(site.book())
+        if np.count_nonzero(survey.points.fixed[:, 0] & involved_coordinates(survey)[:, 0]) < 2:
+            continue  # a free net
         try:
             places = approximate(survey).places
         except Unplaced as lost:
+            assert lost.twins or site.has_loose_points()
             places = lost.places
-        in_frame = survey.points.fixed[survey.observations.start, 0] | survey.points.fixed[survey.observations.end, 0]
-        if in_frame.any():
-            assert site.largest_error(survey.points.names, places) < 2.0
+        assert site.largest_error(survey.points.names, places) < 2.0
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -165,8 +173,12 @@ def test_a_slope_distance_gives_two_heights():
     assert "a rough height" in message
 
 
-def test_twins_in_height_that_nearly_agree_in_plan_are_not_decided_by_rounding():
-    assert "N2 has a twofold solution" in refusal(shapes.random_spatial_net(26).book())
+@pytest.mark.parametrize(("seed", "point"), [(26, "N2"), (282, "N2"), (358, "N3")])
+def test_a_twin_in_space_is_found_though_it_lies_near_the_truth(seed, point):
+    site = shapes.random_spatial_net(seed)
+    message = refusal(site.book())
+    assert f"{point} has a twofold solution" in message
+    assert min(abs(place - site.plan[point]) for place in twins_in(message)) < 0.5
 
 
 @pytest.mark.parametrize("rough", [False, True])

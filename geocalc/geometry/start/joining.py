@@ -8,7 +8,7 @@ from geocalc.geometry.start.frame import Frame
 from geocalc.geometry.start.links import FROM_NORTH, LENGTH, RAY, Links, ranks
 from geocalc.geometry.start.loci import margin
 from geocalc.geometry.start.similarity import similarity
-from geocalc.geometry.start.trials import Puzzle, agreement, best_fitting, run_trials
+from geocalc.geometry.start.trials import Puzzle, agreement, best_fitting, run_trials, shaken
 
 TRIALS = 48
 MOST_CROSSING = 60  # of one bundle
@@ -65,8 +65,9 @@ def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:
         outcome = run_trials(puzzle, starts, frame.ties.web.tally)
         if outcome.loose.any():
             return []
-        places = _spatial(base[:, None] + basis @ outcome.x.T).transpose(2, 0, 1)
-        outcomes.append((places, outcome.squares))
+        near = shaken(outcome.x[np.argmin(outcome.squares)], side, len(starts), rng)
+        for one in (outcome, run_trials(puzzle, near, frame.ties.web.tally)):
+            outcomes.append((_spatial(base[:, None] + basis @ one.x.T).transpose(2, 0, 1), one.squares))
     places, squares = (np.concatenate(column) for column in zip(*outcomes))
     loose = np.zeros((len(own), 3), bool)
     fitting = best_fitting(places, squares, frame.ties.web.noise)

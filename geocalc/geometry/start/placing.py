@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, Ints
+from geocalc.arrays import Flags, Floats
 from geocalc.geometry.start.blocks import build_blocks
-from geocalc.geometry.start.frame import Frame
 from geocalc.geometry.start.growth import Growth
 from geocalc.geometry.start.heights import carry_heights
-from geocalc.geometry.start.links import FROM_NORTH, RAY, RISE, SLOPE, Web, make_links
-from geocalc.geometry.start.similarity import similarity
+from geocalc.geometry.start.links import RAY, SLOPE, Web
+from geocalc.geometry.start.local import Given, spatial_datum
 from geocalc.geometry.start.ties import Ties
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ class Placing:
 
     def __init__(self, web: Web, known: Floats, hints: Floats, wanted: Flags) -> None:
         self.web, self.known, self.wanted = web, np.where(wanted, known, np.nan), wanted
-        self.places, self.hints, self._rough = self.known.copy(), hints.copy(), hints
+        self.places, self.hints, self._given = self.known.copy(), hints.copy(), Given(self.known, hints)
         self.twins: Twins = {}
         self._parts: Parts | None = None
         self._slack = np.zeros(web.count)
@@ -54,7 +53,9 @@ class Placing:
             if not (self._lacks(0) or self._lacks(2)) or not (self._search() or self._assume()):
                 break
         first_two = self._move_home() if self._local else []
-        return Placed(self.places, self.twins, first_two, self._zero, self._local, self._reversible or bool(self._mirrors))
+        return Placed(
+            self.places, self.twins, first_two, self._zero, self._local, self._reversible or bool(self._mirrors)
+        )
 
     @property
     def _main(self) -> Growth | None:
@@ -102,74 +103,29 @@ class Placing:
     def _own_frame(self, parts: "Parts", mirrored: bool) -> None:
         main, kinds = parts.largest(), self.web.links.kind
         if main is None or (not main.frame.scaled and (kinds == SLOPE).any()):
-            main = parts.new(self._spatial_origin())
+            self.web, origin, self._mirrors = spatial_datum(self.web, self._given)
+            main = parts.new((point, 0j) for point in origin)
         frame = main.frame
         if not frame.handed:
-            self._reversible = len(self._given_in(frame)[2]) < 3 or bool((kinds == RAY).any())
-            frame.transform(1, mirrored=mirrored != self._looks_mirrored(frame))
+            is_image = self._given.mirrors(frame)
+            self._reversible = is_image is None or bool((kinds == RAY).any())
+            frame.transform(1, mirrored=mirrored != bool(is_image))
             frame.handed = True
             frame.calibrate(list(frame.places))
-        if len(self._move_on_given(frame)) > 1:
-            self.hints[:, :2] = self._rough[:, :2]
+        if len(self._given.move(frame, self.twins)) > 1:
+            self.hints[:, :2] = self._given.rough[:, :2]
         parts.lead(main)
-
-    def _spatial_origin(self) -> list[tuple[int, complex]]:
-        """A free net that has no figure in plan gets its datum from made-up links: north, and if need be level."""
-        links, made_up = self.web.links, []
-        slopes = links.of(SLOPE)
-        if not len(slopes.kind) or not np.isnan(self._rough[:, 0]).all():
-            return []
-        origin = int(np.argmax(np.bincount(np.append(slopes.start, slopes.end))))
-        mine = slopes.take((slopes.start == origin) | (slopes.end == origin))
-        ends = np.array(list(dict.fromkeys((mine.start + mine.end - origin).tolist()))[:2])
-        start, zeros = np.full(len(ends), origin), np.zeros(len(ends))
-        if not (links.bundle == FROM_NORTH).any():
-            made_up.append(make_links(RAY, start[:1], ends[:1], zeros[:1], FROM_NORTH))
-        if not (links.kind == RAY).any():
-            self._mirrors.append(1)
-        if (links.kind == SLOPE).all() and np.isnan(self.known[:, 2]).all():
-            made_up.append(make_links(RISE, start, ends, zeros))
-            self._mirrors.append(2)
-        self.web = self.web.changed(links, *made_up)
-        return [(origin, 0j)]
-
-    def _given_in(self, frame: Frame) -> tuple[Floats, Floats, Ints]:
-        """The places in the frame and in the book, of the points that have both; and those points."""
-        given = np.where(np.isnan(self.known), self._rough, self.known)[:, :2] @ [1, 1j]
-        points = np.array([k for k in np.flatnonzero(~np.isnan(given)).tolist() if k in frame.places], np.intp)
-        return np.array([frame.places[point] for point in points.tolist()]), given[points], points
-
-    def _looks_mirrored(self, frame: Frame) -> bool:
-        here, there, _ = self._given_in(frame)
-        if len(here) < 3:
-            return False
-        here, there = here - here.mean(), there - there.mean()
-        return bool(abs(here @ there) > abs(here.conj() @ there))
-
-    def _move_on_given(self, frame: Frame) -> list[int]:
-        """As far as the observations leave the frame free. Returns the given points that it holds."""
-        here, there, points = self._given_in(frame)
-        if not len(here):
-            return []
-        found = similarity(here, there, here)
-        factor = found.factor if found else 1.0
-        factor = (1.0 if frame.scaled else abs(factor)) * (1.0 if frame.oriented else factor / abs(factor))
-        exact = ~np.isnan(self.known[points, 0])
-        shift = (there - factor * here)[exact if exact.any() else ~exact].mean()
-        frame.transform(factor, shift)
-        for twin in (twin for both in self.twins.values() for twin in both):
-            place = shift + factor * complex(*twin[:2])
-            twin[:2] = place.real, place.imag
-        return list(points.tolist())
 
     def _move_home(self) -> list[int]:
         """Put a local frame on the given points, else its first point on the origin. Returns its first two points."""
         assert self._main
         frame = self._main.frame
         known = np.flatnonzero(~np.isnan(self.known[:, 0])).tolist()
-        given = self._move_on_given(frame)
+        given = self._given.move(frame, self.twins)
         first = list(islice(frame.places, 2))
-        if not all(point in frame.places for point in known) or (not given and not np.isnan(self._rough[:, 0]).all()):
+        if not all(point in frame.places for point in known) or (
+            not given and not np.isnan(self._given.rough[:, 0]).all()
+        ):
             self.places[:, :2] = self.known[:, :2]  # the frame does not reach the given points
             return []
         self._copy_frame(whole=True)

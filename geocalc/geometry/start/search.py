@@ -136,7 +136,7 @@ class Search:
                 starts = scattered(puzzle, free, count, self._rng)
                 starts[0] = np.where(np.isnan(hints), starts[0], hints)
             elif len(fitting) and (np.ptp(fitting, axis=0) < SAME * puzzle.side)[~loose].any():
-                starts = shaken(fitting[0], puzzle.side, SHAKEN // len(free), self._rng)  # a twin is often near
+                starts = shaken(fitting[0], puzzle.side, SHAKEN // len(free), self._rng)
             else:
                 break
             outcome = run_trials(puzzle, starts[:, free], self.web.tally)

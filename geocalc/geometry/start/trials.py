@@ -146,8 +146,8 @@ def scattered(puzzle: Puzzle, free: Flags, count: int, rng: np.random.Generator)
 
 
 def shaken(places: Floats, side: float, count: int, rng: np.random.Generator) -> Floats:
-    """(count, points, 3): the places, thrown about by anything from a twentieth of a side to two."""
-    reach = side * np.geomspace(0.05, 2.0, count)[:, None, None]
+    """So many copies of the places, thrown about by a twentieth of a side up to two: a twin is often near."""
+    reach = side * np.geomspace(0.05, 2.0, count).reshape(-1, *[1] * places.ndim)
     return places + reach * rng.normal(size=(count, *places.shape))
 
 
