@@ -13,13 +13,13 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Floats
 from geocalc.lsq.adjustment import Layout, Linearisation, Solution, Undetermined, solve_step
 from geocalc.lsq.rows import Rows
 from geocalc.lsq.weights import Weights
 
 NEGLIGIBLE = 1e-9  # of the whole effort
-MOST_FOR_SIMPLEX = 3000  # observations; its time grows almost as their cube
+MOST_FOR_SIMPLEX = 3000  # observations; its time grows almost as their cube, but it ends at the very optimum
 CLOSE = 1e-5  # the share by which a large net may miss the least mean error
 MOST_STEPS = 60
 
@@ -44,47 +44,37 @@ def best_weights(solution: Solution, linearisation: Linearisation, function: Flo
     given = effort * measured.times(solution.cofactors.times(function))
     given /= np.abs(given).sum()
     if len(given) <= MOST_FOR_SIMPLEX:
-        shares = np.abs(_simplex(measured, held, given, np.arange(len(given))))
+        shares = np.abs(_simplex(measured, held, given))
         limit = shares.sum()
     else:
         near, changes = _interior(linearisation, layout, given)
-        limit, likely = given @ changes, np.flatnonzero(np.abs(near) * len(near) > (1 - np.abs(changes)) / 10)
-        shares = np.abs(_simplex(measured, held, near, likely) if len(likely) <= MOST_FOR_SIMPLEX else near)
-    shares[shares < NEGLIGIBLE * shares.sum()] = 0.0
+        shares, limit = np.abs(near), given @ changes
     total = float(shares.sum())
+    shares[shares < NEGLIGIBLE * total] = 0.0
     gain = total / np.sqrt(effort.sum() * (given**2 @ (1 / effort)))
-    return Distribution(shares / total * effort.sum(), float(gain), max(float(total / limit) - 1, 0.0))
+    return Distribution(shares / shares.sum() * effort.sum(), float(gain), max(float(total / limit) - 1, 0.0))
 
 
 def _sparse(rows: Rows) -> sparse.csr_array:
     return sparse.csr_array((rows.values, rows.columns, rows.pointers), shape=(len(rows), rows.width))
 
 
-def _simplex(measured: Rows, held: Rows, given: Floats, chosen: Ints) -> Floats:
-    """The least [|g|] that gives what `given` gives. The rows that are not chosen can only shrink all together."""
-    rest = given.copy()
-    rest[chosen] = 0.0
-    size = np.abs(rest).sum() or 1.0
-    together = sparse.csr_array(measured.transposed_times(rest / size)[None, :])
-    terms = sparse.vstack([_sparse(measured.take(chosen)), together], format="csr")
-    largest = sparse.csr_array(abs(_sparse(measured))).max(axis=0).toarray().ravel()
+def _simplex(measured: Rows, held: Rows, given: Floats) -> Floats:
+    """The least [|g|] that gives what `given` gives."""
+    count, terms = len(given), _sparse(measured)
+    largest = sparse.csr_array(abs(terms)).max(axis=0).toarray().ravel()
     even = sparse.diags_array(1 / np.where(largest > 0, largest, 1.0))
+    # Each g is the difference of two positive parts; held rows enter free of cost.
     matrix = sparse.csr_array((sparse.vstack([terms, -terms, _sparse(held)]) @ even).T)
     matrix.data[np.abs(matrix.data) < NEGLIGIBLE] = 0.0
     matrix.eliminate_zeros()
-    count = len(chosen) + 1  # each g is the difference of two positive parts; held rows enter free of cost
+    matrix = matrix[np.diff(matrix.indptr) > 0]
     costs = np.append(np.ones(2 * count), np.zeros(len(held)))
     bounds = np.column_stack([np.where(costs > 0, 0.0, -np.inf), np.full(len(costs), np.inf)])
-    matrix = matrix[np.diff(matrix.indptr) > 0]
-    wanted = matrix[:, :count] @ np.append(given[chosen], np.abs(rest).sum())
-    # linprog takes sparse matrices, which its stubs do not say.
-    found = linprog(costs, A_eq=matrix, b_eq=wanted * len(chosen), bounds=bounds)  # type: ignore[call-overload]
+    found = linprog(costs, A_eq=matrix, b_eq=matrix[:, :count] @ given * count, bounds=bounds)
     if found.x is None or found.status:
         raise Unsolved(found.message)
-    g = (found.x[:count] - found.x[count : 2 * count]) / len(chosen)
-    best: Floats = rest / size * g[-1]
-    best[chosen] = g[:-1]
-    return best
+    return np.asarray(found.x[:count] - found.x[count : 2 * count]) / count
 
 
 def _interior(linearisation: Linearisation, layout: Layout, given: Floats) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ from geocalc.results import Result
 from geocalc.results.optimum import Optimum
 
 ALL_UP_TO = 20  # observations; of more, those that get no weight are not listed
+BULK = 0.999  # of the effort; in a large net the rest is spread thinly over very many
 
 
 def _errors(part: Optimum) -> tuple[str, str]:
@@ -24,10 +25,12 @@ def _errors(part: Optimum) -> tuple[str, str]:
 
 def lead(part: Optimum, result: Result) -> Iterator[Paragraph]:
     before, after = _errors(part)
-    kept, count = int((part.after > 0).sum()), counted(int(np.isfinite(part.after).sum()), "observation")
+    weights = np.sort(part.after[np.isfinite(part.after)])[::-1]
+    most = int(np.searchsorted(np.cumsum(weights), BULK * weights.sum())) + 1
     yield Paragraph(
-        f"With the best weights the mean error of {part.name} goes from {before} to {after}, for the same effort "
-        f"on {kept:,} of the {count}. All the other figures are those of the book's own weights.",
+        f"With the best weights the mean error of {part.name} goes from {before} to {after}, for the same effort; "
+        f"{BULK:.1%} of it goes to {most:,} of the {counted(len(weights), 'observation')}. "
+        "All the other figures are those of the book's own weights.",
         "good",
     )
 
