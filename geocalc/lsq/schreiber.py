@@ -71,10 +71,13 @@ def _simplex(measured: Rows, held: Rows, given: Floats) -> Floats:
     matrix = matrix[np.diff(matrix.indptr) > 0]
     costs = np.append(np.ones(2 * count), np.zeros(len(held)))
     bounds = np.column_stack([np.where(costs > 0, 0.0, -np.inf), np.full(len(costs), np.inf)])
-    found = linprog(costs, A_eq=matrix, b_eq=matrix[:, :count] @ given * count, bounds=bounds)
+    wanted = matrix[:, :count] @ given * count
+    # linprog takes sparse matrices, which its stubs do not say.
+    found = linprog(costs, A_eq=matrix, b_eq=wanted, bounds=bounds)  # type: ignore[call-overload]
     if found.x is None or found.status:
         raise Unsolved(found.message)
-    return np.asarray(found.x[:count] - found.x[count : 2 * count]) / count
+    g: Floats = found.x[:count] - found.x[count : 2 * count]
+    return g / count
 
 
 def _interior(linearisation: Linearisation, layout: Layout, given: Floats) -> tuple[Floats, Floats]:

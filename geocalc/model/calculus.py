@@ -41,7 +41,7 @@ RULES: dict[str, Rule] = {
     "*": (np.multiply, lambda a, b: b, lambda a, b: a),
     "/": (np.divide, lambda a, b: 1 / b, lambda a, b: -a / b / b),
     "**": (
-        np.power,
+        lambda a, b: np.power(a, b) + 0 * a + 0 * b,  # numpy takes NaN ** 0 and 1 ** NaN for 1
         lambda a, b: np.where(b == 0, 0.0, b * a ** (b - 1)),
         lambda a, b: np.where((a == 0) & (b > 0), 0.0, a**b * np.log(a)),
     ),
@@ -74,47 +74,76 @@ RULES |= {f"{name}d": _of_degrees(*RULES[name]) for name in ("sin", "cos", "tan"
 RULES |= {f"{name}d": tuple(map(_in_degrees, RULES[name])) for name in ("asin", "acos", "atan", "atan2")}
 
 
+class _Node(NamedTuple):
+    """A step, done."""
+
+    step: Step
+    value: Any
+    operands: list[int]  # the places of their nodes
+    varies: bool  # some name within it has slopes
+
+
 def evaluate(formula: Formula, values: Mapping[str, Value]) -> Value:
-    """Where the formula is undefined the result is not finite, and `fault` says why."""
-    stack: list[Value] = []
-    with np.errstate(all="ignore"):
-        for step in formula.steps:
-            stack.append(_apply(step, [stack.pop() for _ in range(step.operands)][::-1], values))
-    return stack[0]
+    """Where the formula is undefined the result is not finite, and `fault` says why.
 
-
-def _apply(step: Step, operands: list[Value], values: Mapping[str, Value]) -> Value:
-    if not step.operands:
-        return values[step.name] if step.name else Value(np.float64(step.number), {})
-    function, *derivatives = RULES[step.operation]
-    arguments = [operand.value for operand in operands]
+    The chain rule is applied from the result back to the names, so the time grows in step with the formula.
+    """
     slopes: dict[Hashable, Any] = {}
-    for operand, derivative in zip(operands, derivatives):
-        if operand.slopes:
-            outer = derivative(*arguments)
-            for key, inner in operand.slopes.items():
-                slopes[key] = slopes.get(key, 0.0) + outer * inner
-    value = function(*arguments)
-    return Value(value + 0 * value, slopes)  # infinity becomes NaN, so that 1 / (1 / 0) is no number
+    with np.errstate(all="ignore"):
+        nodes = _nodes(formula, values)
+        pending: list[tuple[_Node, Any]] = [(nodes[-1], 1.0)]  # each with the derivative of the result by it
+        while pending:
+            node, outer = pending.pop()
+            if node.step.name:
+                for key, inner in values[node.step.name].slopes.items():
+                    slopes[key] = slopes.get(key, 0.0) + outer * inner
+            else:
+                pending += [(operand, outer * inner) for operand, inner in _derivatives(node, nodes)]
+    return Value(nodes[-1].value, slopes)
+
+
+def _nodes(formula: Formula, values: Mapping[str, Value]) -> list[_Node]:
+    nodes, stack = list[_Node](), list[int]()
+    for step in formula.steps:
+        operands = [stack.pop() for _ in range(step.operands)][::-1]
+        if operands:
+            value = RULES[step.operation][0](*(nodes[place].value for place in operands))
+            value = value + 0 * value  # infinity becomes NaN, so that 1 / (1 / 0) is no number
+            varies = any(nodes[place].varies for place in operands)
+        elif step.name:
+            value, varies = values[step.name].value, bool(values[step.name].slopes)
+        else:
+            value, varies = np.float64(step.number), False
+        stack.append(len(nodes))
+        nodes.append(_Node(step, value, operands, varies))
+    return nodes
+
+
+def _derivatives(node: _Node, nodes: list[_Node]) -> list[tuple[_Node, Any]]:
+    """Those of its operands that vary, each with the node's derivative by it."""
+    operands = [nodes[place] for place in node.operands]
+    arguments = [operand.value for operand in operands]
+    rules = RULES[node.step.operation][1:] if operands else ()
+    return [(operand, derivative(*arguments)) for operand, derivative in zip(operands, rules) if operand.varies]
 
 
 def fault(formula: Formula, values: Mapping[str, Value]) -> str:
     """For single numbers: the first step that fails, in words."""
-    stack: list[Value] = []
     with np.errstate(all="ignore"):
-        for step in formula.steps:
-            operands = [stack.pop() for _ in range(step.operands)][::-1]
-            stack.append(_apply(step, operands, values))
-            numbers = [f"{float(operand.value):z.6g}" for operand in operands]
-            if step.operation.isalnum():
-                written = f"{step.operation}({', '.join(numbers)})"
-            else:
-                written = f" {step.operation} ".join(f"({text})" if text[0] == "-" else text for text in numbers)
-            if step.operands and not np.isfinite(stack[-1].value):
-                arguments = [operand.value for operand in operands]
-                overflows = all(arguments) and np.isinf(RULES[step.operation][0](*arguments))
-                overflows &= not step.operation.startswith(("tan", "cot"))
-                return f"{written} is {'too large' if overflows else 'not defined'}"
-            if not all(np.isfinite(slope) for slope in stack[-1].slopes.values()):
-                return f"{written} has no finite derivative"
+        nodes = _nodes(formula, values)
+        for node in (node for node in nodes if node.operands):
+            operation, arguments = node.step.operation, [nodes[place].value for place in node.operands]
+            if not np.isfinite(node.value):
+                overflows = all(arguments) and np.isinf(RULES[operation][0](*arguments))
+                overflows &= not operation.startswith(("tan", "cot"))
+                return f"{_written(operation, arguments)} is {'too large' if overflows else 'not defined'}"
+            if not all(np.isfinite(slope) for _, slope in _derivatives(node, nodes)):
+                return f"{_written(operation, arguments)} has no finite derivative"
     return "its figures are too large"
+
+
+def _written(operation: str, arguments: list[Any]) -> str:
+    numbers = [f"{float(argument):z.6g}" for argument in arguments]
+    if operation.isalnum():
+        return f"{operation}({', '.join(numbers)})"
+    return f" {operation} ".join(f"({text})" if text[0] == "-" else text for text in numbers)

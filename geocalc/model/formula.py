@@ -12,6 +12,8 @@ from geocalc.model.words import counted, listed
 
 LONGEST = 20_000  # characters
 DEEPEST = 50  # brackets, signs and powers within one another
+SIMPLE = 12  # a fraction of whole numbers up to this leaves an angle an angle; other factors change the unit
+_TURNS = {"atan2": math.tau, "atan2d": 360.0}
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "asin", "acos", "atan")
 ARGUMENTS = {
     **dict.fromkeys(("sqrt", "exp", "log", "log10", "abs", "sinh", "cosh", "tanh"), 1),
@@ -53,16 +55,50 @@ class Formula(NamedTuple):
                 degrees.append(min(sum(operands), 2) if operation == "*" else 2 * any(operands))
         return degrees[0] < 2
 
-    def summands(self) -> set[str]:
-        """The names that have the formula's own unit: its terms, alone or times or over a whole number up to 12."""
-        stack: list[tuple[set[str], bool]] = []  # and whether it is such a number
-        for operation, count, number, name in self.steps:
-            operands = [stack.pop() for _ in range(count)]
-            passes = operation in ("+", "-", "negative")
-            passes |= operation in ("*", "/") and (operands[0][1] or (operation == "*" and operands[1][1]))
-            names = set[str]().union(*(names for names, _ in operands)) if passes else {name} - {""}
-            stack.append((names, operation == "number" and number in range(1, 13)))
+    def terms(self) -> list[tuple[Step, float]]:
+        """The names and the functions of which the formula is a sum, each with its constant factor."""
+        stack: list[tuple[list[tuple[Step, float]], float]] = []  # and the value of a constant part, else NaN
+        for step in self.steps:
+            (first, a), (second, b), *_ = [stack.pop() for _ in range(step.operands)][::-1] + [([], math.nan)] * 2
+            if step.operation == "number":
+                stack.append(([], step.number))
+            elif step.operation == "negative":
+                stack.append((_times(first, -1.0), -a))
+            elif step.operation in ("+", "-"):
+                sign = 1.0 if step.operation == "+" else -1.0
+                first += _times(second, sign)
+                stack.append((first, a + sign * b))
+            elif step.operation == "*":
+                stack.append((_times(first, b) + _times(second, a), a * b))
+            elif step.operation == "/":
+                reciprocal = 1 / b if b else math.nan
+                stack.append((_times(first, reciprocal), a * reciprocal))
+            else:
+                stack.append(([(step, 1.0)], math.nan))
         return stack[0][0]
+
+    def summands(self) -> set[str]:
+        """The names that have the formula's own unit: its terms, alone or times a simple fraction."""
+        return {step.name for step, factor in self.terms() if step.name and _is_simple(abs(factor))}
+
+    def period(self) -> float:
+        """The multiples of this are left open, since atan2 gives an angle only to within whole turns; else zero."""
+        periods = [abs(factor) * _TURNS[step.operation] for step, factor in self.terms() if step.operation in _TURNS]
+        return min(periods, default=0.0)
+
+
+def _times(terms: list[tuple[Step, float]], factor: float) -> list[tuple[Step, float]]:
+    """What is multiplied by something that varies is no longer a term."""
+    if factor == 1:
+        return terms
+    return [(step, own * factor) for step, own in terms if 0 < abs(own * factor) < math.inf]
+
+
+def _is_simple(factor: float) -> bool:
+    """Such as 2 or 2/3, but not the factor from degrees to gon."""
+    fractions = (factor * below for below in range(1, SIMPLE + 1))
+    whole = any(0.5 < above < SIMPLE + 0.5 and math.isclose(above, round(above)) for above in fractions)
+    return whole and not math.isclose(factor, 400 / 360)
 
 
 def parse_formula(text: str, equation: bool = False) -> Formula:

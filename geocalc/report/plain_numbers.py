@@ -12,6 +12,7 @@ from geocalc.model.units import Units
 from geocalc.report.document import Column, fixed
 
 MOST_DECIMALS = 12  # beyond them a number takes an exponent
+MOST_IDLE = 3  # and so it does where more digits than these before the point would mean nothing
 DIGITS = 13  # the most that are worth printing
 
 
@@ -24,7 +25,7 @@ def number(value: float, decimals: int, sign: bool = False) -> str:
     if value != value:
         return ""
     decimals = min(decimals, places(abs(value), DIGITS)) if value else min(decimals, MOST_DECIMALS)
-    if decimals <= MOST_DECIMALS and abs(value) < 1e13:
+    if (-MOST_IDLE <= decimals <= MOST_DECIMALS and abs(value) < 1e13) or not value:
         return fixed(value, max(decimals, 0), sign)
     digits = decimals - places(abs(value), 1)
     return f"{value:{'+' * sign}.{digits}e}" if digits >= 0 else "0"

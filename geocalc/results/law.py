@@ -35,5 +35,5 @@ class Law(NamedTuple):
     largest_row: int
     largest: float
     largest_expected: float  # half of all normal series of this length have a larger one
-    largest_limit: float | None  # beyond it, it is a suspect
+    largest_limit: float  # beyond it, it is a suspect
     maximal: float | None  # Jordan's M, from the fourth powers; None where these are too large to allow one

@@ -9,8 +9,7 @@ class Outlier(NamedTuple):
     row: int
     estimate: float  # observed - true; of a pair, first - second
     test: float
-    m_without: float | None
-    mean_without: float | None
+    without: "Averaged"
 
 
 class Averaged(NamedTuple):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Floats
 from geocalc.lsq.analysis import CAUTION
 from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_limit
 from geocalc.model.problem import Series
@@ -14,16 +14,22 @@ from geocalc.results.series import Averaged
 PROBABLE = 0.6744897501960817  # half of all normal errors are smaller than this share of m
 FINE_CLASSES = 100  # from so many errors on, a class is half a mean error wide
 FEWEST_EXPECTED = 5  # in a class of the chi-square test
+FEWEST_STEPS = 5  # of the last decimal in a class: with fewer, the counts show the rounding and not the law
 
 
 def against_the_law(
-    series: Series, part: Averaged, rows: Ints, errors: Floats, limit: float | None, confidence: float
+    series: Series, part: Averaged, errors: Floats, limit: float, rounding: float, confidence: float
 ) -> Law:
-    """`errors` are those of these rows, each brought to the mean error m."""
+    """`errors` are those in use, each brought to the mean error m; `rounding` is the m of the last decimal alone."""
     assert part.m
-    m, size, absolute = part.m, len(errors), np.abs(errors)
+    m, size, absolute, rows = part.m, len(errors), np.abs(errors), np.flatnonzero(series.measurements.used)
     worst, fourth = int(np.argmax(absolute)), float(((errors / m) ** 4).mean())
-    bias, biased = (None, False) if part.mean is not None else _bias(part.errors[rows], part.p[rows], confidence)
+    bias, biased = None, False
+    if part.mean is None:
+        bias, biased = _bias(part.errors[rows], part.p[rows], max(rounding, 1e-9 * m), confidence)
+    counted = histogram(errors, m, fitted=1 + (part.mean is not None))
+    if rounding * math.sqrt(12 / part.divisor) > (counted.edges[1] - counted.edges[0]) / FEWEST_STEPS:
+        counted = counted._replace(chance=None)
     return Law(
         unit='"' * int(series.measurements.angular[0]),
         m=m,
@@ -33,11 +39,11 @@ def against_the_law(
         signs=(int((errors > 1e-9 * m).sum()), int((errors < -1e-9 * m).sum()), int((absolute <= 1e-9 * m).sum())),
         bias=bias,
         biased=biased,
-        histogram=histogram(errors, m, fitted=1 + (part.mean is not None)),
+        histogram=counted,
         largest_row=int(rows[worst]),
         largest=float(errors[worst]),
         largest_expected=m * normal_limit(-math.expm1(math.log(0.5) / size)),
-        largest_limit=limit and limit * m,
+        largest_limit=limit,
         maximal=m * math.sqrt(2 * fourth / (3 - fourth)) if fourth < 3 else None,  # § 141 (25)
     )
 
@@ -64,11 +70,14 @@ def _estimates(absolute: Floats, part: Averaged) -> list[Estimate]:
     return estimates
 
 
-def _bias(errors: Floats, p: Floats, confidence: float) -> tuple[tuple[float, float], bool]:
-    """The weighted mean with its mean error, and whether Student's t finds that it is not zero."""
+def _bias(errors: Floats, p: Floats, least: float, confidence: float) -> tuple[tuple[float, float], bool]:
+    """The weighted mean with its mean error, and whether Student's t finds that it is not zero.
+
+    Errors that are all alike by luck are taken to scatter by `least`.
+    """
     mean, freedom = float(p @ errors / p.sum()), len(errors) - 1
-    m = math.sqrt(float(p @ (errors - mean) ** 2) / freedom / p.sum())
-    return (mean, m), m <= 1e-9 * abs(mean) or fisher_above((mean / m) ** 2, 1, freedom) < (1 - confidence) / CAUTION
+    m = max(math.sqrt(float(p @ (errors - mean) ** 2) / freedom), least) / math.sqrt(p.sum())
+    return (mean, m), fisher_above((mean / m) ** 2, 1, freedom) < (1 - confidence) / CAUTION
 
 
 def histogram(errors: Floats, m: float, fitted: int) -> Histogram:

@@ -7,7 +7,7 @@ from geocalc.engines.coordinates import net_result
 from geocalc.engines.figures import check_figures
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
-from geocalc.engines.plan.optimum import optimum, target_of
+from geocalc.engines.plan.optimum import Wanted, optimum, target_of
 from geocalc.geometry.bundles import bundles_of
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import UP
@@ -95,14 +95,12 @@ def _optimum(fit: Fit, target: int, m: Floats) -> Optimum:
     for row in np.flatnonzero(tied)[:1].tolist():
         message = f"--optimise cannot move effort to or from {survey.describe(row)}"
         raise survey.error_at(row, message, "Fix the points that have a sigma, and give vectors a plain `sigma`.")
-    wanted = derived.take(np.array([target]))
-    design = fit.network.design(Evaluator(wanted)(fit.state), np.ones(1), np.isfinite(m[[target]]))
-    errors = m * np.where(derived.angular, units.rho, 1.0)
+    computed = Evaluator(derived.take(np.array([target])))(fit.state)
+    function = fit.network.design(computed, np.ones(1), np.isfinite(m[[target]])).dense()[0]
     unit = (1.0, units.second) if derived.angular[target] else (1000.0, units.millimetre)
+    wanted = Wanted(names[target], target, function, m * np.where(derived.angular, units.rho, 1.0), unit)
 
     def describe(row: int) -> str:
         return survey.describe(row).removeprefix("the ")
 
-    return optimum(
-        survey, names[target], fit.network, fit.solution, design.dense()[0], rows.weight, errors, target, unit, describe
-    )
+    return optimum(survey, wanted, fit.network, fit.solution, rows.weight, describe)

@@ -1,6 +1,7 @@
 """`--optimise`, for nets and problems alike."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,16 @@ from geocalc.model.words import listed
 from geocalc.results.optimum import Optimum
 
 
+class Wanted(NamedTuple):
+    """The derived quantity that is to be best."""
+
+    name: str
+    row: int
+    function: Floats  # its derivatives by the unknowns
+    errors: Floats  # m of all the derived quantities, as planned
+    unit: tuple[float, str]  # as in Optimum
+
+
 def target_of(name: str, derived: Sequence[str], survey: Survey) -> int:
     if name in derived:
         return derived.index(name)
@@ -21,20 +32,12 @@ def target_of(name: str, derived: Sequence[str], survey: Survey) -> int:
 
 
 def optimum(
-    survey: Survey,
-    name: str,
-    model: Model,
-    solution: Solution,
-    function: Floats,
-    weights: Floats,
-    errors: Floats,
-    target: int,
-    unit: tuple[float, str],
-    describe: Callable[[int], str],
+    survey: Survey, wanted: Wanted, model: Model, solution: Solution, weights: Floats, describe: Callable[[int], str]
 ) -> Optimum:
-    """`weights` are those of all the observations, `errors` the m of all the derived quantities."""
+    """`weights` are those of all the observations."""
     from geocalc.lsq.schreiber import Unsolved, best_weights
 
+    name, target, function, errors, unit = wanted
     measured = solution.layout.measured[: len(weights)]
     if not errors[target] > 0:
         fault = "has no error, whatever is measured" if errors[target] == 0 else "is not determined by this plan"

@@ -4,8 +4,8 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.engines.options import Options
-from geocalc.engines.plan.optimum import optimum, target_of
-from geocalc.engines.solve import problem_of, subject_of
+from geocalc.engines.plan.optimum import Wanted, optimum, target_of
+from geocalc.engines.solve import doubts, problem_of, subject_of
 from geocalc.engines.solve.fitting import fit_problem
 from geocalc.engines.solve.outcome import functions, solved, summary_of
 from geocalc.engines.solve.system import System
@@ -33,22 +33,10 @@ def plan_problem(survey: Survey, options: Options) -> Result:
     if target is not None:
         rows, function = problem.observations, fit.model.by_y(functions(fit)[1]).dense()[target]
         unit = (1.0, '"' * int(part.derived.angular[target]))
-        parts.append(
-            optimum(
-                survey,
-                names[target],
-                fit.model,
-                fit.solution,
-                function,
-                rows.weight,
-                part.derived.m,
-                target,
-                unit,
-                rows.label,
-            )
-        )
+        wanted = Wanted(names[target], target, function, part.derived.m, unit)
+        parts.append(optimum(survey, wanted, fit.model, fit.solution, rows.weight, rows.label))
     subject = subject_of(problem).replace("A problem", "A plan")
-    return Result("plan", survey, subject, summary, parts, survey.warnings + fit.warnings)
+    return Result("plan", survey, subject, summary, parts, survey.warnings + fit.warnings + doubts(fit.system))
 
 
 def _with_values(survey: Survey, problem: Problem) -> Problem:
@@ -60,7 +48,7 @@ def _with_values(survey: Survey, problem: Problem) -> Problem:
         message = f"the formulas are not linear, so the plan needs a rough value for {listed(absent)}"
         raise survey.source.error(message, problem.line, "Give an unknown its start, and an observation its `value`.")
     start = np.nan_to_num(system.start)
-    system = System(survey, _valued(problem, np.zeros(len(rows.value))))
+    system = System(survey, _valued(problem, np.zeros(len(rows.value)))).as_written()
     values = system.linearise(start)[1][: system.count] / rows.small
     for row in np.flatnonzero(np.isnan(values) & rows.used)[:1].tolist():
         raise system.undefined(start, row, "At the start,", "Check the formula and its figures.")

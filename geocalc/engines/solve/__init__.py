@@ -6,14 +6,13 @@ from geocalc.engines.options import Options
 from geocalc.engines.solve.fitting import fit_problem
 from geocalc.engines.solve.outcome import sigmas_stated, solved, summary_of
 from geocalc.engines.solve.system import System
+from geocalc.engines.solve.turns import astray
 from geocalc.engines.solve.work import problem_work
 from geocalc.engines.summary import global_test
 from geocalc.model.problem import Problem
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 from geocalc.results import Result
-
-ASTRAY = 10 * 3600  # seconds: no angle is so far out unless it lacks a turn
 
 
 def run(survey: Survey, options: Options) -> Result:
@@ -25,12 +24,9 @@ def run(survey: Survey, options: Options) -> Result:
     fit = fit_problem(System(survey, problem))
     work, summary = problem_work(fit), summary_of(fit, options)
     outcome, warnings = solved(fit, summary, options, work), survey.warnings + fit.system.warnings + fit.warnings
-    if (
-        outcome.observations
-        and (astray := np.flatnonzero(rows.angular & (np.abs(outcome.observations.v) > ASTRAY))).size
-    ):
-        names = listed([rows.label(row) for row in astray.tolist()])
-        warnings.append(f"The angles of {names} miss by many degrees. Angles are not wrapped here: add or take 360.")
+    if far := [rows.label(row) for row in astray(fit.system, fit.z)]:
+        check = "the values and the formulas" if fit.system.linear else "the values, and give better start values"
+        warnings.append(f"The fit misses {listed(far)} by many degrees. Check {check}.")
     if options.steps and work and work.absent:
         warnings.append(work.absent)
     parts: list[object] = [part for part in (work, outcome) if part]
@@ -38,7 +34,7 @@ def run(survey: Survey, options: Options) -> Result:
     if summary.m0 is not None or (summary.redundancy == 0 and problem.unknowns.names):
         verdict = global_test(summary, survey.head.sigmas.unit, sigmas_stated(fit), options.level(survey))
         parts, failed = [verdict, *parts], failed or verdict.failed
-    return Result("solve", survey, subject_of(problem), summary, parts, warnings + _idle(problem), failed)
+    return Result("solve", survey, subject_of(problem), summary, parts, warnings + doubts(fit.system), failed)
 
 
 def problem_of(survey: Survey) -> Problem:
@@ -68,8 +64,20 @@ def subject_of(problem: Problem) -> str:
     return f"A problem of {text}" + f" and {conditions}" * bool(problem.conditions)
 
 
-def _idle(problem: Problem) -> list[str]:
-    rows, statements = problem.observations, problem.models + problem.conditions + problem.derived
+def doubts(system: System) -> list[str]:
+    """What is legal, but will hardly be meant."""
+    problem, rows = system.problem, system.problem.observations
+    statements, warnings = problem.models + problem.conditions + problem.derived, []
     named = {name for statement in statements for name in statement.formula.names}
-    idle = [rows.label(row) for row in np.flatnonzero(problem.model < 0).tolist() if rows.names[row] not in named]
-    return [f"No formula uses the {'observations' if idle[1:] else 'observation'} {listed(idle)}."] if idle else []
+    if idle := [rows.label(row) for row in system.bare.tolist() if rows.names[row] not in named]:
+        warnings.append(f"No formula uses the {'observations' if idle[1:] else 'observation'} {listed(idle)}.")
+    sums = (each.formula.summands() for each in problem.conditions)
+    beside = set[str]().union(*(terms for terms in sums if terms & system.angles))
+    mixed = np.isin(problem.model, problem.model[rows.angular & (problem.model >= 0)])
+    mixed |= np.array([name in beside for name in rows.names], bool)
+    if plain := [rows.label(row) for row in np.flatnonzero(mixed & rows.measured & ~rows.angular).tolist()]:
+        warnings.append(
+            f"Among angles in dms there are plain numbers, whose errors count in degrees: {listed(plain)}. "
+            "Write an angle as 90 0 0 or 90°."
+        )
+    return warnings

@@ -7,6 +7,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats
 from geocalc.engines.solve.scaling import FAIR, MOST_WORK, Scaled, Shape, balance, decade, shape_at
 from geocalc.engines.solve.system import System
+from geocalc.engines.solve.turns import in_the_first_turn, turned_start
 from geocalc.lsq.adjustment import Restless, Solution, Step, Undetermined, adjust, solve_step
 from geocalc.lsq.rows import Rows
 from geocalc.model.errors import GeocalcError
@@ -48,7 +49,7 @@ def fit_problem(system: System) -> Fit:
         except Restless:
             mend = "Give better start values, and check the model and the observations."
             raise system.survey.source.error("the adjustment does not converge", system.problem.line, mend) from None
-        fit = Fit(model, solution._replace(iterations=1 if system.linear else iterations), warnings)
+        fit = Fit(model, solution._replace(iterations=iterations), warnings)
         warnings += _implied(fit, held)
     return fit
 
@@ -82,16 +83,29 @@ def _from_the_start(system: System) -> tuple[Floats, int]:
     for row in np.flatnonzero(np.isnan(system.linearise(start)[1]) & system.in_use)[:1].tolist():
         mend = "Check the formula and its figures" + ("." if system.linear else ", or give other start values.")
         raise system.undefined(start, row, "At the start,", mend)
+    if system.linear:
+        return _linear(system, start), 1
+    start = turned_start(system, start)
     try:
-        return settle(system, start, system.held)
+        z, iterations = settle(system, start, system.held)
     except (Undetermined, Restless):
-        if system.linear:
-            raise
         from geocalc.engines.solve.search import descend
 
         if not (trial := descend(system, start, 2000)):
             raise
-    return settle(system, trial.z, _independent(system, trial.z))
+        z, iterations = settle(system, trial.z, _independent(system, trial.z))
+    return in_the_first_turn(system, z), iterations
+
+
+def _linear(system: System, start: Floats) -> Floats:
+    """The solution of the equations as they are written, unless whole turns make the angles fit clearly better."""
+    written = system.as_written()
+    z = settle(written, start, system.held)[0]
+    if not system.periods.any():
+        return z
+    turned = settle(system, turned_start(system, start), system.held)[0]
+    rounding = (1e3 * shape_at(written, z, system.held).noise) ** 2
+    return in_the_first_turn(system, turned) if system.squares(turned) + rounding < 0.9 * written.squares(z) else z
 
 
 def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:
@@ -200,11 +214,16 @@ def _undetermined(system: System, undetermined: Undetermined) -> GeocalcError:
     loose = np.flatnonzero(motion >= 1e-4 * motion.max())
     names, equations = listed([system.names[column] for column in loose]), int(system.in_use.sum())
     lines = np.append(problem.observations.line[system.bare], problem.unknowns.line)
-    if equations < len(motion):
-        counts = f"{counted(len(motion) - len(system.bare), 'unknown')} need as many equations"
-        message, mend = f"{names} cannot be determined: {counts}", "Add observations or conditions."
+    unused = [column for column in loose.tolist() if column < len(system.bare)]
+    if unused and len(unused) == len(loose):
+        message, mend = f"no condition gives {names}, left out by `use: false`", "Use it again, or remove it."
+    elif equations < len(motion) and not problem.normals:
+        message = f"{names} cannot be determined: there are fewer equations than unknowns"
+        mend = f"Add at least {counted(len(motion) - equations, 'observation')}, or as many conditions."
     elif len(loose) == 1:
-        message, mend = f"{names} is not determined: nothing depends on it", "Use it in a formula, or remove it."
+        where = "" if system.linear else " where the fit is best"
+        message = f"{names} is not determined: nothing depends on it{where}"
+        mend = "Use it in a formula, or remove it." if system.linear else "Check the formulas against the values."
     else:
         message = f"{names} are not determined: a change of one can be made up by the others"
         mend = (

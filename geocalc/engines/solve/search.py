@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 from geocalc.arrays import Flags, Floats
 from geocalc.engines.solve.scaling import MOST_WORK, balance
 from geocalc.engines.solve.system import System
+from geocalc.engines.solve.turns import in_the_first_turn, turned_start
 from geocalc.model.errors import GeocalcError
 from geocalc.model.words import listed
 
@@ -38,7 +39,8 @@ def search(system: System, absent: Flags) -> Found:
     rows, random, trials = system.problem.observations, np.random.default_rng(0), list[Trial]()
     floor = 1e-9 * float(np.linalg.norm((rows.value * rows.small)[rows.measured]) * np.sqrt(system.p.max()))
     for number in range(MOST_TRIALS):
-        if trial := descend(system, start, 100):
+        if trial := descend(system, turned_start(system, start), 100):
+            trial = trial._replace(z=in_the_first_turn(system, trial.z))
             trials = sorted([*trials, trial], key=lambda trial: trial.misfit)
         best = [trial.z for trial in trials if trial.misfit <= trials[0].misfit * (1 + 1e-6) + floor]
         if number >= FEWEST_TRIALS and len(best) >= AGREEING:

@@ -5,6 +5,7 @@ equations with conditions among the parameters. The rows are the observations, t
 """
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,8 @@ class System:
         varying = self._column.keys() | self._mentioned.keys()
         in_use = [model for model, members in zip(problem.models, self._members) if len(members)]
         self.linear = all(each.formula.is_linear(varying) for each in in_use + problem.conditions)
+        self.periods = self._periods()
+        self.turning = self._turning()
 
     @property
     def warnings(self) -> list[str]:
@@ -62,18 +65,47 @@ class System:
     def _angles(self) -> set[str]:
         """The names of angles. An unknown is one if its start is, or if it is a term of a sum that is an angle."""
         problem = self.problem
-        rows, unknowns = problem.observations, problem.unknowns
+        rows, unknowns, names = problem.observations, problem.unknowns, set(problem.unknowns.names)
         angles = {
             name for name, angular in zip(self.names, np.append(rows.angular[self.bare], unknowns.angular)) if angular
         }
         angles |= {name for name, row in self._mentioned.items() if rows.angular[row]}
         for model, members in zip(problem.models, self._members):
             if rows.angular[members].any():
-                angles |= model.formula.summands() & set(unknowns.names)
+                angles |= model.formula.summands() & names
         for condition in problem.conditions if angles else []:
             if (terms := condition.formula.summands()) & angles:
-                angles |= terms & set(unknowns.names)
+                angles |= terms & names
         return angles
+
+    def _periods(self) -> Floats:
+        """For each row, in its small unit, the full circle by which it may miss and still fit; or zero."""
+        problem = self.problem
+        of_models = np.array([each.formula.period() for each in problem.models] + [0.0])[problem.model]
+        of_rows = np.zeros(self.count) if self._ready else of_models
+        periods = np.append(of_rows, [each.formula.period() for each in problem.conditions])
+        return np.where(self.row_small > 1, 360.0, periods) * self.row_small
+
+    def _turning(self) -> dict[int, float]:
+        """The columns of the unknowns that are terms of such rows, each with that circle in its own unit."""
+        problem, turns = self.problem, self.periods / self.row_small
+        circles = [turns[members].max(initial=0.0) for members in self._members] + turns[self.count :].tolist()
+        return {
+            column: float(circle)
+            for statement, circle in zip(problem.models + problem.conditions, circles)
+            for name in (statement.formula.summands() if circle else ())
+            if (column := self._column.get(name, -1)) >= len(self.bare)
+        }
+
+    def as_written(self) -> "System":
+        """The same equations, in which a whole turn counts."""
+        system = copy(self)
+        system.periods, system.turning = np.zeros(len(self.periods)), {}
+        return system
+
+    def squares(self, z: Floats) -> float:
+        """[pvv]."""
+        return float(self.p @ self.linearise(z)[1][self.measured] ** 2)
 
     @staticmethod
     def _small(angular: Sequence[bool]) -> Floats:
@@ -89,7 +121,10 @@ class System:
         return self._small(angular)
 
     def linearise(self, z: Floats) -> tuple[Rows, Floats]:
-        """The derivatives of every row, and computed - observed. NaN where a formula is undefined."""
+        """The derivatives of every row, and computed - observed: of an angle, the shortest way round.
+
+        NaN where a formula is undefined.
+        """
         problem, scope = self.problem, self._scope(z)
         if self._ready:
             design, misfit = self._ready.design, self._ready.design.times(z) + self._ready.misfit
@@ -107,6 +142,7 @@ class System:
         design, misfit = Rows.stacked([design, gradients]), np.append(misfit, closures)
         with np.errstate(all="ignore"):
             design, misfit = design.scaled(self.row_small), misfit * self.row_small
+            misfit -= self.periods * np.round(misfit / np.where(self.periods > 0, self.periods, np.inf))
         wild = ~(np.abs(design.values) < LARGEST)
         misfit[design.owners[wild]] = np.nan
         design.values[wild] = 0.0

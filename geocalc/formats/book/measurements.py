@@ -11,6 +11,7 @@ from geocalc.model.problem import Measurements
 from geocalc.model.units import Units
 
 _LOOKS_ANGULAR = re.compile(r"\W?[0-9]{1,3} *(?:[°º˚]|[.,][0-9]* *°|[-: d] *[0-9]{1,2} *[-:'′m ] *[0-9])")
+_WITH_UNIT = re.compile(r"[0-9.,]+ *(?:[a-zA-Zµ]+|[\"'″”]+)(?: .*)?")
 
 
 class Measurement(NamedTuple):
@@ -36,16 +37,28 @@ def quantity(entry: Entry, units: Units) -> tuple[float, bool]:
 
 
 def measurement(entry: Entry, fields: dict[str, Entry], units: Units) -> Measurement:
-    value, angular = quantity(fields["value"], units) if "value" in fields else (math.nan, False)
+    value, angular = quantity(fields["value"], units) if "value" in fields else (math.nan, _is_planned_angle(fields))
     sigma, held = math.nan, "fixed" in fields and fields["fixed"].flag()
     if "sigma" in fields:
-        sigma = fields["sigma"].angle_sigma(Units()) if angular else fields["sigma"].positive()
+        sigma = fields["sigma"].angle_sigma(Units()) if angular else _plain_sigma(fields["sigma"])
         if held:
             raise fields["sigma"].error("a value that is fixed has no sigma", "Remove one of the two.")
     name = fields["name"].text().strip() if "name" in fields else ""
     weight = fields["weight"].positive() if "weight" in fields else 1.0
     used = "use" not in fields or fields["use"].flag()
     return Measurement(name, value, angular, sigma, weight, held, used, entry.line)
+
+
+def _is_planned_angle(fields: dict[str, Entry]) -> bool:
+    """With no value to show it, the mark of seconds on its sigma does."""
+    return "sigma" in fields and fields["sigma"].text().strip().endswith(('"', "''", "″", "”"))
+
+
+def _plain_sigma(entry: Entry) -> float:
+    if _WITH_UNIT.fullmatch(entry.text().strip()):
+        mend = "Give it as a plain number in the unit of the value: 0.002 for 2 mm, if the value is in metres."
+        raise entry.error(f"sigma: {entry.node} has a unit, but its value is a plain number", mend)
+    return entry.positive()
 
 
 def as_columns(rows: list[Measurement]) -> Measurements:

@@ -23,8 +23,9 @@ def _value(value: float, angular: bool = False) -> str:
 
 
 def _status(rows: Measurements, row: int) -> dict[str, str]:
+    mark = "″" if rows.angular[row] and math.isnan(rows.value[row]) else ""  # nothing else shows a planned angle
     fields = {
-        "sigma": "" if math.isnan(rows.sigma[row]) else _value(rows.sigma[row]),
+        "sigma": "" if math.isnan(rows.sigma[row]) else _value(rows.sigma[row]) + mark,
         "weight": "" if rows.weight[row] == 1 else _value(rows.weight[row]),
         "fixed": "true" if rows.held[row] else "",
         "use": "" if rows.used[row] else "false",

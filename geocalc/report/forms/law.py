@@ -23,9 +23,9 @@ def lead(part: Law, result: Result) -> Iterator[Paragraph]:
 
 def _bias(part: Law) -> str:
     mean, m = part.bias or (0.0, 0.0)
-    decimals = plain.places(m or abs(mean), 2)
-    average = f"{plain.number(mean, decimals, True)}{part.unit} ± {plain.number(m, decimals)}{part.unit}"
-    return f"the errors, which should average zero, average {average}"
+    decimals = plain.places(m, 2)
+    found = f"{plain.number(mean, decimals, True)}{part.unit} ± {plain.number(m, decimals)}{part.unit}"
+    return f"the errors, which should average zero, average {found}"
 
 
 def blocks(part: Law, result: Result, detail: Detail) -> Iterator[Block]:

@@ -46,9 +46,9 @@ def lead(part: Averaged, result: Result) -> Iterator[Paragraph]:
     if outlier := part.outlier:
         text = f"Suspect: {rows.label(outlier.row)}, line {rows.line[outlier.row]}, is out by about "
         text += f"{plain.digits_of(outlier.estimate, sign=True)}{mark}; without it m is "
-        text += plain.digits_of(outlier.m_without or 0.0) + mark
-        if outlier.mean_without is not None:
-            text += f" and the mean {plain.with_error(outlier.mean_without, part.m_mean or 0.0, angular)[0]}"
+        text += plain.digits_of(outlier.without.m or 0.0) + mark
+        if outlier.without.mean is not None:
+            text += f" and the mean {plain.with_error(outlier.without.mean, outlier.without.m_mean or 0.0, angular)[0]}"
         yield Paragraph(f"{text}. `use: false` would leave it out.", "bad")
 
 
@@ -129,7 +129,7 @@ def keys(part: Averaged, result: Result) -> dict[str, Any]:
     data["members"] = Records(members, only={"use": ~rows.used})
     suspects = [
         {"kind": "value", "observation": one.row, "name": rows.names[one.row] or None, "line": rows.line[one.row]}
-        | {"estimate": one.estimate, "cause": None, "test": one.test, "m0_without": one.m_without}
+        | {"estimate": one.estimate, "cause": None, "test": one.test, "m0_without": one.without.m}
         for one in ([part.outlier] if part.outlier else [])
     ]
     return {"series": data, "suspects": suspects}
