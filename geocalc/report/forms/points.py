@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, Ints
 from geocalc.model.survey import Survey
 from geocalc.model.units import COMPASS_WORDS, Units, to_book_axes
 from geocalc.report import document as doc
@@ -19,14 +19,14 @@ from geocalc.results.points import Coordinates, RelativeEllipses
 
 def blocks(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]:
     survey, units, axes = result.survey, result.survey.units, result.survey.head.axes
-    members = np.flatnonzero(~np.isnan(part.places).all(axis=1))
+    members = _listed(part)
     shown, note = detail.rows(np.nansum(part.m[members] ** 2, axis=1), "with the largest mean errors")
     points = members[shown]
     places, m = to_book_axes(part.places[points], axes), np.abs(to_book_axes(part.m[points], axes))
     adjusted = part.adjusted[points]
     m[~adjusted] = np.nan
     headings = [f"x ({COMPASS_WORDS[axes[0]]})", f"y ({COMPASS_WORDS[axes[1]]})", "z (height)"]
-    present = [axis for axis in range(3) if not np.isnan(places[:, axis]).all()]
+    present = [axis for axis in range(3) if (adjusted | ~np.isnan(places))[:, axis].any()]
     if part.adjusted.any():  # coordinates that are merely fixed, and play no part, are not listed
         present = [axis for axis in present if part.adjusted[:, axis].any()]
     fine = int(present == [2])
@@ -52,6 +52,11 @@ def blocks(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]
         )
         if not detail.brief:
             yield from _relative(part, result, detail)
+
+
+def _listed(part: Coordinates) -> Ints:
+    """A planned levelling has mean errors, but no heights yet."""
+    return np.flatnonzero((part.adjusted | ~np.isnan(part.places)).any(axis=1))
 
 
 def _legend(part: Coordinates, result: Result) -> str:
@@ -102,7 +107,7 @@ def _relative(part: Coordinates, result: Result, detail: Detail) -> Iterator[Blo
 
 def keys(part: Coordinates, result: Result) -> dict[str, Any]:
     survey = result.survey
-    points = np.flatnonzero(~np.isnan(part.places).all(axis=1))
+    points = _listed(part)
     places, m = (to_book_axes(values[points], survey.head.axes) for values in (part.places, part.m))
     a, b, bearing = part.ellipses[points].T
     columns: dict[str, Any] = dict(zip(("x", "y", "z", "mx", "my", "mz"), np.hstack([places + 0.0, np.abs(m)]).T))
