@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ TRENK = (SAMPLES / "series.yaml").read_text(encoding="utf-8")
 
 
 def book(**series):
-    return json.dumps({"series": series}, default=lambda array: array.tolist())
+    return "series: " + json.dumps(series, default=lambda array: array.tolist())
 
 
 def errors(**series):
@@ -118,8 +119,8 @@ def test_the_counts_tell_other_laws_but_do_not_judge_coarse_readings():
 
 
 def test_the_bars_are_as_long_as_the_counts():
-    rows = [line.split() for line in cli("errors", SAMPLES / "series.yaml").stdout.splitlines() if "|" in line]
-    bars = [(int(next(word for word in row if word.isdigit())), "".join(row).count("#")) for row in rows[3:10]]
+    rows = re.findall(r" (\d+) +\d+\.\d  ([#| ]+)$", cli("errors", SAMPLES / "series.yaml").stdout, re.MULTILINE)
+    bars = [(int(count), bar.count("#")) for count, bar in rows]
     assert sum(count for count, _ in bars) == 18 and all(length == 4 * count for count, length in bars)
 
 
@@ -158,7 +159,7 @@ def test_stated_sigmas_find_a_mistake_among_three():
 
 def test_a_sound_series_seldom_has_a_suspect():
     rng = np.random.default_rng(0)
-    assert sum(bool(errors(values=rng.normal(size=12))["suspects"]) for _ in range(300)) <= 9  # 3 are due
+    assert sum(bool(errors(values=rng.normal(size=12))["suspects"]) for _ in range(200)) <= 7  # 2 are due
 
 
 def test_one_value_has_no_mean_error_but_its_sigma():

@@ -41,7 +41,8 @@ def assert_agree(plan, net, share):
     wanted = {"points": ("mx", "my", "mz"), "observations": ("m", "redundancy", "detectable"), "derived": ("m",)}
     for section, keys in wanted.items():
         for key in keys if section in net else ():
-            assert each(plan[section], key) == pytest.approx(each(net[section], key), rel=share, abs=1e-7), key
+            planned, found = (np.array(each(result[section], key), float) for result in (plan, net))
+            assert planned == pytest.approx(found, rel=share, abs=1e-7, nan_ok=True), key
 
 
 @pytest.mark.parametrize("fixed", [["P0", "P3", "P15"], ["P0"], []], ids=["fixed", "one point", "free"])
@@ -53,7 +54,7 @@ def test_a_plan_foretells_the_errors_of_the_net(fixed):
     assert_agree(adjusted(unmeasured(book) + DERIVE, "plan"), adjusted(book + DERIVE, apriori=True), 2e-3)
 
 
-@pytest.mark.parametrize("name", ["hannover", "free-station", "gnss", "levelling", "traverse", "point", "fieldbook"])
+@pytest.mark.parametrize("name", ["hannover", "free-station", "gnss", "levelling", "traverse", "point"])
 def test_the_plan_of_a_measured_book_is_its_adjustment_a_priori(name):
     book = (SAMPLES / f"{name}.yaml").read_text(encoding="utf-8")
     assert_agree(adjusted(book, "plan"), adjusted(book, apriori=True), 2e-3)

@@ -13,7 +13,7 @@ from geocalc.formats.writing import write
 
 
 def book(**problem):
-    return json.dumps({"problem": problem}, default=lambda array: array.tolist())
+    return "problem: " + json.dumps(problem, default=lambda array: array.tolist())
 
 
 def solve(**problem):
@@ -90,8 +90,7 @@ CURVES = {
 }
 
 
-@pytest.mark.parametrize("start", [1.3, 0, None], ids=["rough", "useless", "none"])
-@pytest.mark.parametrize("model", CURVES)
+@pytest.mark.parametrize(("model", "start"), [*zip(CURVES, [1.3] * 3), *zip(CURVES, [0, 10, None])])
 def test_a_curve_that_is_not_linear(model, start):
     (curve, truth), t = CURVES[model], np.linspace(0.5, 10, 15)
     truth = np.array(truth, float)

@@ -48,7 +48,7 @@ class Formula(NamedTuple):
         for operation, count, _, name in self.steps:
             operands = [degrees.pop() for _ in range(count)]  # the last one first
             if not count:
-                degrees.append(int(name in unknowns))
+                degrees.append(int(bool(name) and name in unknowns))
             elif operation in ("+", "-", "negative") or (operation == "/" and not operands[0]):
                 degrees.append(max(operands))
             else:
