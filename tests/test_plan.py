@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.sparse import csgraph
 from simulation import GON, grid_net
 from support import SAMPLES, adjusted, cli, refusal, survey_of
@@ -57,7 +58,15 @@ def test_a_plan_foretells_the_errors_of_the_net(fixed):
 @pytest.mark.parametrize("name", ["hannover", "free-station", "gnss", "levelling", "traverse", "point"])
 def test_the_plan_of_a_measured_book_is_its_adjustment_a_priori(name):
     book = (SAMPLES / f"{name}.yaml").read_text(encoding="utf-8")
+    book += "\nsigma: {direction: 2}" * ("sigma:" not in book)
     assert_agree(adjusted(book, "plan"), adjusted(book, apriori=True), 2e-3)
+
+
+def test_with_no_sigmas_the_defaults_are_taken_at_their_word():
+    book = "levelling: [{from: A, to: B, km: 1}, {from: B, to: A, km: 1}]"
+    result, test = adjusted(book, "plan"), stats.norm.isf((1 - math.sqrt(0.99)) / 2)
+    assert each(result["observations"], "detectable") == pytest.approx([(test + 0.8416) * 0.001 * math.sqrt(2)] * 2)
+    assert "rests on defaults" in result["warnings"][0]
 
 
 def test_a_polar_point_in_space():

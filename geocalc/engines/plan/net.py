@@ -35,8 +35,10 @@ def plan_net(survey: Survey, options: Options) -> Result:
     start, arbitrary = _start(survey)
     fit = fit_net(_with_values(survey, start), options, start)
     fit.warnings.extend([*fit.state.ground.warnings, *check_figures(fit, bundles_of(fit.survey))[1]])
-    if not fit.network.priors.stated[fit.survey.observations.measured].all():
+    if not (priors := fit.network.priors).stated[fit.survey.observations.measured].all():
         fit.warnings.append("The book does not state every sigma, so the plan rests on defaults. Add `sigma:`.")
+        # An adjustment would test against m0, which a plan has not.
+        fit.network.priors = priors._replace(stated=np.ones(len(priors.stated), bool))
     subject = f"A plan for {counted(int(fit.network.involved.any(axis=1).sum()), 'point')}"
     full = net_result("plan", subject, fit, options, [], [])
     corrections, reliability, points = full.part(Corrections), full.part(Reliability), full.part(Coordinates)
