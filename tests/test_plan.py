@@ -58,7 +58,7 @@ def test_a_plan_foretells_the_errors_of_the_net(fixed):
 @pytest.mark.parametrize("name", ["hannover", "free-station", "gnss", "levelling", "traverse", "point"])
 def test_the_plan_of_a_measured_book_is_its_adjustment_a_priori(name):
     book = (SAMPLES / f"{name}.yaml").read_text(encoding="utf-8")
-    book += "\nsigma: {direction: 2}" * ("sigma:" not in book)
+    book += "\nsigma: {direction: 2}" * ("\nsigma:" not in book)
     assert_agree(adjusted(book, "plan"), adjusted(book, apriori=True), 2e-3)
 
 
@@ -178,6 +178,11 @@ def test_the_best_weights_of_a_problem_are_the_best_of_all_necessary_sets():
     assert result["optimum"]["m_before"] == pytest.approx(math.sqrt(f @ np.linalg.solve(a.T @ a, f)))
     assert result["derived"]["later"]["m"] == pytest.approx(least / math.sqrt(8))
     assert result["derived"]["later"]["value"] is None
+
+
+def test_the_report_of_a_planned_problem_has_mean_errors_but_no_values():
+    book = "problem: {observations: [{name: a, sigma: 3}, {name: b, sigma: 4}], derive: {s: a - b}}"
+    assert "quantity m weight s 5.00 0.04000" in " ".join(cli("plan", "-", input=book).stdout.split())
 
 
 def test_a_planned_angle_is_known_by_the_mark_on_its_sigma():

@@ -44,9 +44,11 @@ def value_text(value: float, decimals: int, angular: bool) -> str:
 
 def with_error(value: float, m: float, angular: bool) -> tuple[str, str]:
     """A value to the third digit of its mean error, but to four digits of its own if two more decimals give them."""
+    if value != value:  # a plan knows the mean error alone
+        return "", digits_of(m) + '"' * angular
     size = abs(value) * (3600 if angular else 1)
     if not m > 1e-12 * size:
-        return (value_text(value, 4, True) if angular else f"{value:z.10g}" if value == value else ""), "0"
+        return (value_text(value, 4, True) if angular else f"{value:z.10g}"), "0"
     decimals = min(max(places(m), places(size, 4)), places(m) + 2) if size > m / 100 else places(m)
     return value_text(value, decimals, angular), number(m, places(m)) + '"' * angular
 

@@ -27,9 +27,10 @@ def lead(part: Optimum, result: Result) -> Iterator[Paragraph]:
     before, after = _errors(part)
     weights = np.sort(part.after[np.isfinite(part.after)])[::-1]
     most = int(np.searchsorted(np.cumsum(weights), BULK * weights.sum())) + 1
+    share = "all" if most == np.count_nonzero(weights) else f"{BULK:.1%}"
     yield Paragraph(
         f"With the best weights the mean error of {part.name} goes from {before} to {after}, for the same effort; "
-        f"{BULK:.1%} of it goes to {most:,} of the {counted(len(weights), 'observation')}. "
+        f"{share} of it goes to {most:,} of the {counted(len(weights), 'observation')}. "
         "All the other figures are those of the book's own weights.",
         "good",
     )
