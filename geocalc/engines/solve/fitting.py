@@ -115,7 +115,7 @@ def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:
         shape = shape_at(system, z, held)
         if shape.misfit > before / 100 or (iterations and shape.misfit < 100 * shape.noise):
             break
-        model = Scaled(system, z, held, shape, shape.columns if shape.even is None else shape.even)
+        model = Scaled(system, z, held, shape, shape.basis)
         solution = adjust(model)
         z, iterations, before = model.parameters(solution.x), iterations + solution.iterations, shape.misfit
     return z, iterations
@@ -142,8 +142,8 @@ def _independent(system: System, z: Floats) -> Flags:
 def _final(system: System, z: Floats, held: Flags) -> tuple[Scaled, Solution]:
     """From the book's start if one step from there is enough, else from round figures near the solution."""
     shape = shape_at(system, z, held)
-    if shape.even is not None and shape.condition > FAIR:
-        model = Scaled(system, z, held, shape, shape.even)
+    if shape.condition > FAIR:
+        model = Scaled(system, z, held, shape, shape.basis)
         return model, adjust(model)._replace(shown=None)
     exact = shape.misfit < 1e3 * shape.noise
     error = shape.columns * (1e-4 * np.linalg.norm(z / shape.columns) if exact else shape.misfit / np.sqrt(len(held)))

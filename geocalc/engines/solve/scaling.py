@@ -17,6 +17,7 @@ from geocalc.lsq.weights import Weights
 FAIR = 3e4  # up to this condition number of the error equations, normal equations keep seven digits
 HOPELESS = 1e11  # beyond it the error equations themselves do not keep five
 MOST_WORK = 2e10  # rows x unknowns^2, up to which the condition number is computed
+MOST_DENSE = 300  # and parameters; more are left to the sparse solver and its pivots
 EPSILON = float(np.finfo(float).eps)
 
 
@@ -29,6 +30,11 @@ class Shape(NamedTuple):
     condition: float
     misfit: float  # the length of the vector of those rows
     noise: float  # and of its rounding errors
+
+    @property
+    def basis(self) -> Floats:
+        """T, or its diagonal where that will do, since it keeps the equations sparse."""
+        return self.columns if self.even is None or self.condition <= FAIR else self.even
 
 
 def balance(design: Rows, p: Floats, measured: Flags, held: Flags) -> tuple[Floats, Floats]:
@@ -57,7 +63,7 @@ def shape_at(system: System, z: Floats, held: Flags) -> Shape:
     terms[: len(system.problem.model)] += np.abs(system.problem.observations.value * system.problem.observations.small)
     noise = EPSILON * float(np.linalg.norm(np.nan_to_num(terms) * rows + np.abs(misfit)))
     even, condition = None, 100.0
-    if 0 < len(design) * len(z) ** 2 <= MOST_WORK:
+    if 0 < len(design) * len(z) ** 2 <= MOST_WORK and len(z) <= MOST_DENSE:
         matrix = np.vstack([design.scaled(rows).dense() * columns, np.zeros((max(len(z) - len(design), 0), len(z)))])
         _, sizes, turn = np.linalg.svd(np.linalg.qr(matrix, "r"))
         if (lost := sizes <= sizes[0] / HOPELESS).any():

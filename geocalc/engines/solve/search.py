@@ -1,6 +1,5 @@
 """Start values for a problem that is not linear, where the book gives none or those that it gives lead nowhere."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ from geocalc.arrays import Flags, Floats
 from geocalc.engines.solve.scaling import MOST_WORK, balance
 from geocalc.engines.solve.system import System
 from geocalc.engines.solve.turns import in_the_first_turn, turned_start
-from geocalc.lsq.rows import Rows
 from geocalc.model.errors import GeocalcError
 from geocalc.model.words import listed
 
@@ -84,15 +82,11 @@ def _descent(system: System, start: Floats, most_steps: int) -> Trial:
     rows = balance(system.linearise(start)[0], system.p, system.measured, system.held)[0]
     rows = np.where(system.held, FIRM * np.where(rows > 0, rows, 1.0), rows)
 
-    @lru_cache(maxsize=1)  # the misfits and their derivatives are asked for apart
-    def equations(*z: float) -> tuple[Rows, Floats]:
-        return system.linearise(np.array(z))
-
     def misfits(z: Floats) -> Floats:
-        return (equations(*z)[1] * rows)[system.in_use]
+        return (system.linearise(z)[1] * rows)[system.in_use]
 
     def slopes(z: Floats) -> Floats:
-        return equations(*z)[0].scaled(rows).dense()[system.in_use]
+        return system.linearise(z)[0].scaled(rows).dense()[system.in_use]
 
     fit = least_squares(misfits, start, slopes, x_scale="jac", ftol=1e-12, xtol=1e-12, gtol=None, max_nfev=most_steps)
     return Trial(float(np.linalg.norm(fit.fun)), fit.x)

@@ -53,6 +53,7 @@ class System:
         self.linear = all(each.formula.is_linear(varying) for each in in_use + problem.conditions)
         self.periods = self._periods()
         self.turning = self._turning()
+        self._last: tuple[Floats, Rows, Floats] | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -125,6 +126,12 @@ class System:
 
         NaN where a formula is undefined.
         """
+        if self._last is None or not np.array_equal(self._last[0], z):  # the same z is often asked for again
+            self._last = (z.copy(), *self._equations(z))
+        _, design, misfit = self._last
+        return design, misfit - self.periods * np.round(misfit / np.where(self.periods > 0, self.periods, np.inf))
+
+    def _equations(self, z: Floats) -> tuple[Rows, Floats]:
         problem, scope = self.problem, self._scope(z)
         if self._ready:
             design, misfit = self._ready.design, self._ready.design.times(z) + self._ready.misfit
@@ -142,7 +149,6 @@ class System:
         design, misfit = Rows.stacked([design, gradients]), np.append(misfit, closures)
         with np.errstate(all="ignore"):
             design, misfit = design.scaled(self.row_small), misfit * self.row_small
-            misfit -= self.periods * np.round(misfit / np.where(self.periods > 0, self.periods, np.inf))
         wild = ~(np.abs(design.values) < LARGEST)
         misfit[design.owners[wild]] = np.nan
         design.values[wild] = 0.0
