@@ -1,6 +1,7 @@
 """`geocalc solve`, against computations written out here with numpy and scipy."""
 
 import json
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -123,6 +124,18 @@ def test_a_circle_through_points_measured_in_both_coordinates():
     assert each(result["unknowns"], "value") == pytest.approx(np.add(fit.x, [5_400_000, 500_000, 0]), abs=1e-6, rel=0)
     q = np.diag(np.linalg.inv(fit.jac.T @ fit.jac))
     assert each(result["unknowns"], "m") == close(np.sqrt(2 * fit.cost / 5 * q), 1e-5)
+
+
+def test_the_table_of_a_problem_that_is_not_linear_closes_on_its_pvv():
+    """A line through points measured in both coordinates: [vv] is the least eigenvalue of their scatter."""
+    points = np.array([[0.1, 0.0], [1.0, 1.2], [2.1, 1.9]])
+    text = book(
+        unknowns={"a": 0, "b": 1},
+        observations=[{"name": f"{'xy'[axis]}{k}", "value": value} for (k, axis), value in np.ndenumerate(points)],
+        conditions=[f"y{k} = a + b * x{k}" for k in range(3)],
+    )
+    printed = re.search(r"= (\S+) as \[ll.5\] of the table, and (\S+)", cli("solve", "-", input=text).stdout).groups()
+    assert [*map(float, printed)] == pytest.approx([2e4 * np.linalg.eigvalsh(np.cov(points.T))[0]] * 2, rel=1e-4)
 
 
 def test_a_cubic_in_the_year_keeps_its_digits():

@@ -1,5 +1,6 @@
 """Fits a problem: first finds its solution by any means, then adjusts once more in a way that can be followed."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from geocalc.model.errors import GeocalcError
 from geocalc.model.words import counted, listed
 
 IMPLIED = 1e-6  # a condition that comes this near to a combination of the earlier ones follows from them
+AGREEING = 1e-4  # the share by which [pvv] of the printed step may differ from that of the solution
 MOST_SOLVED_FOR = 500  # conditions
 
 
@@ -148,19 +150,21 @@ def _final(system: System, z: Floats, held: Flags) -> tuple[Scaled, Solution]:
     exact = shape.misfit < 1e3 * shape.noise
     error = shape.columns * (1e-4 * np.linalg.norm(z / shape.columns) if exact else shape.misfit / np.sqrt(len(held)))
     unit = 10.0 ** np.floor(np.log10(np.maximum(3 * error * system.small, 1e-100))) / system.small
-    rounded = np.where(np.arange(len(z)) < len(system.bare), system.start, np.round(z / unit) * unit + 0.0)
+    rounded = [np.round(z / unit * finer) * unit / finer + 0.0 for finer in (1, 10, 100)]
+    observed = np.where(np.arange(len(z)) < len(system.bare), system.start, rounded[0])
     given = np.zeros(len(z)) if system.problem.normals else system.start
-    for origin in (given, rounded, np.round(z / unit) * unit + 0.0):
-        try:
+    for origin in (given, observed, *rounded):
+        with suppress(Undetermined, Restless):
             if np.isfinite(origin).all() and (first := _first_step(system, origin, held, shape)):
                 model, step = first
+                design, misfit, weights, *_ = step.equations
                 miss = np.abs(model.parameters(step.correction) - z) / error / shape.condition
-                far = model.layout.weights.square(step.equations.misfit) > (1e3 * model.gain * shape.misfit) ** 2
+                far = weights.square(misfit) > (1e3 * model.gain * shape.misfit) ** 2
                 cancels = origin is given and far and not exact and not system.problem.normals
-                if not (miss > 0.05).any() and not cancels:
+                pvv = weights.square(design.times(step.correction) + misfit) / model.gain**2
+                agrees = exact or system.linear or abs(pvv - system.squares(z)) <= AGREEING * pvv
+                if agrees and not (miss > 0.05).any() and not cancels:
                     return model, adjust(model)._replace(shown=step)
-        except (Undetermined, Restless):
-            continue
     model = Scaled(system, z, held, shape, shape.columns)
     return model, adjust(model)._replace(shown=None)
 
