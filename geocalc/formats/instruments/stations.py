@@ -11,11 +11,12 @@ from geocalc.model.faces import mean_reading
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Reading, Setup
 
+DECIMALS = 6  # of a length that was reduced or corrected: more would only clutter a converted book
 MOST_CONTRADICTED = 1 / 4  # of the height differences that were measured twice; beyond it the heights were not kept
 
 
-def add_stations(job: Job, builder: SurveyBuilder, heights: bool | None) -> bool:
-    """Returns whether the heights take part."""
+def heights_take_part(job: Job, heights: bool | None) -> bool:
+    """As the user wishes; else unless the height differences contradict one another."""
     odd, repeated = contradicted_heights(job) if heights is not False else ([], 0)
     in_space = heights if heights is not None else len(odd) < 2 or len(odd) <= MOST_CONTRADICTED * repeated
     text = "a height difference is over 0.1 m off the first between the same points: check the heights of instrument "
@@ -26,9 +27,12 @@ def add_stations(job: Job, builder: SurveyBuilder, heights: bool | None) -> bool
         text += "`heights: true` overrules this."
     for line in odd:
         job.warn(text, line)
-    for station in job.stations:
-        _Setups(job, builder, station, in_space, heights is not False).add()
     return in_space
+
+
+def add_stations(job: Job, builder: SurveyBuilder, in_space: bool, keeps_slopes: bool) -> None:
+    for station in job.stations:
+        _Setups(job, builder, station, in_space, keeps_slopes).add()
 
 
 class _Setups:
@@ -72,7 +76,7 @@ class _Setups:
 
     def row(self, kind: Kind, values: list[tuple[Shot, float | None]], **columns: Any) -> None:
         builder = self.builder
-        read = [(shot, value) for shot, value in values if value is not None and (value > 1e-6 or kind <= Kind.ZENITH)]
+        read = [(shot, value) for shot, value in values if value is not None and (value > 1e-5 or kind <= Kind.ZENITH)]
         if not read:
             return
         shot, first = min(read, key=lambda pair: pair[0].reverse)
@@ -82,7 +86,7 @@ class _Setups:
         elif kind == Kind.ZENITH:
             faces = [(value, other.reverse) for other, value in read]
         else:
-            faces = [(value / builder.head.units.metres, False) for _, value in read]
+            faces = [(round(value / builder.head.units.metres, DECIMALS), False) for _, value in read]
         if len(faces) > 1:
             builder.readings += [Reading(len(builder.rows), *face) for face in faces]
         line = read[0][0].line
