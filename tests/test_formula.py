@@ -189,6 +189,17 @@ def check_book(command, book, *flags):
         assert None not in figures and np.isfinite(figures).all(), book
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "observations: [{name: x, value: 1e-200}], derive: {f: x * x}",
+        "unknowns: {x: 1e-200}, model: -x ** x * 1e-15 ** x, observations: [0, 1e-200], derive: {f: 1 / x}",
+    ],
+)
+def test_figures_at_the_ends_of_the_range(problem):
+    check_book("solve", f"problem: {{{problem}}}")
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_fuzzed_text_gives_a_formula_or_an_error(seed):
     rng = random.Random(seed)

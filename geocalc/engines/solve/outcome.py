@@ -6,6 +6,7 @@ from geocalc.arrays import Floats
 from geocalc.engines.options import Options
 from geocalc.engines.solve.fitting import Fit
 from geocalc.engines.solve.scaling import EPSILON
+from geocalc.engines.solve.system import LARGEST
 from geocalc.engines.summary import unit_errors
 from geocalc.lsq.analysis import Standard, limits, row_tests
 from geocalc.lsq.gauss import LARGEST_TABLE
@@ -64,15 +65,19 @@ def functions(fit: Fit) -> tuple[Floats, Rows]:
     """The derived quantities, and their derivatives by the parameters."""
     system = fit.system
     values, gradients = system.derived(fit.z)
-    sound = np.abs(values) < 1e100
-    sound[gradients.owners[~(np.abs(gradients.values) < 1e100)]] = False
+    sound = np.abs(values) < LARGEST
+    sound[gradients.owners[~(np.abs(gradients.values) < LARGEST)]] = False
     for row in np.flatnonzero(~sound)[:1].tolist():
         raise system.undefined(fit.z, len(system.held) + row, "After the adjustment,", "Correct it, or remove it.")
     return values, gradients
 
 
 def _quantities(fit: Fit, names: list[str], values: Floats, gradients: Rows, small: Floats, scale: float) -> Quantities:
-    q = fit.cofactors(gradients.scaled(small))
+    with np.errstate(all="ignore"):
+        q = fit.cofactors(gradients.scaled(small))
+    for row in np.flatnonzero(~(q < LARGEST**2))[:1].tolist():
+        message, system = f"the mean error of {names[row]} is too large to compute", fit.system
+        raise system.survey.source.error(message, system.problem.line, "Check its formulas, and the start values.")
     # What the conditions hold has no error but rounding, beside what its terms would have by themselves.
     terms = Rows(gradients.pointers, gradients.columns, np.abs(gradients.values), gradients.width)
     q[np.sqrt(q) <= 100 * EPSILON * terms.times(fit.model.shape.columns) * small] = 0.0

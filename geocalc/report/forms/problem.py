@@ -152,7 +152,7 @@ def _propagation(part: Solved, rows: Measurements, sigma: Floats, detail: Detail
                     plain.column("sigma", sigma[index]),
                     plain.column("derivative", slopes[index], 4, sign=True),
                     plain.column("product", terms[index], sign=True),
-                    numbers("share", "%", 100 * (terms[index] / np.linalg.norm(terms)) ** 2, 0),
+                    numbers("share", "%", 100 * (terms[index] / np.hypot.reduce(terms)) ** 2, 0),
                 ]
             )
 
