@@ -1,9 +1,10 @@
 """A book gives the same survey however it was typed and saved, or a message that names the cause."""
 
+import json
 import unicodedata
 
 import pytest
-from support import refusal, survey_of
+from support import adjusted, refusal, survey_of
 
 from geocalc.formats.reading import read_bytes
 from geocalc.formats.writing import write
@@ -116,3 +117,25 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] *
 )
 def test_a_book_beyond_a_limit_is_refused(text, cause):
     assert cause in refusal(text)
+
+
+def test_a_book_may_be_one_line_of_json():
+    book = {"problem": {"unknowns": {"x": 0}, "observations": [{"model": "x", "value": value} for value in (1, 2, 6)]}}
+    assert adjusted(json.dumps(book), "solve")["unknowns"]["x"]["value"] == pytest.approx(3)
+
+
+def test_a_set_that_is_a_bare_name_is_shown_its_brackets():
+    assert "[[B, C]]" in refusal("stations: {A: {sets: [B, C]}}", "plan")
+
+
+@pytest.mark.parametrize(
+    ("book", "command", "advice"),
+    [
+        ("series: {values: [1, 2]}", "level", "geocalc errors"),
+        ("stations: {A: {distances: {B: 5}}}", "station", "geocalc net"),
+        ("stations: {A: {distances: [B]}}", "solve", "geocalc plan"),
+        ("title: Nothing", "level", "geocalc sample levelling"),
+    ],
+)
+def test_a_book_for_another_command_is_sent_there(book, command, advice):
+    assert advice in refusal(book, command)

@@ -23,9 +23,13 @@ from geocalc.results import Result
 Engine = Callable[[Survey, Options], Result]
 
 
+def name_of(book: str) -> str:
+    return "<stdin>" if book == STANDARD_INPUT else book
+
+
 def read(book: str) -> Survey:
     if book == STANDARD_INPUT:
-        return read_bytes(sys.stdin.buffer.read(LARGEST_FILE + 1), "<stdin>")
+        return read_bytes(sys.stdin.buffer.read(LARGEST_FILE + 1), name_of(book))
     return read_file(Path(book), book)
 
 
@@ -48,11 +52,11 @@ class Outcome:
     def fail(self, error: Exception, contain: bool = True) -> None:
         if isinstance(error, GeocalcError):
             self.line = self.line if self.errors else error.line
-            self.errors.append(str(error) if error.source else f"{self.book}: {error}")
+            self.errors.append(str(error) if error.source else f"{name_of(self.book)}: {error}")
             return
         if not contain:
             raise error
-        self.errors.append(f"{self.book}: {faults.described(error)}")
+        self.errors.append(f"{name_of(self.book)}: {faults.described(error)}")
         self.standing = Standing("out of memory" if isinstance(error, MemoryError) else "a bug in geocalc")
 
 

@@ -7,7 +7,7 @@ from types import TracebackType
 from geocalc.cli.console import Console
 from geocalc.cli.destinations import Destination
 from geocalc.cli.files import WholeFile, identity, overwriting, refuse_overwriting
-from geocalc.cli.job import Job, Outcome
+from geocalc.cli.job import Job, Outcome, name_of
 from geocalc.model.errors import GeocalcError, together
 from geocalc.report.data import FORMAT, json_line
 from geocalc.report.text import Line, printable
@@ -68,7 +68,7 @@ class Outputs:
             self._print(outcome)
         in_sight = outcome.lines is not None and self.console.joined
         for warning in outcome.remarks if in_sight else outcome.warnings + outcome.remarks:
-            self.console.complain(f"{outcome.book}: warning: {warning}")
+            self.console.complain(f"{name_of(outcome.book)}: warning: {warning}")
         if not outcome.adjusted:
             self._record_failure(outcome)
         for message in dict.fromkeys(outcome.errors):
@@ -117,7 +117,7 @@ class Outputs:
             self.printed = True
 
     def _record_failure(self, outcome: Outcome) -> None:
-        entry = {"geocalc": FORMAT, "source": outcome.book, "error": outcome.errors[0], "line": outcome.line}
+        entry = {"geocalc": FORMAT, "source": name_of(outcome.book), "error": outcome.errors[0], "line": outcome.line}
         for number, file in self.common.items():
             if self.targets[number].medium == "json" and not file.closed:
                 file.write(json_line(entry))

@@ -4,7 +4,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.geometry.involvement import involved_coordinates
-from geocalc.model.errors import together
+from geocalc.model.errors import GeocalcError, together
 from geocalc.model.observations import Kind
 from geocalc.model.survey import HEIGHT, PLAN, Survey
 from geocalc.model.words import listed
@@ -13,13 +13,22 @@ HELD_SECONDS, HELD_MM = 0.1, 1.0  # what the rounding of held values and fixed p
 MOST_ERRORS = 10
 
 
-def require_values(survey: Survey, nothing: str = "the book has no observations") -> None:
+def lacking(survey: Survey, what: str, sample: str) -> GeocalcError:
+    """The error for a book that has nothing for this command, with the command that it is for."""
+    rows = survey.observations
+    other = "solve" if survey.problem else "errors" if survey.series else ""
+    if rows.used.any():
+        other = "plan" if np.isnan(rows.value[rows.used]).any() else "net"
+    mend = (
+        f"This book is for `geocalc {other}`." if other else f"`geocalc sample {sample}` prints a book to start from."
+    )
+    return survey.source.error(f"the book has no {what}", mend=mend)
+
+
+def require_values(survey: Survey) -> None:
     rows = survey.observations
     if not rows.used.any():
-        mend = "`geocalc sample fieldbook` prints a book to start from."
-        if survey.problem or survey.series:
-            mend = f"This book is for `geocalc {'solve' if survey.problem else 'errors'}`."
-        raise survey.source.error(nothing, mend=mend)
+        raise lacking(survey, "observations", "traverse")
     if len(absent := np.flatnonzero(rows.used & np.isnan(rows.value))):
         mend = "Give its value. A net that is not yet measured is for `geocalc plan`."
         raise survey.error_at(int(absent[0]), f"{survey.describe(absent[0])} has no value", mend)

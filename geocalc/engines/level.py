@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocalc.engines.checks import only, require_values
+from geocalc.engines.checks import lacking, only, require_values
 from geocalc.engines.choice import fit_as_asked
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.fitting import Fit
@@ -19,8 +19,10 @@ from geocalc.results.observations import Corrections
 
 def run(survey: Survey, options: Options) -> Result:
     wanted = survey.observations.are(Kind.LEVELLING, Kind.Z)
+    if not survey.observations.used[wanted].any():
+        raise lacking(survey, "levelling", "levelling")
     survey, warnings = only(survey, wanted, "level")
-    require_values(survey, "the book has no levelling")
+    require_values(survey)
     # What is fixed in plan alone has no part in a levelling, and is no cause for a warning.
     survey = survey._replace(points=survey.points._replace(fixed=survey.points.fixed & [False, True]))
     fit = fit_as_asked(survey, options)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.engines.checks import only, require_held, require_values
+from geocalc.engines.checks import lacking, only, require_held, require_values
 from geocalc.engines.faces import face_differences
 from geocalc.engines.options import Options
 from geocalc.engines.reliability import reliability_of
@@ -51,8 +51,10 @@ class _Adjusted(NamedTuple):
 
 def run(survey: Survey, options: Options) -> Result:
     wanted = survey.observations.are(*HORIZONTAL_ANGLES)
+    if not survey.observations.used[wanted].any():
+        raise lacking(survey, "directions or angles", "fieldbook")
     survey, warnings = only(survey, wanted, "station")
-    require_values(survey, "the book has no directions or angles")
+    require_values(survey)
     survey, bundles = _one_bundle_each(survey, options, warnings)
     warnings += _eccentric(survey, bundles)
     table, prior, rho = survey.observations, priors(survey), survey.units.rho

@@ -18,6 +18,7 @@ _SECTION = re.compile(
     r"^(?:(?:points|stations|baselines|vectors|coordinates|levelling|problem|series):[ \t]*[\n#{\[&]|include:)",
     re.MULTILINE | re.IGNORECASE,
 )
+_JSON = re.compile(r"\s*\{(?!\\)")  # a book in braces, as a script may write it
 
 
 def read_file(path: Path, name: str | None = None) -> Survey:
@@ -49,7 +50,7 @@ def opened(data: bytes, name: str, unit: str = "m") -> "Survey | Raw":
         if is_gama(data):
             return read_gama(data, name)
     source, warnings = decode_xml(data, name) if markup else decode(data, name)
-    if markup or not _SECTION.search(source.text):
+    if markup or not (_SECTION.search(source.text) or _JSON.match(source.text)):
         from geocalc.formats.instruments.reader import recognise
 
         if raw := recognise(source, unit, warnings):

@@ -10,7 +10,7 @@ def command() -> None:
     With it an editor completes the keys of a book, and checks them as you type.
 
     \b
-    Example:
+    Examples:
       geocalc schema > fieldbook.schema.json
     \b
     and, as the first line of a book:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from geocalc.arrays import Floats
+from geocalc.engines.checks import lacking
 from geocalc.engines.errors.law import PROBABLE, against_the_law
 from geocalc.engines.options import Options
 from geocalc.engines.summary import global_test
@@ -56,9 +57,7 @@ def run(survey: Survey, options: Options) -> Result:
 
 def _series_of(survey: Survey) -> Series:
     if survey.series is None:
-        other = "solve" if survey.problem else "net" if survey.observations.size else ""
-        mend = f"This book is for `geocalc {other}`." if other else "`geocalc sample series` prints one."
-        raise survey.source.error("the book has no `series`", mend=mend)
+        raise lacking(survey, "`series`", "series")
     if not survey.series.measurements.used.any():
         raise survey.source.error("every member of this series is left out", survey.series.line, "Remove `use: false`.")
     rows = survey.series.measurements

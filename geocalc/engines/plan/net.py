@@ -3,6 +3,7 @@
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
+from geocalc.engines.checks import lacking
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.figures import check_figures
 from geocalc.engines.fitting import Fit, fit_net
@@ -29,8 +30,7 @@ from geocalc.results.reliability import Reliability
 
 def plan_net(survey: Survey, options: Options) -> Result:
     if not survey.observations.used.any():
-        mend = "This book is for `geocalc errors`." if survey.series else "`geocalc sample plan` prints a plan."
-        raise survey.source.error("the book plans no observations", mend=mend)
+        raise lacking(survey, "observations to plan", "plan")
     target = None if options.optimise is None else target_of(options.optimise, survey.derived.names, survey)
     start, arbitrary = _start(survey)
     fit = fit_net(_with_values(survey, start), options, start)

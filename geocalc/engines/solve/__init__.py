@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geocalc.engines.checks import lacking
 from geocalc.engines.options import Options
 from geocalc.engines.solve.fitting import fit_problem
 from geocalc.engines.solve.outcome import sigmas_stated, solved, summary_of
@@ -40,9 +41,7 @@ def run(survey: Survey, options: Options) -> Result:
 def problem_of(survey: Survey) -> Problem:
     problem = survey.problem
     if problem is None:
-        other = "errors" if survey.series else "net" if survey.observations.size else ""
-        mend = f"This book is for `geocalc {other}`." if other else "`geocalc sample barometer` prints one."
-        raise survey.source.error("the book has no `problem`", mend=mend)
+        raise lacking(survey, "`problem`", "barometer")
     rows = problem.observations
     if not problem.normals and not rows.measured.any():
         mend = "Some must be neither `fixed` nor `use: false`."

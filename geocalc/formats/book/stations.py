@@ -78,6 +78,9 @@ class _SetupReader:
 
     def direction_set(self, entry: Entry) -> None:
         self.circle = self.micrometer
+        if isinstance(entry.node, str) and entry.node and ":" not in entry.node:
+            mend = "Write a set as {B: 0 0 0, C: 56 4 7}, or in a plan as a list within the list: [[B, C]]."
+            raise entry.error(f"{entry.node} is not a set of directions", mend)
         if not self.is_long_form(entry):
             self.targets(entry, Kind.DIRECTION, self.builder.add_set(self.station, entry.line), {})
             return
