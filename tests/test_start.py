@@ -10,10 +10,11 @@ from shapes import SHAPES, Site, make
 from support import adjusted, refusal, survey_of
 
 from geocalc.geometry.involvement import involved_coordinates
-from geocalc.geometry.start import Unplaced, approximate
+from geocalc.geometry.start import approximate
 from geocalc.geometry.start.links import Web
 from geocalc.geometry.start.passes import place
 from geocalc.geometry.undetermined import lacks_observations
+from geocalc.model.errors import GeocalcError
 
 
 def start_error(site):
@@ -21,9 +22,13 @@ def start_error(site):
     return site.largest_error(survey.points.names, approximate(survey).places)
 
 
+def columns(points, keys):
+    return np.array([[point[key] for key in keys] for point in points.values()], float)
+
+
 def final_error(site, **options):
     points = adjusted(site.book(), **options)["points"]
-    return site.largest_error(list(points), np.array([[one[axis] for axis in "xyz"] for one in points.values()], float))
+    return site.largest_error(list(points), columns(points, "xyz"))
 
 
 def twins_in(message):
@@ -59,11 +64,14 @@ def test_a_random_net_is_right_unless_it_is_twofold_or_loose(seed):
         if np.count_nonzero(survey.points.fixed[:, 0] & involved_coordinates(survey)[:, 0]) < 2:
             continue  # a free net
         try:
-            places = approximate(survey).places
-        except Unplaced as lost:
-            assert lost.twins or site.has_loose_points()
-            places = lost.places
-        assert site.largest_error(survey.points.names, places) < 2.0
+            points = adjusted(site.book(), apriori=True)["points"]
+        except GeocalcError as error:
+            assert "twofold" in str(error) or site.has_loose_points()
+            continue
+        assert not site.has_loose_points()
+        assert site.largest_error(list(points), columns(points, "xyz")) <= 5 * np.nanmax(
+            columns(points, ["mx", "my", "mz"])
+        )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -266,3 +274,7 @@ def test_degrees_in_a_book_of_gon_are_named():
 def test_a_reading_past_360_degrees_gets_a_warning_where_nothing_checks_it():
     result = adjusted(make("resection", 2).book().replace("angle: gon", "angle: deg"))
     assert "more than 360 degrees" in result["warnings"][0]
+
+
+def test_a_twofold_net_is_not_taken_for_one_with_swapped_axes():
+    assert "twofold" in refusal(shapes.random_block(6).book())

@@ -99,7 +99,10 @@ def _best_fit(survey: Survey, options: Options) -> Fit:
     from geocalc.engines.conventions import is_wrecked, misreading
 
     fit = _from_computed_start(survey, options, fit) or fit
-    if (not fit or is_wrecked(fit.network, fit.solution)) and (cause := misreading(survey, options)):
+    contradicted = (
+        is_wrecked(fit.network, fit.solution) if fit else not isinstance(failure, Unplaced) or failure.doubtful
+    )
+    if contradicted and (cause := misreading(survey, options)):
         raise cause
     if not fit:
         assert failure
