@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapes
 from shapes import SHAPES, Site, make
-from support import adjusted, refusal, survey_of
+from support import ROOT, adjusted, refusal, survey_of
 
 from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.start import approximate
@@ -131,6 +131,16 @@ def test_two_distances_give_two_places_and_a_rough_one_chooses():
     assert sorted(twins_in(message), key=lambda z: abs(z - x)) == pytest.approx([x, image], abs=0.02)
     site.rough("X", 300)
     assert final_error(site) < 0.05
+
+
+def test_a_far_twin_of_a_whole_part_is_found():
+    assert "twofold" in refusal(shapes.random_block(42).book())
+
+
+def test_the_manual_shows_the_message_of_its_twofold_book():
+    page = (ROOT / "docs" / "approximate-coordinates.md").read_text(encoding="utf-8")
+    book, shown = re.search(r"```yaml\n(.*?)```\s+```\n(.*?)```", page, re.DOTALL).groups()
+    assert set(shown.splitlines()) <= set(refusal(book).splitlines())
 
 
 def test_a_rough_place_of_a_later_point_chooses_too():

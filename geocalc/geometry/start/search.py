@@ -12,6 +12,7 @@ from geocalc.geometry.start.trials import SAME, Puzzle, agreement, best_fitting,
 
 GROUPS = ((1, 24), (5, 64), (14, 96), (40, 128))  # so many points, with so many trials
 MOST_ROUNDS = 4
+ROUTES = 4  # along which the trials of one round are scattered
 ENOUGH = 4  # trials that reach the best fit; with fewer, one as good may have been missed
 SHAKEN = 800  # trials times points, in the last round, which looks for a twin of what was found
 PATIENCE = 15_000  # the effort of the groups of one size that may fail in a row
@@ -116,7 +117,9 @@ class Search:
         if is_loose(puzzle, self._rng):
             return group[:0]
         noise = max(self.web.noise, self.slack[points].max() / puzzle.side)
-        fitting, loose = self._trials(puzzle, free, self.hints[points], trials, noise)
+        twins = [self.twins.get(point, np.full((2, 3), np.nan)) for point in points.tolist()]
+        guesses = np.concatenate([[self.hints[points]], np.swapaxes(twins, 0, 1)])  # twins once found stay found
+        fitting, loose = self._trials(puzzle, free, guesses, trials, noise)
         if not len(fitting) or (len(fitting) < ENOUGH and not whole):
             return group[:0]
         best, sure, rivals = agreement(fitting, loose, np.where(free, self.hints[points], np.nan), puzzle.side)
@@ -127,14 +130,14 @@ class Search:
             self.twins[int(points[k])] = best[k] + absent, rivals[k] + absent
         return np.asarray(points[(free & sure).any(axis=1)])
 
-    def _trials(self, puzzle: Puzzle, free: Flags, hints: Floats, count: int, noise: float) -> tuple[Floats, Flags]:
+    def _trials(self, puzzle: Puzzle, free: Flags, guesses: Floats, count: int, noise: float) -> tuple[Floats, Flags]:
         places, squares, loose = np.zeros((0, *free.shape)), np.zeros(0), free
         fitting = places
         for number in range(MOST_ROUNDS + 1):
             enough = len(fitting) >= 2 * ENOUGH or number == MOST_ROUNDS
             if not enough:
-                starts = scattered(puzzle, free, count, self._rng)
-                starts[0] = np.where(np.isnan(hints), starts[0], hints)
+                starts = np.concatenate([scattered(puzzle, free, count // ROUTES, self._rng) for _ in range(ROUTES)])
+                starts[: len(guesses)] = np.where(np.isnan(guesses), starts[: len(guesses)], guesses)
             elif len(fitting) and (np.ptp(fitting, axis=0) < SAME * puzzle.side)[~loose].any():
                 starts = shaken(fitting[0], puzzle.side, SHAKEN // len(free), self._rng)
             else:

@@ -121,12 +121,15 @@ def scattered(puzzle: Puzzle, free: Flags, count: int, rng: np.random.Generator)
     for kind, start, end, value in zip(*(column.tolist() for column in links[:4])):
         if kind in (LENGTH, SLOPE) and puzzle.scaled:
             sides[start, end] = sides[end, start] = value
+    measured = np.array([side in sides for side in zip(links.start.tolist(), links.end.tolist())])
+    reach = max(puzzle.side, np.ptp(puzzle.base[done, :2], axis=0).max())
     while not done.all():
         onward = np.flatnonzero((done[links.start] != done[links.end]) & (links.kind != RISE))
         if not len(onward):
             done[np.argmin(done)] = True
             continue
-        row = int(onward[np.argmax(done[links.start[onward]] & (links.kind[onward] == RAY))])
+        outward_ray = done[links.start[onward]] & (links.kind[onward] == RAY)
+        row = int(onward[np.argmax(rng.uniform(0, 1.5, len(onward)) + outward_ray + measured[onward])])
         here, there = (links.start[row], links.end[row])[:: 1 if done[links.start[row]] else -1]
         bearing = rng.uniform(0, 2 * np.pi, count)
         mates = np.flatnonzero((links.bundle == links.bundle[row]) & done[links.start] & done[links.end])
@@ -135,7 +138,7 @@ def scattered(puzzle: Puzzle, free: Flags, count: int, rng: np.random.Generator)
             gap = places[:, links.end[mate]] - places[:, links.start[mate]]
             turn = np.arctan2(gap[:, 1], gap[:, 0]) - links.value[mate] if len(mates) else np.zeros(count)
             bearing = turn + links.value[row] + np.pi * (here != links.start[row]) + rng.normal(0, 0.1, count)
-        length = sides.get((here, there)) or puzzle.side * np.exp(rng.normal(0, 0.8, count))
+        length = sides.get((here, there)) or np.exp(rng.uniform(*np.log([puzzle.side / 4, 3 * reach]), count))
         places[:, there, :2] = places[:, here, :2] + np.column_stack([np.cos(bearing), np.sin(bearing)]) * np.c_[length]
         done[there] = True
     spatial = np.unique(np.append(links.start, links.end)[np.tile(links.kind >= SLOPE, 2)])
