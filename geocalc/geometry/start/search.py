@@ -119,8 +119,8 @@ class Search:
         noise = max(self.web.noise, self.slack[points].max() / puzzle.side)
         twins = [self.twins.get(point, np.full((2, 3), np.nan)) for point in points.tolist()]
         guesses = np.concatenate([[self.hints[points]], np.swapaxes(twins, 0, 1)])  # twins once found stay found
-        fitting, loose = self._trials(puzzle, free, guesses, trials, noise)
-        if not len(fitting) or (len(fitting) < ENOUGH and not whole):
+        fitting, loose, clashing = self._trials(puzzle, free, guesses, trials, noise)
+        if not len(fitting) or (not whole and (clashing or len(fitting) < ENOUGH)):
             return group[:0]
         best, sure, rivals = agreement(fitting, loose, np.where(free, self.hints[points], np.nan), puzzle.side)
         self.places[points] = np.where(free & sure, best, self.places[points])
@@ -130,11 +130,14 @@ class Search:
             self.twins[int(points[k])] = best[k] + absent, rivals[k] + absent
         return np.asarray(points[(free & sure).any(axis=1)])
 
-    def _trials(self, puzzle: Puzzle, free: Flags, guesses: Floats, count: int, noise: float) -> tuple[Floats, Flags]:
+    def _trials(
+        self, puzzle: Puzzle, free: Flags, guesses: Floats, count: int, noise: float
+    ) -> tuple[Floats, Flags, bool]:
+        """The places that fit best; what is loose in them; and whether even they miss grossly."""
         places, squares, loose = np.zeros((0, *free.shape)), np.zeros(0), free
-        fitting = places
+        fitting, clashing = places, True
         for number in range(MOST_ROUNDS + 1):
-            enough = len(fitting) >= 2 * ENOUGH or number == MOST_ROUNDS
+            enough = (len(fitting) >= 2 * ENOUGH and not clashing) or number == MOST_ROUNDS
             if not enough:
                 starts = np.concatenate([scattered(puzzle, free, count // ROUTES, self._rng) for _ in range(ROUTES)])
                 starts[: len(guesses)] = np.where(np.isnan(guesses), starts[: len(guesses)], guesses)
@@ -145,11 +148,11 @@ class Search:
             outcome = run_trials(puzzle, starts[:, free], self.web.tally)
             loose = outcome.loose if outcome.squares.min() < squares.min(initial=np.inf) else loose
             places, squares = np.append(places, outcome.places, axis=0), np.append(squares, outcome.squares)
-            fitting = best_fitting(places, squares, noise)
+            fitting, clashing = best_fitting(places, squares, noise), bool(squares.min() > self.web.gross**2)
             if enough:
                 break
         for axis in self.mirrors:
             if np.nanmax(np.abs(self.places[:, axis])) < 1e-4 * puzzle.side and len(fitting):
                 farthest = np.argmax(np.abs(fitting[0, :, axis]) * ~loose[:, axis])
                 fitting[:, :, axis] *= np.where(fitting[:, farthest, axis] < 0, -1.0, 1.0)[:, None]
-        return fitting, loose
+        return fitting, loose, clashing
