@@ -45,8 +45,9 @@ def mended(web: Web, placed: Placed, place: Callable[[Web, float], Placed]) -> P
         placed, least = other, bad
         return not _is_bent(web, placed.places)
 
-    if least > SPOILT and any(attempt(web, detour) for detour in DETOURS):
-        return placed
+    for detour in DETOURS if least > SPOILT else ():
+        if web.tally.effort > limit + len(web.links.kind) or attempt(web, detour):
+            return placed
     sights, attempts = _sights(web.links, web.count), min(MOST_ATTEMPTS, MOST_EFFORT // len(web.links.kind))
     for sight in _suspects(web, placed.places, sights)[: attempts if attempts >= 10 else 0]:
         if web.tally.effort > limit or attempt(web.changed(web.links.take(sights != sight)), 0.0):
