@@ -138,7 +138,7 @@ def scattered(puzzle: Puzzle, free: Flags, count: int, rng: np.random.Generator)
             gap = places[:, links.end[mate]] - places[:, links.start[mate]]
             turn = np.arctan2(gap[:, 1], gap[:, 0]) - links.value[mate] if len(mates) else np.zeros(count)
             bearing = turn + links.value[row] + np.pi * (here != links.start[row]) + rng.normal(0, 0.1, count)
-        length = sides.get((here, there)) or np.exp(rng.uniform(*np.log([puzzle.side / 4, 3 * reach]), count))
+        length = sides.get((here, there)) or np.exp(rng.uniform(np.log(puzzle.side / 4), np.log(3 * reach), count))
         places[:, there, :2] = places[:, here, :2] + np.column_stack([np.cos(bearing), np.sin(bearing)]) * np.c_[length]
         done[there] = True
     spatial = np.unique(np.append(links.start, links.end)[np.tile(links.kind >= SLOPE, 2)])
