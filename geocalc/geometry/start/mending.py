@@ -9,6 +9,7 @@ from geocalc.geometry.start.links import RAY, WRONG, Links, Web
 
 MOST_WORK = 25_000  # links, summed over the attempts
 MOST_ATTEMPTS = 150
+OUTVOTED = 4  # so many spare sights for each that is contradicted, and the start is not bent
 
 
 def badness(web: Web, places: Floats) -> float:
@@ -27,6 +28,8 @@ def mended(web: Web, places: Floats, place: Callable[[Web], Floats]) -> Floats:
     if not (misses > _gross(web)).any() or attempts < 10:
         return places
     sights, least = _sights(web.links, web.count), badness(web, places)
+    if OUTVOTED * least < sights.max() - 3 * np.count_nonzero(web.degree):
+        return places
     for sight in _suspects(web, misses, sights)[:attempts]:
         if least < 1.05:
             break
