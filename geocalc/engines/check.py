@@ -8,7 +8,7 @@ from geocalc.arrays import Floats, sums
 from geocalc.engines.checks import require_values
 from geocalc.engines.levelling import double_runs, loop_closures, run_closures
 from geocalc.engines.options import Options
-from geocalc.engines.repeats import Finding, faces, forward_and_back, spread
+from geocalc.engines.repeats import Finding, faces, forward_and_back, repeated, spread
 from geocalc.engines.tolerances import tolerances
 from geocalc.geometry.bundles import Bundles, bundles_of
 from geocalc.geometry.centring import is_eccentric
@@ -17,12 +17,12 @@ from geocalc.geometry.loops import find_paths
 from geocalc.geometry.network import Network
 from geocalc.geometry.start import Unplaced, approximate
 from geocalc.geometry.surfaces import Plane
-from geocalc.geometry.traverses import TraverseFinder, legs_of
+from geocalc.geometry.traverses import TraverseFinder, horizontal_lengths, legs_of, rises
 from geocalc.geometry.triangles import closed_triangles, corner_rays, measured_angles, station_directions
 from geocalc.model.angles import signed
 from geocalc.model.observations import GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
 from geocalc.model.sigmas import Priors, priors
-from geocalc.model.survey import Survey
+from geocalc.model.survey import HEIGHT, Survey
 from geocalc.results import Result
 from geocalc.results.closures import Checks, Closures
 
@@ -38,14 +38,20 @@ def run(survey: Survey, options: Options) -> Result:
     variances = _ray_variances(survey, bundles, sigma, centred_sigma)
     findings = [
         *faces(survey, sigma),
-        spread(plane, bundles, directions, sigma),
+        *spread(plane, bundles, prior),
+        *repeated(survey, plane.observations.value, centred_sigma),
         *forward_and_back(plane, centred_sigma),
         _triangles(plane, bundles, prior, variances),
         *_traverses(plane, TraverseFinder(plane, bundles, directions, variances), centred_sigma),
+        _height_loops(plane, centred_sigma),
         *_vector_loops(survey, sigma),
     ]
-    groups = [_judged(survey, finding, prior, options) for finding in findings if len(finding.w)]
-    if runs := double_runs(survey):
+    findings, runs = [finding for finding in findings if len(finding.w)], double_runs(survey)
+    # The kinds share the risk of a false alarm, so that it holds for the book as a whole.
+    kinds = len(findings) + bool(runs) + int(table.are(Kind.LEVELLING).any())
+    options = options._replace(confidence=1 - (1 - options.level(survey)) / max(kinds, 1))
+    groups = [_judged(survey, finding, prior, options) for finding in findings]
+    if runs:
         groups.append(run_closures(survey, runs, options))
     if loops := loop_closures(survey, options):
         groups.append(loops)
@@ -115,7 +121,7 @@ def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Float
 
 
 def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Finding]:
-    table, traverses = survey.observations, finder.find(legs_of(survey, sigma))
+    table, traverses = survey.observations, finder.find(legs_of(survey, *horizontal_lengths(survey, sigma)))
     angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(Kind.DISTANCE, Kind.SLOPE, Kind.BASELINE)
     for angular, kind, title, meaning in (
         (True, "traverse-angle", "Traverses, in bearing", "w = the bearing carried through - the known one"),
@@ -128,6 +134,17 @@ def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterato
         rows = np.flatnonzero(table.used & (angles if angular else angles | lengths))
         km, points = length * survey.units.metres / 1000, [one.points for one, _ in kept]
         yield Finding(kind, title, meaning, angular, points, rows, w, np.sqrt(variance), line.astype(np.intp), km)
+
+
+def _height_loops(survey: Survey, sigma: Floats) -> Finding:
+    rows, rise, variance = rises(survey, sigma)
+    legs, given = legs_of(survey, rows, rise, variance, directed=True), np.nan_to_num(survey.points.given[:, 2])
+    paths = find_paths(legs.start, legs.end, survey.points.fixed[:, HEIGHT])
+    w = np.array([legs.value[one.edges] @ one.signs - given[one.points[-1]] + given[one.points[0]] for one in paths])
+    mean_errors = np.sqrt([legs.variance[path.edges].sum() for path in paths])
+    lines, points = np.array([legs.line[path.edges].min() for path in paths], np.intp), [path.points for path in paths]
+    meaning = "w = the sum of the rises, less the difference of the fixed heights at the ends of a line"
+    return Finding("traverse-height", "Traverses, in height", meaning, False, points, rows, w, mean_errors, lines)
 
 
 def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Finding]:

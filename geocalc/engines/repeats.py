@@ -7,11 +7,18 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints, find, sums
 from geocalc.engines.faces import face_differences
-from geocalc.geometry.bundles import Bundles
-from geocalc.geometry.traverses import horizontal_lengths, paired_zeniths
-from geocalc.model.angles import signed
-from geocalc.model.observations import Kind
+from geocalc.geometry.bundles import Bundles, StationModel
+from geocalc.geometry.traverses import horizontal_lengths, rises
+from geocalc.geometry.weighting import weights_of
+from geocalc.lsq.adjustment import adjust
+from geocalc.lsq.analysis import UNTESTABLE, row_cofactors
+from geocalc.model.observations import SPATIAL, Kind
+from geocalc.model.sigmas import LENGTHS, Priors
 from geocalc.model.survey import Survey
+
+EARTH = 6.38e6  # its radius in metres, good enough for a hint
+
+_Figures = tuple[list[list[int]], Ints, Floats, Floats]  # the points, rows, w and sigma of a Finding
 
 
 class Finding(NamedTuple):
@@ -52,39 +59,72 @@ def faces(survey: Survey, sigma: Floats) -> Iterator[Finding]:
         yield Finding(kind, f"Faces of {what}", meaning, True, _sights(survey, rows), rows, w, spread)
 
 
-def spread(survey: Survey, bundles: Bundles, directions: Floats, sigma: Floats) -> Finding:
-    """Each reading against its station's mean, where the station has more than it needs."""
+def spread(survey: Survey, bundles: Bundles, prior: Priors) -> Iterator[Finding]:
+    """Each reading against its station's adjustment, where the station has more than it needs."""
     table = survey.observations
-    repeated = np.isin(bundles.bundle[bundles.ahead], bundles.bundle[bundles.ahead[bundles.closing]])
-    members = np.flatnonzero(repeated & ~table.held[bundles.rows])
-    rows, ahead = bundles.rows[members], bundles.ahead[members]
-    w = signed(table.value[rows] - directions[ahead] + directions[bundles.behind[members]])
-    worst = np.lexsort((-np.abs(w / sigma[rows]), ahead))
-    worst = worst[np.unique(ahead[worst], return_index=True)[1]]
+    members = np.flatnonzero(np.isin(bundles.bundle[bundles.ahead], bundles.bundle[bundles.ahead[bundles.closing]]))
+    if not len(members):
+        return
+    rows = bundles.rows[members]
+    solution = adjust(StationModel(survey, bundles, members, weights_of(survey, prior.sigma, rows[~table.held[rows]])))
+    share = row_cofactors(solution).redundancy
+    checked = share > UNTESTABLE
+    rows, w = rows[checked], -solution.v[checked] / survey.units.rho
+    sigma = prior.sigma[rows] * np.sqrt(share[checked]) / survey.units.rho
     meaning = "w = the reading of each target that lies farthest from its station's mean, less that mean"
-    rows = rows[worst]
-    return Finding("sets", "Spread of the sets", meaning, True, _sights(survey, rows), rows, w[worst], sigma[rows])
+    figures = _farthest(survey, bundles.ahead[members][checked], rows, w, sigma)
+    yield Finding("sets", "Spread of the sets", meaning, True, *figures)
+
+
+def repeated(survey: Survey, reduced: Floats, sigma: Floats) -> Iterator[Finding]:
+    """Lengths and zenith angles that were measured more than once from the same end. `reduced` are their values."""
+    table = survey.observations
+    # A length that is the mean of several readings is replaced by them. Those of an angle are among the faces.
+    readings = [(row, value) for row, value, _ in survey.readings if table.kind[row] in LENGTHS]
+    read, offsets = np.array([row for row, _ in readings], np.intp), np.array([value for _, value in readings])
+    counts = np.bincount(read, minlength=table.size)
+    every = np.append(np.flatnonzero(counts == 0), read)
+    values = reduced[every] + np.append(np.zeros(len(every) - len(read)), offsets - table.value[read])
+    for kinds, kind, what in ((LENGTHS, "repeats", "distances"), ((Kind.ZENITH,), "zenith-repeats", "zenith angles")):
+        members = (table.measured & table.are(*kinds))[every]
+        rows, own = every[members], table.take(every[members])
+        heights = (own.target_height - own.instrument_height).round(6) * own.are(*SPATIAL)
+        sights = np.column_stack([own.kind, own.start, own.end, heights + 0.0])
+        _, sight, sizes = np.unique(sights, axis=0, return_inverse=True, return_counts=True)
+        sight = sight.ravel()
+        p = 1 / (sigma[rows] ** 2 * np.maximum(counts[rows], 1))
+        weight = sums(sight, p, len(sizes))[sight]
+        w = values[members] - sums(sight, p * values[members], len(sizes))[sight] / weight
+        some = sizes[sight] > 1
+        figures = _farthest(survey, sight[some], rows[some], w[some], np.sqrt((1 / p - 1 / weight)[some]))
+        meaning = "w = the measurement of each sight that lies farthest from its mean, less that mean"
+        yield Finding(kind, f"Repeated {what}", meaning, Kind.ZENITH in kinds, *figures)
+
+
+def _farthest(survey: Survey, groups: Ints, rows: Ints, w: Floats, sigma: Floats) -> _Figures:
+    """Of each group the worst; of two that are equally bad, the later."""
+    order = np.lexsort((-rows, -np.abs(w / sigma).round(6), groups))
+    worst = order[np.unique(groups[order], return_index=True)[1]]
+    return _sights(survey, rows[worst]), rows[worst], w[worst], sigma[worst]
 
 
 def forward_and_back(survey: Survey, sigma: Floats) -> Iterator[Finding]:
     """Of observations that are reduced to the plane."""
-    table = survey.observations
-    rows, length, variance = horizontal_lengths(survey, sigma)
-    meaning = "w = the horizontal length forward - back"
-    yield Finding("distances", "Distances both ways", meaning, False, *_both_ways(survey, rows, length, variance, -1))
-    slopes = np.flatnonzero(table.used & (table.kind == Kind.SLOPE))
-    zeniths = paired_zeniths(survey, slopes)
-    slopes, zeniths = slopes[zeniths >= 0], zeniths[zeniths >= 0]
-    s, z = table.value[slopes], table.value[zeniths]
-    rise = s * np.cos(z) + table.instrument_height[slopes] - table.target_height[slopes]
-    variance = (np.cos(z) * sigma[slopes]) ** 2 + (s * np.sin(z) * sigma[zeniths]) ** 2
+    lengths = _both_ways(survey, *horizontal_lengths(survey, sigma), -1)
+    yield Finding("distances", "Distances both ways", "w = the horizontal length forward - back", False, *lengths)
+    rows, rise, variance = rises(survey, sigma)
     meaning = "w = the rise forward + back, from zenith angle and slope distance"
-    yield Finding("heights", "Heights both ways", meaning, False, *_both_ways(survey, zeniths, rise, variance, 1))
+    figures = _both_ways(survey, rows, rise, variance, 1)
+    # On the earth the two rises fall short by (1 - k) s^2 / R together.
+    table, surface = survey.observations, survey.head.surface
+    longest = table.value[table.used & (table.kind == Kind.SLOPE)].max(initial=0.0)
+    curvature = (1 - surface.refraction) * longest**2 * survey.units.metres / EARTH
+    if not (surface.radius or surface.crs) and (curvature > figures[3]).any():
+        meaning += "; the earth's curvature tells on sights so long, and is allowed for if the book gives a `surface`"
+    yield Finding("heights", "Heights both ways", meaning, False, *figures)
 
 
-def _both_ways(
-    survey: Survey, rows: Ints, values: Floats, variances: Floats, sign: int
-) -> tuple[list[list[int]], Ints, Floats, Floats]:
+def _both_ways(survey: Survey, rows: Ints, values: Floats, variances: Floats, sign: int) -> _Figures:
     """The mean of each way, for the lines that have both."""
     table, points = survey.observations, len(survey.points.names)
     keys = table.start[rows] * points + table.end[rows]

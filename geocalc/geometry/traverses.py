@@ -15,11 +15,11 @@ from geocalc.model.survey import PLAN, Survey
 
 
 class Legs(NamedTuple):
-    """The lines that have a horizontal length, each once."""
+    """The lines that have a horizontal length, or those that have a rise; each once."""
 
     start: Ints
     end: Ints
-    length: Floats
+    value: Floats
     variance: Floats
     line: Ints
 
@@ -37,22 +37,21 @@ class Traverse(NamedTuple):
     linear: Closure | None  # the gap at its end; with no orientation, that of the closing line's length
 
 
-def paired_zeniths(survey: Survey, rows: Ints) -> Ints:
-    """For each of these rows, a zenith angle in use of the same set-up, target and heights; or -1."""
+def _slopes_with_zeniths(survey: Survey) -> tuple[Ints, Ints]:
+    """The rows of the slope distances in use that have a zenith angle along the same line, and those of the angles."""
     table = survey.observations
     columns = (table.start, table.end, table.instrument_height, table.target_height)
-    zeniths = np.flatnonzero(table.used & (table.kind == Kind.ZENITH))
+    slopes, zeniths = (np.flatnonzero(table.used & (table.kind == kind)) for kind in (Kind.SLOPE, Kind.ZENITH))
     known = dict(zip(zip(*(column[zeniths].tolist() for column in columns)), zeniths.tolist()))
-    return np.array([known.get(key, -1) for key in zip(*(column[rows].tolist() for column in columns))], np.intp)
+    paired = np.array([known.get(key, -1) for key in zip(*(column[slopes].tolist() for column in columns))], np.intp)
+    return slopes[paired >= 0], paired[paired >= 0]
 
 
 def horizontal_lengths(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Floats]:
     """The rows that give one, its length and its variance. `sigma` is in radians and the length unit."""
     table = survey.observations
     level = np.flatnonzero(table.used & table.are(Kind.DISTANCE, Kind.BASELINE))
-    slopes = np.flatnonzero(table.used & (table.kind == Kind.SLOPE))
-    zeniths = paired_zeniths(survey, slopes)
-    slopes, zeniths = slopes[zeniths >= 0], zeniths[zeniths >= 0]
+    slopes, zeniths = _slopes_with_zeniths(survey)
     s, z = table.value[slopes], table.value[zeniths]
     variance = (np.sin(z) * sigma[slopes]) ** 2 + (s * np.cos(z) * sigma[zeniths]) ** 2
     return (
@@ -62,12 +61,23 @@ def horizontal_lengths(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Flo
     )
 
 
-def legs_of(survey: Survey, sigma: Floats) -> Legs:
+def rises(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Floats]:
+    """Likewise the zenith angles that give a height difference from mark to mark."""
+    table, (slopes, zeniths) = survey.observations, _slopes_with_zeniths(survey)
+    zeniths, first = np.unique(zeniths, return_index=True)  # an angle counts once, however many distances share it
+    slopes = slopes[first]
+    s, z = table.value[slopes], table.value[zeniths]
+    rise = s * np.cos(z) + table.instrument_height[slopes] - table.target_height[slopes]
+    return zeniths, rise, (np.cos(z) * sigma[slopes]) ** 2 + (s * np.sin(z) * sigma[zeniths]) ** 2
+
+
+def legs_of(survey: Survey, rows: Ints, values: Floats, variances: Floats, directed: bool = False) -> Legs:
+    """The mean for each line. A `directed` value changes its sign with the way it is measured."""
     table, points = survey.observations, len(survey.points.names)
-    rows, length, variance = horizontal_lengths(survey, sigma)
     low, high = np.sort([table.start[rows], table.end[rows]], axis=0)
+    values = np.where(directed & (table.start[rows] == high), -values, values)
     _, first, leg, counts = np.unique(low * points + high, return_index=True, return_inverse=True, return_counts=True)
-    means = sums(leg, length, len(first)) / counts, sums(leg, variance, len(first)) / counts**2
+    means = sums(leg, values, len(first)) / counts, sums(leg, variances, len(first)) / counts**2
     return Legs(low[first], high[first], *means, table.line[rows[first]])
 
 
@@ -120,7 +130,7 @@ class TraverseFinder:
         first = None if path.closed else self._bearing(*points[:2])
         turns = [first or Closure(0.0, 0.0), *(angle._replace(w=angle.w - math.pi) for angle in angles)]
         bearings, variances = np.cumsum([turn.w for turn in turns]), np.array([turn.variance for turn in turns])
-        reached = np.append(0, np.cumsum(legs.length[path.edges] * np.exp(1j * bearings)))
+        reached = np.append(0, np.cumsum(legs.value[path.edges] * np.exp(1j * bearings)))
         # An angle's error swings the end about that corner.
         variance = float(legs.variance[path.edges].sum() + variances @ np.abs(reached[-1] - reached[:-1]) ** 2)
         closing = 0j if path.closed else self.places[points[-1]] - self.places[points[0]]
@@ -130,5 +140,5 @@ class TraverseFinder:
         if last and (first or path.closed):
             w = bearings[-1] + math.pi + (last.w if path.closed else -last.w)
             angular = Closure(signed(float(w)), float(variances.sum()) + last.variance)
-        length = float(legs.length[path.edges].sum())
+        length = float(legs.value[path.edges].sum())
         return Traverse(points, int(legs.line[path.edges].min()), length, angular, Closure(float(gap), variance))

@@ -28,12 +28,19 @@ def command(first: str, second: str, **given: Any) -> None:
       geocalc compare spring.yaml autumn.yaml -o movements.svg
     """
     from geocalc.cli.batch import read, run
-    from geocalc.cli.files import refuse_overwriting
     from geocalc.engines.compare import compare
+    from geocalc.model.errors import GeocalcError
+
+    earlier: Survey | Exception
+    try:
+        earlier = read(first)
+        inputs = [source.name for source in earlier.sources]
+    except Exception as error:  # it is told below, in the way of any book's
+        earlier, inputs = error, [error.source or first] if isinstance(error, GeocalcError) else []
 
     def against_first(survey: "Survey", options: "Options") -> "Result":
-        earlier = read(first)
-        refuse_overwriting(given["outputs"], [source.name for source in earlier.sources])
+        if isinstance(earlier, Exception):
+            raise earlier
         return compare(earlier, survey, options)
 
-    run("compare", [second], engine=against_first, **given)
+    run("compare", [second], engine=against_first, inputs=[first, *inputs], **given)

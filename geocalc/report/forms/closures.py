@@ -34,9 +34,9 @@ def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
         row = int(np.nan_to_num(np.abs(worst.w) / worst.tolerance).argmax())
         beyond = sum(int(group.exceeded.sum()) for group in part.groups)
         where = f"{_route(worst.points[row], result.survey)} ({worst.title.lower()}, line {worst.lines[row]})"
-        yield Paragraph(
-            f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}", "bad"
-        )
+        text = f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}"
+        advice = " Measure there again, or let `geocalc net` look for the mistake." * (result.command == "check")
+        yield Paragraph(text + advice, "bad")
     elif judged:
         yield Paragraph(f"Within tolerance: {'all ' * (judged > 1)}{counted(judged, 'check')}.{rest}", "good")
     elif total:
