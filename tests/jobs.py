@@ -63,7 +63,9 @@ class Job:
                 self.entries.append(Entry(kind, station, end, value, setup))
 
     def level(self, start, end):
-        self.entries.append(Entry("levelling", start, end, self.true("levelling", start, end) + self.error("levelling")))
+        self.entries.append(
+            Entry("levelling", start, end, self.true("levelling", start, end) + self.error("levelling"))
+        )
 
     def vector(self, start, end):
         error = self.noise.get("vector", 1) * np.linalg.cholesky(COVARIANCE) @ self.rng.normal(size=3) / 1000
@@ -106,7 +108,9 @@ class Job:
             for _, setup in groupby(own, lambda entry: entry.setup):
                 lines.append(f"    - instrument_height: {INSTRUMENT}")
                 for kind, entries in groupby(setup, lambda entry: entry.kind):
-                    lines += ["      sets:", "        -"] if kind == "direction" else [f"      {KEYS.get(kind, 'angles')}:"]
+                    lines += (
+                        ["      sets:", "        -"] if kind == "direction" else [f"      {KEYS.get(kind, 'angles')}:"]
+                    )
                     for entry in entries:
                         value = self.text(entry)
                         if kind in ("slope", "zenith"):
@@ -211,7 +215,9 @@ def traverse(seed, stations=8, angles=False, **choices):
 
 def resection(seed, rays=6, **choices):
     rng = np.random.default_rng(seed)
-    ends = rng.uniform(500, 2000, rays) * np.exp(1j * (np.arange(rays) + rng.uniform(-0.3, 0.3, rays)) * math.tau / rays)
+    ends = rng.uniform(500, 2000, rays) * np.exp(
+        1j * (np.arange(rays) + rng.uniform(-0.3, 0.3, rays)) * math.tau / rays
+    )
     places = {f"F{k}": np.array([5000 + end.real, 5000 + end.imag, 0]).round(4) for k, end in enumerate(ends)}
     job = _job(seed, places | {"N": np.array([5000.0, 5000, 0])}, list(places), **choices)
     job.set_up("N", direction=list(places))

@@ -13,6 +13,8 @@ from geocalc.geometry.equations import Evaluator
 from geocalc.model.angles import format_angle, positive, signed
 from geocalc.model.observations import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
 from geocalc.model.survey import Survey
+from geocalc.model.units import SMALL_PER_LENGTH
+from geocalc.model.words import listed
 from geocalc.results.suspects import Suspect
 
 FITS = 3.5  # mean errors of the estimate
@@ -44,6 +46,11 @@ class _Case(NamedTuple):
     def tolerance(self) -> float:
         return FITS * self.suspect.m
 
+    @property
+    def is_clear(self) -> bool:
+        """A mistake that is hardly larger than its tolerance would fit many a cause."""
+        return abs(self.suspect.estimate) > CLEAR / 4 * self.tolerance
+
     def gap(self, difference: Floats) -> Floats:
         return np.abs(signed(difference) if self.kind <= Kind.ZENITH else difference)
 
@@ -58,9 +65,17 @@ def with_causes(survey: Survey, found: list[Suspect], rest: Fit | None = None) -
     """`rest` is the net adjusted without them; without it, the causes that need coordinates are not tried."""
     leading = {one.row: one for one in found if one.row >= 0}
 
+    # The other reading of a swap need not lead: in a small set, any reading can be the one that the rest hang on.
+    swaps = {}
+    for row, one in leading.items():
+        case = _Case(survey, one, leading, rest)
+        if case.is_clear and (other := _swapped_with(case)) is not None:
+            names = " and ".join(case.name(survey.observations.end[each]) for each in sorted((row, other)))
+            swaps[row] = swaps[other] = "swapped-targets", f"The readings to {names} fit if they are exchanged."
+
     def explained(suspect: Suspect, leader: Suspect) -> Suspect:
         others = {row: one for row, one in leading.items() if row != leader.row} | {suspect.row: suspect}
-        cause, remark = _cause(_Case(survey, suspect, others, rest)) or (None, "")
+        cause, remark = swaps.get(suspect.row) or _cause(_Case(survey, suspect, others, rest)) or (None, "")
         return suspect._replace(cause=cause, remark=remark)
 
     return [
@@ -77,11 +92,11 @@ def _cause(case: _Case) -> Cause:
     moved = "moved-point", "The mark may have moved, or its coordinates be miscopied."
     if case.suspect.row < 0:
         return moved
-    if abs(case.suspect.estimate) > CLEAR / 4 * case.tolerance:
-        for test in (_wrong_face, _swapped, _reversed, _wrong_name, _transposed, _wrong_height, _whole_units):
+    if case.is_clear:
+        for test in (_wrong_face, _reversed, _wrong_name, _transposed, _whole_units):
             if cause := test(case):
                 return cause
-    return moved if case.kind in COORDINATES else _wrong_height(case)
+    return moved if case.kind in COORDINATES else _wrong_height(case) or _wrong_antenna(case)
 
 
 def _wrong_face(case: _Case) -> Cause:
@@ -91,10 +106,9 @@ def _wrong_face(case: _Case) -> Cause:
     return None
 
 
-def _swapped(case: _Case) -> Cause:
+def _swapped_with(case: _Case) -> int | None:
+    """The row whose value it may have been exchanged with."""
     table, row = case.survey.observations, case.suspect.row
-    if case.kind == Kind.ANGLE and case.fits(-case.value):
-        return "swapped-targets", "It fits with `from` and `to` exchanged."
     alike = (table.start == table.start[row]) & (table.kind == case.kind) & (table.set == table.set[row]) & table.used
     rows = np.flatnonzero(alike).tolist()
     values = table.value[rows]
@@ -107,15 +121,16 @@ def _swapped(case: _Case) -> Cause:
         misfit[[here, there]] = true[[here, there]] - values[[there, here]]
         judged = [k for k, one in enumerate(rows) if one not in case.others or one in (row, other)]
         if other != row and (case.gap(misfit - misfit[here] * turning)[judged] <= tolerance).all():
-            names = " and ".join(case.name(table.end[one]) for one in sorted((row, other)))
-            return "swapped-targets", f"The readings to {names} fit if they are exchanged."
+            return other
     return None
 
 
 def _reversed(case: _Case) -> Cause:
-    if case.kind in (*HORIZONTAL_ANGLES, Kind.LEVELLING, *VECTORS, *GEOCENTRIC, *COORDINATES) and case.fits(
-        -case.value
-    ):
+    if case.kind == Kind.ANGLE and case.fits(-case.value):
+        return "swapped-targets", "It fits with `from` and `to` exchanged."
+    if case.kind in (Kind.LEVELLING, *VECTORS, *GEOCENTRIC) and case.fits(-case.value):
+        return "reversed-sign", "It fits with the opposite sign, as if `from` and `to` were exchanged."
+    if case.kind in (*HORIZONTAL_ANGLES, *COORDINATES) and case.fits(-case.value):
         return "reversed-sign", "It fits with the opposite sign."
     if case.kind == Kind.ZENITH and case.fits(math.pi - case.value):
         return "reversed-sign", "It fits with rise and fall exchanged."
@@ -136,10 +151,12 @@ def _wrong_name(case: _Case) -> Cause:
         points = np.flatnonzero(case.rest.network.known[:, 0 if table.take(rows).in_plan.any() else 2])
         if len(rows) == 1 and not np.isnan(apart := np.hypot(*(places[points] - places[table.start[row]]).T[:2])).any():
             points = points[np.argsort(apart)[:NEAREST]]
-        misses = np.append(_misses(case, case.rest, rows, column, points), np.inf)
-        best, second = np.argsort(misses)[:2]
-        if misses[best] <= 1 and misses[second] > CLEAR / 2:
-            return "wrong-name", f"It fits if {case.name(named[row])} is a slip for {case.name(points[best])}."
+        misses = _misses(case, case.rest, rows, column, points)
+        # The next few candidates show how thickly they lie, and so how easily one would fit by chance.
+        runners_up = np.sort(misses)[1:5]
+        if (misses <= 1).any() and (runners_up > CLEAR / 2 * np.arange(1, len(runners_up) + 1)).any():
+            meant = listed([case.name(point) for point in points[misses <= 1]], 4, "or")
+            return "wrong-name", f"It fits if {case.name(named[row])} is a slip for {meant}."
     return None
 
 
@@ -198,6 +215,8 @@ def _wrong_height(case: _Case) -> Cause:
         return None
     if case.kind == Kind.SLOPE and abs(_rise(case, case.rest, row)[0] - rise) > _rise(case, case.rest, row)[1]:
         return None
+    if not _slopes_allow(case, case.rest, own, rise):
+        return None
     sighted = table.used & (table.kind == Kind.ZENITH) & (table.setup == table.setup[row])
     agreeing = {
         int(table.end[one]) for one, (other, play) in rises.items() if abs(other - rise) <= play + rises[own][1]
@@ -219,6 +238,36 @@ def _rise(case: _Case, rest: Fit, row: int) -> tuple[float, float]:
         slope = float(values.value[1] - values.value[0]) / 1e-3 or math.nan
         rise += float(sight.value[0] - values.value[0]) / slope
     return rise, abs(FITS * suspect.m / slope)
+
+
+def _slopes_allow(case: _Case, rest: Fit, zenith: int, rise: float) -> bool:
+    """On a steep sight another height would spoil a slope distance that fits as it is."""
+    table, used = case.survey.observations, rest.survey.observations.used
+    along = (table.setup == table.setup[zenith]) & (table.end == table.end[zenith]) & (table.kind == Kind.SLOPE)
+    slopes = table.take(along & used)
+    misfit = Evaluator(slopes._replace(target_height=slopes.target_height + rise))(rest.state).value - slopes.value
+    allowed = 2 * FITS * rest.network.priors.sigma[along & used] / case.survey.small_units(slopes)
+    return bool((np.abs(misfit) <= allowed).all())
+
+
+def _wrong_antenna(case: _Case) -> Cause:
+    """A vector that is out along the plumb line alone."""
+    table, row, units = case.survey.observations, case.suspect.row, case.survey.units
+    kinds = VECTORS if case.kind in VECTORS else GEOCENTRIC
+    first = row - (case.kind - kinds[0])
+    if case.rest is None or case.kind not in kinds or first < 0 or tuple(table.kind[first : first + 3]) != kinds:
+        return None
+    vector, state = table.take(first + np.arange(3)), case.rest.state
+    raised = state.places.copy()
+    raised[table.end[row], 2] += 1.0
+    computed = Evaluator(vector)(state).value
+    misfit, up = vector.value - computed, Evaluator(vector)(state._replace(places=raised)).value - computed
+    rise, play = float(misfit @ up), FITS * case.rest.network.priors.sigma[first : first + 3].max() / SMALL_PER_LENGTH
+    if np.abs(misfit - rise * up).max() > play or not HEIGHTS[0] <= abs(rise) * units.metres <= HEIGHTS[1]:
+        return None
+    ends = f"{case.name(table.start[row])} or {case.name(table.end[row])}"
+    remark = f"It is out in height alone, by {abs(rise):.3f} {units.length}: check the antenna height at {ends}."
+    return "wrong-target-height", remark
 
 
 def _whole_units(case: _Case) -> Cause:

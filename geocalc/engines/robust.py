@@ -13,7 +13,16 @@ import numpy as np
 from geocalc.engines import has_skipped
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
-from geocalc.engines.robust_start import Omission, fit_without, fresh_starts, median_orientations, steady_start
+from geocalc.engines.robust_start import (
+    Omission,
+    Trial,
+    best_trial,
+    fit_without,
+    fresh_starts,
+    median_orientations,
+    start_of,
+    steady_start,
+)
 from geocalc.engines.suspects import Control, control_of, is_wrecked, standard_of, suspect_of
 from geocalc.geometry.network import Network
 from geocalc.geometry.start import Start
@@ -21,7 +30,7 @@ from geocalc.lsq.adjustment import Solution, Undetermined, solve_step
 from geocalc.lsq.distributions import chi_square_above
 from geocalc.lsq.snooping import Finding, snoop
 from geocalc.model.errors import GeocalcError
-from geocalc.model.survey import Survey
+from geocalc.model.survey import PLAN, Survey
 from geocalc.model.words import listed
 from geocalc.progress import phase
 from geocalc.results.accusations import accusation, name_of
@@ -29,7 +38,8 @@ from geocalc.results.suspects import Suspect, Suspects
 
 MOST_ROUNDS = 6
 MOST_NAMED = 20  # without --robust, since each costs a few solves
-AMPLE = 8  # so many times more redundancy than findings, and no other start would give a simpler explanation
+FEW_RIVALS = 2  # as in a small set, or a distance and its return; more, and a whole figure is in doubt
+AMPLE = 3  # so many times more redundancy than findings, and no other start would give a simpler explanation
 GROSS_TEST = 100  # a test value from which a linear estimate may be far out
 HOPELESS = 100  # observations, beyond which a book that gives no start at all is not tried row by row
 CLOSURES = 3  # of a traverse: so many wrong findings can stand in for one mistake
@@ -64,7 +74,7 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
 
 
 def _rest(outcome: Outcome, options: Options, plain: Fit | None) -> Fit:
-    outcome, found = _explained(outcome, options)
+    outcome, found = _explained(outcome, options, _m0(plain))
     warnings = list(dict.fromkeys([*(plain.warnings if plain else []), *outcome.rest.warnings]))
     return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, _m0(plain)),))
 
@@ -73,7 +83,7 @@ def name_suspects(plain: Fit, options: Options) -> Suspects:
     outcome = hunt(plain.survey, options, plain, MOST_NAMED)
     if outcome is None:
         return Suspects([])
-    outcome, found = _explained(outcome, options)
+    outcome, found = _explained(outcome, options, _m0(plain))
     rest, standard = outcome.rest.solution, standard_of(plain.survey, plain.network.priors.stated, options)
     chance = (
         chi_square_above(rest.pvv / standard.sigma**2, rest.redundancy) if standard.sigma and rest.redundancy else 1
@@ -86,7 +96,7 @@ def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
     outcome = hunt(survey, options, None, MOST_NAMED)
     if outcome is None or not outcome.findings or outcome.findings[0].test < GROSS_TEST:
         return []
-    outcome, (first, *others) = _explained(outcome, options)
+    outcome, (first, *others) = _explained(outcome, options, None)
     message = f"the likely cause is a mistake: {accusation(first, survey)}"
     if first.inseparable:
         message += f"; or else {listed([name_of(rival, survey) for rival in first.inseparable], 3, 'or')} is wrong"
@@ -102,34 +112,65 @@ def _m0(fit: Fit | None) -> float | None:
 def hunt(survey: Survey, options: Options, plain: Fit | None, most: int | None = None) -> Outcome | None:
     """`plain` is the fit of the whole survey, if there is one. None if no start leads to an adjustment."""
     if plain and not is_wrecked(plain):
-        return _settled(survey, options, plain.network.start._replace(places=plain.state.places), most, plain)
+        return _settled(survey, options, start_of(plain), most, plain)
     rows = survey.observations
     if not rows.used.any() or np.isnan(rows.value[rows.used]).any():
         return None
     phase("looking for gross mistakes")
     start = steady_start(survey, options)
     outcome = start and _settled(survey, options, start, most)
+    if outcome and (trial := best_trial(survey, options, _shared_points(outcome), None)):
+        outcome = _simplest([outcome, _tried(survey, options, trial, most)])
     if outcome and (_is_convincing(outcome) or (most and outcome.rank >= most)):
         return outcome
     if not (outcome or plain) and survey.observations.size > HOPELESS:
         return None
     likely = [one.row for finding in outcome.findings for one in (finding, *finding.rivals)] if outcome else []
-    others = [_settled(survey, options, other, most) for other in fresh_starts(survey, options, start, likely)]
-    outcomes = [one for one in (outcome, *others) if one]
-    return min(outcomes, key=lambda one: (is_wrecked(one.rest), one.rank, one.rest.solution.pvv), default=None)
+    trials = fresh_starts(survey, options, start, likely)
+    return _simplest([outcome, *(_tried(survey, options, trial, most) for trial in trials)])
+
+
+def _simplest(outcomes: list[Outcome | None]) -> Outcome | None:
+    found = [one for one in outcomes if one]
+    return min(found, key=lambda one: (is_wrecked(one.rest), one.rank, one.rest.solution.pvv), default=None)
+
+
+def _shared_points(outcome: Outcome) -> list[Omission]:
+    """The fixed point that most of the gross findings touch, if several do: it may be far out, and they sound."""
+    table, fixed = outcome.survey.observations, outcome.survey.points.fixed[:, PLAN]
+    gross = [one for one in outcome.findings if one.test > GROSS_TEST]
+    rows = np.array([one.row for one in gross if one.row >= 0], np.intp)
+    moved = [point for point, _ in outcome.omission(gross).points]
+    ends = np.concatenate([table.start[rows], table.end[rows], moved, moved]).astype(np.intp)
+    counts = np.bincount(ends, minlength=len(fixed)) * fixed
+    if counts.max() <= 2:
+        return []
+    point = int(np.argmax(counts))
+    others = rows[(table.start[rows] != point) & (table.end[rows] != point)]
+    return [Omission(frozenset(others.tolist()), frozenset({(point, PLAN)}))]
 
 
 def _is_convincing(outcome: Outcome) -> bool:
     """Where a net is thin, a few wrong findings can close it as well as the right one."""
-    ambiguous = sum(one.rank for one in outcome.findings if one.rivals and one.test > GROSS_TEST)
+    ambiguous = sum(one.rank for one in outcome.findings if len(one.rivals) > FEW_RIVALS and one.test > GROSS_TEST)
     ample = ambiguous < 2 and AMPLE * outcome.rank <= outcome.rest.solution.redundancy
-    many = CLOSURES < outcome.rank <= outcome.rest.solution.redundancy
+    many = CLOSURES < outcome.rank <= outcome.rest.solution.redundancy and ambiguous < CLOSURES
     return not is_wrecked(outcome.rest) and (outcome.rank < 2 or ample or many)
 
 
+def _tried(survey: Survey, options: Options, trial: Trial, most: int | None) -> Outcome | None:
+    return _settled(survey, options, trial.start, most, begin=trial.omission)
+
+
 def _settled(
-    survey: Survey, options: Options, start: Start, most: int | None, plain: Fit | None = None
+    survey: Survey,
+    options: Options,
+    start: Start,
+    most: int | None,
+    plain: Fit | None = None,
+    begin: Omission | None = None,
 ) -> Outcome | None:
+    """The search may `begin` with some findings taken for granted, and lets them go if they prove sound."""
     outcome = None
     for _ in range(MOST_ROUNDS):
         try:
@@ -137,7 +178,10 @@ def _settled(
         except (Undetermined, GeocalcError):
             break
         standard = standard_of(survey, network.priors.stated, options)
-        findings = snoop(solution, standard, None, control.columns, survey.observations.kind, most)
+        rows, points = begin or Omission()
+        groups = [k for k, one in enumerate(zip(control.points.tolist(), control.in_height.tolist())) if one in points]
+        kinds = survey.observations.kind
+        findings = snoop(solution, standard, None, control.columns, kinds, most, (sorted(rows), groups))
         if plain and not findings:
             return Outcome(survey, [], control, plain)
         if outcome and _omission(findings, control) == outcome.omission(outcome.findings):
@@ -179,27 +223,39 @@ def _omission(findings: list[Finding], control: Control) -> Omission:
     return Omission(frozenset(one.row for one in findings if one.row >= 0), points)
 
 
-def _explained(outcome: Outcome, options: Options) -> tuple[Outcome, list[Suspect]]:
+def _explained(outcome: Outcome, options: Options, m0_with: float | None) -> tuple[Outcome, list[Suspect]]:
     """The findings with their true sizes and causes. Of inseparable ones, that with the most telling cause leads."""
     if not outcome.findings:
         return outcome, []
     from geocalc.engines.causes import telling, with_causes
 
-    survey = outcome.survey
-    found = with_causes(survey, [_measured(outcome, one, options) for one in outcome.findings], outcome.rest)
-    leaders, exchanged = [], []
+    def suspects(outcome: Outcome) -> list[Suspect]:
+        return with_causes(outcome.survey, [_measured(outcome, one, options) for one in outcome.findings], outcome.rest)
+
+    found, leaders = suspects(outcome), list[Finding]()
+    taken = {(one.row, one.group) for one in outcome.findings}
     for finding, suspect in zip(outcome.findings, found):
-        equals = [suspect._replace(inseparable=()), *suspect.inseparable]
-        best = max(range(len(equals)), key=lambda k: telling(equals[k]))
-        leaders.append([finding, *finding.rivals][best])
-        leader = equals.pop(best)
-        exchanged.append(leader._replace(m0_without=suspect.m0_without, inseparable=tuple(equals)))
+        equals = [finding._replace(rivals=()), *finding.rivals]
+        marks = [telling(one) for one in (suspect, *suspect.inseparable)]
+        free = [k for k, one in enumerate(equals) if not k or (one.row, one.group) not in taken]
+        leader = equals.pop(max(free, key=marks.__getitem__))
+        taken = taken - {(finding.row, finding.group)} | {(leader.row, leader.group)}
+        leaders.append(leader._replace(pvv=finding.pvv, redundancy=finding.redundancy, rivals=tuple(equals)))
     if (omission := outcome.omission(leaders)) != outcome.omission(outcome.findings):
-        start = outcome.rest.network.start._replace(places=outcome.rest.state.places)
+        survey, start = outcome.survey, start_of(outcome.rest)
         rest = fit_without(survey, options, omission, None) or fit_without(survey, options, omission, start)
         if rest and rest.solution.redundancy == outcome.rest.solution.redundancy and not is_wrecked(rest):
-            outcome, found = outcome._replace(findings=leaders, rest=rest), exchanged
-    found = _joined(found)
+            outcome = outcome._replace(findings=leaders, rest=rest)
+            found = suspects(outcome)
+    named = {(one.row, one.point) for one in found}
+    found = [
+        one._replace(
+            inseparable=tuple(rival for rival in one.inseparable if (rival.row, rival.point) not in named),
+            # Between the first and the last, m0 is a linear estimate, which gross mistakes can make absurd.
+            m0_without=None if m0_with and (one.m0_without or 0) > m0_with else one.m0_without,
+        )
+        for one in _joined(found)
+    ]
     found[-1] = found[-1]._replace(m0_without=_m0(outcome.rest))
     return outcome, found
 

@@ -1,5 +1,6 @@
 """Places that gross mistakes have not spoilt, and adjustments with something left out."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,13 +8,14 @@ import numpy as np
 from geocalc.arrays import Flags, Floats
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
-from geocalc.engines.suspects import gross_rows, is_wrecked
+from geocalc.engines.suspects import gross_rows
 from geocalc.geometry.involvement import by_axis, involved_coordinates, touching
 from geocalc.geometry.network import Network
 from geocalc.geometry.start import Start, Unplaced, approximate
 from geocalc.lsq.adjustment import Undetermined, solve_step
 from geocalc.lsq.weights import Weights
 from geocalc.model.errors import GeocalcError
+from geocalc.model.observations import Observations
 from geocalc.model.survey import PLAN, Survey
 
 MOST_STEPS = 15
@@ -28,7 +30,22 @@ class Omission(NamedTuple):
 
 
 def fit_without(survey: Survey, options: Options, omission: Omission, start: Start | None) -> Fit | None:
-    """None if the rest cannot be adjusted. A point that cannot be found again is left out with its observations."""
+    """None if the rest cannot be adjusted."""
+    needed = involved_coordinates(survey) & ~by_axis(survey.points.fixed)
+    for rest in _rests(survey, omission):
+        try:
+            own = start and start._replace(places=np.where(by_axis(rest.points.fixed), rest.points.given, start.places))
+            fit = fit_net(rest, options, own or approximate(rest, mend=False))
+        except (Unplaced, GeocalcError):
+            continue
+        whole = (fit.survey.observations.used == rest.observations.used).all()
+        if whole and not (needed & ~fit.network.involved).any():
+            return fit
+    return None
+
+
+def _rests(survey: Survey, omission: Omission) -> Iterator[Survey]:
+    """With the points set free; then, in case one cannot be found again, without their observations."""
     rows, points = survey.observations, survey.points
     used, freed = rows.used.copy(), np.zeros_like(points.fixed)
     used[list(omission.rows)] = False
@@ -37,25 +54,11 @@ def fit_without(survey: Survey, options: Options, omission: Omission, start: Sta
     loose = by_axis(freed)
     # A freed point must not hold the datum either, unless nothing else can.
     points = points._replace(fixed=points.fixed & ~freed, datum=points.datum & ~freed)
-    if start:
-        start = start._replace(places=np.where(by_axis(points.fixed), points.given, start.places))
-    else:
-        points = points._replace(given=np.where(loose, np.nan, points.given))
-    trials = [survey._replace(points=points).with_observations(used=used)]
+    yield survey._replace(points=points._replace(given=np.where(loose, np.nan, points.given))).with_observations(
+        used=used
+    )
     if omission.points:
-        trials.append(survey.with_observations(used=used & ~touching(rows, loose)))
-    needed = involved_coordinates(survey) & ~by_axis(survey.points.fixed)
-    for trial in trials:
-        try:
-            fit = fit_net(trial, options, start)
-        except GeocalcError:
-            continue
-        if (
-            not (needed & ~fit.network.involved).any()
-            and (fit.survey.observations.used == trial.observations.used).all()
-        ):
-            return fit
-    return None
+        yield survey.with_observations(used=used & ~touching(rows, loose))
 
 
 def steady_start(survey: Survey, options: Options) -> Start | None:
@@ -132,33 +135,70 @@ def median_orientations(network: Network) -> Floats:
     return np.nan_to_num(x)
 
 
-def fresh_starts(survey: Survey, options: Options, start: Start | None, likely: list[int]) -> list[Start]:
-    """The last resort, for a thin net such as a traverse: the best without one observation, and one fixed point."""
+class Trial(NamedTuple):
+    """A start that was found without something."""
+
+    omission: Omission
+    start: Start
+    misfits: int  # of the other observations, those that are far out there
+
+
+def fresh_starts(survey: Survey, options: Options, start: Start | None, likely: list[int]) -> list[Trial]:
+    """The last resort, for a thin net such as a traverse: the best without one observation, one sight, one point."""
     rows = survey.observations
     control = np.flatnonzero(survey.points.fixed[:, PLAN] & involved_coordinates(survey)[:, 0]).tolist()
     order = np.arange(rows.size)
     if start:
         network = Network(survey, start)
-        misfit = np.abs(network.linearise(median_orientations(network)).misfit)
+        misfit = _misfits(network)
         order = np.argsort(-misfit / network.priors.sigma)
         gross = gross_rows(network, misfit)
         control.sort(key=lambda point: -np.count_nonzero(gross & ((rows.start == point) | (rows.end == point))))
     most = max(EFFORT // max(rows.size, 1), FEWEST_TRIALS)
-    singles = dict.fromkeys([*(row for row in likely if row >= 0), *order[rows.measured[order]][:most].tolist()])
-    trials = [
-        [Omission(frozenset({row})) for row in singles][:most],
+    singles = list(dict.fromkeys([*(row for row in likely if row >= 0), *order[rows.measured[order]][:most].tolist()]))
+    sights = dict.fromkeys(_sight(rows, row) for row in singles[:most])
+    families = [
         [Omission(points=frozenset({(point, PLAN)})) for point in control[:most]] * (len(control) > 2),
+        [Omission(frozenset({row})) for row in singles[:most]],
+        [Omission(sight) for sight in sights if len(sight) > 1],
     ]
-    fits = (_best(survey, options, omissions, start) for omissions in trials)
-    return [fit.network.start._replace(places=fit.state.places) for fit in fits if fit]
+    return [best for family in families if (best := best_trial(survey, options, family, start))]
 
 
-def _best(survey: Survey, options: Options, omissions: list[Omission], start: Start | None) -> Fit | None:
+def _sight(rows: Observations, row: int) -> frozenset[int]:
+    """All that was measured along the same sight in the same set-up, which a wrong name spoils together."""
+    alike = (rows.start == rows.start[row]) & (rows.end == rows.end[row]) & (rows.setup == rows.setup[row])
+    return frozenset(np.flatnonzero(alike & rows.measured).tolist())
+
+
+def best_trial(survey: Survey, options: Options, omissions: list[Omission], start: Start | None) -> Trial | None:
+    """An omission is judged by the start that it gives, since adjusting a net with a gross mistake takes long."""
     best = None
     for omission in omissions:
-        fit = fit_without(survey, options, omission, None) or (start and fit_without(survey, options, omission, start))
-        if fit and not is_wrecked(fit):
-            return fit
-        if fit and (best is None or fit.solution.pvv < best.solution.pvv):
-            best = fit
+        trial = _trial(survey, options, omission, start)
+        if trial and (best is None or trial.misfits < best.misfits):
+            best = trial
+        if best and not best.misfits:
+            break
     return best
+
+
+def _trial(survey: Survey, options: Options, omission: Omission, start: Start | None) -> Trial | None:
+    needed = involved_coordinates(survey)
+    for rest in _rests(survey, omission):
+        try:
+            network = Network(rest, approximate(rest, mend=False))
+        except (Unplaced, GeocalcError):
+            continue
+        if not np.isnan(network.start.places[needed]).any():
+            return Trial(omission, network.start, int(gross_rows(network, _misfits(network)).sum()))
+    fit = fit_without(survey, options, omission, start) if start else None
+    return Trial(omission, start_of(fit), int(gross_rows(fit.network, fit.solution.v).sum())) if fit else None
+
+
+def _misfits(network: Network) -> Floats:
+    return np.abs(network.linearise(median_orientations(network)).misfit)
+
+
+def start_of(fit: Fit) -> Start:
+    return fit.network.start._replace(places=fit.state.places)

@@ -6,6 +6,7 @@ each member is afterwards tried again with all the others admitted.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,16 +49,18 @@ def snoop(
     groups: Rows | None = None,
     kinds: Ints | None = None,
     most: int | None = None,
+    begin: tuple[Sequence[int], Sequence[int]] = ((), ()),
 ) -> list[Finding]:
     """The likely mistakes, likeliest first. Exact where the equations are linear.
 
     `groups` are described at Alternatives. Rows of one of the `kinds` may have sigmas that are all too small.
+    The rows and the groups to `begin` with are admitted first, and must then hold their place like any other.
     """
     tests = tests or row_tests(solution)
     if not tests.testable or not solution.pvv > 0:
         return []
     search = _Search(solution, standard, tests, groups, kinds)
-    stage, findings = search.alternatives.first, list[Finding]()
+    stage, findings = search.begun(*begin), list[Finding]()
     for _ in range(MOST_PASSES):
         stage = search.forward(stage, most or solution.redundancy)
         members = set(stage.members.tolist())
@@ -134,6 +137,13 @@ class _Search:
             testable = alike
         typical = np.sort(drops[testable])[np.count_nonzero(testable) // 2] / MEDIAN_SQUARE
         return bool(gains.drop[alternative] > self._limits[1] * typical)
+
+    def begun(self, rows: Sequence[int], groups: Sequence[int]) -> Stage:
+        stage = self.alternatives.first
+        for alternative in [*np.searchsorted(self._rows, rows).tolist(), *(len(self._rows) + one for one in groups)]:
+            if self.alternatives.gains(stage).rank[alternative]:
+                stage = self.alternatives.admit(stage, alternative)
+        return stage
 
     def forward(self, stage: Stage, most: int) -> Stage:
         accepted, failed = stage, 0

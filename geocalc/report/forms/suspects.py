@@ -80,6 +80,7 @@ def _table(part: Suspects, survey: Survey, most: int | None) -> Table:
         numbers += [str(number), *["or"] * len(one.inseparable[:most])]
         all_of += [one, *(rival._replace(m0_without=None) for rival in one.inseparable[:most])]
     signs = ["" if one.row < 0 else "+" if as_written(one, survey) > 0 else "-" for one in all_of]
+    m0 = ["" if one.m0_without is None else significant(one.m0_without) for one in all_of]
     return Table(
         [
             doc.texts("", numbers),
@@ -89,7 +90,7 @@ def _table(part: Suspects, survey: Survey, most: int | None) -> Table:
                 numeric=True
             ),
             doc.numbers("test", "", [one.test for one in all_of], 1),
-            doc.numbers("m0", "", [one.m0_without for one in all_of], 2),
+            doc.texts("m0", m0)._replace(numeric=True),
         ],
         2,
     )
