@@ -1,5 +1,6 @@
 """`geocalc compare`: which points have moved between two epochs, and by how much."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,23 @@ from geocalc.arrays import Flags, Floats, Ints
 from geocalc.engines.congruence import JointModel, Trial
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
+from geocalc.engines.suspects import suspects_of
 from geocalc.geometry.ellipses import ellipses
 from geocalc.lsq.adjustment import Undetermined
+from geocalc.lsq.analysis import row_tests
 from geocalc.model.errors import GeocalcError
 from geocalc.model.observations import COORDINATES
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 from geocalc.results import Result
+from geocalc.results.accusations import accusation
 from geocalc.results.displacements import Displacements, Epoch
+from geocalc.results.suspects import Suspect
 
 ONE_BY_ONE = 100  # among more points than this, the worst are let go together
 MOST_ROUNDS = 200
+OF_HEIGHTS = ("height", "height scale", "tilt")  # among the freedoms of a net
+MOSTLY = 0.6  # of the squares of the shifts
 
 
 class _Epochs(NamedTuple):
@@ -33,7 +40,8 @@ def compare(first: Survey, second: Survey, options: Options) -> Result:
     _require_alike(first, second)
     fits, warnings = _fitted(first, second, options)
     epochs = _paired(fits)
-    freedoms = [set(fit.network.freedom) for fit in fits]
+    in_plan, _, in_height = epochs.compared.any(axis=0)
+    freedoms = [{one for one in fit.network.freedom if (in_height if one in OF_HEIGHTS else in_plan)} for fit in fits]
     if not (freedoms[0] <= freedoms[1] or freedoms[1] <= freedoms[0]):
         message = f"the epochs leave different things open: {listed(sorted(freedoms[0] ^ freedoms[1]))}"
         raise second.source.error(message, mend="Compare epochs that were measured alike.")
@@ -49,6 +57,7 @@ def compare(first: Survey, second: Survey, options: Options) -> Result:
     figures = ellipses(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
     figures[:, :2] *= np.sqrt(2 * fdtri(2, model.freedom, model.confidence))
     absent = np.where(epochs.compared, 0.0, np.nan)
+    suspects = [suspects_of(fit, row_tests(fit.solution), options).found for fit in fits]
     part = Displacements(
         names=epochs.names,
         places=fits[0].state.places[epochs.common[0]] + absent,
@@ -59,13 +68,17 @@ def compare(first: Survey, second: Survey, options: Options) -> Result:
         limit=np.where(stable, last.bar, last.limit),
         moved=~stable,
         confidence=model.confidence,
-        epochs=(_epoch(fits[0]), _epoch(fits[1])),
+        on_fixed=not any(freedoms),
+        apriori=model.apriori,
+        epochs=(_epoch(fits[0], suspects[0]), _epoch(fits[1], suspects[1])),
         whole=whole.congruence,
         stable=last.congruence,
     )
-    warnings += _unmatched(fits, epochs.names)
+    warnings += [*_unmatched(fits, epochs.names), *_doubts(fits, part.epochs, suspects), *_scale_change(part)]
+    if model.apriori and not model.stated:
+        warnings.append("The tests rest on default sigmas, which may be far from yours. State them under `sigma`.")
     subject = f"{counted(len(epochs.names), 'point')} in two epochs; the second"
-    return Result("compare", fits[1].survey, subject, None, [part], warnings, bool(part.moved.any()))
+    return Result("compare", fits[1].survey, subject, None, [part], warnings, part.failed)
 
 
 def _require_alike(first: Survey, second: Survey) -> None:
@@ -89,9 +102,23 @@ def _fitted(first: Survey, second: Survey, options: Options) -> tuple[tuple[Fit,
         two = fit_net(_placed(second, one), options)
         if one.network.fixed.any():
             warnings.append("The nets cannot stand without their fixed points, so those are taken as stable, untested.")
+        if differing := listed(_differently_fixed(one, two)):
+            warnings.append(f"The books fix {differing} in different places, which passes into the displacements.")
     for fit in (one, two):
         warnings += [f"{fit.survey.source.name}: {warning}" for warning in fit.survey.warnings + fit.warnings]
     return (one, two), warnings
+
+
+def _differently_fixed(one: Fit, two: Fit) -> list[str]:
+    first, second = (
+        {
+            fit.survey.points.names[point]: np.where(held[point], fit.survey.points.given[point], np.nan)
+            for point in np.flatnonzero(held.any(axis=1))
+        }
+        for fit in (one, two)
+        for held in [fit.network.fixed & fit.network.involved]
+    )
+    return [name for name, place in first.items() if (np.abs(second.get(name, place) - place) > 1e-5).any()]
 
 
 def _freed(survey: Survey, other: Survey) -> Survey:
@@ -175,26 +202,43 @@ def _shifts(epochs: _Epochs, stable: Flags, leader: Fit, options: Options) -> tu
     return places[1] - places[0], cofactors
 
 
-def _epoch(fit: Fit) -> Epoch:
-    redundancy = fit.solution.redundancy
-    m0 = float(np.sqrt(fit.solution.pvv / redundancy)) if redundancy else None
-    return Epoch(fit.survey.source.name, int(fit.survey.observations.measured.sum()), redundancy, m0)
+def _epoch(fit: Fit, suspects: list[Suspect]) -> Epoch:
+    count = int(fit.survey.observations.measured.sum())
+    return Epoch(fit.survey.source.name, count, fit.solution.redundancy, fit.m0, len(suspects))
 
 
-def _unmatched(fits: tuple[Fit, Fit], names: list[str]) -> list[str]:
-    """Points of one epoch alone, and signs that an epoch has a mistake of its own, which would look like a movement."""
-    warnings, common = [], set(names)
+def _unmatched(fits: tuple[Fit, Fit], names: list[str]) -> Iterator[str]:
+    common = set(names)
     for fit in fits:
-        source, points = fit.survey.source.name, np.flatnonzero(fit.network.unknown.any(axis=1))
+        points = np.flatnonzero(fit.network.unknown.any(axis=1))
         if alone := [name for point in points if (name := fit.survey.points.names[point]) not in common]:
-            warnings.append(f"Only in {source}, and so not compared: {listed(alone)}.")
-    variances = [(_epoch(fit).m0 or 0.0) ** 2 / fit.survey.head.sigmas.unit**2 for fit in fits]
-    worse, better = (fits[k] for k in np.argsort(variances)[::-1])
-    if min(variances) > 1e-6 and max(variances) / min(variances) > fdtri(
-        worse.solution.redundancy, better.solution.redundancy, 0.995
-    ):
-        source = worse.survey.source.name
-        warnings.append(
-            f"{source} fits much worse than the other epoch. Run `geocalc net` on it: it may hold a mistake."
+            yield f"Only in {fit.survey.source.name}, and so not compared: {listed(alone)}."
+
+
+def _doubts(fits: tuple[Fit, Fit], epochs: tuple[Epoch, Epoch], suspects: list[list[Suspect]]) -> Iterator[str]:
+    """Signs that an epoch is unsound in itself."""
+    for fit, found in zip(fits, suspects):
+        if found:
+            more = f" `geocalc net` names {len(found) - 1:,} more." * (len(found) > 1)
+            yield f"{fit.survey.source.name}: {accusation(found[0], fit.survey)}.{more}"
+    variances = [((epoch.m0 or 0.0) / fit.survey.head.sigmas.unit) ** 2 for fit, epoch in zip(fits, epochs)]
+    worse, better = (epochs[k] for k in np.argsort(variances)[::-1])
+    limit = fdtri(worse.redundancy, better.redundancy, 0.995)
+    if not any(suspects) and min(variances) > 1e-6 and max(variances) / min(variances) > limit:
+        yield f"{worse.source} fits its sigmas much worse than the other epoch, yet the tests take both as alike."
+
+
+def _scale_change(part: Displacements) -> Iterator[str]:
+    """A distance meter or an atmospheric correction that differs between the epochs makes every point seem to move."""
+    in_plan = ~np.isnan(part.shifts[:, 0])
+    if part.whole is None or part.whole.passed or np.count_nonzero(in_plan) < 5:
+        return
+    places, shifts = (one[in_plan, 0] + 1j * one[in_plan, 1] for one in (part.places, part.shifts))
+    places, shifts = places - places.mean(), shifts - shifts.mean()
+    similarity = np.vdot(places, shifts) / np.vdot(places, places)  # the change of scale + i the turn
+    change, whole = similarity.real * places, shifts - 1j * similarity.imag * places
+    if np.vdot(change, change).real > MOSTLY * np.vdot(whole, whole).real:
+        yield (
+            f"The change in plan is mostly one of scale, by {1e6 * similarity.real:+.1f} ppm. "
+            "Check the distance meter and the atmospheric corrections of both epochs."
         )
-    return warnings

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtri
+from scipy.special import chdtri, fdtri
 
 from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.engines.fitting import Fit
@@ -18,6 +18,7 @@ from geocalc.results.displacements import Congruence
 # tells how hard it pulls, and its cofactors lie on the pattern that a large solver has at hand.
 TIE = 2000.0
 OVERRULE = 50  # one point overrules a congruence test that passed only at a risk so many times smaller
+THIN = 20  # with less redundancy m0 is so uncertain that it would blunt the tests, and sigmas that it bears out serve
 INFINITE = 1e9  # degrees of freedom of a variance that is known
 
 
@@ -48,9 +49,10 @@ class JointModel:
         ]
         self.pvv = sum(fit.solution.pvv / unit**2 for fit, unit in zip(fits, units))
         self.redundancy = sum(fit.solution.redundancy for fit in fits)
-        apriori = (
-            options.apriori or fits[0].survey.head.apriori or self.pvv < 1e-6 * self.redundancy or not self.redundancy
-        )
+        self.stated = all(fit.network.priors.stated[fit.survey.observations.measured].all() for fit in fits)
+        borne_out = self.stated and self.redundancy < THIN and self.pvv <= chdtri(self.redundancy, 1 - self.confidence)
+        flawless = not self.redundancy or self.pvv < 1e-6 * self.redundancy
+        self.apriori = apriori = bool(options.apriori or fits[0].survey.head.apriori or borne_out or flawless)
         self.variance = 1.0 if apriori else self.pvv / self.redundancy
         self.freedom = INFINITE if apriori else self.redundancy
         self._point, self._axis = np.nonzero(compared)
@@ -58,7 +60,10 @@ class JointModel:
         columns = np.column_stack([fit.network.columns[end] + first for fit, end, first in zip(fits, ends, offsets)])
         steps = np.array([-fits[0].network.step, fits[1].network.step])
         self._ties = Rows.padded(columns, np.tile(steps, (len(columns), 1)), width)
-        pins = Rows.units(equations[0].datum.pins if equations[0].datum else np.zeros(0, np.intp), width)
+        leading, following = (one.datum.pins if one.datum else np.zeros(0, np.intp) for one in equations)
+        # The second epoch is held by the ties, except along an axis that only it has.
+        alone = following[np.isin(following, fits[1].network.columns[:, ~compared.any(axis=0)])]
+        pins = Rows.units(np.append(leading, alone + widths[0]), width)
         gaps = fits[1].state.places[ends[1]] - fits[0].state.places[ends[0]]
         misfit = np.concatenate([*(one.misfit for one in equations), np.zeros(len(pins)), gaps])
         self._equations = Linearisation(Rows.stacked([*designs, pins, self._ties]), misfit)

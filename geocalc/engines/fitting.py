@@ -34,6 +34,10 @@ class Fit(NamedTuple):
     def state(self) -> State:
         return self.network.state(self.solution.x)
 
+    @property
+    def m0(self) -> float | None:
+        return (self.solution.pvv / self.solution.redundancy) ** 0.5 if self.solution.redundancy else None
+
 
 def fit_net(survey: Survey, options: Options, start: Start | None = None) -> Fit:
     """With a `start` the caller answers for it, and no other is tried."""

@@ -74,21 +74,22 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
 
 
 def _rest(outcome: Outcome, options: Options, plain: Fit | None) -> Fit:
-    outcome, found = _explained(outcome, options, _m0(plain))
+    m0 = plain.m0 if plain else None
+    outcome, found = _explained(outcome, options, m0)
     warnings = list(dict.fromkeys([*(plain.warnings if plain else []), *outcome.rest.warnings]))
-    return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, _m0(plain)),))
+    return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, m0),))
 
 
 def name_suspects(plain: Fit, options: Options) -> Suspects:
     outcome = hunt(plain.survey, options, plain, MOST_NAMED)
     if outcome is None:
         return Suspects([])
-    outcome, found = _explained(outcome, options, _m0(plain))
+    outcome, found = _explained(outcome, options, plain.m0)
     rest, standard = outcome.rest.solution, standard_of(plain.survey, plain.network.priors.stated, options)
     chance = (
         chi_square_above(rest.pvv / standard.sigma**2, rest.redundancy) if standard.sigma and rest.redundancy else 1
     )
-    return Suspects(found, False, _m0(plain), outcome.rank >= MOST_NAMED, chance < (1 - standard.confidence) / 2)
+    return Suspects(found, False, plain.m0, outcome.rank >= MOST_NAMED, chance < (1 - standard.confidence) / 2)
 
 
 def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
@@ -103,10 +104,6 @@ def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
     rest = f"Without it{f' and {len(others)} more' * bool(others)}, the net can be adjusted: try --robust."
     error_at = survey.error_at_point if first.row < 0 else survey.error_at
     return [error_at(max(first.row, first.point), message, f"{first.remark} {rest}".strip())]
-
-
-def _m0(fit: Fit | None) -> float | None:
-    return math.sqrt(fit.solution.pvv / fit.solution.redundancy) if fit and fit.solution.redundancy else None
 
 
 def hunt(survey: Survey, options: Options, plain: Fit | None, most: int | None = None) -> Outcome | None:
@@ -256,7 +253,7 @@ def _explained(outcome: Outcome, options: Options, m0_with: float | None) -> tup
         )
         for one in _joined(found)
     ]
-    found[-1] = found[-1]._replace(m0_without=_m0(outcome.rest))
+    found[-1] = found[-1]._replace(m0_without=outcome.rest.m0)
     return outcome, found
 
 

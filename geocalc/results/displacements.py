@@ -23,6 +23,7 @@ class Epoch(NamedTuple):
     observations: int
     redundancy: int
     m0: float | None
+    suspects: int  # likely mistakes, which would pass for movements
 
 
 class Displacements(NamedTuple):
@@ -37,6 +38,13 @@ class Displacements(NamedTuple):
     limit: Floats
     moved: Flags
     confidence: float
+    on_fixed: bool  # the epochs are joined by given points, and not by the stable ones
+    apriori: bool  # the tests and mean errors rest on the books' sigmas, not on m0
     epochs: tuple[Epoch, Epoch]
     whole: Congruence | None  # of all the points
     stable: Congruence | None  # of those that did not move
+
+    @property
+    def failed(self) -> bool:
+        changed = self.whole is not None and not self.whole.passed
+        return changed or bool(self.moved.any()) or any(epoch.suspects for epoch in self.epochs)

@@ -21,23 +21,30 @@ def _moved(part: Displacements) -> list[str]:
 
 def lead(part: Displacements, result: Result) -> Iterator[Paragraph]:
     moved, level = _moved(part), f"at {100 * part.confidence:g}%"
+    unsound = listed([epoch.source for epoch in part.epochs if epoch.suspects])
+    if unsound:
+        text = f"Verdict: failed. There is a likely mistake in {unsound}, which can feign a movement or hide one."
+        yield Paragraph(f"{text} Mend it, and compare again.", "bad")
+    start = "As the books stand," if unsound else "Verdict:"
     if moved:
-        datum = f"The displacements rest on the {counted(len(part.names) - len(moved), 'stable point')}."
+        base = "fixed points" if part.on_fixed else counted(len(part.names) - len(moved), "stable point")
+        datum = f"The displacements rest on the {base}."
         yield Paragraph(
-            f"Verdict: {listed(moved)} {'have' if len(moved) > 1 else 'has'} moved ({level}). {datum}", "bad"
+            f"{start} {listed(moved)} {'have' if len(moved) > 1 else 'has'} moved ({level}). {datum}", "bad"
         )
     elif part.whole is None:
-        yield Paragraph("Verdict: nothing is checked. The common points only suffice to join the epochs.", "bad")
+        yield Paragraph(f"{start} nothing is checked. The common points only suffice to join the epochs.", "bad")
+    elif not part.whole.passed:
+        text = f"{start} the net has changed its shape ({level}), but no one point stands out."
+        yield Paragraph(f"{text} Several may have moved a little, or the scale of the distances may differ.", "bad")
     else:
-        yield Paragraph(f"Verdict: no point has moved significantly ({level}).", "good")
-    if moved and len(moved) >= len(part.names) / 2:
-        yield Paragraph(
-            "Half the points or more have moved: only other evidence can say which group stood still.", "bad"
-        )
-    if part.stable and not part.stable.passed:
-        yield Paragraph(
-            "Together the stable points still fail the congruence test: several may have moved a little.", "bad"
-        )
+        yield Paragraph(f"{start} no point has moved significantly ({level}).", "bad" if unsound else "good")
+    if moved and not part.on_fixed and len(moved) >= len(part.names) / 2:
+        text = "Half the points or more have moved: only other evidence can say which group stood still."
+        yield Paragraph(text, "bad")
+    if moved and part.stable and not part.stable.passed:
+        text = "Together the stable points still fail the congruence test: several may have moved a little."
+        yield Paragraph(text, "bad")
 
 
 def blocks(part: Displacements, result: Result, detail: Detail) -> Iterator[Block]:
@@ -49,7 +56,10 @@ def blocks(part: Displacements, result: Result, detail: Detail) -> Iterator[Bloc
     headings = [f"dx ({COMPASS_WORDS[axes[0]]})", f"dy ({COMPASS_WORDS[axes[1]]})", "dz"]
     present = [axis for axis in range(3) if not np.isnan(shifts[:, axis]).all()]
     yield Heading("Displacements")
-    yield Paragraph("Second epoch - first. F tests each point against the stable ones.", "note")
+    basis = "the books' sigmas" if part.apriori else "the m0 of both epochs"
+    legend = f"Second epoch - first, with mean errors from {basis}. F tests each point against the stable ones"
+    stricter = "; as these agree on the whole, their limit is higher" * bool(part.stable and part.stable.passed)
+    yield Paragraph(f"{legend}{stricter}.", "note")
     yield from note
     yield Table(
         [
@@ -64,7 +74,7 @@ def blocks(part: Displacements, result: Result, detail: Detail) -> Iterator[Bloc
 
 
 def _tests(part: Displacements) -> Iterator[Block]:
-    _, counts, redundancies, m0 = zip(*part.epochs)
+    _, counts, redundancies, m0, _ = zip(*part.epochs)
     sources = [epoch.source for epoch in part.epochs]
     yield Heading("Epochs")
     figures = [doc.numbers("observations", "", counts, 0), doc.numbers("redundancy", "", redundancies, 0)]
@@ -76,9 +86,9 @@ def _tests(part: Displacements) -> Iterator[Block]:
     if made:
         points, statistic, limit, freedom = zip(*made.values())
         yield Heading("Congruence")
-        yield Paragraph(
-            "F is the rise of [pvv] when the epochs share these points, for each degree, over m0^2.", "note"
-        )
+        variance = "sigma" if part.apriori else "m0"
+        legend = f"F is the rise of [pvv] when the epochs share these points, for each degree, over {variance}^2."
+        yield Paragraph(legend, "note")
         yield Table(
             [
                 doc.texts("points", list(made)),

@@ -7,7 +7,7 @@ from typing import Any
 from geocalc.model.words import listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
-from geocalc.report.document import Block, Heading, Paragraph, Table, fixed
+from geocalc.report.document import Block, Heading, Paragraph, Table, fixed, significant
 from geocalc.results import Result
 from geocalc.results.variances import Group, Variances
 
@@ -24,7 +24,7 @@ def _sigma(group: Group, factor: float, result: Result) -> str:
 
 
 def lead(part: Variances, result: Result) -> Iterator[Paragraph]:
-    found = [f"{group.factor:.3g} for {group.name}" for group in part.groups if not math.isnan(group.factor)]
+    found = [f"{significant(group.factor)} for {group.name}" for group in part.groups if not math.isnan(group.factor)]
     if found:
         yield Paragraph(f"The sigmas are estimated from the net itself: the book's times {listed(found)}.")
 
