@@ -1,131 +1,120 @@
-"""How often a planted mistake is named first, and how often a sound net raises an alarm.
+"""How often a planted mistake is named first, and how often a sound job raises an alarm.
 
-    python benchmarks/detection.py [--trials 200] [--seed 1]
+    python benchmarks/detection.py [--trials 40] [--seed 1]
 
-The nets are simulated; the same seed gives the same table.
+The jobs are those of tests/jobs.py, by turns in gon and in dms, without approximate coordinates.
+The same seed gives the same tables.
 """
 
 import argparse
-import cmath
-import math
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 sys.path[:0] = [str(Path(__file__).parents[1] / folder) for folder in (".", "tests")]
 
-from simulation import Net, grid_net
+import jobs
+from jobs import gnss_net, levelling_net, plane_net, resection, spatial_net, traverse
+from support import survey_of
 
 from geocalc import engines
+from geocalc.engines.compare import compare
 from geocalc.engines.options import Options
-from geocalc.formats.reading import read_bytes
 from geocalc.model.errors import GeocalcError
-from geocalc.model.survey import Sigmas
+from geocalc.results.accusations import place_of
+from geocalc.results.displacements import Displacements
 from geocalc.results.suspects import Suspects
+from geocalc.results.verdict import Verdict
 
-
-def traverse(seed, stations=8):
-    """Between two pairs of fixed points; its redundancy is 3."""
-    rng = np.random.default_rng(seed)
-    bearings = np.cumsum(rng.uniform(-0.9, 0.9, stations + 2))
-    places = np.cumsum(rng.uniform(100, 250, stations + 2) * np.exp(1j * bearings))
-    names = [f"T{k}" for k in range(stations + 2)]
-    net = Net(dict(zip(names, places.tolist())), names[:2] + names[-2:])
-    for k in range(1, stations + 1):
-        net.observe_set(names[k], [names[k - 1], names[k + 1]], rng)
-        if k < stations:
-            net.observe_distance(names[k], names[k + 1], rng)
-    return net
-
-
-def resection(seed, rays=6):
-    rng = np.random.default_rng(seed)
-    bearings = (np.arange(rays) + rng.uniform(-0.3, 0.3, rays)) * math.tau / rays
-    targets = {f"F{k}": cmath.rect(rng.uniform(500, 2000), bearing) for k, bearing in enumerate(bearings)}
-    net = Net(targets | {"N": 0j}, list(targets))
-    net.observe_set("N", list(targets), rng)
-    return net
-
-
-def survey_of(net):
-    return read_bytes(net.book().encode(), "net.yaml")
-
-
-def suspects(survey):
-    return engines.run("net", survey, Options(robust=True)).part(Suspects).found
-
-
-def spoilt(survey, rng, sigmas=None, count=1):
-    """With mistakes of so many sigmas; or else gross ones, of 1 to 200 gon or 1 to 50% of a length."""
-    table = survey.observations
-    rows, values = rng.choice(table.size, count, replace=False), table.value.copy()
-    for row in rows:
-        if table.angular[row]:
-            size = sigmas * 3 / survey.units.rho if sigmas else rng.uniform(1, 200) * math.pi / 200
-            values[row] = (values[row] + rng.choice([-1, 1]) * size) % math.tau
-        else:
-            values[row] += rng.choice([-1, 1]) * (sigmas * 0.002 if sigmas else rng.uniform(0.01, 0.5) * values[row])
-    return survey.with_observations(value=values), {(int(row), -1) for row in rows}
-
-
-def moved(survey, rng, metres):
-    given, point = survey.points.given.copy(), int(rng.choice(np.flatnonzero(survey.points.fixed[:, 0])))
-    bearing = rng.uniform(0, math.tau)
-    given[point, :2] += metres * math.cos(bearing), metres * math.sin(bearing)
-    return survey._replace(points=survey.points._replace(given=given)), {(-1, point)}
-
-
-def with_sigmas(survey, sigmas):
-    return survey._replace(head=survey.head._replace(sigmas=sigmas))
-
-
+MORE_SOUND = 5  # so many times more trials of a sound job, since alarms are rare
+NETS = plane_net, spatial_net, levelling_net, gnss_net
+WITH_ANGLES = plane_net, spatial_net
 SOUND = {
-    "grid, 126 observations": lambda seed: survey_of(grid_net(seed)),
-    "grid, 1,026 observations": lambda seed: survey_of(grid_net(seed, 10)),
-    "grid, no sigmas stated": lambda seed: with_sigmas(survey_of(grid_net(seed)), Sigmas()),
-    "grid, sigmas 3 times too small": lambda seed: survey_of(grid_net(seed, noise=3)),
-    "traverse": lambda seed: survey_of(traverse(seed)),
-    "resection": lambda seed: survey_of(resection(seed)),
+    "plane net": plane_net,
+    "plane net, no sigmas stated": partial(plane_net, sigmas=""),
+    "plane net, sigmas 3 times too small": partial(plane_net, noise={"direction": 3, "distance": 3}),
+    "3D net": spatial_net,
+    "levelling": levelling_net,
+    "GNSS": gnss_net,
+    "traverse": traverse,
 }
-PLANTED = {
-    "grid, 6 sigma": (grid_net, lambda survey, rng: spoilt(survey, rng, 6)),
-    "grid, 10 sigma": (grid_net, lambda survey, rng: spoilt(survey, rng, 10)),
-    "grid, gross": (grid_net, spoilt),
-    "grid, 5 gross at once": (grid_net, lambda survey, rng: spoilt(survey, rng, count=5)),
-    "grid, fixed point 3 cm out": (grid_net, lambda survey, rng: moved(survey, rng, 0.03)),
-    "grid, fixed point 100 m out": (grid_net, lambda survey, rng: moved(survey, rng, 100)),
-    "traverse, gross": (traverse, spoilt),
-    "resection, gross": (resection, spoilt),
+PLANTED = {  # the jobs, by turns; the mistake; its cause
+    "6 sigma": (NETS, partial(jobs.slip, sigmas=6), None),
+    "10 sigma": (NETS, partial(jobs.slip, sigmas=10), None),
+    "gross": (NETS, jobs.gross, None),
+    "3 gross at once": (NETS, partial(jobs.gross, count=3), None),
+    "swapped targets": (WITH_ANGLES, jobs.swapped_targets, "swapped-targets"),
+    "wrong point name": (NETS, jobs.wrong_name, "wrong-name"),
+    "whole degree or gon": (WITH_ANGLES, jobs.whole_degree, "whole-degree"),
+    "wrong face": (WITH_ANGLES, jobs.wrong_face, "wrong-face"),
+    "transposed digits": (NETS[:3], jobs.transposed_digits, "transposed-digits"),
+    "wrong target height": ([spatial_net], jobs.wrong_target_height, "wrong-target-height"),
+    "reversed sign": (NETS[1:], jobs.reversed_sign, "reversed-sign"),
+    "fixed point 5 cm out": (NETS, jobs.moved_point, "moved-point"),
+    "fixed point 50 m out": (NETS, partial(jobs.moved_point, metres=50), "moved-point"),
+    "gross, in a traverse": ([traverse], jobs.gross, None),
+    "gross, in a resection": ([resection], jobs.gross, None),
 }
 
 
-def trial(name, seed):
-    """Whether the planted mistakes come first, whether they are named at all, and whether anything else is."""
-    make, plant = PLANTED[name]
-    survey, planted = plant(survey_of(make(seed)), np.random.default_rng([seed, 1]))
+def alarms(make, seed):
+    """Whether m0 is found too large, a suspect is named, and `check` finds fault."""
+    survey = survey_of(make(seed, unit=("gon", "dms")[seed % 2]).book())
+    result = engines.run("net", survey, Options())
+    checked = engines.run("check", survey, Options())
+    return result.part(Verdict).failed, bool(result.part(Suspects).found), checked.failed
+
+
+def findings(name, seed):
+    """Whether a planted mistake comes first; all are named, if only as rivals; a sound one is; the cause is right."""
+    makers, plant, cause = PLANTED[name]
+    job = makers[seed // 2 % len(makers)](seed, unit=("gon", "dms")[seed % 2])
+    spoilt = plant(job)
+    survey = survey_of(job.book())
+    points = survey.points
+    lines = {points.line[points.names.index(one)] if isinstance(one, str) else one.line for one in spoilt}
     try:
-        found = suspects(survey)
+        found = engines.run("net", survey, Options(robust=True)).part(Suspects).found
     except GeocalcError:
-        return False, False, False
-    each = [{(one.row, one.point) for one in (leader, *leader.inseparable)} for leader in found]
-    first = {(one.row, one.point) for one in found[: len(planted)]} == planted
-    return first, planted <= set().union(*each), any(not names & planted for names in each)
+        found = []
+    each = [{place_of(one, survey)[1] for one in (leader, *leader.inseparable)} for leader in found]
+    first = bool(found) and place_of(found[0], survey)[1] in lines
+    explained = (bool(found) and found[0].cause == cause) if cause else np.nan
+    return first, lines <= set().union(*each), any(not named & lines for named in each), explained
+
+
+def movements(seed):
+    """Whether `compare` finds a movement where there is none; and exactly the two points that moved by 2 cm."""
+    make = NETS[seed % 3]
+    step = np.array([0.02, 0, 0] if make is plane_net else [0, 0, 0.02])
+    moves = dict(zip(np.random.default_rng(seed).choice([f"P{k}" for k in range(9)], 2, False), (step, -step)))
+    first, *later = (survey_of(make(seed, epoch=k, moves=own).book()) for k, own in enumerate([{}, {}, moves]))
+    still, moved = (compare(first, second, Options()).part(Displacements) for second in later)
+    return still.moved.any(), set(np.array(moved.names)[moved.moved]) == set(moves)
+
+
+def show(name, trials):
+    rates = ("" if np.isnan(rate) else f"{rate:.1%}" for rate in np.mean(trials, axis=0))
+    print(f"{name:36}", *(f"{rate:>8}" for rate in rates), flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--trials", type=int, default=40)
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
-    seeds = range(given.seed * 100_000, given.seed * 100_000 + given.trials)
-    print(f"{'sound net':32}  alarm")
-    for name, make in SOUND.items():
-        print(f"{name:32} {np.mean([bool(suspects(make(seed))) for seed in seeds]):6.1%}", flush=True)
-    print(f"\n{'planted mistake':32}  first  named  another too")
+    first = given.seed * 100_000
+    print(f"{'sound job':36}       m0  suspect    check")
+    for number, (name, make) in enumerate(SOUND.items()):
+        seeds = first + 10_000 * number + np.arange(MORE_SOUND * given.trials)
+        show(name, [alarms(make, seed) for seed in seeds.tolist()])
+    print(f"\n{'planted mistake':36}    first    named  another    cause")
     for name in PLANTED:
-        rates = np.mean([trial(name, seed) for seed in seeds], axis=0)
-        print(f"{name:32} {' '.join(f'{rate:6.1%}' for rate in rates)}", flush=True)
+        show(name, [findings(name, first + k) for k in range(given.trials)])
+    print(f"\n{'two epochs':36}    alarm    right")
+    show("compare", [movements(first + k) for k in range(2 * given.trials)])
 
 
 if __name__ == "__main__":

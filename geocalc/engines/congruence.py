@@ -31,50 +31,59 @@ class Trial(NamedTuple):
     bar: Floats  # what a point must pass to be let go: the limit, or more if the points are congruent as a whole
 
 
+class _Unknowns(NamedTuple):
+    of_epoch: list[Ints]  # for each unknown of either epoch, its number among all
+    tied: Ints  # (compared coordinates, 2): their unknowns in the two epochs
+    leading: int  # these three as in Layout
+    groups: Ints
+    places: Floats
+
+
 class JointModel:
     def __init__(self, fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags, options: Options) -> None:
         """The first of `fits` has no freedom that the second lacks. `compared` is (common points, 3)."""
         self.options, self.compared = options, compared
         self.confidence = options.level(fits[0].survey)
-        widths = [len(fit.solution.x) for fit in fits]
-        offsets, width = (0, widths[0]), sum(widths)
+        self._choose_variance(fits)
+        self._unknowns = unknowns = _joined(fits, common, compared)
+        layouts, width = [fit.network.layout for fit in fits], len(unknowns.groups)
         equations = [fit.network.linearise(fit.solution.x) for fit in fits]
-        designs = [_widened(one.design, offset, width) for one, offset in zip(equations, offsets)]
-        layouts, units = [fit.network.layout for fit in fits], [fit.survey.head.sigmas.unit for fit in fits]
-        self._p = np.concatenate([layout.weights.p / unit**2 for layout, unit in zip(layouts, units)])
+        designs = [
+            Rows(one.design.pointers, own[one.design.columns], one.design.values, width)
+            for one, own in zip(equations, unknowns.of_epoch)
+        ]
+        self._p = np.concatenate([fit.network.layout.weights.p / fit.survey.head.sigmas.unit**2 for fit in fits])
         self._correlations = [
             (rows + first, matrix)
             for layout, first in zip(layouts, (0, len(layouts[0].weights.p)))
             for rows, matrix in layout.weights.correlations
         ]
-        self.pvv = sum(fit.solution.pvv / unit**2 for fit, unit in zip(fits, units))
-        self.redundancy = sum(fit.solution.redundancy for fit in fits)
-        self.stated = all(fit.network.priors.stated[fit.survey.observations.measured].all() for fit in fits)
-        borne_out = self.stated and self.redundancy < THIN and self.pvv <= chdtri(self.redundancy, 1 - self.confidence)
-        flawless = not self.redundancy or self.pvv < 1e-6 * self.redundancy
-        self.apriori = apriori = bool(options.apriori or fits[0].survey.head.apriori or borne_out or flawless)
-        self.variance = 1.0 if apriori else self.pvv / self.redundancy
-        self.freedom = INFINITE if apriori else self.redundancy
-        self._point, self._axis = np.nonzero(compared)
-        ends = [(points[self._point], self._axis) for points in common]
-        columns = np.column_stack([fit.network.columns[end] + first for fit, end, first in zip(fits, ends, offsets)])
+        self._point, axis = np.nonzero(compared)
         steps = np.array([-fits[0].network.step, fits[1].network.step])
-        self._ties = Rows.padded(columns, np.tile(steps, (len(columns), 1)), width)
-        leading, following = (one.datum.pins if one.datum else np.zeros(0, np.intp) for one in equations)
+        self._ties = Rows.padded(unknowns.tied, np.tile(steps, (len(axis), 1)), width)
+        first, second = (one.datum.pins if one.datum else np.zeros(0, np.intp) for one in equations)
         # The second epoch is held by the ties, except along an axis that only it has.
-        alone = following[np.isin(following, fits[1].network.columns[:, ~compared.any(axis=0)])]
-        pins = Rows.units(np.append(leading, alone + widths[0]), width)
-        gaps = fits[1].state.places[ends[1]] - fits[0].state.places[ends[0]]
-        misfit = np.concatenate([*(one.misfit for one in equations), np.zeros(len(pins)), gaps])
+        alone = second[np.isin(second, fits[1].network.columns[:, ~compared.any(axis=0)])]
+        pins = Rows.units(np.append(unknowns.of_epoch[0][first], unknowns.of_epoch[1][alone]), width)
+        before, after = (fit.state.places[points[self._point], axis] for fit, points in zip(fits, common))
+        misfit = np.concatenate([*(one.misfit for one in equations), np.zeros(len(pins)), after - before])
         self._equations = Linearisation(Rows.stacked([*designs, pins, self._ties]), misfit)
         self._measured = np.concatenate([*(layout.measured for layout in layouts), np.zeros(len(pins), bool)])
         self._held = np.concatenate([*(layout.held for layout in layouts), np.ones(len(pins), bool)])
         measured = Rows.stacked(designs).where(self._measured[: len(self._measured) - len(pins)])
         stiffness = sums(measured.columns, measured.values**2 * self._p[measured.owners], width)
-        per_coordinate = (stiffness[columns] / steps**2).sum(axis=1)
+        per_coordinate = (stiffness[unknowns.tied] / steps**2).sum(axis=1)
         self._tie_weights = TIE * np.maximum(sums(self._point, per_coordinate, len(compared)), 1.0)[self._point]
-        places = [layout.places for layout in layouts if layout.places is not None]
-        self._places = np.vstack(places) if len(places) == 2 else None
+
+    def _choose_variance(self, fits: tuple[Fit, Fit]) -> None:
+        self.pvv = sum(fit.solution.pvv / fit.survey.head.sigmas.unit**2 for fit in fits)
+        self.redundancy = sum(fit.solution.redundancy for fit in fits)
+        self.stated = all(fit.network.priors.stated[fit.survey.observations.measured].all() for fit in fits)
+        borne_out = self.stated and self.redundancy < THIN and self.pvv <= chdtri(self.redundancy, 1 - self.confidence)
+        flawless = not self.redundancy or self.pvv < 1e-6 * self.redundancy
+        self.apriori = bool(self.options.apriori or fits[0].survey.head.apriori or borne_out or flawless)
+        self.variance = 1.0 if self.apriori else self.pvv / self.redundancy
+        self.freedom = INFINITE if self.apriori else self.redundancy
 
     def trial(self, stable: Flags) -> Trial:
         """Raises Undetermined if the stable points are too few to hold the epochs together."""
@@ -84,7 +93,9 @@ class JointModel:
             held=np.append(self._held, np.zeros(len(tied), bool)),
             weights=Weights(np.append(self._p, self._tie_weights[tied]), self._correlations),
             tolerance=np.zeros(0),
-            places=self._places,
+            leading=self._unknowns.leading,
+            groups=self._unknowns.groups,
+            places=self._unknowns.places,
         )
         solution = adjust(LinearModel(self._equations, layout), self.options.solver)
         gaps, blocks = np.zeros(self.compared.shape), np.zeros((len(stable), 3, 3))
@@ -116,5 +127,17 @@ class JointModel:
         return Congruence(points, statistic, float(fdtri(freedom, self.freedom, self.confidence)), freedom)
 
 
-def _widened(rows: Rows, offset: int, width: int) -> Rows:
-    return Rows(rows.pointers, rows.columns + offset, rows.values, width)
+def _joined(fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags) -> _Unknowns:
+    """The orientations of both epochs lead, and a point is one group in both, so that a large solver sees one net."""
+    layouts, (point, axis) = [fit.network.layout for fit in fits], np.nonzero(compared)
+    late = np.concatenate([np.arange(len(layout.tolerance)) >= layout.leading for layout in layouts])
+    order = np.argsort(late, kind="stable")
+    of_epoch = np.split(np.argsort(order), [len(layouts[0].tolerance)])
+    tied = np.column_stack(
+        [own[fit.network.columns[points[point], axis]] for own, fit, points in zip(of_epoch, fits, common)]
+    )
+    first, second = (np.asarray(layout.groups) for layout in layouts)
+    groups = np.append(first, second + first.max() + 1)[order]
+    groups[tied[:, 1]] = groups[tied[:, 0]]
+    places = np.vstack([np.asarray(layout.places) for layout in layouts])[order]
+    return _Unknowns(of_epoch, tied, int(np.count_nonzero(~late)), groups, places)

@@ -39,7 +39,7 @@ def _contents(survey: Survey) -> str:
     for kind in rows.kinds():
         for prefix, members in (("", rows.measured), ("held ", rows.held & rows.used)):
             if count := int((members & (rows.kind == kind)).sum()):
-                plural = "s ".join(kind.noun.rsplit(" ", 1)) if len(kind.key) <= 2 else kind.noun + "s"
+                plural = kind.noun.replace(" ", "s ") if len(kind.key) <= 2 else kind.noun + "s"
                 counts.append(counted(count, prefix + kind.noun, prefix + plural))
     return f": {listed(counts, 20)}" if counts else ""
 

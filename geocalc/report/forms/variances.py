@@ -9,7 +9,10 @@ from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, fixed, significant
 from geocalc.results import Result
+from geocalc.results.suspects import Suspects
 from geocalc.results.variances import Group, Variances
+
+ROUGH = 0.3  # the mean error of a factor, as a share of it
 
 
 def _sigma(group: Group, factor: float, result: Result) -> str:
@@ -27,6 +30,15 @@ def lead(part: Variances, result: Result) -> Iterator[Paragraph]:
     found = [f"{significant(group.factor)} for {group.name}" for group in part.groups if not math.isnan(group.factor)]
     if found:
         yield Paragraph(f"The sigmas are estimated from the net itself: the book's times {listed(found)}.")
+    if found and _spoilt(result):
+        yield Paragraph("A mistake swells these estimates. Mend the suspects first, or add --robust.", "bad")
+    elif rough := listed([group.name for group in part.groups if group.m > ROUGH * group.factor]):
+        yield Paragraph(f"The net has too little redundancy to give more than a rough figure for {rough}.")
+
+
+def _spoilt(result: Result) -> bool:
+    suspects = result.find(Suspects)
+    return bool(suspects and suspects.found and not suspects.set_aside)
 
 
 def blocks(part: Variances, result: Result, detail: Detail) -> Iterator[Block]:
@@ -43,6 +55,8 @@ def blocks(part: Variances, result: Result, detail: Detail) -> Iterator[Block]:
             doc.texts("the book's", [_sigma(group, 1.0, result) or "their own" for group in groups]),
         ]
     )
+    if _spoilt(result):
+        return
     # A kind that keeps its sigma is written out too, since some default to another's.
     factors = [1.0 if math.isnan(group.factor) else group.factor for group in groups]
     lines = [f"  {group.name}: {_sigma(group, factor, result)}" for group, factor in zip(groups, factors) if group.book]
@@ -55,7 +69,8 @@ def blocks(part: Variances, result: Result, detail: Detail) -> Iterator[Block]:
     if own := listed([group.name for group, factor in zip(groups, factors) if group.own and factor != 1]):
         yield Paragraph(f"Where an observation has a sigma of its own ({own}), multiply that by the factor.")
     if sigmas.centring:
-        yield Paragraph("The factors take in the centring's share too, so these lines come near, and no more.", "note")
+        text = "The factors scale the centring's share too, which these lines do not."
+        yield Paragraph(f"{text} Paste them and estimate again, until the factors stay near 1.")
 
 
 def keys(part: Variances, result: Result) -> dict[str, Any]:

@@ -24,9 +24,7 @@ def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
             text += " No observation stands out from the others."
         yield Paragraph(text)
     else:
-        low, high = part.limits
-        decimals = 2 if high - low > 0.1 else 3
-        span = f"{low:.{decimals}f} to {high:.{decimals}f} at {100 * part.confidence:g}%"
+        span = f"{part.limits[0]:.2f} to {part.limits[1]:.2f} at {100 * part.confidence:g}%"
         figures = f"m0 is {significant(part.ratio)} times the expected; chance allows {span}"
         yield _judged(part, start, figures, suspects)
 
