@@ -1,6 +1,7 @@
 """The usual causes of a mistake. Each is claimed only if undoing it gives the value that the net asks for."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,7 +14,6 @@ from geocalc.geometry.equations import Evaluator
 from geocalc.model.angles import format_angle, positive, signed
 from geocalc.model.observations import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
 from geocalc.model.survey import Survey
-from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.model.words import listed
 from geocalc.results.suspects import Suspect
 
@@ -63,7 +63,7 @@ class _Case(NamedTuple):
 
 def with_causes(survey: Survey, found: list[Suspect], rest: Fit | None = None) -> list[Suspect]:
     """`rest` is the net adjusted without them; without it, the causes that need coordinates are not tried."""
-    leading = {one.row: one for one in found if one.row >= 0}
+    leading = {one.row: one for one in found if one.row >= 0 and not one.whole_vector}
 
     # The other reading of a swap need not lead: in a small set, any reading can be the one that the rest hang on.
     swaps = {}
@@ -92,6 +92,8 @@ def _cause(case: _Case) -> Cause:
     moved = "moved-point", "The mark may have moved, or its coordinates be miscopied."
     if case.suspect.row < 0:
         return moved
+    if case.suspect.whole_vector:
+        return _wrong_antenna(case)
     if case.is_clear:
         for test in (_wrong_face, _reversed, _wrong_name, _transposed, _whole_units):
             if cause := test(case):
@@ -196,11 +198,13 @@ def _transposed(case: _Case) -> Cause:
 
 
 def _transpositions(text: str) -> Iterator[str]:
+    """A zero in front is not written, but may have been the second digit."""
+    text = re.sub(r"\d", r"0\g<0>", text, count=1)
     digits = [place for place, letter in enumerate(text) if letter.isdigit()]
     for first, second in pairwise(digits):
         letters = list(text)
         letters[first], letters[second] = text[second], text[first]
-        yield "".join(letters)
+        yield re.sub(r"^(-?)0+(?=\d)", r"\1", "".join(letters))
 
 
 def _wrong_height(case: _Case) -> Cause:
@@ -251,23 +255,13 @@ def _slopes_allow(case: _Case, rest: Fit, zenith: int, rise: float) -> bool:
 
 
 def _wrong_antenna(case: _Case) -> Cause:
-    """A vector that is out along the plumb line alone."""
-    table, row, units = case.survey.observations, case.suspect.row, case.survey.units
-    kinds = VECTORS if case.kind in VECTORS else GEOCENTRIC
-    first = row - (case.kind - kinds[0])
-    if case.rest is None or case.kind not in kinds or first < 0 or tuple(table.kind[first : first + 3]) != kinds:
-        return None
-    vector, state = table.take(first + np.arange(3)), case.rest.state
-    raised = state.places.copy()
-    raised[table.end[row], 2] += 1.0
-    computed = Evaluator(vector)(state).value
-    misfit, up = vector.value - computed, Evaluator(vector)(state._replace(places=raised)).value - computed
-    rise, play = float(misfit @ up), FITS * case.rest.network.priors.sigma[first : first + 3].max() / SMALL_PER_LENGTH
-    if np.abs(misfit - rise * up).max() > play or not HEIGHTS[0] <= abs(rise) * units.metres <= HEIGHTS[1]:
+    table, row = case.survey.observations, case.suspect.row
+    line = {one for one in case.others if table.line[one] == table.line[row] and table.end[one] == table.end[row]}
+    in_height = case.suspect.whole_vector or (case.kind == Kind.DZ and line == {row})
+    if not in_height or not HEIGHTS[0] <= abs(case.suspect.estimate) * case.survey.units.metres <= HEIGHTS[1]:
         return None
     ends = f"{case.name(table.start[row])} or {case.name(table.end[row])}"
-    remark = f"It is out in height alone, by {abs(rise):.3f} {units.length}: check the antenna height at {ends}."
-    return "wrong-target-height", remark
+    return "wrong-target-height", f"The vector is out in height alone: check the antenna height at {ends}."
 
 
 def _whole_units(case: _Case) -> Cause:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.engines import has_skipped
+from geocalc.engines.checks import unused_control
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
 from geocalc.engines.robust_start import (
@@ -76,7 +77,8 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
 def _rest(outcome: Outcome, options: Options, plain: Fit | None) -> Fit:
     m0 = plain.m0 if plain else None
     outcome, found = _explained(outcome, options, m0)
-    warnings = list(dict.fromkeys([*(plain.warnings if plain else []), *outcome.rest.warnings]))
+    own = [warning for warning in outcome.rest.warnings if warning not in unused_control(outcome.rest.survey)]
+    warnings = list(dict.fromkeys([*(plain.warnings if plain else unused_control(outcome.survey)), *own]))
     return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, m0),))
 
 
@@ -136,8 +138,8 @@ def _shared_points(outcome: Outcome) -> list[Omission]:
     """The fixed point that most of the gross findings touch, if several do: it may be far out, and they sound."""
     table, fixed = outcome.survey.observations, outcome.survey.points.fixed[:, PLAN]
     gross = [one for one in outcome.findings if one.test > GROSS_TEST]
-    rows = np.array([one.row for one in gross if one.row >= 0], np.intp)
-    moved = [point for point, _ in outcome.omission(gross).points]
+    omission = outcome.omission(gross)
+    rows, moved = np.array(sorted(omission.rows), np.intp), [point for point, _ in omission.points]
     ends = np.concatenate([table.start[rows], table.end[rows], moved, moved]).astype(np.intp)
     counts = np.bincount(ends, minlength=len(fixed)) * fixed
     if counts.max() <= 2:
@@ -215,9 +217,15 @@ def _linear(survey: Survey, options: Options, start: Start, plain: Fit | None) -
 
 
 def _omission(findings: list[Finding], control: Control) -> Omission:
-    groups = [one.group for one in findings if one.row < 0]
-    points = frozenset((int(control.points[group]), int(control.in_height[group])) for group in groups)
-    return Omission(frozenset(one.row for one in findings if one.row >= 0), points)
+    rows, points = set(), set()
+    for one in findings:
+        if one.row >= 0:
+            rows.add(one.row)
+        elif (first := control.vector_of(one.group)) is not None:
+            rows.update(range(first, first + 3))
+        else:
+            points.add((int(control.points[one.group]), int(control.in_height[one.group])))
+    return Omission(frozenset(rows), frozenset(points))
 
 
 def _explained(outcome: Outcome, options: Options, m0_with: float | None) -> tuple[Outcome, list[Suspect]]:
@@ -244,10 +252,12 @@ def _explained(outcome: Outcome, options: Options, m0_with: float | None) -> tup
         if rest and rest.solution.redundancy == outcome.rest.solution.redundancy and not is_wrecked(rest):
             outcome = outcome._replace(findings=leaders, rest=rest)
             found = suspects(outcome)
-    named = {(one.row, one.point) for one in found}
+    named = {one.key for one in found}
+    # Where the components of a vector are wrong, its rise is no further possibility.
+    named |= {rival.key for one in found for rival in one.inseparable if rival.whole_vector and not rival.cause}
     found = [
         one._replace(
-            inseparable=tuple(rival for rival in one.inseparable if (rival.row, rival.point) not in named),
+            inseparable=tuple(rival for rival in one.inseparable if rival.key not in named),
             # Between the first and the last, m0 is a linear estimate, which gross mistakes can make absurd.
             m0_without=None if m0_with and (one.m0_without or 0) > m0_with else one.m0_without,
         )
@@ -273,13 +283,20 @@ def _sized(outcome: Outcome, finding: Finding, rest: Fit | None) -> Suspect:
     if finding.row >= 0:
         if rest and rest.network.computable[finding.row]:
             finding = finding._replace(mistake=-rest.solution.v[[finding.row]])
-        return suspect_of(survey, finding._replace(rivals=()))
+        suspect = suspect_of(survey, finding._replace(rivals=()))
+        if rest or not survey.observations.angular[finding.row] or abs(suspect.estimate) <= math.pi:
+            return suspect
+        return suspect._replace(estimate=math.nan)  # the linear theory has broken down
+    if (first := outcome.control.vector_of(finding.group)) is not None:
+        rise = float(finding.mistake[0])
+        return Suspect(first + 2, -1, rise, abs(rise) / finding.test, finding.test, finding.m0, whole_vector=True)
     point, in_height = int(outcome.control.points[finding.group]), outcome.control.in_height[finding.group]
     axes, shift = [2] if in_height else [0, 1], np.full(3, np.nan)
     shift[axes] = finding.mistake[: len(axes)]
     if rest and finding.rank == len(axes) and rest.network.unknown[point, axes].all():
         shift[axes] = (rest.state.places - survey.points.given)[point, axes]
-    return _shifted(Suspect(-1, point, 0.0, math.nan, finding.test, finding.m0), shift.tolist())
+    suspect = Suspect(-1, point, 0.0, math.nan, finding.test, finding.m0, at_least=finding.rank < len(axes))
+    return _shifted(suspect, shift.tolist())
 
 
 def _shifted(suspect: Suspect, shift: list[float]) -> Suspect:
@@ -288,9 +305,9 @@ def _shifted(suspect: Suspect, shift: list[float]) -> Suspect:
 
 def _joined(found: list[Suspect]) -> list[Suspect]:
     """A point that is out both in plan and in height is one suspect."""
-    joined: dict[tuple[int, int], Suspect] = {}
+    joined: dict[object, Suspect] = {}
     for suspect in found:
-        if (first := joined.get((suspect.row, suspect.point))) and first.shift and suspect.shift:
+        if (first := joined.get(suspect.key)) and first.shift and suspect.shift:
             suspect = _shifted(first, np.fmax(first.shift, suspect.shift).tolist())
-        joined[suspect.row, suspect.point] = suspect
+        joined[suspect.key] = suspect
     return list(joined.values())

@@ -14,8 +14,10 @@ from geocalc.geometry.network import Network
 from geocalc.lsq.analysis import RowTests, Standard
 from geocalc.lsq.rows import Rows
 from geocalc.lsq.snooping import Finding, snoop
+from geocalc.model.observations import Kind
 from geocalc.model.sigmas import LENGTHS
 from geocalc.model.survey import Survey
+from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.results.suspects import Suspect, Suspects
 
 FLOOR = 0.25  # of the default sigmas: nobody measures better, so a smaller m0 comes from rounded figures
@@ -29,16 +31,22 @@ def standard_of(survey: Survey, stated: Flags, options: Options) -> Standard:
 
 
 class Control(NamedTuple):
-    """The fixed points as groups for the search: one for each place in plan, one for each height."""
+    """The groups for the search: each fixed place in plan, each fixed height, then the height of each geocentric
+    vector, which a wrong antenna height spoils in all three components."""
 
     points: Ints
     in_height: Flags
+    vectors: Ints  # the first of the three rows of each
     columns: Rows  # two rows a group: what a shift north and east, or up, adds to the measured observations
 
     def shifts(self, by_point: Floats) -> Floats:
         """From (points, 3) to the unknowns of the groups."""
         own = by_point[self.points]
-        return np.where(self.in_height[:, None], own[:, UP:] * [1, 0], own[:, :UP]).ravel()
+        of_points = np.where(self.in_height[:, None], own[:, UP:] * [1, 0], own[:, :UP])
+        return np.append(of_points, np.zeros(2 * len(self.vectors)))
+
+    def vector_of(self, group: int) -> int | None:
+        return int(self.vectors[group - len(self.points)]) if group >= len(self.points) else None
 
 
 def control_of(network: Network, state: State) -> Control:
@@ -60,7 +68,22 @@ def control_of(network: Network, state: State) -> Control:
     columns = Rows.of_entries(
         2 * group + axis[row, entry] % 2, among_measured, values, 2 * len(keys), int(table.measured.sum())
     )
-    return Control(keys // 2, keys % 2 == 1, columns)
+    vectors, plumb_lines = _plumb_lines(survey, state)
+    return Control(keys // 2, keys % 2 == 1, vectors, Rows.stacked([columns, plumb_lines]))
+
+
+def _plumb_lines(survey: Survey, state: State) -> tuple[Ints, Rows]:
+    table = survey.observations
+    kinds = np.append(np.where(table.measured, table.kind, -1), [-1, -1])
+    first = np.flatnonzero(kinds == Kind.GX)
+    first = first[(kinds[first + 1] == Kind.GY) & (kinds[first + 2] == Kind.GZ)]
+    index = (first[:, None] + np.arange(3)).ravel()
+    rows, up = table.take(index), np.zeros(0)
+    if len(first):
+        terms = Evaluator(rows)(state)
+        up = (terms.derivatives * (terms.parameters == 3 * rows.end[:, None] + UP)).sum(axis=1) * SMALL_PER_LENGTH
+    groups, among_measured = np.repeat(2 * np.arange(len(first)), 3), np.cumsum(table.measured)[index] - 1
+    return first, Rows.of_entries(groups, among_measured, up, 2 * len(first), int(table.measured.sum()))
 
 
 def gross_rows(network: Network, misfit: Floats) -> Flags:

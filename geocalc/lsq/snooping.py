@@ -147,7 +147,7 @@ class _Search:
 
     def forward(self, stage: Stage, most: int) -> Stage:
         accepted, failed = stage, 0
-        while len(stage.members) < most:
+        while len(accepted.members) < most:
             gains = self.alternatives.gains(stage)
             best = next(iter(self._near_best(self._scores(stage, gains), 0.01).tolist()), None)
             if best is None or gains.drop[best] <= self._least * self._limits[gains.rank[best]]:

@@ -13,13 +13,17 @@ def accusation(suspect: Suspect, survey: Survey) -> str:
     """'the direction from A to B, line 41, is about 100 gon too large'."""
     size = size_of(suspect, survey)
     if suspect.row < 0:
-        return f"{name_of(suspect, survey)}, {line_of(suspect, survey)}, is about {size} from where the net puts it"
+        how = "at least" if suspect.at_least else "about"
+        return f"{name_of(suspect, survey)}, {line_of(suspect, survey)}, is {how} {size} from where the net puts it"
     way = "large" if as_written(suspect, survey) > 0 else "small"
     return f"{name_of(suspect, survey)}, {line_of(suspect, survey)}, is about {size} too {way}"
 
 
 def name_of(suspect: Suspect, survey: Survey) -> str:
-    return f"the fixed point {survey.points.names[suspect.point]}" if suspect.row < 0 else survey.describe(suspect.row)
+    rows, names = survey.observations, survey.points.names
+    if suspect.whole_vector:
+        return f"the rise of the vector from {names[rows.start[suspect.row]]} to {names[rows.end[suspect.row]]}"
+    return f"the fixed point {names[suspect.point]}" if suspect.row < 0 else survey.describe(suspect.row)
 
 
 def place_of(suspect: Suspect, survey: Survey) -> tuple[int, int]:

@@ -14,6 +14,12 @@ class Suspect(NamedTuple):
     cause: str | None = None
     remark: str = ""  # the cause, in a sentence
     inseparable: tuple["Suspect", ...] = ()  # others that would explain the same corrections
+    at_least: bool = False  # of a point: the net sees its shift along one line alone
+    whole_vector: bool = False  # the mistake is in the height of the geocentric vector that ends with this row
+
+    @property
+    def key(self) -> tuple[int, int, bool]:
+        return self.row, self.point, self.whole_vector
 
 
 class Suspects(NamedTuple):
@@ -22,3 +28,9 @@ class Suspects(NamedTuple):
     m0_with: float | None = None  # of the whole book; None if that could not be adjusted
     more: bool = False  # the search was cut short
     still_fails: bool = False  # without them all, m0 would still be too large
+
+    @property
+    def tangled(self) -> bool:
+        """Several mistakes in one thin figure, so that almost any of its observations could be those that are wrong."""
+        rivals = [{rival.key for rival in one.inseparable} for one in self.found if len(one.inseparable) > 2]
+        return sum(map(len, rivals)) > len(set().union(*rivals))

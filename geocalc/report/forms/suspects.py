@@ -24,6 +24,9 @@ MOST_RIVALS = 30  # of one suspect, likewise
 def lead(part: Suspects, result: Result) -> Iterator[Paragraph]:
     if not part.found:
         return
+    if part.tangled:
+        yield Paragraph(_tangle(part), "bad")
+        return
     first, count = part.found[0], len(part.found)
     text = f"{'Set aside' if part.set_aside else 'Suspect'}: {accusation(first, result.survey)}"
     m0, others = part.found[-1].m0_without, f"{count - 1:,} more (see Suspects)"
@@ -43,6 +46,14 @@ def lead(part: Suspects, result: Result) -> Iterator[Paragraph]:
     elif any(one.inseparable for one in part.found):
         text += " If another is the wrong one, these results may be wrong too: measure again."
     yield Paragraph(text, "bad")
+
+
+def _tangle(part: Suspects) -> str:
+    count = len({one.key for leader in part.found for one in (leader, *leader.inseparable)})
+    text = f"There is more than one mistake, and too few checks to locate them: any of {count:,} suspects may be wrong."
+    if part.set_aside:
+        text += f" Those set aside are one choice of {len(part.found):,} among many, so these results may be wrong too."
+    return f"{text} Compare the lines under Suspects with your notes, or measure again."
 
 
 def _rivals(suspect: Suspect, survey: Survey, most: int) -> str:
@@ -79,21 +90,25 @@ def _table(part: Suspects, survey: Survey, most: int | None) -> Table:
     for number, one in enumerate(part.found, 1):
         numbers += [str(number), *["or"] * len(one.inseparable[:most])]
         all_of += [one, *(rival._replace(m0_without=None) for rival in one.inseparable[:most])]
-    signs = ["" if one.row < 0 else "+" if as_written(one, survey) > 0 else "-" for one in all_of]
     m0 = ["" if one.m0_without is None else significant(one.m0_without) for one in all_of]
     return Table(
         [
             doc.texts("", numbers),
             doc.texts("suspect", [name_of(one, survey).removeprefix("the ") for one in all_of]),
             doc.texts("line", [line_of(one, survey).removeprefix("line ") for one in all_of]),
-            doc.texts("mistake", [sign + size_of(one, survey) for sign, one in zip(signs, all_of)])._replace(
-                numeric=True
-            ),
+            doc.texts("mistake", [_mistake(one, survey) for one in all_of])._replace(numeric=True),
             doc.numbers("test", "", [one.test for one in all_of], 1),
             doc.texts("m0", m0)._replace(numeric=True),
         ],
         2,
     )
+
+
+def _mistake(suspect: Suspect, survey: Survey) -> str:
+    if math.isnan(suspect.estimate):
+        return "gross"
+    sign = "" if suspect.row < 0 else "+" if as_written(suspect, survey) > 0 else "-"
+    return sign + size_of(suspect, survey)
 
 
 def keys(part: Suspects, result: Result) -> dict[str, Any]:
@@ -117,7 +132,7 @@ def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
     else:
         kind, start = Kind(rows.kind[suspect.row]), names[rows.start[suspect.row]]
         ends = {"at": start, "from": names[rows.back[suspect.row]]} if kind == Kind.ANGLE else {"from": start}
-        record = {"kind": kind.key, **ends, "to": names[rows.end[suspect.row]]}
+        record = {"kind": "rise" if suspect.whole_vector else kind.key, **ends, "to": names[rows.end[suspect.row]]}
     small = survey.units.rho if is_angular(suspect, survey) else 1.0
     figures = {"estimate": as_written(suspect, survey) * small, "m": suspect.m * small, "test": suspect.test}
     return record | {"source": survey.sources[file].name, "line": line} | figures | {"cause": suspect.cause}
