@@ -111,8 +111,8 @@ def main():
         seeds = first + 10_000 * number + np.arange(MORE_SOUND * given.trials)
         show(name, [alarms(make, seed) for seed in seeds.tolist()])
     print(f"\n{'planted mistake':36}    first    named  another    cause")
-    for name in PLANTED:
-        show(name, [findings(name, first + k) for k in range(given.trials)])
+    for number, name in enumerate(PLANTED):
+        show(name, [findings(name, first + 1000 * number + k) for k in range(given.trials)])
     print(f"\n{'two epochs':36}    alarm    right")
     show("compare", [movements(first + k) for k in range(2 * given.trials)])
 

@@ -1,5 +1,6 @@
 """`geocalc check` on simulated books: planted mistakes show at their size, and sound books pass."""
 
+import jobs
 import numpy as np
 import pytest
 from simulation import Net, grid_net
@@ -90,3 +91,34 @@ def test_vectors_close_round_their_loops():
     legs = [("A", "B", 10, 0), ("B", "C", 0, 10), ("A", "C", 10.03, 10)]
     book = "vectors:\n" + "".join(f"  - {{from: {a}, to: {b}, dx: {x}, dy: {y}, sigma: 2}}\n" for a, b, x, y in legs)
     assert [abs(checks(book, kind)[0]["w"]) for kind in ("loop-dx", "loop-dy")] == pytest.approx([0.03, 0])
+
+
+@pytest.mark.parametrize("kind", ["sets", "repeats", "zenith-repeats", "heights", "traverse-height"])
+def test_misclosures_scatter_as_their_tolerances_suppose(kind):
+    ratios = []
+    for seed in range(12):
+        job = jobs.spatial_net(seed, side=2)
+        if "height" not in kind:
+            job.set_up("P0", direction=["P1", "P2", "P3"], slope=["P1", "P2", "P3"], zenith=["P1", "P2", "P3"])
+        job.given, job.sigmas = {}, "sigma: {direction: 3, distance: 2}"
+        found = adjusted(job.book(), "check", confidence=0.5)["checks"]  # so low that the factor stays 3
+        ratios += [3 * check["w"] / check["tolerance"] for check in found if check["kind"] == kind]
+    assert len(ratios) >= 36
+    assert np.sqrt(np.mean(np.square(ratios))) == pytest.approx(1, abs=0.3)
+
+
+def test_one_bad_reading_among_those_of_a_distance_shows():
+    book = "sigma: {distance: 1}\nstations: {A: {distances: {B: [100.001, 100.031, 100.001]}}}"
+    ((w, exceeded),) = [(check["w"], check["exceeded"]) for check in checks(book, "repeats")]
+    assert (w, exceeded) == (pytest.approx(0.02), True)
+
+
+def test_trigonometric_heights_close_between_fixed_points():
+    job = jobs.traverse(1, stations=4, noise=dict.fromkeys(["slope", "zenith"], 0))
+    job.truth = {name: place + np.array([0, 0, 3 * k]) for k, (name, place) in enumerate(job.truth.items())}
+    job.given, job.entries = {name: job.truth[name] for name in ("T1", "T4")}, []
+    for station, target in (("T1", "T2"), ("T3", "T2"), ("T3", "T4")):
+        job.set_up(station, slope=[target], zenith=[target])
+    job.entries[-1].height = job.entries[-2].height = jobs.POLE + 0.5
+    (check,) = checks(job.book(), "traverse-height")
+    assert (abs(check["w"]), check["exceeded"]) == (pytest.approx(0.5, abs=2e-4), True)

@@ -1,9 +1,10 @@
 """`geocalc compare` on simulated epochs."""
 
+import jobs
 import numpy as np
 import pytest
 from simulation import Net, grid_net
-from support import survey_of
+from support import cli, survey_of
 
 from geocalc.engines.compare import compare
 from geocalc.engines.options import Options
@@ -97,3 +98,59 @@ def test_epochs_with_nothing_in_common_are_refused():
     book = grid_net(4).book()
     with pytest.raises(GeocalcError, match="no point in common"):
         compared(book, book.replace("P", "Q"))
+
+
+@pytest.mark.parametrize("free", [False, True])
+@pytest.mark.parametrize("make", [jobs.levelling_net, jobs.spatial_net, jobs.gnss_net])
+def test_in_height_and_in_space_the_statistics_keep_their_law_and_a_sinking_is_found(make, free):
+    first = make(1, 3, free=free).book()
+    results = [compared(make(1, 3, free=free, epoch=k).book(), make(1, 3, epoch=k + 9).book()) for k in range(8)]
+    assert sum(bool(result["moved"]) for result in results) <= 1
+    assert np.mean([result["congruence"]["all"]["statistic"] for result in results]) == pytest.approx(1, abs=0.45)
+    result = compared(first, make(1, 3, free=free, epoch=1, moves={"P2": [0, 0, -0.04]}).book())
+    shift = result["displacements"]["P2"]
+    assert (result["moved"], shift["dz"]) == (["P2"], pytest.approx(-0.04, abs=3.5 * shift["mz"]))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_levelling_is_compared_with_the_heights_of_a_spatial_net(order):
+    spatial, levelled = jobs.spatial_net(1), jobs.spatial_net(1, epoch=1, moves={"P4": [0, 0, 0.02]})
+    levelled.entries = []
+    for k in range(9):
+        levelled.level(f"P{k}", f"P{(k + 1) % 9}")
+    result = compared(*[spatial.book(), levelled.book()][::order])
+    assert result["moved"] == ["P4"]
+    assert result["displacements"]["P4"]["dz"] == pytest.approx(0.02 * order, abs=0.003)
+
+
+def test_a_mistake_in_one_epoch_is_named_and_fails_the_verdict(tmp_path):
+    later = jobs.plane_net(1, 3, epoch=1)
+    (entry,) = jobs.whole_degree(later)
+    (tmp_path / "first.yaml").write_text(jobs.plane_net(1, 3).book())
+    done = cli("compare", tmp_path / "first.yaml", "-", "--strict", input=later.book())
+    text = " ".join(done.stdout.split())
+    assert done.exit_code == 3 and "Verdict: failed. There is a likely mistake in <stdin>" in text
+    assert f"from {entry.start} to {entry.end}, line {entry.line}" in text
+
+
+def test_a_change_of_scale_is_told():
+    later = jobs.plane_net(1, epoch=1)
+    for entry in later.of("distance"):
+        entry.value *= 1 + 40e-6
+    (warning,) = compared(jobs.plane_net(1).book(), later.book())["warnings"]
+    assert float(warning.partition("one of scale, by ")[2].split()[0]) == pytest.approx(40, abs=4)
+
+
+def test_with_little_redundancy_the_stated_sigmas_keep_the_test_sharp():
+    """From the m0 of two degrees of freedom, the limit of F would be near 60, and 8 mm would pass."""
+    legs = "levelling: [{from: A, to: B, dh: %s}, {from: B, to: C, dh: %s}, {from: C, to: A, dh: -2.002}]"
+    assert compared(*(f"sigma: {{levelling: 1}}\n{legs % dh}" for dh in ((1, 1), (1.008, 0.992))))["moved"] == ["B"]
+
+
+def test_what_the_first_book_includes_is_not_overwritten(tmp_path):
+    book = jobs.levelling_net(1).book()
+    (tmp_path / "part.txt").write_text(book)
+    (tmp_path / "first.yaml").write_text("include: [part.txt]\n")
+    done = cli("compare", tmp_path / "first.yaml", "-", "-o", tmp_path / "part.txt", input=book)
+    assert done.exit_code == 1 and "is an input" in done.stderr
+    assert (tmp_path / "part.txt").read_text() == book

@@ -1,5 +1,6 @@
 """`net --estimate-sigmas` against the sigmas of a simulation."""
 
+import jobs
 import numpy as np
 import pytest
 from simulation import grid_net
@@ -40,3 +41,21 @@ def test_a_kind_that_nothing_checks_keeps_its_sigma():
 
 def test_without_redundancy_nothing_is_estimated():
     assert "no redundancy" in refusal("stations: {A: {distances: {B: 5}}}", estimate_sigmas=True)
+
+
+def test_three_kinds_in_space_are_told_apart():
+    truth = {"direction": 2, "zenith": 4, "slope": 0.5}
+    groups = adjusted(jobs.spatial_net(1, side=5, noise=truth).book(), estimate_sigmas=True)["groups"]
+    for kind, factor in truth.items():
+        assert groups[kind]["m"] < 0.1 * factor
+        assert groups[kind]["factor"] == pytest.approx(factor, abs=3 * groups[kind]["m"])
+
+
+def test_sigmas_that_a_mistake_has_swollen_are_not_offered():
+    job = jobs.plane_net(1)
+    jobs.whole_degree(job)
+    spoilt, robust = (
+        cli("net", "-", "--estimate-sigmas", *more, input=job.book()).stdout for more in ([], ["--robust"])
+    )
+    assert "A mistake swells" in spoilt and "sigma:\n" not in spoilt
+    assert "sigma:\n" in robust

@@ -193,7 +193,7 @@ def _transposed(case: _Case) -> Cause:
         value /= units.per_radian if case.kind <= Kind.ZENITH else 1.0
         possible = all(part < 60 for part in parts[1:]) and (case.kind > Kind.ZENITH or value < math.tau)
         if possible and case.fits(-value if mirrored else value):
-            return "transposed-digits", f"Two digits may be transposed: {other} would fit."
+            return "transposed-digits", f"Two digits may be transposed: {other.rstrip('0').rstrip('.')} would fit."
     return None
 
 

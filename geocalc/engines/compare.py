@@ -50,8 +50,8 @@ def compare(first: Survey, second: Survey, options: Options) -> Result:
     try:
         whole, stable, last = _stable_points(model)
     except Undetermined:
-        message = "too few points are common to the epochs, or have kept their places, to hold them together"
-        raise second.source.error(message, mend="Check the names, and the sigmas of both books.") from None
+        message = "too few points are common to the epochs to hold them together"
+        raise second.source.error(message, mend="Check the names.") from None
     shifts, covariances = _shifts(epochs, stable, fits[lead], options)
     covariances *= model.variance
     figures = ellipses(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
@@ -178,14 +178,17 @@ def _stable_points(model: JointModel) -> tuple[Trial, Flags, Trial]:
         worst = strain[stable].max(initial=0.0)
         innocent = ~stable & ~returned & (strain <= 1)
         if worst > 1:
-            bar = worst if len(stable) <= ONE_BY_ONE else max(worst / 3, 1.0)
-            leaving = np.flatnonzero(stable & (strain >= bar))
-            stable[leaving[:1] if len(stable) <= ONE_BY_ONE else leaving] = False
+            count = 1 if len(stable) <= ONE_BY_ONE else np.count_nonzero(stable & (strain >= max(worst / 3, 1.0)))
+            chosen = stable.copy()
+            chosen[np.argsort(-(strain * stable), kind="stable")[: min(count, (stable.sum() + 1) // 2)]] = False
         elif innocent.any():
-            stable, returned = stable | innocent, returned | innocent
+            chosen, returned = stable | innocent, returned | innocent
         else:
             break
-        trial = model.trial(stable)
+        try:
+            stable, trial = chosen, model.trial(chosen)
+        except Undetermined:  # no part has kept its shape, and the last points must hold the epochs together
+            break
     return whole, stable, trial
 
 

@@ -32,7 +32,10 @@ def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
 def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None) -> Paragraph:
     remains = bool(suspects and suspects.found and not suspects.set_aside)
     if part.failed:
-        advice = "No single observation is to blame: check the sigmas, the units and the surface."
+        advice = (
+            "No single observation is to blame: check the units, the surface and the sigmas (net --estimate-sigmas). "
+            "A thin net may also hide several mistakes."
+        )
         if suspects is None:
             advice = "Look for a mistake among the largest corrections; if there is none, the sigmas are too small."
         text = f"{start} failed. The corrections are too large ({figures})."
