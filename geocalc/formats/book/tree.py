@@ -10,10 +10,11 @@ from typing import Any
 
 import yaml
 
+from geocalc.formats.book.slips import as_meant, syntax_error
 from geocalc.model.errors import GeocalcError, Source
 
 DEEPEST = 40
-MOST_ALIASED = 5_000_000  # entries that aliases may add to a book
+MOST_ALIASED = 5_000_000  # entries that aliases may add to a book; a long text is one for each 100 characters
 _Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -50,7 +51,7 @@ def parse(source: Source, faults: list[GeocalcError]) -> Node:
     try:
         return _Parser(source, faults).document(source.text)
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(source, error) from None
+        raise syntax_error(source, error) from None
     except yaml.YAMLError:
         odd = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", source.text)
         line = source.text.count("\n", 0, odd.start()) + 1 if odd else None
@@ -87,7 +88,7 @@ class _Parser:
         self.aliased = 0
 
     def document(self, text: str) -> Node:
-        next_event = _Loader(text).get_event
+        next_event = as_meant(_Loader(text).get_event, self.source)
         scalar, mapping_end, sequence_end = yaml.ScalarEvent, yaml.MappingEndEvent, yaml.SequenceEndEvent
         nodes: list[Any] = []
         lines: list[int] = []
@@ -136,7 +137,9 @@ class _Parser:
         waiting = [self.anchors[name]]
         while waiting:
             node = waiting.pop()
-            if not isinstance(node, str):
+            if isinstance(node, str):
+                self.aliased += len(node) // 100
+            else:
                 self.aliased += len(node.values)
                 waiting += node.values
             if self.aliased > MOST_ALIASED:
@@ -158,12 +161,17 @@ class _Parser:
 
     def rejoined(self, node: Map) -> Map:
         """Inside {} YAML splits at a decimal comma, which leaves a key with no value: join it back."""
-        joined = Map([], [], [])
+        joined, searched = Map([], [], []), (0, 0)  # the line, and the place in it of the last one found
         for key, value, line in zip(node.keys, node.values, node.lines):
             before = joined.values[-1] if joined.values else None
             split = value == "" and isinstance(before, str) and key[:1].isdigit() and before[-1:].isdigit()
-            if split and re.search(re.escape(f"{before},{key}") + "(?! *:)", self.source.line(line)):
-                joined.values[-1] = f"{before},{key}"
+            end = (
+                _value_end(self.source.line(line), f"{before},{key}", searched[1] * (searched[0] == line))
+                if split
+                else 0
+            )
+            if end:
+                joined.values[-1], searched = f"{before},{key}", (line, end - len(f"{before},{key}"))
             else:
                 joined.keys.append(key)
                 joined.values.append(value)
@@ -184,28 +192,19 @@ class _Parser:
         at = node.keys.index("<<")
         merge, line = node.values[at], node.lines[at]
         entries = [entry for entry in zip(node.keys, node.values, node.lines) if entry[0] != "<<"]
+        present = set(node.keys)
         for other in merge.values if isinstance(merge, Seq) else [merge]:
             if not isinstance(other, Map):
                 raise self.source.error("only a record can be merged with <<", line, "Write <<: *name.", "<<")
-            present = {entry[0] for entry in entries}
             entries += [(key, value, line) for key, value in zip(other.keys, other.values) if key not in present]
+            present.update(other.keys)
         return Map([entry[0] for entry in entries], [entry[1] for entry in entries], [entry[2] for entry in entries])
 
 
-def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> GeocalcError:
-    line = error.problem_mark.line + 1 if error.problem_mark else 1
-    opened = error.context_mark.line + 1 if error.context_mark else line
-    problem, context, text = error.problem or "", error.context or "", source.line(line)
-    if "\t" in text[: len(text) - len(text.lstrip(" \t-"))]:
-        return source.error("this line is indented with a tab", line, "YAML allows only spaces there.")
-    if "flow" in context:
-        mend = "Close it, and check the commas between its entries. A name with , [ ] or { } needs quotes."
-        return source.error(f"the {'{' if 'mapping' in context else '['} opened here does not close", opened, mend)
-    if "quoted" in context:
-        return source.error("the quotation mark opened here does not close", opened, "Close it.")
-    if "simple key" in context:
-        return source.error("this line lacks its colon", opened, "Write name: value, with a space after the colon.")
-    if "mapping values" in problem or "block" in context + problem:
-        mend = "Line it up with its neighbours, put a space after each colon, and quote text that holds ': '."
-        return source.error("this line does not fit the lines above it", line, mend)
-    return source.error(f"this is not YAML: {problem}", line, "Put text with special characters in quotes.")
+def _value_end(text: str, value: str, start: int) -> int:
+    """Where the value ends in the text, if no colon after it makes it a key; else 0."""
+    while (start := text.find(value, start)) >= 0:
+        start += len(value)
+        if not text[start : start + 20].lstrip().startswith(":"):
+            return start
+    return 0
