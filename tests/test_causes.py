@@ -113,3 +113,33 @@ def test_a_distant_target_that_moved_is_out_by_at_least_what_shows():
     job.given["T5"] += [3, 4, 0]
     text = said(job.book(), "--robust")
     assert "the fixed point T5, line 7, is at least" in text and "No observation uses" not in text
+
+
+def test_two_fixed_points_with_each_others_coordinates():
+    job = jobs.plane_net(1, side=3)
+    job.given["P0"], job.given["P2"] = job.given["P2"], job.given["P0"]
+    assert "the other half may as well be the wrong ones" in said(job.book())
+    job.given["P7"] = job.truth["P7"]
+    found = adjusted(job.book())["suspects"]
+    assert {(one.get("point"), one["cause"]) for one in found} == {("P0", "wrong-name"), ("P2", "wrong-name")}
+
+
+def test_a_fixed_point_with_its_coordinates_exchanged():
+    job = jobs.plane_net(1, side=3)
+    job.given["P2"] = job.given["P2"][[1, 0, 2]]
+    assert "It fits with its two coordinates exchanged" in said(job.book())
+
+
+def test_a_mistyped_target_that_makes_a_new_point_is_noticed():
+    job = jobs.plane_net(1, side=3)
+    assert "lies on" not in said(job.book())
+    for entry in job.entries:
+        entry.end = "P55" if (entry.start, entry.end) == ("P4", "P5") else entry.end
+    assert "P55 lies on P5." in said(job.book())
+
+
+def test_a_gross_mistake_is_told_where_neither_sigmas_nor_checks_can_locate_it():
+    job = jobs.resection(1, rays=4, sigmas="")
+    assert "gross mistake" not in said(job.book())
+    job.entries[1].value += 1
+    assert "there is a gross mistake, with too few checks" in said(job.book())

@@ -4,7 +4,7 @@ import jobs
 import numpy as np
 import pytest
 from simulation import Net, grid_net
-from support import CASES, adjusted
+from support import CASES, SAMPLES, adjusted
 
 
 def checks(book, kind):
@@ -122,3 +122,8 @@ def test_trigonometric_heights_close_between_fixed_points():
     job.entries[-1].height = job.entries[-2].height = jobs.POLE + 0.5
     (check,) = checks(job.book(), "traverse-height")
     assert (abs(check["w"]), check["exceeded"]) == (pytest.approx(0.5, abs=2e-4), True)
+
+
+def test_geocentric_vectors_close_on_a_map_grid():
+    book = (SAMPLES / "gnss.yaml").read_text().replace("dx: 1655.1824", "dx: 1655.2824")
+    assert {check["kind"] for check in adjusted(book, "check")["checks"] if check["exceeded"]} == {"loop-gx"}

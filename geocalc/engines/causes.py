@@ -26,6 +26,7 @@ _TELLING = {"swapped-targets": 3, "reversed-sign": 3, "wrong-face": 3, "wrong-na
 _TELLING |= {"whole-degree": 1, "whole-metre": 1}
 
 Cause = tuple[str, str] | None  # its key, and a sentence
+MOVED = "moved-point", "The mark may have moved, or its coordinates be miscopied."
 
 
 class _Case(NamedTuple):
@@ -89,16 +90,28 @@ def telling(suspect: Suspect) -> int:
 
 
 def _cause(case: _Case) -> Cause:
-    moved = "moved-point", "The mark may have moved, or its coordinates be miscopied."
     if case.suspect.row < 0:
-        return moved
+        return _misplaced(case)
     if case.suspect.whole_vector:
         return _wrong_antenna(case)
     if case.is_clear:
         for test in (_wrong_face, _reversed, _wrong_name, _transposed, _whole_units):
             if cause := test(case):
                 return cause
-    return moved if case.kind in COORDINATES else _wrong_height(case) or _wrong_antenna(case)
+    return MOVED if case.kind in COORDINATES else _wrong_height(case) or _wrong_antenna(case)
+
+
+def _misplaced(case: _Case) -> Cause:
+    """A fixed point that is found at its own coordinates exchanged, or at those of another."""
+    points, suspect = case.survey.points, case.suspect
+    given = points.given[suspect.point, :2]
+    found, tolerance = given + (suspect.shift or (0, 0))[:2], FITS * suspect.estimate / suspect.test
+    if suspect.test > CLEAR * FITS and not suspect.at_least:
+        if np.hypot(*(found - given[::-1])) < 3 * tolerance:
+            return "moved-point", "It fits with its two coordinates exchanged."
+        for other in np.flatnonzero(np.hypot(*(points.given[:, :2] - found).T) < 3 * tolerance)[:1].tolist():
+            return "wrong-name", f"What was observed as {case.name(suspect.point)} lies at {case.name(other)}."
+    return MOVED
 
 
 def _wrong_face(case: _Case) -> Cause:

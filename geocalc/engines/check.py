@@ -21,7 +21,7 @@ from geocalc.geometry.traverses import TraverseFinder, horizontal_lengths, legs_
 from geocalc.geometry.triangles import closed_triangles, corner_rays, measured_angles, station_directions
 from geocalc.model.angles import signed
 from geocalc.model.observations import GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
-from geocalc.model.sigmas import Priors, priors
+from geocalc.model.sigmas import LENGTHS, Priors, priors
 from geocalc.model.survey import HEIGHT, Survey
 from geocalc.results import Result
 from geocalc.results.closures import Checks, Closures
@@ -84,14 +84,14 @@ def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[S
     except Unplaced:
         warnings.append("Some points cannot be placed yet, so nothing is reduced for the surface or for centring.")
         return survey, prior
-    state, evaluate = network.state(np.zeros(len(network.parameters))), Evaluator(table)
+    state = network.state(np.zeros(len(network.parameters)))
+    rows = np.flatnonzero(table.are(*LENGTHS, *HORIZONTAL_ANGLES, Kind.ZENITH))
+    evaluate, values = Evaluator(table.take(rows)), network.centred_values(state).copy()
     ground, flat = evaluate(state).value, evaluate(state._replace(ground=Plane())).value
-    values = network.centred_values(state)
-    lengths = table.are(Kind.DISTANCE, Kind.BASELINE, Kind.SLOPE)
     with np.errstate(invalid="ignore", divide="ignore"):
-        reduced = np.where(lengths, values * flat / ground, values + signed(flat - ground))
-    wanted = (lengths | table.are(*HORIZONTAL_ANGLES, Kind.ZENITH)) & np.isfinite(reduced)
-    return survey.with_observations(value=np.where(wanted, reduced, values)), network.priors
+        reduced = np.where(table.angular[rows], values[rows] + signed(flat - ground), values[rows] * flat / ground)
+    values[rows] = np.where(np.isfinite(reduced), reduced, values[rows])
+    return survey.with_observations(value=values), network.priors
 
 
 def _ray_variances(survey: Survey, bundles: Bundles, sigma: Floats, centred: Floats) -> Floats:
@@ -122,7 +122,7 @@ def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Float
 
 def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Finding]:
     table, traverses = survey.observations, finder.find(legs_of(survey, *horizontal_lengths(survey, sigma)))
-    angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(Kind.DISTANCE, Kind.SLOPE, Kind.BASELINE)
+    angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(*LENGTHS)
     for angular, kind, title, meaning in (
         (True, "traverse-angle", "Traverses, in bearing", "w = the bearing carried through - the known one"),
         (False, "traverse", "Traverses, in position", "w = the gap at the end, before any angle is corrected"),

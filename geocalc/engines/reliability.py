@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from geocalc.arrays import Floats, sums
+from geocalc.arrays import Flags, Floats, ranges, sums
 from geocalc.geometry.surfaces import Plane
 from geocalc.lsq.analysis import RowTests, Standard, limits
 from geocalc.model.observations import Kind
-from geocalc.model.survey import Survey
+from geocalc.model.survey import PLAN, Survey
 from geocalc.results import Summary
 from geocalc.results.reliability import Reliability
+
+SAME_MARK = 0.03  # metres
+MOST_NEAR = 50  # points that are held against each
 
 
 def reliability_of(
@@ -24,7 +27,24 @@ def reliability_of(
         if places is not None:
             effect = detectable * _share_in_coordinates(survey, tests.redundancy, sigma) * _levers(survey, places)
     unchecked = rows.measured & (tests.sharpness == 0)
-    return Reliability("w" if standard.sigma else "tau", bounds and bounds.test, test, detectable, effect, unchecked)
+    twins = _twins(survey, unchecked, places) if places is not None and unchecked.any() else []
+    statistic = "w" if standard.sigma else "tau"
+    return Reliability(statistic, bounds and bounds.test, test, detectable, effect, unchecked, twins)
+
+
+def _twins(survey: Survey, unchecked: Flags, places: Floats) -> list[tuple[int, int]]:
+    """A mistyped target makes a new point, which nothing checks, on top of the one that was meant."""
+    rows, near = survey.observations, SAME_MARK / survey.units.metres
+    lone = np.setdiff1d(rows.end[unchecked], np.append(rows.start, rows.end[rows.used & ~unchecked]))
+    lone = lone[~np.isnan(places[lone, 0]) & ~survey.points.fixed[lone, PLAN]]
+    along = places[:, :2] @ [np.cos(1.0), np.sin(1.0)]  # a line that no row of points is likely to cross squarely
+    order = np.argsort(along)
+    first, last = (np.searchsorted(along[order], along[lone] + side * near) for side in (-1, 1))
+    counts = np.minimum(last - first, MOST_NEAR)
+    one, other = np.repeat(lone, counts), order[ranges(first, counts)]
+    same = np.linalg.norm(np.nan_to_num(places[one] - places[other]), axis=1) < near
+    same &= (other < one) | ~np.isin(other, lone)
+    return list(zip(one[same].tolist(), other[same].tolist()))
 
 
 def _share_in_coordinates(survey: Survey, redundancy: Floats, sigma: Floats) -> Floats:

@@ -6,6 +6,8 @@ repeated at those of the rest until an adjustment bears it out.
 """
 
 import math
+from collections import Counter
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -77,21 +79,28 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
 def _rest(outcome: Outcome, options: Options, plain: Fit | None) -> Fit:
     m0 = plain.m0 if plain else None
     outcome, found = _explained(outcome, options, m0)
+    part = Suspects(found, True, m0, divided=_is_divided(outcome), gross=is_wrecked(outcome.rest))
     own = [warning for warning in outcome.rest.warnings if warning not in unused_control(outcome.rest.survey)]
     warnings = list(dict.fromkeys([*(plain.warnings if plain else unused_control(outcome.survey)), *own]))
-    return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, m0),))
+    return outcome.rest._replace(warnings=warnings, parts=(part,))
 
 
 def name_suspects(plain: Fit, options: Options) -> Suspects:
     outcome = hunt(plain.survey, options, plain, MOST_NAMED)
-    if outcome is None:
-        return Suspects([])
+    if outcome is None or not outcome.findings:
+        return Suspects([], gross=is_wrecked(plain))
     outcome, found = _explained(outcome, options, plain.m0)
     rest, standard = outcome.rest.solution, standard_of(plain.survey, plain.network.priors.stated, options)
     chance = (
         chi_square_above(rest.pvv / standard.sigma**2, rest.redundancy) if standard.sigma and rest.redundancy else 1
     )
-    return Suspects(found, False, plain.m0, outcome.rank >= MOST_NAMED, chance < (1 - standard.confidence) / 2)
+    still_fails = chance < (1 - standard.confidence) / 2
+    return Suspects(found, False, plain.m0, outcome.rank >= MOST_NAMED, still_fails, _is_divided(outcome))
+
+
+def _is_divided(outcome: Outcome) -> bool:
+    freed = Counter(part for _, part in outcome.omission(outcome.findings).points)
+    return any(1 < count >= np.sum(outcome.control.in_height == part) / 2 for part, count in freed.items())
 
 
 def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
@@ -135,18 +144,22 @@ def _simplest(outcomes: list[Outcome | None]) -> Outcome | None:
 
 
 def _shared_points(outcome: Outcome) -> list[Omission]:
-    """The fixed point that most of the gross findings touch, if several do: it may be far out, and they sound."""
+    """Fixed points that several gross findings touch, singly and in pairs: they may be far out, and those sound."""
     table, fixed = outcome.survey.observations, outcome.survey.points.fixed[:, PLAN]
     gross = [one for one in outcome.findings if one.test > GROSS_TEST]
     omission = outcome.omission(gross)
     rows, moved = np.array(sorted(omission.rows), np.intp), [point for point, _ in omission.points]
     ends = np.concatenate([table.start[rows], table.end[rows], moved, moved]).astype(np.intp)
     counts = np.bincount(ends, minlength=len(fixed)) * fixed
-    if counts.max() <= 2:
-        return []
-    point = int(np.argmax(counts))
-    others = rows[(table.start[rows] != point) & (table.end[rows] != point)]
-    return [Omission(frozenset(others.tolist()), frozenset({(point, PLAN)}))]
+    shared = [point for point in np.argsort(-counts, kind="stable")[:4].tolist() if counts[point] > 2]
+    pairs = combinations(shared, 2) if np.count_nonzero(fixed) > 3 else ()
+    return [
+        Omission(
+            frozenset(rows[~np.isin(table.start[rows], points) & ~np.isin(table.end[rows], points)].tolist()),
+            frozenset((point, PLAN) for point in points),
+        )
+        for points in [*combinations(shared, 1), *pairs]
+    ]
 
 
 def _is_convincing(outcome: Outcome) -> bool:

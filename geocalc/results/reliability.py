@@ -14,3 +14,4 @@ class Reliability(NamedTuple):
     detectable: Floats  # the smallest mistake that is found four times in five, in radians or the length unit
     effect: Floats  # how far that mistake would shift the observation's points against each other
     unchecked: Flags
+    twins: list[tuple[int, int]]  # a point that nothing checks, and another in the same place

@@ -28,6 +28,8 @@ class Suspects(NamedTuple):
     m0_with: float | None = None  # of the whole book; None if that could not be adjusted
     more: bool = False  # the search was cut short
     still_fails: bool = False  # without them all, m0 would still be too large
+    divided: bool = False  # half the fixed points or more are among them
+    gross: bool = False  # corrections remain that no good instrument would explain
 
     @property
     def tangled(self) -> bool:

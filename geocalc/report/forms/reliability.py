@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geocalc.arrays import Ints
-from geocalc.model.words import counted
+from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
@@ -23,6 +23,10 @@ def lead(part: Reliability, result: Result) -> Iterator[Paragraph]:
         first = result.survey.describe(int(rows[0]))
         which = first if len(rows) == 1 else f"{counted(len(rows), 'observation')}, such as {first}"
         yield Paragraph(f"Nothing checks {which}: a mistake there would not show.")
+    if part.twins:
+        names = result.survey.points.names
+        pairs = listed([f"{names[one]} lies on {names[other]}" for one, other in part.twins], 3)
+        yield Paragraph(f"{pairs}. If that is one mark under two names, mend the name, and the sight will be checked.")
 
 
 def blocks(part: Reliability, result: Result, detail: Detail) -> Iterator[Block]:

@@ -41,6 +41,8 @@ def lead(part: Suspects, result: Result) -> Iterator[Paragraph]:
     text += "." + f" {first.remark}" * bool(first.remark)
     if first.inseparable:
         text += f" The net cannot tell it from {_rivals(first, result.survey, 2)}."
+    if part.divided:
+        text += " With half the fixed points suspect, the other half may as well be the wrong ones."
     if not part.set_aside:
         text += " Check the book." if result.command == "station" else " Check the book, or try --robust."
     elif any(one.inseparable for one in part.found):

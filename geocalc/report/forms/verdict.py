@@ -20,9 +20,14 @@ def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"{start} m0 is not tested, since the sigmas were estimated from this net.")
     elif part.ratio is None or part.limits is None:
         text = f"{start} m0 is not tested, since the book does not state all the sigmas to expect."
-        if suspects and not named and result.summary and (result.summary.redundancy or 0) > 1:
+        if suspects and suspects.gross:
+            text += (
+                " But some corrections exceed a thousandth of their sight. Unless the instrument is that coarse,"
+                " there is a gross mistake, with too few checks to locate it."
+            )
+        elif suspects and not named and result.summary and (result.summary.redundancy or 0) > 1:
             text += " No observation stands out from the others."
-        yield Paragraph(text)
+        yield Paragraph(text, "bad") if suspects and suspects.gross else Paragraph(text)
     else:
         span = f"{part.limits[0]:.2f} to {part.limits[1]:.2f} at {100 * part.confidence:g}%"
         figures = f"m0 is {significant(part.ratio)} times the expected; chance allows {span}"
