@@ -40,7 +40,7 @@ def compare(first: Survey, second: Survey, options: Options) -> Result:
     _require_alike(first, second)
     fits, warnings = _fitted(first, second, options)
     epochs = _paired(fits)
-    in_plan, _, in_height = epochs.compared.any(axis=0)
+    in_plan, in_height = epochs.compared[:, 0].any(), epochs.compared[:, 2].any()
     freedoms = [{one for one in fit.network.freedom if (in_height if one in OF_HEIGHTS else in_plan)} for fit in fits]
     if not (freedoms[0] <= freedoms[1] or freedoms[1] <= freedoms[0]):
         message = f"the epochs leave different things open: {listed(sorted(freedoms[0] ^ freedoms[1]))}"

@@ -1,4 +1,4 @@
-"""How large a mistake could go unnoticed in each observation, and what it would do (Baarda 1968)."""
+"""How large a mistake could go unnoticed in each observation, and what it would do: Baarda's reliability."""
 
 import numpy as np
 
@@ -28,8 +28,8 @@ def reliability_of(
             effect = detectable * _share_in_coordinates(survey, tests.redundancy, sigma) * _levers(survey, places)
     unchecked = rows.measured & (tests.sharpness == 0)
     twins = _twins(survey, unchecked, places) if places is not None and unchecked.any() else []
-    statistic = "w" if standard.sigma else "tau"
-    return Reliability(statistic, bounds and bounds.test, test, detectable, effect, unchecked, twins)
+    limit = bounds and bounds.test
+    return Reliability("w" if standard.sigma else "tau", limit, test, detectable, effect, unchecked, twins)
 
 
 def _twins(survey: Survey, unchecked: Flags, places: Floats) -> list[tuple[int, int]]:

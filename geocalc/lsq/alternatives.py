@@ -2,7 +2,7 @@
 
 An *alternative* is a way in which the rows may be wrong: one row by itself, or a *group* with up to two unknowns,
 which spoils many rows in known proportions. The rows are numbered among the measured ones, and the groups after them.
-With C the columns of the alternatives and R = Qvv P, the mistakes are -(C'PRC)^-1 C'Pv (Teunissen 2000, § 4.2).
+With C the columns of the alternatives and R = Qvv P, the mistakes are -(C'PRC)^-1 C'Pv.
 """
 
 from typing import NamedTuple

@@ -42,12 +42,12 @@ class Standard(NamedTuple):
     tests: int = 0  # how many are made in all, where the solution is one of several
 
     def risk(self, tests: int) -> float:
-        """Of each test, such that all together seldom raise a false alarm (Sidak 1967)."""
+        """Of each test, such that all together seldom raise a false alarm (Sidak's rule)."""
         return -math.expm1(math.log1p((self.confidence - 1) / CAUTION) / max(tests, self.tests, 1))
 
 
 class RowTests(NamedTuple):
-    """For each row; zero where it is not measured (Baarda 1968; for correlated rows, Teunissen 2000, § 4.3)."""
+    """For each row; zero where it is not measured. The rows may be correlated."""
 
     adjusted: Floats  # as in RowCofactors
     redundancy: Floats
@@ -90,7 +90,7 @@ class Limits(NamedTuple):
 
 
 def limits(standard: Standard, tests: int, redundancy: int) -> Limits | None:
-    """None where nothing can be tested: tau needs a redundancy of two (Pope 1976)."""
+    """None where nothing can be tested: tau needs a redundancy of two."""
     risk = standard.risk(tests)
     if not tests or redundancy < (1 if standard.sigma else 2):
         return None

@@ -58,7 +58,7 @@ def fisher_above(value: float, first: float, second: float) -> float:
 
 
 def _beta_fraction(a: float, b: float, x: float) -> float:
-    """The continued fraction of the incomplete beta function (Abramowitz and Stegun 1964, 26.5.8)."""
+    """The continued fraction of the incomplete beta function."""
     tail = 0.0
     for m in range(60 + int(4 * math.sqrt(min(a, b))), -1, -1):
         even = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))

@@ -1,7 +1,7 @@
 """The search for mistakes in a solution: Baarda's data snooping, with a look ahead and a look back.
 
 The likeliest alternative is admitted, then the likeliest of the rest, and so on. Mistakes of like size hide each
-other, so the search goes on a little past a failed test (Rosner 1983). Two mistakes can incriminate a sound row, so
+other, so the search goes on a little past a failed test. Two mistakes can incriminate a sound row, so
 each member is afterwards tried again with all the others admitted.
 """
 
