@@ -99,9 +99,9 @@ def test_mistakes_that_hide_each_other_are_named_without_robust():
 
 
 def test_two_mistakes_in_one_traverse_are_not_pinned_on_anything():
-    job = jobs.traverse(1, stations=6, angles=True)
+    job = jobs.traverse(1, stations=5, angles=True)
     job.of("angle")[1].value += 17.31
-    job.of("angle")[4].value += 45.7
+    job.of("angle")[3].value += 45.7
     job.entries = [entry for entry in job.entries if entry.kind == "angle" or entry.start < entry.end]
     text = said(job.book())
     assert "too few checks to locate them" in text and "Suspect:" not in text
