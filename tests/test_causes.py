@@ -98,11 +98,14 @@ def test_mistakes_that_hide_each_other_are_named_without_robust():
     assert [(one["from"], one["to"], one["cause"]) for one in found] == [("East", "North", "reversed-sign")] * 3
 
 
-def test_two_mistakes_in_one_traverse_are_not_pinned_on_anything():
-    job = jobs.traverse(1, stations=5, angles=True)
-    job.of("angle")[1].value += 17.31
-    job.of("angle")[3].value += 45.7
+def test_a_traverse_locates_two_mistakes_but_not_three():
+    job = jobs.traverse(1, stations=4, angles=True)
     job.entries = [entry for entry in job.entries if entry.kind == "angle" or entry.start < entry.end]
+    spoilt = job.of("angle")[1::2]
+    spoilt[0].value += 17.31
+    spoilt[1].value += 45.7
+    assert named(adjusted(job.book())["suspects"]) == places(job, spoilt)
+    job.of("distance")[0].value += 31.4
     text = said(job.book())
     assert "too few checks to locate them" in text and "Suspect:" not in text
 
