@@ -1,4 +1,4 @@
-"""The test for mistakes that every adjustment makes. What it finds is followed up in engines/robust.py."""
+"""The test for mistakes that every adjustment makes. What it finds is followed up in engines/hunting.py."""
 
 from typing import NamedTuple
 
