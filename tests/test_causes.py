@@ -146,3 +146,11 @@ def test_a_gross_mistake_is_told_where_neither_sigmas_nor_checks_can_locate_it()
     assert "gross mistake" not in said(job.book())
     job.entries[1].value += 1
     assert "there is a gross mistake, with too few checks" in said(job.book())
+
+
+def test_three_wrong_vectors_do_not_hide_each_other():
+    job = jobs.gnss_net(1)
+    spoilt = job.of("vector")[3::6]
+    for entry in spoilt:
+        entry.value = entry.value + np.array([500, -450, 550])
+    assert named(adjusted(job.book())["suspects"]) == places(job, spoilt)

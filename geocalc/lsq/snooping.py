@@ -21,6 +21,7 @@ from geocalc.lsq.rows import Rows
 ALIKE = 2 * math.log(20)  # an alternative that is at least a twentieth as likely as the best cannot be ruled out
 MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so many times over
 LOOK_AHEAD, THIN = 3, 60  # failed tests to go past, where the redundancy is at most THIN
+FAR_AHEAD, GROSS = 15, 100  # and in any net, while the next mistake is GROSS times the mean error to be expected
 OWN_SCALE = 8  # the redundancy from which a kind of row has an m0 of its own
 MEDIAN_SQUARE = 0.4549  # of a standard normal value
 MOST_PASSES = 4
@@ -128,6 +129,8 @@ class _Search:
         if 2 * (len(stage.members) + gains.rank[alternative]) >= self._redundancy:
             return False
         if self._redundancy <= THIN and failed <= LOOK_AHEAD:
+            return True
+        if failed <= FAR_AHEAD and gains.drop[alternative] > GROSS**2 * self._least:
             return True
         drops, testable = gains.drop[: len(self._rows)], gains.rank[: len(self._rows)] > 0
         if (
