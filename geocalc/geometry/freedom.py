@@ -70,7 +70,8 @@ def find_freedom(state: State, involved: Flags, fixed: Flags) -> Freedom:
         derivatives = np.nan_to_num(terms.derivatives, posinf=0.0, neginf=0.0)  # a sight of no length holds nothing
         by_coordinates = np.where(terms.parameters < coordinates, np.abs(derivatives), 0.0)
         rows = Rows.padded(terms.parameters, derivatives, len(motions))
-        effect = rows.times(motions) / np.maximum(by_coordinates.max(axis=1, initial=0.0), 1e-300)[:, None]
+        largest = by_coordinates.max(axis=1, initial=0.0)
+        effect = rows.times(motions) / np.where(largest > 0, largest, np.inf)[:, None]
         noticed = np.vstack([noticed, effect])
     triangle = _triangle(noticed)
     stopped = _independent(triangle, UNNOTICED * max(1.0, np.sqrt(len(noticed)) / 100))
