@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from geocalc.report.document import Paragraph, significant
+from geocalc.report.document import Paragraph, decimals_for, significant
 from geocalc.results import Result
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
+
+MOST_DECIMALS = 6
 
 
 def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
@@ -24,9 +26,17 @@ def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
             text += " No observation stands out from the others."
         yield Paragraph(text)
     else:
-        span = f"{part.limits[0]:.2f} to {part.limits[1]:.2f} at {100 * part.confidence:g}%"
-        figures = f"m0 is {significant(part.ratio)} times the expected; chance allows {span}"
-        yield _judged(part, start, figures, suspects)
+        yield _judged(part, start, _figures(part.ratio, *part.limits, part.confidence), suspects)
+
+
+def _figures(ratio: float, low: float, high: float, confidence: float) -> str:
+    """With the decimals that tell the limits from 1, and the ratio from the limits."""
+    decimals = decimals_for((high - low) / 2, 1)
+    while decimals < MOST_DECIMALS and round(ratio, decimals) in (round(low, decimals), round(high, decimals)):
+        decimals += 1
+    times = f"{ratio:.{decimals}f}" if decimals > 2 and 0.1 < ratio < 2 else significant(ratio)
+    span = f"{low:.{decimals}f} to {high:.{decimals}f} at {100 * confidence:g}%"
+    return f"m0 is {times} times the expected; chance allows {span}"
 
 
 def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None) -> Paragraph:
