@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from support import adjusted, case_runs, check_case, refusal
+from support import adjusted, case_runs, check_case, cli, refusal
 
 from benchmarks import nets
 from benchmarks.truth import faults
+from geocalc.engines import coordinates, fitting, robust
 from geocalc.lsq import blocks
 from geocalc.lsq.blocks import BlockFactor, dissection, fronts, orthogonal
 from geocalc.lsq.blocks.graph import graph_of
@@ -15,6 +16,9 @@ from geocalc.lsq.gauss import GaussFactor
 from geocalc.lsq.rows import Rows
 from geocalc.lsq.solver import Equations, factorise
 from geocalc.lsq.weights import Weights
+from geocalc.report.forms import verdict
+from geocalc.results import Result
+from geocalc.results.verdict import Verdict
 
 
 def text(net):
@@ -125,6 +129,46 @@ def test_the_factor_is_kept_once_the_equations_have_settled(monkeypatch):
     monkeypatch.setattr(blocks, "phase", made.append)
     assert adjusted(text(nets.grid(400)))["summary"]["iterations"] == 3
     assert made == ["dividing the net into blocks", "eliminating", "eliminating"]
+
+
+@pytest.mark.parametrize(
+    ("options", "said"), [({"steps": True}, "1,020 new points is too large"), ({"method": "conditions"}, "too many")]
+)
+def test_what_is_too_large_is_refused_before_any_adjustment(options, said, monkeypatch):
+    monkeypatch.delattr(fitting, "adjust")
+    monkeypatch.delattr(robust, "culprit")
+    assert said in refusal(text(nets.grid(1_024)), **options)
+
+
+@pytest.mark.parametrize(
+    ("words", "shape", "fits", "too_large"),
+    [("net", nets.grid, 25, 36), ("net --method conditions", nets.grid, 9, 16), ("station", nets.hubs, 60, 61)],
+)
+def test_steps_says_when_it_has_no_table(words, shape, fits, too_large):
+    small, large = (cli(*words.split(), "-", "--steps", input=text(shape(size))).stdout for size in (fits, too_large))
+    assert "too large to print" not in small
+    assert "too large to print" in large
+
+
+def test_the_relative_ellipses_of_a_large_net_wait_for_full(monkeypatch):
+    monkeypatch.setattr(coordinates, "MOST_RELATIVE", 4)
+    book = text(nets.grid(9))
+    assert "only with --full" in cli("net", "-", input=book).stdout
+    assert "Relative ellipses" in cli("net", "-", "--full", input=book).stdout
+
+
+@pytest.mark.parametrize(
+    ("ratio", "limits", "said"),
+    [
+        (1.17, (0.784, 1.215), "1.17 times the expected; chance allows 0.78 to 1.22"),
+        (1.0021, (0.99533, 1.00467), "1.002 times the expected; chance allows 0.995 to 1.005"),
+        (1.00491, (0.99533, 1.00467), "1.0049 times the expected; chance allows 0.9953 to 1.0047"),
+        (486.5, (0.99919, 1.00081), "486.5 times the expected; chance allows 0.9992 to 1.0008"),
+    ],
+)
+def test_the_verdict_has_the_decimals_that_decide_it(ratio, limits, said):
+    (paragraph,) = verdict.lead(Verdict("passed", 0.95, ratio, limits), Result("net", None, "", None, [], []))
+    assert said in paragraph.text
 
 
 def differences(edges, places=None):

@@ -50,7 +50,7 @@ def run(
         media = [target.medium for target in targets]
         job = Job(
             command,
-            Options(steps=steps, **choices),
+            Options(steps=steps, full=full, **choices),
             Detail(brief, steps, full),
             media,
             prints_json=as_json and "json" not in media,

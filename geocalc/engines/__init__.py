@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from geocalc.engines.options import Options
-from geocalc.model.errors import GeocalcError
+from geocalc.model.errors import GeocalcError, TooLarge
 from geocalc.model.survey import Survey
 from geocalc.results import Result
 
@@ -13,6 +13,8 @@ ITERATING = ("net", "resect", "intersect")  # a gross mistake can keep these fro
 def run(command: str, survey: Survey, options: Options) -> Result:
     try:
         result: Result = import_module(f"geocalc.engines.{command}").run(survey, options)
+    except TooLarge:
+        raise
     except GeocalcError as error:
         if command in ITERATING and not options.robust:
             from geocalc.engines.robust import culprit

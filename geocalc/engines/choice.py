@@ -2,11 +2,14 @@
 
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
+from geocalc.engines.work import require_printable
 from geocalc.model.survey import Survey
 
 
 def fit_as_asked(survey: Survey, options: Options) -> Fit:
     """Each way is loaded only when it is asked for, and builds on the one before."""
+    if options.steps:
+        require_printable(survey)
     if options.method == "conditions":
         from geocalc.engines.conditions import require_small
 

@@ -18,7 +18,7 @@ from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.conditioned import adjust_by_conditions
 from geocalc.lsq.independent import Selection
 from geocalc.lsq.necessary import Necessary, NotClosed
-from geocalc.model.errors import nearest
+from geocalc.model.errors import TooLarge, nearest
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Survey
 from geocalc.results.conditions import Conditions
@@ -32,7 +32,7 @@ def require_small(survey: Survey, count: int | None = None) -> None:
     count = int(survey.observations.used.sum()) if count is None else count
     if count > MOST_OBSERVATIONS:
         message = f"{count:,} observations are too many to adjust by conditions; the limit is {MOST_OBSERVATIONS:,}"
-        raise survey.source.error(message, mend=_DEFAULT_METHOD)
+        raise TooLarge(message, mend=_DEFAULT_METHOD, source=survey.source.name)
 
 
 def by_conditions(fit: Fit, options: Options) -> Fit:

@@ -27,9 +27,9 @@ from geocalc.results.observations import Corrections
 from geocalc.results.points import Coordinates, RelativeEllipses
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
-from geocalc.results.work import Work
+from geocalc.results.work import TOO_LARGE, Work
 
-MOST_RELATIVE = 5000  # new points, beyond which the relative ellipses wait for --steps
+MOST_RELATIVE = 5000  # new points, beyond which the relative ellipses wait for --full
 
 
 def net_result(
@@ -52,7 +52,10 @@ def net_result(
     suspects = suspects or suspects_of(fit, tests, options)
     reliability = reliability_of(survey, tests, standard, summary, network.priors.sigma, fit.state.places)
     derived, warnings = derived_values(fit, summary.scale)
-    parts = [frame(fit), verdict, suspects, *before, reductions(fit), *own, work(fit)]
+    shown = work(fit)
+    if options.steps and solution.shown and not shown:
+        warnings.append(TOO_LARGE)
+    parts = [frame(fit), verdict, suspects, *before, reductions(fit), *own, shown]
     parts += [corrections(fit, tests, summary.scale), reliability, *after, points, geographic(fit), derived]
     warnings = survey.warnings + fit.warnings + warnings
     failed = verdict.failed or bool(suspects.found)
@@ -118,7 +121,7 @@ def coordinates(fit: Fit, summary: Summary, options: Options) -> Coordinates:
         network.unknown,
         confidence,
         ellipse_factor(confidence, None if summary.apriori else summary.redundancy),
-        relative_ellipses(fit, scale) if options.steps or network.unknown[:, NORTH].sum() <= MOST_RELATIVE else None,
+        relative_ellipses(fit, scale) if options.full or network.unknown[:, NORTH].sum() <= MOST_RELATIVE else None,
     )
 
 

@@ -18,6 +18,7 @@ class Options(NamedTuple):
     estimate_sigmas: bool = False
     optimise: str | None = None
     tolerance: float | None = None
+    full: bool = False  # every result is wanted, however large the net
 
     def level(self, survey: Survey) -> float:
         """The confidence of the tests."""

@@ -5,12 +5,25 @@ from collections.abc import Callable
 import numpy as np
 
 from geocalc.arrays import Ints
+from geocalc.geometry.involvement import by_axis, involved_coordinates
 from geocalc.lsq.adjustment import Solution
-from geocalc.lsq.gauss import GaussFactor
+from geocalc.lsq.gauss import LARGEST_TABLE, GaussFactor
+from geocalc.model.errors import TooLarge
 from geocalc.model.observations import COORDINATES, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import listed
 from geocalc.results.work import Unknown, Work
+
+MOST_FOR_STEPS = 1000  # new points
+
+
+def require_printable(survey: Survey) -> None:
+    """A net that takes long to adjust is refused at once. A smaller one gets its result, with a warning."""
+    new = int((involved_coordinates(survey) & ~by_axis(survey.points.fixed)).any(axis=1).sum())
+    if new > MOST_FOR_STEPS:
+        message = f"the work for {new:,} new points is too large to print"
+        mend = f"Gauss's table ends at {LARGEST_TABLE} unknowns. Leave out --steps; --full lists every result."
+        raise TooLarge(message, mend=mend, source=survey.source.name)
 
 
 def work_of(

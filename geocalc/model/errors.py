@@ -49,6 +49,10 @@ class GeocalcError(Exception):
         return lines
 
 
+class TooLarge(GeocalcError):
+    """The book is too large for what was asked, which no mistake in it could explain."""
+
+
 def _position(text: str, value: str) -> int:
     """Where the value stands in the line, by preference as a whole word; -1 if nowhere."""
     first = at = text.find(value) if value else -1

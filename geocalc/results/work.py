@@ -5,7 +5,9 @@ from typing import NamedTuple
 from geocalc.arrays import Floats
 from geocalc.lsq.gauss import LARGEST_TABLE, GaussTable
 
-__all__ = ["LARGEST_TABLE", "GaussTable", "Unknown", "Work"]
+__all__ = ["LARGEST_TABLE", "TOO_LARGE", "GaussTable", "Unknown", "Work"]
+
+TOO_LARGE = f"This system is too large to print: Gauss's table ends at {LARGEST_TABLE} unknowns or conditions."
 
 
 class Unknown(NamedTuple):

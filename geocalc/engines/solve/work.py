@@ -9,9 +9,9 @@ from geocalc.lsq.gauss import LARGEST_TABLE
 from geocalc.model.angles import format_angle
 from geocalc.model.units import Units
 from geocalc.results.problem_work import ByCorrelates, ProblemWork
+from geocalc.results.work import TOO_LARGE
 
 MOST_CONDITIONED = 2000  # observations, for a table of correlates
-_TOO_LARGE = f"This system is too large to print: Gauss's table ends at {LARGEST_TABLE} unknowns or conditions."
 _NEARLY_DEPENDENT = (
     "There is no Gauss table: the unknowns are so nearly dependent that normal equations would lose most of their "
     "digits, and were solved by orthogonal transformation. Count a variable from its middle, as in (year - 2000)."
@@ -23,7 +23,7 @@ def problem_work(fit: Fit) -> ProblemWork | None:
     if not problem.unknowns.names and not problem.models and problem.observations.used.all():
         return _by_correlates(fit) if problem.conditions else None
     if len(fit.solution.x) - fit.solution.layout.held.sum() > LARGEST_TABLE:
-        return ProblemWork(absent=_TOO_LARGE)
+        return ProblemWork(absent=TOO_LARGE)
     model = fit.model
 
     def unknown(column: int) -> tuple[str, str, str]:
@@ -50,7 +50,7 @@ def _by_correlates(fit: Fit) -> ProblemWork:
     system, rows = fit.system, fit.system.problem.observations
     conditions = np.flatnonzero(fit.solution.layout.held[system.count :])
     if not 0 < len(conditions) <= LARGEST_TABLE or system.count > MOST_CONDITIONED:
-        return ProblemWork(absent=_TOO_LARGE if len(conditions) else "")
+        return ProblemWork(absent=TOO_LARGE if len(conditions) else "")
     if fit.model.basis.ndim == 2:
         return ProblemWork(absent="There is no table of correlates: the conditions are too nearly dependent.")
     design, misfit = system.linearise(system.start if system.linear else fit.z)

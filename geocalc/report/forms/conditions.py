@@ -18,6 +18,7 @@ from geocalc.report.document import Block, Column, Heading, Paragraph, Table, fi
 from geocalc.report.forms import bessel, work, written_out
 from geocalc.results import Result
 from geocalc.results.conditions import Conditions, Stated
+from geocalc.results.work import TOO_LARGE
 
 USUAL_CONDITIONS = 25  # up to here each is written out unasked
 _TITLE_WIDTH = 50
@@ -64,6 +65,8 @@ def blocks(part: Conditions, result: Result, detail: Detail, level: int = 2) -> 
         yield from _corrections(part, letters)
     elif part.table:
         yield Paragraph("--steps prints the coefficients and Gauss's table.", "note")
+    elif detail.steps:
+        yield Paragraph(TOO_LARGE, "note")
     yield from _checks(part, letters, survey, detail)
     if part.first_stage:
         yield from bessel.shares(part, part.first_stage, survey, detail)

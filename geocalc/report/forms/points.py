@@ -85,7 +85,7 @@ def _ellipse_columns(part: Coordinates, ellipses: Floats, units: Units) -> list[
 
 def _relative(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]:
     if part.relative is None:
-        yield Paragraph("In a net of this size the relative ellipses are computed only with --steps.", "note")
+        yield Paragraph("In a net of this size the relative ellipses are computed only with --full.", "note")
     elif len(part.relative.start):
         start, end, ellipses, lengths = part.relative
         ppm = 1e6 * ellipses[:, 0] / np.where(lengths > 0, lengths, np.nan)

@@ -12,6 +12,7 @@ from geocalc.report.document import Block, Heading, Paragraph, Table, significan
 from geocalc.report.forms import beside_strict, work
 from geocalc.results import Result
 from geocalc.results.stations import SetTable, Station, Stations
+from geocalc.results.work import LARGEST_TABLE, TOO_LARGE
 
 MOST_IN_FULL = 25  # stations
 
@@ -30,6 +31,8 @@ def blocks(part: Stations, result: Result, detail: Detail) -> Iterator[Block]:
         # Full sets need no elimination: their means are the strict result (§ 77).
         if station.work and (detail.steps or (station.redundancy and not (station.sets and station.sets.full))):
             yield from work.blocks(station.work, result, detail, level=3)
+        elif detail.steps and len(station.targets) - 1 > LARGEST_TABLE and not station.conditions:
+            yield Paragraph(TOO_LARGE, "note")
         if station.conditions:
             from geocalc.report.forms import conditions
 
