@@ -36,3 +36,9 @@ def distinct(values: NDArray[Number]) -> NDArray[Number]:
     """The different values, ascending. np.unique hashes them, which takes many times as long."""
     ordered = np.sort(values)
     return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
+
+
+def median(values: Floats) -> float:
+    """np.median, like np.unique, imports numpy.ma, which takes longer than a small adjustment."""
+    middle = [(len(values) - 1) // 2, len(values) // 2]
+    return float(np.partition(values, middle)[middle].mean())

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, Ints, find
+from geocalc.arrays import Flags, Floats, Ints, distinct, find
 from geocalc.geometry.graph import spanning_forest
 from geocalc.lsq.adjustment import Layout, Linearisation
 from geocalc.lsq.rows import Rows
@@ -58,7 +58,7 @@ def bundles_of(survey: Survey, wanted: Flags | None = None) -> Bundles:
     from_north = ~is_angle & np.append(survey.sets.oriented, True)[sets]
     behind[~is_angle] = len(keys) + sets[~is_angle]
     north = np.full(points, -1)
-    with_north = np.unique(start[from_north])
+    with_north = distinct(start[from_north])
     north[with_north] = len(keys) + len(survey.sets.station) + np.arange(len(with_north))
     behind[from_north] = north[start[from_north]]
     nodes = len(keys) + len(survey.sets.station) + len(with_north)

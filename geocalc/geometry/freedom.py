@@ -56,7 +56,7 @@ def find_freedom(state: State, terms: Terms, involved: Flags, fixed: Flags) -> F
         noticed = np.vstack([noticed, effect])
     triangle = _triangle(noticed)
     stopped = _independent(triangle, UNNOTICED * max(1.0, np.sqrt(len(noticed)) / 100))
-    free = np.setdiff1d(np.arange(len(distinct)), stopped)
+    free = np.delete(np.arange(len(distinct)), stopped)
     # A free motion may need stopped ones with it, as a turn about a fixed point needs two shifts.
     mixture = np.zeros((len(distinct), len(free)))
     mixture[free, np.arange(len(free))] = 1.0

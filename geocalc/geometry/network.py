@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, Ints, sums
+from geocalc.arrays import Flags, Floats, Ints, median, sums
 from geocalc.geometry.centring import Centring, is_eccentric, with_centring_errors
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import UP, State, Terms
@@ -177,5 +177,5 @@ def _step(lengths: Floats, survey: Survey) -> float:
     """The decimal part of the length unit that turns a typical sight by about a second, as Jordan's dm does."""
     if not len(lengths) or not survey.observations.angular.any():
         return 0.001
-    typical = max(float(np.median(lengths)), 1e-9) / survey.units.rho
+    typical = max(median(lengths), 1e-9) / survey.units.rho
     return float(10.0 ** np.clip(np.round(np.log10(typical)), -3, 0))

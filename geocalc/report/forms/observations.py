@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Floats, Ints, distinct
 from geocalc.model.angles import positive
 from geocalc.model.observations import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
 from geocalc.model.survey import Survey
@@ -96,7 +96,7 @@ def _table(
         ]
     columns.append(doc.numbers("r", "", np.where(rows.measured, part.redundancy[index], np.nan), 2))
     columns.append(Column("", "", np.where(rows.used, rows.held, 2), ("", "held", "unused").__getitem__))
-    breaks = doc.first_of_groups(rows.set) if grouped and rows.size > 1.5 * len(np.unique(rows.set)) else []
+    breaks = doc.first_of_groups(rows.set) if grouped and rows.size > 1.5 * len(distinct(rows.set)) else []
     return Table([*keys, *columns], len(keys), breaks)
 
 
