@@ -6,6 +6,7 @@ from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.lsq.blocks import normals
 from geocalc.lsq.blocks.fronts import Fronts
 from geocalc.lsq.blocks.graph import graph_of
+from geocalc.lsq.blocks.pattern import Pattern
 from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.blocks.reduced import Ends, pairs_by_reduction, solve
 from geocalc.lsq.rows import Rows
@@ -25,9 +26,11 @@ class _Plan:
 
     def __init__(self, equations: Equations, weighted: Rows) -> None:
         self.design, self.weights = equations.design, equations.weights
-        self.fronts = Fronts(graph_of(equations, weighted))
-        self.slots = list(normals.slots_of(self.fronts, Products(self.design, weighted, not self.weights.matrix)))
-        self.store = np.zeros(self.fronts.terms)
+        graph, products = graph_of(equations, weighted), Products(self.design, weighted, not self.weights.matrix)
+        self.fronts = Fronts(graph)
+        self.pattern = Pattern(graph, self.fronts)
+        self.slots = [self.pattern.slots(products, piece) for piece in products]
+        self.store = np.empty(self.fronts.terms)
 
     def fits(self, design: Rows, weights: Weights) -> bool:
         own = self.design
@@ -44,7 +47,7 @@ class BlockFactor:
         weighted = weights.applied(design)
         if earlier and earlier._plan.fits(design, weights):
             self._plan: _Plan = earlier._plan
-            self._plan.design, self._plan.store[:] = design, 0.0
+            self._plan.design = design
             del earlier._plan, earlier._ends
         else:
             phase("dividing the net into blocks")
@@ -71,8 +74,9 @@ class BlockFactor:
     def _eliminate(self, weighted: Rows, diagonal: Floats) -> float:
         """Eliminate the normal equations. Returns their least eigenvalue, or zero if a pivot is not firm."""
         plan = self._plan
-        normals.form(Products(plan.design, weighted, not plan.weights.matrix), plan.slots, plan.store)
-        ends = normals.eliminate(plan.fronts, plan.store, self._spread(FIRM_PIVOT * diagonal, -1.0))
+        formed = normals.form(plan.pattern, Products(plan.design, weighted, not plan.weights.matrix), plan.slots)
+        smallest = self._spread(FIRM_PIVOT * diagonal, -1.0)
+        ends = normals.eliminate(plan.fronts, plan.pattern, formed, smallest, plan.store)
         if ends is None:
             return 0.0
         self._ends = ends
@@ -124,9 +128,9 @@ class BlockFactor:
     def _pairs_of_inverse(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:
         plan, products = self._plan, Products(left, right, right is left)
         if self._selected is None:
-            self._selected = normals.selected_inverse(plan.fronts, self._ends)
+            self._selected = normals.selected_inverse(plan.fronts, plan.pattern, self._ends)
         known = right is left and not plan.weights.matrix and plan.fits(left, plan.weights)
-        slots = plan.slots if known else normals.slots_of(plan.fronts, products)
+        slots = plan.slots if known else (plan.pattern.slots(products, piece) for piece in products)
         return normals.pairs_on_pattern(products, slots, self._selected, len(left))
 
     def _pairs_of_roots(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:

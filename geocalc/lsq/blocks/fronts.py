@@ -1,4 +1,4 @@
-"""The plan of the elimination: a dense front for each block, and where each term of the normal equations lies.
+"""The plan of the elimination: a dense front for each block.
 
 A front's columns are its *pivots*, the unknowns that are eliminated in it, and then its *border*, the unknowns of
 higher junctions that they are tied to. The net is worked off district by district, so that few fronts are open at a
@@ -36,9 +36,11 @@ class Batch(NamedTuple):
         """A view (fronts, pivots, k) of a (positions, k) matrix."""
         return vectors[self.pivots].reshape(*self.shape[:2], vectors.shape[1])
 
-    def panels(self, store: Floats) -> Floats:
-        count, pivots, columns = self.shape
-        return store[self.panel : self.panel + count * pivots * columns].reshape(self.shape)
+    def panels(self, store: Floats) -> tuple[Floats, Floats]:
+        """Room for its pivots' rows: their columns among the pivots, and in the border."""
+        count, p, columns = self.shape
+        own = store[self.panel : self.panel + count * p * columns]
+        return own[: count * p * p].reshape(count, p, p), own[count * p * p :].reshape(count, p, columns - p)
 
     def squares(self, store: Floats) -> Floats:
         count, _, columns = self.shape
@@ -57,14 +59,13 @@ class Fronts:
         self.front_at = np.append(np.repeat(np.arange(len(order)), self.pivots), len(order) - 1)
         self.position = np.empty(len(graph.node), np.intp)
         self.position[np.lexsort((graph.node, number[blocks.home][graph.node]))] = ranges(self.first, pivots)
-        node_position = np.full(len(graph.size), self.positions)
-        np.minimum.at(node_position, graph.node, self.position)
-        keys = number[blocks.bordered] * self.positions + node_position[blocks.border_node]
+        self.node_position = np.full(len(graph.size), self.positions)
+        np.minimum.at(self.node_position, graph.node, self.position)
+        keys = number[blocks.bordered] * self.positions + self.node_position[blocks.border_node]
         self._border_keys = np.sort(ranges(keys, graph.size[blocks.border_node]))
         self._border_start = _starts(borders)
         self._parent = number[blocks.parent[order]]
         self._panel = _starts(self.pivots * self.columns)
-        self._row_start = _starts(self.columns[self.front_at])
         self._square = _workspace(self.columns**2, blocks.stage[order], depth)
         self.terms = int(self.pivots @ self.columns)  # in the pivots' rows
         self.workspace = int((self._square + self.columns**2).max())
@@ -90,11 +91,10 @@ class Fronts:
         column[beyond] = np.where(place < 0, -1, place - self._border_start[front] + self.pivots[front])
         return column
 
-    def slots(self, first: Ints, second: Ints) -> Ints:
-        """Where the term of each pair of positions lies among the pivots' rows; -1 where it is off the pattern."""
-        low, high = np.minimum(first, second).ravel(), np.maximum(first, second).ravel()
-        column = self.column(self.front_at[low], high)
-        return np.where(column < 0, -1, self._row_start[low] + column).reshape(first.shape)
+    def in_workspace(self, row: Ints, column: Ints) -> Ints:
+        """Where the term of each pair of positions lies while its front is open. The row is not after the column."""
+        front = self.front_at[row]
+        return self._square[front] + (row - self.first[front]) * self.columns[front] + self.column(front, column)
 
     def in_parents(self, batch: Batch, columns: Ints | None = None) -> Ints:
         """Where the border's rows lie in the parents, in the workspace: the border's columns, or these."""

@@ -29,7 +29,7 @@ def graph_of(equations: Equations, weighted: Rows) -> Graph:
     keys = [np.zeros(0, np.intp)]
     products = Products(left, right, right is left)
     for first, second in map(products.unknowns, products):
-        keys.append(distinct((first * len(size) + second)[first < second]))
+        keys.append(distinct((np.minimum(first, second) * len(size) + np.maximum(first, second))[first != second]))
     places = np.full((len(size), 2), np.nan)
     if equations.places is not None:
         places[node] = equations.places
@@ -50,7 +50,9 @@ def _nodes(equations: Equations) -> Ints:
 
 
 def _by_node(rows: Rows, node: Ints, count: int) -> Rows:
-    bits = count.bit_length()
-    keys = distinct(rows.owners << bits | node[rows.columns])
-    lengths = np.bincount(keys >> bits, minlength=len(rows))
-    return Rows.of_lengths(lengths, keys & (1 << bits) - 1, np.ones(len(keys)), count)
+    """The nodes of each row. The unknowns of a node mostly follow each other, and then it stands once."""
+    nodes = node[rows.columns]
+    fresh = np.append(np.diff(nodes, prepend=-1) != 0, True)
+    fresh[rows.pointers] = True
+    kept = np.flatnonzero(fresh[:-1])
+    return Rows(np.append(0, np.cumsum(fresh))[rows.pointers], nodes[kept], np.ones(len(kept)), count)
