@@ -94,7 +94,8 @@ class Fronts:
     def in_workspace(self, row: Ints, column: Ints) -> Ints:
         """Where the term of each pair of positions lies while its front is open. The row is not after the column."""
         front = self.front_at[row]
-        return self._square[front] + (row - self.first[front]) * self.columns[front] + self.column(front, column)
+        row_start: Ints = self._square[front] + (row - self.first[front]) * self.columns[front]
+        return row_start + self.column(front, column)
 
     def in_parents(self, batch: Batch, columns: Ints | None = None) -> Ints:
         """Where the border's rows lie in the parents, in the workspace: the border's columns, or these."""

@@ -30,7 +30,7 @@ def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Float
         front, least = batch.squares(workspace), smallest[batch.pivots].reshape(count, p)
         np.einsum("fii->fi", front)[:, :p][least < 0] = 1.0  # the padding
         try:
-            triangle = np.linalg.cholesky(front[:, :p, :p].mT).mT  # which reads the upper triangle alone
+            triangle = np.asarray(np.linalg.cholesky(front[:, :p, :p].mT), float).mT  # from the upper triangle alone
         except np.linalg.LinAlgError:
             return None
         if not (np.einsum("fii->fi", triangle) ** 2 > least).all():

@@ -43,7 +43,7 @@ class Pattern:
         first, second = products.unknowns(piece, self._fronts.position)
         low, apart = np.minimum(first, second), np.abs(first - second)
         keys = low * (self._fronts.positions + 1) + apart
-        slots = self._row_start.take(low) + apart  # right within a node, which spares most of the search
+        slots: Ints = self._row_start.take(low) + apart  # right within a node, which spares most of the search
         astray = self._keys.take(slots, mode="clip") != keys
         slots.T[astray.T] = find(self._keys, keys.T[astray.T])  # row by row, so that each search is like the last
         return slots.astype(np.min_scalar_type(-len(self)))
