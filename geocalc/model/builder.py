@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -77,11 +78,10 @@ class RowBuilder:
             self._rare[column][row] = entry
 
     def table(self) -> Observations:
-        counts, *constants = np.array(self._runs, int).reshape(-1, 6).T
+        counts, *constants = np.fromiter(chain.from_iterable(self._runs), int).reshape(-1, 6).T
+        end, line, value = np.fromiter(self._ends, int), np.fromiter(self._lines, int), np.fromiter(self._values, float)
         kind, start, set, setup, file = (np.repeat(column, counts) for column in constants)
-        table = Observations.of(
-            kind, start, self._ends, value=self._values, line=self._lines, set=set, setup=setup, file=file
-        )
+        table = Observations.of(kind, start, end, value=value, line=line, set=set, setup=setup, file=file)
         for column, entries in self._rare.items():
             getattr(table, column)[list(entries)] = list(entries.values())
         return table
@@ -124,6 +124,12 @@ class SurveyBuilder:
             index = self.index[name] = len(self.index)
             self._first_seen.append((line, self.rows.file))
         return index
+
+    def points(self, names: Sequence[str], lines: Sequence[int]) -> list[int]:
+        try:
+            return list(map(self.index.__getitem__, names))
+        except KeyError:
+            return list(map(self.point, names, lines))
 
     def list_point(
         self, name: str, line: int, xyz: Sequence[float], fixed: Pair = (False, False), datum: Pair = (False, False)

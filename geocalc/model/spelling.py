@@ -40,6 +40,8 @@ def _plain(text: str) -> str:
 
 
 def parse_number(text: str) -> float:
+    if len(text) <= LONGEST and _NUMBER.fullmatch(text) and abs(number := float(text)) <= LARGEST:
+        return number
     plain = _plain(text)
     if not _NUMBER.fullmatch(plain):
         grouped = plain.count(".") > 1 or _NUMBER.fullmatch(plain.replace(" ", "").replace("'", ""))

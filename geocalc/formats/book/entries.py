@@ -75,6 +75,9 @@ class Entry:
         found = "a list" if isinstance(node, Seq) else f"'{node}'"
         raise self.error(f"'{self.key}' holds {found} where keys belong", f"Write it as {{{example}}}.")
 
+    def keys(self, example: str) -> list[str]:
+        return self.node.keys if isinstance(self.node, Map) else [entry.key for entry in self.entries(example)]
+
     def named(self, example: str) -> Iterator["Entry"]:
         """The entries of a mapping from names to records, without its note."""
         for entry in self.entries(example):
@@ -108,6 +111,19 @@ class Entry:
 
     def record(self, record: Record, faults: Faults | None = None) -> dict[str, "Entry"]:
         """The entries by their keywords, in the book's order. With `faults`, an unknown key is noted there."""
+        node, fields = self.node, {}
+        if isinstance(node, Map) and all(map(record.keys.__contains__, node.keys)):
+            for key, value, line in zip(node.keys, node.values, node.lines):
+                fields[key] = Entry(self.source, key, value, line)
+        else:
+            fields = self._respelt(record, faults)
+        for key in record.required:
+            if key not in fields:
+                raise self.error(f"{record.name} needs '{key}'", f"Add {key}: ({record.keys[key]})")
+        return fields
+
+    def _respelt(self, record: Record, faults: Faults | None) -> dict[str, "Entry"]:
+        """The entries of a record in which some key is not spelt as the format spells it."""
         fields: dict[str, Entry] = {}
         unknown: list[GeocalcError] = []
         example = "" if isinstance(self.node, Map) else ", ".join(f"{key}: ..." for key in list(record.keys)[:2])
@@ -122,9 +138,6 @@ class Entry:
         if unknown:
             with faults or nullcontext():
                 raise together(unknown)
-        for key in record.required:
-            if key not in fields:
-                raise self.error(f"{record.name} needs '{key}'", f"Add {key}: ({record.keys[key]})")
         return fields
 
     def unknown_key(self, record: Record) -> GeocalcError:

@@ -15,8 +15,7 @@ SAME_SIGN = 0.05  # metres: runs that miss each other by more, and agree without
 def read_levelling(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     for entry in section.items():
         with faults:
-            is_book = any(field.key.lower() == "readings" for field in entry.entries("from: A, to: B, dh: 1.234"))
-            if is_book:
+            if "readings" in map(str.lower, entry.keys("from: A, to: B, dh: 1.234")):
                 _read_staff_book(entry, builder, faults)
             else:
                 _read_section(entry, builder)

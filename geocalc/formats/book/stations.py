@@ -162,7 +162,7 @@ class _SetupReader:
         low, high = (0.0, math.pi if kind == Kind.ZENITH else math.tau) if angular else (1e-15, LARGEST)
         if not (math.isfinite(sum(values)) and low <= min(values) and max(values) < high):
             return False
-        targets = list(map(builder.point, node.keys, node.lines))
+        targets = builder.points(node.keys, node.lines)
         builder.rows.extend(kind, self.station, targets, values, node.lines, set, self.setup, **inherited)
         return True
 

@@ -21,7 +21,8 @@ MOST_TURNS = 2
 
 def status(fields: dict[str, Entry], kind: Kind, builder: SurveyBuilder, length: float | None = None) -> dict[str, Any]:
     """`sigma`, `weight`, `fixed` and `use`, as columns of Observations."""
-    units, columns = builder.head.units, dict[str, Any]()
+    columns: dict[str, Any] = {}
+    units = builder.head.units
     if "sigma" in fields:
         entry = fields["sigma"]
         columns["sigma"] = entry.angle_sigma(units) if kind <= Kind.ZENITH else entry.length_sigma(units, length)
@@ -38,6 +39,8 @@ def status(fields: dict[str, Entry], kind: Kind, builder: SurveyBuilder, length:
 
 def mark(fields: dict[str, Entry], builder: SurveyBuilder, first: int) -> None:
     """Note the `label` and `extern` of the rows from `first` on."""
+    if "label" not in fields and "extern" not in fields:
+        return
     rows = range(first, len(builder.rows))
     if "label" in fields and builder.labels.setdefault(fields["label"].text(), rows) != rows:
         raise fields["label"].error(f"the label {fields['label'].node} is given twice", "Choose another.")
@@ -66,7 +69,8 @@ def add_components(
 
 
 def ends(fields: dict[str, Entry], builder: SurveyBuilder) -> tuple[int, int]:
-    start, end = (builder.point(fields[key].text(), fields[key].line) for key in ("from", "to"))
+    start = builder.point(fields["from"].text(), fields["from"].line)
+    end = builder.point(fields["to"].text(), fields["to"].line)
     if start == end:
         raise fields["to"].error(f"`from` and `to` are both {fields['to'].node}", "Check the names.")
     return start, end
