@@ -40,6 +40,7 @@ class Network:
         self.centring = Centring(survey) if is_eccentric(survey) else None
         self._small = survey.small_units(table)
         self._evaluate = Evaluator(table)
+        self._own_pattern: tuple[Flags, Rows] | None = None  # the same in every iteration
         self._origin = self._first_state()
         in_plan = table.used & table.in_plan & ~table.are(*COORDINATES)
         lengths = Plane().sight(start.places[table.start[in_plan]], start.places[table.end[in_plan]]).length
@@ -96,11 +97,20 @@ class Network:
 
     def design(self, terms: Terms, factors: Floats, wanted: Flags | None = None) -> Rows:
         """The derivatives by the unknowns, each row times its factor; rows not `wanted` stay empty."""
+        return self._filled(*self._pattern(terms, wanted), terms, factors)
+
+    def _pattern(self, terms: Terms, wanted: Flags | None) -> tuple[Flags, Rows]:
+        """Which of the derivatives are entries; and the rows, with the scale of each entry's unknown."""
         columns = self._column[terms.parameters]
         if wanted is not None:
             columns[~wanted] = -1
-        values = terms.derivatives * factors[:, None] * np.append(self.scales, 0.0)[columns]
-        return Rows.padded(columns, values, len(self.parameters))
+        return columns >= 0, Rows.padded(columns, np.append(self.scales, 0.0)[columns], len(self.parameters))
+
+    @staticmethod
+    def _filled(present: Flags, scales: Rows, terms: Terms, factors: Floats) -> Rows:
+        values = (terms.derivatives * factors[:, None])[present]
+        values *= scales.values
+        return scales.with_values(values)
 
     @property
     def columns(self) -> Ints:
@@ -125,7 +135,8 @@ class Network:
         terms = self._evaluate(state)
         misfit = terms.value - self.centred_values(state)
         misfit = np.where(table.angular, signed(misfit), misfit) * self._small
-        design = self.design(terms, self._small, self.computable)
+        self._own_pattern = self._own_pattern or self._pattern(terms, self.computable)
+        design = self._filled(*self._own_pattern, terms, self._small)
         datum = self._datum(state, terms) if self._may_be_free else None
         return Linearisation(design, np.where(self.computable, misfit, 0.0), datum)
 

@@ -79,9 +79,13 @@ class Rows:
     def where(self, wanted: Flags) -> "Rows":
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
 
+    def with_values(self, values: Floats) -> "Rows":
+        """Other values in the same entries. The two share their index arrays."""
+        return Rows(self.pointers, self.columns, values, self.width)
+
     def scaled(self, factors: Floats) -> "Rows":
         """Each row times its factor."""
-        return Rows(self.pointers, self.columns, self.values * np.repeat(factors, self.lengths), self.width)
+        return self.with_values(self.values * np.repeat(factors, self.lengths))
 
     def times(self, x: Floats) -> Floats:
         """A x, for a vector or a (width, k) matrix."""
