@@ -75,3 +75,5 @@ def main() -> None:
         if not contain:
             raise
         sys.exit(f"geocalc: {faults.described(error)}")
+    finally:
+        gc.freeze()  # or Python searches every module for cycles on its way out

@@ -33,7 +33,8 @@ def level_paths(survey: Survey) -> list[Path]:
     table = survey.observations
     rows = np.flatnonzero(table.used & (table.kind == Kind.LEVELLING))
     paths = find_paths(table.start[rows], table.end[rows], survey.points.fixed[:, HEIGHT])
-    return [path._replace(edges=rows[path.edges].tolist()) for path in paths]
+    row_of = rows.tolist()
+    return [Path(points, [row_of[edge] for edge in edges], signs) for points, edges, signs in paths]
 
 
 def find_paths(start: Ints, end: Ints, anchored: Flags) -> list[Path]:
@@ -75,11 +76,12 @@ def _chains(start: list[int], end: list[int], anchored: list[bool]) -> list[Path
 
 
 def _joined(chains: list[Path]) -> Path:
-    return Path(
-        [chains[0].points[0], *(point for chain in chains for point in chain.points[1:])],
-        [edge for chain in chains for edge in chain.edges],
-        [sign for chain in chains for sign in chain.signs],
-    )
+    points, edges, signs = chains[0].points[:1], [], []
+    for chain in chains:
+        points += chain.points[1:]
+        edges += chain.edges
+        signs += chain.signs
+    return Path(points, edges, signs)
 
 
 def _spread(leaving: dict[int, list[Path]], roots: list[int]) -> dict[int, Path | None]:
@@ -145,7 +147,7 @@ def _through_tree(tree: dict[int, Path | None], origin: int, goal: int) -> list[
 def _lines(leaving: dict[int, list[Path]], anchors: list[int]) -> Iterator[Path]:
     """Each junction belongs to its nearest anchor. A chain between two such districts makes a line, until
     all the anchors hang together."""
-    reached = _spread(leaving, anchors)
+    reached = _spread(leaving, anchors if len(anchors) > 1 else [])
     district: dict[int, int] = {}
     for point, entry in reached.items():
         district[point] = district[entry.points[0]] if entry else point

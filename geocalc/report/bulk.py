@@ -19,9 +19,10 @@ def streamed(records: Records) -> Iterator[bytes]:
         rows = slice(start, min(start + PIECE, len(records)))
         named = [] if records.names is None else [*_values(records.names, rows), b":"]
         parts = _joined([b",", *named, *_values(records, rows)])
-        words = [b""] * (len(parts) * (rows.stop - start))
+        words = [part if isinstance(part, bytes) else b"" for part in parts] * (rows.stop - start)
         for place, part in enumerate(parts):
-            words[place :: len(parts)] = [part] * (rows.stop - start) if isinstance(part, bytes) else part
+            if not isinstance(part, bytes):
+                words[place :: len(parts)] = part
         if not start:
             words[0] = brackets[:1] + words[0][1:]
         yield b"".join(words)
