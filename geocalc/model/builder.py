@@ -1,8 +1,8 @@
 """Collects what a reader finds, and makes the columns of a Survey from it."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,10 +36,8 @@ class RowBuilder:
     """Observations as they are read. Rows from one station come in runs, which cost one call each."""
 
     def __init__(self) -> None:
-        self._runs: list[tuple[int, int, int, int, int, int]] = []
-        self._ends: list[int] = []
-        self._values: list[float] = []
-        self._lines: list[int] = []
+        self._runs = array("q")  # six numbers for each
+        self._ends, self._values, self._lines = array("q"), array("d"), array("q")
         self._rare: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self.file = 0
 
@@ -50,26 +48,26 @@ class RowBuilder:
         self,
         kind: Kind,
         start: int,
-        ends: Sequence[int],
-        values: Sequence[float],
-        lines: Sequence[int],
+        ends: list[int],
+        values: list[float],
+        lines: list[int],
         set: int = -1,
         setup: int = -1,
         **rare: Any,
     ) -> None:
         for column, entry in rare.items():
             self._rare[column].update(dict.fromkeys(range(len(self), len(self) + len(ends)), entry))
-        self._runs.append((len(ends), kind, start, set, setup, self.file))
-        self._ends += ends
-        self._values += values
-        self._lines += lines
+        self._runs.fromlist([len(ends), kind, start, set, setup, self.file])
+        self._ends.fromlist(ends)
+        self._values.fromlist(values)
+        self._lines.fromlist(lines)
 
     def add(
         self, kind: Kind, start: int, end: int, value: float, line: int, set: int = -1, setup: int = -1, **rare: Any
     ) -> int:
         """Add one observation and return its row. `rare` are further columns of Observations."""
         row = len(self._ends)
-        self.extend(kind, start, (end,), (value,), (line,), set, setup)
+        self.extend(kind, start, [end], [value], [line], set, setup)
         self.amend(row, **rare)
         return row
 
@@ -78,10 +76,11 @@ class RowBuilder:
             self._rare[column][row] = entry
 
     def table(self) -> Observations:
-        counts, *constants = np.fromiter(chain.from_iterable(self._runs), int).reshape(-1, 6).T
-        end, line, value = np.fromiter(self._ends, int), np.fromiter(self._lines, int), np.fromiter(self._values, float)
+        counts, *constants = np.array(self._runs, int).reshape(-1, 6).T
         kind, start, set, setup, file = (np.repeat(column, counts) for column in constants)
-        table = Observations.of(kind, start, end, value=value, line=line, set=set, setup=setup, file=file)
+        table = Observations.of(
+            kind, start, self._ends, value=self._values, line=self._lines, set=set, setup=setup, file=file
+        )
         for column, entries in self._rare.items():
             getattr(table, column)[list(entries)] = list(entries.values())
         return table

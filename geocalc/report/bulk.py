@@ -9,7 +9,7 @@ import orjson  # many times faster than json, but its import outlasts a small jo
 
 from geocalc.report.records import Records
 
-PIECE = 2000  # records
+PIECE = 500  # records at a time, so that their words stay in the processor's cache
 Part = bytes | list[bytes]  # what every record has at this place, or what each has
 
 
