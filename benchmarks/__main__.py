@@ -40,8 +40,12 @@ JOBS = {
     "2k": Job("grid, 2,500", lambda: [nets.grid(2_500)]),
     "10k": Job("grid, 10,000", lambda: [nets.grid(10_000)]),
     "text": Job("the same, text report", lambda: [nets.grid(10_000)], flags=()),
+    "listing": Job("the same, `--full` listing", lambda: [nets.grid(10_000)], flags=("--full",)),
     "bare": Job("the same, no approximate coordinates", lambda: [nets.bare(10_000)]),
     "free": Job("the same, free", lambda: [nets.free(10_000)]),
+    "mistake": Job(
+        "the same, a gross mistake, `--robust`", lambda: [nets.mistaken(10_000)], flags=("--json", "--robust")
+    ),
     "sets": Job("the same, two sets at each station", lambda: [nets.grid(10_000, sets=2)]),
     "held": Job("the same, 3,333 held lengths", lambda: [nets.held(10_000)]),
     "tied": Job("the same, 606 long vectors", lambda: [nets.tied(10_000)]),
@@ -93,7 +97,7 @@ def _benchmark(name: str, folder: Path, runs: int, gama: str | None) -> tuple[li
     floor, whole = min(each.seconds for each in floors), min(wholes, key=lambda each: each.seconds)
     if whole.status:
         return [job.title, "fails"], [whole.said]
-    checked = bool(made and job.flags)
+    checked = bool(made) and "--json" in job.flags
     found = _check(output, made) if checked else []
     cells = [job.title, f"{whole.seconds:.2f}", f"{floor:.2f}", f"{whole.seconds / floor:.1f}"]
     cells += [f"{whole.gib:.2f}" if whole.gib else "", *_phases(whole), "WRONG" if found else "passed" * checked]

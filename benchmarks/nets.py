@@ -127,6 +127,16 @@ def free(points: int) -> Net:
     return net
 
 
+def mistaken(points: int) -> Net:
+    """The grid with one direction in its middle misread by 50 gon."""
+    net = grid(points)
+    side = round(math.sqrt(points))
+    (readings,) = net.sets[_cells(points)[side // 2, side // 2]]
+    target = next(iter(readings))
+    readings[target] = (readings[target] + 50) % 400
+    return net
+
+
 def held(points: int) -> Net:
     """The grid with a held length from every third point."""
     net = grid(points)

@@ -68,6 +68,12 @@ def test_the_benchmark_notices_a_wrong_result():
     assert len(faults(result, net.truth)) == 3
 
 
+def test_a_gross_mistake_in_a_large_net_is_named_and_set_aside():
+    net = nets.mistaken(400)
+    assert "Suspect: the direction from P210 to P211" in cli("net", "-", "--brief", input=text(net)).stdout
+    assert faults(adjusted(text(net), robust=True), net.truth) == []
+
+
 def test_mean_errors_do_not_depend_on_the_approximate_coordinates():
     one, other = adjusted(text(nets.grid(144))), adjusted(text(nets.bare(144)))
     got, want = ({name: point["mx"] for name, point in result["points"].items()} for result in (one, other))
@@ -169,6 +175,16 @@ def test_the_relative_ellipses_of_a_large_net_wait_for_full(monkeypatch):
 def test_the_verdict_has_the_decimals_that_decide_it(ratio, limits, said):
     (paragraph,) = verdict.lead(Verdict("passed", 0.95, ratio, limits), Result("net", None, "", None, [], []))
     assert said in paragraph.text
+
+
+def test_every_result_of_a_net_comes_from_the_pattern(monkeypatch):
+    """North and east of a point never meet in these rows. By reduction, each pair would cross the whole net."""
+    monkeypatch.delattr(blocks, "pairs_by_reduction")
+    net = nets.grid(144)
+    lines = [(start, end, *net.offset(start, end)) for start, ends in net.distances.items() for end in ends]
+    net.sets, net.distances = {}, {}
+    net.sections["vectors"] = [f"from: {a}, to: {b}, dx: {x:.4f}, dy: {y:.4f}, sigma: 5" for a, b, x, y in lines]
+    assert len(adjusted(text(net))["relative_ellipses"]) == len(lines) - 4 * 3
 
 
 def differences(edges, places=None):
