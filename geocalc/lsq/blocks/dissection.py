@@ -1,4 +1,4 @@
-"""Helmert's blocks by nested dissection (Helmert 1880, pp. 556 ff.; George 1973).
+"""Helmert's blocks by nested dissection.
 
 A block is halved, and the nodes that tie the halves together become its junction. The halves are then blocks
 themselves. All the blocks of one depth are halved at once.

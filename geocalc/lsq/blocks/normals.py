@@ -47,7 +47,7 @@ def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Float
 
 
 def selected_inverse(fronts: Fronts, pattern: Pattern, ends: list[Ends]) -> Floats:
-    """Q on the pattern: front by front, from the whole net downwards (Takahashi, Fagan and Chen 1973)."""
+    """Q on the pattern, by Takahashi's recurrence: front by front, from the whole net downwards."""
     inverse, workspace = np.empty(len(pattern)), np.zeros(fronts.workspace)
     for batch, root, quotients in reversed(ends):
         p, front, own = batch.shape[1], batch.squares(workspace), pattern.of(batch)
