@@ -12,6 +12,7 @@ from geocalc.model.units import Units
 from geocalc.report.document import Column, fixed
 
 MOST_DECIMALS = 12  # beyond them a number takes an exponent
+MOST_IDLE = 3  # and so it does where more digits than these before the point would mean nothing
 DIGITS = 13  # the most that are worth printing
 
 
@@ -24,7 +25,7 @@ def number(value: float, decimals: int, sign: bool = False) -> str:
     if value != value:
         return ""
     decimals = min(decimals, places(abs(value), DIGITS)) if value else min(decimals, MOST_DECIMALS)
-    if decimals <= MOST_DECIMALS and abs(value) < 1e13:
+    if (-MOST_IDLE <= decimals <= MOST_DECIMALS and abs(value) < 1e13) or not value:
         return fixed(value, max(decimals, 0), sign)
     digits = decimals - places(abs(value), 1)
     return f"{value:{'+' * sign}.{digits}e}" if digits >= 0 else "0"
@@ -43,9 +44,11 @@ def value_text(value: float, decimals: int, angular: bool) -> str:
 
 def with_error(value: float, m: float, angular: bool) -> tuple[str, str]:
     """A value to the third digit of its mean error, but to four digits of its own if two more decimals give them."""
+    if value != value:  # a plan knows the mean error alone
+        return "", digits_of(m) + '"' * angular
     size = abs(value) * (3600 if angular else 1)
     if not m > 1e-12 * size:
-        return (value_text(value, 4, True) if angular else f"{value:z.10g}" if value == value else ""), "0"
+        return (value_text(value, 4, True) if angular else f"{value:z.10g}"), "0"
     decimals = min(max(places(m), places(size, 4)), places(m) + 2) if size > m / 100 else places(m)
     return value_text(value, decimals, angular), number(m, places(m)) + '"' * angular
 

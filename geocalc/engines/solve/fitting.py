@@ -1,5 +1,6 @@
 """Fits a problem: first finds its solution by any means, then adjusts once more in a way that can be followed."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from geocalc.arrays import Flags, Floats
 from geocalc.engines.solve.scaling import FAIR, MOST_WORK, Scaled, Shape, balance, decade, shape_at
 from geocalc.engines.solve.system import System
+from geocalc.engines.solve.turns import in_the_first_turn, turned_start
 from geocalc.lsq.adjustment import Restless, Solution, Step, Undetermined, adjust, solve_step
 from geocalc.lsq.rows import Rows
 from geocalc.model.errors import GeocalcError
 from geocalc.model.words import counted, listed
 
 IMPLIED = 1e-6  # a condition that comes this near to a combination of the earlier ones follows from them
+AGREEING = 1e-4  # the share by which [pvv] of the printed step may differ from that of the solution
 MOST_SOLVED_FOR = 500  # conditions
 
 
@@ -48,7 +51,7 @@ def fit_problem(system: System) -> Fit:
         except Restless:
             mend = "Give better start values, and check the model and the observations."
             raise system.survey.source.error("the adjustment does not converge", system.problem.line, mend) from None
-        fit = Fit(model, solution._replace(iterations=1 if system.linear else iterations), warnings)
+        fit = Fit(model, solution._replace(iterations=iterations), warnings)
         warnings += _implied(fit, held)
     return fit
 
@@ -82,16 +85,29 @@ def _from_the_start(system: System) -> tuple[Floats, int]:
     for row in np.flatnonzero(np.isnan(system.linearise(start)[1]) & system.in_use)[:1].tolist():
         mend = "Check the formula and its figures" + ("." if system.linear else ", or give other start values.")
         raise system.undefined(start, row, "At the start,", mend)
+    if system.linear:
+        return _linear(system, start), 1
+    start = turned_start(system, start)
     try:
-        return settle(system, start, system.held)
+        z, iterations = settle(system, start, system.held)
     except (Undetermined, Restless):
-        if system.linear:
-            raise
         from geocalc.engines.solve.search import descend
 
         if not (trial := descend(system, start, 2000)):
             raise
-    return settle(system, trial.z, _independent(system, trial.z))
+        z, iterations = settle(system, trial.z, _independent(system, trial.z))
+    return in_the_first_turn(system, z), iterations
+
+
+def _linear(system: System, start: Floats) -> Floats:
+    """The solution of the equations as they are written, unless whole turns make the angles fit clearly better."""
+    written = system.as_written()
+    z = settle(written, start, system.held)[0]
+    if not system.periods.any():
+        return z
+    turned = settle(system, turned_start(system, start), system.held)[0]
+    rounding = (1e3 * shape_at(written, z, system.held).noise) ** 2
+    return in_the_first_turn(system, turned) if system.squares(turned) + rounding < 0.9 * written.squares(z) else z
 
 
 def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:
@@ -101,7 +117,7 @@ def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:
         shape = shape_at(system, z, held)
         if shape.misfit > before / 100 or (iterations and shape.misfit < 100 * shape.noise):
             break
-        model = Scaled(system, z, held, shape, shape.columns if shape.even is None else shape.even)
+        model = Scaled(system, z, held, shape, shape.basis)
         solution = adjust(model)
         z, iterations, before = model.parameters(solution.x), iterations + solution.iterations, shape.misfit
     return z, iterations
@@ -128,25 +144,27 @@ def _independent(system: System, z: Floats) -> Flags:
 def _final(system: System, z: Floats, held: Flags) -> tuple[Scaled, Solution]:
     """From the book's start if one step from there is enough, else from round figures near the solution."""
     shape = shape_at(system, z, held)
-    if shape.even is not None and shape.condition > FAIR:
-        model = Scaled(system, z, held, shape, shape.even)
+    if shape.condition > FAIR:
+        model = Scaled(system, z, held, shape, shape.basis)
         return model, adjust(model)._replace(shown=None)
     exact = shape.misfit < 1e3 * shape.noise
     error = shape.columns * (1e-4 * np.linalg.norm(z / shape.columns) if exact else shape.misfit / np.sqrt(len(held)))
     unit = 10.0 ** np.floor(np.log10(np.maximum(3 * error * system.small, 1e-100))) / system.small
-    rounded = np.where(np.arange(len(z)) < len(system.bare), system.start, np.round(z / unit) * unit + 0.0)
+    rounded = [np.round(z / unit * finer) * unit / finer + 0.0 for finer in (1, 10, 100)]
+    observed = np.where(np.arange(len(z)) < len(system.bare), system.start, rounded[0])
     given = np.zeros(len(z)) if system.problem.normals else system.start
-    for origin in (given, rounded, np.round(z / unit) * unit + 0.0):
-        try:
+    for origin in (given, observed, *rounded):
+        with suppress(Undetermined, Restless):
             if np.isfinite(origin).all() and (first := _first_step(system, origin, held, shape)):
                 model, step = first
+                design, misfit, weights, *_ = step.equations
                 miss = np.abs(model.parameters(step.correction) - z) / error / shape.condition
-                far = model.layout.weights.square(step.equations.misfit) > (1e3 * model.gain * shape.misfit) ** 2
+                far = weights.square(misfit) > (1e3 * model.gain * shape.misfit) ** 2
                 cancels = origin is given and far and not exact and not system.problem.normals
-                if not (miss > 0.05).any() and not cancels:
+                pvv = weights.square(design.times(step.correction) + misfit) / model.gain**2
+                agrees = exact or system.linear or abs(pvv - system.squares(z)) <= AGREEING * pvv
+                if agrees and not (miss > 0.05).any() and not cancels:
                     return model, adjust(model)._replace(shown=step)
-        except (Undetermined, Restless):
-            continue
     model = Scaled(system, z, held, shape, shape.columns)
     return model, adjust(model)._replace(shown=None)
 
@@ -200,11 +218,16 @@ def _undetermined(system: System, undetermined: Undetermined) -> GeocalcError:
     loose = np.flatnonzero(motion >= 1e-4 * motion.max())
     names, equations = listed([system.names[column] for column in loose]), int(system.in_use.sum())
     lines = np.append(problem.observations.line[system.bare], problem.unknowns.line)
-    if equations < len(motion):
-        counts = f"{counted(len(motion) - len(system.bare), 'unknown')} need as many equations"
-        message, mend = f"{names} cannot be determined: {counts}", "Add observations or conditions."
+    unused = [column for column in loose.tolist() if column < len(system.bare)]
+    if unused and len(unused) == len(loose):
+        message, mend = f"no condition gives {names}, left out by `use: false`", "Use it again, or remove it."
+    elif equations < len(motion) and not problem.normals:
+        message = f"{names} cannot be determined: there are fewer equations than unknowns"
+        mend = f"Add at least {counted(len(motion) - equations, 'observation')}, or as many conditions."
     elif len(loose) == 1:
-        message, mend = f"{names} is not determined: nothing depends on it", "Use it in a formula, or remove it."
+        where = "" if system.linear else " where the fit is best"
+        message = f"{names} is not determined: nothing depends on it{where}"
+        mend = "Use it in a formula, or remove it." if system.linear else "Check the formulas against the values."
     else:
         message = f"{names} are not determined: a change of one can be made up by the others"
         mend = (
