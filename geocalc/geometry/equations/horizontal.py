@@ -13,7 +13,7 @@ from geocalc.model.observations import Observations
 
 def _bearing(start: Ints, end: Ints, state: State) -> tuple[Floats, Floats, Floats]:
     """The bearing, and the direction coefficients a and b: its derivatives by the target's north and east."""
-    first, second = state.places[start], state.places[end]
+    first, second = state.places.take(start, axis=0), state.places.take(end, axis=0)
     north, east = second[:, NORTH] - first[:, NORTH], second[:, EAST] - first[:, EAST]
     square = north**2 + east**2
     return state.ground.sight(first, second).bearing, -east / square, north / square
@@ -45,7 +45,7 @@ def angle(rows: Observations, state: State) -> Terms:
 
 
 def distance(rows: Observations, state: State) -> Terms:
-    first, second = state.places[rows.start], state.places[rows.end]
+    first, second = state.places.take(rows.start, axis=0), state.places.take(rows.end, axis=0)
     north, east = second[:, NORTH] - first[:, NORTH], second[:, EAST] - first[:, EAST]
     sight = state.ground.sight(first, second)
     length = sight.length * height_factor(first, second, sight.bearing, state)
