@@ -39,8 +39,8 @@ def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Float
         root[:] = inverted(triangle)
         right = root.mT @ front[:, :p, p:]
         ends.append(Ends(batch, root, np.matmul(root, right, out=quotients)))
-        reduced = -right.mT @ right
-        reduced += front[:, p:, p:]
+        reduced = right.mT @ right  # numpy sees the symmetry, and does half the work
+        np.subtract(front[:, p:, p:], reduced, out=reduced)
         front[:] = 0.0
         np.add.at(workspace, fronts.in_parents(batch).ravel(), reduced.ravel())
     return ends
