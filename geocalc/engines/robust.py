@@ -1,54 +1,27 @@
-"""Finds the mistakes of a net, and adjusts the rest.
-
-The search itself is linear (lsq/snooping.py). It is exact for a mistake of any size, provided that the equations are
-linearised at the true places. So it starts from places that the mistakes have not spoilt (robust_start.py), and is
-repeated at those of the rest until an adjustment bears it out.
-"""
+"""What becomes of the mistakes that are found: they are sized and explained, and named or set aside."""
 
 import math
-from typing import NamedTuple
+from collections import Counter
 
 import numpy as np
 
 from geocalc.engines import has_skipped
+from geocalc.engines.checks import unused_control
 from geocalc.engines.fitting import Fit, fit_net
+from geocalc.engines.hunting import GROSS_TEST, Outcome, hunt
 from geocalc.engines.options import Options
-from geocalc.engines.robust_start import Omission, fit_without, fresh_starts, median_orientations, steady_start
-from geocalc.engines.suspects import Control, control_of, is_wrecked, standard_of, suspect_of
-from geocalc.geometry.network import Network
-from geocalc.geometry.start import Start
-from geocalc.geometry.undetermined import lacks_observations
-from geocalc.lsq.adjustment import Solution, Undetermined, solve_step
+from geocalc.engines.robust_start import fit_without, start_of
+from geocalc.engines.suspects import is_wrecked, standard_of, suspect_of
 from geocalc.lsq.distributions import chi_square_above
-from geocalc.lsq.snooping import Finding, snoop
+from geocalc.lsq.snooping import Finding
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.model.words import listed
-from geocalc.progress import phase
 from geocalc.results.accusations import accusation, name_of
 from geocalc.results.suspects import Suspect, Suspects
 
-MOST_ROUNDS = 6
 MOST_NAMED = 20  # without --robust, since each costs a few solves
-AMPLE = 8  # so many times more redundancy than findings, and no other start would give a simpler explanation
-GROSS_TEST = 100  # a test value from which a linear estimate may be far out
-HOPELESS = 100  # observations, beyond which a book that gives no start at all is not tried row by row
-CLOSURES = 3  # of a traverse: so many wrong findings can stand in for one mistake
 MOST_REFITS = 2000  # rivals x observations, up to which a gross rival gets an adjustment of its own
-
-
-class Outcome(NamedTuple):
-    survey: Survey  # with nothing set aside
-    findings: list[Finding]
-    control: Control
-    rest: Fit
-
-    @property
-    def rank(self) -> int:
-        return sum(one.rank for one in self.findings)
-
-    def omission(self, findings: list[Finding]) -> Omission:
-        return _omission(findings, self.control)
 
 
 def fit_robustly(survey: Survey, options: Options) -> Fit:
@@ -65,21 +38,30 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
 
 
 def _rest(outcome: Outcome, options: Options, plain: Fit | None) -> Fit:
-    outcome, found = _explained(outcome, options)
-    warnings = list(dict.fromkeys([*(plain.warnings if plain else []), *outcome.rest.warnings]))
-    return outcome.rest._replace(warnings=warnings, parts=(Suspects(found, True, _m0(plain)),))
+    m0 = plain.m0 if plain else None
+    outcome, found = _explained(outcome, options, m0)
+    part = Suspects(found, True, m0, divided=_is_divided(outcome), gross=is_wrecked(outcome.rest))
+    own = [warning for warning in outcome.rest.warnings if warning not in unused_control(outcome.rest.survey)]
+    warnings = list(dict.fromkeys([*(plain.warnings if plain else unused_control(outcome.survey)), *own]))
+    return outcome.rest._replace(warnings=warnings, parts=(part,))
 
 
 def name_suspects(plain: Fit, options: Options) -> Suspects:
     outcome = hunt(plain.survey, options, plain, MOST_NAMED)
-    if outcome is None:
-        return Suspects([])
-    outcome, found = _explained(outcome, options)
+    if outcome is None or not outcome.findings:
+        return Suspects([], gross=is_wrecked(plain))
+    outcome, found = _explained(outcome, options, plain.m0)
     rest, standard = outcome.rest.solution, standard_of(plain.survey, plain.network.priors.stated, options)
     chance = (
         chi_square_above(rest.pvv / standard.sigma**2, rest.redundancy) if standard.sigma and rest.redundancy else 1
     )
-    return Suspects(found, False, _m0(plain), outcome.rank >= MOST_NAMED, chance < (1 - standard.confidence) / 2)
+    still_fails = chance < (1 - standard.confidence) / 2
+    return Suspects(found, False, plain.m0, outcome.rank >= MOST_NAMED, still_fails, _is_divided(outcome))
+
+
+def _is_divided(outcome: Outcome) -> bool:
+    freed = Counter(part for _, part in outcome.omission(outcome.findings).points)
+    return any(1 < count >= np.sum(outcome.control.in_height == part) / 2 for part, count in freed.items())
 
 
 def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
@@ -87,7 +69,10 @@ def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
     outcome = hunt(survey, options, None, MOST_NAMED)
     if outcome is None or not outcome.findings or outcome.findings[0].test < GROSS_TEST:
         return []
-    outcome, (first, *others) = _explained(outcome, options)
+    outcome, (first, *others) = _explained(outcome, options, None)
+    if Suspects([first, *others]).tangled:
+        message = "the likely cause is more than one gross mistake, with too few checks to locate them"
+        return [survey.source.error(message, mend="`geocalc check` shows what does not close.")]
     message = f"the likely cause is a mistake: {accusation(first, survey)}"
     if first.inseparable:
         message += f"; or else {listed([name_of(rival, survey) for rival in first.inseparable], 3, 'or')} is wrong"
@@ -96,112 +81,42 @@ def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
     return [error_at(max(first.row, first.point), message, f"{first.remark} {rest}".strip())]
 
 
-def _m0(fit: Fit | None) -> float | None:
-    return math.sqrt(fit.solution.pvv / fit.solution.redundancy) if fit and fit.solution.redundancy else None
-
-
-def hunt(survey: Survey, options: Options, plain: Fit | None, most: int | None = None) -> Outcome | None:
-    """`plain` is the fit of the whole survey, if there is one. None if no start leads to an adjustment."""
-    if plain and not is_wrecked(plain):
-        return _settled(survey, options, plain.network.start._replace(places=plain.state.places), most, plain)
-    rows = survey.observations
-    if not rows.used.any() or np.isnan(rows.value[rows.used]).any():
-        return None
-    phase("looking for gross mistakes")
-    start = steady_start(survey, options)
-    outcome = start and _settled(survey, options, start, most)
-    if outcome and (_is_convincing(outcome) or (most and outcome.rank >= most)):
-        return outcome
-    if not (outcome or plain) and (survey.observations.size > HOPELESS or lacks_observations(survey)):
-        return None
-    likely = [one.row for finding in outcome.findings for one in (finding, *finding.rivals)] if outcome else []
-    others = [_settled(survey, options, other, most) for other in fresh_starts(survey, options, start, likely)]
-    outcomes = [one for one in (outcome, *others) if one]
-    return min(outcomes, key=lambda one: (is_wrecked(one.rest), one.rank, one.rest.solution.pvv), default=None)
-
-
-def _is_convincing(outcome: Outcome) -> bool:
-    """Where a net is thin, a few wrong findings can close it as well as the right one."""
-    ambiguous = sum(one.rank for one in outcome.findings if one.rivals and one.test > GROSS_TEST)
-    ample = ambiguous < 2 and AMPLE * outcome.rank <= outcome.rest.solution.redundancy
-    many = CLOSURES < outcome.rank <= outcome.rest.solution.redundancy
-    return not is_wrecked(outcome.rest) and (outcome.rank < 2 or ample or many)
-
-
-def _settled(
-    survey: Survey, options: Options, start: Start, most: int | None, plain: Fit | None = None
-) -> Outcome | None:
-    outcome = None
-    for _ in range(MOST_ROUNDS):
-        try:
-            network, solution, control = _linear(survey, options, start, plain)
-        except (Undetermined, GeocalcError):
-            break
-        standard = standard_of(survey, network.priors.stated, options)
-        findings = snoop(solution, standard, None, control.columns, survey.observations.kind, most)
-        if plain and not findings:
-            return Outcome(survey, [], control, plain)
-        if outcome and _omission(findings, control) == outcome.omission(outcome.findings):
-            return outcome._replace(findings=findings, control=control)
-        if (rest := fit_without(survey, options, _omission(findings, control), start)) is None:
-            break
-        outcome, plain = Outcome(survey, findings, control, rest), None
-        foreseen, moved = findings[-1].pvv if findings else solution.pvv, np.abs(rest.state.places - start.places)
-        near = np.nan_to_num(moved).max() < 0.01 * network.layout.safe_step * network.step
-        if near and abs(rest.solution.pvv - foreseen) <= 1e-3 * foreseen:
-            break
-        start = start._replace(places=np.where(np.isnan(rest.state.places), start.places, rest.state.places))
-    return outcome
-
-
-def _linear(survey: Survey, options: Options, start: Start, plain: Fit | None) -> tuple[Network, Solution, Control]:
-    """One step for the whole survey. A fixed point may stand elsewhere in `start`: it is brought back linearly."""
-    if plain:
-        return plain.network, plain.solution, control_of(plain.network, plain.state)
-    network = Network(survey, start)
-    layout, x = network.layout, median_orientations(network)
-    equations, control = network.linearise(x), control_of(network, network.state(x))
-    if not np.isfinite(equations.design.values).all():
-        raise Undetermined(x, x)
-    misfit = equations.misfit.copy()
-    misfit[layout.measured] += control.columns.transposed_times(
-        np.nan_to_num(control.shifts(survey.points.given - start.places))
-    )
-    step = solve_step(x, equations._replace(misfit=misfit), layout, options.solver)
-    v = misfit + equations.design.times(step.correction)
-    pvv, redundancy = layout.weights.square(v[layout.measured]), len(step.equations.misfit) - len(step.factor.x)
-    solution = Solution(step.correction, v, equations.design, layout, step.cofactors(), pvv, redundancy, 0, 1, None, 0)
-    return network, solution, control
-
-
-def _omission(findings: list[Finding], control: Control) -> Omission:
-    groups = [one.group for one in findings if one.row < 0]
-    points = frozenset((int(control.points[group]), int(control.in_height[group])) for group in groups)
-    return Omission(frozenset(one.row for one in findings if one.row >= 0), points)
-
-
-def _explained(outcome: Outcome, options: Options) -> tuple[Outcome, list[Suspect]]:
+def _explained(outcome: Outcome, options: Options, m0_with: float | None) -> tuple[Outcome, list[Suspect]]:
     """The findings with their true sizes and causes. Of inseparable ones, that with the most telling cause leads."""
     if not outcome.findings:
         return outcome, []
     from geocalc.engines.causes import telling, with_causes
 
-    survey = outcome.survey
-    found = with_causes(survey, [_measured(outcome, one, options) for one in outcome.findings], outcome.rest)
-    leaders, exchanged = [], []
+    def suspects(outcome: Outcome) -> list[Suspect]:
+        return with_causes(outcome.survey, [_measured(outcome, one, options) for one in outcome.findings], outcome.rest)
+
+    found, leaders = suspects(outcome), list[Finding]()
+    taken = {(one.row, one.group) for one in outcome.findings}
     for finding, suspect in zip(outcome.findings, found):
-        equals = [suspect._replace(inseparable=()), *suspect.inseparable]
-        best = max(range(len(equals)), key=lambda k: telling(equals[k]))
-        leaders.append([finding, *finding.rivals][best])
-        leader = equals.pop(best)
-        exchanged.append(leader._replace(m0_without=suspect.m0_without, inseparable=tuple(equals)))
+        equals = [finding._replace(rivals=()), *finding.rivals]
+        marks = [telling(one) for one in (suspect, *suspect.inseparable)]
+        free = [k for k, one in enumerate(equals) if not k or (one.row, one.group) not in taken]
+        leader = equals.pop(max(free, key=marks.__getitem__))
+        taken = taken - {(finding.row, finding.group)} | {(leader.row, leader.group)}
+        leaders.append(leader._replace(pvv=finding.pvv, redundancy=finding.redundancy, rivals=tuple(equals)))
     if (omission := outcome.omission(leaders)) != outcome.omission(outcome.findings):
-        start = outcome.rest.network.start._replace(places=outcome.rest.state.places)
+        survey, start = outcome.survey, start_of(outcome.rest)
         rest = fit_without(survey, options, omission, None) or fit_without(survey, options, omission, start)
         if rest and rest.solution.redundancy == outcome.rest.solution.redundancy and not is_wrecked(rest):
-            outcome, found = outcome._replace(findings=leaders, rest=rest), exchanged
-    found = _joined(found)
-    found[-1] = found[-1]._replace(m0_without=_m0(outcome.rest))
+            outcome = outcome._replace(findings=leaders, rest=rest)
+            found = suspects(outcome)
+    named = {one.key for one in found}
+    # Where the components of a vector are wrong, its rise is no further possibility.
+    named |= {rival.key for one in found for rival in one.inseparable if rival.whole_vector and not rival.cause}
+    found = [
+        one._replace(
+            inseparable=tuple(rival for rival in one.inseparable if rival.key not in named),
+            # Between the first and the last, m0 is a linear estimate, which gross mistakes can make absurd.
+            m0_without=None if m0_with and (one.m0_without or 0) > m0_with else one.m0_without,
+        )
+        for one in _joined(found)
+    ]
+    found[-1] = found[-1]._replace(m0_without=outcome.rest.m0)
     return outcome, found
 
 
@@ -221,13 +136,20 @@ def _sized(outcome: Outcome, finding: Finding, rest: Fit | None) -> Suspect:
     if finding.row >= 0:
         if rest and rest.network.computable[finding.row]:
             finding = finding._replace(mistake=-rest.solution.v[[finding.row]])
-        return suspect_of(survey, finding._replace(rivals=()))
+        suspect = suspect_of(survey, finding._replace(rivals=()))
+        if rest or not survey.observations.angular[finding.row] or abs(suspect.estimate) <= math.pi:
+            return suspect
+        return suspect._replace(estimate=math.nan)  # the linear theory has broken down
+    if (first := outcome.control.vector_of(finding.group)) is not None:
+        rise = float(finding.mistake[0])
+        return Suspect(first + 2, -1, rise, abs(rise) / finding.test, finding.test, finding.m0, whole_vector=True)
     point, in_height = int(outcome.control.points[finding.group]), outcome.control.in_height[finding.group]
     axes, shift = [2] if in_height else [0, 1], np.full(3, np.nan)
     shift[axes] = finding.mistake[: len(axes)]
     if rest and finding.rank == len(axes) and rest.network.unknown[point, axes].all():
         shift[axes] = (rest.state.places - survey.points.given)[point, axes]
-    return _shifted(Suspect(-1, point, 0.0, math.nan, finding.test, finding.m0), shift.tolist())
+    suspect = Suspect(-1, point, 0.0, math.nan, finding.test, finding.m0, at_least=finding.rank < len(axes))
+    return _shifted(suspect, shift.tolist())
 
 
 def _shifted(suspect: Suspect, shift: list[float]) -> Suspect:
@@ -236,9 +158,9 @@ def _shifted(suspect: Suspect, shift: list[float]) -> Suspect:
 
 def _joined(found: list[Suspect]) -> list[Suspect]:
     """A point that is out both in plan and in height is one suspect."""
-    joined: dict[tuple[int, int], Suspect] = {}
+    joined: dict[object, Suspect] = {}
     for suspect in found:
-        if (first := joined.get((suspect.row, suspect.point))) and first.shift and suspect.shift:
+        if (first := joined.get(suspect.key)) and first.shift and suspect.shift:
             suspect = _shifted(first, np.fmax(first.shift, suspect.shift).tolist())
-        joined[suspect.row, suspect.point] = suspect
+        joined[suspect.key] = suspect
     return list(joined.values())

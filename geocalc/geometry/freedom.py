@@ -70,11 +70,12 @@ def find_freedom(state: State, involved: Flags, fixed: Flags) -> Freedom:
         derivatives = np.nan_to_num(terms.derivatives, posinf=0.0, neginf=0.0)  # a sight of no length holds nothing
         by_coordinates = np.where(terms.parameters < coordinates, np.abs(derivatives), 0.0)
         rows = Rows.padded(terms.parameters, derivatives, len(motions))
-        effect = rows.times(motions) / np.maximum(by_coordinates.max(axis=1, initial=0.0), 1e-300)[:, None]
+        largest = by_coordinates.max(axis=1, initial=0.0)
+        effect = rows.times(motions) / np.where(largest > 0, largest, np.inf)[:, None]
         noticed = np.vstack([noticed, effect])
     triangle = _triangle(noticed)
     stopped = _independent(triangle, UNNOTICED * max(1.0, np.sqrt(len(noticed)) / 100))
-    free = np.setdiff1d(np.arange(len(distinct)), stopped)
+    free = np.delete(np.arange(len(distinct)), stopped)
     # A free motion may need stopped ones with it, as a turn about a fixed point needs two shifts.
     mixture = np.zeros((len(distinct), len(free)))
     mixture[free, np.arange(len(free))] = 1.0

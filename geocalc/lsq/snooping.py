@@ -1,11 +1,12 @@
 """The search for mistakes in a solution: Baarda's data snooping, with a look ahead and a look back.
 
 The likeliest alternative is admitted, then the likeliest of the rest, and so on. Mistakes of like size hide each
-other, so the search goes on a little past a failed test (Rosner 1983). Two mistakes can incriminate a sound row, so
+other, so the search goes on a little past a failed test. Two mistakes can incriminate a sound row, so
 each member is afterwards tried again with all the others admitted.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from geocalc.lsq.rows import Rows
 ALIKE = 2 * math.log(20)  # an alternative that is at least a twentieth as likely as the best cannot be ruled out
 MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so many times over
 LOOK_AHEAD, THIN = 3, 60  # failed tests to go past, where the redundancy is at most THIN
+FAR_AHEAD, GROSS = 15, 100  # and in any net, while the next mistake is GROSS times the mean error to be expected
 OWN_SCALE = 8  # the redundancy from which a kind of row has an m0 of its own
 MEDIAN_SQUARE = 0.4549  # of a standard normal value
 MOST_PASSES = 4
@@ -48,16 +50,18 @@ def snoop(
     groups: Rows | None = None,
     kinds: Ints | None = None,
     most: int | None = None,
+    begin: tuple[Sequence[int], Sequence[int]] = ((), ()),
 ) -> list[Finding]:
     """The likely mistakes, likeliest first. Exact where the equations are linear.
 
     `groups` are described at Alternatives. Rows of one of the `kinds` may have sigmas that are all too small.
+    The rows and the groups to `begin` with are admitted first, and must then hold their place like any other.
     """
     tests = tests or row_tests(solution)
     if not tests.testable or not solution.pvv > 0:
         return []
     search = _Search(solution, standard, tests, groups, kinds)
-    stage, findings = search.alternatives.first, list[Finding]()
+    stage, findings = search.begun(*begin), list[Finding]()
     for _ in range(MOST_PASSES):
         stage = search.forward(stage, most or solution.redundancy)
         members = set(stage.members.tolist())
@@ -126,6 +130,8 @@ class _Search:
             return False
         if self._redundancy <= THIN and failed <= LOOK_AHEAD:
             return True
+        if failed <= FAR_AHEAD and gains.drop[alternative] > GROSS**2 * self._least:
+            return True
         drops, testable = gains.drop[: len(self._rows)], gains.rank[: len(self._rows)] > 0
         if (
             alternative < len(drops)
@@ -135,9 +141,16 @@ class _Search:
         typical = np.sort(drops[testable])[np.count_nonzero(testable) // 2] / MEDIAN_SQUARE
         return bool(gains.drop[alternative] > self._limits[1] * typical)
 
+    def begun(self, rows: Sequence[int], groups: Sequence[int]) -> Stage:
+        stage = self.alternatives.first
+        for alternative in [*np.searchsorted(self._rows, rows).tolist(), *(len(self._rows) + one for one in groups)]:
+            if self.alternatives.gains(stage).rank[alternative]:
+                stage = self.alternatives.admit(stage, alternative)
+        return stage
+
     def forward(self, stage: Stage, most: int) -> Stage:
         accepted, failed = stage, 0
-        while len(stage.members) < most:
+        while len(accepted.members) < most:
             gains = self.alternatives.gains(stage)
             best = next(iter(self._near_best(self._scores(stage, gains), 0.01).tolist()), None)
             if best is None or gains.drop[best] <= self._least * self._limits[gains.rank[best]]:

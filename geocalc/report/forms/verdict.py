@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from geocalc.report.document import Paragraph, significant
+from geocalc.report.document import Paragraph, decimals_for, significant
 from geocalc.results import Result
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
+
+MOST_DECIMALS = 6
 
 
 def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
@@ -20,19 +22,35 @@ def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"{start} m0 is not tested, since the sigmas were estimated from this net.")
     elif part.ratio is None or part.limits is None:
         text = f"{start} m0 is not tested, since the book does not state all the sigmas to expect."
-        if suspects and not named and result.summary and (result.summary.redundancy or 0) > 1:
+        if suspects and suspects.gross:
+            text += (
+                " But some corrections exceed a thousandth of their sight. Unless the instrument is that coarse,"
+                " there is a gross mistake, with too few checks to locate it."
+            )
+        elif suspects and not named and result.summary and (result.summary.redundancy or 0) > 1:
             text += " No observation stands out from the others."
-        yield Paragraph(text)
+        yield Paragraph(text, "bad") if suspects and suspects.gross else Paragraph(text)
     else:
-        span = f"{part.limits[0]:.2f} to {part.limits[1]:.2f} at {100 * part.confidence:g}%"
-        figures = f"m0 is {significant(part.ratio)} times the expected; chance allows {span}"
-        yield _judged(part, start, figures, suspects)
+        yield _judged(part, start, _figures(part.ratio, *part.limits, part.confidence), suspects)
+
+
+def _figures(ratio: float, low: float, high: float, confidence: float) -> str:
+    """With the decimals that tell the limits from 1, and the ratio from the limits."""
+    decimals = decimals_for((high - low) / 2, 1)
+    while decimals < MOST_DECIMALS and round(ratio, decimals) in (round(low, decimals), round(high, decimals)):
+        decimals += 1
+    times = f"{ratio:.{decimals}f}" if decimals > 2 and 0.1 < ratio < 2 else significant(ratio)
+    span = f"{low:.{decimals}f} to {high:.{decimals}f} at {100 * confidence:g}%"
+    return f"m0 is {times} times the expected; chance allows {span}"
 
 
 def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None) -> Paragraph:
     remains = bool(suspects and suspects.found and not suspects.set_aside)
     if part.failed:
-        advice = "No single observation is to blame: check the sigmas, the units and the surface."
+        advice = (
+            "No single observation is to blame: check the units, the surface and the sigmas (net --estimate-sigmas). "
+            "A thin net may also hide several mistakes."
+        )
         if suspects is None:
             advice = "Look for a mistake among the largest corrections; if there is none, the sigmas are too small."
         text = f"{start} failed. The corrections are too large ({figures})."
