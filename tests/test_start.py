@@ -274,6 +274,11 @@ def test_gon_in_a_book_of_degrees_are_named(name):
     assert "fit only as gon" in refusal(make(name, 2).book().replace("angle: gon", "angle: deg"))
 
 
+def test_robust_does_not_set_fixed_points_aside_to_make_swapped_axes_fit():
+    book = re.sub(r"\{x: ([\d.]+), y: ([\d.]+)", r"{x: \2, y: \1", make("mixed_net_on_far_corners", 2, side=3).book())
+    assert "fit only with the axes swapped" in refusal(book, robust=True)
+
+
 def test_degrees_in_a_book_of_gon_are_named():
     site = make("traverse_with_orientation", 2)
     for readings in (one for sets in site.sets.values() for one in sets):

@@ -34,7 +34,7 @@ def is_wrecked(network: Network, solution: Solution) -> bool:
 def misreading(survey: Survey, options: Options) -> Misread | None:
     """For a book that does not fit as it stands: the other readings in which every observation fits."""
     rows = survey.observations
-    if np.count_nonzero(rows.used & rows.angular) < 2 or (rows.size > MOST_UNSCREENED and _mostly_fits(survey)):
+    if np.count_nonzero(rows.used & rows.angular) < 2 or _start_fits(survey):
         return None
     found = [(how, mend) for other, how, mend in _readings(survey) if _fits(other, options)]
     if not found:
@@ -69,12 +69,17 @@ def _rescaled(survey: Survey, factor: float) -> Survey:
     return survey.with_observations(value=survey.as_written(rows, np.where(rows.angular, factor, 1.0) * written))
 
 
-def _mostly_fits(survey: Survey) -> bool:
+def _start_fits(survey: Survey) -> bool:
+    """As the book stands: every observation, or in a large book nearly every one."""
     try:
         places = approximate(survey, mend=False).places
     except Unplaced as unplaced:
         places = unplaced.places
+    except GeocalcError:
+        return False
     misses = Web(on_the_plane(survey)).misses(places)
+    if survey.observations.size <= MOST_UNSCREENED:
+        return bool((misses <= WRECKED).all())
     return bool(np.count_nonzero(misses > WRONG / 5) <= FEW / 5 * np.count_nonzero(~np.isnan(misses)))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.engines import has_skipped
 from geocalc.engines.checks import unused_control
+from geocalc.engines.conventions import Misread
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.hunting import GROSS_TEST, Outcome, hunt
 from geocalc.engines.options import Options
@@ -27,8 +28,8 @@ MOST_REFITS = 2000  # rivals x observations, up to which a gross rival gets an a
 def fit_robustly(survey: Survey, options: Options) -> Fit:
     try:
         plain = fit_net(survey, options)
-    except GeocalcError:
-        if (outcome := hunt(survey, options, None)) is None:
+    except GeocalcError as error:
+        if isinstance(error, Misread) or (outcome := hunt(survey, options, None)) is None:
             raise
         return _rest(outcome, options, None)
     if has_skipped(survey, plain.survey) and (outcome := hunt(survey, options, None)):
