@@ -313,3 +313,16 @@ def test_a_problem_is_the_same_after_writing(name):
     before, after = (adjusted(each, "solve") for each in (text, write(survey_of(text), ".yaml")[0].decode()))
     for section in ("unknowns", "derived"):
         assert after[section] == {name: pytest.approx(record) for name, record in before[section].items()}
+
+
+@pytest.mark.parametrize("command", ["solve", "errors"])
+def test_the_verdict_does_not_pass_beside_a_suspect(command):
+    values = [0.8 * (-1) ** k + 5.5 * (k == 7) for k in range(60)]
+    rows = ", ".join(f"{{value: {value}, sigma: 1{', model: x' * (command == 'solve')}}}" for value in values)
+    book = (
+        f"problem: {{unknowns: {{x: 0}}, observations: [{rows}]}}"
+        if command == "solve"
+        else f"series: {{values: [{rows}]}}"
+    )
+    done = cli(command, "-", "--strict", input=book)
+    assert (done.exit_code, "Verdict: failed" in done.stdout, "Suspect: no. 8" in done.stdout) == (3, True, True)

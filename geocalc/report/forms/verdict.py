@@ -31,7 +31,7 @@ def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
             text += " No observation stands out from the others."
         yield Paragraph(text, "bad") if suspects and suspects.gross else Paragraph(text)
     else:
-        yield _judged(part, start, _figures(part.ratio, *part.limits, part.confidence), suspects)
+        yield _judged(part, start, _figures(part.ratio, *part.limits, part.confidence), suspects, result.failed)
 
 
 def _figures(ratio: float, low: float, high: float, confidence: float) -> str:
@@ -44,7 +44,7 @@ def _figures(ratio: float, low: float, high: float, confidence: float) -> str:
     return f"m0 is {times} times the expected; chance allows {span}"
 
 
-def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None) -> Paragraph:
+def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None, any_failed: bool) -> Paragraph:
     remains = bool(suspects and suspects.found and not suspects.set_aside)
     if part.failed:
         advice = (
@@ -57,6 +57,8 @@ def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None) 
         return Paragraph(text if remains else f"{text} {advice}", "bad")
     if remains:
         return Paragraph(f"{start} failed. The net as a whole would do ({figures}), but not every part of it.", "bad")
+    if any_failed and suspects is None:
+        return Paragraph(f"{start} failed. m0 would do ({figures}), but not every other test.", "bad")
     if part.outcome == "passed":
         return Paragraph(f"{start} passed. The corrections agree with the book's sigmas ({figures}).", "good")
     advice = "That is no mistake: the sigmas may be too cautious, or the observations not independent."
