@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 import yaml
-from support import CASES, SAMPLES
+from support import CASES, SAMPLES, survey_of
 
-from geocalc.formats.book import tree
+from geocalc.formats.book import points, stations, tree
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.report import bulk
 from geocalc.report.data import plain
@@ -71,6 +71,40 @@ def test_runs_do_not_pass_through_yaml(monkeypatch):
     monkeypatch.setattr(tree, "_Loader", lambda text: seen.append(text) or yaml.BaseLoader(text))
     assert outcome("a: {b: 1 2 3.5, c: -4}\n")[0] == (["a"], [(["b", "c"], ["1 2 3.5", "-4"], [1, 1])], [1])
     assert seen == ["a: *_run_\n"]
+
+
+def read(text):
+    try:
+        survey = survey_of(text)
+    except GeocalcError as error:
+        return str(error)
+    return [*survey.points, *survey.observations, *survey.sets, survey.setups, survey.warnings, survey.past_circle]
+
+
+BARE = """units: {angle: gon}
+points:
+  A: {x: 1, y: 2}
+  B: {x: 3, y: 4}
+stations:
+  A: {distances: {D: 5}, sets: [{B: 0, C: 7.5}, {C: 1, B: 2}], zeniths: {B: 99}}
+  C: {azimuths: {A: 3}}
+"""
+CHANGES = [
+    ("C: 7.5", other) for other in ("A: 7", "C: 400", "C: -1", "C: nan", "C: 1_0", "C: [1, 2]", "sigma: 3", "C: ٣")
+]
+CHANGES += [("D: 5", other) for other in ("D: 0", "note: text", "' ': 5", "A: 5", "", "D: 1e16", "D: 5, note: 3")]
+CHANGES += [("x: 1", "x: 1e16"), ("x: 1", "x: a"), ("B: {x", "'': {x"), ("B: 99", "B: 301"), ("gon", "dms"), ("", "")]
+
+
+def test_bare_records_are_read_as_the_others_are(monkeypatch):
+    paths = [*SAMPLES.glob("*.yaml"), *CASES.glob("*/*.yaml")]
+    books = [path.read_text(encoding="utf-8", errors="replace") for path in paths]
+    books += [BARE.replace(*change) for change in CHANGES]
+    quickly = list(map(read, books))
+    monkeypatch.setattr(points, "take_points", lambda *_: False)
+    monkeypatch.setattr(stations, "take_stations", lambda *_: False)
+    monkeypatch.setattr(stations, "plain_values", lambda *_: None)
+    np.testing.assert_equal(quickly, list(map(read, books)))
 
 
 @pytest.mark.parametrize("named", [False, True])

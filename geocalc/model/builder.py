@@ -36,7 +36,7 @@ class RowBuilder:
     """Observations as they are read. Rows from one station come in runs, which cost one call each."""
 
     def __init__(self) -> None:
-        self._runs = array("q")  # six numbers for each
+        self._runs = array("q")
         self._ends, self._values, self._lines = array("q"), array("d"), array("q")
         self._rare: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self.file = 0
@@ -57,7 +57,11 @@ class RowBuilder:
     ) -> None:
         for column, entry in rare.items():
             self._rare[column].update(dict.fromkeys(range(len(self), len(self) + len(ends)), entry))
-        self._runs.fromlist([len(ends), kind, start, set, setup, self.file])
+        self.extend_runs([len(ends), kind, start, set, setup, self.file], ends, values, lines)
+
+    def extend_runs(self, heads: list[int], ends: list[int], values: list[float], lines: list[int]) -> None:
+        """`heads` has six numbers for each run: its length, kind, start, set, set-up and file."""
+        self._runs.fromlist(heads)
         self._ends.fromlist(ends)
         self._values.fromlist(values)
         self._lines.fromlist(lines)

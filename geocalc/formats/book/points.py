@@ -1,16 +1,16 @@
 """The `points` and `coordinates` sections."""
 
 import math
-from contextlib import suppress
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
-from geocalc.formats.book.tree import Map, Node
+from geocalc.formats.book.plain import portions, take_points
+from geocalc.formats.book.tree import Map
 from geocalc.formats.book.values import add_components
 from geocalc.model.builder import Pair, SurveyBuilder
 from geocalc.model.errors import GeocalcError, together
 from geocalc.model.observations import COORDINATES
-from geocalc.model.spelling import parse_degrees, parse_number
+from geocalc.model.spelling import parse_degrees
 from geocalc.model.survey import Head
 from geocalc.model.units import COMPASS
 
@@ -20,11 +20,9 @@ _STATUS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
 def read_points(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     axes = _axis_keys(builder.head.axes)
-    for entry in section.named("A: {x: 100.0, y: 200.0, fixed: true}"):
-        with faults:
-            if place := _bare_place(entry.node):
-                builder.list_point(entry.key, entry.line, place)
-            else:
+    for portion in portions(section):
+        for entry in () if take_points(portion, builder) else portion.named("A: {x: 100.0, y: 200.0, fixed: true}"):
+            with faults:
                 _read_point(entry, builder, axes)
 
 
@@ -83,16 +81,6 @@ def _on_the_grid(latitude: Entry, longitude: Entry, head: Head) -> tuple[float, 
     north = latitude.parsed(lambda text: parse_degrees(text, "NS", 90))
     east = longitude.parsed(lambda text: parse_degrees(text, "EW", 360))
     return latitude.parsed(lambda _: grid_coordinates(head, north, east))
-
-
-def _bare_place(node: Node) -> list[float] | None:
-    """Of a point with a sound x and y and nothing else, as most of a large book's are."""
-    if isinstance(node, Map) and node.keys == ["x", "y"]:
-        x, y = node.values
-        with suppress(GeocalcError):
-            if isinstance(x, str) and isinstance(y, str):
-                return [parse_number(x), parse_number(y), math.nan]
-    return None
 
 
 def _read_point(entry: Entry, builder: SurveyBuilder, axes: AxisKeys) -> None:

@@ -1,12 +1,11 @@
 """The `stations` section: sets, angles, and what is measured to single targets."""
 
-import math
-import re
 from typing import Any
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults, keyword
 from geocalc.formats.book.head import read_micrometer
+from geocalc.formats.book.plain import LOOKS_LIKE_KEYWORD, TARGET_KINDS, plain_values, portions, take_stations
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.formats.book.values import ends, mark, measured_value, status
 from geocalc.model.angles import positive
@@ -14,19 +13,17 @@ from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, nearest
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Kind
-from geocalc.model.spelling import LARGEST, parse_angle
 from geocalc.model.survey import Eccentricity, Setup
 
-TARGET_KINDS = {"azimuths": Kind.AZIMUTH, "distances": Kind.DISTANCE, "slopes": Kind.SLOPE, "zeniths": Kind.ZENITH}
 _KEYWORDS = frozenset([*keys.SET.keys, "fixed", "target_height", "instrument_height"])
-_LOOKS_LIKE_KEYWORD = re.compile("dir|orie|use|sigma|weight|fixed|height")
 
 
 def read_stations(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
-    for station in section.named("A: {sets: [...]}"):
-        for record in station.items() if isinstance(station.node, Seq) else [station]:
-            with faults:
-                _SetupReader(record, builder, faults).read()
+    for portion in portions(section):
+        for station in () if take_stations(portion, builder) else portion.named("A: {sets: [...]}"):
+            for record in station.items() if isinstance(station.node, Seq) else [station]:
+                with faults:
+                    _SetupReader(record, builder, faults).read()
 
 
 class _SetupReader:
@@ -93,7 +90,7 @@ class _SetupReader:
     def is_long_form(self, entry: Entry) -> bool:
         """Whether a set is a record with `directions`, even a misspelt one, and not a run of targets."""
         node = entry.node
-        if not isinstance(node, Map) or not _LOOKS_LIKE_KEYWORD.search(" ".join(node.keys).lower()):
+        if not isinstance(node, Map) or not LOOKS_LIKE_KEYWORD.search(" ".join(node.keys).lower()):
             return False
         doubtful = [field for field in entry.entries() if is_set_keyword(field.key) and not self.is_point(field.key)]
         if any(key.lower() == "directions" and isinstance(value, Map) for key, value in zip(node.keys, node.values)):
@@ -157,20 +154,7 @@ class _SetupReader:
             return False
         if not builder.head.clockwise or (self.circle and kind == Kind.DIRECTION):
             return False
-        texts: list[Any] = node.values
-        units, angular = builder.head.units, kind <= Kind.ZENITH
-        try:
-            if "_" in "".join(texts):
-                return False
-            if angular and units.angle == "dms":
-                values = [parse_angle(text, units) for text in texts]
-            else:
-                per_unit = units.per_radian if angular else 1.0
-                values = [float(text) / per_unit for text in texts]
-        except (TypeError, ValueError, GeocalcError):
-            return False
-        low, high = (0.0, math.pi if kind == Kind.ZENITH else math.tau) if angular else (1e-15, LARGEST)
-        if not (math.isfinite(sum(values)) and low <= min(values) and max(values) < high):
+        if (values := plain_values(node.values, kind, builder.head.units)) is None:
             return False
         targets = builder.points(node.keys, node.lines)
         builder.rows.extend(kind, self.station, targets, values, node.lines, set, self.setup, **inherited)

@@ -1,5 +1,7 @@
 """The large solver: Helmert's blocks. `docs/performance.md` describes the method."""
 
+from functools import partial
+
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, sums
@@ -13,6 +15,7 @@ from geocalc.lsq.rows import Rows
 from geocalc.lsq.solver import VANISHING, Equations
 from geocalc.lsq.weights import Weights
 from geocalc.progress import phase
+from geocalc.threads import shared_out
 
 # Normal equations serve while, scaled to a unit diagonal, they stay above these two.
 FIRM_PIVOT = 1e-7
@@ -29,7 +32,7 @@ class _Plan:
         graph, products = graph_of(equations, weighted), Products(self.design, weighted, not self.weights.matrix)
         self.fronts = Fronts(graph)
         self.pattern = Pattern(graph, self.fronts)
-        self.slots = [self.pattern.slots(products, piece) for piece in products]
+        self.slots = shared_out(partial(self.pattern.slots, products), list(products))
         self.store = np.empty(self.fronts.terms)
 
     def fits(self, design: Rows, weights: Weights) -> bool:
@@ -128,7 +131,7 @@ class BlockFactor:
     def _pairs_of_inverse(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:
         plan, products = self._plan, Products(left, right, right is left)
         if self._selected is None:
-            self._selected = normals.selected_inverse(plan.fronts, plan.pattern, self._ends)
+            self._selected = normals.selected_inverse(plan.fronts, plan.pattern, plan.store)
         known = right is left and not plan.weights.matrix and plan.fits(left, plan.weights)
         slots = plan.slots if known else (plan.pattern.slots(products, piece) for piece in products)
         return normals.pairs_on_pattern(products, slots, self._selected, len(left))

@@ -4,7 +4,8 @@ A front's columns are its *pivots*, the unknowns that are eliminated in it, and 
 higher junctions that they are tied to. The net is worked off district by district, so that few fronts are open at a
 time. The fronts of one depth in one district are a *stage*. Those of like size in it are padded to one shape and
 make a *batch*, which numpy hands to LAPACK in one call. A *position* is an unknown's place in the order of
-elimination, in which the padding counts too.
+elimination, in which the padding counts too. The two *halves* of the net meet only in the last front, so two
+processors can work on them side by side.
 """
 
 from itertools import pairwise
@@ -23,6 +24,7 @@ SLACK = 1 << 13  # terms of padding that cost less than another batch
 
 class Batch(NamedTuple):
     depth: int
+    half: int  # 1 or 2; 0 for the last front, and in a net of one district
     fronts: slice
     pivots: slice  # of the positions
     shape: tuple[int, int, int]  # fronts, pivots, columns
@@ -52,7 +54,9 @@ class Fronts:
         blocks = _blocks(graph)
         order, bounds = _batches(blocks)
         number = np.argsort(order)  # the fronts are numbered in the order of their elimination
-        pivots, borders, depth = blocks.pivots[order], blocks.borders[order], blocks.depth[order]
+        pivots, borders, depth, half = (
+            each[order] for each in (blocks.pivots, blocks.borders, blocks.depth, blocks.half)
+        )
         self.pivots, self.columns = _padded(pivots, bounds), _padded(pivots, bounds) + _padded(borders, bounds)
         self.first = _starts(self.pivots)
         self.positions = int(self.pivots.sum()) + 1
@@ -66,12 +70,14 @@ class Fronts:
         self._border_start = _starts(borders)
         self._parent = number[blocks.parent[order]]
         self._panel = _starts(self.pivots * self.columns)
-        self._square = _workspace(self.columns**2, blocks.stage[order], depth)
+        self._square = _workspace(self.columns**2, blocks.stage[order], 3 * depth + half)
         self.terms = int(self.pivots @ self.columns)  # in the pivots' rows
         self.workspace = int((self._square + self.columns**2).max())
-        self.batches = [self._batch(int(depth[a]), slice(a, b), borders[a:b]) for a, b in pairwise(bounds)]
+        self.batches = [
+            self._batch(int(depth[a]), int(half[a]), slice(a, b), borders[a:b]) for a, b in pairwise(bounds)
+        ]
 
-    def _batch(self, depth: int, fronts: slice, borders: Ints) -> Batch:
+    def _batch(self, depth: int, half: int, fronts: slice, borders: Ints) -> Batch:
         first, parent = fronts.start, self._parent[fronts]
         count, pivots, columns = len(borders), int(self.pivots[first]), int(self.columns[first])
         real = np.arange(columns - pivots) < borders[:, None]
@@ -80,7 +86,10 @@ class Fronts:
         into[real] = self.column(np.repeat(parent, borders), border[real])
         positions = slice(int(self.first[first]), int(self.first[first]) + count * pivots)
         panel, square = int(self._panel[first]), int(self._square[first])
-        return Batch(depth, fronts, positions, (count, pivots, columns), border, parent, into, panel, square)
+        return Batch(depth, half, fronts, positions, (count, pivots, columns), border, parent, into, panel, square)
+
+    def of_half(self, half: int) -> list[Batch]:
+        return [batch for batch in self.batches if batch.half == half]
 
     def column(self, front: Ints, position: Ints) -> Ints:
         """The column of each position, which is not before its front; -1 where the front does not hold it."""
@@ -107,8 +116,9 @@ class _Blocks(NamedTuple):
     """The blocks that have pivots or a border."""
 
     depth: Ints
+    half: Ints
     stage: Ints  # these ascend in the order of elimination
-    parent: Ints  # of no meaning where there is no border
+    parent: Ints  # where there is no border, the block itself
     pivots: Ints
     borders: Ints
     home: Ints  # of each node
@@ -129,7 +139,9 @@ def _blocks(graph: Graph) -> _Blocks:
     districts = (len(graph.node) // DISTRICT).bit_length()  # the depth at which a block is a district
     last_district = (((names + 1) << districts) - 1) >> depth
     stage = 64 * last_district - depth
-    return _Blocks(depth, stage, find(names, names >> 1), pivots, borders, home, bordered, border_node)
+    half = np.where(depth > 0, (names >> np.maximum(depth - 1, 0)) - 1, 0) * (districts > 0)
+    parent = np.where(borders > 0, find(names, names >> 1), np.arange(len(names)))
+    return _Blocks(depth, half, stage, parent, pivots, borders, home, bordered, border_node)
 
 
 def _borders(graph: Graph, tree: Dissection, home: Ints) -> tuple[Ints, Ints]:
@@ -160,13 +172,13 @@ def _batches(blocks: _Blocks) -> tuple[Ints, list[int]]:
     return order, [*bounds, len(order)]
 
 
-def _workspace(sizes: Ints, stage: Ints, depth: Ints) -> Ints:
-    """Where each front lies while it is open. The stages of one depth use the same room, one after another."""
+def _workspace(sizes: Ints, stage: Ints, room: Ints) -> Ints:
+    """Where each front lies while it is open. The stages of one depth and half use one room, one after another."""
     within = _starts(sizes)
     within -= within[np.searchsorted(stage, stage)]
-    room = np.zeros(depth.max() + 1, np.intp)
-    np.maximum.at(room, depth, within + sizes)
-    return _starts(room)[depth] + within
+    needed = np.zeros(room.max() + 1, np.intp)
+    np.maximum.at(needed, room, within + sizes)
+    return _starts(needed)[room] + within
 
 
 def _padded(sizes: Ints, bounds: list[int]) -> Ints:

@@ -1,14 +1,17 @@
 """The fast way: Cholesky's elimination of the normal equations, front by front, and the selected inverse."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
+from threading import Lock
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.lsq.blocks.fronts import Fronts
+from geocalc.lsq.blocks.fronts import Batch, Fronts
 from geocalc.lsq.blocks.pattern import Pattern, Slots
 from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.blocks.reduced import Ends, inverted
+from geocalc.threads import side_by_side
 
 
 def form(pattern: Pattern, products: Products, slots: Iterable[Slots]) -> Floats:
@@ -23,39 +26,49 @@ def form(pattern: Pattern, products: Products, slots: Iterable[Slots]) -> Floats
 
 def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Floats, store: Floats) -> list[Ends] | None:
     """The end equations, which are kept in `store`. None if a pivot is no more than `smallest`."""
-    ends, workspace = [], np.zeros(fronts.workspace)
-    for batch in fronts.batches:
+    workspace, last_front = np.zeros(fronts.workspace), Lock()
+
+    def reduce(batch: Batch) -> None:
         (count, p, _), own = batch.shape, pattern.of(batch)
         np.add.at(workspace, pattern.in_workspace[own], normals[own])
         front, least = batch.squares(workspace), smallest[batch.pivots].reshape(count, p)
         np.einsum("fii->fi", front)[:, :p][least < 0] = 1.0  # the padding
-        try:
-            triangle = np.asarray(np.linalg.cholesky(front[:, :p, :p].mT), float).mT  # from the upper triangle alone
-        except np.linalg.LinAlgError:
-            return None
+        triangle = np.asarray(np.linalg.cholesky(front[:, :p, :p].mT), float).mT  # from the upper triangle alone
         if not (np.einsum("fii->fi", triangle) ** 2 > least).all():
-            return None
+            raise np.linalg.LinAlgError
         root, quotients = batch.panels(store)
         root[:] = inverted(triangle)
         right = root.mT @ front[:, :p, p:]
-        ends.append(Ends(batch, root, np.matmul(root, right, out=quotients)))
+        np.matmul(root, right, out=quotients)
         reduced = right.mT @ right  # numpy sees the symmetry, and does half the work
         np.subtract(front[:, p:, p:], reduced, out=reduced)
         front[:] = 0.0
-        np.add.at(workspace, fronts.in_parents(batch).ravel(), reduced.ravel())
-    return ends
+        with last_front if batch.depth == 1 else nullcontext():
+            np.add.at(workspace, fronts.in_parents(batch).ravel(), reduced.ravel())
+
+    try:
+        side_by_side(reduce, fronts.of_half(1), fronts.of_half(2))
+        side_by_side(reduce, fronts.of_half(0))
+    except np.linalg.LinAlgError:
+        return None
+    return [Ends(batch, *batch.panels(store)) for batch in fronts.batches]
 
 
-def selected_inverse(fronts: Fronts, pattern: Pattern, ends: list[Ends]) -> Floats:
+def selected_inverse(fronts: Fronts, pattern: Pattern, store: Floats) -> Floats:
     """Q on the pattern, by Takahashi's recurrence: front by front, from the whole net downwards."""
     inverse, workspace = np.empty(len(pattern)), np.zeros(fronts.workspace)
-    for batch, root, quotients in reversed(ends):
+
+    def invert(batch: Batch) -> None:
         p, front, own = batch.shape[1], batch.squares(workspace), pattern.of(batch)
+        root, quotients = batch.panels(store)
         front[:, p:, p:] = of_border = workspace.take(fronts.in_parents(batch), mode="clip")
         front[:, :p, p:] = mixed = -quotients @ of_border
         front[:, p:, :p] = mixed.mT
         front[:, :p, :p] = root @ root.mT - mixed @ quotients.mT
         inverse[own] = workspace.take(pattern.in_workspace[own])
+
+    side_by_side(invert, fronts.of_half(0)[::-1])
+    side_by_side(invert, fronts.of_half(1)[::-1], fronts.of_half(2)[::-1])
     return inverse
 
 

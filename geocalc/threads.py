@@ -1,0 +1,39 @@
+"""Work for a second processor. numpy lets other threads run while it computes."""
+
+from collections.abc import Callable, Sequence
+from threading import Thread
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Made = TypeVar("Made")
+
+
+def side_by_side(work: Callable[[Item], Made], first: Sequence[Item], second: Sequence[Item] = ()) -> list[Made]:
+    """What `work` makes of the items. Each list is worked off in its order; an error, or Ctrl-C, stops both."""
+    made: tuple[list[Made], list[Made]] = ([], [])
+    errors: list[BaseException] = []
+
+    def work_off(items: Sequence[Item], results: list[Made]) -> None:
+        try:
+            results.extend(work(item) for item in items if not errors)
+        except BaseException as error:
+            errors.append(error)
+
+    if not second:
+        return [work(item) for item in first]
+    other = Thread(target=work_off, args=(second, made[1]))
+    other.start()
+    work_off(first, made[0])
+    try:
+        other.join()
+    except BaseException as error:
+        errors.append(error)
+    if errors:
+        raise errors[0]
+    return made[0] + made[1]
+
+
+def shared_out(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made]:
+    """The same for items that do not depend on each other."""
+    middle = len(items) if len(items) < 8 else len(items) // 2
+    return side_by_side(work, items[:middle], items[middle:])
