@@ -25,4 +25,5 @@ lint: .venv/made-lint
 .venv/made-%: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/python -m compileall -q geocalc
 	@echo made > $@

@@ -5,13 +5,15 @@ import json
 import numpy as np
 import pytest
 import yaml
-from support import CASES, SAMPLES, survey_of
+from support import CASES, SAMPLES, adjusted, survey_of
 
 from geocalc.formats.book import points, stations, tree
+from geocalc.geometry import equations
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.report import bulk
 from geocalc.report.data import plain
 from geocalc.report.records import Records
+from geocalc.threads import shared_out, side_by_side
 
 
 def outcome(text):
@@ -105,6 +107,20 @@ def test_bare_records_are_read_as_the_others_are(monkeypatch):
     monkeypatch.setattr(stations, "take_stations", lambda *_: False)
     monkeypatch.setattr(stations, "plain_values", lambda *_: None)
     np.testing.assert_equal(quickly, list(map(read, books)))
+
+
+@pytest.mark.parametrize("sample", ["hannover", "free-station", "gnss"])
+def test_equations_in_pieces_are_the_equations_at_once(sample, monkeypatch):
+    text = (SAMPLES / f"{sample}.yaml").read_text(encoding="utf-8")
+    at_once = [row["v"] for row in adjusted(text)["observations"]]
+    monkeypatch.setattr(equations, "PIECE", 2)
+    assert [row["v"] for row in adjusted(text)["observations"]] == pytest.approx(at_once, abs=1e-7)
+
+
+def test_shared_work_keeps_its_order_and_passes_on_an_error():
+    assert shared_out(lambda number: -number, range(20)) == [-number for number in range(20)]
+    with pytest.raises(ZeroDivisionError):
+        side_by_side(lambda number: 1 / number, [1, 2], [3, 0])
 
 
 @pytest.mark.parametrize("named", [False, True])

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from geocalc.arrays import Floats, sums
-from geocalc.engines.checks import require_values
 from geocalc.engines.levelling import double_runs, loop_closures, run_closures
 from geocalc.engines.options import Options
 from geocalc.engines.repeats import Finding, faces, forward_and_back, repeated, spread
+from geocalc.engines.requirements import require_values
 from geocalc.engines.tolerances import tolerances
 from geocalc.geometry.bundles import Bundles, bundles_of
 from geocalc.geometry.centring import is_eccentric

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.engines.checks import require_held, require_lengths, require_values, unused_control
 from geocalc.engines.options import Options
+from geocalc.engines.requirements import require_held, require_lengths, require_values, unused_control
 from geocalc.engines.soundness import hopeless_points, is_strained, lone_point
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.involvement import involved_coordinates, touching

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from geocalc.engines.checks import lacking, only, require_values
 from geocalc.engines.choice import fit_as_asked
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.fitting import Fit
 from geocalc.engines.levelling import double_runs, loop_closures, run_closures, staff_book
 from geocalc.engines.options import Options
+from geocalc.engines.requirements import lacking, only, require_values
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted

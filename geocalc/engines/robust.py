@@ -6,11 +6,11 @@ from collections import Counter
 import numpy as np
 
 from geocalc.engines import has_skipped
-from geocalc.engines.checks import unused_control
 from geocalc.engines.conventions import Misread
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.hunting import GROSS_TEST, Outcome, hunt
 from geocalc.engines.options import Options
+from geocalc.engines.requirements import unused_control
 from geocalc.engines.robust_start import fit_without, start_of
 from geocalc.engines.suspects import is_wrecked, standard_of, suspect_of
 from geocalc.lsq.distributions import chi_square_above

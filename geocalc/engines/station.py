@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.engines.checks import lacking, only, require_held, require_values
 from geocalc.engines.faces import face_differences
 from geocalc.engines.options import Options
 from geocalc.engines.reliability import reliability_of
+from geocalc.engines.requirements import lacking, only, require_held, require_values
 from geocalc.engines.station_forms import direction_weights, set_table, stepwise
 from geocalc.engines.summary import global_test, summarise, unit_errors
 from geocalc.engines.suspects import standard_of, suspect_of

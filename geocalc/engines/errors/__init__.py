@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.engines.checks import lacking
 from geocalc.engines.errors.law import PROBABLE, against_the_law
 from geocalc.engines.options import Options
+from geocalc.engines.requirements import lacking
 from geocalc.engines.summary import global_test
 from geocalc.lsq.analysis import UNTESTABLE, Standard, limits
 from geocalc.model.problem import SECONDS, Series

@@ -3,12 +3,12 @@
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.engines.checks import lacking
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.figures import check_figures
 from geocalc.engines.fitting import Fit, fit_net
 from geocalc.engines.options import Options
 from geocalc.engines.plan.optimum import Wanted, optimum, target_of
+from geocalc.engines.requirements import lacking
 from geocalc.geometry.bundles import bundles_of
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import UP

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geocalc.engines.checks import lacking
 from geocalc.engines.options import Options
+from geocalc.engines.requirements import lacking
 from geocalc.engines.solve.fitting import fit_problem
 from geocalc.engines.solve.outcome import sigmas_stated, solved, summary_of
 from geocalc.engines.solve.system import System

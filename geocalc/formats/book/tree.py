@@ -70,7 +70,7 @@ def _parse_around_runs(source: Source) -> Node | None:
     """
     if _STAND_IN in source.text:
         return None
-    pieces = re.split(_RUN, source.text)
+    pieces = re.split(_RUN, source.text, flags=re.ASCII if source.text.isascii() else re.UNICODE)
     parser = _Parser(source, [], runs=pieces[-2::-2])
     try:
         tree = parser.document(f"*{_STAND_IN}".join(pieces[::2]))

@@ -4,11 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from geocalc.arrays import Ints
 from geocalc.geometry.equations import differences, geocentric, horizontal, spatial
 from geocalc.geometry.equations.terms import State, Terms
 from geocalc.model.observations import Kind, Observations
+from geocalc.threads import shared_out, side_by_side
 
-EQUATIONS: dict[Kind, Callable[[Observations, State], Terms]] = {
+PIECE = 1 << 15  # rows at a time, so that they stay in the processor's cache
+Equation = Callable[[Observations, State], Terms]
+Piece = tuple[Equation, Ints, Observations]
+EQUATIONS: dict[Kind, Equation] = {
     Kind.DIRECTION: horizontal.direction,
     Kind.ANGLE: horizontal.angle,
     Kind.AZIMUTH: horizontal.azimuth,
@@ -34,16 +39,28 @@ class Evaluator:
 
     def __init__(self, rows: Observations) -> None:
         self._size = rows.size
-        members = {kind: np.flatnonzero(rows.kind == kind) for kind in rows.kinds()}
-        self._kinds = [(EQUATIONS[kind], where, rows.take(where)) for kind, where in members.items()]
+        self._pieces = [
+            (EQUATIONS[kind], where, rows.take(where))
+            for kind in rows.kinds()
+            for members in [np.flatnonzero(rows.kind == kind)]
+            for where in np.split(members, range(PIECE, len(members), PIECE))
+        ]
 
     def __call__(self, state: State) -> Terms:
-        with np.errstate(divide="ignore", invalid="ignore"):  # a sight of no length is the caller's to name
-            parts = [(where, equation(rows, state)) for equation, where, rows in self._kinds]
-        width = max((terms.parameters.shape[1] for _, terms in parts), default=0)
-        whole = Terms(np.zeros(self._size), np.full((self._size, width), -1), np.zeros((self._size, width)))
-        for where, terms in parts:
+        def evaluated(piece: Piece) -> tuple[Ints, Terms]:
+            equation, where, rows = piece
+            with np.errstate(divide="ignore", invalid="ignore"):  # a sight of no length is the caller's to name
+                return where, equation(rows, state)
+
+        def enter(part: tuple[Ints, Terms]) -> None:
+            where, terms = part
             whole.value[where] = terms.value
             whole.parameters[where, : terms.parameters.shape[1]] = terms.parameters
             whole.derivatives[where, : terms.parameters.shape[1]] = terms.derivatives
+
+        share = shared_out if self._size > PIECE else side_by_side
+        parts = share(evaluated, self._pieces)
+        width = max((terms.parameters.shape[1] for _, terms in parts), default=0)
+        whole = Terms(np.zeros(self._size), np.full((self._size, width), -1), np.zeros((self._size, width)))
+        share(enter, parts)
         return whole

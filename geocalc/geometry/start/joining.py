@@ -126,7 +126,7 @@ def _side(frame: Frame, part: Frame, held: Numbers) -> float:
     return float(np.abs(held - held.mean()).max()) or _size(frame) if len(held) else _size(frame)
 
 
-def _starts(unknowns: int, held: Numbers, side: float, scaled: bool, rng: np.random.Generator) -> Floats:
+def _starts(unknowns: int, held: Numbers, side: float, scaled: bool, rng: "np.random.Generator") -> Floats:
     turn = side * np.exp(2j * np.pi * np.arange(TRIALS) / TRIALS + (not scaled) * rng.normal(-0.5, 0.8, TRIALS))
     centre = held.mean() if len(held) else 0j
     shift = centre + np.abs(held - centre).max(initial=side) * (rng.normal(size=(TRIALS, 2)) @ [1, 1j])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, Ints, find, ranges, sums
+from geocalc.arrays import Flags, Floats, Ints, distinct, find, ranges, sums
 from geocalc.geometry.bundles import bundles_of
 from geocalc.geometry.start.carrying import carry, carry_angles
 from geocalc.model.angles import signed
@@ -103,7 +103,7 @@ class Web:
 
     def at(self, points: Ints | list[int]) -> Ints:
         """The links that touch any of these points."""
-        return np.unique(self._rows[ranges(self._first[points], self.degree[points])])
+        return distinct(self._rows[ranges(self._first[points], self.degree[points])])
 
     def misses(self, places: Floats) -> Floats:
         """By how much each link misses, with each bundle oriented on most of its rays. NaN where unplaced."""
@@ -187,7 +187,7 @@ def _vectors(rows: Observations, survey: Survey) -> list[Links]:
     dx, dy = (rows.take(rows.kind == kind) for kind in (Kind.DX, Kind.DY))
     keys, vector = np.unique(np.append(dx.start, dy.start) * count + np.append(dx.end, dy.end), return_inverse=True)
     x, y = np.split(vector, [dx.size])
-    whole = np.intersect1d(x, y)
+    whole = np.intersect1d(distinct(x), distinct(y), assume_unique=True)
     both = np.column_stack([medians(x, dx.value, len(keys)), medians(y, dy.value, len(keys))])[whole]
     north, east = (both @ axes_matrix(survey.head.axes)).T
     start, end = np.divmod(keys[whole], count)

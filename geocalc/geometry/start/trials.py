@@ -85,7 +85,7 @@ def run_trials(puzzle: Puzzle, starts: Floats, tally: Tally) -> Outcome:
     return Outcome(x, places, squares, _loose(puzzle, design[np.argmin(squares)]))
 
 
-def is_loose(puzzle: Puzzle, rng: np.random.Generator) -> bool:
+def is_loose(puzzle: Puzzle, rng: "np.random.Generator") -> bool:
     """Whether the links would hold no coordinate at all, wherever the points lay."""
     anywhere = puzzle._replace(base=rng.normal(0, puzzle.side, puzzle.base.shape))
     design = _linearised(anywhere, puzzle.sharing(), np.zeros((1, puzzle.basis.shape[2])))[1][0]
@@ -111,7 +111,7 @@ def _linearised(puzzle: Puzzle, sharing: Floats, x: Floats) -> tuple[Floats, Flo
     return misfit - misfit @ mean @ sharing.T, design - sharing @ (mean.T @ design)
 
 
-def scattered(puzzle: Puzzle, free: Flags, count: int, rng: np.random.Generator) -> Floats:
+def scattered(puzzle: Puzzle, free: Flags, count: int, rng: "np.random.Generator") -> Floats:
     """(count, points, 3): random traverses from the held points, which keep to the links that they run along."""
     links, size = puzzle.links, len(free)
     places = np.tile(puzzle.base, (count, 1, 1))
@@ -148,7 +148,7 @@ def scattered(puzzle: Puzzle, free: Flags, count: int, rng: np.random.Generator)
     return places
 
 
-def shaken(places: Floats, side: float, count: int, rng: np.random.Generator) -> Floats:
+def shaken(places: Floats, side: float, count: int, rng: "np.random.Generator") -> Floats:
     """So many copies of the places, thrown about by a twentieth of a side up to two: a twin is often near."""
     reach = side * np.geomspace(0.05, 2.0, count).reshape(-1, *[1] * places.ndim)
     return places + reach * rng.normal(size=(count, *places.shape))
