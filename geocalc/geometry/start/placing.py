@@ -38,6 +38,7 @@ class Placing:
         self._slack = np.zeros(web.count)
         self._zero: list[int] = []
         self._mirrors: list[int] = []
+        self._tried: list[int] = []  # the points that were placed by trials
         self._local = self._reversible = False
         self._copied = 0  # so many of the main frame's points stand in `places`
 
@@ -53,6 +54,10 @@ class Placing:
             if not (self._lacks(0) or self._lacks(2)) or not (self._search() or self._assume()):
                 break
         first_two = self._move_home() if self._local else []
+        if self._tried:
+            from geocalc.geometry.start.folds import settle_folds
+
+            self.twins |= settle_folds(self.web, self.places, self.known, self._given.rough, np.array(self._tried))
         return Placed(
             self.places, self.twins, first_two, self._zero, self._local, self._reversible or bool(self._mirrors)
         )
@@ -154,6 +159,7 @@ class Placing:
         search.scaled, search.oriented = state
         for points in search.finds():
             found = True
+            self._tried += points.tolist()
             if self._parts and main:
                 points = points[~np.isnan(self.places[points, 0])]
                 main.add(zip(points.tolist(), (self.places[points, :2] @ [1, 1j]).tolist()))
