@@ -54,6 +54,10 @@ def geocalc() -> None:
       geocalc net hannover.yaml -o report.html -o plot.pdf -o points.csv
 
     \b
+    All the samples, in the folder where the manual expects them:
+      geocalc sample --all
+
+    \b
     A folder of books, two at a time, each with its own report:
       geocalc net jobs --jobs 2 -o 'reports/{name}.html'
 

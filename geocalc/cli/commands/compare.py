@@ -24,8 +24,8 @@ def command(first: str, second: str, **given: Any) -> None:
 
     \b
     Examples:
-      geocalc compare spring.yaml autumn.yaml
-      geocalc compare spring.yaml autumn.yaml -o movements.svg
+      geocalc compare dam.yaml dam-autumn.yaml
+      geocalc compare dam.yaml dam-autumn.yaml -o movements.svg
     """
     from geocalc.cli.batch import read, run
     from geocalc.engines.compare import compare

@@ -30,7 +30,7 @@ T = TypeVar("T")
 @click.option("--omit-lines", metavar="N,N-M,...", multiple=True, help="Leave out the readings on these lines of FILE.")
 @click.option("--columns", metavar="COLUMN,...", help="The columns of a CSV list, such as name,east,north,height.")
 def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
-    """Write instrument files, control lists and books as one field book.
+    """Join instrument files, lists and books into one field book.
 
     Reads Leica GSI, Trimble and Zeiss M5, Sokkia SDR, RW5, JobXML, LandXML, CSV, Gama's XML and field books.
 

@@ -23,7 +23,7 @@ def command(**given: Any) -> None:
     \b
     Examples:
       geocalc sample plan | geocalc plan -
-      geocalc plan tunnel.yaml --optimise axis
+      geocalc plan plan.yaml --optimise span
     """
     from geocalc.cli.batch import run
 
