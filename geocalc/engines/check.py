@@ -52,13 +52,18 @@ def run(survey: Survey, options: Options) -> Result:
     options = options._replace(confidence=1 - (1 - options.level(survey)) / max(kinds, 1))
     groups = [_judged(survey, finding, prior, options) for finding in findings]
     if runs:
-        groups.append(run_closures(survey, runs, options))
-    if loops := loop_closures(survey, options):
+        groups.append(run_closures(_numbered(survey), runs, options))
+    if loops := loop_closures(_numbered(survey), options):
         groups.append(loops)
     if not groups:
         warnings.append("Nothing closes or is measured twice, so nothing can be checked without adjusting.")
-    checks = Checks(groups)
+    checks = Checks([group._replace(lines=table.line[group.lines], files=table.file[group.lines]) for group in groups])
     return Result("check", survey, "Checked, not adjusted", None, [checks], warnings, checks.failed)
+
+
+def _numbered(survey: Survey) -> Survey:
+    """With each row's number for its line, so that a figure's first line leads to its file as well."""
+    return survey.with_observations(line=np.arange(survey.observations.size))
 
 
 def _judged(survey: Survey, finding: Finding, prior: Priors, options: Options) -> Closures:
@@ -66,7 +71,7 @@ def _judged(survey: Survey, finding: Finding, prior: Priors, options: Options) -
     stated = bool((prior.stated | table.held)[finding.rows].all())
     sigma = np.where(finding.sigma > 0, finding.sigma, np.nan)
     limits, basis = tolerances(finding.w, sigma, stated, options.level(survey))
-    lines = table.line[finding.rows] if finding.lines is None else finding.lines
+    lines = finding.rows if finding.lines is None else finding.lines
     kind, title, meaning, angular, points = finding[:5]
     return Closures(kind, title, meaning, basis, angular, points, lines, finding.w, limits, finding.length)
 
@@ -121,7 +126,7 @@ def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Float
 
 
 def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Finding]:
-    table, traverses = survey.observations, finder.find(legs_of(survey, *horizontal_lengths(survey, sigma)))
+    table, traverses = survey.observations, finder.find(legs_of(_numbered(survey), *horizontal_lengths(survey, sigma)))
     angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(*LENGTHS)
     for angular, kind, title, meaning in (
         (True, "traverse-angle", "Traverses, in bearing", "w = the bearing carried through - the known one"),
@@ -138,7 +143,10 @@ def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterato
 
 def _height_loops(survey: Survey, sigma: Floats) -> Finding:
     rows, rise, variance = rises(survey, sigma)
-    legs, given = legs_of(survey, rows, rise, variance, directed=True), np.nan_to_num(survey.points.given[:, 2])
+    legs, given = (
+        legs_of(_numbered(survey), rows, rise, variance, directed=True),
+        np.nan_to_num(survey.points.given[:, 2]),
+    )
     paths = find_paths(legs.start, legs.end, survey.points.fixed[:, HEIGHT])
     w = np.array([legs.value[one.edges] @ one.signs - given[one.points[-1]] + given[one.points[0]] for one in paths])
     mean_errors = np.sqrt([legs.variance[path.edges].sum() for path in paths])

@@ -58,8 +58,9 @@ def unlikely_sigmas(survey: Survey) -> list[str]:
     warnings = []
     for angular, unit, size in ((True, survey.units.second, 1.0), (False, "mm", survey.units.metres)):
         for row in np.flatnonzero(rows.measured & (rows.angular == angular) & (sigma * size <= UNLIKELY))[:1].tolist():
+            where = survey.cite(rows.file[row], rows.line[row])
             warnings.append(
-                f"Line {rows.line[row]}: {survey.describe(row)} has a sigma of only {sigma[row] * size:.2g} {unit}. "
+                f"L{where[1:]}: {survey.describe(row)} has a sigma of only {sigma[row] * size:.2g} {unit}. "
                 + ("A bare sigma is in seconds or cc." if angular else "A bare sigma is in mm, a covariance in mm^2.")
             )
     return warnings
@@ -86,6 +87,6 @@ def default_warnings(survey: Survey, stated: Flags) -> list[str]:
     unweighted = rows.measured & rows.are(Kind.LEVELLING) & np.isnan(rows.sigma)
     lengthless = unweighted & np.isnan(rows.km)
     if lengthless.any() and (unweighted & ~lengthless).any():
-        first = rows.line[lengthless][0]
-        warnings.append(f"Levelled sections without `km` (the first on line {first}) are weighted as 1 km.")
+        first = survey.cite(rows.file[lengthless][0], rows.line[lengthless][0])
+        warnings.append(f"Levelled sections without `km` (the first on {first}) are weighted as 1 km.")
     return warnings

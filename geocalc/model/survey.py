@@ -155,6 +155,16 @@ class Survey(NamedTuple):
     def units(self) -> Units:
         return self.head.units
 
+    @property
+    def has_lone_stations(self) -> bool:
+        """Whether it holds only directions and angles, with no coordinates and no ray that meets another station's."""
+        rows = self.observations.take(self.observations.used)
+        if not rows.are(*HORIZONTAL_ANGLES).all() or not np.isnan(self.points.given[:, 0]).all():
+            return False
+        rays = np.column_stack([np.tile(rows.start, 3), np.concatenate([rows.start, rows.end, rows.back])])
+        seen = np.unique(rays[rays[:, 1] >= 0], axis=0)[:, 1]
+        return bool(np.bincount(seen).max(initial=0) == 1)
+
     def small_units(self, rows: Observations) -> Floats:
         """For each row, the factor from radians or lengths to seconds or mm."""
         return np.where(rows.angular, self.units.rho, SMALL_PER_LENGTH)
@@ -176,6 +186,10 @@ class Survey(NamedTuple):
         if kind == Kind.ANGLE:
             return f"the angle at {start} from {names[rows.back[row]]} to {end}"
         return f"the {kind.noun} of {start}" if kind in COORDINATES else f"the {kind.noun} from {start} to {end}"
+
+    def cite(self, file: int, line: int) -> str:
+        """'line 7', or of an included file 'line 7 of monday.gsi'."""
+        return f"line {line}" + f" of {self.sources[file].name}" * bool(file)
 
     def error_at(self, row: int, message: str, mend: str = "") -> GeocalcError:
         """An error that points to an observation."""

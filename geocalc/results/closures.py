@@ -20,6 +20,7 @@ class Closures(NamedTuple):
     w: Floats  # radians or the length unit
     tolerance: Floats  # NaN where there is none
     length: Floats | None = None  # km
+    files: Ints | None = None  # of those lines, as indices into Survey.sources
 
     @property
     def exceeded(self) -> Flags:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from geocalc.arrays import Ints
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted
 from geocalc.report import document as doc
@@ -25,6 +26,10 @@ def _route(points: list[int], survey: Survey) -> str:
     return " - ".join(names)
 
 
+def _files(group: Closures) -> Ints:
+    return np.zeros_like(group.lines) if group.files is None else group.files
+
+
 def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
     total = sum(len(group.w) for group in part.groups)
     judged = sum(int(np.isfinite(group.tolerance).sum()) for group in part.groups)
@@ -33,7 +38,8 @@ def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
         worst = max(part.groups, key=lambda group: np.nan_to_num(np.abs(group.w) / group.tolerance).max())
         row = int(np.nan_to_num(np.abs(worst.w) / worst.tolerance).argmax())
         beyond = sum(int(group.exceeded.sum()) for group in part.groups)
-        where = f"{_route(worst.points[row], result.survey)} ({worst.title.lower()}, line {worst.lines[row]})"
+        line = result.survey.cite(_files(worst)[row], worst.lines[row])
+        where = f"{_route(worst.points[row], result.survey)} ({worst.title.lower()}, {line})"
         text = f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}"
         advice = " Measure there again, or let `geocalc net` look for the mistake." * (result.command == "check")
         yield Paragraph(text + advice, "bad")
@@ -58,6 +64,8 @@ def blocks(part: Checks, result: Result, detail: Detail) -> Iterator[Block]:
 def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
     small = doc.seconds if group.angular else doc.millimetres
     columns = [doc.texts("points", [_route(group.points[row], survey) for row in rows])]
+    if _files(group).any():
+        columns.append(doc.texts("file", [survey.sources[file].name for file in _files(group)[rows]]))
     columns.append(doc.numbers("line", "", group.lines[rows], 0))
     if group.length is not None and not np.isnan(group.length).all():
         columns.append(doc.numbers("length", "km", group.length[rows], 2))
@@ -73,12 +81,14 @@ def keys(part: Checks, result: Result) -> dict[str, Any]:
     if not groups:
         return {"checks": []}
     units = np.concatenate([np.full(len(one.w), result.survey.units.rho if one.angular else 1.0) for one in groups])
+    files = np.concatenate([_files(group) for group in groups])
     columns = {
         "kind": [group.kind for group in groups for _ in group.points],
         "points": [[names[point] for point in points] for group in groups for points in group.points],
+        "source": np.array([source.name for source in result.survey.sources], object)[files],
         "line": np.concatenate([group.lines for group in groups]),
         "w": np.concatenate([group.w for group in groups]) * units,
         "tolerance": np.concatenate([group.tolerance for group in groups]) * units,
         "exceeded": np.concatenate([group.exceeded for group in groups]),
     }
-    return {"checks": Records(columns)}
+    return {"checks": Records(columns, only={"source": files > 0})}
