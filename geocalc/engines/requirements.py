@@ -18,7 +18,9 @@ def lacking(survey: Survey, what: str, sample: str) -> GeocalcError:
     rows = survey.observations
     other = "solve" if survey.problem else "errors" if survey.series else ""
     if rows.used.any():
-        other = "plan" if np.isnan(rows.value[rows.used]).any() else "net"
+        levelled = rows.are(Kind.LEVELLING, Kind.Z)[rows.used].all()
+        other = "level" if levelled else "station" if survey.has_lone_stations else "net"
+        other = "plan" if np.isnan(rows.value[rows.used]).any() else other
     mend = (
         f"This book is for `geocalc {other}`." if other else f"`geocalc sample {sample}` prints a book to start from."
     )

@@ -8,13 +8,13 @@ from geocalc.arrays import Flags, Ints, distinct
 from geocalc.geometry.faults import Faults, twofold
 from geocalc.geometry.freedom import rigid_motions
 from geocalc.geometry.graph import spanning_forest
-from geocalc.geometry.involvement import touching
+from geocalc.geometry.involvement import involved_coordinates, touching
 from geocalc.geometry.network import Network
 from geocalc.geometry.start import Unplaced, approximate, known_coordinates
 from geocalc.lsq.adjustment import Undetermined
 from geocalc.model.errors import GeocalcError, nearest, together
 from geocalc.model.observations import Kind
-from geocalc.model.survey import Survey
+from geocalc.model.survey import HEIGHT, PLAN, Survey
 from geocalc.model.words import counted, listed
 
 MOST_NAMED = 10
@@ -60,6 +60,11 @@ def lacks_observations(survey: Survey) -> bool:
 
 def explain(survey: Survey, lost: Unplaced) -> GeocalcError:
     """One error for each group of lost points that hang together: in plan, and then in height alone."""
+    if survey.has_lone_stations:
+        message = "the book holds no net: it has no coordinates or distances, and no point is seen from two stations"
+        mend = "`geocalc station` adjusts each station by itself. For a resection, give the targets under `points`."
+        return survey.source.error(message, mend=mend)
+    heightless, placeable = _as_if_level(survey, lost)
     in_plan, in_height = lost.coordinates[:, 0], lost.coordinates[:, 2] & ~lost.coordinates[:, 0]
     errors: list[GeocalcError] = []
     count = 0
@@ -76,7 +81,10 @@ def explain(survey: Survey, lost: Unplaced) -> GeocalcError:
         for root in roots[: MOST_NAMED - len(errors)].tolist():
             members, outer = np.flatnonzero(part == root), (part[start] == root) != (part[end] == root)
             hinges = distinct(np.where(part[start] == root, end, start)[outer])
-            errors.append(_cause(survey, members, lost, faults) or _lack(survey, members, hinges, axes[0]))
+            cause = _cause(survey, members, lost, faults)
+            if not cause and heightless[members].any() and placeable[members].all():
+                cause = _unreduced(survey, members)
+            errors.append(cause or _lack(survey, members, hinges, axes[0]))
         count += len(roots)
     if count > MOST_NAMED:
         errors.append(GeocalcError(f"And {count - MOST_NAMED:,} more like these."))
@@ -98,6 +106,35 @@ def _cause(survey: Survey, members: Ints, lost: Unplaced, faults: Faults | None)
     return None
 
 
+def _as_if_level(survey: Survey, lost: Unplaced) -> tuple[Flags, Flags]:
+    """The lost ends of slope distances that have no zenith angle or levelling along them, and the points that would
+    have their place in plan if those distances were horizontal."""
+    rows, ends = survey.observations, np.zeros(len(lost.coordinates), bool)
+    lines = np.minimum(rows.start, rows.end) * len(ends) + np.maximum(rows.start, rows.end)
+    bare = rows.used & rows.are(Kind.SLOPE) & touching(rows, lost.coordinates)
+    bare &= ~np.isin(lines, lines[rows.used & rows.are(Kind.ZENITH, Kind.LEVELLING)])
+    ends[rows.start[bare]] = ends[rows.end[bare]] = True
+    ends &= lost.coordinates.all(axis=1)
+    if not ends.any():
+        return ends, ends
+    level = survey.with_observations(kind=np.where(bare, Kind.DISTANCE, rows.kind))
+    try:
+        approximate(level._replace(points=level.points._replace(given=known_coordinates(level))), mend=False)
+    except Unplaced as still:
+        return ends, ~still.coordinates[:, 0]
+    except GeocalcError:
+        return ends, np.zeros_like(ends)
+    return ends, np.ones_like(ends)
+
+
+def _unreduced(survey: Survey, members: Ints) -> GeocalcError:
+    who = listed([survey.points.names[point] for point in members])
+    verb, whom = ("is", "it") if len(members) == 1 else ("are", "them")
+    message = f"{who} {verb} not determined: a slope distance places {whom} only with a height, and that is lacking"
+    mend = "Add zenith angles or height differences. Distances that are horizontal go under `distances`."
+    return survey.error_at_point(int(members[0]), message, mend)
+
+
 def _lack(survey: Survey, members: Ints, hinges: Ints, in_plan: bool) -> GeocalcError:
     names, first = survey.points.names, int(members[0])
     who = listed([names[point] for point in members])
@@ -111,11 +148,27 @@ def _lack(survey: Survey, members: Ints, hinges: Ints, in_plan: bool) -> Geocalc
     else:
         message = f"{who if in_plan else 'the height of ' + who} is not determined: it has only "
         message += _observations_of(survey, first, in_plan)
-        mend = "It needs two rays or distances from known points, or three directions to them. A ray counts only "
-        mend += "if its set has a known target too."
-    if not in_plan and len(hinges):
+        mend = "It needs two rays or distances from known points, or one of each, or three directions to them. "
+        mend += "A ray counts only if its set has a known target too."
+    if not in_plan and (len(hinges) or len(members) == 1):
         mend = "Add a height difference or a zenith angle."
-    return survey.error_at_point(first, message, mend + _misspelling(survey, members, hinges))
+    doubt = _misspelling(survey, members, hinges) or _idle_control(survey, in_plan)
+    return survey.error_at_point(first, message, _unfixed(survey, members, in_plan) + mend + doubt)
+
+
+def _unfixed(survey: Survey, members: Ints, in_plan: bool) -> str:
+    """For a lone point with coordinates, or a book with coordinates that fixes none."""
+    points, part = survey.points, PLAN if in_plan else HEIGHT
+    placed = points.listed[members] & ~np.isnan(points.given[members, 2 * part])
+    if placed.any() and (len(members) == 1 or not points.fixed[:, part].any()):
+        return "Coordinates count as approximate without `fixed: true`. "
+    return ""
+
+
+def _idle_control(survey: Survey, in_plan: bool) -> str:
+    idle = survey.points.fixed[:, PLAN if in_plan else HEIGHT] & ~involved_coordinates(survey).any(axis=1)
+    names = listed([survey.points.names[point] for point in np.flatnonzero(idle)])
+    return f" Or is a name mistyped? Nothing observes the fixed {names}." if names else ""
 
 
 def _observations_of(survey: Survey, point: int, in_plan: bool) -> str:

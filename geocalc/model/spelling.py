@@ -122,19 +122,27 @@ def _marked_parts(plain: str, text: str) -> list[str]:
     if re.fullmatch(_DECIMAL, plain):
         whole, _, packed = plain.partition(".")
         packed = packed.ljust(4, "0")
+        if max(packed[0], packed[2]) > "5" or float(plain) > 360:
+            mend = "Say `units: {angle: gon}`" + " or `{angle: deg}`" * (float(plain) <= 360)
+            mend += " in the book's head, or write degrees, minutes and seconds: 70 56 34.82."
+            raise GeocalcError(f"{text} is a decimal angle, but the book's angles are in dms", mend=mend)
         spaced = f"{whole or 0} {packed[:2]} {packed[2:4]}.{packed[4:]}".rstrip(".")
         raise GeocalcError(
             f"{text} is ambiguous in a dms book: it may be packed dms, decimal degrees or gon",
             mend=f"Write {spaced} if that is meant, or say `units: {{angle: deg}}` or `{{angle: gon}}`.",
         )
-    raise GeocalcError(f"'{text}' is not an angle", mend="Write degrees, minutes and seconds: 70 56 34.82.")
+    mend = "Write degrees, minutes and seconds: 70 56 34.82."
+    if re.fullmatch("[NS].*[0-9].*[EW]", plain.upper()):
+        mend = "Write a bearing as the whole angle from north: S 70 E is 110 0 0."
+    raise GeocalcError(f"'{text}' is not an angle", mend=mend)
 
 
 def parse_angle_sigma(text: str, units: Units) -> float:
     """A mean error such as `1.5` or `0.3 mgon`, in the book's seconds."""
     size, unit = _term(text)
     if unit and unit not in _ANGLE_SIZES:
-        raise GeocalcError(f"'{unit}' is not a unit of angle", mend='Use ", cc or mgon, or a bare number.')
+        message = f"'{unit}' is not a unit of angle" if unit.isalpha() else f"'{text}' is not a mean error of an angle"
+        raise GeocalcError(message, mend='Write one number of seconds, or one with its unit: 3", 10 cc, 1 mgon.')
     return _positive(size * _ANGLE_SIZES[unit] * units.rho if unit else size, text)
 
 

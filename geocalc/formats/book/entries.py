@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from types import TracebackType
 from typing import TypeVar
 
+from geocalc.formats.book.hints import hint
 from geocalc.formats.book.keys import Record
 from geocalc.formats.book.tree import Map, Node, Seq
 from geocalc.model.errors import GeocalcError, Source, nearest, together
@@ -146,10 +147,8 @@ class Entry:
     def unknown_key(self, record: Record) -> GeocalcError:
         if ":" in self.key and self.node == "":
             mend = "Put a space after the colon."
-        elif like := nearest(self.key, record.keys):
-            mend = f"Did you mean '{like}'?"
         else:
-            mend = f"Check its indentation. The keys here are {listed(list(record.keys), 20)}."
+            mend = hint(keyword(self.key), record, self.source.line(self.line).lstrip(" -").startswith(self.key))
         return self.source.error(f"'{self.key}' is not a key of {record.name}", self.line, mend, self.key)
 
     def text(self) -> str:

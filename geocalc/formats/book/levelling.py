@@ -10,6 +10,7 @@ from geocalc.model.observations import Kind
 from geocalc.model.survey import Reading, StaffReading
 
 SAME_SIGN = 0.05  # metres: runs that miss each other by more, and agree without the sign, were not reversed
+LONGEST_SETUP = 1.0  # km
 
 
 def read_levelling(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
@@ -57,6 +58,10 @@ def _read_staff_book(entry: Entry, builder: SurveyBuilder, faults: Faults) -> No
         raise entry.error("this staff book has no backsight", "Begin it with {point: ..., bs: ...}.")
     if "km" in fields:
         columns["km"] = fields["km"].positive() / setups
+        if columns["km"] > LONGEST_SETUP:
+            builder.warnings.append(
+                f"Line {fields['km'].line}: `km` gives each set-up {columns['km']:.3g} km. Is it in metres?"
+            )
     standing: tuple[int, float] | None = None  # the backsight of the set-up in hand
     for number, (item, line) in enumerate(zip(items, lines)):
         ahead = line.intermediate if line.fore is None else line.fore

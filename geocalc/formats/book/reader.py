@@ -7,6 +7,7 @@ from importlib import import_module
 from geocalc.formats.book import keys
 from geocalc.formats.book.covariances import read_covariances
 from geocalc.formats.book.derive import read_derived
+from geocalc.formats.book.doubts import doubts
 from geocalc.formats.book.entries import Entry, Faults, TooManyFaults, keyword
 from geocalc.formats.book.head import read_head, read_micrometer
 from geocalc.formats.book.levelling import read_levelling
@@ -53,7 +54,9 @@ def read_book(source: Source) -> Survey:
         builder = _read_sections(Entry(source, "the book", tree, 1), faults)
     faults.raise_any()
     survey = builder.build()
-    return survey._replace(warnings=survey.warnings + doubtful_commas(source) + unlikely_sigmas(survey))
+    return survey._replace(
+        warnings=survey.warnings + doubtful_commas(source) + unlikely_sigmas(survey) + doubts(survey)
+    )
 
 
 def _read_sections(book: Entry, faults: Faults) -> SurveyBuilder:
