@@ -3,12 +3,13 @@
 import json
 import re
 import shlex
-import shutil
 
+import click
 import pytest
 from support import CASES, ROOT, SAMPLES, cli, pick
 
 import geocalc
+from geocalc.cli.main import geocalc as group
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -24,8 +25,8 @@ def examples(language):
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    shutil.copytree(SAMPLES, tmp_path / "samples")
     monkeypatch.chdir(tmp_path)
+    assert cli("sample", "--all").exit_code == 0
     return tmp_path
 
 
@@ -53,10 +54,35 @@ def test_a_script_prints_what_its_comments_say(example, page, folder, capsys):
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", example)
 
 
+def anchors(page):
+    """Of its headings, as GitHub makes them."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_of_a_page_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text(encoding="utf-8"))
+    links = [(page.parent / (name or page.name), anchor) for name, anchor in links]
+    assert [target for target, _ in links if not target.exists()] == []
+    assert [(target.name, anchor) for target, anchor in links if anchor and anchor not in anchors(target)] == []
+
+
+def test_the_page_of_commands_gives_each_flag_to_the_commands_that_have_it():
+    context, real = click.Context(group), {}
+    commands = {name: group.get_command(context, name) for name in group.list_commands(context)}
+    reporting = {name for name, command in commands.items() if any("--json" in one.opts for one in command.params)}
+    for name in reporting:
+        for option in commands[name].params:
+            if isinstance(option, click.Option) and not option.hidden:
+                real.setdefault(option.opts[-1], set()).add(name)
+    text, told = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8"), {}
+    for flag, takers in re.findall(r"^\| `(--[a-z-]+)[^|]*\|[^|]*\|(.*)", text, re.MULTILINE):
+        named = set(re.findall(r"`(\w+)`", takers))
+        told[flag] = reporting - named if "all but" in takers or not takers else named
+    assert told == real
+    assert [name for name in commands if f"`{name}`" not in text.partition("\n## ")[0]] == []
 
 
 FIGURES = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
@@ -84,4 +110,7 @@ def test_a_sample_runs_with_the_command_in_its_first_line(sample, folder):
     report = cli(*words)
     assert report.exit_code == 0, report.stderr
     assert max(map(len, report.stdout.splitlines())) <= 80
-    assert json.loads(cli(*words, "--json").stdout)["command"] == words[0]
+    result = json.loads(cli(*words, "--json").stdout)
+    assert result["command"] == words[0]
+    keys = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
+    assert [key for key in result if not re.search(rf"`{key}[`/]", keys)] == []
