@@ -43,6 +43,15 @@ def test_the_advice_fits_the_slip(line, advice):
     assert advice in refusal(f"{POLAR}    {line}\n")
 
 
+def test_a_section_that_slid_left_and_a_list_in_the_wrong_place():
+    assert "Check its indentation." in refusal(POLAR + "  distances: {P: 50}\n")
+    assert "Write `include: control.csv`." in refusal("points: control.csv")
+
+
+def test_a_job_that_is_no_command_leads_to_net():
+    assert "Did you mean 'net'?" in cli("traverse", "job.yaml").stderr
+
+
 def test_a_book_for_another_command_is_sent_there():
     stations, levelling = ((SAMPLES / f"{name}.yaml").read_text("utf-8") for name in ("fieldbook", "levelling"))
     assert "`geocalc station`" in refusal(stations)

@@ -13,6 +13,7 @@ import click
 from geocalc.cli import faults
 
 FIRST = ("station", "net", "resect", "intersect", "level", "solve", "errors")  # in the help
+FOR_NET = ("adjust", "network", "traverse", "gnss")  # what people try for it
 
 
 class Commands(click.Group):
@@ -37,7 +38,7 @@ class Commands(click.Group):
 
             if Path(word).suffix:
                 ctx.fail(f"A command comes before the book, as in: geocalc net {word}")
-            if meant := nearest(word, names):
+            if meant := "net" if word in FOR_NET else nearest(word, names):
                 ctx.fail(f"No such command '{word}'. Did you mean '{meant}'?")
         return super().resolve_command(ctx, args)
 

@@ -148,7 +148,8 @@ class Entry:
         if ":" in self.key and self.node == "":
             mend = "Put a space after the colon."
         else:
-            mend = hint(keyword(self.key), record, self.source.line(self.line).lstrip(" -").startswith(self.key))
+            first = self.source.line(self.line).lstrip(" -").partition(":")[0]
+            mend = hint(keyword(self.key), record, keyword(first))
         return self.source.error(f"'{self.key}' is not a key of {record.name}", self.line, mend, self.key)
 
     def text(self) -> str:

@@ -13,6 +13,7 @@ _OTHER_WORDS = {
     "longitude": "lon long lng",
     "sets": "directions rounds readings hz",
     "azimuths": "bearing bearings",
+    "azimuth": "bearing",
     "distances": "hd horizontal_distance horizontal_distances",
     "slopes": "sd slope_distance slope_distances",
     "zeniths": "v va za zenith_angle zenith_angles vertical_angle vertical_angles",
@@ -32,8 +33,8 @@ _PLACES = {  # of keys that are often put where they do not belong
 }
 
 
-def hint(key: str, record: Record, begins_line: bool) -> str:
-    """`key` is spelt as a keyword."""
+def hint(key: str, record: Record, first: str) -> str:
+    """`key`, and the `first` key on its line, are spelt as keywords."""
     for meant, words in _OTHER_WORDS.items():
         if meant in record.keys and key in words.split():
             return f"Did you mean '{meant}'?"
@@ -41,4 +42,5 @@ def hint(key: str, record: Record, begins_line: bool) -> str:
         return _PLACES[key]
     if like := nearest(key, record.keys):
         return f"Did you mean '{like}'?"
-    return "Check its indentation. " * begins_line + f"The keys here are {listed(list(record.keys), len(record.keys))}."
+    misplaced = first == key or first in record.keys
+    return "Check its indentation. " * misplaced + f"The keys here are {listed(list(record.keys), len(record.keys))}."

@@ -19,6 +19,8 @@ _STATUS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
 
 def read_points(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    if isinstance(section.node, str) and section.node.lower().endswith((".csv", ".txt", ".yaml")):
+        raise section.error("'points' holds the name of a file", f"Write `include: {section.node}`.")
     axes = _axis_keys(builder.head.axes)
     for portion in portions(section):
         for entry in () if take_points(portion, builder) else portion.named("A: {x: 100.0, y: 200.0, fixed: true}"):
