@@ -93,3 +93,36 @@ def test_eccentric_readings_are_not_mixed():
         - {sets: [{A: 90 0 0, B: 130 0 1}], eccentric: {distance: 1.5, direction: %s 0 0}}"""
     assert "as read" in adjusted(two % 190, "station")["warnings"][0]
     assert "stood in different places" in refusal(two % 100, "station")
+
+
+def test_the_sets_are_reduced_without_the_strict_result():
+    """The third set is turned to the mean of B in the first two, 10 0 2."""
+    sets = station(book("{A: 0 0 0, B: 10 0 0, C: 20 0 0}", "{A: 5 0 0, B: 15 0 4}", "{B: 0 0 0, C: 10 0 9}")).sets
+    assert sets.reduced[2, 1:] * RHO == pytest.approx([36002, 72011], abs=1e-3)
+    assert sets.means * RHO == pytest.approx([0, 36002, 72005.5], abs=1e-3)
+
+
+def test_sets_that_only_an_angle_joins_are_reduced_to_one_zero():
+    text = book("{A: 0 0 0, B: 10 0 0}", "{C: 0 0 0, D: 5 0 0}") + "    angles: [{from: B, to: C, value: 20 0 0}]"
+    assert np.degrees(station(text).sets.means) == pytest.approx([0, 10, 30, 35])
+
+
+def test_full_sets_of_unequal_weight_need_only_their_means():
+    one = station(book("{weight: 3, directions: {A: 0 0 0, B: 10 0 0}}", "{A: 0 0 0, B: 10 0 4}"))
+    assert one.sets.full
+    assert [one.sets.means[1] * RHO, one.directions[1] * RHO] == pytest.approx([36001, 36001], abs=1e-3)
+
+
+def test_the_sum_of_v_need_not_vanish_in_an_oriented_set():
+    text = book(*(f"{{oriented: true, directions: {{A: 0 0 {k}, B: 10 0 {k}}}}}" for k in (0, 2)))
+    assert "[v] must vanish for each target." in cli("station", "-", input=text).stdout
+
+
+def test_the_report_says_that_the_run_is_corrected():
+    assert "x * 240 / 242.1 seconds" in " ".join(cli("station", SAMPLES / "micrometer.yaml").stdout.split())
+
+
+def test_mean_errors_without_redundancy_are_called_a_priori():
+    text = book("{A: 0 0 0, B: 10 0 0}", "{A: 0 0 0, B: 10 0 4}") + "  T: {sets: [{A: 0 0 0, B: 5 0 0}]}"
+    first, second = cli("station", "-", input=text, columns=200).stdout.split("Station T")
+    assert "It is a priori" in second and "It is a priori" not in first

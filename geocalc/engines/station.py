@@ -62,7 +62,8 @@ def run(survey: Survey, options: Options) -> Result:
     stations, unknowns, v, m, tests, found = _each_station(survey, bundles, prior.sigma, standard, options)
     names = [survey.points.names[one.point] for one in stations]
     if options.stepwise and (others := [name for name, one in zip(names, stations) if not one.stepwise]):
-        warnings.append(f"--stepwise is for plain sets, with no angles or held values: it leaves out {listed(others)}.")
+        plain = "plain sets, with no angles, bearings or held values"
+        warnings.append(f"--stepwise is for {plain}: it leaves out {listed(others)}.")
     pooled, pvv = sum(one.redundancy for one in stations), sum(one.pvv for one in stations)
     summary = summarise(survey, options, prior, unknowns, 0, pooled, pvv)
     verdict = global_test(summary, survey.head.sigmas.unit, standard.sigma is not None, standard.confidence)
@@ -170,7 +171,7 @@ def _station(survey: Survey, bundles: Bundles, model: StationModel, solution: So
     names, units, rows = survey.points.names, survey.units, model.rows
     zeros, point = model.layout.leading, int(survey.observations.start[rows[0]])
     rays = np.append(bundles.bundle[model.nodes[0]], model.nodes[zeros:])
-    m0, scale, _ = unit_errors(solution.pvv, solution.redundancy, survey, options)
+    m0, scale, apriori = unit_errors(solution.pvv, solution.redundancy, survey, options)
     each = Rows.units(np.arange(zeros, len(model.nodes)), len(model.nodes))
     m = scale * np.sqrt(np.maximum(solution.cofactors.pairs(each, each), 0.0)) / units.rho
     directions = np.append(0.0, positive(model.directions(solution.x)[zeros:]))
@@ -182,7 +183,7 @@ def _station(survey: Survey, bundles: Bundles, model: StationModel, solution: So
 
     cofactors = each.times(solution.cofactors.times(each.dense().T)) if len(each) <= LARGEST_TABLE else None
     sets = set_table(survey, rows, bundles.target[rays], directions, solution)
-    only_sets = sets is not None and np.count_nonzero(sets.p > 0) == len(rows)
+    only_sets = sets is not None and not sets.oriented and np.count_nonzero(sets.p > 0) == len(rows)
     return Station(
         point=point,
         rows=rows,
@@ -194,12 +195,11 @@ def _station(survey: Survey, bundles: Bundles, model: StationModel, solution: So
         pvv=solution.pvv,
         m0=m0,
         scale=scale,
+        apriori=apriori,
         sets=sets,
         all_combinations=_in_all_combinations(survey, rows, len(rays), solution),
         work=work_of(solution, unknown, lambda: row_labels(survey, rows), ROW_HEADINGS, names[point]),
-        stepwise=stepwise(survey, rows, bundles.target[rays], sets.p)
-        if options.stepwise and sets and only_sets
-        else None,
+        stepwise=stepwise(sets, units.rho) if options.stepwise and sets and only_sets else None,
         weights=direction_weights(cofactors, sets) if cofactors is not None and len(cofactors) else None,
     )
 

@@ -31,21 +31,18 @@ def set_table(survey: Survey, rows: Ints, targets: Ints, directions: Floats, sol
         _spread(table.take(in_sets), targets, values[in_sets])
         for values in (table.value, solution.v / survey.units.rho, weights)
     )
-    first = np.argmax(~np.isnan(readings), axis=1)
-    turned = readings - (readings[np.arange(len(first)), first] - directions[first])[:, None]
-    offsets, total = signed(np.nan_to_num(turned - directions)), np.nansum(p, axis=0)
-    means = directions + np.nansum(p * offsets, axis=0) / np.where(total > 0, total, np.nan)
-    full = bool(in_sets.all() and (p == p[0, 0]).all() and p.size == len(rows))
-    return SetTable(directions + offsets + 0 * readings, v, p, means, full)
+    start, offsets = _one_zero(readings, np.nan_to_num(p), directions)
+    total = np.nansum(p, axis=0)
+    means = start + np.nansum(p * offsets, axis=0) / np.where(total > 0, total, np.nan)
+    full = bool(in_sets.all() and p.size == len(rows) and ((p == p[:, :1]) & (p > 0)).all())
+    oriented = bool(survey.sets.oriented[table.set[in_sets]].any())
+    return SetTable(start + offsets, v, p, means, full, oriented)
 
 
-def stepwise(survey: Survey, rows: Ints, targets: Ints, weights: Floats) -> Stepwise | None:
+def stepwise(sets: SetTable, rho: float) -> Stepwise:
     """Means of the targets and of the sets by turns (Jordan 1904, § 59). It takes nothing from the strict result."""
-    table, rho, p = survey.observations.take(rows), survey.units.rho, np.nan_to_num(weights)
-    if survey.sets.oriented[table.set].any():
-        return None
-    start, offsets = _one_zero(_spread(table, targets, table.value), p)
-    readings, shifts, directions, pvv = start + np.where(p > 0, offsets, np.nan), [], list[Floats](), []
+    p, start = np.nan_to_num(sets.p), sets.means
+    offsets, shifts, directions, pvv = np.nan_to_num(sets.reduced - start), [], list[Floats](), []
     settled = False
     while not settled and len(directions) < MOST_STAGES:
         means = (p * offsets).sum(axis=0) / p.sum(axis=0)
@@ -55,24 +52,27 @@ def stepwise(survey: Survey, rows: Ints, targets: Ints, weights: Floats) -> Step
         directions.append(start + means - means[0])
         pvv.append(float((p * v * v).sum()) * rho**2)
         settled = len(directions) > 1 and np.abs(directions[-1] - directions[-2]).max() * rho < SETTLED
-    return Stepwise(readings, shifts[0], positive(np.array(directions)), np.array(pvv), bool(settled))
+    return Stepwise(sets.reduced, shifts[0], positive(np.array(directions)), np.array(pvv), bool(settled))
 
 
-def _one_zero(readings: Floats, p: Floats) -> tuple[Floats, Floats]:
+def _one_zero(readings: Floats, p: Floats, adjusted: Floats) -> tuple[Floats, Floats]:
     """Rough directions, and how far each reading lies from them once its set is turned.
 
-    A set is turned to the first target; one that lacks it, to the mean so far of a target that it has.
+    A set is turned to the first target; one that lacks it, to the mean so far of a target that it has. Only sets that
+    nothing but angles tie to the rest take their zero from the `adjusted` directions.
     """
-    start, offsets, placed = np.full(p.shape[1], np.nan), np.zeros(p.shape), np.zeros(len(p), bool)
-    start[0] = 0.0
-    for _ in range(len(p)):
-        common = (p > 0) & ~np.isnan(start) & ~placed[:, None]
-        target = int(common.any(axis=0).argmax())
-        number = int(common[:, target].argmax())
+    start, offsets = np.append(0.0, np.full(len(adjusted) - 1, np.nan)), np.full(p.shape, np.nan)
+    waiting = ~np.isnan(readings)
+    while waiting.any():
+        wanted = waiting.any(axis=0)
+        target = int((wanted & ~np.isnan(start) if not np.isnan(start[wanted]).all() else wanted).argmax())
+        start[target] = np.nan_to_num(start[target], nan=adjusted[target])
+        placed, sets = ~np.isnan(offsets[:, target]), np.flatnonzero(waiting[:, target])
         mean = p[placed, target] @ offsets[placed, target] / (p[placed, target].sum() or 1.0)
-        turned = readings[number] - readings[number, target] + start[target] + mean
-        start = np.where(np.isnan(start), turned, start)
-        offsets[number], placed[number] = signed(np.nan_to_num(turned - start)), True
+        turned = readings[sets] - readings[sets, target, None] + start[target] + mean
+        start = np.where(np.isnan(start), turned[waiting[sets].argmax(axis=0), np.arange(len(start))], start)
+        offsets[sets] = np.where(waiting[sets], signed(np.nan_to_num(turned - start)), np.nan)
+        waiting[sets] = False
     return start, offsets
 
 

@@ -12,11 +12,12 @@ if TYPE_CHECKING:
 class SetTable(NamedTuple):
     """Sets by targets; NaN where a set lacks a target."""
 
-    reduced: Floats  # each set turned so that its first target has its adjusted direction
+    reduced: Floats  # each set turned to the first target, or to the mean so far of another
     v: Floats
     p: Floats
     means: Floats  # of each target, by weight
-    full: bool  # every set has every target, at one weight
+    full: bool  # every set has every target, all at the set's weight
+    oriented: bool  # some set has no zero of its own
 
 
 class Stepwise(NamedTuple):
@@ -49,6 +50,7 @@ class Station(NamedTuple):
     pvv: float
     m0: float | None
     scale: float
+    apriori: bool  # the scale is sigma.unit, not m0
     sets: SetTable | None
     all_combinations: bool  # each angle between its targets is measured, at one weight
     work: Work | None

@@ -19,7 +19,7 @@ def blocks(station: Station, survey: Survey, detail: Detail) -> Iterator[Block]:
     independent = station.all_combinations or (station.sets and station.sets.full)
     if station.weights and not detail.brief and (detail.steps or (station.redundancy and not independent)):
         yield from _weights(station, station.weights, survey, detail)
-    if station.stepwise:
+    if station.stepwise and len(station.targets) > 1:
         yield from _stepwise(station, station.stepwise, survey, detail)
 
 

@@ -47,7 +47,8 @@ def _overview(stations: list[Station], survey: Survey, detail: Detail) -> Iterat
     points, redundancy, pvv, m0 = np.array([(one.point, one.redundancy, one.pvv, one.m0) for one in stations], float).T
     shown, note = detail.rows(m0, "with the largest m0")
     yield Heading("Stations")
-    yield Paragraph("The m0 above is pooled; each station's mean errors rest on its own.", "note")
+    own = "; each station's mean errors rest on its own" * (not all(one.apriori for one in stations))
+    yield Paragraph(f"The m0 above is pooled{own}.", "note")
     yield from note
     yield Table(
         [
@@ -66,8 +67,34 @@ def _sets(station: Station, sets: SetTable, survey: Survey) -> Iterator[Block]:
         doc.angles(survey.points.names[target], column, survey.units)
         for target, column in zip(station.targets, readings.T)
     ]
+    heaviest = np.nanmax(sets.p, axis=1)
+    weighted = np.nanmin(sets.p) < heaviest.max()
+    if weighted and (np.nanmin(sets.p, axis=1) == heaviest).all():
+        columns.append(doc.numbers("p", "", np.append(heaviest, np.nan), doc.decimals_for(float(heaviest.min()), 2)))
+    first = survey.points.names[station.targets[0]]
+    notes = {
+        f"A set that lacks {first} is turned to the mean so far of another target.": np.isnan(readings[:-1, 0]).any(),
+        "Each reading counts by its weight.": weighted,
+        "The means are only a first approximation.": station.redundancy and not sets.full,
+    }
     yield Heading("Sets, reduced to one zero", 3)
+    yield from _micrometers(station, survey)
     yield Table([doc.texts("set", labels), *columns], breaks=[len(sets.v)])
+    if text := " ".join(note for note, applies in notes.items() if applies):
+        yield Paragraph(text, "note")
+
+
+def _micrometers(station: Station, survey: Survey) -> Iterator[Block]:
+    rows, units = survey.observations.take(station.rows), survey.units
+    as_read = (rows.setup >= 0) & ~np.append(survey.sets.oriented, True)[rows.set]
+    for one in dict.fromkeys(survey.setups[setup].micrometer for setup in rows.setup[as_read].tolist()):
+        if one:
+            interval, parts = one.interval * units.rho, (one.interval + one.run) * units.rho
+            yield Paragraph(
+                f"The readings are corrected for the micrometer's run: x parts beyond a line of the circle count as "
+                f"x * {interval:g} / {parts:g} seconds.",
+                "note",
+            )
 
 
 def _corrections(station: Station, sets: SetTable, survey: Survey) -> Iterator[Block]:
@@ -82,7 +109,8 @@ def _corrections(station: Station, sets: SetTable, survey: Survey) -> Iterator[B
     columns.append(doc.numbers(sum_of.replace("v", "vv"), "", np.append(squares, squares.sum()), 2))
     yield Heading("Corrections v of the sets", 3)
     if not survey.observations.held[station.rows].any() and np.count_nonzero(sets.p > 0) == len(station.rows):
-        yield Paragraph(f"{sum_of} must vanish in each set and for each target.", "note")
+        where = "" if sets.oriented else " in each set and"
+        yield Paragraph(f"{sum_of} must vanish{where} for each target.", "note")
     yield Table([doc.texts("set", [*map(str, range(1, len(sets.v) + 1)), sum_of]), *columns], breaks=[len(sets.v)])
 
 
@@ -96,14 +124,17 @@ def _directions(station: Station, survey: Survey, detail: Detail) -> Iterator[Bl
     ]
     yield Table(columns)
     text = f"m is the mean error of the angle from {names[station.targets[0]]}."
+    if station.apriori:
+        text += " It is a priori" + ", since the station has no redundancy" * (not station.redundancy) + "."
     if station.m0 is not None:
-        text += f" That of one observation of weight 1 is m0 = {significant(station.m0)}{units.second}."
+        text += f" The mean error of one observation of weight 1 is m0 = {significant(station.m0)}{units.second}."
         if station.all_combinations or (station.sets and station.sets.full and len(station.targets) > 1):
             kind = "The angles are in all combinations" if station.all_combinations else "The sets are full"
             each = significant(station.m[1] * units.rho / np.sqrt(2))
             text += f" {kind}, so the directions are independent, each with the mean error {each}{units.second}."
-    yield Paragraph(text)
     size = len(station.targets) - 1
+    if size:
+        yield Paragraph(text)
     if station.cofactors is not None and not detail.brief and size and (detail.steps or size <= work.USUAL_UNKNOWNS):
         upper = np.where(np.tri(size, k=-1, dtype=bool), np.nan, station.cofactors)
         decimals = doc.decimals_for(float(upper.diagonal().max()), 3, least=4)
