@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from simulation import Net
-from support import CASES, adjusted
+from support import CASES, adjusted, cli
 
 from geocalc.engines.accuracy import quadrilaterals_of
 
@@ -75,3 +75,16 @@ def test_the_quadrilaterals_are_those_that_a_plain_search_finds(seed):
     assert quadrilaterals_of(np.array(triangles)).tolist() == [
         sum({*one} < four for four in whole) for one in triangles
     ]
+
+
+@pytest.mark.parametrize(("seconds", "words"), [(2, "in 32% of nets"), (40, "errors that no station can see")])
+def test_the_net_is_blamed_only_beyond_chance(seconds, words):
+    """One condition at the station gives [pvv] = 1 / 4, one in the net w^2 / 5. For F with 1 and 1, the chance of more
+    is 1 - 2 atan(sqrt F) / pi."""
+    text = f"""
+    stations:
+      A: {{sets: [{{B: 0 0 0, C: 60 0 0}}, {{B: 0 0 0, C: 60 0 1}}]}}
+      B: {{sets: [{{C: 0 0 0, A: 60 0 0}}]}}
+      C: {{sets: [{{A: 0 0 0, B: 60 0 {seconds - 0.5}}}]}}
+    """
+    assert words in " ".join(cli("net", "-", input=text).stdout.split())

@@ -11,6 +11,7 @@ from geocalc.geometry.bundles import Bundles, StationModel
 from geocalc.geometry.triangles import triangles_of
 from geocalc.geometry.weighting import weights_of
 from geocalc.lsq.adjustment import adjust
+from geocalc.lsq.distributions import fisher_above
 from geocalc.lsq.rows import Rows
 from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
 from geocalc.model.survey import Survey
@@ -75,16 +76,25 @@ def accuracy(fit: Fit, stations: StationErrors, triangles: Triangles) -> Accurac
     in_net = solution.pvv - stations.pvv, solution.redundancy - stations.redundancy
     ww = np.square(triangles.w * rho)
     counts = 3 / (3 + quadrilaterals_of(triangles.corners))
+    reading, net_reading = estimate(stations.pvv, stations.redundancy, q), estimate(*in_net, q)
     return Accuracy(
-        reading=estimate(stations.pvv, stations.redundancy, q),
+        reading=reading,
         station=estimate(*stations),
         net=estimate(*in_net, stations.q),
         total=estimate(solution.pvv, solution.redundancy, q),
-        net_reading=estimate(*in_net, q),
+        net_reading=net_reading,
         ferrero=estimate(float(ww.sum()), len(ww), 1 / 3),
         quadrilaterals=estimate(float(counts @ ww), float(counts.sum()), 1 / 3),
+        chance=_chance(net_reading, reading) if reading and net_reading else None,
         mixed=bool((table.measured & ~table.are(*HORIZONTAL_ANGLES)).any()),
     )
+
+
+def _chance(first: Estimate, second: Estimate) -> float | None:
+    """That the first exceeds the second by so much, though both estimate one error from different conditions."""
+    if not first.m > second.m > 1e-6:
+        return None
+    return fisher_above((first.m / second.m) ** 2, first.redundancy, second.redundancy)
 
 
 def quadrilaterals_of(corners: Ints) -> Floats:

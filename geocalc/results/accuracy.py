@@ -23,4 +23,5 @@ class Accuracy(NamedTuple):
     net_reading: Estimate | None  # the same from the net's conditions alone
     ferrero: Estimate | None  # these two are of an angle
     quadrilaterals: Estimate | None
+    chance: float | None  # of `net_reading` being so far above `reading`; None if it is not above
     mixed: bool  # other observations than horizontal angles have a part in the net's conditions

@@ -10,6 +10,7 @@ from geocalc.report.document import Block, Heading, Paragraph, Table
 from geocalc.results import Result
 from geocalc.results.accuracy import Accuracy, Estimate
 
+RARE = 0.05
 _OF_DIRECTIONS = {
     "reading": "1. One reading, from the stations",
     "station": "2. Adjusted on its station",
@@ -49,7 +50,14 @@ def blocks(part: Accuracy, result: Result, detail: Detail) -> Iterator[Block]:
     if part.reading and part.net_reading and part.reading.m > 1e-6:
         text = f"For one reading the net alone gives {part.net_reading.m:.2f}{second}"
         text += f", {part.net_reading.m / part.reading.m:.1f} times the stations' figure."
-        yield Paragraph(f"{text} Well above 1, that points to errors that no station can see, as of centring.")
+        if part.chance is not None and part.chance < RARE:
+            text += (
+                f" Chance gives so much in less than {RARE:.0%} of nets: there may be errors that no station can see,"
+            )
+            text += " as of centring."
+        elif part.chance is not None:
+            text += f" Chance gives so much in {part.chance:.0%} of nets."
+        yield Paragraph(text)
 
 
 def keys(part: Accuracy, result: Result) -> dict[str, Any]:
