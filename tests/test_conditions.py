@@ -203,3 +203,8 @@ def test_the_report_fits_80_columns(name):
     report = cli("net", SAMPLES / f"{name}.yaml", "--method", "conditions", "--steps").stdout
     assert "-[wk]" in report
     assert max(map(len, report.splitlines())) <= 80
+
+
+def test_a_crossing_may_be_written_in_any_order():
+    result = adjusted(NIDDEN, method="conditions", poles=("Gilge-Lattenwalde x Kalleninken-Nidden",))
+    assert (result["conditions"][-1]["pole"], result["warnings"]) == ("Nidden-Kalleninken x Lattenwalde-Gilge", [])

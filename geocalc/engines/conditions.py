@@ -10,9 +10,9 @@ from geocalc.engines.conditions_work import Found, first_stage, functions, gauss
 from geocalc.engines.fitting import Fit
 from geocalc.engines.options import Options
 from geocalc.geometry.bundles import StationModel
-from geocalc.geometry.conditions import Reduction, candidates, reduction
+from geocalc.geometry.conditions import Figures, Reduction, reduction
 from geocalc.geometry.conditions.angles import Angles
-from geocalc.geometry.conditions.sides import CROSSING
+from geocalc.geometry.conditions.sides import CROSSING, pole_key
 from geocalc.geometry.conditions.terms import Condition, linearised
 from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.conditioned import adjust_by_conditions
@@ -39,7 +39,7 @@ def by_conditions(fit: Fit, options: Options) -> Fit:
     """Of `fit` only the shape of the net is used."""
     network, survey, shape = fit.network, fit.survey, fit.solution.x
     necessary = Necessary(network, shape)
-    used, angles = necessary.used, Angles(survey, necessary.used)
+    used, net = necessary.used, Figures(network, fit.state, necessary.used, options.poles)
 
     def reduced(x: Floats) -> Reduction:
         return reduction(network, network.state(x))
@@ -47,14 +47,8 @@ def by_conditions(fit: Fit, options: Options) -> Fit:
     def form(conditions: Sequence[Condition], v: Floats, x: Floats) -> tuple[Floats, Floats]:
         return _form(survey, used, reduced(x), conditions, v)
 
-    stations = list(angles.station_conditions())
-    figures, general = _choose(
-        survey,
-        necessary,
-        shape,
-        reduced(shape),
-        [stations, *candidates(network, fit.state, angles, used, options.poles)],
-    )
+    stations = list(net.angles.station_conditions())
+    figures, general = _choose(survey, necessary, shape, reduced(shape), [stations, *net.candidates()])
     # Raw sets have many station conditions that say nothing of the net: they go first, by themselves.
     in_sets = survey.observations.kind == Kind.DIRECTION
     raw = any(in_sets[row] for one in stations for term in one.terms if term.angle for row, _ in term.angle.rows)
@@ -69,10 +63,10 @@ def by_conditions(fit: Fit, options: Options) -> Fit:
         raise survey.source.error("the conditions cannot be brought to close", mend=mend) from None
     result = fit._replace(solution=done.solution)
     found = Found(survey, necessary, done, (reduced(shape), reduced(done.solution.x)), figures, general)
-    basis = net_elements(found, angles) if early else None
+    basis = net_elements(found, net.angles) if early else None
     part = shown(found, basis)._replace(
-        rules=gauss_rules(network, angles, len(figures) + len(general) + len(early) - len(stations)),
-        functions=functions(found, result, basis),
+        rules=gauss_rules(network, net.angles, len(figures) + len(general) + len(early) - len(stations)),
+        functions=functions(found, result, basis, net, lambda one: form([one], done.solution.v, done.solution.x)[0][0]),
         first_stage=first_stage(found, early, basis) if basis else None,
     )
     warnings = fit.warnings + _unused_poles(survey, options.poles, figures)
@@ -130,9 +124,10 @@ def _unused_poles(survey: Survey, wishes: Sequence[str], figures: list[Condition
     taken = {names[one.points[0]] for one in figures if one.kind == "side" and not one.poles}
     for pole in (pole for one in figures for pole in one.poles if pole.chosen):
         taken |= {pole.name} if pole.name in names else {pole.name, CROSSING}
+    known = {*names, *offered, CROSSING}
     for wish in wishes:
-        if wish not in (known := {*names, *offered, CROSSING}):
+        if pole_key(wish) not in map(pole_key, known):
             guess = nearest(wish, known)
             mend = f"Did you mean {guess}?" if guess else f"Name a corner of a quadrilateral, or `{CROSSING}`."
             raise survey.source.error(f"the pole {wish} is no point of this net", mend=mend)
-    return [f"No side equation takes the pole {wish}." for wish in wishes if wish not in taken]
+    return [f"No side equation takes the pole {wish}." for wish in wishes if pole_key(wish) not in map(pole_key, taken)]

@@ -1,6 +1,7 @@
 """Takes what a report shows of an adjustment by conditions from the computation that was done."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,9 @@ from geocalc.engines.coordinates import derived_values
 from geocalc.engines.fitting import Fit
 from geocalc.engines.work import row_labels
 from geocalc.geometry.bundles import bundles_of
-from geocalc.geometry.conditions import Reduction
+from geocalc.geometry.conditions import Figures, Reduction
 from geocalc.geometry.conditions.angles import Angles
-from geocalc.geometry.conditions.terms import Condition, Sum, part
+from geocalc.geometry.conditions.terms import LOG_UNITS, Condition, Sum, part
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.network import Network
 from geocalc.lsq.conditioned import Conditioned
@@ -23,6 +24,8 @@ from geocalc.model.sigmas import LENGTHS
 from geocalc.model.survey import Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.results.conditions import Conditions, Elements, Entry, FirstStage, Function, Stated
+
+SAME_FUNCTION = 1e-3  # the share of a function's mean error by which its plane figure may differ from it
 
 
 class Found(NamedTuple):
@@ -97,7 +100,8 @@ def shown(found: Found, basis: Basis | None) -> Conditions:
     measured = int(layout.measured.sum())
     return Conditions(
         measured=measured,
-        necessary=measured - len(necessary.surplus),
+        held=len(used) - measured,
+        necessary=len(necessary.rows),
         rules=None,
         stated=stated,
         elements=elements,
@@ -143,6 +147,8 @@ def _stated(
         unit, entries = condition.unit(rho), []
         for term in condition.terms:
             (before, by_angle, by_length), (after, _, _) = (part(condition.form, term, values) for values in ground)
+            if condition.form == "angles":
+                after = before + signed(after - before)  # a reading near zero must not jump by a whole circle
             rate = unit * (by_angle / rho if term.angle else by_length / SMALL_PER_LENGTH)
             main = term.angle or term.length or Sum()
             made_of = elements(main), main.constant
@@ -173,8 +179,10 @@ def first_stage(found: Found, conditions: list[Condition], basis: Basis) -> Firs
     return FirstStage(stated, stations, counts, pvv, basis.rays, z[bundle], rows, shares)
 
 
-def functions(found: Found, fit: Fit, basis: Basis | None) -> list[Function]:
-    """Each derived quantity as a function of the necessary observations."""
+def functions(
+    found: Found, fit: Fit, basis: Basis | None, net: Figures, coefficients: Callable[[Condition], Floats]
+) -> list[Function]:
+    """Each derived quantity as a function of the observations: of those in its figure, else of the necessary ones."""
     (names, rows), done, necessary = fit.survey.derived, found.done, found.necessary
     values, _ = derived_values(fit, 1.0)
     if values is None:
@@ -183,13 +191,29 @@ def functions(found: Found, fit: Fit, basis: Basis | None) -> list[Function]:
     design = fit.network.design(Evaluator(rows)(fit.state), fit.survey.small_units(rows), defined)
     f = np.zeros((rows.size, len(necessary.used)))
     f[:, np.searchsorted(necessary.used, necessary.rows)] = design.dense() @ done.determined.jacobian
-    before, gains = ((f @ done.last.q) * f).sum(axis=1), done.last.gains(f).T
-    f = f @ basis.coefficients if basis else f
-    lengths = [float(value) if kind in LENGTHS else None for value, kind in zip(values.value, rows.kind)]
-    return [
-        Function(names[k], lengths[k], bool(rows.angular[k]), f[k], float(before[k]), gains[k])
-        for k in np.flatnonzero(defined).tolist()
-    ]
+    q, functions = done.last.q, []
+    for k in np.flatnonzero(defined).tolist():
+        length, row = float(values.value[k]) if rows.kind[k] in LENGTHS else None, f[k]
+        figure = net.function(*(int(column[k]) for column in (rows.kind, rows.start, rows.back, rows.end)))
+        if figure:
+            per_log = SMALL_PER_LENGTH * math.log(10) / LOG_UNITS * length if length else 1.0
+            wanted = coefficients(figure) * per_log
+            nearest = done.last.nearest(row, wanted)
+            if (nearest - wanted) @ q @ (nearest - wanted) <= SAME_FUNCTION**2 * max(float(wanted @ q @ wanted), 1e-6):
+                row = nearest
+            else:
+                figure = None
+        by_element, formula = row @ basis.coefficients if basis else row, _formula(figure) if figure else None
+        weight = max(float(row @ q @ row), 0.0), done.last.gains(row)
+        functions.append(Function(names[k], formula, length, bool(rows.angular[k]), by_element, *weight))
+    return functions
+
+
+def _formula(figure: Condition) -> str:
+    if figure.form == "logarithms":
+        base, *sines = figure.terms
+        return base.label + "".join(f" {'x' if term.sign > 0 else '/'} sin({term.label})" for term in sines)
+    return " ".join(f"{'+' if term.sign > 0 else '-'} ({term.label})" for term in figure.terms).removeprefix("+ ")
 
 
 def gauss_rules(network: Network, angles: Angles, count: int) -> tuple[int, int, int, int] | None:

@@ -27,6 +27,12 @@ class Path(NamedTuple):
     def backwards(self) -> "Path":
         return Path(self.points[::-1], self.edges[::-1], [-sign for sign in reversed(self.signs)])
 
+    def as_measured(self) -> "Path":
+        """Run as its earliest edge runs; a loop begins with that edge."""
+        path = self if self.signs[self.edges.index(min(self.edges))] > 0 else self.backwards()
+        k = path.edges.index(min(path.edges)) * path.closed
+        return Path(path.points[k:] + path.points[1 : k + 1], *(one[k:] + one[:k] for one in path[1:]))
+
 
 def level_paths(survey: Survey) -> list[Path]:
     """The loops of the levelling in use, and its lines between fixed heights. The edges are observation rows."""
@@ -34,7 +40,9 @@ def level_paths(survey: Survey) -> list[Path]:
     rows = np.flatnonzero(table.used & (table.kind == Kind.LEVELLING))
     paths = find_paths(table.start[rows], table.end[rows], survey.points.fixed[:, HEIGHT])
     row_of = rows.tolist()
-    return [Path(points, [row_of[edge] for edge in edges], signs) for points, edges, signs in paths]
+    return [
+        Path(points, [row_of[edge] for edge in edges], signs) for points, edges, signs in map(Path.as_measured, paths)
+    ]
 
 
 def find_paths(start: Ints, end: Ints, anchored: Flags) -> list[Path]:

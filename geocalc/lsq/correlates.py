@@ -31,6 +31,12 @@ class Correlates:
         """(conditions, functions): [af/p]^2 / [aa/p], [bf/p.1]^2 / [bb/p.1], ..., which 1/P loses to each (§ 42)."""
         return np.square(self._reduced(self.transfer.T @ functions.T))
 
+    def nearest(self, functions: Floats, wanted: Floats) -> Floats:
+        """Adding conditions to a function leaves it the same function. Of all those forms, the nearest to `wanted`."""
+        multiples = np.linalg.solve(self._root.T, self._reduced(self.transfer.T @ (wanted - functions).T))
+        nearest: Floats = functions + multiples.T @ self.b
+        return nearest
+
     def cofactors(self) -> Floats:
         """Of the adjusted observations: Q - Q B' N^-1 B Q."""
         reduced = self._reduced(self.transfer.T)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.results.work import GaussTable
 
@@ -15,6 +17,12 @@ class Elements(NamedTuple):
     value: Floats
     q: Floats  # their cofactors, for seconds and mm
     v: Floats  # in seconds and mm
+
+    @property
+    def sigma(self) -> Floats:
+        """The root of each 1/p; zero for one that is held, and so gets no correction."""
+        q = self.q.diagonal()
+        return np.sqrt(np.where(q > 1e-14, q, 0.0))
 
 
 class Entry(NamedTuple):
@@ -49,6 +57,7 @@ class Function(NamedTuple):
     """The weight of a derived quantity (Jordan 1904, § 42), for seconds or mm."""
 
     name: str
+    formula: str | None  # in the terms of its figure; None if it is taken from the necessary observations
     length: float | None  # its value, if it is a distance
     angular: bool
     f: Floats  # its coefficients, by element
@@ -71,7 +80,8 @@ class FirstStage(NamedTuple):
 
 class Conditions(NamedTuple):
     measured: int
-    necessary: int
+    held: int  # those that bind something
+    necessary: int  # of both together
     rules: tuple[int, int, int, int] | None  # of a plain triangulation p, p', l and l' (§ 61)
     stated: list[Stated]  # of the main stage
     elements: Elements

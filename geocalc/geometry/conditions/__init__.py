@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.geometry.conditions.angles import Angles, Ray
+from geocalc.geometry.conditions.angles import NORTH, Angles, Ray
 from geocalc.geometry.conditions.sides import Sides, line_of
-from geocalc.geometry.conditions.terms import Condition, Sum
-from geocalc.geometry.conditions.traverses import loops, traverses
+from geocalc.geometry.conditions.terms import Condition, Form, Sum
+from geocalc.geometry.conditions.traverses import loops, rise, traverses
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.network import Network
@@ -44,28 +44,49 @@ def reduction(network: Network, state: State) -> Reduction:
     return Reduction(values * scale, scale)
 
 
-def candidates(
-    network: Network, state: State, angles: Angles, used: Ints, poles: Sequence[str]
-) -> Iterator[Iterable[Condition]]:
-    """Groups of conditions, the simpler figures first. Many of them follow from the others."""
-    places = (state.places[:, 0] + 1j * state.places[:, 1]).tolist()
-    fixed = {point: places[point] for point in np.flatnonzero(network.fixed[:, 0]).tolist()}
-    table = network.survey.observations
-    rows = used[table.take(used).are(*_LEVEL_LENGTHS)].tolist()
-    measured = [(line_of(int(table.start[row]), int(table.end[row])), Sum(((row, 1),))) for row in rows]
-    lengths = []
-    for line in _fixed_lines([*angles.lines, *(line for line, _ in measured)], fixed):
-        span = fixed[line[1]] - fixed[line[0]]
-        angles.fix(line, cmath.phase(span))
-        lengths.append((line, Sum((), abs(span))))
-    sides = Sides(angles, places, poles)
-    yield filter(None, map(angles.triangle, sides.triangles))
-    yield angles.closures()
-    fresh, rest = sides.quadrilaterals()
-    yield from (fresh, sides.central_systems(), rest, sides.chains())
-    yield sides.bases(lengths + measured)
-    yield traverses(angles, measured, fixed)
-    yield loops(network.survey, used, state.places, network.fixed)
+class Figures:
+    """The figures that the observations in use make, in the shape that `state` gives them."""
+
+    def __init__(self, network: Network, state: State, used: Ints, poles: Sequence[str]) -> None:
+        self._network, self._state, self._used = network, state, used
+        self.angles, table = Angles(network.survey, used), network.survey.observations
+        places = (state.places[:, 0] + 1j * state.places[:, 1]).tolist()
+        self._fixed = {point: places[point] for point in np.flatnonzero(network.fixed[:, 0]).tolist()}
+        rows = used[table.take(used).are(*_LEVEL_LENGTHS)].tolist()
+        self._measured = [(line_of(int(table.start[row]), int(table.end[row])), Sum(((row, 1),))) for row in rows]
+        lengths = []
+        for line in _fixed_lines([*self.angles.lines, *(line for line, _ in self._measured)], self._fixed):
+            span = self._fixed[line[1]] - self._fixed[line[0]]
+            self.angles.fix(line, cmath.phase(span))
+            lengths.append((line, Sum((), abs(span))))
+        self._lengths, self._sides = lengths + self._measured, Sides(self.angles, places, poles)
+
+    def candidates(self) -> Iterator[Iterable[Condition]]:
+        """Groups of the net's conditions, the simpler figures first. Many of them follow from the others."""
+        angles, sides = self.angles, self._sides
+        yield filter(None, map(angles.triangle, sides.triangles))
+        yield angles.closures()
+        fresh, rest = sides.quadrilaterals()
+        yield from (fresh, sides.central_systems(), rest, sides.chains())
+        yield sides.bases(self._lengths)
+        yield traverses(angles, self._measured, self._fixed)
+        yield loops(self._network.survey, self._used, self._state.places, self._network.fixed)
+
+    def function(self, kind: int, start: int, back: int, end: int) -> Condition | None:
+        """A derived quantity by the shortest way through the figures, as a person would compute it (§ 66).
+
+        A length is given by its logarithm. None where the figures have no such way.
+        """
+        form: Form
+        if kind in _LEVEL_LENGTHS:
+            form, terms = "logarithms", self._sides.length(line_of(start, end), self._lengths)
+        elif kind in HORIZONTAL_ANGLES:
+            form, terms = "angles", self.angles.angle((start, back) if back >= 0 else NORTH, (start, end))
+        elif kind == Kind.LEVELLING:
+            form, terms = "lengths", rise(self._network.survey, self._used, self._network.fixed[:, 2], start, end)
+        else:
+            return None
+        return Condition("function", "", (start, end), form, terms) if terms else None
 
 
 def _fixed_lines(lines: list[Ray], fixed: dict[int, complex]) -> list[Ray]:

@@ -36,6 +36,11 @@ def summed(way: Iterable[Link]) -> Sum:
     return Sum(rows, sum(step.sign * step.load.constant for step in steps))
 
 
+def _place_in_book(ring: list[Link]) -> tuple[int, int]:
+    """Of its first observation; and whether that is taken backwards."""
+    return next((step.load.rows[0][0], -step.sign) for step in ring if step.load.rows)
+
+
 class Angles:
     """The angles that some observations give, directly or as sums."""
 
@@ -70,6 +75,12 @@ class Angles:
             graph = self._stations if self.direct(first, second) else self.whole
             self._known[first, second] = summed(graph.way(first, second))
         return self._known[first, second]
+
+    def angle(self, first: Ray, second: Ray) -> tuple[Term, ...]:
+        """As one term; as none where the observations do not give it."""
+        if self.whole.part(first) != self.whole.part(second):
+            return ()
+        return (Term(self.label((second[0], first[1]), second), 1, self.between(first, second)),)
 
     def label(self, first: Ray, second: Ray) -> str:
         behind, ahead = (self._target(ray) for ray in (first, second))
@@ -109,14 +120,11 @@ class Angles:
         return groups[0] + groups[1]
 
     def _closure(self, ring: list[Link]) -> Condition:
-        """Of the two ways round, the one with the inner angles."""
+        """Of the two ways round, a polygon takes that with the inner angles, and a chain that of the book."""
         first = max(range(len(ring)), key=lambda k: (ring[k].start == NORTH, not ring[k].load.rows))
         ring = ring[first:] + ring[:first]
-        terms = min(
-            self._terms(ring),
-            self._terms(backwards(ring)),
-            key=lambda terms: sum(positive(t.angle.value(self._values)) for t in terms if t.angle and t.angle.rows),
-        )
+        ring = min(ring, backwards(ring), key=_place_in_book if ring[0].start == NORTH else self._sum_of_angles)
+        terms = self._terms(ring)
         turns = sum(not step.load.rows and NORTH not in step[:2] for step in ring)
         stations = tuple(dict.fromkeys(step.start[0] for step in ring if step.load.rows))
         kind = "triangle" if len(stations) == 3 else "polygon"
@@ -125,6 +133,9 @@ class Angles:
             kind = "held" if given == 2 and len(stations) == 1 else "azimuth"
         title = next(t.label for t in terms if t.angle and t.angle.rows) if len(stations) == 1 else self.route(stations)
         return Condition(kind, title, stations, "angles", terms, math.pi * (turns % 2))
+
+    def _sum_of_angles(self, ring: list[Link]) -> float:
+        return sum(positive(t.angle.value(self._values)) for t in self._terms(ring) if t.angle and t.angle.rows)
 
     def _terms(self, ring: list[Link]) -> tuple[Term, ...]:
         terms = []

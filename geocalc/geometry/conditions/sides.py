@@ -30,6 +30,12 @@ def line_of(first: int, second: int) -> Ray:
     return min(first, second), max(first, second)
 
 
+def pole_key(name: str) -> str:
+    """The same for every way to write one crossing: A-C x B-D is D-B x A-C."""
+    lines = name.split(" x ")
+    return " x ".join(sorted("-".join(sorted(line.split("-"))) for line in lines)) if len(lines) == 2 else name
+
+
 class Sides:
     def __init__(self, angles: Angles, places: Sequence[complex], poles: Sequence[str]) -> None:
         """`places` are north + i east; `poles` are the user's choices, the earlier preferred."""
@@ -126,7 +132,8 @@ class Sides:
         return Condition("side", title, figure, "logarithms", terms, poles=poles)
 
     def _answers(self, way: _Way, wish: str) -> bool:
-        return wish == way.name or (len(way.ring) == 4 and wish == CROSSING and CROSSING not in self._names)
+        any_crossing = wish == CROSSING and CROSSING not in self._names
+        return pole_key(wish) == pole_key(way.name) or (any_crossing and len(way.ring) == 4)
 
     def central_systems(self) -> Iterator[Condition]:
         """Rings of four or more triangles round a pole. The short sides are laid first, which leaves the diagonals."""
@@ -165,14 +172,23 @@ class Sides:
             if terms:
                 yield Condition("side", f"the chain {self._angles.route(points)}", points, "logarithms", terms)
 
+    def _known(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Step[Ray, Term | None]]:
+        for line, length in lengths:
+            label = "fixed " * (not length.rows) + f"length {self._angles.route(line)}"
+            yield Step(SCALE, line, Term(label, 1, length=length))
+
+    def length(self, line: Ray, lengths: Iterable[tuple[Ray, Sum]]) -> tuple[Term, ...]:
+        """The factors of a line's length: the nearest known one, and sines. None if no triangles lead there."""
+        graph = Graph([*self._passages(), *self._known(lengths)])
+        if graph.part(line) != graph.part(SCALE):
+            return ()
+        base, *steps = graph.way(SCALE, line)
+        return (*filter(None, [base.load]), *self._carried(steps)[0])
+
     def bases(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Condition]:
         """Each known length against the nearest one before it."""
         route = self._angles.route
-        links: list[Step[Ray, Term | None]] = [
-            Step(SCALE, line, Term("fixed " * (not length.rows) + f"length {route(line)}", 1, length=length))
-            for line, length in lengths
-        ]
-        for ring in Graph(self._passages()).rings(links):
+        for ring in Graph(self._passages()).rings(self._known(lengths)):
             ends = [step.load._replace(sign=step.sign) for step in ring if step.load]
             first, last = ring[0].end, ring[-1].start
             if first == last:

@@ -1,13 +1,15 @@
 """Conditions along a way from point to point: traverses, and the loops of levellings and vectors."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.conditions.angles import NORTH, Angles, Ray
-from geocalc.geometry.conditions.links import Graph, Step
+from geocalc.geometry.conditions.links import Graph, Step, backwards
 from geocalc.geometry.conditions.terms import Condition, Form, Sum, Term
 from geocalc.geometry.loops import find_paths
 from geocalc.model.observations import COORDINATES, Kind
@@ -31,9 +33,11 @@ def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping
         for ring in graph.rings(reversed(steps)):
             first = next((k for k, step in enumerate(ring) if step.start == _ORIGIN), 0)
             way = [step for step in ring[first:] + ring[:first] if step.load.rows]
+            if way[0].load.rows > way[-1].load.rows:  # as the book runs
+                way = backwards(way)
             points = (way[0].start, *(step.end for step in way))
             zero = NORTH if oriented else (way[0].start, way[0].end)
-            terms = tuple(Term(angles.route(step[:2]), 1, angles.between(zero, step[:2]), step.load) for step in way)
+            terms = tuple(_legs(angles, zero, way))
             span = fixed[points[-1]] - fixed[points[0]] if points[0] != points[-1] else 0j
             forms: tuple[tuple[Form, str, float], ...] = (("north", "along", span.real), ("east", "across", span.imag))
             for form, local, should in forms:
@@ -41,23 +45,51 @@ def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping
                 yield Condition("traverse", title, points, form, terms, should)
 
 
+def _legs(angles: Angles, zero: Ray, way: list[Step[int, Sum]]) -> Iterator[Term]:
+    """Each bearing is carried on from that of the leg before."""
+    bearing, behind = Sum(), zero
+    for start, end, length, _ in way:
+        angle = angles.between(behind, (start, end))
+        bearing = Sum(bearing.rows + angle.rows, bearing.constant + angle.constant + math.pi * (behind != zero))
+        behind = (end, start)
+        yield Term(angles.route((start, end)), 1, bearing, length)
+
+
+def rise(survey: Survey, used: Ints, fixed: Flags, first: int, last: int) -> tuple[Term, ...]:
+    """The fewest levelled sections that lead from one point to another; the way may go on from any bench mark."""
+    table, names = survey.observations, survey.points.names
+    graph = Graph(Step(_ORIGIN, point, Sum()) for point in np.flatnonzero(fixed).tolist())
+    for row in used[table.kind[used] == Kind.LEVELLING].tolist():
+        graph.lay(Step(int(table.start[row]), int(table.end[row]), Sum(((row, 1),))))
+    if graph.part(first) != graph.part(last):
+        return ()
+    terms = []
+    for step in graph.way(first, last):
+        start, end, load, _ = step if step.sign > 0 else step.backwards()
+        label = f"{names[start]} - {names[end]}" if load.rows else f"fixed height of {names[end]}"
+        terms.append(Term(label, step.sign, length=load))
+    return tuple(terms)
+
+
 def loops(survey: Survey, used: Ints, places: Floats, fixed: Flags) -> Iterator[Condition]:
     """Differences along one axis sum to zero round a loop, and to the known difference between fixed points.
 
     An observed coordinate is a difference from the origin, which is one more fixed point.
     """
-    table, names = survey.observations, [*survey.points.names, "origin"]
+    table, names = survey.observations, survey.points.names
     given, origin = np.vstack([to_book_axes(places, survey.head.axes), np.zeros(3)]), len(places)
     for axis, (letter, kinds) in enumerate(_ALONG.items()):
         rows = used[table.take(used).are(*kinds)]
         start = np.where(table.take(rows).are(*COORDINATES), origin, table.start[rows])
-        suffix = f", in {letter}" * bool((table.kind[rows] != Kind.LEVELLING).any())
-        for path in find_paths(start, table.end[rows], np.append(fixed[:, axis], True)):
-            terms = tuple(
-                Term(f"{names[here]} - {names[there]}", 1, length=Sum(((int(rows[edge]), sign),)))
-                for here, there, edge, sign in zip(path.points, path.points[1:], path.edges, path.signs)
-            )
-            title = " - ".join(names[point] for point in path.points) + suffix
+        suffix = f", in {letter}" * bool(letter != "z" or (table.kind[rows] == Kind.DZ).any())
+        for found in find_paths(start, table.end[rows], np.append(fixed[:, axis], True)):
+            path, terms = found.as_measured(), []
+            for ends, edge, sign in zip(pairwise(path.points), path.edges, path.signs):
+                label = f"{letter} of {names[min(ends)]}" if origin in ends else " - ".join(names[k] for k in ends)
+                terms.append(Term(label, 1, length=Sum(((int(rows[edge]), sign),))))
             should = 0.0 if path.closed else float(given[path.points[-1], axis] - given[path.points[0], axis])
             points = tuple(point for point in path.points if point != origin)
-            yield Condition("loop" if path.closed else "line", title, points, "lengths", terms, should)
+            kind = "loop" if points == tuple(path.points) and path.closed else "line"
+            yield Condition(
+                kind, " - ".join(names[k] for k in points) + suffix, points, "lengths", tuple(terms), should
+            )

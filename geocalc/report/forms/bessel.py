@@ -38,14 +38,16 @@ def stations(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail
 def _weight_coefficients(part: Conditions, stage: FirstStage) -> Table:
     element, q = stage.rays[:, 2], part.elements.q
     bundle = np.cumsum(element < 0, dtype=np.intp)[element >= 0]
-    lengths = np.searchsorted(bundle, bundle, "right") - np.arange(len(bundle))
-    rows = np.arange(len(bundle))
-    decimals = doc.decimals_for(float(q.diagonal()[rows].max(initial=0.0)), 3, least=4)
+    # An observation that is no angle stands by itself.
+    others = np.flatnonzero(part.elements.sigma[len(bundle) :]) + len(bundle)
+    rows = np.append(np.arange(len(bundle)), others)
+    lengths = np.append(np.searchsorted(bundle, bundle, "right") - np.arange(len(bundle)), np.ones_like(others))
+    decimals = doc.decimals_for(float(q.diagonal()[: len(bundle)].max(initial=0.0)), 3, least=4)
     columns = [doc.Column("i", "", rows + 1, "({})".format, numeric=True)]
     for k in range(min(int(lengths.max(initial=0)), WIDEST)):
         values = np.where(k < lengths, q[rows, np.minimum(rows + k, len(q) - 1)], np.nan)
         columns.append(doc.numbers(f"[i, i+{k}]" if k else "[i, i]", "", values, decimals, True))
-    return Table(columns, breaks=doc.first_of_groups(bundle))
+    return Table(columns, breaks=doc.first_of_groups(np.append(bundle, np.zeros_like(others) - 1)))
 
 
 def shares(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail) -> Iterator[Block]:

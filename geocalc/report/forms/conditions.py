@@ -76,16 +76,17 @@ def blocks(part: Conditions, result: Result, detail: Detail, level: int = 2) -> 
 
 def _count(part: Conditions) -> Iterator[Block]:
     conditions = _all(part)
-    text = f"{counted(part.measured, 'observation')}, less {part.necessary:,} that are necessary, leave"
+    text = counted(part.measured, "observation") + f" and {counted(part.held, 'held value')}" * bool(part.held)
+    text += f", less {part.necessary:,} that {'is' if part.necessary == 1 else 'are'} necessary,"
     kinds = f": {_kinds(conditions)}" * bool(conditions)
-    yield Paragraph(f"{text} {counted(part.measured - part.necessary, 'condition')}{kinds}.")
+    yield Paragraph(f"{text} leave {counted(part.measured + part.held - part.necessary, 'condition')}{kinds}.")
     if part.rules:
         points, outer, lines, one_way = part.rules
         text = f"Gauss's count, for p = {points} points and l = {lines} lines"
-        text += f" (l' = {one_way} sighted one way, p' = {outer} points that have no other)" * bool(one_way)
+        text += f" (l' = {one_way} sighted one way, p' = {counted(outer, 'point')} with no other)" * bool(one_way)
         formula = "(l - l') - (p - p') + 1" if one_way else "l - p + 1"
-        sums = lines - one_way - points + outer + 1
-        yield Paragraph(f"{text}: {formula} = {sums} angle sums, and l - 2p + 3 = {lines - 2 * points + 3} for sides.")
+        sums = counted(lines - one_way - points + outer + 1, "angle sum")
+        yield Paragraph(f"{text}: {formula} = {sums}, and l - 2p + 3 = {lines - 2 * points + 3} for sides.")
 
 
 def _overview(part: Conditions, letters: list[str], survey: Survey, detail: Detail) -> Iterator[Block]:
@@ -110,35 +111,50 @@ def _overview(part: Conditions, letters: list[str], survey: Survey, detail: Deta
         )
 
 
-def _matrix(matrix: Floats, headings: Sequence[str], decimals: int, total: bool = False) -> list[Column]:
-    """A column for each row of the matrix, with blanks for its zeros."""
+def _column(heading: str, values: Floats, decimals: int) -> Column:
+    """With blanks for zeros."""
+    return doc.numbers(heading, "", np.where(values.round(decimals) != 0, values, np.nan), decimals, True)
+
+
+def _coefficient_columns(matrix: Floats, headings: Sequence[str], sigma: Floats) -> list[Column]:
+    """A column for each row of the matrix. A held value has no correction, and so no coefficient."""
     columns = []
-    for heading, row in zip(headings, matrix):
-        shown = np.where(np.abs(row) > 1e-9 * np.abs(row).max(initial=0.0), row, np.nan)
-        whole = not total and (np.abs(row - row.round()) < 1e-9).all()
-        columns.append(doc.numbers(heading, "", shown, 0 if whole else decimals, True))
+    for heading, row in zip(headings, matrix * (sigma > 0)):
+        present = np.abs(row * sigma) > 1e-4 * np.abs(row * sigma).max()
+        decimals = int(written_out.decimals_of(row[present], sigma[present]).max(initial=3))
+        whole = (np.abs(row - row.round()) < 1e-9).all()
+        columns.append(_column(heading, row, 0 if whole else decimals))
     return columns
 
 
 def _coefficients(part: Conditions, letters: list[str]) -> Iterator[Block]:
-    q, numbers = part.elements.q, written_out.number_column(len(part.elements.v))
-    plain = np.array_equal(q, np.diag(q.diagonal()))
+    q, sigma, numbers = part.elements.q, part.elements.sigma, written_out.number_column(len(part.elements.v))
+    plain, weighted = np.array_equal(q, np.diag(q.diagonal())), q.diagonal()[sigma > 0]
+    decimals = doc.decimals_for(float(weighted.min(initial=1.0)), 3, least=4)
     yield Heading("Coefficients", 3)
-    columns = _matrix(part.b, letters, 3 if part.first_stage else 2)
-    if plain and (q.diagonal()[q.diagonal() > 0] != 1).any():
-        columns.append(doc.numbers("1/p", "", q.diagonal(), 4))
+    columns = _coefficient_columns(part.b, letters, sigma)
+    if plain and (weighted != 1).any():
+        columns.append(doc.numbers("1/p", "", np.where(sigma > 0, q.diagonal(), np.nan), decimals))
     yield Table([numbers, *columns])
     if not plain:
         yield Heading("Transfer coefficients", 3)
         yield Paragraph("The coefficients times the weight coefficients; they take the place of a/p, b/p, ...", "note")
-        yield Table([numbers, *_matrix(part.b @ q, letters, 4, total=True)])
+        yield Table([numbers, *(_column(letter, row, decimals) for letter, row in zip(letters, part.b @ q))])
+
+
+def _correlates(part: Conditions, k: Floats) -> Column:
+    """With the decimals that give its products with w, and with a/p, to three."""
+    factor = max(max(abs(one.w) for one in part.stated), float(np.abs(part.b * part.elements.sigma**2).max()), 1.0)
+    return doc.numbers("k", "", k, doc.decimals_for(1 / factor, 4, least=3, most=10), True)
 
 
 def _corrections(part: Conditions, letters: list[str]) -> Iterator[Block]:
     products = part.b @ part.elements.q * part.k[:, None]
     yield Heading("Corrections from the correlates", 3)
+    yield Table([doc.texts("", letters), _correlates(part, part.k)])
     yield Paragraph("v = a/p k(a) + b/p k(b) + ...", "note")
-    columns = [*_matrix(products, letters, 3, total=True), doc.numbers("v", "", products.sum(axis=0), 3, True)]
+    columns = [_column(letter, row, 3) for letter, row in zip(letters, products)]
+    columns.append(doc.numbers("v", "", products.sum(axis=0), 3, True))
     yield Table([written_out.number_column(len(part.elements.v)), *columns])
     change = float(np.abs(products.sum(axis=0) - part.elements.v).max())
     if change >= 0.0005:
@@ -159,7 +175,7 @@ def _checks(part: Conditions, letters: list[str], survey: Survey, detail: Detail
         [
             doc.texts("", [letters[row] for row in shown]),
             doc.numbers("w", "", w[shown], 2, True),
-            doc.numbers("k", "", k[shown], doc.decimals_for(float(np.abs(k).max()), 3, least=3, most=8), True),
+            _correlates(part, k[shown]),
             doc.numbers("-wk", "", -(w * k)[shown], 3, True),
             doc.numbers("w afterwards", "", closure[shown], 3, True),
         ]
@@ -178,9 +194,18 @@ def _functions(part: Conditions, letters: list[str], survey: Survey, scale: floa
     yield Heading("Weights of the derived quantities", 3)
     yield Paragraph("1/P = [ff/p] - [af/p]^2 / [aa/p] - [bf/p.1]^2 / [bb/p.1] - ..., and m = m0 sqrt(1/P).", "note")
     names = [one.name for one in functions]
-    if detail.steps:
+    if detail.steps or len(functions) <= USUAL_CONDITIONS:
+        for one in functions:
+            yield Paragraph(f"{one.name} = {one.formula or 'what the necessary observations give for it'}")
+    if detail.steps or max(len(functions), len(letters)) <= work.USUAL_UNKNOWNS:
         f = np.array([one.f for one in functions])
-        yield Table([written_out.number_column(f.shape[1]), *_matrix(f, [f"f {name}" for name in names], 3)])
+        columns = _coefficient_columns(f, [f"f {name}" for name in names], part.elements.sigma)
+        rows = np.flatnonzero(np.isfinite([column.values for column in columns]).any(axis=0))
+        if len(rows):
+            columns.insert(0, written_out.number_column(f.shape[1]))
+            yield Table(
+                [column._replace(values=np.asarray(column.values, object)[rows].tolist()) for column in columns]
+            )
         if part.table:
             taken = [doc.numbers(f"from {name}", "", row, 3) for name, row in zip(names, gains)]
             yield Table([doc.texts("taken by", letters), *taken])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats
+from geocalc.arrays import Floats, Ints
 from geocalc.model.angles import format_angle
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
@@ -29,8 +29,13 @@ def element_columns(elements: Elements, survey: Survey, heading: str, decimals: 
         format_angle(value, survey.units, decimals) if angular else fixed(value, 4)
         for value, angular in zip(elements.value.tolist(), elements.angular)
     ]
-    held = ["held" * bool(q < 1e-14) for q in elements.q.diagonal()]
-    columns = [number_column(len(at)), doc.texts("at", at), doc.texts("to", to), doc.texts("", kinds)]
+    held = ["" if sigma else "held" for sigma in elements.sigma]
+    columns = [
+        number_column(len(at)),
+        doc.texts("at" if elements.angular.any() else "from", at),
+        doc.texts("to", to),
+        doc.texts("", kinds),
+    ]
     return [*columns, Column(heading, "", values, numeric=True), doc.texts("", held)]
 
 
@@ -40,21 +45,26 @@ def blocks(part: Conditions, letters: list[str], survey: Survey) -> Iterator[Blo
         if one.poles:
             yield from _poles(one)
         if one.entries:
-            yield _terms(one, survey)
+            yield _terms(one, survey, "first stage" if part.first_stage else "observed")
         if abs(one.reduction) >= 0.005:
             what = "the spherical excess and other reductions" if one.form == "angles" else "the reductions"
-            unit = unit_of(one, survey)
-            yield Paragraph(
-                f"'should be' has {fixed(one.reduction, 2, True)} {unit} for {what}.".replace(' "', '"'), "note"
-            )
-        yield Paragraph(equation(b, one.w, part.elements.q.diagonal() > 1e-14))
+            size = f"{fixed(one.reduction, 2, True)} {unit_of(one, survey)}".replace(' "', '"')
+            yield Paragraph(f"'should be' has {size} for {what}.", "note")
+        yield Paragraph(equation(b, one.w, part.elements.sigma))
 
 
-def equation(b: Floats, w: float, corrected: Flags) -> str:
-    terms = []
-    for k in np.flatnonzero(corrected & (np.abs(b) >= min(0.005, 1e-3 * np.abs(b).max()))).tolist():
-        size = "" if abs(abs(b[k]) - 1) < 1e-9 else fixed(abs(b[k]), doc.decimals_for(float(np.abs(b).max()), 3))
-        terms.append(f"{'-' if b[k] < 0 else '+'}{size}v{k + 1}")
+def decimals_of(b: Floats, sigma: Floats) -> Ints:
+    """What each coefficient needs. That of a loosely measured length may be tiny, and still count."""
+    reach = float(np.linalg.norm(b * sigma)) or 1.0
+    return np.array([doc.decimals_for(reach / one if one else 0.0, 3) for one in sigma.tolist()], np.intp)
+
+
+def equation(b: Floats, w: float, sigma: Floats) -> str:
+    terms, present = [], np.flatnonzero(b * sigma)
+    for k, decimals in zip(present.tolist(), decimals_of(b[present], sigma[present]).tolist()):
+        if round(b[k], decimals):
+            size = "" if abs(abs(b[k]) - 1) < 1e-9 else fixed(abs(b[k]), decimals)
+            terms.append(f"{'-' if b[k] < 0 else '+'}{size}v{k + 1}")
     return f"{' '.join(terms)} {w:+z.2f} = 0"
 
 
@@ -77,6 +87,8 @@ def _made_of(entry: Entry, survey: Survey) -> str:
     halves, constant = entry.constant / math.pi, "fixed"
     if abs(halves - round(halves)) < 1e-12:
         constant = f"{survey.units.circle / 2:g}" * (round(halves) % 2)
+    if entry.angle and not constant and max(entry.elements.values(), default=0) < 0:
+        constant = f"{survey.units.circle:g}"
     ordered = sorted(entry.elements.items(), key=lambda item: (-item[1], item[0]))
     terms = "".join(f"{'-' if sign < 0 else '+'}({k + 1})" for k, sign in ordered)
     return (constant + terms).removeprefix("+") if terms else ""
@@ -93,7 +105,7 @@ def _sizes(heading: str, one: Stated, stage: int, survey: Survey) -> Column:
     return Column(heading, "", [*cells, "", "", ""], numeric=True)
 
 
-def _terms(one: Stated, survey: Survey) -> Table:
+def _terms(one: Stated, survey: Survey, start: str) -> Table:
     units, entries, blank = survey.units, one.entries, [np.nan] * 3
     signed = any(entry.sign < 0 for entry in entries)
     labels = [("- " if entry.sign < 0 else "+ ") * signed + entry.label for entry in entries]
@@ -104,12 +116,14 @@ def _terms(one: Stated, survey: Survey) -> Table:
     total = np.array([entry.sign for entry in entries]) @ parts
     before, after = np.vstack([parts, total, one.should, total - one.should]).T
     if one.form == "angles":
-        columns += [doc.angles(*column, units, wrap=False) for column in (("observed", before), ("adjusted", after))]
+        columns += [doc.angles(*column, units, wrap=False) for column in ((start, before), ("adjusted", after))]
     elif one.form == "logarithms":
-        rates = doc.numbers("per", f"1{units.second}", [entry.rate for entry in entries] + blank, 2, True)
+        least = min((abs(entry.rate) for entry in entries if entry.length and entry.elements), default=1.0)
+        per = [entry.rate if entry.elements else np.nan for entry in entries] + blank
+        rates = doc.numbers("per", f"1{units.second}", per, doc.decimals_for(least, 2), True)
         if any(entry.length for entry in entries):
             rates = rates._replace(unit=f"{units.second}, {units.millimetre}")
-        columns += [_sizes("observed", one, 0, survey), doc.numbers("log", "", before, 8), rates]
+        columns += [_sizes(start, one, 0, survey), doc.numbers("log", "", before, 8), rates]
         columns += [_sizes("adjusted", one, 1, survey), doc.numbers("log", "", after, 8)]
     else:
         if one.form != "lengths":
