@@ -1,5 +1,7 @@
 """Levelling: the loops that the program finds, their tolerances, and the staff book."""
 
+import re
+
 import numpy as np
 import pytest
 from support import SAMPLES, adjusted, cli, refusal
@@ -101,3 +103,32 @@ def test_level_leaves_the_plan_net_aside_and_says_so():
 )
 def test_a_faulty_levelling_is_refused(section, cause):
     assert cause in refusal(f"levelling: [{section}]", "level")
+
+
+def staff_checks(*lines):
+    text = "levelling:\n  - readings:\n" + "".join(f"      - {{{line}}}\n" for line in lines)
+    said = cli("level", "-", input=text, columns=200).stdout
+    return [re.findall(r"= ([-+][\d.]+\d)", line) for line in said.splitlines() if line.startswith("Check:")]
+
+
+def test_a_staff_book_may_end_on_an_intermediate_sight():
+    lines = ("point: A, bs: 1.52", "point: T, fs: 1.1, bs: 1.5", "point: P, is: 0.5", "point: Q, is: 0.7")
+    assert staff_checks(*lines) == [["+1.220"] * 3]
+
+
+def test_each_run_of_a_staff_book_has_its_own_check():
+    lines = ("point: A, bs: 1.5", "point: B, fs: 1.1", "point: A, bs: 1.0", "point: C, fs: 1.7")
+    assert staff_checks(*lines) == [["+0.400"] * 3, ["-0.700"] * 3]
+
+
+def test_a_double_runs_weight_counts_in_the_error_of_1_km():
+    """Four times the weight is the same as a quarter of the length: sqrt(4 x 2^2 / 2)."""
+    text = "levelling: [{from: A, to: B, forward: 1.001, back: -0.999, km: 1, weight: 4}]"
+    assert adjusted(text, "level")["double_runs"]["m_km_single"] == pytest.approx(8**0.5)
+
+
+@pytest.mark.parametrize("given", ["fixed: true", "sigma: 5"])
+def test_a_loop_runs_as_the_book_does_in_both_tables(given):
+    result = adjusted(LOOP.replace("fixed: true", given), "level", method="conditions")
+    for (loop,) in (result["checks"], result["conditions"]):
+        assert (loop["points"], loop["w"]) == (["A", "B", "C", "A"], pytest.approx(0.020))

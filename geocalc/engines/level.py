@@ -5,7 +5,7 @@ import numpy as np
 from geocalc.engines.choice import fit_as_asked
 from geocalc.engines.coordinates import net_result
 from geocalc.engines.fitting import Fit
-from geocalc.engines.levelling import double_runs, loop_closures, run_closures, staff_book
+from geocalc.engines.levelling import double_runs, loop_closures, run_closures, staff_books
 from geocalc.engines.options import Options
 from geocalc.engines.requirements import lacking, only, require_values
 from geocalc.model.observations import Kind
@@ -30,7 +30,7 @@ def run(survey: Survey, options: Options) -> Result:
     heights, runs = np.nan_to_num(fit.state.places[:, 2]), double_runs(fit.survey)
     groups = [runs and run_closures(survey, runs, options), loop_closures(fit.survey, options)]
     checks = Checks([group for group in groups if group])
-    levelling = Levelling([staff_book(lines, heights) for lines in survey.staff_books], runs, _error_of_km(fit))
+    levelling = Levelling(staff_books(survey, heights), runs, _error_of_km(fit))
     subject = f"A levelling of {counted(int(fit.network.involved[:, 2].sum()), 'point')}"
     result = net_result("level", subject, fit, options, [levelling, checks], [])
     parts = [part._replace(listed=wanted) if isinstance(part, Corrections) else part for part in result.parts]

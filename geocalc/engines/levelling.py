@@ -16,14 +16,26 @@ from geocalc.results.levelling import DoubleRuns, StaffBook
 ORDINARY = 12.0  # mm x sqrt(km): the tolerance where neither the book nor the user gives one
 
 
-def staff_book(lines: list[StaffReading], heights: Floats) -> StaffBook:
+def staff_books(survey: Survey, heights: Floats) -> list[StaffBook]:
+    """One for each run: a book that breaks off, and begins anew with a backsight alone, has several."""
+    runs: list[list[StaffReading]] = []
+    for line in (line for lines in survey.staff_books for line in lines):
+        if line.intermediate is None and line.fore is None:
+            runs.append([])
+        runs[-1].append(line)
+    return [_staff_book(run, float(heights[run[0].point])) for run in runs]
+
+
+def _staff_book(lines: list[StaffReading], first_level: float) -> StaffBook:
     """The rises come from neighbouring sights, and the levels from the instrument's height: two ways."""
     readings = np.array([(line.back, line.intermediate, line.fore) for line in lines], float)
     back, intermediate, fore = readings.T
+    if np.isnan(fore[-1]):  # the last sight closes its set-up, whatever it was booked as
+        fore[-1], intermediate[-1] = intermediate[-1], np.nan
     ahead, behind = np.fmax(intermediate, fore), np.fmax(intermediate, back)
     level, collimation = np.zeros(len(lines)), 0.0
     for k, line in enumerate(lines):
-        level[k] = heights[line.point] if np.isnan(ahead[k]) else collimation - ahead[k]
+        level[k] = collimation - ahead[k] if k else first_level
         collimation = collimation if line.back is None else level[k] + line.back
     rise = np.append(np.nan, behind[:-1] - ahead[1:])
     return StaffBook(np.array([line.point for line in lines]), readings, rise, level, lines[0].line)
@@ -39,7 +51,8 @@ def double_runs(survey: Survey) -> DoubleRuns | None:
     if not len(rows):
         return None
     forward, back = runs[:, rows]
-    squares = ((forward - back) * SMALL_PER_LENGTH) ** 2 / np.nan_to_num(table.km[rows], nan=1.0)
+    p = table.weight[rows] / 2 / np.nan_to_num(table.km[rows], nan=1.0)  # of one run
+    squares = p * ((forward - back) * SMALL_PER_LENGTH) ** 2
     return DoubleRuns(rows, forward, back, table.km[rows], float(np.sqrt(squares.mean() / 2)))
 
 
@@ -50,7 +63,7 @@ def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures
     sigma = 2 * prior.sigma[runs.rows] / SMALL_PER_LENGTH
     limits, basis = _limits(survey, d, sigma, 2 * runs.km, bool(prior.stated[runs.rows].all()), options)
     points = np.column_stack([table.start, table.end]).tolist()
-    meaning = "w = forward + back"
+    meaning = "w = forward + back, and the length is that of both runs"
     return Closures("double-run", "Double runs", meaning, basis, False, points, table.line, d, limits, 2 * runs.km)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.model.survey import Survey
+from geocalc.model.survey import HEIGHT, Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.model.words import counted
 from geocalc.report import document as doc
@@ -54,9 +54,10 @@ def _staff_book(book: StaffBook, survey: Survey) -> Iterator[Block]:
         columns.append(doc.lengths(heading, np.append(values, total), units, decimals=decimals))
     columns.append(doc.lengths("level", np.append(book.level, np.nan), units, decimals=decimals))
     yield Heading(f"Staff book, {names[book.points[0]]} to {names[book.points[-1]]} (line {book.line})")
+    if not survey.points.fixed[book.points[0], HEIGHT]:
+        yield Paragraph(f"The levels are carried from the adjusted height of {names[book.points[0]]}.", "note")
     yield Table(columns, breaks=[len(book.points)])
-    climbs = np.diff(book.level)[~np.isnan(book.rise[1:])].sum()  # last - first, but for breaks in the book
-    figures = (np.nansum(back) - np.nansum(fore), np.nansum(book.rise), climbs)
+    figures = (np.nansum(back) - np.nansum(fore), np.nansum(book.rise), book.level[-1] - book.level[0])
     staffs, rises, levels = (fixed(figure, decimals, sign=True) for figure in figures)
     yield Paragraph(f"Check: back - fore = {staffs}; rise - fall = {rises}; last level - first = {levels}.")
 
