@@ -1,6 +1,7 @@
 """Control lists, a book's includes, and `geocalc convert`."""
 
 import json
+import re
 
 import pytest
 import raw_files as raw
@@ -193,6 +194,14 @@ def test_messages_point_into_the_included_file(job):
     assert "b.gsi, line 20" in refused(book)
     survey = read_file(job("include: [sub/a.yaml]", sub__b_gsi=raw.gsi()))
     assert "b.gsi, line 4" in str(survey.error_at(0, "wrong"))
+
+
+def test_a_levellings_report_names_the_included_file_with_each_line(job):
+    book = job("include: runs.yaml", runs_yaml=(SAMPLES / "levelling.yaml").read_text(encoding="utf-8"))
+    own, included = (result(path, "level")["checks"] for path in (book.with_name("runs.yaml"), book))
+    assert own and [check["line"] for check in included] == [check["line"] for check in own]
+    assert all(check["source"].endswith("runs.yaml") for check in included)
+    assert re.search(r"Staff book, .* \(line \d+ of\s+\S*runs.yaml\)", cli("level", book).stdout)
 
 
 def test_includes_that_are_refused(job, monkeypatch):

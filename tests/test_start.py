@@ -269,6 +269,15 @@ def test_swapped_axes_are_named_and_the_mend_works(name):
     assert adjusted(re.search(r"`(axes: ..)`", message)[1] + "\n" + book)["summary"]["m0"] < 3
 
 
+def test_angles_that_run_anticlockwise_are_named_and_the_mend_works():
+    site = make("traverse_with_orientation", 2)
+    for readings in (one for sets in site.sets.values() for one in sets):
+        readings.update({target: 400 - value for target, value in readings.items()})
+    mend = re.search(r"`(clockwise: \w+)`", refusal(site.book()))[1]
+    points = adjusted(f"{mend}\n{site.book()}")["points"]
+    assert site.largest_error(list(points), columns(points, "xyz")) < 0.05
+
+
 @pytest.mark.parametrize("name", ["traverse_with_orientation", "free_stations_in_space"])
 def test_gon_in_a_book_of_degrees_are_named(name):
     assert "fit only as gon" in refusal(make(name, 2).book().replace("angle: gon", "angle: deg"))

@@ -50,9 +50,10 @@ def _readings(survey: Survey) -> Iterator[tuple[Survey, str, str]]:
         given = from_book_axes(to_book_axes(points.given, head.axes), axes)
         x, y = (COMPASS_WORDS[way] for way in axes)
         swapped = survey._replace(head=head._replace(axes=axes), points=points._replace(given=given))
-        yield swapped, "with the axes swapped", f"If x points {x} and y {y}, say so: `axes: {axes}`."
+        mend = f"If x points {x} and y {y}, say so: `axes: {axes}`. With the keys north and east, exchange them."
+        yield swapped, "with the axes swapped", mend
     sense = "anticlockwise" if head.clockwise else "clockwise"
-    mend = f"If the circle was read {sense}, take each reading from a full circle."
+    mend = f"If the circle was read {sense}, say so: `clockwise: {str(not head.clockwise).lower()}`."
     reversed_ = np.where(rows.are(*HORIZONTAL_ANGLES), -rows.value, rows.value)
     yield survey.with_observations(value=reversed_), f"if the angles run {sense}", mend
     if head.units.angle == "gon":

@@ -23,10 +23,11 @@ def staff_books(survey: Survey, heights: Floats) -> list[StaffBook]:
         if line.intermediate is None and line.fore is None:
             runs.append([])
         runs[-1].append(line)
-    return [_staff_book(run, float(heights[run[0].point])) for run in runs]
+    files = survey.observations.file
+    return [_staff_book(run, float(heights[run[0].point]), int(files[run[-1].row])) for run in runs]
 
 
-def _staff_book(lines: list[StaffReading], first_level: float) -> StaffBook:
+def _staff_book(lines: list[StaffReading], first_level: float, file: int) -> StaffBook:
     """The rises come from neighbouring sights, and the levels from the instrument's height: two ways."""
     readings = np.array([(line.back, line.intermediate, line.fore) for line in lines], float)
     back, intermediate, fore = readings.T
@@ -38,7 +39,7 @@ def _staff_book(lines: list[StaffReading], first_level: float) -> StaffBook:
         level[k] = collimation - ahead[k] if k else first_level
         collimation = collimation if line.back is None else level[k] + line.back
     rise = np.append(np.nan, behind[:-1] - ahead[1:])
-    return StaffBook(np.array([line.point for line in lines]), readings, rise, level, lines[0].line)
+    return StaffBook(np.array([line.point for line in lines]), readings, rise, level, file, lines[0].line)
 
 
 def double_runs(survey: Survey) -> DoubleRuns | None:
@@ -64,7 +65,9 @@ def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures
     limits, basis = _limits(survey, d, sigma, 2 * runs.km, bool(prior.stated[runs.rows].all()), options)
     points = np.column_stack([table.start, table.end]).tolist()
     meaning = "w = forward + back, and the length is that of both runs"
-    return Closures("double-run", "Double runs", meaning, basis, False, points, table.line, d, limits, 2 * runs.km)
+    return Closures(
+        "double-run", "Double runs", meaning, basis, False, points, table.line, d, limits, 2 * runs.km, table.file
+    )
 
 
 def loop_closures(survey: Survey, options: Options) -> Closures | None:
@@ -85,8 +88,9 @@ def loop_closures(survey: Survey, options: Options) -> Closures | None:
     sigma = np.where(variance > 0, np.sqrt(variance), np.nan) / SMALL_PER_LENGTH
     limits, basis = _limits(survey, w, sigma, km, bool((prior.stated | table.held)[rows].all()), options)
     meaning = "w = the sum of the height differences, less that of the given heights at the ends of a line"
-    points, lines = [path.points for path in paths], np.minimum.reduceat(table.line[rows], firsts)
-    return Closures("loop", "Loops and lines", meaning, basis, False, points, lines, w, limits, km)
+    points, earliest = [path.points for path in paths], np.minimum.reduceat(rows, firsts)
+    lines, files = table.line[earliest], table.file[earliest]
+    return Closures("loop", "Loops and lines", meaning, basis, False, points, lines, w, limits, km, files)
 
 
 def _bench_marks(survey: Survey, sigma: Floats) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ from geocalc.geometry.involvement import involved_coordinates
 from geocalc.model.errors import GeocalcError, together
 from geocalc.model.observations import Kind
 from geocalc.model.survey import HEIGHT, PLAN, Survey
-from geocalc.model.words import listed
+from geocalc.model.words import listed, with_unit
 
 HELD_SECONDS, HELD_MM = 0.1, 1.0  # what the rounding of held values and fixed points can explain
 MOST_ERRORS = 10
@@ -82,7 +82,7 @@ def require_held(survey: Survey, v: Floats) -> None:
         survey.error_at(
             row,
             f"{survey.describe(row)} is held, but fixed points or other held values make it "
-            f"{v[row]:+.2f} {units.second if rows.angular[row] else units.millimetre} different",
+            f"{with_unit(f'{v[row]:+.2f}', units.second if rows.angular[row] else units.millimetre)} different",
             "Correct it, or give it a sigma so that it can be adjusted.",
         )
         for row in np.flatnonzero(missed)[:MOST_ERRORS].tolist()

@@ -15,3 +15,8 @@ def listed(words: Sequence[str], most: int = 8, joiner: str = "and") -> str:
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} {joiner} {words[-1]}"
+
+
+def with_unit(figure: str, unit: str) -> str:
+    """'3.9 cc', '3.9"', '7.2 x 0.001 ft'."""
+    return figure + ("" if unit in ("", '"') else " x " if unit[0].isdigit() else " ") + unit

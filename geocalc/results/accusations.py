@@ -6,6 +6,7 @@ import numpy as np
 
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Survey
+from geocalc.model.words import with_unit
 from geocalc.results.suspects import Suspect
 
 
@@ -34,8 +35,7 @@ def place_of(suspect: Suspect, survey: Survey) -> tuple[int, int]:
 
 
 def line_of(suspect: Suspect, survey: Survey) -> str:
-    file, line = place_of(suspect, survey)
-    return f"line {line}" + f" of {survey.sources[file].name}" * (file > 0)
+    return survey.cite(*place_of(suspect, survey))
 
 
 def is_angular(suspect: Suspect, survey: Survey) -> bool:
@@ -63,7 +63,7 @@ def size_of(suspect: Suspect, survey: Survey) -> str:
     if suspect.m > 0:
         decimals = min(decimals, _decimals(suspect.m * factor, 1))
     figure = f"{size * factor:,.{decimals}f}"
-    return f"{figure.rstrip('0').rstrip('.') if decimals else figure} {unit}".replace(' "', '"')
+    return with_unit(figure.rstrip("0").rstrip(".") if decimals else figure, unit)
 
 
 def _decimals(size: float, digits: int) -> int:

@@ -10,6 +10,7 @@ class StaffBook(NamedTuple):
     readings: Floats  # (n, 3) back, intermediate, fore; NaN where there is none
     rise: Floats  # from the sight before; a fall is negative
     level: Floats  # reduced from the first point's height by the height of the instrument, not adjusted
+    file: int
     line: int
 
 

@@ -2,7 +2,7 @@
 
 from geocalc.model.survey import Head, Sigmas
 from geocalc.model.units import Units
-from geocalc.model.words import listed
+from geocalc.model.words import listed, with_unit
 
 USUAL = Sigmas(direction=3.0, zenith=5.0, distance=(2.0, 2.0), centring=1.0, assumed=True)  # in seconds and mm
 
@@ -43,11 +43,10 @@ def assumptions(head: Head) -> list[str]:
     sigmas, units = head.sigmas, head.units
     if not sigmas.assumed:
         return []
-    second, mm = f" {units.second}".replace(' "', '"'), f" {units.millimetre}" if units.length == "m" else ""
-    size = 1.0 if mm else 1 / 1000
-    unit, (constant, ppm) = mm or f" {units.length}", sigmas.distance or (0.0, 0.0)
+    size, unit = (1.0, " mm") if units.length == "m" else (1 / 1000, f" {units.length}")
+    constant, ppm = sigmas.distance or (0.0, 0.0)
     angles = {"directions": sigmas.direction, "zenith angles": sigmas.zenith}
-    parts = [f"{noun} {sigma:g}{second}" for noun, sigma in angles.items() if sigma]
+    parts = [with_unit(f"{noun} {sigma:g}", units.second) for noun, sigma in angles.items() if sigma]
     parts.append(f"distances {constant * size:g}{unit} + {ppm:g} ppm")
     parts += [f"centring {sigmas.centring * size:g}{unit}"] if sigmas.centring else []
     return [

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
@@ -48,7 +49,7 @@ def blocks(part: Accuracy, result: Result, detail: Detail) -> Iterator[Block]:
         notes.append("3 and 4 draw on the other observations too, and so on the book's sigmas.")
     yield Paragraph(" ".join(notes), "note")
     if part.reading and part.net_reading and part.reading.m > 1e-6:
-        text = f"For one reading the net alone gives {part.net_reading.m:.2f}{second}"
+        text = with_unit(f"For one reading the net alone gives {part.net_reading.m:.2f}", second)
         text += f", {part.net_reading.m / part.reading.m:.1f} times the stations' figure."
         if part.chance is not None and part.chance < RARE:
             text += (

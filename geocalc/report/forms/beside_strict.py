@@ -7,6 +7,7 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.model.angles import signed
 from geocalc.model.survey import Survey
+from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
@@ -71,7 +72,7 @@ def _stepwise(station: Station, part: Stepwise, survey: Survey, detail: Detail) 
         [labels, *columns, doc.numbers("[pvv]", "", np.append(part.pvv, station.pvv), 2)], breaks=[len(part.pvv)]
     )
     gap = np.abs(signed(part.directions[-1] - station.directions)).max() * units.rho
-    text = f"The last stage is within {gap:.3f}{units.second} of the strict result"
+    text = f"The last stage is within {with_unit(f'{gap:.3f}', units.second)} of the strict result"
     yield Paragraph(
         f"{text}." if part.settled else f"{text}, and is still moving: the sets have few targets in common."
     )

@@ -81,6 +81,7 @@ def shares(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail) 
             doc.names("at", names, rows.start),
             *([doc.names("from", names, rows.back)] if (rows.back >= 0).any() else []),
             doc.names("to", names, rows.end),
+            *([doc.texts("file", [survey.sources[file].name for file in rows.file])] if rows.file.any() else []),
             doc.numbers("line", "", rows.line, 0),
             *(
                 doc.numbers(heading, units.second, values, 2, True)

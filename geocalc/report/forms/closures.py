@@ -18,12 +18,25 @@ from geocalc.results.closures import Checks, Closures
 MOST_NAMES = 5
 
 
-def _route(points: list[int], survey: Survey) -> str:
-    """A long one by its ends and a few points between."""
-    names = [survey.points.names[point] for point in points]
-    if len(names) > MOST_NAMES:
-        return " .. ".join(names[k] for k in np.linspace(0, len(names) - 1, MOST_NAMES - 1).round().astype(int))
-    return " - ".join(names)
+def _routes(routes: list[list[int]], survey: Survey) -> list[str]:
+    """A long one by its ends, and by the point at which most observations meet in each half of it."""
+    names, rows = survey.points.names, survey.observations
+    meeting = np.bincount(np.append(rows.start, rows.end), minlength=len(names))
+
+    def route(points: list[int]) -> str:
+        if len(points) <= MOST_NAMES:
+            return " - ".join(names[point] for point in points)
+        middle = len(points) // 2
+        between = [_busiest(half, meeting) for half in (points[1:middle], points[middle:-1])]
+        return " .. ".join(names[point] for point in (points[0], *between, points[-1]))
+
+    return list(map(route, routes))
+
+
+def _busiest(points: list[int], meeting: Ints) -> int:
+    """Of several, the middle one."""
+    best = np.flatnonzero(meeting[points] == meeting[points].max())
+    return points[int(best[len(best) // 2])]
 
 
 def _files(group: Closures) -> Ints:
@@ -39,7 +52,7 @@ def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
         row = int(np.nan_to_num(np.abs(worst.w) / worst.tolerance).argmax())
         beyond = sum(int(group.exceeded.sum()) for group in part.groups)
         line = result.survey.cite(_files(worst)[row], worst.lines[row])
-        where = f"{_route(worst.points[row], result.survey)} ({worst.title.lower()}, {line})"
+        where = f"{_routes([worst.points[row]], result.survey)[0]} ({worst.title.lower()}, {line})"
         text = f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}"
         advice = " Measure there again, or let `geocalc net` look for the mistake." * (result.command == "check")
         yield Paragraph(text + advice, "bad")
@@ -63,7 +76,7 @@ def blocks(part: Checks, result: Result, detail: Detail) -> Iterator[Block]:
 
 def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
     small = doc.seconds if group.angular else doc.millimetres
-    columns = [doc.texts("points", [_route(group.points[row], survey) for row in rows])]
+    columns = [doc.texts("points", _routes([group.points[row] for row in rows], survey))]
     if _files(group).any():
         columns.append(doc.texts("file", [survey.sources[file].name for file in _files(group)[rows]]))
     columns.append(doc.numbers("line", "", group.lines[rows], 0))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geocalc.model.observations import Kind
+from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
@@ -32,6 +33,5 @@ def blocks(part: Faces, result: Result, detail: Detail) -> Iterator[Block]:
             doc.seconds("I - II", difference[shown], units, sign=True),
         ]
         yield Table([*keys, *columns], len(keys))
-        yield Paragraph(
-            f"I - II is {difference.mean() * units.rho:+.2f}{units.second} on average: twice the {error} error."
-        )
+        mean = with_unit(f"{difference.mean() * units.rho:+.2f}", units.second)
+        yield Paragraph(f"I - II is {mean} on average: twice the {error} error.")

@@ -53,7 +53,8 @@ def _staff_book(book: StaffBook, survey: Survey) -> Iterator[Block]:
         total = np.nan if heading == "inter" else np.nansum(values)
         columns.append(doc.lengths(heading, np.append(values, total), units, decimals=decimals))
     columns.append(doc.lengths("level", np.append(book.level, np.nan), units, decimals=decimals))
-    yield Heading(f"Staff book, {names[book.points[0]]} to {names[book.points[-1]]} (line {book.line})")
+    where = survey.cite(book.file, book.line)
+    yield Heading(f"Staff book, {names[book.points[0]]} to {names[book.points[-1]]} ({where})")
     if not survey.points.fixed[book.points[0], HEIGHT]:
         yield Paragraph(f"The levels are carried from the adjusted height of {names[book.points[0]]}.", "note")
     yield Table(columns, breaks=[len(book.points)])

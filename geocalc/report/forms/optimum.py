@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.model.words import counted
+from geocalc.model.words import counted, with_unit
 from geocalc.report import plain_numbers as plain
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, numbers, texts
@@ -19,8 +19,8 @@ BULK = 0.999  # of the effort; in a large net the rest is spread thinly over ver
 
 def _errors(part: Optimum) -> tuple[str, str]:
     factor, unit = part.unit
-    unit = unit if unit in ("", '"') else f" {unit}"
-    return plain.digits_of(part.m_before * factor) + unit, plain.digits_of(part.m_after * factor) + unit
+    before, after = (with_unit(plain.digits_of(m * factor), unit) for m in (part.m_before, part.m_after))
+    return before, after
 
 
 def lead(part: Optimum, result: Result) -> Iterator[Paragraph]:

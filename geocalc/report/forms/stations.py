@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from geocalc.model.survey import Survey
+from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, significant
@@ -127,11 +128,12 @@ def _directions(station: Station, survey: Survey, detail: Detail) -> Iterator[Bl
     if station.apriori:
         text += " It is a priori" + ", since the station has no redundancy" * (not station.redundancy) + "."
     if station.m0 is not None:
-        text += f" The mean error of one observation of weight 1 is m0 = {significant(station.m0)}{units.second}."
+        m0 = with_unit(significant(station.m0), units.second)
+        text += f" The mean error of one observation of weight 1 is m0 = {m0}."
         if station.all_combinations or (station.sets and station.sets.full and len(station.targets) > 1):
             kind = "The angles are in all combinations" if station.all_combinations else "The sets are full"
-            each = significant(station.m[1] * units.rho / np.sqrt(2))
-            text += f" {kind}, so the directions are independent, each with the mean error {each}{units.second}."
+            each = with_unit(significant(station.m[1] * units.rho / np.sqrt(2)), units.second)
+            text += f" {kind}, so the directions are independent, each with the mean error {each}."
     size = len(station.targets) - 1
     if size:
         yield Paragraph(text)

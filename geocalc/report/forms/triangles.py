@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.model.words import counted
+from geocalc.model.words import counted, with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
@@ -43,7 +43,7 @@ def blocks(part: Triangles, result: Result, detail: Detail) -> Iterator[Block]:
         ],
         breaks=range(0, 4 * len(shown), 4),
     )
-    error = f"{part.ferrero * units.rho:.2f}{units.second}"
+    error = with_unit(f"{part.ferrero * units.rho:.2f}", units.second)
     yield Paragraph(
         f"Ferrero's mean error of an angle, sqrt([ww] / 3n), is {error} from {counted(len(part.w), 'triangle')}."
     )

@@ -1,4 +1,4 @@
-# The second epoch of dam.yaml (geocalc compare dam.yaml)
+# The second epoch of dam.yaml, for `compare` (geocalc net)
 #
 # Simulated, with D2 moved 7 mm to the south and 1 mm to the east.
 title: Dam, autumn
