@@ -7,9 +7,11 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import product
 from pathlib import Path
 
 import click
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from output_books import awkward_book
@@ -17,9 +19,11 @@ from support import ROOT, SAMPLES, cli
 
 from geocalc.cli import waiting
 from geocalc.cli.main import geocalc
+from geocalc.model.angles import format_angle
+from geocalc.model.units import Units
 from geocalc.progress import listening, phase
-from geocalc.report.document import Table, numbers, texts
-from geocalc.report.text import TextRenderer
+from geocalc.report.document import Table, angles, fixed, numbers, texts
+from geocalc.report.text import TextRenderer, printable
 
 HANNOVER = str(SAMPLES / "hannover.yaml")
 GEOCALC = [sys.executable, "-m", "geocalc"]
@@ -232,3 +236,36 @@ def test_completion(typed, offered):
 def test_a_wrong_command_gets_a_hint(word, said):
     done = cli(word)
     assert done.exit_code == 2 and said in done.stderr
+
+
+def test_a_column_shows_each_number_as_a_sentence_would():
+    values = np.array([0.0, -0.0, -0.004, 0.004, -0.4, 0.125, 2.675, -10.0, 100.0, np.nan, -1234567.891, np.inf])
+    assert numbers("", "", values, 2, sign=True).cells(0, 7) == "0.00 0.00 0.00 0.00 -0.40 +0.12 +2.67".split()
+    for decimals, sign in product((0, 2, 5), (False, True)):
+        assert numbers("", "", values, decimals, sign).cells() == [fixed(one, decimals, sign) for one in values]
+
+
+@pytest.mark.parametrize("unit", ["dms", "deg", "gon"])
+def test_a_column_shows_each_angle_as_a_sentence_would(unit):
+    edges = [0.0, -1e-12, -1e-5, np.nan, np.radians(59.9999999), 2 * np.pi - 1e-12]
+    values, units = np.append(edges, np.random.default_rng(0).uniform(-7, 14, 500)), Units(unit)
+    for decimals, wrap in product((0, 1, 3), (False, True)):
+        expected = [format_angle(one, units, decimals, wrap) for one in values.tolist()]
+        assert angles("", values, units, decimals, wrap).cells() == expected
+
+
+def test_a_long_name_overhangs_and_folds_no_table():
+    long = "The old boundary stone by the mill"
+    table = Table([texts("from", ["A", long]), texts("to", [long, "B"]), *[numbers("v", "", [1, 2], 3)] * 2], keys=2)
+    assert "\n".join(line.text for line in TextRenderer(60).lines([table])).split("\n") == [
+        "from  to      v      v",
+        f"A     {long}",
+        "          1.000  1.000",
+        long,
+        "      B   2.000  2.000",
+    ]
+
+
+def test_the_spaces_and_joiners_of_other_scripts_are_kept_and_controls_are_not():
+    text = "Chantier\xa0: \u7b2c\u3000\u4e00 \u0645\u06cc\u200c\u0631"
+    assert printable(f"{text}\x1b\u202e") == f"{text}\\x1b\\u202e"

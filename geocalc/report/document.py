@@ -6,7 +6,6 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.model.angles import format_angle
 from geocalc.model.units import Units
 
 Tone = Literal["plain", "good", "bad", "note"]
@@ -23,13 +22,19 @@ class Paragraph(NamedTuple):
     tone: Tone = "plain"
 
 
+class AllAtOnce(NamedTuple):
+    """Formats many numbers in one call, which is several times faster than a call for each."""
+
+    show: Callable[[Floats], list[str]]
+
+
 class Column(NamedTuple):
     """Its cells are formatted only when they are shown, so that a long table can be streamed."""
 
     heading: str
     unit: str
     values: Values
-    show: Callable[[Any], str] = str
+    show: Callable[[Any], str] | AllAtOnce = str
     numeric: bool = False  # set to the right, with the same number of decimals throughout
     points: bool = False  # its cells are the names of points
 
@@ -40,6 +45,8 @@ class Column(NamedTuple):
 
     def cells(self, start: int = 0, stop: int | None = None) -> list[str]:
         part = self.values[start:stop]
+        if isinstance(self.show, AllAtOnce):
+            return self.show.show(np.asarray(part, float))
         return list(map(self.show, part.tolist() if isinstance(part, np.ndarray) else part))
 
 
@@ -62,6 +69,30 @@ def fixed(value: float | None, decimals: int, sign: bool = False) -> str:
         return ""
     text = f"{value:+z.{decimals}f}" if sign else f"{value:z.{decimals}f}"
     return text[1:] if sign and not text.strip("+0.") else text
+
+
+def _all_fixed(values: Floats, decimals: int, sign: bool = False) -> list[str]:
+    """As `fixed` gives each."""
+    text, zero = f"%{'+' * sign}.{decimals}f\n" * len(values) % tuple(values.tolist()), f"{0:.{decimals}f}\n"
+    return text.replace(f"-{zero}", zero).replace(f"+{zero}", zero).replace("+" * sign + "nan", "").splitlines()
+
+
+def _all_angles(values: Floats, units: Units, decimals: int, wrap: bool) -> list[str]:
+    """As `format_angle` gives each."""
+    decimals += {"dms": 0, "gon": 3, "deg": 4}[units.angle]
+    per_unit = (3600 if units.angle == "dms" else 1) * 10**decimals
+    steps = np.rint(values * units.per_radian * per_unit)
+    if wrap:
+        steps %= units.circle * per_unit
+    if units.angle != "dms":
+        return _all_fixed(steps / per_unit, decimals)
+    minutes, rest = np.divmod(np.abs(np.nan_to_num(steps)), 60 * 10**decimals)
+    form = f"%d %02d %0{2 + bool(decimals) + decimals}.{decimals}f\n"
+    parts = np.column_stack([*np.divmod(minutes, 60), rest / 10**decimals])
+    cells = (form * len(steps) % tuple(parts.ravel().tolist())).splitlines()
+    for row in np.flatnonzero(~(steps >= 0)).tolist():
+        cells[row] = f"-{cells[row]}" if steps[row] < 0 else ""
+    return cells
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -90,12 +121,12 @@ def names(heading: str, all_names: Sequence[str], points: Ints) -> Column:
 
 
 def numbers(heading: str, unit: str, values: Values, decimals: int, sign: bool = False) -> Column:
-    return Column(heading, unit, values, lambda value: fixed(value, decimals, sign), numeric=True)
+    return Column(heading, unit, values, AllAtOnce(lambda part: _all_fixed(part, decimals, sign)), numeric=True)
 
 
 def angles(heading: str, values: Values, units: Units, decimals: int = 2, wrap: bool = True) -> Column:
     unit = "d  m  s" + " " * (decimals + 1 if decimals else 0) if units.angle == "dms" else units.angle
-    return Column(heading, unit, values, lambda value: format_angle(value, units, decimals, wrap), numeric=True)
+    return Column(heading, unit, values, AllAtOnce(lambda part: _all_angles(part, units, decimals, wrap)), numeric=True)
 
 
 def seconds(heading: str, radians: Floats, units: Units, sign: bool = False, decimals: int = 2) -> Column:

@@ -4,6 +4,7 @@ import base64
 import hashlib
 from collections.abc import Iterator
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,10 +15,10 @@ from markupsafe import Markup
 
 from geocalc.report.compose import forms, opening
 from geocalc.report.detail import Detail
-from geocalc.report.document import Block, Heading, Table
+from geocalc.report.document import Block, Column, Heading, Table
 from geocalc.report.drawing import COLOURS, Drawing, drawing_of, labels
 from geocalc.report.media import Rendering
-from geocalc.report.text import folded, printable
+from geocalc.report.text import LONG_NAME, folded, printable, printable_cells
 from geocalc.results import Result
 
 PAGE = Path(__file__).parent / "page"
@@ -43,6 +44,7 @@ def render(medium: str, result: Result, detail: Detail) -> Rendering:
     script = "\n".join((PAGE / name).read_text(encoding="utf-8") for name in ("plot.js", "tables.js"))
     pieces = _template().generate(
         title=title,
+        version=version("geocalc"),
         source=Path(result.survey.source.name).name,
         lead=_shown(lead),
         blocks=_shown(blocks),
@@ -81,8 +83,8 @@ def _shown(blocks: list[Block]) -> Iterator[tuple[str, Any]]:
 
 
 def _grids(table: Table) -> Iterator[Grid]:
-    cells = [column.cells() if column.numeric else list(map(printable, column.cells())) for column in table.columns]
-    widths = [max(map(len, [column.heading, column.unit, *texts])) for column, texts in zip(table.columns, cells)]
+    cells = [printable_cells(column) for column in table.columns]
+    widths = [*map(_least_width, table.columns, cells)]
     keys, groups = folded(widths, table.keys, 2, PRINT_WIDTH)
     for group in groups:
         part = table._replace(columns=[table.columns[k] for k in keys + group], keys=len(keys))
@@ -91,6 +93,14 @@ def _grids(table: Table) -> Iterator[Grid]:
             yield Grid(part, rows, set(table.breaks), None)
         else:
             yield Grid(part, rows[:PAGE_ROWS], set(), _json(rows))
+
+
+def _least_width(column: Column, cells: list[str]) -> int:
+    """The browser breaks a long name at its spaces."""
+    width = max(map(len, cells), default=0)
+    if width > LONG_NAME and not column.numeric:
+        width = max([LONG_NAME, *(len(word) for cell in set(cells) for word in cell.split(" "))])
+    return max(width, len(column.heading), len(column.unit))
 
 
 def _json(value: Any) -> Markup:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from geocalc.report.compose import compose
 from geocalc.report.detail import Detail
-from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.media import Rendering
 from geocalc.report.text import CHUNK, printable
 from geocalc.results import Result
@@ -39,14 +39,21 @@ def lines(blocks: Iterable[Block]) -> Iterator[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
-    columns = table.columns
+    columns = [column for column in table.columns if column.heading or any(column.cells())] or table.columns
     yield _row(
         escaped(f"{column.heading} ({column.plain_unit})" if column.unit else column.heading) for column in columns
     )
     yield _row("--:" if column.numeric else ":--" for column in columns)
     for start in range(0, table.size, CHUNK):
-        cells = [column.cells(start, start + CHUNK) for column in columns]
-        yield from map(_row, zip(*(part if c.numeric else map(escaped, part) for c, part in zip(columns, cells))))
+        yield "\n".join(map(_row, zip(*(_cells(column, start) for column in columns))))
+
+
+def _cells(column: Column, start: int) -> list[str]:
+    cells = column.cells(start, start + CHUNK)
+    if column.numeric:
+        return cells
+    safe = {cell: escaped(cell) for cell in set(cells)}
+    return [safe[cell] for cell in cells]
 
 
 def _row(cells: Iterable[str]) -> str:

@@ -1,7 +1,9 @@
 """A document as lines of text. A table too wide for them is folded into blocks of columns; nothing is cut."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,27 +11,36 @@ import numpy as np
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 
 CHUNK = 5000  # rows formatted at a time
+LONG_NAME = 24  # letters; a longer one gives way before its table is folded
 _NO_BREAK = "\ue000"
+_HARMLESS = re.compile(r"[\xa0\u2000-\u200a\u202f\u3000\u200c\u200d]")  # spaces, and the joiners of Persian or Hindi
 _STAND_INS = {"§": "sec.", "°": "d", "±": "+-"}
 
 
 class Line(NamedTuple):
-    text: str
+    text: str  # a table's rows come many at a time, with line ends between them
     style: str = "plain"  # a Tone, or title, heading or header
 
 
 def printable(text: str, encoding: str = "utf-8") -> str:
     """Text that cannot steer a terminal, and that the encoding can hold."""
-    if text.isascii() and text.isprintable():
+    if text.isprintable() and (text.isascii() or encoding == "utf-8"):
         return text
     letters = []
     for letter in text:
-        if not letter.isprintable():
+        if not (letter.isprintable() or _HARMLESS.match(letter)):
             letter = letter.encode("unicode_escape").decode()
         elif not letter.encode(encoding, "ignore"):
             letter = _STAND_INS.get(letter) or letter.encode(encoding, "backslashreplace").decode(encoding)
         letters.append(letter)
     return "".join(letters)
+
+
+def printable_cells(column: Column, start: int = 0, stop: int | None = None, encoding: str = "utf-8") -> list[str]:
+    cells = column.cells(start, stop)
+    if column.numeric or printable(joined := "".join(cells), encoding) == joined:
+        return cells
+    return [printable(cell, encoding) for cell in cells]
 
 
 def _width(text: str) -> int:
@@ -97,14 +108,11 @@ class TextRenderer:
         if heading.level < 3 and lines:
             yield Line("=-"[heading.level - 1] * max(map(_width, lines)), "note")
 
-    def _cells(self, column: Column, start: int, stop: int) -> list[str]:
-        cells = column.cells(start, stop)
-        return cells if column.numeric else [printable(cell, self.encoding) for cell in cells]
-
     def _header(self, column: Column) -> list[str]:
         return [printable(text, self.encoding) for text in (column.heading, column.unit)]
 
-    def _column_width(self, column: Column) -> int:
+    def _widths(self, column: Column) -> tuple[int, int]:
+        """With its long names, and without."""
         values: Any = column.values
         if isinstance(values, np.ndarray) and len(values) > CHUNK:
             finite = np.sort(values[np.isfinite(values)]) if column.numeric else np.unique(values)
@@ -112,12 +120,18 @@ class TextRenderer:
                 finite[np.linspace(0, len(finite) - 1, min(len(finite), 99), dtype=int)] if column.numeric else finite
             )
             column = column._replace(values=sample.tolist())
-        return max(map(_width, self._header(column) + self._cells(column, 0, len(column.values))))
+        header = [*map(_width, self._header(column))]
+        cells = [*map(_width, set(printable_cells(column, encoding=self.encoding)))]
+        return max(header + cells), max(header + [width for width in cells if width <= LONG_NAME or column.numeric])
 
     def _table(self, table: Table) -> Iterator[Line]:
-        widths = [self._column_width(column) for column in table.columns]
-        (keys, airy), (_, close) = (folded(widths, table.keys, gap, self.width) for gap in (2, 1))
-        gap, groups = (2, airy) if len(airy) == len(close) else (1, close)  # close ranks where that saves a fold
+        whole, short = map(list, zip(*map(self._widths, table.columns)))
+        short = [width or whole[k] if k < table.keys else whole[k] for k, width in enumerate(short)]
+        # Close ranks where that saves a fold; then let long names overhang.
+        layouts = [
+            (widths, gap, *folded(widths, table.keys, gap, self.width)) for widths in (whole, short) for gap in (2, 1)
+        ]
+        widths, gap, keys, groups = min(layouts, key=lambda layout: len(layout[3]))
         for number, group in enumerate(groups):
             if number:
                 yield Line("")
@@ -126,23 +140,33 @@ class TextRenderer:
 
     def _block(self, table: Table, chosen: list[tuple[Column, int]], gap: str, repeated: int) -> Iterator[Line]:
         """Rows that have nothing but their `repeated` keys are left out of a folded block."""
+        ends = [end - len(gap) for end in accumulate(width + len(gap) for _, width in chosen)]
+        form = gap.join(f"%{width}s" if column.numeric else "%s" for column, width in chosen)
 
-        def padded(cells: list[str], column: Column, width: int) -> list[str]:
-            if column.numeric:
-                return [cell.rjust(width) for cell in cells]
-            return [cell + " " * (width - _width(cell)) for cell in cells]
+        def rows(columns: list[list[str]]) -> list[str]:
+            padded = [
+                cells if column.numeric else _padded(cells, width, end)
+                for cells, (column, width), end in zip(columns, chosen, ends)
+            ]
+            return [(form % cells).rstrip() for cells in zip(*padded)]
 
-        for header in zip(*(padded(self._header(column), column, width) for column, width in chosen)):
-            if text := gap.join(header).rstrip():
-                yield Line(text, "header")
+        yield from (Line(text, "header") for text in rows([self._header(column) for column, _ in chosen]) if text)
         breaks, begun, parted = set(table.breaks), False, False
         for start in range(0, table.size, CHUNK):
-            columns = [padded(self._cells(column, start, start + CHUNK), column, width) for column, width in chosen]
-            for row, cells in enumerate(zip(*columns), start):
-                parted = parted or row in breaks
-                if repeated and not "".join(cells[repeated:]).strip():
-                    continue
-                if parted and begun:
-                    yield Line("")
-                yield Line(gap.join(cells).rstrip())
-                begun, parted = True, False
+            columns = [printable_cells(column, start, start + CHUNK, self.encoding) for column, _ in chosen]
+            blank = [not "".join(cells).strip() for cells in zip(*columns[repeated:])] if repeated else ()
+            lines = []
+            for row, text in enumerate(rows(columns)):
+                parted = parted or start + row in breaks
+                if not (blank and blank[row]):
+                    lines.append(f"\n{text}" if parted and begun else text)
+                    begun, parted = True, False
+            if lines:
+                yield Line("\n".join(lines))
+
+
+def _padded(cells: list[str], width: int, end: int) -> list[str]:
+    """After a cell that is too wide, the row goes on in the next line, where the column ends."""
+    spaces = {cell: width - _width(cell) for cell in set(cells)}
+    padded = {cell: cell + (" " * count if count >= 0 else "\n" + " " * end) for cell, count in spaces.items()}
+    return [padded[cell] for cell in cells]
