@@ -131,3 +131,38 @@ def test_a_worker_that_dies_costs_one_book():
     outcomes = list(in_parallel(job, [Fatal("fatal"), "jobs/day 10.yaml"], 2))
     assert [outcome.adjusted for outcome in outcomes] == [False, True]
     assert "killed" in outcomes[0].errors[0]
+
+
+@pytest.mark.parametrize(
+    "late",
+    [
+        "include: [day 1.csv]\nstations: [",
+        "stations: [\ninclude:\n  - day 1.csv  # control",
+        "include:\n  - lost.gsi\n  - file: 'day 1.csv'",
+        'include: [{file: "jobs/day 2.yaml"}, {file: day 1.csv, fixed: true}]',
+        "include: jobs\\inner.yaml\ncolour: red",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_file_that_an_unreadable_book_includes_is_not_overwritten(late, encoding):
+    Path("day 1.csv").write_text(control := "point,north,east\nQ,1,2\n")
+    Path("day 10.csv").write_text("old")
+    Path("jobs/inner.yaml").write_text("include: [../day 1.csv, inner.yaml]")
+    Path("late.yaml").write_text(late, encoding=encoding)
+    done = cli("net", "jobs/day 1.yaml", "late.yaml", "jobs/day 10.yaml", "-o", "{name}.csv")
+    assert done.exit_code == 1 and "day 1.csv: is an input" in done.stderr
+    assert Path("day 1.csv").read_text() == control
+    assert Path("day 10.csv").read_text().startswith("point,")
+
+
+def test_the_verdicts_close_a_batch_in_which_a_file_could_not_be_placed():
+    Path("day 1.csv").write_text("point,north,east\nQ,1,2\n")
+    done = cli("net", "jobs/day 1.yaml", "jobs/day 10.yaml", "-", "-o", "{name}.csv", input="include: day 1.csv\n[")
+    assert ["file missing" in row for row in done.stdout.splitlines() if ".yaml" in row] == [True, False]
+
+
+def test_the_verdict_of_check_is_passed_or_failed():
+    for name, dh in (("good", -1.0), ("bad", -1.5)):
+        runs = f"[{{from: A, to: B, dh: 1, km: 1}}, {{from: B, to: A, dh: {dh}, km: 1}}]"
+        Path(f"{name}.yaml").write_text(f"sigma: {{levelling: 1}}\nlevelling: {runs}")
+    assert cli("check", "good.yaml", "bad.yaml").stdout.endswith("2 books: 1 passed; 1 failed.\n")

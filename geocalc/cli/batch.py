@@ -65,6 +65,12 @@ def run(
                 standing, status = _deliver(next(outcomes), sinks, strict)
                 standings.append(standing)
                 statuses.add(status)
+            if lacking := sinks.place_all():
+                statuses.add(FAILED)
+                standings = [
+                    one._replace(incomplete=True) if lacking & {book, None} else one
+                    for book, one in zip(books, standings)
+                ]
         if len(books) > 1:
             (console.remark if as_json else console.show)(verdicts(books, standings, apart=sinks.printed))
     sys.exit(FAILED if FAILED in statuses else max(statuses))

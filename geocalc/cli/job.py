@@ -9,7 +9,7 @@ from geocalc import engines
 from geocalc.cli import faults
 from geocalc.cli.files import STANDARD_INPUT
 from geocalc.engines.options import Options
-from geocalc.formats.reading import LARGEST_FILE, read_bytes, read_file
+from geocalc.formats.reading import LARGEST_FILE, contents, read_bytes
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.progress import phase
@@ -27,10 +27,12 @@ def name_of(book: str) -> str:
     return "<stdin>" if book == STANDARD_INPUT else book
 
 
+def _contents(book: str) -> bytes:
+    return sys.stdin.buffer.read(LARGEST_FILE + 1) if book == STANDARD_INPUT else contents(Path(book), book)
+
+
 def read(book: str) -> Survey:
-    if book == STANDARD_INPUT:
-        return read_bytes(sys.stdin.buffer.read(LARGEST_FILE + 1), name_of(book))
-    return read_file(Path(book), book)
+    return read_bytes(_contents(book), name_of(book))
 
 
 class Outcome:
@@ -38,7 +40,8 @@ class Outcome:
 
     def __init__(self, book: str) -> None:
         self.book = book
-        self.inputs: list[str] = []
+        self.inputs: list[str] = []  # none, if it could not be read
+        self.piped: bytes | None = None  # the book, if it came on standard input
         self.files: dict[int, Iterable[bytes]] = {}  # by their place in Job.media
         self.json: Iterable[bytes] | None = None  # for standard output, as is `lines`
         self.lines: Iterable[Line] | None = None
@@ -76,8 +79,6 @@ class Job(NamedTuple):
             self._render(self._result(outcome), outcome)
         except Exception as error:
             outcome.fail(error, self.contain)
-            if isinstance(error, GeocalcError) and error.source:
-                outcome.inputs.append(error.source)
         return outcome
 
     def finished_outcome(self, book: str) -> Outcome:
@@ -93,7 +94,9 @@ class Job(NamedTuple):
 
     def _result(self, outcome: Outcome) -> Result:
         phase("reading")
-        survey = read(outcome.book)
+        if outcome.book == STANDARD_INPUT:
+            outcome.piped = _contents(outcome.book)
+        survey = read(outcome.book) if outcome.piped is None else read_bytes(outcome.piped, name_of(outcome.book))
         outcome.inputs += [source.name for source in survey.sources]
         phase("adjusting")
         return self.engine(survey, self.options) if self.engine else engines.run(self.command, survey, self.options)

@@ -8,7 +8,7 @@ from geocalc.cli.console import Console
 from geocalc.cli.destinations import Destination
 from geocalc.cli.files import WholeFile, identity, overwriting, refuse_overwriting
 from geocalc.cli.job import Job, Outcome, name_of
-from geocalc.model.errors import GeocalcError, together
+from geocalc.model.errors import GeocalcError
 from geocalc.report.data import FORMAT, json_line
 from geocalc.report.text import Line, printable
 
@@ -26,6 +26,8 @@ class Outputs:
         self.common: dict[int, WholeFile] = {}  # the files for all books
         self.drafts: list[WholeFile] = []  # every file that is not yet in its place
         self.filled: set[WholeFile] = set()  # those that hold a result
+        self.owners: dict[WholeFile, str] = {}  # the book of each file that has one book
+        self.unread: dict[str, bytes | None] = {}  # the books whose includes are not known
         self.printed = False
 
     def __enter__(self) -> "Outputs":
@@ -40,27 +42,30 @@ class Outputs:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
-        try:
-            if error is None and self.drafts:
-                self._place_all()
-        finally:
-            for file in self.drafts:
-                file.close(keep=False)
+        for file in self.drafts:
+            file.close(keep=False)
 
-    def _place_all(self) -> None:
-        inputs, errors = set(map(identity, self.inputs)) - {None}, []
+    def place_all(self) -> set[str | None]:
+        """Returns the books of the files that could not be put in place; None stands for all."""
+        if self.unread and any(identity(file.path) for file in self.filled.intersection(self.drafts)):
+            from geocalc.cli.mentions import mentioned
+
+            self.inputs.update(name for book, data in self.unread.items() for name in mentioned(book, data))
+        inputs, lacking = set(map(identity, self.inputs)) - {None}, set()
         for file in self.drafts:
             try:
                 if identity(file.path) in inputs:
                     raise overwriting(file.path)
                 file.close(keep=file in self.filled)
             except GeocalcError as error:
-                errors.append(error)
-        if errors:
-            raise together(errors)
+                self.console.complain(str(error))
+                lacking.add(self.owners.get(file))
+        return lacking
 
     def deliver(self, outcome: Outcome) -> None:
         self.inputs.update(outcome.inputs)
+        if not outcome.inputs:
+            self.unread[outcome.book] = outcome.piped
         for number, pieces in outcome.files.items():
             with self._attempt(outcome):
                 self._store(number, outcome, pieces)
@@ -88,6 +93,7 @@ class Outputs:
         if target.per_book:
             file = WholeFile(target.path(outcome.book), make_folder=True)
             self.drafts.append(file)
+            self.owners[file] = outcome.book
             file.write(pieces)
             file.finish()
             self.filled.add(file)

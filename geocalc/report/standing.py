@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from geocalc.model.words import counted
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, fixed, texts
 from geocalc.results import Result
+from geocalc.results.closures import Checks
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
 
@@ -25,12 +28,15 @@ class Standing(NamedTuple):
     m0: float | None = None
     suspects: int = 0
     warnings: int = 0
-    incomplete: bool = False  # it was adjusted, but an output could not be made
+    incomplete: bool = False  # one of its files could not be written
 
 
 def standing(result: Result) -> Standing:
     test, summary = result.find(Verdict), result.summary
-    verdict = "failed" if result.failed else _WORDS.get(test.outcome, test.outcome) if test else "done"
+    checks = result.find(Checks)
+    judged = checks and any(np.isfinite(group.tolerance).any() for group in checks.groups)
+    outcome = test.outcome if test else "passed" if judged else "done"
+    verdict = "failed" if result.failed else _WORDS.get(outcome, outcome)
     redundancy, m0 = (summary.redundancy, summary.m0) if summary else (None, None)
     suspects = result.find(Suspects)
     return Standing(verdict, redundancy, m0, len(suspects.found) if suspects else 0, len(result.warnings))
@@ -47,7 +53,7 @@ def verdicts(books: Sequence[str], standings: Sequence[Standing], apart: bool) -
         Column("suspects", "", [one.suspects or None for one in standings], lambda n: fixed(n, 0), numeric=True),
         Column("warnings", "", [one.warnings or None for one in standings], lambda n: fixed(n, 0), numeric=True),
     ]
-    words = [one.verdict + ", not written" * one.incomplete for one in standings]
+    words = [one.verdict + ", file missing" * one.incomplete for one in standings]
     yield Table([texts("book", books), texts("verdict", words), *(column for column in columns if any(column.cells()))])
     tally = "; ".join(f"{count:,} {verdict}" for verdict, count in Counter(words).most_common())
     yield Paragraph(f"{counted(len(books), 'book')}: {tally}.")
