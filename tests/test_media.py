@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import re
+import textwrap
 from xml.etree import ElementTree
 
 import numpy as np
@@ -295,3 +296,39 @@ levelling: [{from: A, to: B, dh: 1.5, km: 1}]
     assert on_layer(entities, "NEW", "POINT", 10, 20, 30) == [pytest.approx([30, 100, 2.5])]
     unplaced = written(tmp_path, book.replace(", B: {x: 100, y: 30}", ""), "l.svg", "level")
     assert "mean error of the height, mm" in svg_texts(ElementTree.parse(unplaced).getroot())
+
+
+def test_csv_of_check_has_the_misclosures(tmp_path):
+    book = """
+        sigma: {levelling: 1, direction: 3}
+        stations: {S: {sets: [{A: [0 0 0, 180 0 4], B: [30 0 0, 210 0 4]}]}}
+        levelling: [{from: A, to: B, dh: 1, km: 1}, {from: B, to: C, dh: 1, km: 1}, {from: C, to: A, dh: -2.05, km: 1}]
+    """
+    rows = rows_of(written(tmp_path, textwrap.dedent(book), "c.csv", "check"))
+    (loop,) = (row for row in rows if row["kind"] == "loop")
+    assert (abs(float(loop["w"])), loop["unit"], loop["exceeded"]) == (0.05, "m", "yes")
+    assert set(loop["points"].split(" - ")) == set("ABC")
+    assert {(row["points"], row["unit"]) for row in rows if row["kind"] == "faces"} == {
+        ("S - A", "arcsec"),
+        ("S - B", "arcsec"),
+    }
+
+
+def test_csv_of_observations_has_no_noise_and_no_blank_flag(tmp_path):
+    book = "stations: {S: {sets: [{A: 0 0 0.1, B: 30 7 0.3}, {A: 0 0 0, B: {value: 30 0 0, use: false}}]}}"
+    rows = rows_of(written(tmp_path, book, "obs.csv", "station"))
+    assert [(row["v"], row["use"]) for row in rows] == [("0", "yes")] * 3 + [("420.2", "no")]
+
+
+@pytest.mark.parametrize("medium", ["dxf", "geojson", "svg", "html"])
+def test_a_point_with_a_height_alone_is_not_left_out_in_silence(tmp_path, medium):
+    book = EXACT.book() + "\nlevelling: [{from: P1, to: Bolt, dh: 1, km: 1}]"
+    done = cli("net", "-", "-o", tmp_path / f"n.{medium}", input=book)
+    said = done.stderr if medium in ("dxf", "geojson") else (tmp_path / f"n.{medium}").read_text(encoding="utf-8")
+    assert "Heights only, and not drawn: Bolt." in said
+
+
+def test_a_plot_shortens_a_long_name(tmp_path):
+    name = "Boundary stone at the north-east corner of the lower paddock, found in 1987"
+    book = EXACT.book().replace("P4:", f'"{name}":')
+    assert ">Boundary stone at th…dock, found in 1987<" in written(tmp_path, book, "n.svg").read_text(encoding="utf-8")

@@ -1,6 +1,7 @@
 """What the plan of a result shows. The plots, the HTML report, the DXF and the GeoJSON are all made from this."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.observations import Kind
 from geocalc.model.survey import Head, Survey
+from geocalc.model.words import listed
 from geocalc.report.marks import Mark, marks_of
 from geocalc.report.text import printable
 from geocalc.results import Result
@@ -16,6 +18,7 @@ from geocalc.results.frame import Frame
 from geocalc.results.points import Coordinates
 
 NEGLIGIBLE = 1e-7  # of the length unit: a smaller ellipse is rounding, and is not blown up
+LONGEST_LABEL = 40  # letters
 DISTANT = 6  # times the size of the site
 # Told apart by shape too, for grey print and for eyes that confuse red and green.
 COLOURS = {"fixed": "#1a1a1a", "new": "#0b5cad", "ray": "#a3adb8", "ellipse": "#0a8a6a", "suspect": "#d1220f"}
@@ -38,6 +41,22 @@ class Drawing(NamedTuple):
     core: Flags  # the points that a picture frames
     oriented: bool = True  # else up is only the north of a local frame
     scaled: bool = True
+    unplaced: Sequence[str] = ()  # the points that have a height alone
+
+    @property
+    def omission(self) -> str:
+        """What to say of the points that are not drawn, if there are any."""
+        return f"Heights only, and not drawn: {printable(listed(self.unplaced, 4))}." if self.unplaced else ""
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the picture must know besides its key."""
+        frame = "" if self.oriented else "A local frame: north is not known."
+        if self.head.surface.crs and self.oriented:
+            frame = f"Grid north; {printable(self.head.surface.crs)}."
+        in_space = np.isfinite(self.shifts).any() and np.isfinite(self.heights).any()
+        arrows = "The arrows show no change of height." if in_space else ""
+        return [note for note in (frame, arrows, self.omission) if note]
 
     @property
     def extent(self) -> float:
@@ -130,6 +149,7 @@ def drawing_of(result: Result) -> Drawing | None:
         return None
     row_of = {names[point]: row for row, point in enumerate(kept.tolist())}
     rows = np.array([row_of.get(name, -1) for name in survey.points.names], np.intp)
+    heights = shifts[:, 2] if shifted else places[:, 2]
     frame = result.find(Frame) if np.isfinite(ellipses).any() else None
     return Drawing(
         survey.head,
@@ -146,12 +166,19 @@ def drawing_of(result: Result) -> Drawing | None:
         _core(places[kept, :2], fixed[kept]),
         oriented=not frame or frame.oriented,
         scaled=not frame or frame.scaled,
+        unplaced=[names[point] for point in np.flatnonzero(np.isfinite(heights)) if names[point] not in row_of],
     )
 
 
 def labels(drawing: Drawing) -> list[str]:
     """The names, free of control characters, which no file format could hold."""
     return [printable(name) for name in drawing.names]
+
+
+def shortened(name: str) -> str:
+    """For a picture, where a long name would find no room, or seem to belong to another point."""
+    half = LONGEST_LABEL // 2
+    return name if len(name) <= LONGEST_LABEL else f"{name[:half].rstrip()}…{name[1 - half :].lstrip()}"
 
 
 def _core(places: Floats, fixed: Flags) -> Flags:

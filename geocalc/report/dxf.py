@@ -54,7 +54,7 @@ def render(medium: str, result: Result, detail: Detail) -> Rendering:
     document.set_modelspace_vport(1.3 * drawing.extent, tuple((site.min(axis=0) + site.max(axis=0)) / 2))
     text = io.StringIO()
     document.write(text)
-    return Rendering([document.encode(text.getvalue())])
+    return Rendering([document.encode(text.getvalue())], [drawing.omission] if drawing.unplaced else [])
 
 
 def _write(space: Modelspace, text: str, x: float, y: float, size: float, layer: str) -> None:
@@ -108,6 +108,8 @@ def _notes(space: Modelspace, drawing: Drawing, size: float) -> None:
         notes.append(
             f"Each {drawing.ellipse_meaning}{shifts} is drawn {decimal(drawing.magnification)} times its size."
         )
+    if drawing.unplaced:
+        notes.append(drawing.omission)
     x, y = drawing.places[drawing.core].min(axis=0).tolist()
     for number, note in enumerate(notes):
         _write(space, note, x, y - size * (10 + 2 * number), size, "NOTES")

@@ -25,7 +25,8 @@ def render(medium: str, result: Result, detail: Detail) -> Rendering:
     on_earth = bool(drawing.head.surface.crs)
     positions = _degrees(drawing, result) if on_earth else drawing.places.round(7)
     features = _features(drawing, positions.tolist(), point_columns(result))
-    return Rendering(_collection(printable(drawing.head.title), features), [] if on_earth else [LOCAL])
+    warnings = [LOCAL] * (not on_earth) + [drawing.omission] * bool(drawing.unplaced)
+    return Rendering(_collection(printable(drawing.head.title), features), warnings)
 
 
 def _degrees(drawing: Drawing, result: Result) -> Floats:

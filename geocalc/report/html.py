@@ -16,7 +16,7 @@ from markupsafe import Markup
 from geocalc.report.compose import forms, opening
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Table
-from geocalc.report.drawing import COLOURS, Drawing, drawing_of, labels
+from geocalc.report.drawing import COLOURS, Drawing, drawing_of, labels, shortened
 from geocalc.report.media import Rendering
 from geocalc.report.text import LONG_NAME, folded, printable, printable_cells
 from geocalc.results import Result
@@ -114,10 +114,11 @@ def _plan(drawing: Drawing) -> dict[str, Any]:
     def flat(values: Any, decimals: int) -> Any:
         return np.ascontiguousarray(values.round(decimals)).ravel()
 
-    ellipses = np.full(drawing.ellipses.shape, np.nan)
+    names, ellipses = labels(drawing), np.full(drawing.ellipses.shape, np.nan)
     ellipses[drawing.with_ellipses] = drawing.ellipses[drawing.with_ellipses]
     return {
-        "names": labels(drawing),
+        "names": names,
+        "short": {str(row): short for row, name in enumerate(names) if (short := shortened(name)) != name},
         "places": flat(drawing.places, 6),
         "fixed": flat(drawing.fixed.astype(int), 0),
         "rays": flat(drawing.rays, 0),

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from geocalc.arrays import Floats
 from geocalc.model.units import COMPASS, COMPASS_WORDS
-from geocalc.report.drawing import COLOURS, Drawing, decimal, labels, round_below
+from geocalc.report.drawing import COLOURS, Drawing, decimal, labels, round_below, shortened
 from geocalc.report.labels import place_labels
 from geocalc.report.text import printable
 
@@ -65,8 +65,8 @@ class _Sheet:
         axes.set_title("\n".join(self.title), loc="left", fontsize=12, fontweight="bold")
         for letter, way in zip("xy", head.axes):
             axis, length = (axes.xaxis, self.width) if way in "ew" else (axes.yaxis, self.height)
-            unit = f", {head.units.length}" * self.drawing.scaled
-            axis.set_label_text(f"{letter} ({COMPASS_WORDS[way]}{unit})", fontsize=8)
+            known = [COMPASS_WORDS[way]] * self.drawing.oriented + [head.units.length] * self.drawing.scaled
+            axis.set_label_text(f"{letter} ({', '.join(known)})" if known else letter, fontsize=8)
             axis.set_major_locator(MaxNLocator(max(int(length / 75), 3), steps=[1, 2, 5, 10]))
             axis.set_major_formatter(_ticks(sum(COMPASS[way])))
         axes.tick_params(labelsize=7.5, color="#777777")
@@ -131,7 +131,7 @@ class _Sheet:
         """Returns how many had room."""
         drawing, count = self.drawing, len(self.drawing.names)
         font = FontProperties(size=9 if count <= 30 else 7.5 if count <= 200 else 6.5)
-        notable, order, texts = drawing.notable, drawing.by_importance, labels(drawing)
+        notable, order, texts = drawing.notable, drawing.by_importance, [*map(shortened, labels(drawing))]
         anchors, crowded = (drawing.places - self.corner) * self.scale, count > 2 * CROWDED
         outside = np.flatnonzero(((anchors < 0) | (anchors > (self.width, self.height))).any(axis=1))
         for row in np.intersect1d(outside, drawing.rays)[:CROWDED].tolist():
@@ -186,8 +186,8 @@ class _Sheet:
             what = "ellipses and shifts" if len(drawing.with_shifts) else "ellipses"
             self._bar(LEFT + self.width / 2, length * self.magnification * self.scale, text, what, "ellipse")
         notes = [f"{named:,} of {count:,} points are named; the HTML report names all."] * (named < count)
-        notes += ["A local frame: north is not known."] * (not drawing.oriented)
-        self._write(LEFT, 8, "  ".join(notes), color="#555555", fontsize=7.5)
+        lines = textwrap.wrap("  ".join(notes + drawing.notes), int(self.width / 4), max_lines=2, placeholder=" ...")
+        self._write(LEFT, 4, "\n".join(lines), color="#555555", fontsize=7.5, va="bottom")
         corner = ((LEFT - 4) / INCH, 52 / INCH)
         legend = self.figure.legend(
             handles=key, loc="upper left", bbox_to_anchor=corner, bbox_transform=self.figure.dpi_scale_trans,

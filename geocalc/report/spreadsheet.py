@@ -1,7 +1,8 @@
-"""A result's points, or its observations, as CSV (RFC 4180). The figures and their units are those of the JSON."""
+"""A result's points, observations or checks as CSV (RFC 4180). The figures and their units are those of the JSON."""
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -9,22 +10,28 @@ from typing import Any
 import numpy as np
 
 from geocalc.model.observations import Kind
-from geocalc.model.units import COMPASS_WORDS
+from geocalc.model.units import COMPASS_WORDS, Units
 from geocalc.report.data import entries, plain
 from geocalc.report.detail import Detail
 from geocalc.report.media import Rendering, nothing_for
 from geocalc.report.records import Records
 from geocalc.report.text import CHUNK, printable
 from geocalc.results import Result
+from geocalc.results.closures import Checks
 
 Columns = dict[str, list[Any]]
 _FORMULA = re.compile(r"\s*[=+@-]")  # how a spreadsheet knows one
+_DECIMALS = dict.fromkeys(("value", "adjusted", "v", "w", "tolerance", "m", "sigma", "detectable", "effect"), 9)
+_DECIMALS |= {"redundancy": 6, "test": 4}
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
 def render(medium: str, result: Result, detail: Detail) -> Rendering:
     wanted = "observations" if medium.startswith("observations") else "points"
-    columns = _observation_columns(result) if wanted == "observations" else point_columns(result) or _unknowns(result)
+    if wanted == "observations":
+        columns = _observation_columns(result)
+    else:
+        columns = point_columns(result) or _unknowns(result) or _checks(result)
     if not columns:
         raise nothing_for(medium, result, f"table of {wanted}", "Write it as .json, .html or .txt.")
     return Rendering(_lines(columns))
@@ -49,8 +56,9 @@ def point_columns(result: Result) -> Columns:
 def _unknowns(result: Result) -> Columns:
     """What stands for the points in a result that has none."""
     data = entries(result)
+    whole, small = _angle_units(result.survey.units)
     rows = [
-        {"station": name, "target": target, **direction}
+        {"station": name, "target": target, **direction, "unit": whole, "v_unit": small}
         for name, station in plain(data.get("stations", {})).items()
         for target, direction in station["directions"].items()
     ]
@@ -60,13 +68,37 @@ def _unknowns(result: Result) -> Columns:
     return _columns(rows or ([plain(data["series"])] if "series" in data else []))
 
 
+def _checks(result: Result) -> Columns:
+    part, units = result.find(Checks), result.survey.units
+    if not part or not (columns := _columns(entries(result)["checks"])):
+        return {}
+    columns["points"] = [" - ".join(names) for names in columns["points"]]
+    small = _angle_units(units)[1]
+    columns["unit"] = [small if group.angular else units.length for group in part.groups for _ in group.points]
+    return _without_noise(columns)
+
+
 def _observation_columns(result: Result) -> Columns:
     columns, units = _columns(entries(result).get("observations", [])), result.survey.units
-    known = {kind.key: kind <= Kind.ZENITH for kind in Kind}
+    for key, usual in {"fixed": False, "use": True}.items():  # the JSON has these only where they are unusual
+        if key in columns:
+            columns[key] = [usual if value is None else value for value in columns[key]]
+    known, (whole, small) = {kind.key: kind <= Kind.ZENITH for kind in Kind}, _angle_units(units)
     if columns and known.keys() >= set(columns.get("kind", [None])):
-        whole, small = ("gon", "cc") if units.angle == "gon" else ("deg", "arcsec")
         columns["unit"] = [whole if known[kind] else units.length for kind in columns["kind"]]
         columns["v_unit"] = [small if known[kind] else units.length for kind in columns["kind"]]
+    return columns if result.survey.problem else _without_noise(columns)
+
+
+def _angle_units(units: Units) -> tuple[str, str]:
+    """Of an angle, and of its correction."""
+    return ("gon", "cc") if units.angle == "gon" else ("deg", "arcsec")
+
+
+def _without_noise(columns: Columns) -> Columns:
+    """For the figures of a survey, whose sizes are known: a correction of 5e-17 is 0."""
+    for key in columns.keys() & _DECIMALS.keys():
+        columns[key] = np.array(columns[key], float).round(_DECIMALS[key]).tolist()
     return columns
 
 
@@ -113,9 +145,9 @@ def _cell(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):  # 13 digits keep a micrometre in any grid, and show no noise of binary fractions
         text = f"{value:z.13g}"
-        return (
-            (np.format_float_positional(float(text), trim="-") if "e" in text else text) if np.isfinite(value) else ""
-        )
+        if "e" in text:
+            return np.format_float_positional(float(text), trim="-")
+        return text if math.isfinite(value) else ""
     return "" if value is None else str(value)
 
 

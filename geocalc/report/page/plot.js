@@ -79,15 +79,17 @@ const plan = (() => {
     group.replaceChildren();
     for (const point of new Set([...chosen.points.filter(point => !side(point)), ...seen.slice(0, 1000)])) {
       if (crowded && !urgent(point)) continue;
-      const width = ruler.measureText(net.names[point]).width;
-      const spots = [[7, -18], [-7 - width, -18], [7, 6], [-7 - width, 6], [10, -6], [-10 - width, -6]]
+      const name = net.short[point] ?? net.names[point], width = ruler.measureText(name).width;
+      const corners = [[7, -18], [-7 - width, -18], [7, 6], [-7 - width, 6]], sides = [[10, -6], [-10 - width, -6]];
+      // Among many points, a name that stands askew might be a neighbour's.
+      const spots = (seen.length > 30 ? [...sides, ...corners] : [...corners, ...sides])
         .map(([across, down]) => [x(point) + across, y(point) + down])
         .filter(([left, top]) => left > 0 && top > 0 && left + width < WIDTH && top + 12 < HEIGHT)
         .filter(spot => !cells(...spot, width, 12).some(cell => taken.has(cell)));
       const spot = spots.find(spot => !cells(...spot, width, 12).some(cell => marks.has(cell))) || (urgent(point) && spots[0]);
       if (!spot) continue;
       cells(...spot, width, 12).forEach(cell => taken.add(cell));
-      add(group, "text", { x: spot[0], y: spot[1] + 11, class: notable.has(point) ? "notable" : "" }, net.names[point]);
+      add(group, "text", { x: spot[0], y: spot[1] + 11, class: notable.has(point) ? "notable" : "" }, name);
     }
     return group.childElementCount;
   }
