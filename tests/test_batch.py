@@ -61,6 +61,8 @@ def test_jobs_change_nothing_that_is_printed():
         (["jobs/day 1.yaml", "other/Day 1.gkf", "-o", "{name}.txt"], "would both be written"),
         (["jobs/day 1.yaml", "-o", "a.txt", "-o", "jobs/../a.txt"], "would both be written"),
         (["jobs", "-o", "{stem}.txt"], "{stem} is not known"),
+        (["jobs", "-o", "reports/"], "{name}.html"),
+        (["jobs", "-o", "jobs"], "{name}.html"),
         (["jobs", "-o", "a.docx"], ".geojson"),
     ],
 )

@@ -1,5 +1,6 @@
 """The arguments that the adjusting commands share."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,14 @@ from typing import Any
 import click
 
 Function = Callable[..., Any]
+
+
+class _OutputFile(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(value)
+        if str(value).endswith(("/", os.sep)) or os.path.isdir(path):  # noqa: PTH112  (is_dir may raise)
+            self.fail(f"{value} is a folder. Name the files in it, as in -o '{path / '{name}.html'}'", param, ctx)
+        return super().convert(value, param, ctx)
 
 
 def _all_of(*decorators: Callable[[Function], Function]) -> Callable[[Function], Function]:
@@ -26,7 +35,7 @@ reporting = _all_of(
         "outputs",
         metavar="FILE",
         multiple=True,
-        type=click.Path(dir_okay=False, path_type=Path),
+        type=_OutputFile(path_type=Path),
         help="Write to this file instead: .html, .txt, .md, .json, .csv (points; *.obs.csv: observations), .svg, .png, "
         ".pdf, .dxf or .geojson. {name} and {folder} stand for each book's. May be repeated.",
     ),
