@@ -138,7 +138,7 @@ def test_a_book_on_standard_input_is_not_overwritten(tmp_path):
 
 
 @posix
-@pytest.mark.parametrize(("jobs", "sent"), [("1", "SIGINT"), ("2", "SIGINT"), ("1", "SIGTERM")])
+@pytest.mark.parametrize(("jobs", "sent"), [("1", "SIGINT"), ("2", "SIGINT"), ("1", "SIGTERM"), ("1", "SIGHUP")])
 def test_ctrl_c_keeps_finished_files_and_leaves_no_others(tmp_path, jobs, sent):
     os.mkfifo(tmp_path / "endless.yaml")  # nobody writes to it, so the run waits there
     words = ["net", HANNOVER, "endless.yaml", "-j", jobs, "-o", "all.txt", "-o", "{name}.md"]
@@ -148,13 +148,13 @@ def test_ctrl_c_keeps_finished_files_and_leaves_no_others(tmp_path, jobs, sent):
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),  # a background job ignores it
+        preexec_fn=lambda: signal.signal(getattr(signal, sent), signal.SIG_DFL),  # a background job may ignore it
     ) as process:
         while not (tmp_path / "hannover.md").exists() and process.poll() is None:
             time.sleep(0.02)
         os.killpg(process.pid, getattr(signal, sent))  # as a terminal does: the workers get it too
         said = process.communicate(timeout=60)[1]
-    assert (process.returncode, said) == ((130, b"Stopped.\n") if sent == "SIGINT" else (143, b""))
+    assert (process.returncode, said) == (128 + getattr(signal, sent), b"Stopped.\n" * (sent == "SIGINT"))
     assert sorted(path.name for path in tmp_path.iterdir()) == ["endless.yaml", "hannover.md"]
 
 

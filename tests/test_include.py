@@ -204,6 +204,13 @@ def test_a_levellings_report_names_the_included_file_with_each_line(job):
     assert re.search(r"Staff book, .* \(line \d+ of\s+\S*runs.yaml\)", cli("level", book).stdout)
 
 
+def test_an_observation_of_an_included_file_names_it(job):
+    book = "include: more.yaml\nlevelling: [{from: A, to: B, dh: 1.000}]"
+    path = job(book, more_yaml="title: More\n\nlevelling: [{from: A, to: B, dh: 1.002}]")
+    places = [(one.get("source"), one["line"]) for one in result(path, "level")["observations"]]
+    assert places == [(None, 2), (str(path.with_name("more.yaml")), 3)]
+
+
 def test_includes_that_are_refused(job, monkeypatch):
     assert "includes itself" in refused(job("include: a.yaml", a_yaml="include: ./book.yaml"))
     assert "there is no file" in refused(job("include: none.gsi"))

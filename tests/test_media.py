@@ -332,3 +332,12 @@ def test_a_plot_shortens_a_long_name(tmp_path):
     name = "Boundary stone at the north-east corner of the lower paddock, found in 1987"
     book = EXACT.book().replace("P4:", f'"{name}":')
     assert ">Boundary stone at th…dock, found in 1987<" in written(tmp_path, book, "n.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("placed", [True, False])
+def test_a_comparison_claims_north_only_if_the_books_know_it(tmp_path, placed):
+    book = grid_net(1, side=3).book()
+    path, plot = tmp_path / "epoch.yaml", tmp_path / "shifts.svg"
+    path.write_text(book if placed else re.sub(r"points:\n(  .*\n)+", "", book), encoding="utf-8")
+    assert cli("compare", path, path, "-o", plot).exit_code == 0
+    assert ("north is not known" in plot.read_text(encoding="utf-8")) != placed

@@ -70,7 +70,9 @@ def main() -> None:
     # The matrices are mostly small, and for those threads cost more than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # a large book is millions of objects, with no cycles among them to find
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that unfinished files are removed
+    for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(ending) == signal.SIG_DFL:  # under nohup it is ignored, and stays so
+            signal.signal(ending, lambda number, _: sys.exit(128 + number))  # so that unfinished files are removed
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a help page on a console that is not UTF-8
     contain = os.environ.get(faults.VARIABLE, "0") in ("", "0")

@@ -73,6 +73,8 @@ def compare(first: Survey, second: Survey, options: Options) -> Result:
         epochs=(_epoch(fits[0], suspects[0]), _epoch(fits[1], suspects[1])),
         whole=whole.congruence,
         stable=last.congruence,
+        scaled=fits[0].network.start.scaled,
+        oriented=fits[0].network.start.oriented,
     )
     warnings += [*_unmatched(fits, epochs.names), *_doubts(fits, part.epochs, suspects), *_scale_change(part)]
     if model.apriori and not model.stated:

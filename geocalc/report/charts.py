@@ -116,5 +116,7 @@ def _corrections(part: Corrections, result: Result) -> Figure | None:
     shown, remark = _largest(np.where(wanted | marked, values, np.nan), marked)
     if not len(shown):
         return None
-    names = [f"{survey.describe(row).removeprefix('the ')} (line {rows.line[row]})" for row in shown]
+    names = [
+        f"{survey.describe(row).removeprefix('the ')} ({survey.cite(rows.file[row], rows.line[row])})" for row in shown
+    ]
     return _bars(survey, names, values[shown], marked[shown], quantity + remark, "suspect")

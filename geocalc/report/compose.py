@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from geocalc.model.survey import Survey
-from geocalc.model.words import counted, listed
+from geocalc.model.words import counted, listed, with_unit
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, significant
 from geocalc.report.forms import from_each
@@ -45,10 +45,11 @@ def _outcome(summary: Summary) -> str:
     size += f", defect {summary.defect}" * bool(summary.defect)
     size += f", redundancy {summary.redundancy:,}" if summary.redundancy is not None else ""
     size += f", [pvv] = {significant(summary.pvv)}" if summary.pvv is not None and summary.redundancy != 0 else ""
-    unit = f" {summary.m0_unit}".replace(' "', '"').rstrip()
+    unit = summary.m0_unit
     text = f"{size}."
     if summary.m0 is not None:
-        text = f"m0 = {significant(summary.m0)}{unit}, the mean error of {summary.m0_meaning}; {size}."
+        text = f"m0 = {with_unit(significant(summary.m0), unit)}, the mean error of {summary.m0_meaning}; {size}."
     if summary.apriori:
-        text += f" The mean errors are a priori, with {summary.scale:g}{unit} for {summary.m0_meaning}."
+        scale = with_unit(f"{summary.scale:g}", unit)
+        text += f" The mean errors are a priori, with {scale} for {summary.m0_meaning}."
     return text

@@ -150,7 +150,7 @@ def drawing_of(result: Result) -> Drawing | None:
     row_of = {names[point]: row for row, point in enumerate(kept.tolist())}
     rows = np.array([row_of.get(name, -1) for name in survey.points.names], np.intp)
     heights = shifts[:, 2] if shifted else places[:, 2]
-    frame = result.find(Frame) if np.isfinite(ellipses).any() else None
+    frame = shifted or (result.find(Frame) if np.isfinite(ellipses).any() else None)
     return Drawing(
         survey.head,
         list(row_of),

@@ -43,6 +43,8 @@ class Displacements(NamedTuple):
     epochs: tuple[Epoch, Epoch]
     whole: Congruence | None  # of all the points
     stable: Congruence | None  # of those that did not move
+    scaled: bool  # False if nothing says how large the net is
+    oriented: bool  # False if nothing says where north is
 
     @property
     def failed(self) -> bool:

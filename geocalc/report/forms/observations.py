@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints, distinct
+from geocalc.arrays import Flags, Floats, Ints, distinct
 from geocalc.model.angles import positive
 from geocalc.model.observations import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
 from geocalc.model.survey import Survey
@@ -102,9 +102,26 @@ def _table(
 
 def keys(part: Corrections, result: Result) -> dict[str, Any]:
     survey, units = result.survey, result.survey.units
-    rows, index = survey.observations, np.flatnonzero(part.listed)
+    rows = survey.observations
     whole, small = np.where(rows.angular, units.per_radian, 1.0), np.where(rows.angular, units.rho, 1.0)
     observed, v, adjusted = _written(part, survey)
+    columns = {
+        "value": observed * whole,
+        "v": v * small,
+        "adjusted": adjusted * whole,
+        "m": part.m * small,
+        "sigma": part.sigma * small,
+        "redundancy": part.redundancy,
+    }
+    if survey.externs:
+        columns["extern"] = np.full(rows.size, None, object)
+        columns["extern"][list(survey.externs)] = list(survey.externs.values())
+    return {"observations": records(survey, columns, part.listed)}
+
+
+def records(survey: Survey, figures: dict[str, Any], listed: Flags | None = None) -> Records:
+    """Each observation's figures, with what it is and where it stands."""
+    rows = survey.observations
     names, is_angle = np.array(survey.points.names, object), rows.kind == Kind.ANGLE
     columns = {
         "kind": np.array([kind.key for kind in Kind], object)[rows.kind],
@@ -112,19 +129,12 @@ def keys(part: Corrections, result: Result) -> dict[str, Any]:
         "from": names[np.where(is_angle, rows.back, rows.start)],
         "to": names[rows.end],
         "line": rows.line,
-        "value": observed * whole,
-        "v": v * small,
-        "adjusted": adjusted * whole,
-        "m": part.m * small,
-        "sigma": part.sigma * small,
-        "redundancy": part.redundancy,
-        "fixed": rows.held,
-        "use": rows.used,
     }
-    if survey.externs:
-        columns["extern"] = np.full(rows.size, None, object)
-        columns["extern"][list(survey.externs)] = list(survey.externs.values())
-    if len(index) < rows.size:
-        columns = {key: column[index] for key, column in columns.items()}
-    only = {"at": is_angle[index], "fixed": rows.held[index], "use": ~rows.used[index]}
-    return {"observations": Records(columns, only=only)}
+    only = {"at": is_angle, "fixed": rows.held, "use": ~rows.used}
+    if rows.file.any():
+        columns["source"] = np.array([source.name for source in survey.sources], object)[rows.file]
+        only["source"] = rows.file > 0
+    columns |= figures | {"fixed": rows.held, "use": rows.used}
+    if listed is not None and not listed.all():
+        columns, only = ({key: column[listed] for key, column in table.items()} for table in (columns, only))
+    return Records(columns, only=only)

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 
 from geocalc.arrays import Ints
-from geocalc.model.observations import Kind
 from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
-from geocalc.report.forms.observations import point_columns
-from geocalc.report.records import Records
+from geocalc.report.forms.observations import point_columns, records
 from geocalc.results import Result
 from geocalc.results.planned import Planned
 
@@ -71,20 +69,12 @@ def _table(part: Planned, result: Result, index: Ints) -> Table:
 def keys(part: Planned, result: Result) -> dict[str, Any]:
     survey, rows = result.survey, result.survey.observations
     small = np.where(rows.angular, survey.units.rho, 1.0)
-    names, is_angle = np.array(survey.points.names, object), rows.kind == Kind.ANGLE
     columns = {
-        "kind": np.array([kind.key for kind in Kind], object)[rows.kind],
-        "at": names[rows.start],
-        "from": names[np.where(is_angle, rows.back, rows.start)],
-        "to": names[rows.end],
-        "line": rows.line,
         "m": part.m * small,
         "sigma": part.sigma * small,
         "weight": rows.weight,
         "redundancy": part.redundancy,
         "detectable": part.detectable * small,
         "effect": part.effect,
-        "fixed": rows.held,
-        "use": rows.used,
     }
-    return {"observations": Records(columns, only={"at": is_angle, "fixed": rows.held, "use": ~rows.used})}
+    return {"observations": records(survey, columns)}
