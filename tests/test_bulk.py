@@ -7,7 +7,8 @@ import pytest
 import yaml
 from support import CASES, SAMPLES, adjusted, survey_of
 
-from geocalc.formats.book import points, stations, tree
+from geocalc.formats.book import levelling, points, stations, tree
+from geocalc.formats.book import plain as bare
 from geocalc.geometry import equations
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.report import bulk
@@ -90,19 +91,28 @@ points:
 stations:
   A: {distances: {D: 5}, sets: [{B: 0, C: 7.5}, {C: 1, B: 2}], zeniths: {B: 99}}
   C: {azimuths: {A: 3}}
+levelling:
+  - {from: A, to: E, dh: -1.5, km: 0.4}
+  - {from: F, to: B, dh: 2.25, km: 2}
 """
 CHANGES = [
     ("C: 7.5", other) for other in ("A: 7", "C: 400", "C: -1", "C: nan", "C: 1_0", "C: [1, 2]", "sigma: 3", "C: ٣")
 ]
 CHANGES += [("D: 5", other) for other in ("D: 0", "note: text", "' ': 5", "A: 5", "", "D: 1e16", "D: 5, note: 3")]
 CHANGES += [("x: 1", "x: 1e16"), ("x: 1", "x: a"), ("B: {x", "'': {x"), ("B: 99", "B: 301"), ("gon", "dms"), ("", "")]
+CHANGES += [("to: E", other) for other in ("to: A", "to: ''", "to: [E]", "to: ' E'", "to: E, use: false")]
+CHANGES += [("km: 2", "km: 0"), ("km: 2", "km: [2]"), ("2.25", "1e16"), ("2.25", "inf"), ("2.25", "2,25"), ("2.25", "")]
 
 
-def test_bare_records_are_read_as_the_others_are(monkeypatch):
+@pytest.mark.parametrize("at_a_time", [1, 200])
+def test_bare_records_are_read_as_the_others_are(at_a_time, monkeypatch):
     paths = [*SAMPLES.glob("*.yaml"), *CASES.glob("*/*.yaml")]
     books = [path.read_text(encoding="utf-8", errors="replace") for path in paths]
     books += [BARE.replace(*change) for change in CHANGES]
+    monkeypatch.setattr(bare, "AT_A_TIME", at_a_time)
     quickly = list(map(read, books))
+    monkeypatch.setattr(bare, "AT_A_TIME", 10**9)
+    monkeypatch.setattr(levelling, "take_sections", lambda *_: False)
     monkeypatch.setattr(points, "take_points", lambda *_: False)
     monkeypatch.setattr(stations, "take_stations", lambda *_: False)
     monkeypatch.setattr(stations, "plain_values", lambda *_: None)

@@ -4,6 +4,7 @@ import math
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
+from geocalc.formats.book.plain import portions, take_sections
 from geocalc.formats.book.values import ends, mark, status
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.observations import Kind
@@ -14,12 +15,13 @@ LONGEST_SETUP = 1.0  # km
 
 
 def read_levelling(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
-    for entry in section.items():
-        with faults:
-            if "readings" in map(str.lower, entry.keys("from: A, to: B, dh: 1.234")):
-                _read_staff_book(entry, builder, faults)
-            else:
-                _read_section(entry, builder)
+    for portion in portions(section):
+        for entry in () if take_sections(portion, builder) else portion.items():
+            with faults:
+                if "readings" in map(str.lower, entry.keys("from: A, to: B, dh: 1.234")):
+                    _read_staff_book(entry, builder, faults)
+                else:
+                    _read_section(entry, builder)
 
 
 def _read_section(entry: Entry, builder: SurveyBuilder) -> None:

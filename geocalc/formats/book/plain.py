@@ -1,4 +1,4 @@
-"""Points and stations that hold nothing but sound, bare values, as most of a large book's do: many at one stroke.
+"""Points, stations and sections that hold nothing but sound, bare values, as in a large book: many at one stroke.
 
 A portion is taken whole or not at all. What is left goes to the ordinary readers, which find the mistakes.
 """
@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from itertools import chain
+from operator import eq
 from typing import Any
 
 import numpy as np
@@ -22,20 +23,21 @@ from geocalc.model.units import Units
 
 AT_A_TIME = 200  # records
 TARGET_KINDS = {"azimuths": Kind.AZIMUTH, "distances": Kind.DISTANCE, "slopes": Kind.SLOPE, "zeniths": Kind.ZENITH}
+SECTION_KEYS = ["from", "to", "dh", "km"]
 LOOKS_LIKE_KEYWORD = re.compile("dir|orie|use|sigma|weight|fixed|height")
 Run = tuple[Kind, Map, int]  # targets with their values, and the line on which they begin
 
 
 def portions(section: Entry) -> Iterator[Entry]:
     node = section.node
-    if not isinstance(node, Map) or len(node.keys) <= AT_A_TIME:
+    if isinstance(node, str) or len(node.values) <= AT_A_TIME:
         yield section
         return
-    for start in range(0, len(node.keys), AT_A_TIME):
+    for start in range(0, len(node.values), AT_A_TIME):
         part = slice(start, start + AT_A_TIME)
-        yield Entry(
-            section.source, section.key, Map(node.keys[part], node.values[part], node.lines[part]), section.line
-        )
+        values, lines = node.values[part], node.lines[part]
+        portion = Map(node.keys[part], values, lines) if isinstance(node, Map) else Seq(values, lines)
+        yield Entry(section.source, section.key, portion, section.line)
 
 
 def _numbers(texts: list[Any]) -> list[float] | None:
@@ -74,6 +76,28 @@ def take_points(section: Entry, builder: SurveyBuilder) -> bool:
         return False
     for name, line, x, y in zip(node.keys, node.lines, numbers[::2], numbers[1::2]):
         builder.list_point(name, line, (x, y, math.nan))
+    return True
+
+
+def take_sections(section: Entry, builder: SurveyBuilder) -> bool:
+    """If each is a levelled height difference with its length, and nothing else."""
+    node, rows = section.node, builder.rows
+    if not isinstance(node, Seq):
+        return False
+    records = [record for record in node.values if type(record) is Map and record.keys == SECTION_KEYS]
+    if not records or len(records) < len(node.values):
+        return False
+    names: list[Any] = [name for record in records for name in record.values[:2]]
+    numbers = _numbers([text for record in records for text in record.values[2:]])
+    if not numbers or max(map(abs, numbers)) > LARGEST or min(numbers[1::2]) < 1e-15:
+        return False
+    if set(map(type, names)) != {str} or not all(map(str.strip, names)) or any(map(eq, names[::2], names[1::2])):
+        return False
+    points = builder.points(names, [line for record in records for line in record.lines[:2]])
+    for row, km in enumerate(numbers[1::2], len(rows)):
+        rows.amend(row, km=km)
+    heads = [number for start in points[::2] for number in (1, Kind.LEVELLING, start, -1, -1, rows.file)]
+    rows.extend_runs(heads, points[1::2], numbers[::2], node.lines)
     return True
 
 
