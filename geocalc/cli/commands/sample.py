@@ -47,9 +47,10 @@ def command(name: str | None, output: Path | None, every: bool) -> None:
             _copy({(output or FOLDER) / path.name: path for path in samples.values()}, make_folder=True)
             console.complain(f"{len(samples)} samples are in {output or FOLDER}.")
         elif name is None:
+            includes = {stem: _included(book, samples) for stem, book in samples.items()}
             for stem, path in samples.items():
                 first = path.read_text(encoding="utf-8").partition("\n")[0]
-                users = listed([other for other, book in samples.items() if path in _included(book, samples)])
+                users = listed([other for other, files in includes.items() if path in files])
                 click.echo(f"{stem:<14} {f'{path.name}, which {users} includes' if users else first[2:]}")
         else:
             path = samples[Path(name).stem]
