@@ -2,7 +2,6 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from operator import neg
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ class Path(NamedTuple):
         return self.points[0] == self.points[-1]
 
     def backwards(self) -> "Path":
-        return Path(self.points[::-1], self.edges[::-1], [*map(neg, reversed(self.signs))])
+        return Path(self.points[::-1], self.edges[::-1], [-sign for sign in reversed(self.signs)])
 
     def as_measured(self) -> "Path":
         """Run as its earliest edge runs; a loop begins with that edge."""
