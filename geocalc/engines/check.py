@@ -52,18 +52,13 @@ def run(survey: Survey, options: Options) -> Result:
     options = options._replace(confidence=1 - (1 - options.level(survey)) / max(kinds, 1))
     groups = [_judged(survey, finding, prior, options) for finding in findings]
     if runs:
-        groups.append(run_closures(_numbered(survey), runs, options))
-    if loops := loop_closures(_numbered(survey), options):
+        groups.append(run_closures(survey, runs, options))
+    if loops := loop_closures(survey, options):
         groups.append(loops)
     if not groups:
         warnings.append("Nothing closes or is measured twice, so nothing can be checked without adjusting.")
-    checks = Checks([group._replace(lines=table.line[group.lines], files=table.file[group.lines]) for group in groups])
+    checks = Checks(groups)
     return Result("check", survey, "Checked, not adjusted", None, [checks], warnings, checks.failed)
-
-
-def _numbered(survey: Survey) -> Survey:
-    """With each row's number for its line, so that a figure's first line leads to its file as well."""
-    return survey.with_observations(line=np.arange(survey.observations.size))
 
 
 def _judged(survey: Survey, finding: Finding, prior: Priors, options: Options) -> Closures:
@@ -71,9 +66,9 @@ def _judged(survey: Survey, finding: Finding, prior: Priors, options: Options) -
     stated = bool((prior.stated | table.held)[finding.rows].all())
     sigma = np.where(finding.sigma > 0, finding.sigma, np.nan)
     limits, basis = tolerances(finding.w, sigma, stated, options.level(survey))
-    lines = finding.rows if finding.lines is None else finding.lines
+    firsts = finding.rows if finding.firsts is None else finding.firsts
     kind, title, meaning, angular, points = finding[:5]
-    return Closures(kind, title, meaning, basis, angular, points, lines, finding.w, limits, finding.length)
+    return Closures(kind, title, meaning, basis, angular, points, firsts, finding.w, limits, finding.length)
 
 
 def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[Survey, Priors]:
@@ -126,7 +121,7 @@ def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Float
 
 
 def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Finding]:
-    table, traverses = survey.observations, finder.find(legs_of(_numbered(survey), *horizontal_lengths(survey, sigma)))
+    table, traverses = survey.observations, finder.find(legs_of(survey, *horizontal_lengths(survey, sigma)))
     angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(*LENGTHS)
     for angular, kind, title, meaning in (
         (True, "traverse-angle", "Traverses, in bearing", "w = the bearing carried through - the known one"),
@@ -135,24 +130,21 @@ def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterato
         # A ring of three is among the triangles already.
         found = [(one, one.angular if angular else one.linear) for one in traverses]
         kept = [(one, end) for one, end in found if end and not (angular and one.points[3:] == one.points[:1])]
-        w, variance, line, length = np.array([(*end, one.line, one.length) for one, end in kept]).reshape(-1, 4).T
+        w, variance, first, length = np.array([(*end, one.row, one.length) for one, end in kept]).reshape(-1, 4).T
         rows = np.flatnonzero(table.used & (angles if angular else angles | lengths))
         km, points = length * survey.units.metres / 1000, [one.points for one, _ in kept]
-        yield Finding(kind, title, meaning, angular, points, rows, w, np.sqrt(variance), line.astype(np.intp), km)
+        yield Finding(kind, title, meaning, angular, points, rows, w, np.sqrt(variance), first.astype(np.intp), km)
 
 
 def _height_loops(survey: Survey, sigma: Floats) -> Finding:
     rows, rise, variance = rises(survey, sigma)
-    legs, given = (
-        legs_of(_numbered(survey), rows, rise, variance, directed=True),
-        np.nan_to_num(survey.points.given[:, 2]),
-    )
+    legs, given = legs_of(survey, rows, rise, variance, directed=True), np.nan_to_num(survey.points.given[:, 2])
     paths = find_paths(legs.start, legs.end, survey.points.fixed[:, HEIGHT])
     w = np.array([legs.value[one.edges] @ one.signs - given[one.points[-1]] + given[one.points[0]] for one in paths])
     mean_errors = np.sqrt([legs.variance[path.edges].sum() for path in paths])
-    lines, points = np.array([legs.line[path.edges].min() for path in paths], np.intp), [path.points for path in paths]
+    firsts, points = np.array([legs.row[path.edges].min() for path in paths], np.intp), [path.points for path in paths]
     meaning = "w = the sum of the rises, less the difference of the fixed heights at the ends of a line"
-    return Finding("traverse-height", "Traverses, in height", meaning, False, points, rows, w, mean_errors, lines)
+    return Finding("traverse-height", "Traverses, in height", meaning, False, points, rows, w, mean_errors, firsts)
 
 
 def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Finding]:

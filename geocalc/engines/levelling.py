@@ -65,9 +65,7 @@ def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures
     limits, basis = _limits(survey, d, sigma, 2 * runs.km, bool(prior.stated[runs.rows].all()), options)
     points = np.column_stack([table.start, table.end]).tolist()
     meaning = "w = forward + back, and the length is that of both runs"
-    return Closures(
-        "double-run", "Double runs", meaning, basis, False, points, table.line, d, limits, 2 * runs.km, table.file
-    )
+    return Closures("double-run", "Double runs", meaning, basis, False, points, runs.rows, d, limits, 2 * runs.km)
 
 
 def loop_closures(survey: Survey, options: Options) -> Closures | None:
@@ -89,8 +87,7 @@ def loop_closures(survey: Survey, options: Options) -> Closures | None:
     limits, basis = _limits(survey, w, sigma, km, bool((prior.stated | table.held)[rows].all()), options)
     meaning = "w = the sum of the height differences, less that of the given heights at the ends of a line"
     points, earliest = [path.points for path in paths], np.minimum.reduceat(rows, firsts)
-    lines, files = table.line[earliest], table.file[earliest]
-    return Closures("loop", "Loops and lines", meaning, basis, False, points, lines, w, limits, km, files)
+    return Closures("loop", "Loops and lines", meaning, basis, False, points, earliest, w, limits, km)
 
 
 def _bench_marks(survey: Survey, sigma: Floats) -> tuple[Floats, Floats]:

@@ -32,7 +32,7 @@ class Finding(NamedTuple):
     rows: Ints
     w: Floats
     sigma: Floats
-    lines: Ints | None = None  # where they are not those of the rows
+    firsts: Ints | None = None  # the first row of each, where `rows` has not one for each
     length: Floats | None = None
 
 

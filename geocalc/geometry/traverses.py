@@ -21,7 +21,7 @@ class Legs(NamedTuple):
     end: Ints
     value: Floats
     variance: Floats
-    line: Ints
+    row: Ints  # its first observation
 
 
 class Closure(NamedTuple):
@@ -31,7 +31,7 @@ class Closure(NamedTuple):
 
 class Traverse(NamedTuple):
     points: list[int]
-    line: int
+    row: int  # its first observation
     length: float
     angular: Closure | None  # where a bearing is known at both ends, or it is a ring
     linear: Closure | None  # the gap at its end; with no orientation, that of the closing line's length
@@ -78,7 +78,7 @@ def legs_of(survey: Survey, rows: Ints, values: Floats, variances: Floats, direc
     values = np.where(directed & (table.start[rows] == high), -values, values)
     _, first, leg, counts = np.unique(low * points + high, return_index=True, return_inverse=True, return_counts=True)
     means = sums(leg, values, len(first)) / counts, sums(leg, variances, len(first)) / counts**2
-    return Legs(low[first], high[first], *means, table.line[rows[first]])
+    return Legs(low[first], high[first], *means, rows[first])
 
 
 class TraverseFinder:
@@ -141,4 +141,4 @@ class TraverseFinder:
             w = bearings[-1] + math.pi + (last.w if path.closed else -last.w)
             angular = Closure(signed(float(w)), float(variances.sum()) + last.variance)
         length = float(legs.value[path.edges].sum())
-        return Traverse(points, int(legs.line[path.edges].min()), length, angular, Closure(float(gap), variance))
+        return Traverse(points, int(legs.row[path.edges].min()), length, angular, Closure(float(gap), variance))

@@ -16,11 +16,10 @@ class Closures(NamedTuple):
     basis: str  # where the tolerance comes from
     angular: bool
     points: list[list[int]]
-    lines: Ints  # of the first observation of each
+    rows: Ints  # the first observation of each
     w: Floats  # radians or the length unit
     tolerance: Floats  # NaN where there is none
     length: Floats | None = None  # km
-    files: Ints | None = None  # of those lines, as indices into Survey.sources
 
     @property
     def exceeded(self) -> Flags:

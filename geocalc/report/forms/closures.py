@@ -39,10 +39,6 @@ def _busiest(points: list[int], meeting: Ints) -> int:
     return points[int(best[len(best) // 2])]
 
 
-def _files(group: Closures) -> Ints:
-    return np.zeros_like(group.lines) if group.files is None else group.files
-
-
 def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
     total = sum(len(group.w) for group in part.groups)
     judged = sum(int(np.isfinite(group.tolerance).sum()) for group in part.groups)
@@ -51,7 +47,8 @@ def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
         worst = max(part.groups, key=lambda group: np.nan_to_num(np.abs(group.w) / group.tolerance).max())
         row = int(np.nan_to_num(np.abs(worst.w) / worst.tolerance).argmax())
         beyond = sum(int(group.exceeded.sum()) for group in part.groups)
-        line = result.survey.cite(_files(worst)[row], worst.lines[row])
+        table, first = result.survey.observations, worst.rows[row]
+        line = result.survey.cite(table.file[first], table.line[first])
         where = f"{_routes([worst.points[row]], result.survey)[0]} ({worst.title.lower()}, {line})"
         text = f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}"
         advice = " Measure there again, or let `geocalc net` look for the mistake." * (result.command == "check")
@@ -77,9 +74,10 @@ def blocks(part: Checks, result: Result, detail: Detail) -> Iterator[Block]:
 def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
     small = doc.seconds if group.angular else doc.millimetres
     columns = [doc.texts("points", _routes([group.points[row] for row in rows], survey))]
-    if _files(group).any():
-        columns.append(doc.texts("file", [survey.sources[file].name for file in _files(group)[rows]]))
-    columns.append(doc.numbers("line", "", group.lines[rows], 0))
+    files, lines = survey.observations.file[group.rows], survey.observations.line[group.rows]
+    if files.any():
+        columns.append(doc.texts("file", [survey.sources[file].name for file in files[rows]]))
+    columns.append(doc.numbers("line", "", lines[rows], 0))
     if group.length is not None and not np.isnan(group.length).all():
         columns.append(doc.numbers("length", "km", group.length[rows], 2))
     columns.append(small("w", group.w[rows], survey.units, sign=True))
@@ -94,12 +92,13 @@ def keys(part: Checks, result: Result) -> dict[str, Any]:
     if not groups:
         return {"checks": []}
     units = np.concatenate([np.full(len(one.w), result.survey.units.rho if one.angular else 1.0) for one in groups])
-    files = np.concatenate([_files(group) for group in groups])
+    table, firsts = result.survey.observations, np.concatenate([group.rows for group in groups])
+    files = table.file[firsts]
     columns = {
         "kind": [group.kind for group in groups for _ in group.points],
         "points": [[names[point] for point in points] for group in groups for points in group.points],
         "source": np.array([source.name for source in result.survey.sources], object)[files],
-        "line": np.concatenate([group.lines for group in groups]),
+        "line": table.line[firsts],
         "w": np.concatenate([group.w for group in groups]) * units,
         "tolerance": np.concatenate([group.tolerance for group in groups]) * units,
         "exceeded": np.concatenate([group.exceeded for group in groups]),
