@@ -15,13 +15,12 @@ import numpy as np
 
 sys.path[:0] = [str(Path(__file__).parents[1] / folder) for folder in (".", "tests")]
 
-import jobs
-from jobs import gnss_net, levelling_net, plane_net, resection, spatial_net, traverse
-from support import survey_of
+from support import jobs, survey_of
+from support.jobs import gnss_net, levelling_net, plane_net, resection, spatial_net, traverse
 
-from geocalc import engines
+from geocalc import running
+from geocalc.adjustment.options import Options
 from geocalc.engines.compare import compare
-from geocalc.engines.options import Options
 from geocalc.model.errors import GeocalcError
 from geocalc.results.accusations import place_of
 from geocalc.results.displacements import Displacements
@@ -62,8 +61,8 @@ PLANTED = {  # the jobs, by turns; the mistake; its cause
 def alarms(make, seed):
     """Whether m0 is found too large, a suspect is named, and `check` finds fault."""
     survey = survey_of(make(seed, unit=("gon", "dms")[seed % 2]).book())
-    result = engines.run("net", survey, Options())
-    checked = engines.run("check", survey, Options())
+    result = running.run("net", survey, Options())
+    checked = running.run("check", survey, Options())
     return result.part(Verdict).failed, bool(result.part(Suspects).found), checked.failed
 
 
@@ -76,7 +75,7 @@ def findings(name, seed):
     points = survey.points
     lines = {points.line[points.names.index(one)] if isinstance(one, str) else one.line for one in spoilt}
     try:
-        found = engines.run("net", survey, Options(robust=True)).part(Suspects).found
+        found = running.run("net", survey, Options(robust=True)).part(Suspects).found
     except GeocalcError:
         found = []
     each = [{place_of(one, survey)[1] for one in (leader, *leader.inseparable)} for leader in found]

@@ -6,19 +6,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from geocalc import engines, results
-from geocalc.engines.options import Options
+from geocalc import results, running
+from geocalc.adjustment.options import Options
+from geocalc.commands import COMMANDS
 from geocalc.formats.reading import read_bytes, read_file
 from geocalc.model.errors import GeocalcError as GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.report.compose import compose
-from geocalc.report.data import entries, plain
 from geocalc.report.detail import Detail
-from geocalc.report.text import TextRenderer
+from geocalc.report.media.json import entries, plain
+from geocalc.report.media.text import TextRenderer
 
-COMMANDS = ("station", "net", "resect", "intersect", "level", "solve", "errors", "check", "plan")
-BY_CONDITIONS = ("station", "net", "level")
-ROBUST = ("net", "resect", "intersect", "level")
 T = TypeVar("T", "Summary", "Ellipse", "Point", "Observation", "Quantity")
 
 
@@ -91,7 +89,7 @@ class Book:
 class Result:
     """An adjusted book. Get one from `adjust`."""
 
-    def __init__(self, result: results.Result) -> None:
+    def __init__(self, result: results.CommandResult) -> None:
         self._result = result
 
     def to_dict(self) -> dict[str, Any]:
@@ -162,14 +160,16 @@ def adjust(
     confidence: float | None = None,
 ) -> Result:
     """Adjust a book as the command of this name does with these flags. Raises GeocalcError."""
-    if command not in COMMANDS:
-        raise ValueError(f"command must be one of {', '.join(COMMANDS)}, not {command!r}")
-    if method != "observations" and (method != "conditions" or command not in BY_CONDITIONS):
+    names = [name for name, row in COMMANDS.items() if row.engine]
+    if command not in names:
+        raise ValueError(f"command must be one of {', '.join(names)}, not {command!r}")
+    flags = COMMANDS[command].flags
+    if method != "observations" and (method != "conditions" or "method" not in flags):
         raise ValueError(f"{command} has no method {method!r}")
-    if robust and command not in ROBUST:
+    if robust and "robust" not in flags:
         raise ValueError(f"{command} cannot be robust")
     options = Options(apriori, skip_undetermined, _checked(confidence), robust=robust, method=method)
-    return Result(engines.run(command, book._survey, options))
+    return Result(running.run(command, book._survey, options))
 
 
 def compare(first: Book, second: Book, *, confidence: float | None = None) -> Result:

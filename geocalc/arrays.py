@@ -32,6 +32,11 @@ def find(ordered: NDArray[Number], wanted: NDArray[Number]) -> Ints:
     return np.where(ordered[place] == wanted, place, -1)
 
 
+def first_true(flags: Flags) -> int | None:
+    """The index of the first flag that is set."""
+    return int(np.argmax(flags)) if flags.any() else None
+
+
 def distinct(values: NDArray[Number]) -> NDArray[Number]:
     """The different values, ascending. np.unique hashes them, which takes many times as long."""
     ordered = np.sort(values)
@@ -42,3 +47,12 @@ def median(values: Floats) -> float:
     """np.median, like np.unique, imports numpy.ma, which takes longer than a small adjustment."""
     middle = [(len(values) - 1) // 2, len(values) // 2]
     return float(np.partition(values, middle)[middle].mean())
+
+
+def medians(groups: Ints, values: Floats, count: int, upper: bool = False) -> Floats:
+    """The median of each of `count` groups; zero for an empty one. Of two middle values it is the lower, or `upper`."""
+    sizes = np.bincount(groups, minlength=count)
+    ordered = np.append(values[np.lexsort((values, groups))], 0.0)
+    firsts = np.cumsum(sizes) - sizes
+    middles = firsts + (sizes // 2 if upper else (sizes - 1) // 2)
+    return ordered[np.where(sizes > 0, middles, -1)]

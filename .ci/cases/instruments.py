@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from geocalc.formats.reading import read_file
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 
 NUMBER = r"[-+]?\d+(?:\.\d+)?"
 

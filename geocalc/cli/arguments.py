@@ -7,6 +7,9 @@ from typing import Any
 
 import click
 
+from geocalc.commands import COMMANDS
+from geocalc.report.media.registry import listed_suffixes
+
 Function = Callable[..., Any]
 
 
@@ -36,8 +39,8 @@ reporting = _all_of(
         metavar="FILE",
         multiple=True,
         type=_OutputFile(path_type=Path),
-        help="Write to this file instead: .html, .txt, .md, .json, .csv (points; *.obs.csv: observations), .svg, .png, "
-        ".pdf, .dxf or .geojson. {name} and {folder} stand for each book's. May be repeated.",
+        help=f"Write to this file instead: {listed_suffixes(remarks=True)}. "
+        "{name} and {folder} stand for each book's. May be repeated.",
     ),
     click.option("--brief", is_flag=True, help="Results only."),
     click.option("--steps", is_flag=True, help="Show the work for larger systems too."),
@@ -56,32 +59,61 @@ books = _all_of(
         help="Work on N books at once; 0 is one for each processor. A BOOK may be a folder.",
     ),
 )
-confidence = click.option(
-    "--confidence",
-    metavar="P",
-    type=click.FloatRange(0.5, 0.999999),
-    help="The confidence of the tests.  [default: 0.95]",
-)
-apriori = click.option("--apriori", is_flag=True, help="Rest the mean errors on the book's sigmas, not on m0.")
-solver = click.option(
-    "--solver", type=click.Choice(["auto", "gauss", "blocks"]), default="auto", envvar="GEOCALC_SOLVER", hidden=True
-)
-method = click.option(
-    "--method",
-    type=click.Choice(["observations", "conditions"]),
-    default="observations",
-    help="Adjust by observation equations (the default), or by conditions with correlates.",
-)
-columns = click.option(
-    "--columns",
-    metavar="PNEZD",
-    help="The columns of the .csv of points that -o writes: letters for CAD, with no header; or names such as "
-    "point,east,north,height,code.",
-)
-robust = click.option("--robust", is_flag=True, help="Find the mistakes, set them aside, and adjust the rest.")
-adjusting = _all_of(
-    apriori,
-    confidence,
-    click.option("--skip-undetermined", is_flag=True, help="Leave out what is not determined, and adjust the rest."),
-    solver,
-)
+FLAGS = {  # those that a row of geocalc/commands.py may name. Each but `columns` sets a field of Options
+    "apriori": click.option("--apriori", is_flag=True, help="Rest the mean errors on the book's sigmas, not on m0."),
+    "columns": click.option(
+        "--columns",
+        metavar="PNEZD",
+        help="The columns of the .csv of points that -o writes: letters for CAD, with no header; or names such as "
+        "point,east,north,height,code.",
+    ),
+    "confidence": click.option(
+        "--confidence",
+        metavar="P",
+        type=click.FloatRange(0.5, 0.999999),
+        help="The confidence of the tests.  [default: 0.95]",
+    ),
+    "estimate_sigmas": click.option(
+        "--estimate-sigmas", is_flag=True, help="Estimate the sigma of each kind of observation, and adjust with them."
+    ),
+    "method": click.option(
+        "--method",
+        type=click.Choice(["observations", "conditions"]),
+        default="observations",
+        help="Adjust by observation equations (the default), or by conditions with correlates.",
+    ),
+    "optimise": click.option(
+        "--optimise", metavar="NAME", help="Spread the weights, their sum kept, so that this derived quantity is best."
+    ),
+    "poles": click.option(
+        "--pole",
+        "poles",
+        metavar="POINT",
+        multiple=True,
+        help="With --method conditions: the pole for the quadrilaterals that have it; a corner, or `crossing`.",
+    ),
+    "robust": click.option("--robust", is_flag=True, help="Find the mistakes, set them aside, and adjust the rest."),
+    "skip_undetermined": click.option(
+        "--skip-undetermined", is_flag=True, help="Leave out what is not determined, and adjust the rest."
+    ),
+    "skip_unplanned": click.option(
+        "--skip-undetermined", is_flag=True, help="Leave out what is not determined, and plan the rest."
+    ),
+    "solver": click.option(
+        "--solver", type=click.Choice(["auto", "gauss", "blocks"]), default="auto", envvar="GEOCALC_SOLVER", hidden=True
+    ),
+    "stepwise": click.option(
+        "--stepwise", is_flag=True, help="Also adjust incomplete sets step by step, beside the strict result."
+    ),
+    "tolerance": click.option(
+        "--tolerance",
+        metavar="MM",
+        type=click.FloatRange(0.001, 10000),
+        help="Allow a levelled loop to miss by MM x sqrt(km).",
+    ),
+}
+
+
+def flags_of(name: str) -> Callable[[Function], Function]:
+    """A decorator that gives a function the flags of this command."""
+    return _all_of(*(FLAGS[flag] for flag in COMMANDS[name].flags))

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
+from geocalc.adjustment.options import Options
 from geocalc.cli import faults
 from geocalc.cli.console import Console
 from geocalc.cli.destinations import books_in, destinations
 from geocalc.cli.files import STANDARD_INPUT
-from geocalc.cli.job import Engine, Job, Outcome, read
+from geocalc.cli.job import BookOutcome, BookTask, read
 from geocalc.cli.outputs import Outputs
-from geocalc.engines.options import Options
 from geocalc.model.errors import GeocalcError
+from geocalc.report.batch import BatchRow, verdicts
 from geocalc.report.detail import Detail
-from geocalc.report.standing import Standing, verdicts
+from geocalc.running import Engine
 
 if TYPE_CHECKING:
     from geocalc.report.chosen_columns import ChosenColumns
@@ -46,6 +47,8 @@ def run(
     **choices: Any,
 ) -> NoReturn:
     """`choices` are the fields of Options. `engine` stands in for the command's own, and reads the `inputs`."""
+    if choices.get("poles") and choices["method"] != "conditions":
+        raise click.UsageError("--pole is for side equations: add --method conditions.")
     if brief and steps:
         raise click.UsageError("--brief and --steps exclude each other.")
     console, context = Console(), click.get_current_context(silent=True)
@@ -53,7 +56,7 @@ def run(
         books = books_in(books)
         targets = destinations(outputs, books, as_json)
         media = [target.medium for target in targets]
-        job = Job(
+        job = BookTask(
             command,
             Options(steps=steps, full=full, **choices),
             Detail(brief, steps, full, None if columns is None else _columns(columns, media)),
@@ -64,20 +67,19 @@ def run(
             engine=engine,
         )
         with Outputs(job, targets, books, inputs, console) as sinks, closing(_outcomes(job, books, jobs)) as outcomes:
-            standings, statuses = [], set()
+            rows, statuses = [], set()
             for number, book in enumerate(books, 1):
                 console.waiting.turn_to(f"{book} ({number} of {len(books)})" if len(books) > 1 else book)
-                standing, status = _deliver(next(outcomes), sinks, strict)
-                standings.append(standing)
+                row, status = _deliver(next(outcomes), sinks, strict)
+                rows.append(row)
                 statuses.add(status)
             if lacking := sinks.place_all():
                 statuses.add(FAILED)
-                standings = [
-                    one._replace(incomplete=True) if lacking & {book, None} else one
-                    for book, one in zip(books, standings)
+                rows = [
+                    one._replace(incomplete=True) if lacking & {book, None} else one for book, one in zip(books, rows)
                 ]
         if len(books) > 1:
-            (console.remark if as_json else console.show)(verdicts(books, standings, apart=sinks.printed))
+            (console.remark if as_json else console.show)(verdicts(books, rows, apart=sinks.printed))
     sys.exit(FAILED if FAILED in statuses else max(statuses))
 
 
@@ -95,14 +97,14 @@ def _columns(wish: str, media: Sequence[str]) -> "ChosenColumns":
         raise click.UsageError(f"--columns: {error.message}. {error.mend}") from None
 
 
-def _deliver(outcome: Outcome, sinks: Outputs, strict: bool) -> tuple[Standing, int]:
+def _deliver(outcome: BookOutcome, sinks: Outputs, strict: bool) -> tuple[BatchRow, int]:
     sinks.deliver(outcome)
     if outcome.errors:
-        return outcome.standing._replace(incomplete=outcome.adjusted), FAILED
-    return outcome.standing, TEST_FAILED if strict and outcome.test_failed else 0
+        return outcome.row._replace(incomplete=outcome.adjusted), FAILED
+    return outcome.row, TEST_FAILED if strict and outcome.test_failed else 0
 
 
-def _outcomes(job: Job, books: Sequence[str], jobs: int) -> Generator[Outcome, None, None]:
+def _outcomes(job: BookTask, books: Sequence[str], jobs: int) -> Generator[BookOutcome, None, None]:
     jobs = min(jobs or os.cpu_count() or 1, len(books))
     if jobs > 1 and job.engine is None and STANDARD_INPUT not in books:
         from geocalc.cli.workers import in_parallel

@@ -11,8 +11,8 @@ from typing import TextIO
 
 from geocalc.cli.waiting import Waiting
 from geocalc.model.errors import GeocalcError
-from geocalc.report.document import Block
-from geocalc.report.text import Line, TextRenderer, printable
+from geocalc.report.document import Block, printable
+from geocalc.report.media.text import TextLine, TextRenderer
 
 _STYLES = {"title": "bold", "heading": "bold cyan", "header": "bold", "good": "green", "bad": "yellow", "note": "dim"}
 BROKEN_PIPE, INTERRUPTED = 141, 130  # as a shell reports these signals
@@ -40,7 +40,7 @@ class Console:
     def show(self, blocks: Iterable[Block]) -> None:
         self.print(self.renderer.lines(blocks))
 
-    def print(self, lines: Iterable[Line]) -> None:
+    def print(self, lines: Iterable[TextLine]) -> None:
         with self._output():
             _print(lines, sys.stdout)
 
@@ -61,7 +61,7 @@ class Console:
         if sys.stderr.isatty():
             lines = [part for line in lines for part in _wrapped(line, _columns(sys.stderr))]
         with self.waiting.aside():
-            _print(map(Line, lines), sys.stderr)
+            _print(map(TextLine, lines), sys.stderr)
 
     def _output(self) -> AbstractContextManager[None]:
         return nullcontext() if self._to_file else self.waiting.aside()
@@ -107,7 +107,7 @@ def _wrapped(line: str, width: int) -> list[str]:
     return textwrap.wrap(line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False) or [""]
 
 
-def _print(lines: Iterable[Line], stream: TextIO) -> None:
+def _print(lines: Iterable[TextLine], stream: TextIO) -> None:
     coloured, terminal = stream.isatty() and not os.environ.get("NO_COLOR"), None
     for line in lines:
         if coloured and line.style in _STYLES:

@@ -9,13 +9,11 @@ from typing import NamedTuple
 import click
 
 from geocalc.cli.files import STANDARD_INPUT
+from geocalc.formats.registry import BOOK_SUFFIXES, RAW_SUFFIXES
 from geocalc.model.errors import GeocalcError
 from geocalc.model.words import listed
-from geocalc.report.media import MEDIA
+from geocalc.report.media.registry import MEDIA, listed_suffixes
 
-BOOKS = (".yaml", ".yml", ".gkf")
-RAW_FILES = (".gsi", ".m5", ".dat", ".sdr", ".rw5", ".jxl", ".xml")
-JOINABLE = ("json", "txt", "md")  # the media in which one result can follow another
 _FIELD = re.compile(r"\{(\w*)\}")
 
 
@@ -33,10 +31,10 @@ def _folder(name: str) -> list[str]:
         files = [path for path in Path(name).iterdir() if not path.name.startswith(".") and not path.is_dir()]
     except OSError as error:
         raise GeocalcError(f"cannot be read: {(error.strerror or 'no access').lower()}", source=name) from None
-    for endings in (BOOKS, RAW_FILES):
+    for endings in (BOOK_SUFFIXES, RAW_SUFFIXES):
         if found := [str(path) for path in files if path.suffix.lower() in endings]:
             return sorted(found, key=lambda book: (re.sub(r"\d+", lambda n: n[0].zfill(20), book.lower()), book))
-    mend = f"Name the files themselves, if they do not end in {listed(BOOKS + RAW_FILES, 20, 'or')}."
+    mend = f"Name the files themselves, if they do not end in {listed(BOOK_SUFFIXES + RAW_SUFFIXES, 20, 'or')}."
     raise GeocalcError("is a folder with no books in it", source=name, mend=mend)
 
 
@@ -62,7 +60,7 @@ def destinations(outputs: Sequence[Path], books: Sequence[str], as_json: bool) -
     for one in chosen:
         if unknown := set(_FIELD.findall(one.pattern)) - {"name", "folder"}:
             raise click.UsageError(f"-o {one.pattern}: {{{min(unknown)}}} is not known. Use {{name}} or {{folder}}.")
-        if len(books) > 1 and not one.per_book and one.medium not in JOINABLE:
+        if len(books) > 1 and not one.per_book and not MEDIA[one.medium].joinable:
             example = Path(one.pattern).with_name(f"{{name}}-{Path(one.pattern).name}")
             raise click.UsageError(
                 f"-o {one.pattern} holds one book, and there are {len(books)}. Give each its own: -o '{example}'"
@@ -83,12 +81,11 @@ def _medium(path: Path, as_json: bool) -> str:
     if str(path) == "-":
         raise click.UsageError("-o takes the name of a file. Leave it out to print the result.")
     medium = path.suffix.lower()[1:]
-    medium = {"jsonl": "json", "htm": "html"}.get(medium, medium)
+    medium = next((name for name, row in MEDIA.items() if medium in row.also), medium)
     if medium == "csv" and re.search(r"(?<![a-z])obs(ervations)?$", path.stem.lower()):
         return "observations.csv"
     if medium in MEDIA:
         return medium
     if medium and not as_json:
-        endings = [f".{name}" for name in MEDIA if "." not in name]
-        raise click.UsageError(f"-o {path}: the extension must be {listed(endings, 20, 'or')}.")
+        raise click.UsageError(f"-o {path}: the extension must be {listed_suffixes()}.")
     return "json" if as_json else "txt"

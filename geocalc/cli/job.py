@@ -1,26 +1,26 @@
 """What is done with each book: read it, adjust it, and render the result. Nothing here prints or writes."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from geocalc import engines
+from geocalc import running
+from geocalc.adjustment.options import Options
 from geocalc.cli import faults
 from geocalc.cli.files import STANDARD_INPUT
-from geocalc.engines.options import Options
-from geocalc.formats.reading import LARGEST_FILE, contents, read_bytes
+from geocalc.formats.reading import read_bytes
+from geocalc.formats.text import LARGEST_FILE, contents
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.progress import phase
+from geocalc.report.batch import BatchRow, batch_row
 from geocalc.report.compose import compose
 from geocalc.report.detail import Detail
-from geocalc.report.media import render
-from geocalc.report.standing import Standing, standing
-from geocalc.report.text import Line, TextRenderer
-from geocalc.results import Result
-
-Engine = Callable[[Survey, Options], Result]
+from geocalc.report.media.registry import render
+from geocalc.report.media.text import TextLine, TextRenderer
+from geocalc.results import CommandResult
+from geocalc.running import Engine
 
 
 def name_of(book: str) -> str:
@@ -35,7 +35,7 @@ def read(book: str) -> Survey:
     return read_bytes(_contents(book), name_of(book))
 
 
-class Outcome:
+class BookOutcome:
     """The renderings are made as they are consumed, so that a long listing is never in memory."""
 
     def __init__(self, book: str) -> None:
@@ -44,12 +44,12 @@ class Outcome:
         self.piped: bytes | None = None  # the book, if it came on standard input
         self.files: dict[int, Iterable[bytes]] = {}  # by their place in Job.media
         self.json: Iterable[bytes] | None = None  # for standard output, as is `lines`
-        self.lines: Iterable[Line] | None = None
+        self.lines: Iterable[TextLine] | None = None
         self.warnings: list[str] = []  # these stand in the report too
         self.remarks: list[str] = []  # on the files
         self.errors: list[str] = []
         self.line: int | None = None  # of the first error
-        self.standing = Standing("not adjusted")
+        self.row = BatchRow("not adjusted")
         self.adjusted = self.test_failed = False
 
     def fail(self, error: Exception, contain: bool = True) -> None:
@@ -60,10 +60,10 @@ class Outcome:
         if not contain:
             raise error
         self.errors.append(f"{name_of(self.book)}: {faults.described(error)}")
-        self.standing = Standing("out of memory" if isinstance(error, MemoryError) else "a bug in geocalc")
+        self.row = BatchRow("out of memory" if isinstance(error, MemoryError) else "a bug in geocalc")
 
 
-class Job(NamedTuple):
+class BookTask(NamedTuple):
     command: str
     options: Options
     detail: Detail
@@ -73,15 +73,15 @@ class Job(NamedTuple):
     contain: bool  # a bug is reported, and not raised
     engine: Engine | None = None
 
-    def outcome(self, book: str) -> Outcome:
-        outcome = Outcome(book)
+    def outcome(self, book: str) -> BookOutcome:
+        outcome = BookOutcome(book)
         try:
             self._render(self._result(outcome), outcome)
         except Exception as error:
             outcome.fail(error, self.contain)
         return outcome
 
-    def finished_outcome(self, book: str) -> Outcome:
+    def finished_outcome(self, book: str) -> BookOutcome:
         """With everything rendered, to be sent to another process."""
         outcome = self.outcome(book)
         try:
@@ -92,19 +92,19 @@ class Job(NamedTuple):
             outcome.fail(error, self.contain)
         return outcome
 
-    def _result(self, outcome: Outcome) -> Result:
+    def _result(self, outcome: BookOutcome) -> CommandResult:
         phase("reading")
         if outcome.book == STANDARD_INPUT:
             outcome.piped = _contents(outcome.book)
         survey = read(outcome.book) if outcome.piped is None else read_bytes(outcome.piped, name_of(outcome.book))
         outcome.inputs += [source.name for source in survey.sources]
         phase("adjusting")
-        return self.engine(survey, self.options) if self.engine else engines.run(self.command, survey, self.options)
+        return self.engine(survey, self.options) if self.engine else running.run(self.command, survey, self.options)
 
-    def _render(self, result: Result, outcome: Outcome) -> None:
+    def _render(self, result: CommandResult, outcome: BookOutcome) -> None:
         phase("writing")
         outcome.inputs += [source.name for source in result.survey.sources]
-        outcome.warnings, outcome.standing, outcome.test_failed = result.warnings, standing(result), result.failed
+        outcome.warnings, outcome.row, outcome.test_failed = result.warnings, batch_row(result), result.failed
         if self.prints_json:
             outcome.json = render("json", result, self.detail).pieces
         if self.renderer:

@@ -5,28 +5,42 @@ import io
 import os
 import signal
 import sys
-from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import click
 
-from geocalc.cli import faults
+from geocalc.cli import arguments, faults
+from geocalc.commands import COMMANDS, Command
+from geocalc.late import loaded
 
-FIRST = ("station", "net", "resect", "intersect", "level", "solve", "errors")  # in the help
-FOR_NET = ("adjust", "network", "traverse", "gnss")  # what people try for it
+
+def _on_books(row: Command) -> click.Command:
+    """The command that runs this row's engine on each book."""
+
+    @click.command(row.name, help=row.help)
+    @arguments.books
+    @arguments.flags_of(row.name)
+    def command(**given: Any) -> None:
+        from geocalc.cli.batch import run
+
+        run(row.name, **given)
+
+    return command
 
 
 class Commands(click.Group):
-    """Loads a command's module only when it is called."""
+    """Makes a command, or loads its file, only when it is called."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        names = sorted(path.stem for path in (Path(__file__).parent / "commands").glob("[a-z]*.py"))
-        return sorted(names, key=lambda name: FIRST.index(name) if name in FIRST else len(FIRST))
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
+        if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"geocalc.cli.commands.{cmd_name}").command
+        if COMMANDS[cmd_name].engine:
+            return _on_books(COMMANDS[cmd_name])
+        command: click.Command = loaded(f"geocalc.cli.commands.{cmd_name}:command")
         return command
 
     def resolve_command(
@@ -38,7 +52,8 @@ class Commands(click.Group):
 
             if Path(word).suffix:
                 ctx.fail(f"A command comes before the book, as in: geocalc net {word}")
-            if meant := "net" if word in FOR_NET else nearest(word, names):
+            known = {other: row.name for row in COMMANDS.values() for other in row.mistaken_as}
+            if meant := known.get(word) or nearest(word, names):
                 ctx.fail(f"No such command '{word}'. Did you mean '{meant}'?")
         return super().resolve_command(ctx, args)
 

@@ -5,8 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from geocalc.cli.files import identity
-from geocalc.formats.reading import contents
-from geocalc.formats.text import decode
+from geocalc.formats.text import contents, decode
 from geocalc.model.errors import GeocalcError
 
 _INCLUDE = re.compile("include", re.IGNORECASE)

@@ -7,17 +7,23 @@ from types import TracebackType
 from geocalc.cli.console import Console
 from geocalc.cli.destinations import Destination
 from geocalc.cli.files import WholeFile, identity, overwriting, refuse_overwriting
-from geocalc.cli.job import Job, Outcome, name_of
+from geocalc.cli.job import BookOutcome, BookTask, name_of
 from geocalc.model.errors import GeocalcError
-from geocalc.report.data import FORMAT, json_line
-from geocalc.report.text import Line, printable
+from geocalc.report.document import printable
+from geocalc.report.media.json import FORMAT, json_line
+from geocalc.report.media.text import TextLine
 
 
 class Outputs:
     """A file that replaces another is held back until the end, since a later book may include the old one."""
 
     def __init__(
-        self, job: Job, targets: Sequence[Destination], books: Sequence[str], inputs: Sequence[str], console: Console
+        self,
+        job: BookTask,
+        targets: Sequence[Destination],
+        books: Sequence[str],
+        inputs: Sequence[str],
+        console: Console,
     ) -> None:
         self.job, self.targets, self.console = job, targets, console
         self.inputs = {*books, *inputs}
@@ -62,7 +68,7 @@ class Outputs:
                 lacking.add(self.owners.get(file))
         return lacking
 
-    def deliver(self, outcome: Outcome) -> None:
+    def deliver(self, outcome: BookOutcome) -> None:
         self.inputs.update(outcome.inputs)
         if not outcome.inputs:
             self.unread[outcome.book] = outcome.piped
@@ -80,7 +86,7 @@ class Outputs:
             self.console.complain(message)
 
     @contextmanager
-    def _attempt(self, outcome: Outcome) -> Iterator[None]:
+    def _attempt(self, outcome: BookOutcome) -> Iterator[None]:
         try:
             yield
         except OSError:
@@ -88,7 +94,7 @@ class Outputs:
         except Exception as error:
             outcome.fail(error, self.job.contain)
 
-    def _store(self, number: int, outcome: Outcome, pieces: Iterable[bytes]) -> None:
+    def _store(self, number: int, outcome: BookOutcome, pieces: Iterable[bytes]) -> None:
         target = self.targets[number]
         if target.per_book:
             file = WholeFile(target.path(outcome.book), make_folder=True)
@@ -112,17 +118,17 @@ class Outputs:
                 self.filled.discard(file)
         self.filled.add(file)
 
-    def _print(self, outcome: Outcome) -> None:
+    def _print(self, outcome: BookOutcome) -> None:
         if outcome.json is not None:
             self.console.send(_ended(outcome.json))
         if outcome.lines is not None:
             if self.several:
                 name = printable(outcome.book, self.console.renderer.encoding)
-                self.console.print([Line("")] * self.printed + [Line(f"==> {name} <==", "note")])
+                self.console.print([TextLine("")] * self.printed + [TextLine(f"==> {name} <==", "note")])
             self.console.print(outcome.lines)
             self.printed = True
 
-    def _record_failure(self, outcome: Outcome) -> None:
+    def _record_failure(self, outcome: BookOutcome) -> None:
         entry = {"geocalc": FORMAT, "source": name_of(outcome.book), "error": outcome.errors[0], "line": outcome.line}
         for number, file in self.common.items():
             if self.targets[number].medium == "json" and not file.closed:
@@ -133,7 +139,7 @@ class Outputs:
 
 def _caption(book: str, medium: str) -> str:
     if medium == "md":
-        from geocalc.report.markdown import escaped
+        from geocalc.report.media.markdown import escaped
 
         return f"---\n\n{escaped(book)}\n\n"
     return f"==> {printable(book)} <==\n"

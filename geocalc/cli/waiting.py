@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from geocalc.progress import listening
-from geocalc.report.text import printable
+from geocalc.report.document import printable
 
 if TYPE_CHECKING:
     from rich.live import Live

@@ -8,13 +8,13 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from geocalc.cli.job import Job, Outcome
+from geocalc.cli.job import BookOutcome, BookTask
 from geocalc.model.errors import GeocalcError
 
 MOST = 61  # all that Windows allows
 
 
-def in_parallel(job: Job, books: Sequence[str], count: int) -> Generator[Outcome, None, None]:
+def in_parallel(job: BookTask, books: Sequence[str], count: int) -> Generator[BookOutcome, None, None]:
     """The outcomes, in the order of the books."""
     done = 0
     while done < len(books):
@@ -27,16 +27,16 @@ def in_parallel(job: Job, books: Sequence[str], count: int) -> Generator[Outcome
             done += 1
 
 
-def _alone(job: Job, book: str) -> Outcome:
+def _alone(job: BookTask, book: str) -> BookOutcome:
     try:
         (outcome,) = _pooled(job, [book], 1)
     except BrokenProcessPool:
-        outcome = Outcome(book)
+        outcome = BookOutcome(book)
         outcome.fail(GeocalcError("its process was killed, perhaps for lack of memory", source=book))
     return outcome
 
 
-def _pooled(job: Job, books: Sequence[str], count: int) -> Iterator[Outcome]:
+def _pooled(job: BookTask, books: Sequence[str], count: int) -> Iterator[BookOutcome]:
     others = set(multiprocessing.active_children())
     # Spawned everywhere: some systems have no other way, and a fork is not safe beside threads.
     pool = ProcessPoolExecutor(min(count, len(books), MOST), multiprocessing.get_context("spawn"), _prepare)
@@ -68,6 +68,6 @@ def _prepare() -> None:
     gc.disable()  # as in the first process
 
 
-def _work(job: Job, book: str) -> Outcome:
+def _work(job: BookTask, book: str) -> BookOutcome:
     gc.collect(0)
     return job.finished_outcome(book)

@@ -4,30 +4,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geocalc.adjustment.closures.levelling import double_runs, loop_closures, run_closures
+from geocalc.adjustment.closures.repeats import Misclosures, faces, forward_and_back, repeated, spread
+from geocalc.adjustment.closures.tolerances import tolerances
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.requirements import require_values
 from geocalc.arrays import Floats, sums
-from geocalc.engines.levelling import double_runs, loop_closures, run_closures
-from geocalc.engines.options import Options
-from geocalc.engines.repeats import Finding, faces, forward_and_back, repeated, spread
-from geocalc.engines.requirements import require_values
-from geocalc.engines.tolerances import tolerances
-from geocalc.geometry.bundles import Bundles, bundles_of
-from geocalc.geometry.centring import is_eccentric
+from geocalc.geometry.approximate import Unplaced, approximate
 from geocalc.geometry.equations import Evaluator
-from geocalc.geometry.loops import find_paths
-from geocalc.geometry.network import Network
-from geocalc.geometry.start import Unplaced, approximate
-from geocalc.geometry.surfaces import Plane
-from geocalc.geometry.traverses import TraverseFinder, horizontal_lengths, legs_of, rises
-from geocalc.geometry.triangles import closed_triangles, corner_rays, measured_angles, station_directions
+from geocalc.geometry.figures.bundles import Bundles, bundles_of
+from geocalc.geometry.figures.loops import find_paths
+from geocalc.geometry.figures.traverses import TraverseFinder, horizontal_lengths, legs_of, rises
+from geocalc.geometry.figures.triangles import closed_triangles, corner_rays, measured_angles, station_directions
+from geocalc.geometry.network.centring import is_eccentric
+from geocalc.geometry.network.model import Network
+from geocalc.geometry.surfaces.base import Plane
 from geocalc.model.angles import signed
-from geocalc.model.observations import GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
-from geocalc.model.sigmas import LENGTHS, Priors, priors
+from geocalc.model.kinds import GEOCENTRIC, HORIZONTAL_ANGLES, LENGTHS, LEVELLINGS, VECTORS, ZENITHS, Kind
+from geocalc.model.sigmas import Priors, priors
 from geocalc.model.survey import HEIGHT, Survey
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.closures import Checks, Closures
 
 
-def run(survey: Survey, options: Options) -> Result:
+def run(survey: Survey, options: Options) -> CommandResult:
     require_values(survey)
     table, warnings, prior = survey.observations, list(survey.warnings), priors(survey)
     sigma = np.where(table.held, 0.0, prior.sigma) / survey.small_units(table)
@@ -48,8 +48,8 @@ def run(survey: Survey, options: Options) -> Result:
     ]
     findings, runs = [finding for finding in findings if len(finding.w)], double_runs(survey)
     # The kinds share the risk of a false alarm, so that it holds for the book as a whole.
-    kinds = len(findings) + bool(runs) + int(table.are(Kind.LEVELLING).any())
-    options = options._replace(confidence=1 - (1 - options.level(survey)) / max(kinds, 1))
+    kinds = len(findings) + bool(runs) + int(table.are(*LEVELLINGS).any())
+    options = options._replace(confidence=1 - (1 - options.confidence_for(survey)) / max(kinds, 1))
     groups = [_judged(survey, finding, prior, options) for finding in findings]
     if runs:
         groups.append(run_closures(survey, runs, options))
@@ -58,14 +58,14 @@ def run(survey: Survey, options: Options) -> Result:
     if not groups:
         warnings.append("Nothing closes or is measured twice, so nothing can be checked without adjusting.")
     checks = Checks(groups)
-    return Result("check", survey, "Checked, not adjusted", None, [checks], warnings, checks.failed)
+    return CommandResult("check", survey, "Checked, not adjusted", None, [checks], warnings, checks.failed)
 
 
-def _judged(survey: Survey, finding: Finding, prior: Priors, options: Options) -> Closures:
+def _judged(survey: Survey, finding: Misclosures, prior: Priors, options: Options) -> Closures:
     table = survey.observations
     stated = bool((prior.stated | table.held)[finding.rows].all())
     sigma = np.where(finding.sigma > 0, finding.sigma, np.nan)
-    limits, basis = tolerances(finding.w, sigma, stated, options.level(survey))
+    limits, basis = tolerances(finding.w, sigma, stated, options.confidence_for(survey))
     firsts = finding.rows if finding.firsts is None else finding.firsts
     kind, title, meaning, angular, points = finding[:5]
     return Closures(kind, title, meaning, basis, angular, points, firsts, finding.w, limits, finding.length)
@@ -78,15 +78,15 @@ def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[S
     is left to the traverses, where the lengths meet the coordinates.
     """
     surface, table = survey.head.surface, survey.observations
-    if not (surface.radius or surface.crs or is_eccentric(survey) or survey.head.sigmas.centring):
+    if not (surface.is_curved or is_eccentric(survey) or survey.head.sigmas.centring):
         return survey, prior
     try:
         network = Network(survey, approximate(survey))
     except Unplaced:
         warnings.append("Some points cannot be placed yet, so nothing is reduced for the surface or for centring.")
         return survey, prior
-    state = network.state(np.zeros(len(network.parameters)))
-    rows = np.flatnonzero(table.are(*LENGTHS, *HORIZONTAL_ANGLES, Kind.ZENITH))
+    state = network.state()
+    rows = np.flatnonzero(table.are(*LENGTHS, *HORIZONTAL_ANGLES, *ZENITHS))
     evaluate, values = Evaluator(table.take(rows)), network.centred_values(state).copy()
     ground, flat = evaluate(state).value, evaluate(state._replace(ground=Plane(surface.scale))).value
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -109,7 +109,7 @@ def _ray_variances(survey: Survey, bundles: Bundles, sigma: Floats, centred: Flo
     return (sums(rays, reading, bundles.rays) / repeats + sums(rays, centring, bundles.rays)) / counts
 
 
-def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Floats) -> Finding:
+def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Floats) -> Misclosures:
     corners = closed_triangles(bundles)
     total = measured_angles(survey, bundles, corners, prior.sigma).sum(axis=1)
     left, right = corner_rays(bundles, corners)
@@ -118,10 +118,10 @@ def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Float
         row_of_ray[rays[rays < bundles.rays]] = bundles.rows[rays < bundles.rays]
     w, sigma = signed(np.abs(total) - np.pi), np.sqrt((variances[left] + variances[right]).sum(axis=1))
     meaning = "w = the sum of the angles - half a circle - the excess"
-    return Finding("triangle", "Triangles", meaning, True, corners.tolist(), row_of_ray[left[:, 0]], w, sigma)
+    return Misclosures("triangle", "Triangles", meaning, True, corners.tolist(), row_of_ray[left[:, 0]], w, sigma)
 
 
-def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Finding]:
+def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Misclosures]:
     table, traverses = survey.observations, finder.find(legs_of(survey, *horizontal_lengths(survey, sigma)))
     angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(*LENGTHS)
     for angular, kind, title, meaning in (
@@ -134,10 +134,10 @@ def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterato
         w, variance, first, length = np.array([(*end, one.row, one.length) for one, end in kept]).reshape(-1, 4).T
         rows = np.flatnonzero(table.used & (angles if angular else angles | lengths))
         km, points = length * survey.units.metres / 1000, [one.points for one, _ in kept]
-        yield Finding(kind, title, meaning, angular, points, rows, w, np.sqrt(variance), first.astype(np.intp), km)
+        yield Misclosures(kind, title, meaning, angular, points, rows, w, np.sqrt(variance), first.astype(np.intp), km)
 
 
-def _height_loops(survey: Survey, sigma: Floats) -> Finding:
+def _height_loops(survey: Survey, sigma: Floats) -> Misclosures:
     rows, rise, variance = rises(survey, sigma)
     legs, given = legs_of(survey, rows, rise, variance, directed=True), np.nan_to_num(survey.points.given[:, 2])
     paths = find_paths(legs.start, legs.end, survey.points.fixed[:, HEIGHT])
@@ -145,10 +145,10 @@ def _height_loops(survey: Survey, sigma: Floats) -> Finding:
     mean_errors = np.sqrt([legs.variance[path.edges].sum() for path in paths])
     firsts, points = np.array([legs.row[path.edges].min() for path in paths], np.intp), [path.points for path in paths]
     meaning = "w = the sum of the rises, less the difference of the fixed heights at the ends of a line"
-    return Finding("traverse-height", "Traverses, in height", meaning, False, points, rows, w, mean_errors, firsts)
+    return Misclosures("traverse-height", "Traverses, in height", meaning, False, points, rows, w, mean_errors, firsts)
 
 
-def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Finding]:
+def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Misclosures]:
     table = survey.observations
     for kind in (*VECTORS, *GEOCENTRIC):
         rows = np.flatnonzero(table.used & (table.kind == kind))
@@ -157,4 +157,4 @@ def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Finding]:
         spread_of = np.array([np.linalg.norm(sigma[rows[loop.edges]]) for loop in loops])
         firsts = np.array([rows[loop.edges].min() for loop in loops], np.intp)
         title, points = f"Loops of the {kind.noun}", [loop.points for loop in loops]
-        yield Finding(f"loop-{kind.key}", title, "w = the sum round the loop", False, points, firsts, w, spread_of)
+        yield Misclosures(f"loop-{kind.key}", title, "w = the sum round the loop", False, points, firsts, w, spread_of)

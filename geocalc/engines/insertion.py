@@ -2,31 +2,41 @@
 
 import numpy as np
 
-from geocalc.engines.choice import fit_as_asked
-from geocalc.engines.coordinates import net_result
-from geocalc.engines.faces import face_differences
-from geocalc.engines.figures import check_figures
-from geocalc.engines.options import Options
-from geocalc.geometry.bundles import bundles_of
+from geocalc.adjustment.methods import fit_as_asked
+from geocalc.adjustment.net_result import net_result
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.parts.faces import face_differences
+from geocalc.adjustment.parts.strength import check_figures
+from geocalc.geometry.figures.bundles import bundles_of
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.strength import Figure
 
 
-def insert(command: str, survey: Survey, options: Options) -> Result:
+def resect(survey: Survey, options: Options) -> CommandResult:
+    """`geocalc resect`."""
+    return _insert("resect", survey, options)
+
+
+def intersect(survey: Survey, options: Options) -> CommandResult:
+    """`geocalc intersect`."""
+    return _insert("intersect", survey, options)
+
+
+def _insert(command: str, survey: Survey, options: Options) -> CommandResult:
     """Both commands take any mixture of rays and distances; the report says what the figure is."""
     fit = fit_as_asked(survey, options)
-    if fit.network.freedom and set(fit.network.freedom) != {"height"}:
-        new = listed([survey.points.names[point] for point in np.flatnonzero(fit.network.unknown[:, 0])])
+    if fit.network.datum_defect and set(fit.network.datum_defect) != {"height"}:
+        new = survey.listed(np.flatnonzero(fit.network.adjusted[:, 0]))
         mend = "Mark the given points `fixed: true`, at least two. For a free net use `geocalc net`."
         raise survey.source.error(f"too few given points are observed to determine {new}", mend=mend)
     figures, warnings = check_figures(fit, bundles_of(fit.survey))
     fit.warnings.extend(warnings)
-    subject = f"The insertion of {counted(int(fit.network.unknown.any(axis=1).sum()), 'point')}"
+    subject = f"The insertion of {counted(int(fit.network.adjusted.any(axis=1).sum()), 'point')}"
     if figures:
         subject = f"{_method(figures.figures)} of {listed([survey.points.names[one.point] for one in figures.figures])}"
-    return net_result(command, subject, fit, options, [face_differences(fit.survey), figures], [])
+    return net_result(command, subject, fit, options, before=[face_differences(fit.survey), figures])
 
 
 def _method(figures: list[Figure]) -> str:

@@ -2,29 +2,29 @@
 
 import numpy as np
 
-from geocalc.engines.choice import fit_as_asked
-from geocalc.engines.coordinates import net_result
-from geocalc.engines.fitting import Fit
-from geocalc.engines.levelling import double_runs, loop_closures, run_closures, staff_books
-from geocalc.engines.options import Options
-from geocalc.engines.requirements import lacking, only, require_values
-from geocalc.model.observations import Kind
+from geocalc.adjustment.closures.levelling import double_runs, loop_closures, run_closures, staff_books
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.adjustment.methods import fit_as_asked
+from geocalc.adjustment.net_result import net_result
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.requirements import lacking, only, require_values
+from geocalc.model.kinds import LEVELLINGS, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.closures import Checks
 from geocalc.results.levelling import Levelling
 from geocalc.results.observations import Corrections
 
 
-def run(survey: Survey, options: Options) -> Result:
-    wanted = survey.observations.are(Kind.LEVELLING, Kind.Z)
+def run(survey: Survey, options: Options) -> CommandResult:
+    wanted = survey.observations.are(*LEVELLINGS, Kind.Z)
     if not survey.observations.used[wanted].any():
         raise lacking(survey, "levelling", "levelling")
     survey, warnings = only(survey, wanted, "level")
     require_values(survey)
     # What is fixed in plan alone has no part in a levelling, and is no cause for a warning.
-    survey = survey._replace(points=survey.points._replace(fixed=survey.points.fixed & [False, True]))
+    survey = survey.with_points(fixed=survey.points.fixed & [False, True])
     fit = fit_as_asked(survey, options)
     fit.warnings.extend(warnings)
     heights, runs = np.nan_to_num(fit.state.places[:, 2]), double_runs(fit.survey)
@@ -32,7 +32,7 @@ def run(survey: Survey, options: Options) -> Result:
     checks = Checks([group for group in groups if group])
     levelling = Levelling(staff_books(survey, heights), runs, _error_of_km(fit))
     subject = f"A levelling of {counted(int(fit.network.involved[:, 2].sum()), 'point')}"
-    result = net_result("level", subject, fit, options, [levelling, checks], [])
+    result = net_result("level", subject, fit, options, before=[levelling, checks])
     parts = [part._replace(listed=wanted) if isinstance(part, Corrections) else part for part in result.parts]
     return result._replace(parts=parts, failed=result.failed or checks.failed)
 

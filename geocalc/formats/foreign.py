@@ -2,15 +2,16 @@
 
 import re
 
+from geocalc.formats.registry import INSTRUMENTS_IN_WORDS, READERS_IN_WORDS, XML_IN_WORDS
 from geocalc.model.errors import GeocalcError, Source
 
 LOOKED_AT = 65536  # characters
-_READ = "GSI, M5, SDR33, RW5, JobXML or LandXML"
 WHAT_IS_READ = (
-    f"geocalc reads field books in YAML, gama-local's XML, lists of points, and instruments' files in {_READ}. "
+    f"geocalc reads field books in YAML, {READERS_IN_WORDS}, lists of points, "
+    f"and instruments' files in {INSTRUMENTS_IN_WORDS}. "
     "`geocalc sample fieldbook` prints a book to start from."
 )
-_EXPORT = f"Export the job as {_READ}."
+_EXPORT = f"Export the job as {INSTRUMENTS_IN_WORDS}."
 _POINTS = "Export its points as CSV, under a header such as name,north,east,height."
 _UNPACK = "Unpack it, or save it as plain text: a list of points as CSV."
 _BOOK = "Put its observations into a field book: `geocalc sample fieldbook` prints one to start from."
@@ -116,7 +117,7 @@ def other_xml(source: Source, root: str) -> GeocalcError:
         if re.fullmatch(names, root.lower()):
             return _not_read(source, kind, mend)
     which = f": its root is <{root}>" if root else ""
-    return source.error(f"this XML is of no known kind{which}", 1, "geocalc reads gama-local, JobXML and LandXML.")
+    return source.error(f"this XML is of no known kind{which}", 1, f"geocalc reads {XML_IN_WORDS}.")
 
 
 def refuse_text(source: Source) -> None:

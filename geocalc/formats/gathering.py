@@ -2,29 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.formats.instruments.assembly import require_listed
-from geocalc.formats.instruments.corrections import OTHER_SCALE
-from geocalc.formats.instruments.datum import Company
-from geocalc.formats.instruments.job import Wishes
+from geocalc.formats.instruments.assembly.corrections import OTHER_SCALE
+from geocalc.formats.instruments.assembly.datum import ImportContext
+from geocalc.formats.instruments.assembly.sigmas import assumptions, completed, in_units
 from geocalc.formats.instruments.naming import Names
-from geocalc.formats.instruments.reader import Raw
-from geocalc.formats.instruments.weights import assumptions, completed, in_units
+from geocalc.formats.instruments.options import ImportOptions, require_listed
+from geocalc.formats.instruments.reader import DecodedFile
 from geocalc.formats.merging import Merger
-from geocalc.formats.reading import opened
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
-from geocalc.model.observations import COORDINATES
-from geocalc.model.survey import Head, Sigmas, Surface, Survey
+from geocalc.model.kinds import COORDINATES
+from geocalc.model.survey import Sigmas, Surface, Survey
 
 
-class Part(NamedTuple):
-    found: Survey | Raw
-    wishes: Wishes
+class InputFile(NamedTuple):
+    found: Survey | DecodedFile
+    options: ImportOptions
 
     @property
     def source(self) -> Source:
@@ -33,65 +30,31 @@ class Part(NamedTuple):
     @property
     def is_measurement(self) -> bool:
         """Whether it is an instrument's file, with observations."""
-        return isinstance(self.found, Raw) and self.found.job.measured
+        return isinstance(self.found, DecodedFile) and self.found.job.measured
 
 
-def joined(files: Sequence[tuple[str, bytes]], wishes: Wishes) -> Survey:
-    """With the units and the title of the first file that has its own. The wishes hold for all."""
-    parts = [Part(opened(data, name), wishes) for name, data in files]
-    first = next((part for part in parts if isinstance(part.found, Survey) or part.is_measurement), parts[0])
-    if isinstance(first.found, Survey):
-        if len(parts) == 1 and wishes == Wishes():
-            return first.found
-        head = first.found.head
-    else:
-        head = Head(PurePath(first.source.name).name, first.found.job.units, skip_undetermined=True)
-    builder, met = SurveyBuilder(Source(first.source.name), head), set[str]()
-    gather(builder, _sharing(parts, met) if len(parts) > 1 else parts, free_surface=isinstance(first.found, Raw))
-    survey = builder.build()
-    if len(parts) > 1:
-        require_listed(
-            survey.source, wishes, [n for n, fixed in zip(survey.points.names, survey.points.fixed) if fixed.any()]
-        )
-        names = Names(wishes)
-        names.met = met
-        survey.warnings.extend(names.warnings())
-    return survey
-
-
-def _sharing(parts: list[Part], met: set[str]) -> list[Part]:
-    """Each file with those wishes that concern it. Points are fixed from a list or a book, if there is one."""
-    given = not all(part.is_measurement for part in parts)
-    shared = []
-    for part in parts:
-        wishes, is_list = part.wishes._replace(met=met), isinstance(part.found, Raw) and part.found.layout
-        wishes = wishes if is_list else wishes._replace(columns=None)
-        if not part.is_measurement:
-            wishes = wishes._replace(station=None, heights=None)
-        shared.append(Part(part.found, wishes._replace(fixed=None) if given and part.is_measurement else wishes))
-    return shared
-
-
-def gather(builder: SurveyBuilder, parts: Sequence[Part], free_surface: bool = False) -> None:
+def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: bool = False) -> None:
     """Lists and books are read first, since an instrument's coordinates count only where they give none."""
     own, merger = builder.build(), Merger(builder)
-    company = _after(Company(builder.head), own, controls=True)
+    context = _after(ImportContext(builder.head), own, controls=True)
     surveys: dict[int, Survey] = {}
     for measurements in (False, True):
         for number, part in enumerate(parts):
             if part.is_measurement == measurements:
                 found = part.found
-                company = company._replace(awaited=_names_in(parts[number + 1 :]))
+                context = context._replace(awaited=_names_in(parts[number + 1 :]))
                 surveys[number] = (
-                    found.survey(part.wishes, company) if isinstance(found, Raw) else _edited(found, part.wishes)
+                    found.survey(part.options, context)
+                    if isinstance(found, DecodedFile)
+                    else _edited(found, part.options)
                 )
-                company = _after(company, surveys[number], controls=not measurements)
-                if isinstance(found, Raw):
-                    company = company._replace(sketch={**found.job.sketch, **company.sketch})
+                context = _after(context, surveys[number], controls=not measurements)
+                if isinstance(found, DecodedFile):
+                    context = context._replace(sketch={**found.job.sketch, **context.sketch})
     _settle_head(builder, [(part, surveys[number]) for number, part in enumerate(parts)], own, free_surface)
-    for number, (found, wishes) in enumerate(parts):
+    for number, (found, options) in enumerate(parts):
         survey, is_book = surveys[number], isinstance(found, Survey)
-        changes = (wishes.names or {}) if is_book else {}
+        changes = (options.names or {}) if is_book else {}
         merger.add(survey, changes, own_sigmas=is_book)
         builder.warnings += [
             f"{survey.source.name}: {text}" for text in survey.warnings if text not in assumptions(survey.head)
@@ -99,52 +62,52 @@ def gather(builder: SurveyBuilder, parts: Sequence[Part], free_surface: bool = F
     builder.warnings += assumptions(builder.head)
 
 
-def _after(company: Company, survey: Survey, controls: bool) -> Company:
+def _after(context: ImportContext, survey: Survey, controls: bool) -> ImportContext:
     """`controls`: its coordinates are the user's, and not those that an instrument happened to have."""
     rows, names = survey.observations, survey.points.names
     rows = rows.take(~rows.are(*COORDINATES))
     observed = {names[point] for point in np.union1d(rows.start, rows.end).tolist()}
     given = survey.points.given * survey.units.metres
     listed = np.flatnonzero(~np.isnan(given).all(axis=1))
-    places = dict(company.places)
+    places = dict(context.places)
     for point, new in zip(listed.tolist(), given[listed].tolist()):
         old = places.get(names[point], new)
         north, east, _ = new if math.isnan(old[0]) else old
         places[names[point]] = (north, east, new[2] if math.isnan(old[2]) else old[2])
-    controlled = company.controlled or (controls and len(listed) > 0)
-    return company._replace(observed=company.observed | observed, places=places, controlled=controlled)
+    controlled = context.controlled or (controls and len(listed) > 0)
+    return context._replace(observed=context.observed | observed, places=places, controlled=controlled)
 
 
-def _names_in(parts: Sequence[Part]) -> frozenset[str]:
+def _names_in(parts: Sequence[InputFile]) -> frozenset[str]:
     """Those that the total stations' files among these parts stand on or sight."""
     names = set()
-    for found, wishes in parts:
-        for station in found.job.stations if isinstance(found, Raw) else ():
+    for found, options in parts:
+        for station in found.job.stations if isinstance(found, DecodedFile) else ():
             own = {station.name or "", *(shot.target for shot in station.shots)} if station.shots else set()
-            names |= {(wishes.names or {}).get(name, name) for name in own}
+            names |= {(options.names or {}).get(name, name) for name in own}
     return frozenset(names)
 
 
-def _edited(book: Survey, wishes: Wishes) -> Survey:
+def _edited(book: Survey, options: ImportOptions) -> Survey:
     """A book with `omit`, `omit_lines` and `fixed` applied. Its names are changed as it is merged."""
-    names, rows, points = Names(wishes), book.observations, book.points
+    names, rows, points = Names(options), book.observations, book.points
     final = [names(name) for name in points.names]
     omitted = np.array([names.omits(-1, old, new) for old, new in zip(points.names, final)] + [False])
     dropped = omitted[rows.start] | omitted[rows.end] | omitted[rows.back]
-    if wishes.omit_lines:
+    if options.omit_lines:
         dropped |= np.array([not file and names.omits(line) for file, line in zip(rows.file, rows.line.tolist())], bool)
     given = ~np.isnan(points.given[:, [0, 2]])
-    if isinstance(wishes.fixed, tuple):
-        require_listed(book.source, wishes, [name for name, has in zip(final, given) if has.any()])
-        points = points._replace(fixed=given & np.isin(final, wishes.fixed)[:, None])
-    elif wishes.fixed is not None:
-        points = points._replace(fixed=given & wishes.fixed)
-    idle = [key for key in ("station", "heights", "columns") if getattr(wishes, key) is not None]
+    if isinstance(options.fixed, tuple):
+        require_listed(book.source, options, [name for name, has in zip(final, given) if has.any()])
+        points = points._replace(fixed=given & np.isin(final, options.fixed)[:, None])
+    elif options.fixed is not None:
+        points = points._replace(fixed=given & options.fixed)
+    idle = [key for key in ("station", "heights", "columns") if getattr(options, key) is not None]
     warnings = book.warnings + names.warnings() + [f"`{key}` is not used: this is a book." for key in idle]
     return book._replace(points=points, warnings=warnings).with_observations(used=rows.used & ~dropped)
 
 
-def _settle_head(builder: SurveyBuilder, read: list[tuple[Part, Survey]], own: Survey, free_surface: bool) -> None:
+def _settle_head(builder: SurveyBuilder, read: list[tuple[InputFile, Survey]], own: Survey, free_surface: bool) -> None:
     """The sigmas that the book leaves open come from its files; with `free_surface`, so does the rest."""
     for part, survey in read:
         head, other, name = builder.head, survey.head, survey.source.name
@@ -160,7 +123,7 @@ def _settle_head(builder: SurveyBuilder, read: list[tuple[Part, Survey]], own: S
             head = head._replace(surface=surface)
         elif is_book and surface not in (Surface(), head.surface):
             builder.warnings.append(f"{name}: its `surface` is not used; that of {builder.sources[0].name} holds.")
-        elif surface.radius and not (head.surface.radius or head.surface.crs):
+        elif surface.radius and not head.surface.is_curved:
             builder.warnings.append(
                 f"{name}: its zenith angles are over sights so long that the earth's curvature tells, and this book "
                 f"is on the plane. Add `surface: {{radius: {surface.radius:.0f}}}`."
@@ -179,7 +142,7 @@ def _settle_head(builder: SurveyBuilder, read: list[tuple[Part, Survey]], own: S
     if free_surface and all(survey.head.apriori for part, survey in read if survey.observations.size):
         builder.head = builder.head._replace(apriori=any(survey.head.apriori for _, survey in read))
     for part, _ in read:
-        if isinstance(part.found, Raw) and part.found.job.stations:
+        if isinstance(part.found, DecodedFile) and part.found.job.stations:
             builder.head = builder.head._replace(sigmas=completed(builder.head, part.found.job.sigmas))
 
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.model.observations import COORDINATES, GEOCENTRIC, VECTORS, Observations
+from geocalc.graph import connected_parts
+from geocalc.model.kinds import TRAITS
+from geocalc.model.observations import Observations
 from geocalc.model.survey import Survey
 
 Row = Any  # an Observations of plain numbers: one row of the table
-FAMILIES: dict[int, tuple[int, ...]] = {kind: kinds for kinds in (VECTORS, GEOCENTRIC, COORDINATES) for kind in kinds}
 
 
 def rows_of(table: Observations) -> list[Row]:
@@ -21,43 +22,37 @@ def rows_of(table: Observations) -> list[Row]:
 def component_runs(survey: Survey, rows: list[Row]) -> list[list[int]]:
     """The rows of each vector and each observed point, split where their status differs."""
     runs: list[list[int]] = []
-    before: tuple[object, ...] = ()
+    status_before: tuple[object, ...] = ()
+    axis_before = 0
     for number, row in enumerate(rows):
-        if row.kind in FAMILIES:
-            shared: tuple[object, ...] = (
-                FAMILIES[row.kind],
-                row.start,
-                row.end,
-                row.used,
-                row.held,
-                row.weight,
-                row.line,
-            )
-            shared += (survey.externs.get(number),)
-            if shared == before and runs[-1][-1] == number - 1 and rows[number - 1].kind < row.kind:
-                runs[-1].append(number)
-            else:
-                runs.append([number])
-            before = shared
+        traits = TRAITS[row.kind]
+        if traits.axis is None:
+            continue
+        status = (
+            traits.family.name,
+            row.start,
+            row.end,
+            row.used,
+            row.held,
+            row.weight,
+            row.line,
+            survey.externs.get(number),
+        )
+        if status == status_before and runs[-1][-1] == number - 1 and axis_before < traits.axis:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+        status_before = status
+        axis_before = traits.axis
     return runs
 
 
 def joined(count: int, links: Iterable[Sequence[int]]) -> list[int]:
     """For each row, the first of the rows that these links tie it to."""
-    first = list(range(count))
-
-    def root(row: int) -> int:
-        while first[row] != row:
-            first[row] = first[first[row]]
-            row = first[row]
-        return row
-
-    for link in links:
-        roots = {root(row) for row in link}
-        least = min(roots, default=0)
-        for other in roots:
-            first[other] = least
-    return [root(row) for row in range(count)]
+    pairs = [(link[0], row) for link in links for row in link[1:]]
+    start, end = np.array(pairs, np.intp).reshape(-1, 2).T
+    first: list[int] = connected_parts(count, start, end).tolist()
+    return first
 
 
 class Correlations:

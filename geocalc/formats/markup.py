@@ -105,3 +105,9 @@ def scan(
             raise source.error("the file is cut off here", line, "Copy or export it again.") from None
         mend = "Check the quotes and the closing tags. In text, write & as &amp; and < as &lt;."
         raise source.error(f"this is not XML: {reason}", line, mend) from None
+
+
+def has_root(data: bytes, root: str) -> bool:
+    """Whether the name of the first element matches this pattern, in whatever encoding."""
+    text = data[: 1 << 20].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
+    return re.compile(rf"<(?:!DOCTYPE\s+)?(?:{root})[\s>/\[]").match(text, after_comments(text)) is not None

@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
+from geocalc.formats.instruments.assembly.sigmas import in_units
 from geocalc.formats.instruments.naming import LOCAL
-from geocalc.formats.instruments.weights import in_units
 from geocalc.model.builder import RowBuilder, SurveyBuilder
-from geocalc.model.observations import COORDINATES, DEFAULTS, Kind, Observations
+from geocalc.model.kinds import COORDINATES, Kind
+from geocalc.model.observations import DEFAULTS, Observations
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import HEIGHT, PLAN, Covariance, Eccentricity, Survey
 from geocalc.model.units import to_book_axes

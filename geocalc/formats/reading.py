@@ -5,16 +5,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geocalc.formats import foreign
+from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.keys import BOOK
 from geocalc.formats.book.reader import read_book
-from geocalc.formats.text import decode, decode_xml
+from geocalc.formats.registry import READERS, Format, by_mark
+from geocalc.formats.text import contents, decode, decode_xml, refuse_size
+from geocalc.late import loaded
+from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, nearest
 from geocalc.model.survey import Survey
 
 if TYPE_CHECKING:
-    from geocalc.formats.instruments.reader import Raw
+    from geocalc.formats.instruments.reader import DecodedFile
 
-LARGEST_FILE = 500_000_000  # bytes
 # A section of a book. A file that has one is spared the import of the other readers.
 _SECTION = re.compile(
     r"^(?:(?:points|stations|baselines|vectors|coordinates|levelling|problem|series):[ \t]*[\n#{\[&]|include:)",
@@ -33,32 +36,25 @@ def read_bytes(data: bytes, name: str) -> Survey:
     return found if isinstance(found, Survey) else found.alone()
 
 
-def contents(path: Path, name: str) -> bytes:
-    try:
-        with path.open("rb") as file:
-            _refuse_size(path.stat().st_size, name)
-            return file.read() if path.is_file() else file.read(LARGEST_FILE + 1)
-    except (OSError, ValueError) as error:
-        reason = (getattr(error, "strerror", None) or "cannot be opened").lower()
-        raise GeocalcError(f"cannot be read: {reason}", source=name, mend="Check the file's name.") from None
-
-
-def opened(data: bytes, name: str, unit: str = "m") -> "Survey | Raw":
+def opened(data: bytes, name: str, unit: str = "m") -> "Survey | DecodedFile":
     """A book, or an instrument's file as decoded. `unit` is the length unit of such a file that names none."""
-    _refuse_size(len(data), name)
+    refuse_size(len(data), name)
     if markup := _is_markup(data):
-        from geocalc.formats.gama import is_gama, read_gama
+        from geocalc.formats.markup import has_root
 
-        if is_gama(data):
-            return read_gama(data, name)
+        for row in READERS:
+            if row.root and has_root(data, row.root):
+                return _read_as(row, data, name)
     source, warnings = decode_xml(data, name) if markup else decode(data, name)
     if markup or not (_SECTION.search(source.text) or _JSON.match(source.text)):
+        if marked := by_mark(source.text[: foreign.LOOKED_AT], READERS):
+            return _read_as(marked, data, name)
         from geocalc.formats.instruments.reader import recognise
 
-        if raw := recognise(source, unit, warnings):
-            return raw
+        if decoded := recognise(source, unit, warnings):
+            return decoded
     try:
-        survey = read_book(source)
+        survey = read_book(source, _read_includes)
     except GeocalcError:
         if _is_meant_as_book(source.text):
             raise
@@ -66,6 +62,18 @@ def opened(data: bytes, name: str, unit: str = "m") -> "Survey | Raw":
         message = "this is not a field book, nor any other file that geocalc reads"
         raise source.error(message, mend=foreign.WHAT_IS_READ) from None
     return survey._replace(warnings=warnings + survey.warnings)
+
+
+def _read_as(row: Format, data: bytes, name: str) -> Survey:
+    survey: Survey = loaded(row.reader)(data, name)
+    return survey
+
+
+def _read_includes(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """The files that a book includes are opened as any other."""
+    from geocalc.formats.book.include import read_includes
+
+    read_includes(section, builder, faults, opened)
 
 
 def _is_meant_as_book(text: str) -> bool:
@@ -79,13 +87,6 @@ def _is_meant_as_book(text: str) -> bool:
         return True
     keys = re.findall(r"(?m)^ {0,8}([a-z]{3,20}(?= ?[:=])|[A-Za-z]{3,20}(?=: *+$))", head)
     return any(key.lower() in BOOK.keys or nearest(key, BOOK.keys) for key in keys[:100])
-
-
-def _refuse_size(size: int, name: str) -> None:
-    if size > LARGEST_FILE:
-        raise GeocalcError(
-            f"is larger than {LARGEST_FILE // 10**6} MB", source=name, mend="Check that it is the right file."
-        )
 
 
 def _is_markup(data: bytes) -> bool:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from pathlib import Path
 
 from geocalc.formats import foreign
 from geocalc.model.errors import GeocalcError, Source
@@ -85,3 +86,23 @@ def _guessed(data: bytes) -> str:
     if 2 * strays <= len(text) - len(text.encode("ascii", "ignore")):
         return text.translate({0xDC00 + byte: letters[byte] for byte in range(128, 256)})
     return data.decode("latin-1").translate(letters)
+
+
+LARGEST_FILE = 500_000_000  # bytes
+
+
+def contents(path: Path, name: str) -> bytes:
+    try:
+        with path.open("rb") as file:
+            refuse_size(path.stat().st_size, name)
+            return file.read() if path.is_file() else file.read(LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        reason = (getattr(error, "strerror", None) or "cannot be opened").lower()
+        raise GeocalcError(f"cannot be read: {reason}", source=name, mend="Check the file's name.") from None
+
+
+def refuse_size(size: int, name: str) -> None:
+    if size > LARGEST_FILE:
+        raise GeocalcError(
+            f"is larger than {LARGEST_FILE // 10**6} MB", source=name, mend="Check that it is the right file."
+        )

@@ -2,13 +2,11 @@
 
 import re
 
-from geocalc.formats.book.writer import write_book
-from geocalc.formats.gama.writer import write_gama
+from geocalc.formats.registry import WRITERS
+from geocalc.late import loaded
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.model.words import listed
-
-WRITERS = {".yaml": write_book, ".yml": write_book, ".gkf": write_gama, ".xml": write_gama}
 
 
 def write(survey: Survey, suffix: str) -> tuple[bytes, list[str]]:
@@ -16,7 +14,7 @@ def write(survey: Survey, suffix: str) -> tuple[bytes, list[str]]:
     if suffix.lower() not in WRITERS:
         mend = f"End the name in {listed(list(WRITERS), joiner='or')}."
         raise GeocalcError(f"no format that can be written ends in '{suffix}'", mend=mend)
-    text, warnings = WRITERS[suffix.lower()](survey)
+    text, warnings = loaded(WRITERS[suffix.lower()])(survey)
     if any(setup.micrometer and setup.first_set >= 0 for setup in survey.setups):
         warnings.append("The directions are written as corrected for the micrometer's run.")
     if not survey.source.account and _has_comments(survey.source.text):

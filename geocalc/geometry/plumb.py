@@ -3,7 +3,8 @@
 import numpy as np
 
 from geocalc.arrays import Floats, Ints, find
-from geocalc.model.observations import HORIZONTAL_ANGLES, Kind, Observations
+from geocalc.model.kinds import HORIZONTAL_ANGLES, ZENITHS
+from geocalc.model.observations import Observations
 from geocalc.model.sigmas import Priors, priors
 from geocalc.model.survey import Survey
 
@@ -13,7 +14,7 @@ LEAST_LEAN = 1e-7  # radians, 0.02": a sight that is exactly plumb is taken to l
 
 def nearly_plumb(rows: Observations) -> Ints:
     """The rows of the zenith angles in use that are nearly plumb."""
-    zeniths = np.flatnonzero(rows.used & (rows.kind == Kind.ZENITH))
+    zeniths = np.flatnonzero(rows.used & rows.are(*ZENITHS))
     return zeniths[np.abs(np.sin(rows.value[zeniths])) < NEARLY_PLUMB]
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.lsq.datum import Datum, DatumCofactors
+from geocalc.lsq.factorise import factorise
 from geocalc.lsq.held import SubstitutedCofactors, Substitution, substitution
-from geocalc.lsq.rows import Rows
-from geocalc.lsq.solver import Cofactors, Equations, Factor, factorise, loose_motion
+from geocalc.lsq.rows import SparseRows
+from geocalc.lsq.solver import Cofactors, Equations, Factor, loose_motion
 from geocalc.lsq.weights import Weights
 from geocalc.progress import phase
 
@@ -20,7 +21,7 @@ VISIBLE = 5  # a correction of more than so many tolerances shows in print
 class Linearisation(NamedTuple):
     """Every row of a model at one value of the unknowns: measured, held and unused rows alike."""
 
-    design: Rows
+    design: SparseRows
     misfit: Floats  # l = computed - observed
     datum: Datum | None = None
 
@@ -54,7 +55,7 @@ class Undetermined(Exception):
         self.at = at
 
 
-class Restless(Exception):
+class NotConverged(Exception):
     """The iteration does not converge."""
 
     def __init__(self, step: Floats, at: Floats) -> None:
@@ -79,11 +80,34 @@ class Step(NamedTuple):
         datum = self.linearisation.datum
         return DatumCofactors(cofactors, datum) if datum else cofactors
 
+    @property
+    def redundancy(self) -> int:
+        """The measured rows, less the unknowns that neither a held row nor the datum settles."""
+        return len(self.equations.misfit) - len(self.factor.x)
+
+    def as_solution(self, layout: Layout) -> "Solution":
+        """The step taken as the whole adjustment, with v = A x + l."""
+        design, misfit, _ = self.linearisation
+        v = misfit + design.times(self.correction)
+        return Solution(
+            x=self.correction,
+            v=v,
+            design=design,
+            layout=layout,
+            cofactors=self.cofactors(),
+            pvv=layout.weights.square(v[layout.measured]),
+            redundancy=self.redundancy,
+            defect=0,
+            iterations=1,
+            shown=None,
+            visible_steps=0,
+        )
+
 
 class Solution(NamedTuple):
     x: Floats
     v: Floats  # of every row, recomputed from the adjusted unknowns
-    design: Rows  # of every row, as it was for the cofactors
+    design: SparseRows  # of every row, as it was for the cofactors
     layout: Layout
     cofactors: Cofactors
     pvv: float
@@ -130,7 +154,7 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
                 visible_steps=int(visible_steps),
             )
         before = change
-    raise Restless(np.where(matters, step.correction, 0.0), x)
+    raise NotConverged(np.where(matters, step.correction, 0.0), x)
 
 
 def solve_step(
@@ -145,7 +169,7 @@ def solve_step(
     exact = None
     if datum or layout.held.any():
         pins = datum.pins if datum else np.zeros(0, np.intp)
-        conditions = Rows.stacked([Rows.units(pins, design.width), design.where(layout.held)])
+        conditions = SparseRows.stacked([SparseRows.units(pins, design.width), design.where(layout.held)])
         exact = substitution(conditions, np.append(np.zeros(len(pins)), misfit[layout.held]), layout.leading)
         reduced = exact.reduce(equations)
     if earlier and earlier.serves(reduced):
@@ -185,7 +209,7 @@ def _advance(model: Model, step: Step, share: float, careful: bool) -> tuple[Flo
         if finite and (allowed == np.inf or _badness(trial.misfit, layout) <= allowed):
             break
     if not finite:
-        raise Restless(step.correction, step.at)
+        raise NotConverged(step.correction, step.at)
     return x, trial
 
 

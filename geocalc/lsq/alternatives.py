@@ -12,7 +12,7 @@ import numpy as np
 from geocalc.arrays import Floats, Ints, sums
 from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.analysis import UNTESTABLE, RowTests
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 SMALL = 500  # unknowns, up to which every group is tested exactly
 PROMISING = 4  # beyond it, so many at each step
@@ -21,10 +21,10 @@ FAINT = 0.01  # a group whose bound is below this share of the best row's gain i
 
 class Stage(NamedTuple):
     v: Floats
-    sharpness: Floats  # the diagonal of P R
+    blunder_weight: Floats  # the diagonal of P R
     spent: Floats  # (groups, 2, 2): what the members have taken from each group's C'PRC
     members: Ints  # the alternative to which each further unknown belongs
-    columns: Rows  # C', a row for each of them
+    columns: SparseRows  # C', a row for each of them
     mistakes: Floats
     cofactors: Floats  # of the mistakes
 
@@ -39,17 +39,17 @@ class Gains(NamedTuple):
 
 
 class Alternatives:
-    def __init__(self, solution: Solution, tests: RowTests, groups: Rows | None) -> None:
+    def __init__(self, solution: Solution, tests: RowTests, groups: SparseRows | None) -> None:
         """`groups` has two rows for each group: what a unit of each of its mistakes adds to the observations."""
         measured = solution.layout.measured
         self._solution, self.weights = solution, solution.layout.weights
         self.size, self.diagonal = int(measured.sum()), self.weights.diagonal()
-        none = Rows.units(np.zeros(0, np.intp), self.size)
+        none = SparseRows.units(np.zeros(0, np.intp), self.size)
         self._groups = groups or none
         self._weighted = (
             self._groups.product(self.weights.matrix)
             if self.weights.matrix
-            else Rows(self._groups.pointers, self._groups.columns, self._entries_weighted(), self.size)
+            else SparseRows(self._groups.pointers, self._groups.columns, self._entries_weighted(), self.size)
         )
         self.whole = self._own_blocks()  # C'PC, which bounds C'PRC from above
         self._blocks, self._exact = self.whole.copy(), np.zeros(len(self.whole), bool)
@@ -57,7 +57,7 @@ class Alternatives:
             self._refine(np.arange(len(self.whole)))
         empty = np.zeros((0, 0))
         self.first = Stage(
-            solution.v[measured], tests.sharpness[measured], 0 * self.whole, none.columns, none, np.zeros(0), empty
+            solution.v[measured], tests.blunder_weight[measured], 0 * self.whole, none.columns, none, np.zeros(0), empty
         )
 
     def _entries_weighted(self) -> Floats:
@@ -81,7 +81,7 @@ class Alternatives:
             return
         design, measured = self._solution.design, np.flatnonzero(self._solution.layout.measured)
         part = self._weighted.take(np.column_stack([2 * groups, 2 * groups + 1]).ravel())
-        through = Rows(part.pointers, measured[part.columns], part.values, len(design)).product(design).dense()
+        through = SparseRows(part.pointers, measured[part.columns], part.values, len(design)).product(design).dense()
         solved = self._solution.cofactors.times(through.T).T
         shape = (len(groups), 2, design.width)
         self._blocks[groups] -= through.reshape(shape) @ solved.reshape(shape).transpose(0, 2, 1)
@@ -93,8 +93,8 @@ class Alternatives:
         return np.where(weights > UNTESTABLE * self.whole.trace(axis1=1, axis2=2)[:, None], weights, 0.0), axes
 
     def gains(self, stage: Stage) -> Gains:
-        gradient, testable = self.weights.times(stage.v), stage.sharpness > UNTESTABLE * self.diagonal
-        mistakes = -gradient / np.where(testable, stage.sharpness, np.inf)
+        gradient, testable = self.weights.times(stage.v), stage.blunder_weight > UNTESTABLE * self.diagonal
+        mistakes = -gradient / np.where(testable, stage.blunder_weight, np.inf)
         drop = -mistakes * gradient
         group_drop, rank, shifts = self._group_gains(stage, gradient)
         best = np.argsort(-group_drop)[:PROMISING]
@@ -119,16 +119,16 @@ class Alternatives:
 
     def admit(self, stage: Stage, alternative: int) -> Stage:
         if alternative < self.size:
-            return self._admit(stage, alternative, Rows.units(np.array([alternative]), self.size))
+            return self._admit(stage, alternative, SparseRows.units(np.array([alternative]), self.size))
         group = alternative - self.size
         self._refine(np.array([group])[~self._exact[[group]]])
         weights, axes = self._axes(stage)
         for axis in axes[group].T[weights[group] > 0]:
-            column = Rows.of_dense(axis[None, :]).product(self._groups.take(2 * group + np.arange(2)))
+            column = SparseRows.of_dense(axis[None, :]).product(self._groups.take(2 * group + np.arange(2)))
             stage = self._admit(stage, alternative, column)
         return stage
 
-    def _admit(self, stage: Stage, alternative: int, column: Rows) -> Stage:
+    def _admit(self, stage: Stage, alternative: int, column: SparseRows) -> Stage:
         trace = self._left_of(column.dense()[0])
         shared = stage.cofactors @ stage.columns.times(self.weights.times(trace))
         if len(shared):
@@ -139,7 +139,7 @@ class Alternatives:
         return Stage(
             *self._changed(stage, trace, mistake, 1 / weight),
             np.append(stage.members, alternative),
-            Rows.stacked([stage.columns, column]),
+            SparseRows.stacked([stage.columns, column]),
             np.append(stage.mistakes, 0.0) + spread * mistake,
             np.pad(stage.cofactors, (0, 1)) + np.outer(spread, spread) / weight,
         )
@@ -161,4 +161,4 @@ class Alternatives:
         weighted = self.weights.times(trace)
         shares = self._groups.times(weighted).reshape(-1, 2)
         spent = stage.spent + cofactor * shares[:, :, None] * shares[:, None, :]
-        return stage.v + mistake * trace, stage.sharpness - cofactor * weighted**2, spent
+        return stage.v + mistake * trace, stage.blunder_weight - cofactor * weighted**2, spent

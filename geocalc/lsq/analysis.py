@@ -33,7 +33,7 @@ def row_cofactors(solution: Solution) -> RowCofactors:
     return RowCofactors(adjusted, redundancy)
 
 
-class Standard(NamedTuple):
+class Criteria(NamedTuple):
     """What the corrections are held against."""
 
     sigma: float | None  # of unit weight, a priori; None where it is not known, and m0 must serve
@@ -52,11 +52,13 @@ class RowTests(NamedTuple):
     adjusted: Floats  # as in RowCofactors
     redundancy: Floats
     gradient: Floats  # P v
-    sharpness: Floats  # the diagonal of P Qvv P: the weight with which a mistake is estimated; zero if it cannot be
+    blunder_weight: (
+        Floats  # the diagonal of P Qvv P: the weight with which a mistake is estimated; zero if it cannot be
+    )
 
     @property
     def testable(self) -> int:
-        return int(np.count_nonzero(self.sharpness))
+        return int(np.count_nonzero(self.blunder_weight))
 
     def values(self, sigma: float) -> Floats:
         """Baarda's w from the a priori sigma, Pope's tau from m0. They have the sign of v; NaN where untestable."""
@@ -67,7 +69,7 @@ class RowTests(NamedTuple):
         return (limit + POWER) * sigma / self._roots()
 
     def _roots(self) -> Floats:
-        return np.sqrt(np.where(self.sharpness > 0, self.sharpness, np.nan))
+        return np.sqrt(np.where(self.blunder_weight > 0, self.blunder_weight, np.nan))
 
 
 def row_tests(solution: Solution) -> RowTests:
@@ -78,10 +80,10 @@ def row_tests(solution: Solution) -> RowTests:
         left = weights.diagonal() - solution.cofactors.pairs(weighted, weighted)
     else:
         left = weights.p * redundancy[measured]
-    gradient, sharpness = np.zeros((2, len(measured)))
+    gradient, blunder_weight = np.zeros((2, len(measured)))
     gradient[measured] = weights.times(solution.v[measured])
-    sharpness[measured] = np.where(left > UNTESTABLE * weights.diagonal(), left, 0.0)
-    return RowTests(adjusted, redundancy, gradient, sharpness)
+    blunder_weight[measured] = np.where(left > UNTESTABLE * weights.diagonal(), left, 0.0)
+    return RowTests(adjusted, redundancy, gradient, blunder_weight)
 
 
 class Limits(NamedTuple):
@@ -89,12 +91,12 @@ class Limits(NamedTuple):
     mistake: float  # the same limit for a mistake in units of its own mean error: w again, or Student's t
 
 
-def limits(standard: Standard, tests: int, redundancy: int) -> Limits | None:
+def limits(criteria: Criteria, tests: int, redundancy: int) -> Limits | None:
     """None where nothing can be tested: tau needs a redundancy of two."""
-    risk = standard.risk(tests)
-    if not tests or redundancy < (1 if standard.sigma else 2):
+    risk = criteria.risk(tests)
+    if not tests or redundancy < (1 if criteria.sigma else 2):
         return None
-    if standard.sigma:
+    if criteria.sigma:
         return Limits(*[normal_limit(risk)] * 2)
     square = fisher_limit(risk, 1, redundancy - 1)
     return Limits(math.sqrt(redundancy * square / (redundancy - 1 + square)), math.sqrt(square))

@@ -6,7 +6,7 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.lsq.gauss import LARGEST_TABLE, Elimination, GaussTable
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
 
 
@@ -63,6 +63,6 @@ class FullCofactors(NamedTuple):
     def times(self, vectors: Floats) -> Floats:
         return self.matrix @ vectors
 
-    def pairs(self, left: Rows, right: Rows) -> Floats:
+    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         products: Floats = ((left.dense() @ self.matrix) * right.dense()).sum(axis=1)
         return products

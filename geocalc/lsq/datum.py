@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Cofactors, Equations
 
 
@@ -55,7 +55,7 @@ class DatumCofactors:
         product = self._pinned.times(vectors - self._h @ (self._g.T @ vectors))
         return product - self._g @ (self._h.T @ product)
 
-    def pairs(self, left: Rows, right: Rows) -> Floats:
+    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         left_g, left_qh = left.times(self._g), left.times(self._qh)
         right_g, right_qh = (left_g, left_qh) if right is left else (right.times(self._g), right.times(self._qh))
         change = (left_g @ (self._h.T @ self._qh) - left_qh) * right_g - left_g * right_qh

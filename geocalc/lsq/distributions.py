@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 
 
-def chi_square_above(value: float, freedom: float) -> float:
-    """The probability of a greater value: the incomplete gamma function Q(freedom / 2, value / 2)."""
-    a, x = freedom / 2, value / 2
+def chi_square_above(value: float, dof: float) -> float:
+    """The probability of a greater value: the incomplete gamma function Q(dof / 2, value / 2)."""
+    a, x = dof / 2, value / 2
     if x <= 0:
         return 1.0
     front = math.exp(a * math.log(x) - x - math.lgamma(a))
@@ -24,9 +24,9 @@ def chi_square_above(value: float, freedom: float) -> float:
     return front / (x - a + 1 + tail)
 
 
-def chi_square_limit(probability: float, freedom: float) -> float:
+def chi_square_limit(probability: float, dof: float) -> float:
     """The value that is exceeded with this probability."""
-    return limit(lambda value: chi_square_above(value, freedom), probability, freedom)
+    return limit(lambda value: chi_square_above(value, dof), probability, dof)
 
 
 def limit(above: Callable[[float], float], probability: float, guess: float) -> float:
@@ -72,8 +72,8 @@ def fisher_limit(probability: float, first: float, second: float) -> float:
     return limit(lambda value: fisher_above(value, first, second), probability, 4.0)
 
 
-def ellipse_factor(confidence: float, freedom: int | None) -> float:
-    """What enlarges a mean error ellipse to this confidence. `freedom` is that of m0; None if sigma is known."""
-    if freedom is None:
+def ellipse_factor(confidence: float, dof: int | None) -> float:
+    """What enlarges a mean error ellipse to this confidence. `dof` is that of m0; None if sigma is known."""
+    if dof is None:
         return math.sqrt(-2 * math.log1p(-confidence))
-    return math.sqrt(freedom * math.expm1(-2 * math.log1p(-confidence) / freedom))
+    return math.sqrt(dof * math.expm1(-2 * math.log1p(-confidence) / dof))

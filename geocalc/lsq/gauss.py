@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Equations
 
 LARGEST_TABLE = 60  # unknowns; beyond it the stages are not kept
@@ -101,6 +101,6 @@ class GaussFactor:
     def times(self, vectors: Floats) -> Floats:
         return self.cofactors @ vectors
 
-    def pairs(self, left: Rows, right: Rows) -> Floats:
+    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         products: Floats = ((left.dense() @ self.cofactors) * right.dense()).sum(axis=1)
         return products

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Cofactors, Equations
 
 DEPENDENT = 1e-9  # a condition that shrinks to this share of its size follows from the earlier ones
@@ -18,7 +18,7 @@ class Substitution(NamedTuple):
     """x = T y + t, where y are the unknowns that are kept."""
 
     kept: Ints
-    matrix: Rows
+    matrix: SparseRows
     constant: Floats
     solved_for: Ints  # for each condition its unknown, or -1 if the others imply it
 
@@ -33,7 +33,7 @@ class Substitution(NamedTuple):
         )
 
 
-def substitution(conditions: Rows, misclosures: Floats, leading: int) -> Substitution:
+def substitution(conditions: SparseRows, misclosures: Floats, leading: int) -> Substitution:
     """Solve C x + w = 0, by preference for the first `leading` unknowns."""
     solved: dict[int, Terms] = {}  # always in terms of unknowns that are still kept
     users: defaultdict[int, set[int]] = defaultdict(set)
@@ -71,7 +71,7 @@ def _as_matrix(solved: dict[int, Terms], width: int, solved_for: Ints) -> Substi
     constant[list(solved)] = [terms[CONSTANT] for terms in solved.values()]
     entries = [(row, *term) for row, terms in solved.items() for term in terms.items() if term[0] != CONSTANT]
     rows, columns, values = np.array(entries, float).reshape(-1, 3).T
-    matrix = Rows.of_entries(
+    matrix = SparseRows.of_entries(
         np.concatenate([kept, rows.astype(np.intp)]),
         new_column[np.concatenate([kept, columns.astype(np.intp)])],
         np.concatenate([np.ones(len(kept)), values]),
@@ -84,13 +84,13 @@ def _as_matrix(solved: dict[int, Terms], width: int, solved_for: Ints) -> Substi
 class SubstitutedCofactors:
     """T Q T': the cofactors of all the unknowns, from those of the kept ones."""
 
-    def __init__(self, inner: Cofactors, matrix: Rows) -> None:
+    def __init__(self, inner: Cofactors, matrix: SparseRows) -> None:
         self._inner = inner
         self._matrix = matrix
 
     def times(self, vectors: Floats) -> Floats:
         return self._matrix.times(self._inner.times(self._matrix.transposed_times(vectors)))
 
-    def pairs(self, left: Rows, right: Rows) -> Floats:
+    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         reduced = left.product(self._matrix)
         return self._inner.pairs(reduced, reduced if right is left else right.product(self._matrix))

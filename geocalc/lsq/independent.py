@@ -11,9 +11,9 @@ from geocalc.lsq.necessary import strongest
 
 Candidate = TypeVar("Candidate")
 
-# A condition's sharpness is the part of it that the earlier ones leave unexplained, over the size of the combination
+# A condition's independence is the part of it that the earlier ones leave unexplained, over the size of the combination
 # that explains the rest. The part alone would let many fair conditions add up to nearly singular normal equations.
-SHARPNESS = (0.05, 0.01, 0.002)  # asked for in turn; a blunter figure is worse than a general condition
+INDEPENDENCE = (0.05, 0.01, 0.002)  # asked for in turn; a blunter figure is worse than a general condition
 BATCH = 64
 
 
@@ -36,14 +36,14 @@ class Selection:
     ) -> list[Candidate]:
         """Those that say something new, by preference the earlier. No more are drawn than needed."""
         taken: list[Candidate] = []
-        for least in SHARPNESS:
+        for least in INDEPENDENCE:
             waiting, candidates = iter(candidates), []
             while self.lacking and (batch := list(islice(waiting, BATCH))):
                 first, rows = self._count, self._normalised(coefficients(batch))
                 for candidate, row, rest in zip(batch, rows, _less(rows, self._basis[:first])):
-                    sharpness = self._offer(row, _less(rest, self._basis[first : self._count]), least)
-                    if sharpness > SHARPNESS[-1]:
-                        (taken if sharpness > least else candidates).append(candidate)
+                    independence = self._offer(row, _less(rest, self._basis[first : self._count]), least)
+                    if independence > INDEPENDENCE[-1]:
+                        (taken if independence > least else candidates).append(candidate)
         return taken
 
     def completion(self, b: Floats) -> Ints:
@@ -51,16 +51,16 @@ class Selection:
         return strongest(_less(self._normalised(b), self._basis[: self._count]), self.lacking)
 
     def _offer(self, row: Floats, rest: Floats, least: float) -> float:
-        """The sharpness of a condition, of which `rest` is unexplained. Above `least` it is taken."""
+        """The independence of a condition, of which `rest` is unexplained. Above `least` it is taken."""
         count, size, terms = self._count, float(np.linalg.norm(rest)), np.flatnonzero(row)
-        if size <= SHARPNESS[-1] or not self.lacking:
+        if size <= INDEPENDENCE[-1] or not self.lacking:
             return 0.0
         combination = np.append(-self._basis[:count, terms] @ row[terms] @ self._combinations[:count, :count], 1.0)
-        sharpness = size / float(np.linalg.norm(combination))
-        if sharpness > least:
+        independence = size / float(np.linalg.norm(combination))
+        if independence > least:
             self._basis[count], self._combinations[count, : count + 1] = rest / size, combination / size
             self._count += 1
-        return sharpness
+        return independence
 
     def _normalised(self, b: Floats) -> Floats:
         rows = b * self._sigma

@@ -11,7 +11,7 @@ from scipy.linalg import qr
 from geocalc.arrays import Floats, Ints
 from geocalc.lsq.adjustment import Linearisation, Model
 from geocalc.lsq.held import substitution
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 MOST_STEPS = 30
 
@@ -33,7 +33,7 @@ class Necessary:
         self.model, layout = model, model.layout
         self.shape = design, _, _ = model.linearise(x)
         held, measured, pins = np.flatnonzero(layout.held), np.flatnonzero(layout.measured), _pins(self.shape)
-        exact = Rows.stacked([pins, design.take(held)])
+        exact = SparseRows.stacked([pins, design.take(held)])
         solved = substitution(exact, np.zeros(len(exact)), layout.leading)
         weighted = design.take(measured).product(solved.matrix).scaled(np.sqrt(layout.weights.p))
         chosen = measured[strongest(weighted.dense(), len(solved.kept))]
@@ -48,7 +48,7 @@ class Necessary:
         tolerance, before = self.model.layout.tolerance, np.inf
         for _ in range(MOST_STEPS):
             design, misfit, datum = linearisation = self.model.linearise(x)
-            square = Rows.stacked([design.take(self.rows), _pins(linearisation)]).dense()
+            square = SparseRows.stacked([design.take(self.rows), _pins(linearisation)]).dense()
             if square.shape[0] != square.shape[1] or not np.isfinite(square).all():
                 break
             jacobian = np.linalg.inv(square)[:, : len(self.rows)].astype(float)
@@ -76,6 +76,6 @@ def strongest(rows: Floats, count: int) -> Ints:
     return np.sort(qr(rows.T, mode="r", pivoting=True)[1][:count]).astype(np.intp) if count else np.zeros(0, np.intp)
 
 
-def _pins(linearisation: Linearisation) -> Rows:
+def _pins(linearisation: Linearisation) -> SparseRows:
     design, _, datum = linearisation
-    return Rows.units(datum.pins if datum else np.zeros(0, np.intp), design.width)
+    return SparseRows.units(datum.pins if datum else np.zeros(0, np.intp), design.width)

@@ -7,7 +7,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints, ranges, sums
 
 
-class Rows:
+class SparseRows:
     """Compressed sparse rows. Zeros that are stored stay stored, and entries in one place add up."""
 
     def __init__(self, pointers: Ints, columns: Ints, values: Floats, width: int) -> None:
@@ -18,34 +18,34 @@ class Rows:
         self._owners: Ints | None = None
 
     @classmethod
-    def of_lengths(cls, lengths: Ints, columns: Ints, values: Floats, width: int) -> "Rows":
+    def of_lengths(cls, lengths: Ints, columns: Ints, values: Floats, width: int) -> "SparseRows":
         return cls(np.concatenate([[0], np.cumsum(lengths)]).astype(np.intp), columns, values, width)
 
     @classmethod
-    def padded(cls, columns: Ints, values: Floats, width: int) -> "Rows":
+    def padded(cls, columns: Ints, values: Floats, width: int) -> "SparseRows":
         """From two (n, k) arrays; a column of -1 is no entry."""
         present = columns >= 0
         lengths = np.einsum("ij->i", present, dtype=np.intp)
         return cls.of_lengths(lengths, columns[present], values[present], width)
 
     @classmethod
-    def of_dense(cls, matrix: Floats) -> "Rows":
+    def of_dense(cls, matrix: Floats) -> "SparseRows":
         return cls.padded(np.where(matrix != 0, np.arange(matrix.shape[1]), -1), matrix, matrix.shape[1])
 
     @classmethod
-    def of_entries(cls, rows: Ints, columns: Ints, values: Floats, height: int, width: int) -> "Rows":
+    def of_entries(cls, rows: Ints, columns: Ints, values: Floats, height: int, width: int) -> "SparseRows":
         """From entries in any order; those in one place are summed."""
         keys, place = np.unique(rows * width + columns, return_inverse=True)
         lengths = np.bincount(keys // max(width, 1), minlength=height)
         return cls.of_lengths(lengths, keys % max(width, 1), sums(place, values, len(keys)), width)
 
     @classmethod
-    def units(cls, columns: Ints, width: int) -> "Rows":
+    def units(cls, columns: Ints, width: int) -> "SparseRows":
         """A single 1 in each row, or nothing where the column is -1."""
         return cls.padded(columns[:, None], np.ones((len(columns), 1)), width)
 
     @classmethod
-    def stacked(cls, parts: Sequence["Rows"]) -> "Rows":
+    def stacked(cls, parts: Sequence["SparseRows"]) -> "SparseRows":
         return cls.of_lengths(
             np.concatenate([part.lengths for part in parts]),
             np.concatenate([part.columns for part in parts]),
@@ -71,19 +71,19 @@ class Rows:
         flat = sums(self.owners * self.width + self.columns, self.values, len(self) * self.width)
         return flat.reshape(len(self), self.width)
 
-    def take(self, rows: Ints) -> "Rows":
+    def take(self, rows: Ints) -> "SparseRows":
         lengths = self.lengths[rows]
         entries = ranges(self.pointers[rows], lengths)
-        return Rows.of_lengths(lengths, self.columns[entries], self.values[entries], self.width)
+        return SparseRows.of_lengths(lengths, self.columns[entries], self.values[entries], self.width)
 
-    def where(self, wanted: Flags) -> "Rows":
+    def where(self, wanted: Flags) -> "SparseRows":
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
 
-    def with_values(self, values: Floats) -> "Rows":
+    def with_values(self, values: Floats) -> "SparseRows":
         """Other values in the same entries. The two share their index arrays."""
-        return Rows(self.pointers, self.columns, values, self.width)
+        return SparseRows(self.pointers, self.columns, values, self.width)
 
-    def scaled(self, factors: Floats) -> "Rows":
+    def scaled(self, factors: Floats) -> "SparseRows":
         """Each row times its factor."""
         return self.with_values(self.values * np.repeat(factors, self.lengths))
 
@@ -99,9 +99,9 @@ class Rows:
             return np.array([self.transposed_times(column) for column in y.T]).reshape(y.shape[1], self.width).T
         return sums(self.columns, self.values * np.repeat(y, self.lengths), self.width)
 
-    def product(self, other: "Rows") -> "Rows":
+    def product(self, other: "SparseRows") -> "SparseRows":
         """A B."""
         picked = other.take(self.columns).scaled(self.values)
         if other.lengths.max(initial=0) <= 1:  # no row grows, so there is no need to gather its entries
-            return Rows(picked.pointers[self.pointers], picked.columns, picked.values, other.width)
-        return Rows.of_entries(self.owners[picked.owners], picked.columns, picked.values, len(self), other.width)
+            return SparseRows(picked.pointers[self.pointers], picked.columns, picked.values, other.width)
+        return SparseRows.of_entries(self.owners[picked.owners], picked.columns, picked.values, len(self), other.width)

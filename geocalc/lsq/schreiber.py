@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 from geocalc.arrays import Floats
 from geocalc.lsq.adjustment import Layout, Linearisation, Solution, Undetermined, solve_step
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
 
 NEGLIGIBLE = 1e-9  # of the whole effort
@@ -57,11 +57,11 @@ def best_weights(solution: Solution, linearisation: Linearisation, function: Flo
     return Distribution(shares / shares.sum() * effort.sum(), float(gain), max(float(total / limit) - 1, 0.0))
 
 
-def _sparse(rows: Rows) -> sparse.csr_array:
+def _sparse(rows: SparseRows) -> sparse.csr_array:
     return sparse.csr_array((rows.values, rows.columns, rows.pointers), shape=(len(rows), rows.width))
 
 
-def _simplex(measured: Rows, held: Rows, given: Floats) -> Floats:
+def _simplex(measured: SparseRows, held: SparseRows, given: Floats) -> Floats:
     """The least [|g|] that gives what `given` gives."""
     count, terms = len(given), _sparse(measured)
     largest = sparse.csr_array(abs(terms)).max(axis=0).toarray().ravel()

@@ -14,9 +14,9 @@ import numpy as np
 from geocalc.arrays import Floats, Ints, sums
 from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.alternatives import Alternatives, Gains, Stage
-from geocalc.lsq.analysis import RowTests, Standard, row_tests
+from geocalc.lsq.analysis import Criteria, RowTests, row_tests
 from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_limit
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 ALIKE = 2 * math.log(20)  # an alternative that is at least a twentieth as likely as the best cannot be ruled out
 MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so many times over
@@ -27,7 +27,7 @@ MEDIAN_SQUARE = 0.4549  # of a standard normal value
 MOST_PASSES = 4
 
 
-class Finding(NamedTuple):
+class Blunder(NamedTuple):
     row: int  # among all the rows of the solution; -1 for a group
     group: int  # or -1
     rank: int  # its unknowns
@@ -36,22 +36,28 @@ class Finding(NamedTuple):
     test: float  # the mistake over its mean error, with the other findings allowed for
     pvv: float  # without this finding and those before it
     redundancy: int  # likewise
-    rivals: tuple["Finding", ...] = ()  # what would explain the same as well
+    rivals: tuple["Blunder", ...] = ()  # what would explain the same as well
+
+    @property
+    def key(self) -> tuple[int, int]:
+        """Which row or group it is."""
+        return self.row, self.group
 
     @property
     def m0(self) -> float | None:
+        """Without this blunder and those before it; None if no redundancy is left."""
         return math.sqrt(max(self.pvv, 0.0) / self.redundancy) if self.redundancy else None
 
 
 def snoop(
     solution: Solution,
-    standard: Standard,
+    criteria: Criteria,
     tests: RowTests | None = None,
-    groups: Rows | None = None,
+    groups: SparseRows | None = None,
     kinds: Ints | None = None,
     most: int | None = None,
     begin: tuple[Sequence[int], Sequence[int]] = ((), ()),
-) -> list[Finding]:
+) -> list[Blunder]:
     """The likely mistakes, likeliest first. Exact where the equations are linear.
 
     `groups` are described at Alternatives. Rows of one of the `kinds` may have sigmas that are all too small.
@@ -60,8 +66,8 @@ def snoop(
     tests = tests or row_tests(solution)
     if not tests.testable or not solution.pvv > 0:
         return []
-    search = _Search(solution, standard, tests, groups, kinds)
-    stage, findings = search.begun(*begin), list[Finding]()
+    search = _DataSnooping(solution, criteria, tests, groups, kinds)
+    stage, findings = search.begun(*begin), list[Blunder]()
     for _ in range(MOST_PASSES):
         stage = search.forward(stage, most or solution.redundancy)
         members = set(stage.members.tolist())
@@ -71,17 +77,17 @@ def snoop(
     return search.ranked(stage, findings)
 
 
-class _Search:
+class _DataSnooping:
     def __init__(
-        self, solution: Solution, standard: Standard, tests: RowTests, groups: Rows | None, kinds: Ints | None
+        self, solution: Solution, criteria: Criteria, tests: RowTests, groups: SparseRows | None, kinds: Ints | None
     ) -> None:
         self.alternatives = Alternatives(solution, tests, groups)
-        self._standard, self._redundancy = standard, solution.redundancy
+        self._criteria, self._redundancy = criteria, solution.redundancy
         self.cut_short = False
         self._rows = np.flatnonzero(solution.layout.measured)
         self._kinds = np.zeros(len(self._rows), np.intp) if kinds is None else kinds[self._rows]
-        self._risk = standard.risk(tests.testable + len(self.alternatives.whole))
-        self._least = max((standard.sigma or standard.floor) ** 2, 1e-18 * solution.pvv)
+        self._risk = criteria.risk(tests.testable + len(self.alternatives.whole))
+        self._least = max((criteria.sigma or criteria.floor) ** 2, 1e-18 * solution.pvv)
         self._limits = np.array([np.inf, normal_limit(self._risk) ** 2, -2 * math.log(self._risk)])  # by rank
 
     def _rest(self, stage: Stage, drop: float, rank: int) -> tuple[float, int]:
@@ -107,8 +113,8 @@ class _Search:
         """By w where the other rows bear out their sigmas; else by Student's t, from the m0 of those rows."""
         drop, rank = float(gains.drop[alternative]), int(gains.rank[alternative])
         variance, free = self._rest(stage, drop, rank)
-        doubt = (1 - self._standard.confidence) / 2
-        known = bool(self._standard.sigma) and chi_square_above(free * variance / self._least, max(free, 1)) > doubt
+        doubt = (1 - self._criteria.confidence) / 2
+        known = bool(self._criteria.sigma) and chi_square_above(free * variance / self._least, max(free, 1)) > doubt
         of_kinds = self._of_kinds(stage)
         # A group may rest on any kind, so the worst decides.
         for pvv, redundancy in of_kinds if alternative >= len(self._rows) else [of_kinds[self._kinds[alternative]]]:
@@ -122,7 +128,7 @@ class _Search:
 
     def _of_kinds(self, stage: Stage) -> list[tuple[float, float]]:
         """[pvv] and the redundancy of each kind."""
-        shares = (stage.v * self.alternatives.weights.times(stage.v), stage.sharpness / self.alternatives.diagonal)
+        shares = (stage.v * self.alternatives.weights.times(stage.v), stage.blunder_weight / self.alternatives.diagonal)
         return list(zip(*(sums(self._kinds, share, 0).tolist() for share in shares)))
 
     def _may_be_masked(self, stage: Stage, gains: Gains, alternative: int, failed: int) -> bool:
@@ -163,7 +169,7 @@ class _Search:
         self.cut_short = most <= len(accepted.members) and most < self._redundancy
         return accepted
 
-    def review(self, stage: Stage) -> tuple[Stage, list[Finding]]:
+    def review(self, stage: Stage) -> tuple[Stage, list[Blunder]]:
         """Each member is kept, exchanged for a better one, or let go."""
         findings = []
         for member in dict.fromkeys(stage.members.tolist()):
@@ -187,14 +193,14 @@ class _Search:
             findings.append(self._finding(without, gains, best, variance)._replace(rivals=rivals))
         return stage, findings
 
-    def _finding(self, without: Stage, gains: Gains, alternative: int, variance: float) -> Finding:
+    def _finding(self, without: Stage, gains: Gains, alternative: int, variance: float) -> Blunder:
         rank, test = int(gains.rank[alternative]), math.sqrt(gains.drop[alternative] / variance)
         if (group := alternative - len(self._rows)) >= 0:
-            return Finding(-1, group, rank, gains.shifts[group], math.nan, test, math.nan, 0)
-        m = math.sqrt(variance / without.sharpness[alternative])
-        return Finding(int(self._rows[alternative]), -1, rank, gains.mistakes[[alternative]], m, test, math.nan, 0)
+            return Blunder(-1, group, rank, gains.shifts[group], math.nan, test, math.nan, 0)
+        m = math.sqrt(variance / without.blunder_weight[alternative])
+        return Blunder(int(self._rows[alternative]), -1, rank, gains.mistakes[[alternative]], m, test, math.nan, 0)
 
-    def ranked(self, stage: Stage, findings: list[Finding]) -> list[Finding]:
+    def ranked(self, stage: Stage, findings: list[Blunder]) -> list[Blunder]:
         """[pvv] is summed from the last finding up, since a difference would be lost in a gross mistake's rounding."""
         findings = sorted(findings, key=lambda one: -float(f"{one.test:.5g}"))
         pvv, redundancy = self.alternatives.weights.square(stage.v), self._redundancy - len(stage.members)

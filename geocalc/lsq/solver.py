@@ -1,22 +1,20 @@
-"""What a solver is given and what it gives, and the choice between the solvers."""
+"""What a solver is given and what it gives."""
 
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
 
 VANISHING = 1e-11  # a pivot below this share of its diagonal counts as zero
-MOST_FOR_GAUSS = 120  # unknowns, not counting the leading ones
-LARGEST_DENSE = 1_000_000  # terms of the error equations, which Gauss's way writes out in full
 
 
 class Equations(NamedTuple):
     """Error equations v = A x + l, with hints on their unknowns."""
 
-    design: Rows
+    design: SparseRows
     misfit: Floats
     weights: Weights
     leading: int  # the first so many unknowns are of no interest themselves, and can be eliminated first
@@ -44,7 +42,7 @@ class Cofactors(Protocol):
     def times(self, vectors: Floats) -> Floats:
         """Q b, for a vector or a (u, k) matrix."""
 
-    def pairs(self, left: Rows, right: Rows) -> Floats:
+    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         """The diagonal of F Q G': the cofactor between row i of `left` and row i of `right`."""
 
 
@@ -59,19 +57,6 @@ class Factor(Cofactors, Protocol):
 
     def serves(self, equations: Equations) -> bool:
         """Whether it can stand in for the factor of these equations, cofactors and all."""
-
-
-def factorise(equations: Equations, solver: str = "auto", earlier: Factor | None = None) -> Factor:
-    """`earlier` is the factor of the iteration before, which is used up in making the new one."""
-    rows, unknowns = len(equations.design), equations.design.width
-    small = unknowns - equations.leading <= MOST_FOR_GAUSS and max(rows, unknowns) * unknowns <= LARGEST_DENSE
-    if solver == "gauss" or (solver == "auto" and small) or not unknowns:
-        from geocalc.lsq.gauss import GaussFactor
-
-        return GaussFactor(equations)
-    from geocalc.lsq.blocks import BlockFactor
-
-    return BlockFactor(equations, earlier if isinstance(earlier, BlockFactor) else None)
 
 
 def loose_motion(equations: Equations, factor: Factor) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 
 class Weights:
@@ -14,17 +14,17 @@ class Weights:
         """p is 1 / cofactor of each observation; a correlation is some rows and their correlation matrix."""
         self.p = p
         self.correlations = correlations
-        self.matrix: Rows | None = _inverse(p, correlations) if correlations else None
+        self.matrix: SparseRows | None = _inverse(p, correlations) if correlations else None
 
     def times(self, v: Floats) -> Floats:
         """P v, for a vector or a matrix."""
         return self.matrix.times(v) if self.matrix else np.asarray((self.p * v.T).T, float)
 
-    def applied(self, design: Rows) -> Rows:
+    def applied(self, design: SparseRows) -> SparseRows:
         """P A."""
         return self.matrix.product(design) if self.matrix else design.scaled(self.p)
 
-    def whitened(self, design: Rows) -> Rows:
+    def whitened(self, design: SparseRows) -> SparseRows:
         """Uncorrelated equations of unit weight that have the same normal equations."""
         if not self.matrix:
             return design.scaled(np.sqrt(self.p))
@@ -43,13 +43,15 @@ class Weights:
         return diagonal
 
 
-def _inverse(p: Floats, correlations: Sequence[tuple[Ints, Floats]]) -> Rows:
+def _inverse(p: Floats, correlations: Sequence[tuple[Ints, Floats]]) -> SparseRows:
     inverse = _blocks(correlations, len(p), lambda matrices: np.asarray(np.linalg.inv(matrices), float))
     values = inverse.values * np.sqrt(p[inverse.owners] * p[inverse.columns])
-    return Rows(inverse.pointers, inverse.columns, values, len(p))
+    return SparseRows(inverse.pointers, inverse.columns, values, len(p))
 
 
-def _blocks(correlations: Sequence[tuple[Ints, Floats]], count: int, function: Callable[[Floats], Floats]) -> Rows:
+def _blocks(
+    correlations: Sequence[tuple[Ints, Floats]], count: int, function: Callable[[Floats], Floats]
+) -> SparseRows:
     """The unit matrix, with a function of each correlation matrix in the place of its rows."""
     by_size = defaultdict(list)
     for correlation in correlations:
@@ -64,4 +66,4 @@ def _blocks(correlations: Sequence[tuple[Ints, Floats]], count: int, function: C
         alone[rows] = False
     entries.append((np.flatnonzero(alone), np.flatnonzero(alone), np.ones(np.count_nonzero(alone))))
     first, second, values = (np.concatenate(column) for column in zip(*entries))
-    return Rows.of_entries(first, second, values, count, count)
+    return SparseRows.of_entries(first, second, values, count, count)

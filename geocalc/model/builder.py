@@ -10,8 +10,9 @@ import numpy as np
 from geocalc.arrays import Floats, Ints
 from geocalc.model.covariances import MOST_TERMS
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.kinds import Kind
 from geocalc.model.micrometer import Micrometer
-from geocalc.model.observations import Kind, Observations
+from geocalc.model.observations import Observations
 from geocalc.model.survey import (
     Covariance,
     Derived,

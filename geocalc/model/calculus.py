@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocalc.model.formula import Formula, Step
+from geocalc.model.formula import Formula, Operation
 
 DEGREE = math.pi / 180
 Rule = tuple[Callable[..., Any], ...]  # a function, then its derivative by each argument
@@ -74,10 +74,10 @@ RULES |= {f"{name}d": _of_degrees(*RULES[name]) for name in ("sin", "cos", "tan"
 RULES |= {f"{name}d": tuple(map(_in_degrees, RULES[name])) for name in ("asin", "acos", "atan", "atan2")}
 
 
-class _Node(NamedTuple):
+class _Evaluated(NamedTuple):
     """A step, done."""
 
-    step: Step
+    step: Operation
     value: Any
     operands: list[int]  # the places of their nodes
     varies: bool  # some name within it has slopes
@@ -91,7 +91,7 @@ def evaluate(formula: Formula, values: Mapping[str, Value]) -> Value:
     slopes: dict[Hashable, Any] = {}
     with np.errstate(all="ignore"):
         nodes = _nodes(formula, values)
-        pending: list[tuple[_Node, Any]] = [(nodes[-1], 1.0)]  # each with the derivative of the result by it
+        pending: list[tuple[_Evaluated, Any]] = [(nodes[-1], 1.0)]  # each with the derivative of the result by it
         while pending:
             node, outer = pending.pop()
             if node.step.name:
@@ -102,8 +102,8 @@ def evaluate(formula: Formula, values: Mapping[str, Value]) -> Value:
     return Value(nodes[-1].value, slopes)
 
 
-def _nodes(formula: Formula, values: Mapping[str, Value]) -> list[_Node]:
-    nodes, stack = list[_Node](), list[int]()
+def _nodes(formula: Formula, values: Mapping[str, Value]) -> list[_Evaluated]:
+    nodes, stack = list[_Evaluated](), list[int]()
     for step in formula.steps:
         operands = [stack.pop() for _ in range(step.operands)][::-1]
         if operands:
@@ -115,11 +115,11 @@ def _nodes(formula: Formula, values: Mapping[str, Value]) -> list[_Node]:
         else:
             value, varies = np.float64(step.number), False
         stack.append(len(nodes))
-        nodes.append(_Node(step, value, operands, varies))
+        nodes.append(_Evaluated(step, value, operands, varies))
     return nodes
 
 
-def _derivatives(node: _Node, nodes: list[_Node]) -> list[tuple[_Node, Any]]:
+def _derivatives(node: _Evaluated, nodes: list[_Evaluated]) -> list[tuple[_Evaluated, Any]]:
     """Those of its operands that vary, each with the node's derivative by it."""
     operands = [nodes[place] for place in node.operands]
     arguments = [operand.value for operand in operands]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from geocalc.model.angles import positive, signed
-from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
+from geocalc.model.kinds import HORIZONTAL_ANGLES, Kind
 
 
 def to_face_one(kind: Kind, readings: Sequence[float]) -> list[tuple[float, bool]]:

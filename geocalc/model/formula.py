@@ -29,7 +29,7 @@ _WITH_COMMA = re.compile(r"[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?")
 _QUOTE = "Inside { } or [ ], put a formula that has a comma in quotes."
 
 
-class Step(NamedTuple):
+class Operation(NamedTuple):
     """Takes its operands from a stack and puts its result there."""
 
     operation: str  # "number", "name", "negative", an operator or a function
@@ -40,7 +40,7 @@ class Step(NamedTuple):
 
 class Formula(NamedTuple):
     text: str
-    steps: tuple[Step, ...]  # of an equation: left side - right side
+    steps: tuple[Operation, ...]  # of an equation: left side - right side
     names: tuple[str, ...]
 
     def is_linear(self, unknowns: Collection[str]) -> bool:
@@ -55,9 +55,9 @@ class Formula(NamedTuple):
                 degrees.append(min(sum(operands), 2) if operation == "*" else 2 * any(operands))
         return degrees[0] < 2
 
-    def terms(self) -> list[tuple[Step, float]]:
+    def terms(self) -> list[tuple[Operation, float]]:
         """The names and the functions of which the formula is a sum, each with its constant factor."""
-        stack: list[tuple[list[tuple[Step, float]], float]] = []  # and the value of a constant part, else NaN
+        stack: list[tuple[list[tuple[Operation, float]], float]] = []  # and the value of a constant part, else NaN
         for step in self.steps:
             (first, a), (second, b), *_ = [stack.pop() for _ in range(step.operands)][::-1] + [([], math.nan)] * 2
             if step.operation == "number":
@@ -87,7 +87,7 @@ class Formula(NamedTuple):
         return min(periods, default=0.0)
 
 
-def _times(terms: list[tuple[Step, float]], factor: float) -> list[tuple[Step, float]]:
+def _times(terms: list[tuple[Operation, float]], factor: float) -> list[tuple[Operation, float]]:
     """What is multiplied by something that varies is no longer a term."""
     if factor == 1:
         return terms
@@ -105,7 +105,7 @@ def parse_formula(text: str, equation: bool = False) -> Formula:
     """Raises GeocalcError without a place; its `value` is the part that is wrong."""
     if len(text) > LONGEST:
         raise GeocalcError(f"the formula is longer than {LONGEST:,} characters", mend="Part it into several.")
-    parser = _Parser(" ".join(text.translate(_SIGNS).split()))
+    parser = _FormulaParser(" ".join(text.translate(_SIGNS).split()))
     parser.sum()
     if equation:
         if not parser.text[parser.at :].strip():
@@ -113,20 +113,20 @@ def parse_formula(text: str, equation: bool = False) -> Formula:
         if not parser.take("==", "="):
             raise parser.unexpected()
         parser.sum()
-        parser.steps.append(Step("-", 2))
+        parser.steps.append(Operation("-", 2))
     if parser.text[parser.at :].strip():
         raise parser.unexpected()
     names = dict.fromkeys(step.name for step in parser.steps if step.name)
     return Formula(" ".join(text.split()), tuple(parser.steps), tuple(names))
 
 
-class _Parser:
+class _FormulaParser:
     """Recursive descent, with the precedence of mathematics: -x ** 2 is -(x ** 2), and powers go from the right."""
 
     def __init__(self, text: str) -> None:
         self.text = text
         self.at = 0
-        self.steps: list[Step] = []
+        self.steps: list[Operation] = []
         self.depth = 0
         self.comma_parts = False  # a comma here parts two arguments, and is no decimal comma
 
@@ -145,13 +145,13 @@ class _Parser:
         self.product()
         while operator := self.take("+", "-"):
             self.product()
-            self.steps.append(Step(operator, 2))
+            self.steps.append(Operation(operator, 2))
 
     def product(self) -> None:
         self.factor()
         while operator := self.take("*", "/"):
             self.factor()
-            self.steps.append(Step(operator, 2))
+            self.steps.append(Operation(operator, 2))
 
     def factor(self) -> None:
         self.depth += 1
@@ -159,12 +159,12 @@ class _Parser:
             raise GeocalcError(f"the formula is nested more than {DEEPEST} deep", mend="Check its brackets.")
         if sign := self.take("+", "-"):
             self.factor()
-            self.steps += [Step("negative", 1)] * (sign == "-")
+            self.steps += [Operation("negative", 1)] * (sign == "-")
         else:
             self.operand()
             if self.take("**", "^"):
                 self.factor()
-                self.steps.append(Step("**", 2))
+                self.steps.append(Operation("**", 2))
         self.depth -= 1
 
     def operand(self) -> None:
@@ -181,14 +181,14 @@ class _Parser:
             if self.take("("):
                 self.call(name)
             else:
-                self.steps.append(Step("number", number=math.pi) if name == "pi" else Step("name", name=name))
+                self.steps.append(Operation("number", number=math.pi) if name == "pi" else Operation("name", name=name))
         else:
             raise self.unexpected()
 
     def number(self, number: float, text: str) -> None:
         if not math.isfinite(number):
             raise GeocalcError(f"{text} is too large", mend="Check the number.", value=text)
-        self.steps.append(Step("number", number=number))
+        self.steps.append(Operation("number", number=number))
 
     def call(self, name: str) -> None:
         function = name.lower()
@@ -208,7 +208,7 @@ class _Parser:
         if count != wanted:
             mend = "Part arguments with a comma, and write numbers there with a decimal point."
             raise GeocalcError(f"{name} takes {counted(wanted, 'argument')}, not {count}", mend=mend, value=name)
-        self.steps.append(Step(function, count))
+        self.steps.append(Operation(function, count))
 
     def close(self) -> None:
         if not self.take(")"):

@@ -1,64 +1,13 @@
 """The observations of a survey, as columns."""
 
 from collections import Counter
-from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
+from geocalc.model.kinds import ANGULAR, COMPONENTS, COORDINATES, IN_HEIGHT, IN_PLAN, Kind, among
 from geocalc.model.words import counted
-
-
-class Kind(IntEnum):
-    """What was measured. DX .. Z are in the book's own axes, so that their covariances stay as given.
-
-    GX .. GZ are the components of a vector in geocentric axes.
-    """
-
-    DIRECTION = 0
-    ANGLE = 1
-    AZIMUTH = 2
-    ZENITH = 3
-    DISTANCE = 4
-    BASELINE = 5
-    SLOPE = 6
-    LEVELLING = 7
-    DX = 8
-    DY = 9
-    DZ = 10
-    X = 11
-    Y = 12
-    Z = 13
-    GX = 14
-    GY = 15
-    GZ = 16
-
-    @property
-    def key(self) -> str:
-        """Its name in the JSON."""
-        return self.name.lower()
-
-    @property
-    def noun(self) -> str:
-        """Its name in a sentence."""
-        return _NOUNS.get(self, self.key)
-
-
-_NOUNS = {
-    Kind.ZENITH: "zenith angle",
-    Kind.SLOPE: "slope distance",
-    Kind.LEVELLING: "height difference",
-    **{kind: f"vector {kind.key}" for kind in (Kind.DX, Kind.DY, Kind.DZ)},
-    **{kind: f"coordinate {kind.key}" for kind in (Kind.X, Kind.Y, Kind.Z)},
-    **{kind: f"geocentric vector d{kind.name[1]}" for kind in (Kind.GX, Kind.GY, Kind.GZ)},
-}
-HORIZONTAL_ANGLES = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
-COORDINATES = (Kind.X, Kind.Y, Kind.Z)
-VECTORS = (Kind.DX, Kind.DY, Kind.DZ)
-GEOCENTRIC = (Kind.GX, Kind.GY, Kind.GZ)
-HEIGHTS_ALONE = (Kind.LEVELLING, Kind.DZ, Kind.Z)
-SPATIAL = (Kind.SLOPE, Kind.ZENITH)
 
 
 class Observations(NamedTuple):
@@ -94,38 +43,47 @@ class Observations(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of rows."""
         return len(self.kind)
 
     def take(self, rows: Ints | Flags) -> "Observations":
+        """A table of these rows."""
         return Observations._make(column[rows] for column in self)
 
     def are(self, *kinds: Kind) -> Flags:
-        wanted = np.zeros(len(Kind), bool)
-        wanted[list(kinds)] = True
-        return wanted[self.kind]
+        """The rows of these kinds."""
+        return among(self.kind, kinds)
 
     def kinds(self) -> list[Kind]:
+        """Those that occur."""
         return [Kind(kind) for kind in np.flatnonzero(np.bincount(self.kind)).tolist()]
 
     def tally(self, members: Flags, adjective: str = "") -> list[str]:
         """These rows in words: '12 directions', '6 vector components'."""
         counts: Counter[str] = Counter()
-        for kind, count in enumerate(np.bincount(self.kind[members]).tolist()):
-            parted = "observed coordinate" if kind in COORDINATES else "vector component"
-            counts[Kind(kind).noun if kind < Kind.DX else parted] += count
+        for kind, count in zip(Kind, np.bincount(self.kind[members]).tolist()):
+            if kind in COORDINATES:
+                counts["observed coordinate"] += count
+            elif kind in COMPONENTS:
+                counts["vector component"] += count
+            else:
+                counts[kind.noun] += count
         return [counted(count, adjective + noun) for noun, count in counts.items() if count]
 
     @property
     def angular(self) -> Flags:
-        return self.kind <= Kind.ZENITH.value
+        """The rows whose value is in radians, and not in the length unit."""
+        return self.are(*ANGULAR)
 
     @property
     def in_plan(self) -> Flags:
-        return ~self.are(*HEIGHTS_ALONE)
+        """The rows that depend on north and east."""
+        return self.are(*IN_PLAN)
 
     @property
     def in_height(self) -> Flags:
-        return self.are(*HEIGHTS_ALONE, *SPATIAL, *GEOCENTRIC)
+        """The rows that depend on heights."""
+        return self.are(*IN_HEIGHT)
 
     @property
     def measured(self) -> Flags:

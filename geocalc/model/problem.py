@@ -21,7 +21,7 @@ class Statement(NamedTuple):
     name: str = ""
 
 
-class Unknowns(NamedTuple):
+class ProblemUnknowns(NamedTuple):
     names: list[str]
     start: Floats  # NaN where the book gives none
     angular: Flags
@@ -82,7 +82,7 @@ class Normals(NamedTuple):
 
 
 class Problem(NamedTuple):
-    unknowns: Unknowns
+    unknowns: ProblemUnknowns
     observations: Measurements
     models: list[Statement]
     model: Ints  # for each observation its index in `models`, or -1

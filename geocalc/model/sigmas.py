@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats
-from geocalc.model.observations import Kind
+from geocalc.arrays import Flags, Floats, first_true
+from geocalc.model.kinds import LENGTHS, LEVELLINGS, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 
-DEFAULT_MM, DEFAULT_PPM = 2.0, 2.0
-UNLIKELY = 0.01  # seconds or mm
-LENGTHS = (Kind.DISTANCE, Kind.SLOPE, Kind.BASELINE)
+DEFAULT_MM = 2.0  # of a length that has no sigma
+DEFAULT_PPM = 2.0
+UNLIKELY = 0.01  # seconds or mm: no instrument measures so well
 
 
 class Priors(NamedTuple):
@@ -21,34 +21,45 @@ class Priors(NamedTuple):
 
 
 def priors(survey: Survey) -> Priors:
-    rows, book = survey.observations, survey.head.sigmas
-    by_kind = np.ones(len(Kind))
-    stated = np.zeros(len(Kind), bool)
-    from_directions = book.direction and book.direction * math.sqrt(2)
-    if rows.are(Kind.DIRECTION).any():
-        by_kind[Kind.ANGLE] = math.sqrt(2)
-    else:
-        from_directions = None
-    for kind, size in (
-        (Kind.DIRECTION, book.direction),
-        (Kind.ANGLE, book.angle or from_directions),
-        (Kind.AZIMUTH, book.azimuth),
-        (Kind.ZENITH, book.zenith or book.direction),
-        (Kind.LEVELLING, book.levelling),
-    ):
-        if size:
-            by_kind[kind], stated[kind] = size, True
-    stated[list(LENGTHS)] = book.distance is not None
-    constant, ppm = book.distance or (DEFAULT_MM / survey.units.metres, DEFAULT_PPM)
-    sigma = by_kind[rows.kind] * np.sqrt(np.nan_to_num(rows.km, nan=1.0))
+    """In the small units. A length has a + b s, and a levelled section the sigma of 1 km times the root of its km."""
+    rows = survey.observations
+    sigma_of_kind, kind_is_stated = _sigmas_of_kinds(survey)
+    sigma = sigma_of_kind[rows.kind] * np.sqrt(np.nan_to_num(rows.km, nan=1.0))
+    constant, ppm = distance_sigma(survey)
     sigma = np.where(rows.are(*LENGTHS), constant + ppm * 1e-6 * SMALL_PER_LENGTH * rows.value, sigma)
     own = rows.sigma.copy()
     for covariance in survey.covariances:
         own[covariance.rows] = np.sqrt(covariance.matrix.diagonal())
     has_own = ~np.isnan(own)
-    return Priors(
-        np.where(has_own, own, sigma) / np.sqrt(rows.weight), has_own | (stated[rows.kind] & (not book.assumed))
-    )
+    sigma = np.where(has_own, own, sigma) / np.sqrt(rows.weight)
+    stated = has_own | (kind_is_stated[rows.kind] & (not survey.head.sigmas.assumed))
+    return Priors(sigma, stated)
+
+
+def unweighted(survey: Survey, sigma: Floats) -> Floats:
+    """These sigmas as they would be at the weight 1, and for a levelled section of 1 km."""
+    rows = survey.observations
+    return sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0))
+
+
+def distance_sigma(survey: Survey) -> tuple[float, float]:
+    """The book's or the default: a constant in thousandths of the length unit, and parts per million."""
+    return survey.head.sigmas.distance or (DEFAULT_MM / survey.units.metres, DEFAULT_PPM)
+
+
+def _sigmas_of_kinds(survey: Survey) -> tuple[Floats, Flags]:
+    """For each kind the sigma that the book's head gives it, else the classical weight; and whether it gives one."""
+    book = survey.head.sigmas
+    stated = book.by_key()
+    stated["zenith"] = book.zenith or book.direction
+    defaults = {}
+    if survey.observations.are(Kind.DIRECTION).any():  # beside directions, an angle is the difference of two
+        stated["angle"] = book.angle or (book.direction and book.direction * math.sqrt(2))
+        defaults["angle"] = math.sqrt(2)
+    keys = [kind.traits.family.sigma for kind in Kind]
+    sigmas = [stated.get(key) or defaults.get(key, 1.0) for key in keys]
+    is_stated = [book.distance is not None if key == "distance" else bool(stated.get(key)) for key in keys]
+    return np.array(sigmas, float), np.array(is_stated)
 
 
 def unlikely_sigmas(survey: Survey) -> list[str]:
@@ -56,12 +67,14 @@ def unlikely_sigmas(survey: Survey) -> list[str]:
     rows = survey.observations
     sigma = priors(survey).sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0).clip(max=1.0))
     warnings = []
-    for angular, unit, size in ((True, survey.units.second, 1.0), (False, "mm", survey.units.metres)):
-        for row in np.flatnonzero(rows.measured & (rows.angular == angular) & (sigma * size <= UNLIKELY))[:1].tolist():
+    for members, unit, size, hint in (
+        (rows.angular, survey.units.second, 1.0, "A bare sigma is in seconds or cc."),
+        (~rows.angular, "mm", survey.units.metres, "A bare sigma is in mm, a covariance in mm^2."),
+    ):
+        if (row := first_true(rows.measured & members & (sigma * size <= UNLIKELY))) is not None:
             where = survey.cite(rows.file[row], rows.line[row])
             warnings.append(
-                f"L{where[1:]}: {survey.describe(row)} has a sigma of only {sigma[row] * size:.2g} {unit}. "
-                + ("A bare sigma is in seconds or cc." if angular else "A bare sigma is in mm, a covariance in mm^2.")
+                f"L{where[1:]}: {survey.describe(row)} has a sigma of only {sigma[row] * size:.2g} {unit}. {hint}"
             )
     return warnings
 
@@ -69,22 +82,24 @@ def unlikely_sigmas(survey: Survey) -> list[str]:
 def default_warnings(survey: Survey, stated: Flags) -> list[str]:
     """Defaults that decide how unlike observations are weighed against each other."""
     rows = survey.observations
+    book = survey.head.sigmas
     guessed = rows.measured & ~stated
     warnings = []
-    if (guessed & rows.are(*LENGTHS)).any() and not survey.head.sigmas.assumed:
+    if (guessed & rows.are(*LENGTHS)).any() and not book.assumed:
         warnings.append(
             "The distances have no sigma, so they take 2 mm + 2 ppm. State yours as `sigma: {distance: ...}`."
         )
     # Where no sigma at all is stated, the defaults are the classical weights.
-    told = (rows.measured & stated).any() and not survey.head.sigmas.assumed
-    for key in ("direction", "angle", "azimuth", "zenith", "levelling") if told else ():
-        kind = Kind[key.upper()]
-        if (guessed & rows.are(kind)).any() and getattr(survey.head.sigmas, key) is None:
-            warnings.append(
-                f"The {kind.noun}s have no sigma, so a default weighs them against the other observations. "
-                f"State yours as `sigma: {{{key}: ...}}`."
-            )
-    unweighted = rows.measured & rows.are(Kind.LEVELLING) & np.isnan(rows.sigma)
+    if guessed.any() and (rows.measured & stated).any() and not book.assumed:
+        lacking = [key for key, sigma in book.by_key().items() if sigma is None]
+        for kind in rows.kinds():
+            key = kind.traits.family.sigma
+            if key in lacking and (guessed & rows.are(kind)).any():
+                warnings.append(
+                    f"The {kind.noun}s have no sigma, so a default weighs them against the other observations. "
+                    f"State yours as `sigma: {{{key}: ...}}`."
+                )
+    unweighted = rows.measured & rows.are(*LEVELLINGS) & np.isnan(rows.sigma)
     lengthless = unweighted & np.isnan(rows.km)
     if lengthless.any() and (unweighted & ~lengthless).any():
         first = survey.cite(rows.file[lengthless][0], rows.line[lengthless][0])

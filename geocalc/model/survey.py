@@ -1,21 +1,25 @@
 """A survey: everything that a field book, or any other input file, says."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.angles import positive
+from geocalc.model.earth import REFRACTION
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.kinds import COORDINATES, HORIZONTAL_ANGLES, Kind
 from geocalc.model.micrometer import Micrometer
-from geocalc.model.observations import COORDINATES, HORIZONTAL_ANGLES, Kind, Observations
+from geocalc.model.observations import Observations
 from geocalc.model.units import SMALL_PER_LENGTH, Units
+from geocalc.model.words import listed
 
 if TYPE_CHECKING:
     from geocalc.model.problem import Problem, Series
 
-PLAN, HEIGHT = 0, 1  # the columns of Points.fixed and Points.datum
+PLAN = 0  # the columns of Points.fixed and Points.datum
+HEIGHT = 1
 
 
 class Surface(NamedTuple):
@@ -25,7 +29,7 @@ class Surface(NamedTuple):
     projection: str | None = None  # "gauss" or "soldner"
     crs: str | None = None
     height: float | None = None  # of the ground, for points that have no height
-    refraction: float = 0.13
+    refraction: float = REFRACTION
     undulation: float = 0.0  # of the geoid: ellipsoidal height = the book's height + undulation
     scale: float = 1.0  # the combined factor: a length between coordinates over the level length on the ground
 
@@ -33,6 +37,11 @@ class Surface(NamedTuple):
     def is_grid(self) -> bool:
         """A map grid, or a projection of the sphere."""
         return bool(self.crs or self.projection)
+
+    @property
+    def is_curved(self) -> bool:
+        """A sphere or an ellipsoid, and not the plane."""
+        return bool(self.radius or self.crs)
 
     @property
     def scales_lengths(self) -> bool:
@@ -52,6 +61,16 @@ class Sigmas(NamedTuple):
     centring: float | None = None
     unit: float = 1.0
     assumed: bool = False  # they are a reader's guess for an instrument's file, which no test may be held against
+
+    def by_key(self) -> dict[str, float | None]:
+        """Those that are a single figure and weigh some kind of observation, by their keys under `sigma`."""
+        return {
+            "direction": self.direction,
+            "angle": self.angle,
+            "azimuth": self.azimuth,
+            "zenith": self.zenith,
+            "levelling": self.levelling,
+        }
 
 
 class Head(NamedTuple):
@@ -207,6 +226,10 @@ class Survey(NamedTuple):
         """A copy with whole columns replaced, such as used= or weight=."""
         return self._replace(observations=self.observations._replace(**columns))
 
+    def with_points(self, **columns: Any) -> "Survey":
+        """A copy with whole columns of its points replaced, such as given= or fixed=."""
+        return self._replace(points=self.points._replace(**columns))
+
     def describe(self, row: int) -> str:
         """'the direction from A to B'."""
         rows, names = self.observations, self.points.names
@@ -217,13 +240,17 @@ class Survey(NamedTuple):
 
     def cite(self, file: int, line: int) -> str:
         """'line 7', or of an included file 'line 7 of monday.gsi'."""
-        return f"line {line}" + f" of {self.sources[file].name}" * bool(file)
+        return f"line {line} of {self.sources[file].name}" if file else f"line {line}"
 
     def error_at(self, row: int, message: str, mend: str = "") -> GeocalcError:
         """An error that points to an observation."""
         rows = self.observations
         target = self.points.names[rows.end[row]]
         return self.sources[int(rows.file[row])].error(message, int(rows.line[row]), mend, target)
+
+    def listed(self, points: Iterable[int], most: int = 8) -> str:
+        """'A, B and C'."""
+        return listed([self.points.names[point] for point in points], most)
 
     def error_at_point(self, point: int, message: str, mend: str = "") -> GeocalcError:
         points = self.points

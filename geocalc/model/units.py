@@ -26,6 +26,9 @@ METRES = {
     "rute": 1669.56 / 443.296,  # Prussia: 12 feet of 139.13 lines
 }
 SMALL_PER_LENGTH = 1000.0
+NORTH = 0  # the columns of a place
+EAST = 1
+UP = 2
 COMPASS = {"n": (1.0, 0.0), "s": (-1.0, 0.0), "e": (0.0, 1.0), "w": (0.0, -1.0)}
 COMPASS_WORDS = {"n": "north", "s": "south", "e": "east", "w": "west"}
 AXES = ("ne", "en", "sw", "ws", "nw", "wn", "se", "es")

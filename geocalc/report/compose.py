@@ -6,22 +6,23 @@ from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed, with_unit
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, significant
-from geocalc.report.forms import from_each
-from geocalc.results import Result, Summary
+from geocalc.report.forms import form_of
+from geocalc.results import AdjustmentSummary, CommandResult
 from geocalc.results.setups import DetailSurvey
 
 
-def compose(result: Result, detail: Detail) -> Iterator[Block]:
+def compose(result: CommandResult, detail: Detail) -> Iterator[Block]:
     yield from opening(result)
     yield from forms(result, detail)
 
 
-def forms(result: Result, detail: Detail) -> Iterator[Block]:
-    for blocks in from_each("blocks", result, detail):
-        yield from blocks
+def forms(result: CommandResult, detail: Detail) -> Iterator[Block]:
+    for part in result.parts:
+        if blocks := form_of(type(part)).blocks:
+            yield from blocks(part, result, detail)
 
 
-def opening(result: Result) -> Iterator[Block]:
+def opening(result: CommandResult) -> Iterator[Block]:
     yield Heading(result.survey.head.title, 1)
     yield Paragraph(f"{result.subject}{_contents(result.survey)}.")
     for source in result.survey.sources:
@@ -31,8 +32,9 @@ def opening(result: Result) -> Iterator[Block]:
         yield Paragraph("Each point follows from its shot, and its mean errors from the sigmas.")
     elif result.summary:
         yield Paragraph(_outcome(result.summary))
-    for paragraphs in from_each("lead", result):
-        yield from paragraphs
+    for part in result.parts:
+        if lead := form_of(type(part)).lead:
+            yield from lead(part, result)
     for warning in result.warnings:
         yield Paragraph(f"Warning: {warning}", "bad")
 
@@ -43,7 +45,7 @@ def _contents(survey: Survey) -> str:
     return f": {listed(counts, 20)}" if counts else ""
 
 
-def _outcome(summary: Summary) -> str:
+def _outcome(summary: AdjustmentSummary) -> str:
     size = counted(summary.unknowns, "unknown")
     size += f", defect {summary.defect}" * bool(summary.defect)
     size += f", redundancy {summary.redundancy:,}" if summary.redundancy is not None else ""

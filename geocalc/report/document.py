@@ -1,5 +1,6 @@
 """The blocks of which a report is made, in any medium."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -150,3 +151,21 @@ def first_of_groups(*keys: Ints) -> list[int]:
     """The rows at which any of the keys changes."""
     changes = np.any([np.diff(key) != 0 for key in keys], axis=0)
     return [int(row) + 1 for row in np.flatnonzero(changes)]
+
+
+_HARMLESS = re.compile(r"[\xa0\u2000-\u200a\u202f\u3000\u200c\u200d]")  # spaces, and the joiners of Persian or Hindi
+_STAND_INS = {"§": "sec.", "°": "d", "±": "+-"}
+
+
+def printable(text: str, encoding: str = "utf-8") -> str:
+    """Text that cannot steer a terminal, and that the encoding can hold."""
+    if text.isprintable() and (text.isascii() or encoding == "utf-8"):
+        return text
+    letters = []
+    for letter in text:
+        if not (letter.isprintable() or _HARMLESS.match(letter)):
+            letter = letter.encode("unicode_escape").decode()
+        elif not letter.encode(encoding, "ignore"):
+            letter = _STAND_INS.get(letter) or letter.encode(encoding, "backslashreplace").decode(encoding)
+        letters.append(letter)
+    return "".join(letters)

@@ -1,17 +1,20 @@
 """What an engine gives and a report shows: plain data, in the units of the model.
 
-A Result is a summary and a list of *parts*, in the order of the computation. A part defined in
+A CommandResult is a summary and a list of *parts*, in the order of the computation. A part defined in
 results/NAME.py is printed, and turned into JSON, by report/forms/NAME.py.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from geocalc.model.survey import Survey
 
-Part = TypeVar("Part")
+if TYPE_CHECKING:
+    from geocalc.results.parts import Part
+
+P = TypeVar("P", bound="Part")
 
 
-class Summary(NamedTuple):
+class AdjustmentSummary(NamedTuple):
     observations: int | None  # measured ones: neither held nor left out
     unknowns: int
     defect: int
@@ -26,17 +29,19 @@ class Summary(NamedTuple):
     m0_meaning: str = "unit weight"  # what m0 is the mean error of
 
 
-class Result(NamedTuple):
+class CommandResult(NamedTuple):
     command: str
     survey: Survey
     subject: str  # a sentence on what was adjusted
-    summary: Summary | None
-    parts: list[object]
+    summary: AdjustmentSummary | None
+    parts: "list[Part]"
     warnings: list[str]
     failed: bool = False  # a statistical test, or a tolerance, failed
 
-    def find(self, kind: type[Part]) -> Part | None:
+    def find(self, kind: type[P]) -> P | None:
+        """The part of this kind, if the result has one."""
         return next((part for part in self.parts if isinstance(part, kind)), None)
 
-    def part(self, kind: type[Part]) -> Part:
+    def part(self, kind: type[P]) -> P:
+        """The part of this kind, which the result must have."""
         return next(part for part in self.parts if isinstance(part, kind))

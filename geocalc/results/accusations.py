@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import with_unit
 from geocalc.results.suspects import Suspect
@@ -39,7 +39,7 @@ def line_of(suspect: Suspect, survey: Survey) -> str:
 
 
 def is_angular(suspect: Suspect, survey: Survey) -> bool:
-    return suspect.row >= 0 and bool(survey.observations.kind[suspect.row] <= Kind.ZENITH)
+    return suspect.row >= 0 and Kind(survey.observations.kind[suspect.row]).angular
 
 
 def as_written(suspect: Suspect, survey: Survey) -> float:

@@ -25,7 +25,7 @@ class Elements(NamedTuple):
         return np.sqrt(np.where(q > 1e-14, q, 0.0))
 
 
-class Entry(NamedTuple):
+class PrintedTerm(NamedTuple):
     """A term of a condition. Each pair is before and after the adjustment."""
 
     label: str
@@ -38,13 +38,13 @@ class Entry(NamedTuple):
     rate: float  # the change of that for a second or a mm, in the condition's unit
 
 
-class Stated(NamedTuple):
+class PrintedCondition(NamedTuple):
     kind: str
     title: str
     points: tuple[int, ...]
     form: str  # what its terms are: angles, lengths, logarithms, or the north or east of legs
     unit: float  # the factor to the unit of w: seconds, mm, or the sixth decimal of the logarithm
-    entries: list[Entry]  # none for a general condition
+    entries: list[PrintedTerm]  # none for a general condition
     should: tuple[float, float]  # before and after, with the excess and the other reductions in it
     reduction: float  # their share in it, in the unit of w
     w: float
@@ -53,7 +53,7 @@ class Stated(NamedTuple):
     poles: list[tuple[str, int, float, bool]]  # name, number of sines, favourability, chosen
 
 
-class Function(NamedTuple):
+class WeightFunction(NamedTuple):
     """The weight of a derived quantity (Jordan 1904, § 42), for seconds or mm."""
 
     name: str
@@ -68,7 +68,7 @@ class Function(NamedTuple):
 class FirstStage(NamedTuple):
     """The station adjustments, and what the net adds to them."""
 
-    conditions: list[Stated]
+    conditions: list[PrintedCondition]
     stations: Ints  # those that have conditions
     counts: Ints
     pvv: Floats
@@ -83,7 +83,7 @@ class Conditions(NamedTuple):
     held: int  # those that bind something
     necessary: int  # of both together
     rules: tuple[int, int, int, int] | None  # of a plain triangulation p, p', l and l' (§ 61)
-    stated: list[Stated]  # of the main stage
+    stated: list[PrintedCondition]  # of the main stage
     elements: Elements
     b: Floats  # (conditions, elements), as first linearised; the next two likewise
     k: Floats
@@ -92,5 +92,5 @@ class Conditions(NamedTuple):
     from_shape: bool  # the first linearisation was not at the observed values
     pvv: float  # of the main stage, from its final corrections
     minus_wk: float  # from its final correlates
-    functions: list[Function]
+    functions: list[WeightFunction]
     first_stage: FirstStage | None

@@ -9,9 +9,9 @@ class Congruence(NamedTuple):
     """Do these points have one shape in both epochs?"""
 
     points: int
-    statistic: float  # F, with `freedom` degrees in its numerator
+    statistic: float  # F, with `dof` degrees of freedom in its numerator
     limit: float
-    freedom: int
+    dof: int
 
     @property
     def passed(self) -> bool:

@@ -12,7 +12,7 @@ class Histogram(NamedTuple):
     chance: float | None  # of so poor an agreement, by chi-square; None where the counts are too few
 
 
-class Estimate(NamedTuple):
+class PowerEstimate(NamedTuple):
     """The mean error, from one power of the errors."""
 
     power: int
@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
 class Law(NamedTuple):
     unit: str  # '"' or ""
     m: float
-    estimates: list[Estimate]
+    estimates: list[PowerEstimate]
     average: float  # t
     median: float  # the probable error by counting
     signs: tuple[int, int, int]  # positive, negative, zero

@@ -1,6 +1,5 @@
 """The weights that make one derived quantity most precise."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from geocalc.arrays import Floats
@@ -15,4 +14,4 @@ class Optimum(NamedTuple):
     excess: float  # in a large net, m_after may be above the least possible by up to this share
     unit: tuple[float, str]  # the factor from that unit to the report's, and its name
     errors: Floats  # m of every derived quantity in the JSON: of this one after, of the others as planned
-    describe: Callable[[int], str]  # an observation
+    labels: list[str]  # of the observations

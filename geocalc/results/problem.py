@@ -13,7 +13,7 @@ class Quantities(NamedTuple):
     angular: Flags
 
 
-class Adjusted(NamedTuple):
+class AdjustedValues(NamedTuple):
     """One entry for each observation."""
 
     v: Floats
@@ -25,7 +25,7 @@ class Adjusted(NamedTuple):
     limit: float | None
 
 
-class Closures(NamedTuple):
+class ConditionClosures(NamedTuple):
     """One entry for each condition: left side - right side."""
 
     w: Floats  # before the adjustment
@@ -45,8 +45,8 @@ class Mistake(NamedTuple):
 class Solved(NamedTuple):
     unknowns: Quantities
     cofactors: Floats | None  # the weight coefficients of the unknowns, unless they are too many
-    observations: Adjusted | None  # None for ready normal equations
-    conditions: Closures
+    observations: AdjustedValues | None  # None for ready normal equations
+    conditions: ConditionClosures
     derived: Quantities
     slopes: Floats | None  # (derived, observations), where errors are merely propagated; per unit of sigma
     mistakes: list[Mistake]

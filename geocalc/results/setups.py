@@ -6,7 +6,7 @@ from typing import NamedTuple
 from geocalc.arrays import Flags
 
 
-class SetUp(NamedTuple):
+class SetupReport(NamedTuple):
     station: int
     file: int
     line: int
@@ -43,7 +43,7 @@ class DetailSurvey(NamedTuple):
 
     side_shots: Flags  # for each point: it was shot once from one station, and nothing else uses it
     net: Flags  # for each observation: it is adjusted, and others check it
-    setups: list[SetUp]
+    setups: list[SetupReport]
     checks: list[CheckShot]
     allowed: tuple[float, float]  # the misfit beyond which a check is marked: in the length unit, and ppm of its sight
     failed: bool

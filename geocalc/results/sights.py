@@ -20,4 +20,4 @@ class Abstracts(NamedTuple):
     """On a map grid each sight is a geodesic, so they are computed only when they are listed."""
 
     rays: int
-    sights: Callable[[], Sights]
+    sights: Callable[[], Sights]  # a plain function with its arguments, so that the result can be pickled

@@ -39,7 +39,7 @@ class DirectionWeights(NamedTuple):
     strict: Floats  # 1 / weight of each of these angles
 
 
-class Station(NamedTuple):
+class StationResult(NamedTuple):
     point: int
     rows: Ints
     targets: Ints  # the first is the zero
@@ -60,4 +60,4 @@ class Station(NamedTuple):
 
 
 class Stations(NamedTuple):
-    stations: list[Station]
+    stations: list[StationResult]

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 
 
-class Group(NamedTuple):
+class VarianceGroup(NamedTuple):
     name: str  # its key under `sigma`, where it has one
     kinds: tuple[Kind, ...]
     size: int
@@ -17,4 +17,4 @@ class Group(NamedTuple):
 
 
 class Variances(NamedTuple):
-    groups: list[Group]
+    groups: list[VarianceGroup]

@@ -7,16 +7,16 @@ import click
 from geocalc.cli import arguments
 
 if TYPE_CHECKING:
-    from geocalc.engines.options import Options
+    from geocalc.adjustment.options import Options
     from geocalc.model.survey import Survey
-    from geocalc.results import Result
+    from geocalc.results import CommandResult
 
 
 @click.command("compare")
 @click.argument("first", type=click.Path(dir_okay=False))
 @click.argument("second", type=click.Path(dir_okay=False))
 @arguments.reporting
-@arguments.adjusting
+@arguments.flags_of("compare")
 def command(first: str, second: str, **given: Any) -> None:
     """Find the points that moved between two epochs.
 
@@ -38,7 +38,7 @@ def command(first: str, second: str, **given: Any) -> None:
     except Exception as error:  # it is told below, in the way of any book's
         earlier, inputs = error, [error.source or first] if isinstance(error, GeocalcError) else []
 
-    def against_first(survey: "Survey", options: "Options") -> "Result":
+    def against_first(survey: "Survey", options: "Options") -> "CommandResult":
         if isinstance(earlier, Exception):
             raise earlier
         return compare(earlier, survey, options)

@@ -7,13 +7,25 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from geocalc.formats.registry import ALL_IN_WORDS, WRITERS
+
 if TYPE_CHECKING:
-    from geocalc.formats.instruments.job import Wishes
+    from geocalc.formats.instruments.options import ImportOptions
 
 T = TypeVar("T")
+_HELP = f"""Join instrument files, lists and books into one field book.
+
+    Reads {ALL_IN_WORDS}.
+
+    \b
+    Examples:
+      geocalc convert monday.gsi tuesday.gsi control.csv -o job.yaml
+      geocalc convert traverse.rw5 --names 1087=103,1093=104 --fixed 103
+      geocalc convert job.yaml -o job.gkf
+    """
 
 
-@click.command("convert")
+@click.command("convert", help=_HELP)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(allow_dash=True))
 @click.option(
     "-o",
@@ -30,35 +42,26 @@ T = TypeVar("T")
 @click.option("--omit-lines", metavar="N,N-M,...", multiple=True, help="Leave out the readings on these lines of FILE.")
 @click.option("--columns", metavar="COLUMN,...", help="The columns of a CSV list, such as PNEZD or name,east,north.")
 def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
-    """Join instrument files, lists and books into one field book.
-
-    Reads Leica GSI, Trimble and Zeiss M5, Sokkia SDR, RW5, JobXML, LandXML, CSV, Gama's XML and field books.
-
-    \b
-    Examples:
-      geocalc convert monday.gsi tuesday.gsi control.csv -o job.yaml
-      geocalc convert traverse.rw5 --names 1087=103,1093=104 --fixed 103
-      geocalc convert job.yaml -o job.gkf
-    """
+    """`geocalc convert`."""
     from geocalc.cli.console import Console
     from geocalc.cli.files import WholeFile, refuse_overwriting
-    from geocalc.formats.gathering import joined
-    from geocalc.formats.reading import LARGEST_FILE, contents
-    from geocalc.formats.writing import WRITERS, write
+    from geocalc.formats.joining import joined
+    from geocalc.formats.text import LARGEST_FILE, contents
+    from geocalc.formats.writing import write
 
     suffix = output.suffix.lower() or ".yaml" if output else ".yaml"
     if suffix not in WRITERS:
         raise click.UsageError(f"-o {output}: the extension must be one of {', '.join(WRITERS)}.")
     if given["omit_lines"] and len(files) > 1:
         raise click.UsageError("--omit-lines goes with one FILE. For several, use `include` in a book.")
-    wishes, console, outputs = _wishes(**given), Console(), [output] if output else []
+    options, console, outputs = _options(**given), Console(), [output] if output else []
     with console.guarded():
         refuse_overwriting(outputs, files)
         read = [
             ("<stdin>", sys.stdin.buffer.read(LARGEST_FILE + 1)) if name == "-" else (name, contents(Path(name), name))
             for name in files
         ]
-        survey = joined(read, wishes)
+        survey = joined(read, options)
         refuse_overwriting(outputs, (source.name for source in survey.sources))
         data, warnings = write(survey, suffix)
         if output:
@@ -78,7 +81,7 @@ def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
             console.complain(f"warning: {warning}")
 
 
-def _wishes(
+def _options(
     station: str | None,
     names: tuple[str, ...],
     fixed: tuple[str, ...],
@@ -86,15 +89,15 @@ def _wishes(
     omit: tuple[str, ...],
     omit_lines: tuple[str, ...],
     columns: str | None,
-) -> "Wishes":
-    from geocalc.formats.instruments.job import Wishes
-    from geocalc.formats.instruments.wishes import parse_columns, parse_lines
+) -> "ImportOptions":
+    from geocalc.formats.instruments.options import ImportOptions, parse_lines
+    from geocalc.formats.instruments.point_list.columns import parse_columns
 
     pairs = [tuple(name.strip() for name in pair.split("=", 1)) for pair in _items(names)]
     if not all(len(pair) == 2 and all(pair) for pair in pairs):
         raise click.UsageError("--names takes OLD=NEW, such as 1087=103.")
     held = _items(fixed)
-    return Wishes(
+    return ImportOptions(
         station,
         {pair[0]: pair[1] for pair in pairs} or None,
         held == ("true",) if held in (("true",), ("false",)) else held or None,

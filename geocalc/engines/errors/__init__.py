@@ -1,22 +1,26 @@
 """`geocalc errors`: the mean and the mean errors of a series (Jordan 1904, §§ 3-11, 110, 138)."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.parts.summary import global_test
+from geocalc.adjustment.requirements import lacking
 from geocalc.arrays import Floats
 from geocalc.engines.errors.law import PROBABLE, against_the_law
-from geocalc.engines.options import Options
-from geocalc.engines.requirements import lacking
-from geocalc.engines.summary import global_test
-from geocalc.lsq.analysis import UNTESTABLE, Standard, limits
+from geocalc.lsq.analysis import UNTESTABLE, Criteria, limits
 from geocalc.model.problem import SECONDS, Series
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted
-from geocalc.results import Result, Summary
+from geocalc.results import AdjustmentSummary, CommandResult
 from geocalc.results.series import Averaged, Outlier
 
 # What a member is called, and of how many measurements its error is the sum.
+
+if TYPE_CHECKING:
+    from geocalc.results.parts import Part
 KINDS = {
     "values": ("value", 1.0),
     "true_errors": ("true error", 1.0),
@@ -26,24 +30,28 @@ KINDS = {
 NEAR = 0.5  # degrees or gon: two readings of one direction lie closer than this
 
 
-def run(survey: Survey, options: Options) -> Result:
+def run(survey: Survey, options: Options) -> CommandResult:
     series = _series_of(survey)
-    rows, unit, level = series.measurements, survey.head.sigmas.unit, options.level(survey)
+    rows, unit, level = series.measurements, survey.head.sigmas.unit, options.confidence_for(survey)
     circle = _circle(series)
     part = averaged(series, circle, unit, options.apriori)
     stated = unit != 1 or not np.isnan(rows.sigma[rows.used]).any()
-    parts, warnings, failed = list[object](), list(survey.warnings), False
+    parts: list[Part] = []
+    warnings = list(survey.warnings)
+    failed = False
     if circle and not rows.angular[0]:
         warnings.append(f"The values lie about 0 and {circle:g}, and are taken for readings on a circle of {circle:g}.")
     if part.m is None:
         warnings.append("One value alone has no mean error, and nothing checks it.")
     elif stated:
-        summary = Summary(part.size, part.size - part.redundancy, 0, part.redundancy, part.pvv, part.m, part.m, False)
+        summary = AdjustmentSummary(
+            part.size, part.size - part.redundancy, 0, part.redundancy, part.pvv, part.m, part.m, False
+        )
         parts.append(verdict := global_test(summary, unit, True, level))
         failed = verdict.failed
     if part.m and part.size > 2:
         errors, rounding = _of_unit_weight(part, series), _rounding(series, unit)
-        limit = limits(Standard(unit if stated else None, level), part.size, part.redundancy)
+        limit = limits(Criteria(unit if stated else None, level), part.size, part.redundancy)
         assert limit
         scale = unit if stated else part.m
         beyond = limit.test * scale if stated else max(limit.test * scale, limit.mistake * rounding)
@@ -52,7 +60,7 @@ def run(survey: Survey, options: Options) -> Result:
             part = part._replace(outlier=_outlier(series, circle, unit, law.largest_row, abs(law.largest) / scale))
         failed = failed or law.biased or part.outlier is not None
     subject = f"A series of {counted(part.size, KINDS[series.kind][0])}"
-    return Result("errors", survey, subject, None, [part, *parts], warnings, failed)
+    return CommandResult("errors", survey, subject, None, [part, *parts], warnings, failed)
 
 
 def _series_of(survey: Survey) -> Series:

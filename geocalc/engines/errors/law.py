@@ -8,7 +8,7 @@ from geocalc.arrays import Floats
 from geocalc.lsq.analysis import CAUTION
 from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_limit
 from geocalc.model.problem import Series
-from geocalc.results.law import Estimate, Histogram, Law
+from geocalc.results.law import Histogram, Law, PowerEstimate
 from geocalc.results.series import Averaged
 
 PROBABLE = 0.6744897501960817  # half of all normal errors are smaller than this share of m
@@ -53,7 +53,7 @@ def _normal_power(power: int) -> float:
     return math.pow(2, power / 2) * math.gamma((power + 1) / 2) / math.sqrt(math.pi)
 
 
-def _estimates(absolute: Floats, part: Averaged) -> list[Estimate]:
+def _estimates(absolute: Floats, part: Averaged) -> list[PowerEstimate]:
     """m from each of the first four powers, with its own mean error (§§ 135-137)."""
     assert part.m
     size, estimates = len(absolute), []
@@ -61,11 +61,11 @@ def _estimates(absolute: Floats, part: Averaged) -> list[Estimate]:
         mean_power = part.m**2 if power == 2 else float((absolute**power).mean())
         m = math.pow(mean_power / _normal_power(power), 1 / power)
         spread = math.sqrt(_normal_power(2 * power) / _normal_power(power) ** 2 - 1) / power
-        estimates.append(Estimate(power, name, mean_power, m, m * spread / math.sqrt(part.redundancy)))
+        estimates.append(PowerEstimate(power, name, mean_power, m, m * spread / math.sqrt(part.redundancy)))
     if part.mean is not None:
         peters = estimates[0]._replace(name="first powers (Peters)")
         shrunk = math.sqrt((size - 1) / (size - 0.5))  # Fechner has n - 1/2 where Peters has n - 1
-        fechner = Estimate(1, "first powers (Fechner)", None, peters.m * shrunk, peters.uncertainty * shrunk)
+        fechner = PowerEstimate(1, "first powers (Fechner)", None, peters.m * shrunk, peters.uncertainty * shrunk)
         estimates[:1] = [peters, fechner]
     return estimates
 
@@ -75,9 +75,9 @@ def _bias(errors: Floats, p: Floats, least: float, confidence: float) -> tuple[t
 
     Errors that are all alike by luck are taken to scatter by `least`.
     """
-    mean, freedom = float(p @ errors / p.sum()), len(errors) - 1
-    m = max(math.sqrt(float(p @ (errors - mean) ** 2) / freedom), least) / math.sqrt(p.sum())
-    return (mean, m), fisher_above((mean / m) ** 2, 1, freedom) < (1 - confidence) / CAUTION
+    mean, dof = float(p @ errors / p.sum()), len(errors) - 1
+    m = max(math.sqrt(float(p @ (errors - mean) ** 2) / dof), least) / math.sqrt(p.sum())
+    return (mean, m), fisher_above((mean / m) ** 2, 1, dof) < (1 - confidence) / CAUTION
 
 
 def histogram(errors: Floats, m: float, fitted: int) -> Histogram:
@@ -92,7 +92,7 @@ def histogram(errors: Floats, m: float, fitted: int) -> Histogram:
     tail = int(np.argmax(np.cumsum(expected) >= FEWEST_EXPECTED))
     starts = np.append(0, np.arange(tail + 1, len(counts) - tail))
     chance = None
-    if (freedom := len(starts) - 1 - fitted) > 0 and expected.sum() >= FEWEST_EXPECTED:
+    if (dof := len(starts) - 1 - fitted) > 0 and expected.sum() >= FEWEST_EXPECTED:
         seen, due = (np.add.reduceat(each, starts) for each in (counts, expected))
-        chance = chi_square_above(float(((seen - due) ** 2 / due).sum()), freedom)
+        chance = chi_square_above(float(((seen - due) ** 2 / due).sum()), dof)
     return Histogram(edges * m, counts, expected, chance)

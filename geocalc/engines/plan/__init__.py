@@ -4,12 +4,12 @@ They depend on the figure and the weights alone. So the plan is given the values
 like any book, and whatever rests on those values is left out of the result.
 """
 
-from geocalc.engines.options import Options
+from geocalc.adjustment.options import Options
 from geocalc.model.survey import Survey
-from geocalc.results import Result
+from geocalc.results import CommandResult
 
 
-def run(survey: Survey, options: Options) -> Result:
+def run(survey: Survey, options: Options) -> CommandResult:
     options = options._replace(apriori=True)
     if survey.problem and not survey.observations.size:
         from geocalc.engines.plan.problem import plan_problem

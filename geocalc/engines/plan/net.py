@@ -1,48 +1,53 @@
 """The plan of a net, in plan, in height or both."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from geocalc.adjustment.fit.fitting import Fit, fit_net
+from geocalc.adjustment.net_result import net_result
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.parts.strength import check_figures
+from geocalc.adjustment.requirements import lacking
 from geocalc.arrays import Flags, Floats
-from geocalc.engines.coordinates import net_result
-from geocalc.engines.figures import check_figures
-from geocalc.engines.fitting import Fit, fit_net
-from geocalc.engines.options import Options
 from geocalc.engines.plan.optimum import Wanted, optimum, target_of
-from geocalc.engines.requirements import lacking
-from geocalc.geometry.bundles import bundles_of
+from geocalc.geometry.approximate import Approximation, Unplaced, approximate
 from geocalc.geometry.equations import Evaluator
-from geocalc.geometry.equations.terms import UP
+from geocalc.geometry.figures.bundles import bundles_of
 from geocalc.geometry.involvement import involved_coordinates, touching
-from geocalc.geometry.network import Network
-from geocalc.geometry.start import Start, Unplaced, approximate
-from geocalc.model.observations import COORDINATES, HEIGHTS_ALONE
+from geocalc.geometry.network.model import Network
+from geocalc.model.kinds import COORDINATES
 from geocalc.model.survey import Survey
-from geocalc.model.words import counted, listed
-from geocalc.results import Result
+from geocalc.model.units import UP
+from geocalc.model.words import counted
+from geocalc.results import CommandResult
+from geocalc.results.datum import DatumReport
 from geocalc.results.derived import DerivedValues
-from geocalc.results.frame import Frame
 from geocalc.results.observations import Corrections
 from geocalc.results.optimum import Optimum
 from geocalc.results.planned import Planned
 from geocalc.results.points import Coordinates
 from geocalc.results.reliability import Reliability
 
+if TYPE_CHECKING:
+    from geocalc.results.parts import Part
 
-def plan_net(survey: Survey, options: Options) -> Result:
+
+def plan_net(survey: Survey, options: Options) -> CommandResult:
     if not survey.observations.used.any():
         raise lacking(survey, "observations to plan", "plan")
     target = None if options.optimise is None else target_of(options.optimise, survey.derived.names, survey)
     start, arbitrary = _start(survey)
     fit = fit_net(_with_values(survey, start), options, start)
-    fit.warnings.extend([*fit.state.ground.warnings, *check_figures(fit, bundles_of(fit.survey))[1]])
+    fit.warnings.extend([*fit.network.ground.warnings, *check_figures(fit, bundles_of(fit.survey))[1]])
     if not (priors := fit.network.priors).stated[fit.survey.observations.measured].all():
         fit.warnings.append("The book does not state every sigma, so the plan rests on defaults. Add `sigma:`.")
         # An adjustment would test against m0, which a plan has not.
         fit.network.priors = priors._replace(stated=np.ones(len(priors.stated), bool))
     subject = f"A plan for {counted(int(fit.network.involved.any(axis=1).sum()), 'point')}"
-    full = net_result("plan", subject, fit, options, [], [])
+    full = net_result("plan", subject, fit, options)
     corrections, reliability, points = full.part(Corrections), full.part(Reliability), full.part(Coordinates)
-    parts: list[object] = [full.part(Frame), points._replace(places=np.where(arbitrary, np.nan, points.places))]
+    parts: list[Part] = [full.part(DatumReport), points._replace(places=np.where(arbitrary, np.nan, points.places))]
     if derived := full.find(DerivedValues):
         known = ~touching(survey.derived.rows, arbitrary)
         parts.append(derived._replace(value=np.where(known, derived.value, np.nan)))
@@ -54,11 +59,11 @@ def plan_net(survey: Survey, options: Options) -> Result:
     return full._replace(parts=parts, failed=False)
 
 
-def _start(survey: Survey) -> tuple[Start, Flags]:
+def _start(survey: Survey) -> tuple[Approximation, Flags]:
     """The book's coordinates, else those from what is measured already; and the heights that are merely assumed."""
     rows, given = survey.observations, survey.points.given
     involved, places = involved_coordinates(survey), given.copy()
-    needed = involved_coordinates(survey.with_observations(used=rows.used & ~rows.are(*HEIGHTS_ALONE)))
+    needed = involved_coordinates(survey.with_observations(used=rows.used & rows.in_plan))
     measured = rows.used & ~np.isnan(rows.value)
     found = None
     if (needed & np.isnan(given)).any() and (measured & ~rows.are(*COORDINATES)).any():
@@ -69,22 +74,22 @@ def _start(survey: Survey) -> tuple[Start, Flags]:
             places = np.where(unplaced.coordinates, np.nan, unplaced.places)
     if (lacking := needed & np.isnan(places)).any():
         points, what = np.flatnonzero(lacking.any(axis=1)), "coordinates" if lacking[:, 0].any() else "heights"
-        message = f"a plan needs rough {what} for {listed([survey.points.names[point] for point in points])}"
+        message = f"a plan needs rough {what} for {survey.listed(points)}"
         raise survey.error_at_point(int(points[0]), message, "Take them from a map, and list them under `points`.")
     arbitrary = involved & np.isnan(places)  # a levelling is as precise at one height as at another
     places[arbitrary[:, UP], UP] = 0.0
     if found:
         return found._replace(places=places), arbitrary
-    return Start(places, np.zeros(given.shape, bool), np.ones(given.shape), True, True), arbitrary
+    return Approximation(places, np.zeros(given.shape, bool), np.ones(given.shape), True, True), arbitrary
 
 
-def _with_values(survey: Survey, start: Start) -> Survey:
+def _with_values(survey: Survey, start: Approximation) -> Survey:
     """As if measured without error, and from the centres."""
     centred = [setup._replace(eccentric=None) for setup in survey.setups]
     survey = survey._replace(setups=centred, eccentric_targets={}, readings=[], staff_books=[])
     survey = survey.with_observations(value=np.ones(survey.observations.size))
     network = Network(survey, start)
-    values = Evaluator(survey.observations)(network.state(np.zeros(len(network.parameters)))).value
+    values = Evaluator(survey.observations)(network.state()).value
     return survey.with_observations(value=np.nan_to_num(values))
 
 

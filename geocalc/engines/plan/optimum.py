@@ -50,4 +50,5 @@ def optimum(
     before, after, errors = np.where(measured, weights, np.nan), np.full(len(weights), np.nan), errors.copy()
     after[measured], m = best.weights, float(errors[target])
     errors[target] *= best.gain
-    return Optimum(name, before, after, m, float(errors[target]), best.excess, unit, errors, describe)
+    labels = [describe(row) for row in range(len(weights))]
+    return Optimum(name, before, after, m, float(errors[target]), best.excess, unit, errors, labels)

@@ -1,9 +1,11 @@
 """The plan of a general problem."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
-from geocalc.engines.options import Options
 from geocalc.engines.plan.optimum import Wanted, optimum, target_of
 from geocalc.engines.solve import doubts, problem_of, subject_of
 from geocalc.engines.solve.fitting import fit_problem
@@ -12,10 +14,13 @@ from geocalc.engines.solve.system import System
 from geocalc.model.problem import Problem
 from geocalc.model.survey import Survey
 from geocalc.model.words import listed
-from geocalc.results import Result
+from geocalc.results import CommandResult
+
+if TYPE_CHECKING:
+    from geocalc.results.parts import Part
 
 
-def plan_problem(survey: Survey, options: Options) -> Result:
+def plan_problem(survey: Survey, options: Options) -> CommandResult:
     problem = problem_of(survey)
     if problem.normals:
         message, mend = "ready normal equations leave nothing to plan", "`geocalc solve --apriori` gives their weights."
@@ -29,14 +34,14 @@ def plan_problem(survey: Survey, options: Options) -> Result:
     if unmeasured:
         unknowns, derived = (each._replace(value=each.value * np.nan) for each in (part.unknowns, part.derived))
         part = part._replace(unknowns=unknowns, derived=derived)
-    parts: list[object] = [part]
+    parts: list[Part] = [part]
     if target is not None:
         rows, function = problem.observations, fit.model.by_y(functions(fit)[1]).dense()[target]
         unit = (1.0, '"' * int(part.derived.angular[target]))
         wanted = Wanted(names[target], target, function, part.derived.m, unit)
         parts.append(optimum(survey, wanted, fit.model, fit.solution, rows.weight, rows.label))
     subject = subject_of(problem).replace("A problem", "A plan")
-    return Result("plan", survey, subject, summary, parts, survey.warnings + fit.warnings + doubts(fit.system))
+    return CommandResult("plan", survey, subject, summary, parts, survey.warnings + fit.warnings + doubts(fit.system))
 
 
 def _with_values(survey: Survey, problem: Problem) -> Problem:

@@ -1,22 +1,27 @@
 """`geocalc solve`: observation equations, conditions, both at once, or the propagation of error."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from geocalc.engines.options import Options
-from geocalc.engines.requirements import lacking
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.parts.summary import global_test
+from geocalc.adjustment.requirements import lacking
 from geocalc.engines.solve.fitting import fit_problem
 from geocalc.engines.solve.outcome import sigmas_stated, solved, summary_of
 from geocalc.engines.solve.system import System
 from geocalc.engines.solve.turns import astray
 from geocalc.engines.solve.work import problem_work
-from geocalc.engines.summary import global_test
 from geocalc.model.problem import Problem
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
-from geocalc.results import Result
+from geocalc.results import CommandResult
+
+if TYPE_CHECKING:
+    from geocalc.results.parts import Part
 
 
-def run(survey: Survey, options: Options) -> Result:
+def run(survey: Survey, options: Options) -> CommandResult:
     problem = problem_of(survey)
     rows = problem.observations
     for row in np.flatnonzero(np.isnan(rows.value))[:1].tolist():
@@ -30,12 +35,12 @@ def run(survey: Survey, options: Options) -> Result:
         warnings.append(f"The fit misses {listed(far)} by many degrees. Check {check}.")
     if options.steps and work and work.absent:
         warnings.append(work.absent)
-    parts: list[object] = [part for part in (work, outcome) if part]
+    parts: list[Part] = [part for part in (work, outcome) if part]
     failed = bool(outcome.mistakes)
     if summary.m0 is not None or (summary.redundancy == 0 and problem.unknowns.names):
-        verdict = global_test(summary, survey.head.sigmas.unit, sigmas_stated(fit), options.level(survey))
+        verdict = global_test(summary, survey.head.sigmas.unit, sigmas_stated(fit), options.confidence_for(survey))
         parts, failed = [verdict, *parts], failed or verdict.failed
-    return Result("solve", survey, subject_of(problem), summary, parts, warnings + doubts(fit.system), failed)
+    return CommandResult("solve", survey, subject_of(problem), summary, parts, warnings + doubts(fit.system), failed)
 
 
 def problem_of(survey: Survey) -> Problem:

@@ -9,8 +9,8 @@ from geocalc.arrays import Flags, Floats
 from geocalc.engines.solve.scaling import FAIR, MOST_WORK, Scaled, Shape, balance, decade, shape_at
 from geocalc.engines.solve.system import System
 from geocalc.engines.solve.turns import in_the_first_turn, turned_start
-from geocalc.lsq.adjustment import Restless, Solution, Step, Undetermined, adjust, solve_step
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.adjustment import NotConverged, Solution, Step, Undetermined, adjust, solve_step
+from geocalc.lsq.rows import SparseRows
 from geocalc.model.errors import GeocalcError
 from geocalc.model.words import counted, listed
 
@@ -19,7 +19,7 @@ AGREEING = 1e-4  # the share by which [pvv] of the printed step may differ from 
 MOST_SOLVED_FOR = 500  # conditions
 
 
-class Fit(NamedTuple):
+class ProblemFit(NamedTuple):
     model: Scaled
     solution: Solution  # in the model's units; `shown` is its first step
     warnings: list[str]
@@ -32,13 +32,13 @@ class Fit(NamedTuple):
     def z(self) -> Floats:
         return self.model.parameters(self.solution.x)
 
-    def cofactors(self, rows: Rows) -> Floats:
+    def cofactors(self, rows: SparseRows) -> Floats:
         """Of functions with these derivatives by z."""
         by_y = self.model.by_y(rows)
         return np.maximum(self.solution.cofactors.pairs(by_y, by_y), 0.0) * self.model.gain**2
 
 
-def fit_problem(system: System) -> Fit:
+def fit_problem(system: System) -> ProblemFit:
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then not taken
         try:
             z, iterations, warnings = _find(system)
@@ -48,10 +48,10 @@ def fit_problem(system: System) -> Fit:
             model, solution = _final(system, z, held)
         except Undetermined as undetermined:
             raise _undetermined(system, undetermined) from None
-        except Restless:
+        except NotConverged:
             mend = "Give better start values, and check the model and the observations."
             raise system.survey.source.error("the adjustment does not converge", system.problem.line, mend) from None
-        fit = Fit(model, solution._replace(iterations=iterations), warnings)
+        fit = ProblemFit(model, solution._replace(iterations=iterations), warnings)
         warnings += _implied(fit, held)
     return fit
 
@@ -62,7 +62,7 @@ def _find(system: System) -> tuple[Floats, int, list[str]]:
     if system.linear or not absent.any():
         try:
             return *_from_the_start(system), []
-        except (GeocalcError, Undetermined, Restless) as error:
+        except (GeocalcError, Undetermined, NotConverged) as error:
             if system.linear or not system.problem.unknowns.names:
                 raise
             absent, failure = np.arange(len(absent)) >= len(system.bare), error
@@ -71,7 +71,7 @@ def _find(system: System) -> tuple[Floats, int, list[str]]:
     try:
         found = search(system, absent)
         z, iterations = settle(system, found.best, _independent(system, found.best))
-    except (GeocalcError, Undetermined, Restless) as error:
+    except (GeocalcError, Undetermined, NotConverged) as error:
         raise failure or error from None
     if found.doubt:
         raise found.doubt
@@ -90,7 +90,7 @@ def _from_the_start(system: System) -> tuple[Floats, int]:
     start = turned_start(system, start)
     try:
         z, iterations = settle(system, start, system.held)
-    except (Undetermined, Restless):
+    except (Undetermined, NotConverged):
         from geocalc.engines.solve.search import descend
 
         if not (trial := descend(system, start, 2000)):
@@ -154,7 +154,7 @@ def _final(system: System, z: Floats, held: Flags) -> tuple[Scaled, Solution]:
     observed = np.where(np.arange(len(z)) < len(system.bare), system.start, rounded[0])
     given = np.zeros(len(z)) if system.problem.normals else system.start
     for origin in (given, observed, *rounded):
-        with suppress(Undetermined, Restless):
+        with suppress(Undetermined, NotConverged):
             if np.isfinite(origin).all() and (first := _first_step(system, origin, held, shape)):
                 model, step = first
                 design, misfit, weights, *_ = step.equations
@@ -188,11 +188,11 @@ def _first_step(system: System, origin: Floats, held: Flags, shape: Shape) -> tu
     return model, solve_step(zero, model.linearise(zero), model.layout)
 
 
-def _implied(fit: Fit, held: Flags) -> list[str]:
+def _implied(fit: ProblemFit, held: Flags) -> list[str]:
     """Held rows that were set aside must hold all the same."""
     system, z, warnings = fit.system, fit.z, []
     design, misfit = system.linearise(z)
-    terms = Rows(design.pointers, design.columns, np.abs(design.values), design.width).times(np.abs(z))
+    terms = SparseRows(design.pointers, design.columns, np.abs(design.values), design.width).times(np.abs(z))
     for row in np.flatnonzero(system.held).tolist():
         what = "condition" if row >= system.count else "fixed value"
         if not abs(misfit[row]) <= max(1e-10 * terms[row], 1e-6 * _spread(fit, design, row), 1e-13):
@@ -205,7 +205,7 @@ def _implied(fit: Fit, held: Flags) -> list[str]:
     return warnings
 
 
-def _spread(fit: Fit, design: Rows, row: int) -> float:
+def _spread(fit: ProblemFit, design: SparseRows, row: int) -> float:
     """How much the last adjustment changed the terms of this row."""
     entries = slice(design.pointers[row], design.pointers[row + 1])
     columns = design.columns[entries]

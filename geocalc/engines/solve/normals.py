@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.model.problem import Problem
 from geocalc.model.survey import Survey
 
@@ -14,7 +14,7 @@ ROUNDED = 1e-3  # a negative one up to this share may be the rounding of the boo
 
 
 class Equivalent(NamedTuple):
-    design: Rows
+    design: SparseRows
     misfit: Floats
     has_pvv: bool  # else the squares of `misfit` are not the book's [ll]
     warnings: list[str]
@@ -41,5 +41,5 @@ def error_equations(survey: Survey, problem: Problem) -> Equivalent:
             f"[ll] = {ll:g} is less than the {least:g} that the unknowns take from it, so there is no [pvv]."
         )
     rest = np.sqrt(max((ll or 0.0) - least, 0.0))
-    rows = Rows.of_dense(np.vstack([design, np.zeros(len(size))]))
+    rows = SparseRows.of_dense(np.vstack([design, np.zeros(len(size))]))
     return Equivalent(rows, np.append(misfit, rest), ll is not None and not too_small, warnings)

@@ -2,24 +2,24 @@
 
 import numpy as np
 
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.parts.summary import unit_errors
 from geocalc.arrays import Floats
-from geocalc.engines.options import Options
-from geocalc.engines.solve.fitting import Fit
+from geocalc.engines.solve.fitting import ProblemFit
 from geocalc.engines.solve.scaling import EPSILON
 from geocalc.engines.solve.system import LARGEST
-from geocalc.engines.summary import unit_errors
-from geocalc.lsq.analysis import Standard, limits, row_tests
+from geocalc.lsq.analysis import Criteria, limits, row_tests
 from geocalc.lsq.gauss import LARGEST_TABLE
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.snooping import snoop
-from geocalc.results import Summary
-from geocalc.results.problem import Adjusted, Closures, Mistake, Quantities, Solved
+from geocalc.results import AdjustmentSummary
+from geocalc.results.problem import AdjustedValues, ConditionClosures, Mistake, Quantities, Solved
 from geocalc.results.problem_work import ProblemWork
 
 MOST_MISTAKES = 20
 
 
-def summary_of(fit: Fit, options: Options) -> Summary:
+def summary_of(fit: ProblemFit, options: Options) -> AdjustmentSummary:
     system, solution, problem = fit.system, fit.solution, fit.system.problem
     rows, normals = problem.observations, problem.normals
     count: int | None = int(rows.measured.sum())
@@ -33,20 +33,22 @@ def summary_of(fit: Fit, options: Options) -> Summary:
             raise system.survey.source.error(message, normals.line, mend)
     m0, scale, apriori = unit_errors(pvv or 0.0, 0 if pvv is None else redundancy or 0, system.survey, options)
     in_seconds = len(rows.value) > 0 and rows.angular.all() and np.isnan(rows.sigma).all()
-    return Summary(count, len(problem.unknowns.names), 0, redundancy, pvv, m0, scale, apriori)._replace(
+    return AdjustmentSummary(count, len(problem.unknowns.names), 0, redundancy, pvv, m0, scale, apriori)._replace(
         held=int((rows.held & rows.used).sum()), iterations=solution.iterations, m0_unit='"' * bool(in_seconds)
     )
 
 
-def sigmas_stated(fit: Fit) -> bool:
+def sigmas_stated(fit: ProblemFit) -> bool:
     rows, stated = fit.system.problem.observations, fit.system.survey.head.sigmas.unit != 1
     return stated or (len(rows.value) > 0 and not np.isnan(rows.sigma[rows.measured]).any())
 
 
-def solved(fit: Fit, summary: Summary, options: Options, work: ProblemWork | None, planned: bool = False) -> Solved:
+def solved(
+    fit: ProblemFit, summary: AdjustmentSummary, options: Options, work: ProblemWork | None, planned: bool = False
+) -> Solved:
     system, problem, z = fit.system, fit.system.problem, fit.z
     columns = np.arange(len(system.bare), len(z))
-    units, small = Rows.units(columns, len(z)), system.small[columns]
+    units, small = SparseRows.units(columns, len(z)), system.small[columns]
     unknowns = _quantities(fit, problem.unknowns.names, z[columns], units, small, summary.scale)
     values, gradients = functions(fit)
     small = system.small_of(problem.derived)
@@ -61,7 +63,7 @@ def solved(fit: Fit, summary: Summary, options: Options, work: ProblemWork | Non
     return Solved(unknowns, cofactors, observations, _closures(fit, work), derived, slopes, mistakes, planned)
 
 
-def functions(fit: Fit) -> tuple[Floats, Rows]:
+def functions(fit: ProblemFit) -> tuple[Floats, SparseRows]:
     """The derived quantities, and their derivatives by the parameters."""
     system = fit.system
     values, gradients = system.derived(fit.z)
@@ -72,33 +74,35 @@ def functions(fit: Fit) -> tuple[Floats, Rows]:
     return values, gradients
 
 
-def _quantities(fit: Fit, names: list[str], values: Floats, gradients: Rows, small: Floats, scale: float) -> Quantities:
+def _quantities(
+    fit: ProblemFit, names: list[str], values: Floats, gradients: SparseRows, small: Floats, scale: float
+) -> Quantities:
     with np.errstate(all="ignore"):
         q = fit.cofactors(gradients.scaled(small))
     for row in np.flatnonzero(~(q < LARGEST**2))[:1].tolist():
         message, system = f"the mean error of {names[row]} is too large to compute", fit.system
         raise system.survey.source.error(message, system.problem.line, "Check its formulas, and the start values.")
     # What the conditions hold has no error but rounding, beside what its terms would have by themselves.
-    terms = Rows(gradients.pointers, gradients.columns, np.abs(gradients.values), gradients.width)
+    terms = SparseRows(gradients.pointers, gradients.columns, np.abs(gradients.values), gradients.width)
     q[np.sqrt(q) <= 100 * EPSILON * terms.times(fit.model.shape.columns) * small] = 0.0
     return Quantities(names, values, scale * np.sqrt(q), 1 / np.where(q > 1e-300, q, np.nan), small > 1)
 
 
 def _observations(
-    fit: Fit, summary: Summary, options: Options, work: ProblemWork | None, planned: bool
-) -> tuple[Adjusted, list[Mistake]]:
+    fit: ProblemFit, summary: AdjustmentSummary, options: Options, work: ProblemWork | None, planned: bool
+) -> tuple[AdjustedValues, list[Mistake]]:
     system, solution, gain = fit.system, fit.solution, fit.model.gain
     survey, rows, tests = system.survey, slice(0, system.count), row_tests(solution)
     sigma = gain * survey.head.sigmas.unit if planned or sigmas_stated(fit) else None
     noise = 1e3 * gain * fit.model.shape.noise
     rounding = gain * system.problem.observations.rounding(survey.head.sigmas.unit)
-    standard = Standard(sigma, options.level(survey), floor=max(noise, rounding))
-    limit = limits(standard, tests.testable, solution.redundancy)
+    criteria = Criteria(sigma, options.confidence_for(survey), floor=max(noise, rounding))
+    limit = limits(criteria, tests.testable, solution.redundancy)
     scale = sigma or gain * summary.scale
     testable = limit is not None and scale > noise
     none = np.full(system.count, np.nan)
     v = work.correlates.v / gain if work and work.correlates else system.linearise(fit.z)[1][rows]
-    adjusted = Adjusted(
+    adjusted = AdjustedValues(
         v=v,
         m=np.where(np.isnan(v), np.nan, summary.scale * np.sqrt(tests.adjusted[rows])),
         redundancy=np.where(system.in_use[rows], tests.redundancy[rows], np.nan),
@@ -107,7 +111,7 @@ def _observations(
         statistic="w" if sigma else "tau",
         limit=limit.test if limit and testable else None,
     )
-    findings = snoop(solution, standard, tests, most=MOST_MISTAKES) if testable and not planned else []
+    findings = snoop(solution, criteria, tests, most=MOST_MISTAKES) if testable and not planned else []
     return adjusted, [
         Mistake(
             one.row,
@@ -120,11 +124,11 @@ def _observations(
     ]
 
 
-def _closures(fit: Fit, work: ProblemWork | None) -> Closures:
+def _closures(fit: ProblemFit, work: ProblemWork | None) -> ConditionClosures:
     system, rows = fit.system, slice(fit.system.count, None)
     before = np.where(np.isnan(system.start), fit.model.origin, system.start)
     w, k = system.linearise(before)[1][rows], np.full(len(system.problem.conditions), np.nan)
     if work and (part := work.correlates):
         w[part.conditions] = part.w / part.factors / work.gain
         k[part.conditions] = part.table.x * part.factors / work.gain
-    return Closures(w, k, system.linearise(fit.z)[1][rows], system.row_small[rows] > 1)
+    return ConditionClosures(w, k, system.linearise(fit.z)[1][rows], system.row_small[rows] > 1)

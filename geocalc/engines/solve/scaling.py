@@ -11,7 +11,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, sums
 from geocalc.engines.solve.system import System
 from geocalc.lsq.adjustment import Layout, Linearisation, Undetermined
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
 
 FAIR = 3e4  # up to this condition number of the error equations, normal equations keep seven digits
@@ -37,7 +37,7 @@ class Shape(NamedTuple):
         return self.columns if self.even is None or self.condition <= FAIR else self.even
 
 
-def balance(design: Rows, p: Floats, measured: Flags, held: Flags) -> tuple[Floats, Floats]:
+def balance(design: SparseRows, p: Floats, measured: Flags, held: Flags) -> tuple[Floats, Floats]:
     """Shape.rows and Shape.columns. Parameters that stand only in conditions take their sizes from these."""
     rows, columns = np.zeros(len(design)), np.zeros(design.width)
     rows[measured] = np.sqrt(p)
@@ -92,11 +92,11 @@ class Scaled:
     def parameters(self, y: Floats) -> Floats:
         return self.origin + (self.basis @ y if self.basis.ndim == 2 else self.basis * y)
 
-    def by_y(self, rows: Rows) -> Rows:
+    def by_y(self, rows: SparseRows) -> SparseRows:
         """Derivatives by z as derivatives by y."""
         if self.basis.ndim == 2:
-            return Rows.of_dense(rows.dense() @ self.basis)
-        return Rows(rows.pointers, rows.columns, rows.values * self.basis[rows.columns], rows.width)
+            return SparseRows.of_dense(rows.dense() @ self.basis)
+        return SparseRows(rows.pointers, rows.columns, rows.values * self.basis[rows.columns], rows.width)
 
     def linearise(self, x: Floats) -> Linearisation:
         design, misfit = self.system.linearise(self.parameters(x))

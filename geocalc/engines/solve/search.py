@@ -18,17 +18,17 @@ AGREEING = 3  # trials that must end at the best solution
 FIRM = 1e3  # a condition counts as an observation so many times as precise as any
 
 
-class Found(NamedTuple):
+class FoundStart(NamedTuple):
     best: Floats
     doubt: GeocalcError | None  # why it must not be taken for the solution
 
 
-class Trial(NamedTuple):
+class StartCandidate(NamedTuple):
     misfit: float
     z: Floats
 
 
-def search(system: System, absent: Flags) -> Found:
+def search(system: System, absent: Flags) -> FoundStart:
     """Descents from many starts, in which the `absent` parameters take values of every size and sign."""
     names = listed([name for name, lacking in zip(system.names, absent) if lacking])
     mend = f"Give approximate values for {names}, as in unknowns: {{x: 760}}."
@@ -36,7 +36,7 @@ def search(system: System, absent: Flags) -> Found:
     if len(system.held) * len(absent) > MOST_TERMS or len(absent) > MOST_PARAMETERS:
         raise failure
     first = start = np.where(absent, 1.0, system.start)
-    rows, random, trials = system.problem.observations, np.random.default_rng(0), list[Trial]()
+    rows, random, trials = system.problem.observations, np.random.default_rng(0), list[StartCandidate]()
     floor = 1e-9 * float(np.linalg.norm((rows.value * rows.small)[rows.measured]) * np.sqrt(system.p.max()))
     for number in range(MOST_TRIALS):
         if trial := descend(system, turned_start(system, start), 100):
@@ -54,10 +54,10 @@ def search(system: System, absent: Flags) -> Found:
     best.sort(key=lambda z: (float(f"{np.linalg.norm(z):.3g}"), int((z < 0).sum())))
     rivals = [z for z in best if not np.allclose(z, best[0], rtol=0.01, atol=1e-4 * np.abs(best[0]).max())]
     if not rivals:
-        return Found(best[0], None)
+        return FoundStart(best[0], None)
     message = f"more than one solution fits equally well: {_written(system, best[0])} and {_written(system, rivals[0])}"
     mend = "Give the one that is meant as the start values, under `unknowns`."
-    return Found(best[0], system.survey.source.error(message, system.problem.line, mend))
+    return FoundStart(best[0], system.survey.source.error(message, system.problem.line, mend))
 
 
 def _written(system: System, z: Floats) -> str:
@@ -65,9 +65,9 @@ def _written(system: System, z: Floats) -> str:
     return "{" + ", ".join(f"{name}: {value:z.6g}" for name, value in pairs) + "}"
 
 
-def descend(system: System, z: Floats, most_steps: int) -> Trial | None:
+def descend(system: System, z: Floats, most_steps: int) -> StartCandidate | None:
     """By trust regions. Twice where there are conditions, whose weights at a start far off may be far off too."""
-    trial = Trial(np.inf, z)
+    trial = StartCandidate(np.inf, z)
     try:
         for _ in range(1 + system.held.any()):
             trial = _descent(system, trial.z, most_steps)
@@ -76,9 +76,9 @@ def descend(system: System, z: Floats, most_steps: int) -> Trial | None:
     return trial if np.isfinite(trial.misfit) else None
 
 
-def _descent(system: System, start: Floats, most_steps: int) -> Trial:
+def _descent(system: System, start: Floats, most_steps: int) -> StartCandidate:
     if len(system.held) * len(start) ** 2 > MOST_WORK / 100:
-        return Trial(np.inf, start)
+        return StartCandidate(np.inf, start)
     rows = balance(system.linearise(start)[0], system.p, system.measured, system.held)[0]
     rows = np.where(system.held, FIRM * np.where(rows > 0, rows, 1.0), rows)
 
@@ -89,4 +89,4 @@ def _descent(system: System, start: Floats, most_steps: int) -> Trial:
         return system.linearise(z)[0].scaled(rows).dense()[system.in_use]
 
     fit = least_squares(misfits, start, slopes, x_scale="jac", ftol=1e-12, xtol=1e-12, gtol=None, max_nfev=most_steps)
-    return Trial(float(np.linalg.norm(fit.fun)), fit.x)
+    return StartCandidate(float(np.linalg.norm(fit.fun)), fit.x)

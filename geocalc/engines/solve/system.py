@@ -12,7 +12,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.engines.solve.normals import error_equations
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.model.calculus import Value, evaluate, fault
 from geocalc.model.errors import GeocalcError
 from geocalc.model.problem import SECONDS, Problem, Statement
@@ -53,7 +53,7 @@ class System:
         self.linear = all(each.formula.is_linear(varying) for each in in_use + problem.conditions)
         self.periods = self._periods()
         self.turning = self._turning()
-        self._last: tuple[Floats, Rows, Floats] | None = None
+        self._last: tuple[Floats, SparseRows, Floats] | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -121,7 +121,7 @@ class System:
                 angles.add(statement.name)
         return self._small(angular)
 
-    def linearise(self, z: Floats) -> tuple[Rows, Floats]:
+    def linearise(self, z: Floats) -> tuple[SparseRows, Floats]:
         """The derivatives of every row, and computed - observed: of an angle, the shortest way round.
 
         NaN where a formula is undefined.
@@ -131,7 +131,7 @@ class System:
         _, design, misfit = self._last
         return design, misfit - self.periods * np.round(misfit / np.where(self.periods > 0, self.periods, np.inf))
 
-    def _equations(self, z: Floats) -> tuple[Rows, Floats]:
+    def _equations(self, z: Floats) -> tuple[SparseRows, Floats]:
         problem, scope = self.problem, self._scope(z)
         if self._ready:
             design, misfit = self._ready.design, self._ready.design.times(z) + self._ready.misfit
@@ -146,7 +146,7 @@ class System:
                     parts += _entries(members, value)
             design, misfit = _as_rows(parts, self.count, len(z)), computed - problem.observations.value
         closures, gradients = self._evaluated(problem.conditions, scope)
-        design, misfit = Rows.stacked([design, gradients]), np.append(misfit, closures)
+        design, misfit = SparseRows.stacked([design, gradients]), np.append(misfit, closures)
         with np.errstate(all="ignore"):
             design, misfit = design.scaled(self.row_small), misfit * self.row_small
         wild = ~(np.abs(design.values) < LARGEST)
@@ -154,7 +154,7 @@ class System:
         design.values[wild] = 0.0
         return design, np.where(np.abs(misfit) < LARGEST, misfit, np.nan)
 
-    def derived(self, z: Floats) -> tuple[Floats, Rows]:
+    def derived(self, z: Floats) -> tuple[Floats, SparseRows]:
         """The values of the derived quantities, and their derivatives."""
         return self._evaluated(self.problem.derived, self._scope(z))
 
@@ -172,7 +172,7 @@ class System:
             name: Value(variables[name][rows], {}) if name in variables else scope[name] for name in model.formula.names
         }
 
-    def _evaluated(self, statements: Sequence[Statement], scope: Scope) -> tuple[Floats, Rows]:
+    def _evaluated(self, statements: Sequence[Statement], scope: Scope) -> tuple[Floats, SparseRows]:
         values = [evaluate(statement.formula, scope) for statement in _in_turn(statements, scope)]
         parts = [part for row, value in enumerate(values) for part in _entries(np.array([row]), value)]
         return np.array([value.value for value in values], float), _as_rows(parts, len(values), len(self.names))
@@ -217,7 +217,7 @@ def _entries(rows: Ints, value: Value) -> list[tuple[Any, Any, Any]]:
     return [(rows, np.full(len(rows), key), slope + np.zeros(len(rows))) for key, slope in value.slopes.items()]
 
 
-def _as_rows(parts: list[tuple[Any, Any, Any]], height: int, width: int) -> Rows:
+def _as_rows(parts: list[tuple[Any, Any, Any]], height: int, width: int) -> SparseRows:
     none = np.zeros(0, np.intp)
     rows, columns, values = (np.concatenate(column) for column in zip((none, none, np.zeros(0)), *parts))
-    return Rows.of_entries(rows, columns, values, height, width)
+    return SparseRows.of_entries(rows, columns, values, height, width)

@@ -9,7 +9,7 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.engines.solve.system import System
 from geocalc.lsq.held import substitution
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 ASTRAY = 1 / 36  # of a turn: no measurement of an angle is so far out
 
@@ -20,7 +20,7 @@ def turned_start(system: System, z: Floats) -> Floats:
         return z
     design, misfit = system.linearise(z)
     turning = np.isin(design.columns, list(system.turning))
-    design = Rows(design.pointers, design.columns, design.values * turning, design.width)
+    design = SparseRows(design.pointers, design.columns, design.values * turning, design.width)
     multiples = np.zeros(len(design))  # an angle measured six times over leaves six solutions, so it comes last
     np.maximum.at(multiples, design.owners, np.abs(design.values) / system.row_small[design.owners])
     rows = np.flatnonzero(system.in_use & (system.periods > 0) & np.isfinite(misfit))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geocalc.engines.solve.fitting import Fit
+from geocalc.adjustment.parts.work import work_of
+from geocalc.engines.solve.fitting import ProblemFit
 from geocalc.engines.solve.scaling import decade
-from geocalc.engines.work import work_of
 from geocalc.lsq.gauss import LARGEST_TABLE
 from geocalc.model.angles import format_angle
 from geocalc.model.units import Units
@@ -18,7 +18,7 @@ _NEARLY_DEPENDENT = (
 )
 
 
-def problem_work(fit: Fit) -> ProblemWork | None:
+def problem_work(fit: ProblemFit) -> ProblemWork | None:
     system, problem = fit.system, fit.system.problem
     if not problem.unknowns.names and not problem.models and problem.observations.used.all():
         return _by_correlates(fit) if problem.conditions else None
@@ -43,7 +43,7 @@ def problem_work(fit: Fit) -> ProblemWork | None:
     return ProblemWork(work._replace(remarks=remarks), gain=model.gain, has_ll=system.has_pvv)
 
 
-def _by_correlates(fit: Fit) -> ProblemWork:
+def _by_correlates(fit: ProblemFit) -> ProblemWork:
     """B v + w = 0. Conditions that are not linear are taken at the adjusted values, where the loop left them."""
     from geocalc.lsq.correlates import Correlates
 

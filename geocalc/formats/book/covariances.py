@@ -8,7 +8,8 @@ from geocalc.formats.book.entries import Entry, Faults
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.covariances import band_lengths, blocks_of_band, check_definite
 from geocalc.model.errors import GeocalcError, nearest
-from geocalc.model.observations import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Observations
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS
+from geocalc.model.observations import Observations
 
 
 def covariance_matrix(entry: Entry, size: int) -> Floats:

@@ -6,7 +6,7 @@ from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import nearest
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 
 DERIVED_KINDS = {"distance": Kind.DISTANCE, "angle": Kind.ANGLE, "azimuth": Kind.AZIMUTH, "dh": Kind.LEVELLING}
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geocalc.model.errors import GeocalcError
-from geocalc.model.observations import SPATIAL, Kind
+from geocalc.model.kinds import SPATIAL, Kind
 from geocalc.model.survey import Survey
 
 STEEP = 0.1  # rise over length

@@ -7,6 +7,7 @@ from typing import Any
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
+from geocalc.model.earth import EARTH
 from geocalc.model.errors import Source
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.spelling import parse_length_sigma
@@ -86,7 +87,7 @@ def _surface(entry: Entry, units: Units) -> Surface:
         raise fields["scale"].error("a crs or a projection has its own scale", mend)
     radius = fields["radius"].positive() if "radius" in fields else None
     if radius and radius * units.metres < 1e5:
-        mend = f"It is in the book's length unit: the earth's is about {6381000 / units.metres:.0f} {units.length}."
+        mend = f"It is in the book's length unit: the earth's is about {EARTH / units.metres:.0f} {units.length}."
         raise fields["radius"].error(f"a radius of {radius:g} {units.length} is too small", mend)
     if "refraction" in fields and abs(fields["refraction"].number()) > 10:
         raise fields["refraction"].error("this coefficient of refraction is impossible", "For 13 % write 0.13.")

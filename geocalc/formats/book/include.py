@@ -1,19 +1,23 @@
 """The `include` section: instrument files, control lists and other books that are read into the book."""
 
+from collections.abc import Callable
 from contextvars import ContextVar
 from pathlib import Path
 
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.include_keys import INCLUDE
 from geocalc.formats.book.tree import Map, Seq
-from geocalc.formats.gathering import Part, gather
-from geocalc.formats.instruments.job import Wishes
-from geocalc.formats.instruments.wishes import parse_columns, parse_lines
-from geocalc.formats.reading import LARGEST_FILE, contents, opened
+from geocalc.formats.gathering import InputFile, gather
+from geocalc.formats.instruments.options import ImportOptions, parse_lines
+from geocalc.formats.instruments.point_list.columns import parse_columns
+from geocalc.formats.instruments.reader import DecodedFile
+from geocalc.formats.text import LARGEST_FILE, contents
 from geocalc.model.builder import SurveyBuilder
+from geocalc.model.survey import Survey
 
 DEEPEST = 10
 MOST_FILES = 1000
+Opener = Callable[[bytes, str, str], Survey | DecodedFile]  # from the bytes, the name and a length unit
 
 
 class _Inclusions:
@@ -44,52 +48,55 @@ class _Inclusions:
 _inclusions: ContextVar[_Inclusions] = ContextVar("inclusions")
 
 
-def read_includes(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+def read_includes(section: Entry, builder: SurveyBuilder, faults: Faults, opened: Opener) -> None:
+    """Reads each file that the section names into the book."""
     book = Path(section.source.name)
     inclusions = _inclusions.get(None) or _Inclusions(book.resolve())
     token = _inclusions.set(inclusions)
     try:
         named = [_named(entry, book.parent, inclusions) for entry in _list(section)]  # before any takes time to read
-        parts = [_part(path, wishes, builder, inclusions) for path, wishes in named]
+        parts = [_part(path, options, builder, inclusions, opened) for path, options in named]
     finally:
         _inclusions.reset(token)
     gather(builder, parts)
 
 
-def _named(entry: Entry, folder: Path, inclusions: _Inclusions) -> tuple[Path, Wishes]:
+def _named(entry: Entry, folder: Path, inclusions: _Inclusions) -> tuple[Path, ImportOptions]:
     fields = entry.record(INCLUDE) if isinstance(entry.node, Map) else {"file": entry}
     path = folder / fields["file"].text().replace("\\", "/")  # as a book from Windows has it
     inclusions.admit(fields["file"], path)
-    return path, _wishes(fields)
+    return path, _options(fields)
 
 
-def _part(path: Path, wishes: Wishes, builder: SurveyBuilder, inclusions: _Inclusions) -> Part:
+def _part(
+    path: Path, options: ImportOptions, builder: SurveyBuilder, inclusions: _Inclusions, opened: Opener
+) -> InputFile:
     inclusions.open.append(path.resolve())
     try:
-        return Part(opened(contents(path, str(path)), str(path), builder.head.units.length), wishes)
+        return InputFile(opened(contents(path, str(path)), str(path), builder.head.units.length), options)
     finally:
         inclusions.open.pop()
 
 
-def _wishes(fields: dict[str, Entry]) -> Wishes:
-    wishes = Wishes()
+def _options(fields: dict[str, Entry]) -> ImportOptions:
+    options = ImportOptions()
     if "station" in fields:
-        wishes = wishes._replace(station=fields["station"].text())
+        options = options._replace(station=fields["station"].text())
     if "names" in fields:
-        wishes = wishes._replace(names={old.key: old.text() for old in fields["names"].entries("old: new")})
+        options = options._replace(names={old.key: old.text() for old in fields["names"].entries("old: new")})
     if fixed := fields.get("fixed"):
         flag = isinstance(fixed.node, str) and fixed.is_flag()
-        wishes = wishes._replace(fixed=fixed.flag() if flag else _texts(fixed))
+        options = options._replace(fixed=fixed.flag() if flag else _texts(fixed))
     if "heights" in fields:
-        wishes = wishes._replace(heights=fields["heights"].flag())
+        options = options._replace(heights=fields["heights"].flag())
     if "omit" in fields:
-        wishes = wishes._replace(omit=frozenset(_texts(fields["omit"])))
+        options = options._replace(omit=frozenset(_texts(fields["omit"])))
     if "omit_lines" in fields:
-        wishes = wishes._replace(omit_lines=tuple(item.parsed(parse_lines) for item in _list(fields["omit_lines"])))
+        options = options._replace(omit_lines=tuple(item.parsed(parse_lines) for item in _list(fields["omit_lines"])))
     if columns := fields.get("columns"):
         words = Entry(columns.source, columns.key, ",".join(_texts(columns)), columns.line)
-        wishes = wishes._replace(columns=words.parsed(lambda text: parse_columns(text.split(","))))
-    return wishes
+        options = options._replace(columns=words.parsed(lambda text: parse_columns(text.split(","))))
+    return options
 
 
 def _list(entry: Entry) -> list[Entry]:

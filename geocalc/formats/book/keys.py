@@ -2,6 +2,7 @@
 
 from geocalc.formats.book.shapes import FLAG, MATRIX, SCALAR, by_name, either, list_of, one_or_list, words
 from geocalc.formats.book.shapes import Record as Record
+from geocalc.model.kinds import TARGET_KINDS
 from geocalc.model.units import ANGLE_UNITS, AXES, METRES
 
 UNITS = Record(
@@ -114,7 +115,7 @@ STATION = Record(
         "eccentric": "From the instrument to the centre.",
         "micrometer": "Its run, where that differs from the book's.",
     },
-    shapes=dict.fromkeys(("azimuths", "distances", "slopes", "zeniths"), _TARGETS)
+    shapes=dict.fromkeys(TARGET_KINDS, _TARGETS)
     | {"sets": one_or_list(either(SET, _TARGETS)), "angles": one_or_list(ANGLE)}
     | {"eccentric": ECCENTRIC, "micrometer": MICROMETER},
 )

@@ -21,7 +21,7 @@ class Items(list[Any]):
     """A list with one item to a line."""
 
 
-class Paragraph(str):
+class FreeText(str):
     """Free text, not yet quoted."""
 
 
@@ -67,7 +67,7 @@ def _flow(node: Any) -> str:
 def _entry(lead: str, node: Any, indent: str) -> Iterator[str]:
     """`lead` is a key with its colon, or the dash of an item."""
     inner = indent + "  "
-    if isinstance(node, Paragraph):
+    if isinstance(node, FreeText):
         yield from _paragraph(indent + lead, node, inner)
         return
     if not (node and isinstance(node, Lines | Items)):

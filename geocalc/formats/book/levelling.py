@@ -7,7 +7,7 @@ from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.plain import portions, take_sections
 from geocalc.formats.book.values import ends, mark, status
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 from geocalc.model.survey import Reading, StaffReading
 
 SAME_SIGN = 0.05  # metres: runs that miss each other by more, and agree without the sign, were not reversed

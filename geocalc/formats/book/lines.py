@@ -6,9 +6,9 @@ from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.values import add_components, ends, mark, measured_value, status
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.observations import GEOCENTRIC, VECTORS, Kind
+from geocalc.model.kinds import GEOCENTRIC, VECTORS, Kind
 
-COMPONENTS = ("dx", "dy", "dz")
+COMPONENT_KEYS = ("dx", "dy", "dz")
 
 
 def read_baselines(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
@@ -33,7 +33,9 @@ def _read_vector(entry: Entry, builder: SurveyBuilder) -> None:
     fields = entry.record(keys.VECTOR)
     start, end = ends(fields, builder)
     kinds = GEOCENTRIC if "geocentric" in fields and fields["geocentric"].flag() else VECTORS
-    values: dict[Kind, float] = {kind: fields[key].number() for key, kind in zip(COMPONENTS, kinds) if key in fields}
+    values: dict[Kind, float] = {
+        kind: fields[key].number() for key, kind in zip(COMPONENT_KEYS, kinds) if key in fields
+    }
     values = values or dict.fromkeys(kinds, math.nan)
     if kinds is GEOCENTRIC and not builder.head.surface.crs:
         raise fields["geocentric"].error("a geocentric vector needs a map grid", "Add `surface: {crs: EPSG:...}`.")

@@ -16,13 +16,12 @@ from geocalc.formats.book.entries import Entry
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import TARGET_KINDS, Kind
 from geocalc.model.spelling import LARGEST, LONGEST, parse_angle
 from geocalc.model.survey import Setup
 from geocalc.model.units import Units
 
 AT_A_TIME = 200  # records
-TARGET_KINDS = {"azimuths": Kind.AZIMUTH, "distances": Kind.DISTANCE, "slopes": Kind.SLOPE, "zeniths": Kind.ZENITH}
 POINT_KEYS = {"x", "y", "z", "fixed", "code"}
 SECTION_KEYS = ["from", "to", "dh", "km"]
 LOOKS_LIKE_KEYWORD = re.compile("dir|orie|use|sigma|weight|fixed|height")
@@ -53,7 +52,7 @@ def _numbers(texts: list[Any]) -> list[float] | None:
 
 def plain_values(texts: list[Any], kind: Kind, units: Units) -> list[float] | None:
     """Lengths; or angles in radians, within the circle and in face I."""
-    angular = kind <= Kind.ZENITH
+    angular = kind.angular
     if angular and units.angle == "dms":
         try:
             values = [parse_angle(text, units) for text in texts] if set(map(type, texts)) == {str} else None

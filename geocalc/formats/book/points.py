@@ -9,7 +9,7 @@ from geocalc.formats.book.tree import Map
 from geocalc.formats.book.values import add_components
 from geocalc.model.builder import Pair, SurveyBuilder
 from geocalc.model.errors import GeocalcError, together
-from geocalc.model.observations import COORDINATES
+from geocalc.model.kinds import COORDINATES
 from geocalc.model.spelling import parse_degrees
 from geocalc.model.survey import Head
 from geocalc.model.units import COMPASS

@@ -17,7 +17,7 @@ from geocalc.formats.book.tree import Map, Node, Seq
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, nearest
 from geocalc.model.formula import NAME, parse_formula
-from geocalc.model.problem import Problem, Statement, Unknowns
+from geocalc.model.problem import Problem, ProblemUnknowns, Statement
 from geocalc.model.words import listed
 
 __all__ = ["PROBLEM", "SERIES", "read_problem", "read_series"]
@@ -89,7 +89,7 @@ class _ProblemReader:
             return None
         rows, variables = as_columns(self.rows), {name: self.column(name) for name in self.variables}
         start, angular, line = np.array(list(self.unknowns.values()), float).reshape(-1, 3).T
-        unknowns = Unknowns(list(self.unknowns), start, angular > 0, line.astype(np.intp))
+        unknowns = ProblemUnknowns(list(self.unknowns), start, angular > 0, line.astype(np.intp))
         model = np.array(self.model, np.intp)
         problem = Problem(
             unknowns, rows, self.models, model, variables, conditions, derived, normals, self.section.line

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.covariances import read_covariances
@@ -16,6 +15,7 @@ from geocalc.formats.book.points import give_codes, read_coordinates, read_point
 from geocalc.formats.book.slips import doubtful_commas, tidied
 from geocalc.formats.book.stations import read_stations
 from geocalc.formats.book.tree import Map, parse
+from geocalc.late import loaded
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source, nearest
 from geocalc.model.sigmas import unlikely_sigmas
@@ -24,9 +24,9 @@ from geocalc.model.survey import Survey
 SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
 
 
-def _loaded_late(module: str, function: str) -> SectionReader:
+def _loaded_late(name: str) -> SectionReader:
     """A reader that most books do not need, and so should not wait for."""
-    return lambda *arguments: getattr(import_module(f"{__package__}.{module}"), function)(*arguments)
+    return lambda section, builder, faults: loaded(name)(section, builder, faults)
 
 
 SECTIONS: dict[str, SectionReader] = {
@@ -36,13 +36,13 @@ SECTIONS: dict[str, SectionReader] = {
     "vectors": read_vectors,
     "coordinates": read_coordinates,
     "levelling": read_levelling,
-    "problem": _loaded_late("problem", "read_problem"),
-    "series": _loaded_late("problem", "read_series"),
-    "include": _loaded_late("include", "read_includes"),
+    "problem": _loaded_late("geocalc.formats.book.problem:read_problem"),
+    "series": _loaded_late("geocalc.formats.book.problem:read_series"),
 }
 
 
-def read_book(source: Source) -> Survey:
+def read_book(source: Source, read_includes: SectionReader) -> Survey:
+    """`read_includes` reads the section `include`, for which every other format must be known."""
     source, faults = tidied(source), Faults()
     tree = parse(source, faults.found)
     if not isinstance(tree, Map):
@@ -51,7 +51,7 @@ def read_book(source: Source) -> Survey:
         )
         raise source.error(message, mend="`geocalc sample fieldbook` prints a book to start from.")
     with suppress(TooManyFaults), faults:
-        builder = _read_sections(Entry(source, "the book", tree, 1), faults)
+        builder = _read_sections(Entry(source, "the book", tree, 1), SECTIONS | {"include": read_includes}, faults)
     faults.raise_any()
     survey = builder.build()
     return survey._replace(
@@ -59,7 +59,7 @@ def read_book(source: Source) -> Survey:
     )
 
 
-def _read_sections(book: Entry, faults: Faults) -> SurveyBuilder:
+def _read_sections(book: Entry, sections: dict[str, SectionReader], faults: Faults) -> SurveyBuilder:
     fields = book.record(keys.BOOK, faults)
     head, understood = read_head(book.source, fields, faults)
     builder = SurveyBuilder(book.source, head)
@@ -70,9 +70,9 @@ def _read_sections(book: Entry, faults: Faults) -> SurveyBuilder:
             builder.micrometer = read_micrometer(fields["micrometer"], head.units)
     builder.announced = _names(fields.get("points")) | _names(fields.get("stations"))
     for key in sorted(fields, key="include".__eq__):  # last, since it must know what the book itself gives
-        if key in SECTIONS:
+        if key in sections:
             with faults:
-                SECTIONS[key](fields[key], builder, faults)
+                sections[key](fields[key], builder, faults)
     # These name points and labels, which a mistake above may have kept from being read.
     sound = not faults.found
     if sound and (builder.labels or "covariances" in fields):

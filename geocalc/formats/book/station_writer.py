@@ -4,11 +4,10 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from geocalc.formats.book.layout import Items, Lines
-from geocalc.formats.book.plain import TARGET_KINDS
 from geocalc.formats.book.stations import is_set_keyword
 from geocalc.formats.book.wording import Fields, Wording
 from geocalc.formats.digits import length_text
-from geocalc.model.observations import SPATIAL, Kind
+from geocalc.model.kinds import SPATIAL, TARGET_KINDS, Kind
 
 _AT_A_STATION = (Kind.DIRECTION, Kind.ANGLE, *TARGET_KINDS.values())
 

@@ -5,14 +5,14 @@ from typing import Any
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults, keyword
 from geocalc.formats.book.head import read_micrometer
-from geocalc.formats.book.plain import LOOKS_LIKE_KEYWORD, TARGET_KINDS, plain_values, portions, take_stations
+from geocalc.formats.book.plain import LOOKS_LIKE_KEYWORD, plain_values, portions, take_stations
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.formats.book.values import ends, mark, measured_value, status
 from geocalc.model.angles import positive
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, nearest
+from geocalc.model.kinds import TARGET_KINDS, Kind
 from geocalc.model.micrometer import Micrometer
-from geocalc.model.observations import Kind
 from geocalc.model.survey import Eccentricity, Setup
 
 _KEYWORDS = frozenset([*keys.SET.keys, "fixed", "target_height", "instrument_height"])
@@ -114,7 +114,7 @@ class _SetupReader:
         if entry.key.lower() != "note" or not isinstance(entry.node, str) or self.is_point(entry.key):
             return False
         try:
-            entry.angle(self.builder.head.units) if kind <= Kind.ZENITH else entry.number()
+            entry.angle(self.builder.head.units) if kind.angular else entry.number()
         except GeocalcError:
             return True
         return False

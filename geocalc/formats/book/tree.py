@@ -50,7 +50,7 @@ def parse(source: Source, faults: list[GeocalcError]) -> Node:
     if len(source.text) > LONG and (tree := _parse_around_runs(source)):
         return tree
     try:
-        return _Parser(source, faults).document(source.text)
+        return _TreeParser(source, faults).document(source.text)
     except yaml.MarkedYAMLError as error:
         raise syntax_error(source, error) from None
     except yaml.YAMLError:
@@ -72,7 +72,7 @@ def _parse_around_runs(source: Source) -> Node | None:
     if _STAND_IN in source.text:
         return None
     pieces = re.split(_RUN, source.text, flags=re.ASCII if source.text.isascii() else re.UNICODE)
-    parser = _Parser(source, [], runs=pieces[-2::-2])
+    parser = _TreeParser(source, [], runs=pieces[-2::-2])
     try:
         tree = parser.document(f"*{_STAND_IN}".join(pieces[::2]))
     except (yaml.YAMLError, GeocalcError):
@@ -80,7 +80,7 @@ def _parse_around_runs(source: Source) -> Node | None:
     return None if parser.faults or parser.runs else tree
 
 
-class _Parser:
+class _TreeParser:
     def __init__(self, source: Source, faults: list[GeocalcError], runs: Sequence[str] = ()) -> None:
         self.runs = list(runs)  # those still to come, the next one last
         self.source = source

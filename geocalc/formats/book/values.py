@@ -10,8 +10,8 @@ from geocalc.formats.book.entries import Entry
 from geocalc.model.angles import positive
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.faces import mean_reading, to_face_one
+from geocalc.model.kinds import HORIZONTAL_ANGLES, Kind
 from geocalc.model.micrometer import Micrometer
-from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
 from geocalc.model.survey import Covariance, Reading
 
 READINGS_APART = math.radians(3 / 60)  # more than collimation explains
@@ -25,7 +25,7 @@ def status(fields: dict[str, Entry], kind: Kind, builder: SurveyBuilder, length:
     units = builder.head.units
     if "sigma" in fields:
         entry = fields["sigma"]
-        columns["sigma"] = entry.angle_sigma(units) if kind <= Kind.ZENITH else entry.length_sigma(units, length)
+        columns["sigma"] = entry.angle_sigma(units) if kind.angular else entry.length_sigma(units, length)
     if "weight" in fields:
         columns["weight"] = fields["weight"].positive()
     if "use" in fields:
@@ -98,15 +98,13 @@ def measured_value(
     if len(reduced) > 1:
         builder.readings += [Reading(len(builder.rows), *reading) for reading in reduced]
         units = builder.head.units
-        if max(reduced)[0] - min(reduced)[0] > (
-            READINGS_APART if kind <= Kind.ZENITH else LENGTHS_APART / units.metres
-        ):
+        if max(reduced)[0] - min(reduced)[0] > (READINGS_APART if kind.angular else LENGTHS_APART / units.metres):
             builder.warnings.append(f"Line {entry.line}: the readings of {entry.key} lie far apart. Check them.")
     return mean_reading(kind, reduced)
 
 
 def _reading(entry: Entry, kind: Kind, builder: SurveyBuilder) -> float:
-    if kind > Kind.ZENITH:
+    if not kind.angular:
         return entry.positive()
     angle = entry.angle(builder.head.units)
     if abs(angle) > MOST_TURNS * math.tau:

@@ -11,7 +11,7 @@ from geocalc.formats.book.layout import Items, Lines, name_text, quoted
 from geocalc.formats.digits import angle_text, figure, length_text, usual_decimals
 from geocalc.formats.grouping import Correlations, component_runs, joined, rows_of
 from geocalc.model.covariances import band_of
-from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
+from geocalc.model.kinds import ANGULAR, HORIZONTAL_ANGLES, Kind
 from geocalc.model.survey import Eccentricity, Reading, Survey
 
 Fields = dict[str, Any]
@@ -36,9 +36,7 @@ class Wording:
         for kind in survey.observations.kinds():
             numbers = np.flatnonzero(survey.observations.kind == kind).tolist()
             texts = [text for number in numbers for text in self._texts(number)]
-            self._decimals[kind] = usual_decimals(
-                texts, 2 if kind <= Kind.ZENITH and survey.units.angle == "dms" else 5
-            )
+            self._decimals[kind] = usual_decimals(texts, 2 if kind.angular and survey.units.angle == "dms" else 5)
 
     def value(self, number: int) -> str | list[str] | None:
         """Its value, or its readings as they were read; None if it is not yet measured."""
@@ -58,7 +56,7 @@ class Wording:
             values = values or [self._sense * row.value]
         else:
             values = [-each.value if each.reverse else each.value for each in readings] or [row.value]
-        if row.kind <= Kind.ZENITH:
+        if row.kind in ANGULAR:
             return [angle_text(value, self.survey.units, least) for value in values]
         return [length_text(value, least) for value in values]
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from geocalc.formats.book.derive import DERIVED_KINDS
-from geocalc.formats.book.layout import Items, Lines, Paragraph, code_text, document, name_text, quoted
-from geocalc.formats.book.lines import COMPONENTS
+from geocalc.formats.book.layout import FreeText, Items, Lines, code_text, document, name_text, quoted
+from geocalc.formats.book.lines import COMPONENT_KEYS
 from geocalc.formats.book.problem_writer import problem_sections
 from geocalc.formats.book.station_writer import stations_section
 from geocalc.formats.book.wording import Fields, Wording
 from geocalc.formats.digits import figure, length_text, usual_decimals
-from geocalc.formats.grouping import FAMILIES, rows_of
-from geocalc.model.observations import COORDINATES, GEOCENTRIC, Kind
+from geocalc.formats.grouping import rows_of
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, VECTORS, Kind
 from geocalc.model.survey import Head, Sigmas, StaffReading, Surface, Survey
 from geocalc.model.units import to_book_axes
 from geocalc.model.words import counting_order
@@ -42,8 +42,8 @@ def write_book(survey: Survey) -> tuple[str, list[str]]:
 
 def _head(head: Head) -> Fields:
     fields = {
-        "title": Paragraph(head.title),
-        "note": Paragraph(head.note),
+        "title": FreeText(head.title),
+        "note": FreeText(head.note),
         "units": {"angle": head.units.angle} | ({"length": head.units.length} if head.units.length != "m" else {}),
         "axes": head.axes,
         "clockwise": not head.clockwise and "false",
@@ -57,19 +57,41 @@ def _head(head: Head) -> Fields:
 
 
 def _surface(surface: Surface) -> Fields:
-    stated = {key: value for (key, value), usual in zip(surface._asdict().items(), Surface()) if value != usual}
-    fields = {key: quoted(value) if isinstance(value, str) else length_text(value) for key, value in stated.items()}
-    return fields if surface.radius or surface.crs or surface.scale != 1 else {}
+    if not surface.is_curved and surface.scale == 1:
+        return {}
+    usual = _surface_keys(Surface())
+    stated = {key: value for key, value in _surface_keys(surface).items() if value != usual[key]}
+    return {key: quoted(value) if isinstance(value, str) else length_text(value) for key, value in stated.items()}
+
+
+def _surface_keys(surface: Surface) -> dict[str, Any]:
+    return {
+        "radius": surface.radius,
+        "projection": surface.projection,
+        "crs": surface.crs,
+        "height": surface.height,
+        "refraction": surface.refraction,
+        "undulation": surface.undulation,
+        "scale": surface.scale,
+    }
 
 
 def _sigmas(sigmas: Sigmas) -> Fields:
-    fields = Fields()
-    for (key, value), usual in zip(sigmas._asdict().items(), Sigmas()):
-        if key == "distance" and value:
-            fields[key] = figure(value[0]) + f" + {figure(value[1])} ppm" * bool(value[1])
-        elif key != "assumed" and value != usual:
-            fields[key] = figure(value)
-    return fields
+    def text(sigma: float | None) -> str:
+        return "" if sigma is None else figure(sigma)
+
+    constant, ppm = sigmas.distance or (None, 0.0)
+    fields = {
+        "direction": text(sigmas.direction),
+        "angle": text(sigmas.angle),
+        "azimuth": text(sigmas.azimuth),
+        "zenith": text(sigmas.zenith),
+        "distance": f"{text(constant)} + {figure(ppm)} ppm" if ppm else text(constant),
+        "levelling": text(sigmas.levelling),
+        "centring": text(sigmas.centring),
+        "unit": "" if sigmas.unit == 1 else text(sigmas.unit),
+    }
+    return {key: value for key, value in fields.items() if value}
 
 
 def _points(wording: Wording, observed: list[list[int]]) -> tuple[Lines, list[list[int]]]:
@@ -104,7 +126,7 @@ def _point_sigma(wording: Wording, run: list[int], place: list[float]) -> Any:
     free = [axis for axis in range(3) if not math.isnan(place[axis]) and not fixed[axis // 2]]
     if not first.used or first.held or first.weight != 1 or run[0] in wording.survey.externs:
         return None
-    axes = [row.kind - Kind.X for row in rows]
+    axes = [COORDINATES.index(row.kind) for row in rows]
     if any(map(wording.is_correlated, run)) or any(
         k not in free or place[k] != row.value for k, row in zip(axes, rows)
     ):
@@ -128,7 +150,7 @@ def _vector(wording: Wording, run: list[int]) -> Fields:
     for number in run:
         kind = wording.rows[number].kind
         if value := wording.value(number):
-            fields[COMPONENTS[FAMILIES[kind].index(kind)]] = value
+            fields[COMPONENT_KEYS[(GEOCENTRIC if kind in GEOCENTRIC else VECTORS).index(kind)]] = value
     return fields | ({"geocentric": "true"} if kind in GEOCENTRIC else {}) | wording.status(run)
 
 

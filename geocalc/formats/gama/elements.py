@@ -1,11 +1,10 @@
 """A gama-local file as a tree of elements that know their lines. No DTD is loaded and no entity expanded."""
 
-import re
 from collections.abc import Callable, Collection, Iterator
 from typing import TypeVar
 
 from geocalc.formats.book.entries import Faults
-from geocalc.formats.markup import after_comments, scan
+from geocalc.formats.markup import scan
 from geocalc.model.errors import GeocalcError, Source, nearest
 from geocalc.model.spelling import parse_number
 from geocalc.model.words import listed
@@ -41,7 +40,6 @@ _GRAMMAR = {  # for each element: its attributes, and the elements that it may h
 }
 _ATTRIBUTES = {tag: frozenset(words.split()) for tag, (words, _) in _GRAMMAR.items()}
 _CHILDREN = {tag: words.split() for tag, (_, words) in _GRAMMAR.items()}
-_ROOT = re.compile(r"<(?:!DOCTYPE\s+)?gama-(?:local|xml)[\s>/\[]")
 T = TypeVar("T")
 
 
@@ -97,12 +95,6 @@ class Element:
         if word != default and word not in choices:
             raise self.error(f"{key} cannot be '{word}'", f"Write {listed(list(choices), 20, 'or')}.", key)
         return word
-
-
-def is_gama(data: bytes) -> bool:
-    """Whether the root element is Gama's, in whatever encoding."""
-    text = data[: 1 << 20].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
-    return _ROOT.match(text, after_comments(text)) is not None
 
 
 def parse(source: Source, faults: Faults) -> Element:

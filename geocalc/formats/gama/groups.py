@@ -13,7 +13,7 @@ from geocalc.model.angles import positive, signed
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.covariances import band_lengths, blocks_of_band
 from geocalc.model.errors import GeocalcError
-from geocalc.model.observations import COORDINATES, SPATIAL, VECTORS, Kind
+from geocalc.model.kinds import COORDINATES, SPATIAL, VECTORS, Kind
 from geocalc.model.spelling import LARGEST, parse_number
 from geocalc.model.survey import Setup, Sigmas
 from geocalc.model.units import Units
@@ -144,7 +144,7 @@ class GroupReader:
             columns["back"] = ends[1]
         else:
             ends.append(self.point(element, "to"))
-        if kind <= Kind.ZENITH:
+        if kind.angular:
             value, units = element.parsed("val", _angle)
             backwards = signed(value) < 0 if kind == Kind.ZENITH else not head.clockwise
             value = abs(signed(value)) if kind == Kind.ZENITH else positive(-value if backwards else value)
@@ -189,7 +189,7 @@ class GroupReader:
             raise element.error(f"this <{element.tag}> has no mean error", f"Add stdev, or {key} to <{section.tag}>.")
         if kind in DEFAULT_KEYS:
             sigma = section.positive(key) * factor
-            return math.nan if sigma == getattr(stated, kind.key) else sigma
+            return math.nan if sigma == stated.by_key()[kind.traits.family.sigma] else sigma
         a, b, c = section.parsed(key, _distance_terms)
         return math.nan if (a, b) == stated.distance and (c == 1 or b == 0) else float(a + b * (value / 1000) ** c)
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from geocalc.model.observations import Kind
-from geocalc.model.sigmas import LENGTHS
+from geocalc.model.kinds import LENGTHS, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 

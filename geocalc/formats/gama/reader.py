@@ -11,7 +11,7 @@ from geocalc.formats.gama.elements import Element, parse
 from geocalc.formats.gama.groups import DASHED, GroupReader, default_sigmas
 from geocalc.formats.text import decode_xml
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 from geocalc.model.survey import Head, Sigmas, Survey
 from geocalc.model.units import AXES, Units
 from geocalc.model.words import counted, listed
@@ -99,7 +99,7 @@ def _units(network: Element) -> Units:
     return Units("dms" if 2 * sum(dashed) > len(dashed) else "gon")
 
 
-class _Point:
+class _DeclaredPoint:
     """What the file has said of a point so far. Its status, in plan and in height, is "", fix, adj or ADJ."""
 
     def __init__(self, line: int) -> None:
@@ -121,12 +121,12 @@ class _Point:
 
 def _read_points(network: Element, builder: SurveyBuilder, faults: Faults) -> list[list[bool]]:
     """List the points, and say of each whether it takes part in plan and in height."""
-    points: dict[str, _Point] = {}
+    points: dict[str, _DeclaredPoint] = {}
     for section in network.all("points-observations"):
         for child in section.all("point", "coordinates"):
             for element in [child] if child.tag == "point" else child.all("point"):
                 with faults:
-                    points.setdefault(element.text("id"), _Point(element.line)).update(element)
+                    points.setdefault(element.text("id"), _DeclaredPoint(element.line)).update(element)
     taking_part = []
     for name, point in points.items():
         given = point.xyz[0], point.xyz[2]

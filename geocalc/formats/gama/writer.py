@@ -13,7 +13,7 @@ from geocalc.formats.gama.groups import KINDS
 from geocalc.formats.gama.limits import KEEP_THE_BOOK, losses, refuse_what_gama_lacks
 from geocalc.formats.grouping import Correlations, component_runs, joined, rows_of
 from geocalc.model.covariances import band_of
-from geocalc.model.observations import COORDINATES, HORIZONTAL_ANGLES, SPATIAL, VECTORS, Kind
+from geocalc.model.kinds import ANGULAR, COMPONENTS, COORDINATES, HORIZONTAL_ANGLES, SPATIAL, VECTORS, Kind
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
 from geocalc.model.units import Units, to_book_axes
@@ -48,7 +48,7 @@ class _Writer:
         self.runs = {run[0]: run for run in component_runs(survey, self.rows)}
         self.correlations = Correlations(survey)
         self.clockwise = head.clockwise
-        if any(self.rows[link[0]].kind >= Kind.DX for link in self.correlations.links):
+        if any(self.rows[link[0]].kind in COMPONENTS for link in self.correlations.links):
             self.clockwise = head.axes in LEFT_HANDED  # otherwise Gama mirrors y, but not its covariances
         if self.clockwise != head.clockwise and table.are(*HORIZONTAL_ANGLES).any():
             self.warnings.append("The angles are written in the other sense, which Gama needs for these covariances.")
@@ -83,7 +83,11 @@ class _Writer:
             yield from self.group(numbers)
         # In Gama an observed coordinate overwrites the point's own, to which the datum refers.
         observed = (row for row in self.rows if row.kind in COORDINATES and row.used)
-        moved = {row.start for row in observed if row.value * self.metres != self.places[row.start, row.kind - Kind.X]}
+        moved = {
+            row.start
+            for row in observed
+            if row.value * self.metres != self.places[row.start, COORDINATES.index(row.kind)]
+        }
         yield from (_tag("point", self.place(point)) for point in sorted(moved))
         yield from self.unused()
         yield from ("</points-observations>", "</network>", "</gama-local>")
@@ -125,7 +129,7 @@ class _Writer:
             first_set = self.survey.setups[row.setup].first_set if row.setup >= 0 else -1
             if not row.used:
                 continue
-            if first[number] in correlated or row.kind >= Kind.DX or (row.set in sets and row.set != first_set):
+            if first[number] in correlated or row.kind in COMPONENTS or (row.set in sets and row.set != first_set):
                 groups["own", first[number]].append(number)
             else:
                 groups[("dh",) if row.kind == Kind.LEVELLING else (row.start, row.setup)].append(number)
@@ -137,6 +141,8 @@ class _Writer:
             return "azimuth"
         if row.kind in COORDINATES or row.kind in VECTORS[:2] or (row.kind == Kind.DZ and number not in self.runs):
             return "point" if row.kind in COORDINATES else "vec"
+        if row.kind not in _TAGS:
+            raise self.survey.error_at(number, f"Gama has no {Kind(row.kind).noun}s", KEEP_THE_BOOK)
         return _TAGS[row.kind]
 
     def group(self, numbers: list[int]) -> Iterator[str]:
@@ -174,7 +180,7 @@ class _Writer:
 
     def value(self, number: int) -> str:
         row = self.rows[number]
-        if row.kind > Kind.ZENITH:
+        if row.kind not in ANGULAR:
             return length_text(row.value * self.metres)
         units = Units("gon" if self.survey.units.angle == "gon" else "dms")
         return angle_text(row.value * np.sign(self.factors[number]), units).replace(" ", "-")

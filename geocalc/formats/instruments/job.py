@@ -14,19 +14,6 @@ Place = tuple[float, float, float]  # north, east, height; NaN where absent
 NOWHERE: Place = (math.nan, math.nan, math.nan)
 
 
-class Wishes(NamedTuple):
-    """What the user adds to a file. These are the keys of an entry under `include`."""
-
-    station: str | None = None
-    names: dict[str, str] | None = None
-    fixed: bool | tuple[str, ...] | None = None
-    heights: bool | None = None
-    omit: frozenset[str] = frozenset()
-    omit_lines: tuple[range, ...] = ()
-    columns: tuple[str, ...] | None = None
-    met: set[str] | None = None  # if several files share the wishes: the names in any of them so far
-
-
 class Offset(NamedTuple):
     """From the prism to the point that was meant, as seen from the instrument."""
 

@@ -2,7 +2,8 @@
 
 import re
 
-from geocalc.formats.instruments.job import Job, Wishes
+from geocalc.formats.instruments.job import Job
+from geocalc.formats.instruments.options import ImportOptions
 from geocalc.model.errors import nearest
 from geocalc.model.words import listed
 
@@ -17,10 +18,10 @@ def local(name: str, line: int) -> str:
 class Names:
     """Applies `names`, `omit` and `omit_lines`, and notes which of them met anything."""
 
-    def __init__(self, wishes: Wishes) -> None:
-        self.wishes = wishes
-        self.changes = wishes.names or {}
-        self.met: set[str] = set() if wishes.met is None else wishes.met
+    def __init__(self, options: ImportOptions) -> None:
+        self.options = options
+        self.changes = options.names or {}
+        self.met: set[str] = set() if options.met is None else options.met
         self.lines_met: set[range] = set()
 
     def __call__(self, name: str) -> str:
@@ -30,18 +31,18 @@ class Names:
         return name
 
     def omits(self, line: int, *names: str | None) -> bool:
-        spans = [span for span in self.wishes.omit_lines if line in span]
+        spans = [span for span in self.options.omit_lines if line in span]
         self.lines_met.update(spans)
-        return bool(spans) or any(name in self.wishes.omit for name in names)
+        return bool(spans) or any(name in self.options.omit for name in names)
 
     def warnings(self) -> list[str]:
         warnings = []
-        absent = [name for name in (*self.changes, *sorted(self.wishes.omit)) if name not in self.met]
-        if absent and self.wishes.met is None:
+        absent = [name for name in (*self.changes, *sorted(self.options.omit)) if name not in self.met]
+        if absent and self.options.met is None:
             like = nearest(absent[0], self.met)
             hint = f" Did you mean {like}?" if like else ""
             warnings.append(f"`names` or `omit` has {listed(absent)}, but no point is so called.{hint}")
-        if idle := [str(span.start) for span in self.wishes.omit_lines if span not in self.lines_met]:
+        if idle := [str(span.start) for span in self.options.omit_lines if span not in self.lines_met]:
             warnings.append(f"`omit_lines` has {listed(idle)}, where no observation stands.")
         return warnings
 
@@ -76,7 +77,7 @@ def rename(job: Job, names: Names) -> None:
             unwanted = target == station.name or names.omits(backsight.line, target, backsight.target)
             circle.backsight = None if unwanted else backsight._replace(target=target)
     renamed = [stated._replace(name=names(stated.name)) for stated in job.stated]
-    job.stated = [new for old, new in zip(job.stated, renamed) if names.wishes.omit.isdisjoint((old.name, new.name))]
+    job.stated = [new for old, new in zip(job.stated, renamed) if names.options.omit.isdisjoint((old.name, new.name))]
     job.azimuths = {(names(start), names(end)): azimuth for (start, end), azimuth in job.azimuths.items()}
     own = {name: code for name, code in job.codes.items() if name not in names.changes}
     job.codes = {names(name): code for name, code in job.codes.items()} | own

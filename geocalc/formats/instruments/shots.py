@@ -7,14 +7,14 @@ from itertools import pairwise
 
 from geocalc.formats.instruments.job import Circle, Job, Shot, Station, Use
 from geocalc.model.angles import signed
+from geocalc.model.earth import EARTH, REFRACTION
 from geocalc.model.faces import mean_reading
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 
 ANGLES_APART = math.radians(3 / 60)  # more than collimation explains
 ACROSS = 0.01  # metres by which a hand-held prism may stand aside
 LENGTHS_APART = 0.05
 OTHER_POINT = 0.5
-EARTH, REFRACTION = 6_381_000.0, 0.13
 
 
 def level_length(shot: Shot) -> float | None:

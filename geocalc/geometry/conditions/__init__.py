@@ -15,12 +15,10 @@ from geocalc.geometry.conditions.terms import Condition, Form, Sum
 from geocalc.geometry.conditions.traverses import loops, rise, traverses
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import State
-from geocalc.geometry.network import Network
-from geocalc.geometry.surfaces import Plane
+from geocalc.geometry.network.model import Network
+from geocalc.geometry.surfaces.base import Plane
 from geocalc.model.angles import signed
-from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
-
-_LEVEL_LENGTHS = (Kind.DISTANCE, Kind.BASELINE)
+from geocalc.model.kinds import HORIZONTAL_ANGLES, LEVEL_LENGTHS, LEVELLINGS
 
 
 class Reduction(NamedTuple):
@@ -38,13 +36,13 @@ def reduction(network: Network, state: State) -> Reduction:
     for sign, where, ends in ((1, rows, table.end), (-1, rows[table.back[rows] >= 0], table.back)):
         plane, ground = (on.sight(places[table.start[where]], places[ends[where]]) for on in (Plane(), state.ground))
         values[where] += sign * signed(plane.bearing - ground.bearing)
-    rows = np.flatnonzero(table.used & table.are(*_LEVEL_LENGTHS))
+    rows = np.flatnonzero(table.used & table.are(*LEVEL_LENGTHS))
     on_the_plane = Plane().sight(places[table.start[rows]], places[table.end[rows]]).length
     scale[rows] = on_the_plane / Evaluator(table.take(rows))(state).value
     return Reduction(values * scale, scale)
 
 
-class Figures:
+class ConditionFigures:
     """The figures that the observations in use make, in the shape that `state` gives them."""
 
     def __init__(self, network: Network, state: State, used: Ints, poles: Sequence[str]) -> None:
@@ -52,7 +50,7 @@ class Figures:
         self.angles, table = Angles(network.survey, used), network.survey.observations
         places = (state.places[:, 0] + 1j * state.places[:, 1]).tolist()
         self._fixed = {point: places[point] for point in np.flatnonzero(network.fixed[:, 0]).tolist()}
-        rows = used[table.take(used).are(*_LEVEL_LENGTHS)].tolist()
+        rows = used[table.take(used).are(*LEVEL_LENGTHS)].tolist()
         self._measured = [(line_of(int(table.start[row]), int(table.end[row])), Sum(((row, 1),))) for row in rows]
         lengths = []
         for line in _fixed_lines([*self.angles.lines, *(line for line, _ in self._measured)], self._fixed):
@@ -78,11 +76,11 @@ class Figures:
         A length is given by its logarithm. None where the figures have no such way.
         """
         form: Form
-        if kind in _LEVEL_LENGTHS:
+        if kind in LEVEL_LENGTHS:
             form, terms = "logarithms", self._sides.length(line_of(start, end), self._lengths)
         elif kind in HORIZONTAL_ANGLES:
             form, terms = "angles", self.angles.angle((start, back) if back >= 0 else NORTH, (start, end))
-        elif kind == Kind.LEVELLING:
+        elif kind in LEVELLINGS:
             form, terms = "lengths", rise(self._network.survey, self._used, self._network.fixed[:, 2], start, end)
         else:
             return None

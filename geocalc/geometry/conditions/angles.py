@@ -9,14 +9,14 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from geocalc.arrays import Ints
-from geocalc.geometry.conditions.links import Graph, Step, backwards
+from geocalc.geometry.conditions.links import Edge, RingGraph, backwards
 from geocalc.geometry.conditions.terms import Condition, Sum, Term
 from geocalc.model.angles import positive
-from geocalc.model.observations import HORIZONTAL_ANGLES, Kind
+from geocalc.model.kinds import HORIZONTAL_ANGLES, Kind
 from geocalc.model.survey import Survey
 
 Ray = tuple[int, int]  # station and target; the target -1 is the station's north, and -2 - k the zero of set k
-Link = Step[Ray, Sum]
+Link = Edge[Ray, Sum]
 NORTH: Ray = (-1, -1)
 
 
@@ -26,7 +26,7 @@ def observed_links(survey: Survey, rows: Ints) -> list[Link]:
         station, behind, number = int(table.start[row]), int(table.back[row]), int(table.set[row])
         if table.kind[row] == Kind.DIRECTION and not survey.sets.oriented[number]:
             behind = -2 - number
-        links.append(Step((station, behind), (station, int(table.end[row])), Sum(((row, 1),))))
+        links.append(Edge((station, behind), (station, int(table.end[row])), Sum(((row, 1),))))
     return links
 
 
@@ -50,19 +50,19 @@ class Angles:
         self._observed = observed_links(survey, rows)
         self.rays = dict.fromkeys(ray for link in self._observed for ray in link[:2] if ray[1] >= 0)
         self.lines = list(dict.fromkeys((min(ray), max(ray)) for ray in self.rays))
-        self._stations = Graph(self._observed)
-        self._between: list[Link] = [Step(line, line[::-1], Sum((), math.pi)) for line in self.lines]
+        self._stations = RingGraph(self._observed)
+        self._between: list[Link] = [Edge(line, line[::-1], Sum((), math.pi)) for line in self.lines]
         norths = dict.fromkeys(link.start for link in self._observed if link.start[1] == -1)
-        self._to_north: list[Link] = [Step(NORTH, north, Sum()) for north in norths]
-        self.whole = Graph([*self._observed, *self._between, *self._to_north])
+        self._to_north: list[Link] = [Edge(NORTH, north, Sum()) for north in norths]
+        self.whole = RingGraph([*self._observed, *self._between, *self._to_north])
         self._known: dict[tuple[Ray, Ray], Sum] = {}
 
     def fix(self, line: Ray, bearing: float) -> None:
         """Make the bearing between two fixed points known, whether or not it was sighted."""
         if line not in self.rays and line[::-1] not in self.rays:
             self.lines.append(line)
-            self.whole.lay(Step(line, line[::-1], Sum((), math.pi)))
-        self._to_north.append(Step(NORTH, line, Sum((), positive(bearing))))
+            self.whole.lay(Edge(line, line[::-1], Sum((), math.pi)))
+        self._to_north.append(Edge(NORTH, line, Sum((), positive(bearing))))
         self.whole.lay(self._to_north[-1])
 
     def direct(self, first: Ray, second: Ray) -> bool:
@@ -90,7 +90,7 @@ class Angles:
         return self.names[ray[1]] if ray[1] >= 0 else "north"
 
     def station_conditions(self) -> Iterator[Condition]:
-        for ring in Graph[Ray, Sum]().rings(self._observed):
+        for ring in RingGraph[Ray, Sum]().rings(self._observed):
             station = ring[0].start[0]
             if 2 * sum(step.sign < 0 for step in ring) > len(ring):
                 ring = backwards(ring)
@@ -112,7 +112,7 @@ class Angles:
 
     def closures(self) -> list[Condition]:
         """Polygons, and chains of angles from one known bearing to another; the shorter first."""
-        graph = Graph(self._observed)
+        graph = RingGraph(self._observed)
         groups = [
             sorted(map(self._closure, graph.rings(links)), key=lambda condition: len(condition.terms))
             for links in (self._between, self._to_north)

@@ -8,19 +8,19 @@ Node = TypeVar("Node", bound=Hashable)
 Load = TypeVar("Load")
 
 
-class Step(NamedTuple, Generic[Node, Load]):
+class Edge(NamedTuple, Generic[Node, Load]):
     start: Node
     end: Node
     load: Load
     sign: int = 1  # -1 against the way in which the link was laid
 
-    def backwards(self) -> "Step[Node, Load]":
-        return Step(self.end, self.start, self.load, -self.sign)
+    def backwards(self) -> "Edge[Node, Load]":
+        return Edge(self.end, self.start, self.load, -self.sign)
 
 
-class Graph(Generic[Node, Load]):
-    def __init__(self, links: Iterable[Step[Node, Load]] = ()) -> None:
-        self._leaving: defaultdict[Node, list[Step[Node, Load]]] = defaultdict(list)
+class RingGraph(Generic[Node, Load]):
+    def __init__(self, links: Iterable[Edge[Node, Load]] = ()) -> None:
+        self._leaving: defaultdict[Node, list[Edge[Node, Load]]] = defaultdict(list)
         self._above: dict[Node, Node] = {}
         for link in links:
             self.lay(link)
@@ -32,14 +32,14 @@ class Graph(Generic[Node, Load]):
             node = above
         return node
 
-    def lay(self, link: Step[Node, Load]) -> None:
+    def lay(self, link: Edge[Node, Load]) -> None:
         self._leaving[link.start].append(link)
         self._leaving[link.end].append(link.backwards())
         self._above[self.part(link.end)] = self.part(link.start)
 
-    def way(self, start: Node, end: Node) -> list[Step[Node, Load]]:
+    def way(self, start: Node, end: Node) -> list[Edge[Node, Load]]:
         """The shortest, between two nodes of one part."""
-        reached: dict[Node, Step[Node, Load] | None] = {start: None}
+        reached: dict[Node, Edge[Node, Load] | None] = {start: None}
         waiting = deque([start])
         while end not in reached:
             for step in self._leaving[waiting.popleft()]:
@@ -52,7 +52,7 @@ class Graph(Generic[Node, Load]):
             end = last.start
         return way[::-1]
 
-    def rings(self, links: Iterable[Step[Node, Load]]) -> Iterator[list[Step[Node, Load]]]:
+    def rings(self, links: Iterable[Edge[Node, Load]]) -> Iterator[list[Edge[Node, Load]]]:
         """Lay the links. Each that closes a ring gives the shortest, so the rings are independent and complete."""
         for link in links:
             if self.part(link.start) == self.part(link.end):
@@ -60,5 +60,5 @@ class Graph(Generic[Node, Load]):
             self.lay(link)
 
 
-def backwards(ring: list[Step[Node, Load]]) -> list[Step[Node, Load]]:
+def backwards(ring: list[Edge[Node, Load]]) -> list[Edge[Node, Load]]:
     return [step.backwards() for step in reversed(ring)]

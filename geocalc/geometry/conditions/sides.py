@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from geocalc.geometry.conditions.angles import Angles, Ray
-from geocalc.geometry.conditions.links import Graph, Step
+from geocalc.geometry.conditions.links import Edge, RingGraph
 from geocalc.geometry.conditions.terms import Condition, Pole, Sum, Term
 
 FLAT = 0.005  # the sine of an angle too small to carry a length
@@ -137,24 +137,24 @@ class Sides:
 
     def central_systems(self) -> Iterator[Condition]:
         """Rings of four or more triangles round a pole. The short sides are laid first, which leaves the diagonals."""
-        rims: defaultdict[int, list[Step[int, float]]] = defaultdict(list)
+        rims: defaultdict[int, list[Edge[int, float]]] = defaultdict(list)
         for corners in self._sound:
             for k, pole in enumerate(corners):
                 first, second = corners[k - 2], corners[k - 1]
-                rims[pole].append(Step(first, second, abs(self._places[first] - self._places[second])))
+                rims[pole].append(Edge(first, second, abs(self._places[first] - self._places[second])))
         for pole in sorted(rims):
-            for steps in Graph[int, float]().rings(sorted(rims[pole], key=lambda step: step.load)):
+            for steps in RingGraph[int, float]().rings(sorted(rims[pole], key=lambda step: step.load)):
                 if len(ring := [step.start for step in steps]) > 3:
                     terms = self._terms(self._round(ring, [pole] * len(ring)))
                     title = f"{self._angles.route(ring)}, pole {self._names[pole]}"
                     yield Condition("side", title, (pole, *ring), "logarithms", terms)
 
-    def _passages(self) -> Iterator[Step[Ray, Term | None]]:
+    def _passages(self) -> Iterator[Edge[Ray, Term | None]]:
         for corners in self._sound:
             for first, second in combinations(combinations(corners, 2), 2):
-                yield Step(first, second, None)
+                yield Edge(first, second, None)
 
-    def _carried(self, steps: Iterable[Step[Ray, Term | None]]) -> tuple[tuple[Term, ...], tuple[int, ...]]:
+    def _carried(self, steps: Iterable[Edge[Ray, Term | None]]) -> tuple[tuple[Term, ...], tuple[int, ...]]:
         """The sines that take a length from line to line, and the points passed."""
         sines: list[Sine] = []
         points: dict[int, None] = {}
@@ -167,19 +167,19 @@ class Sides:
 
     def chains(self) -> Iterator[Condition]:
         """Chains of triangles that return to their first side, as round a lake."""
-        for ring in Graph[Ray, Term | None]().rings(self._passages()):
+        for ring in RingGraph[Ray, Term | None]().rings(self._passages()):
             terms, points = self._carried(ring)
             if terms:
                 yield Condition("side", f"the chain {self._angles.route(points)}", points, "logarithms", terms)
 
-    def _known(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Step[Ray, Term | None]]:
+    def _known(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Edge[Ray, Term | None]]:
         for line, length in lengths:
             label = "fixed " * (not length.rows) + f"length {self._angles.route(line)}"
-            yield Step(SCALE, line, Term(label, 1, length=length))
+            yield Edge(SCALE, line, Term(label, 1, length=length))
 
     def length(self, line: Ray, lengths: Iterable[tuple[Ray, Sum]]) -> tuple[Term, ...]:
         """The factors of a line's length: the nearest known one, and sines. None if no triangles lead there."""
-        graph = Graph([*self._passages(), *self._known(lengths)])
+        graph = RingGraph([*self._passages(), *self._known(lengths)])
         if graph.part(line) != graph.part(SCALE):
             return ()
         base, *steps = graph.way(SCALE, line)
@@ -188,7 +188,7 @@ class Sides:
     def bases(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Condition]:
         """Each known length against the nearest one before it."""
         route = self._angles.route
-        for ring in Graph(self._passages()).rings(self._known(lengths)):
+        for ring in RingGraph(self._passages()).rings(self._known(lengths)):
             ends = [step.load._replace(sign=step.sign) for step in ring if step.load]
             first, last = ring[0].end, ring[-1].start
             if first == last:

@@ -9,10 +9,10 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.conditions.angles import NORTH, Angles, Ray
-from geocalc.geometry.conditions.links import Graph, Step, backwards
+from geocalc.geometry.conditions.links import Edge, RingGraph, backwards
 from geocalc.geometry.conditions.terms import Condition, Form, Sum, Term
-from geocalc.geometry.loops import find_paths
-from geocalc.model.observations import COORDINATES, Kind
+from geocalc.geometry.figures.loops import find_paths
+from geocalc.model.kinds import COORDINATES, LEVELLINGS, Kind, among
 from geocalc.model.survey import Survey
 from geocalc.model.units import to_book_axes
 
@@ -22,14 +22,14 @@ _ALONG = {"x": (Kind.DX, Kind.X), "y": (Kind.DY, Kind.Y), "z": (Kind.LEVELLING, 
 
 def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping[int, complex]) -> Iterator[Condition]:
     """Measured legs with known angles between them close in two coordinates: on themselves, or on a fixed point."""
-    legs: defaultdict[Ray, list[Step[int, Sum]]] = defaultdict(list)
+    legs: defaultdict[Ray, list[Edge[int, Sum]]] = defaultdict(list)
     sighted = set(angles.lines)
     for line, length in dict(reversed(list(lengths))).items():
         if length.rows and line in sighted:
-            legs[angles.whole.part(line)].append(Step(*line, length))
+            legs[angles.whole.part(line)].append(Edge(*line, length))
     for part, steps in legs.items():
         oriented = part == angles.whole.part(NORTH)
-        graph = Graph(Step(_ORIGIN, point, Sum()) for point in fixed if oriented)
+        graph = RingGraph(Edge(_ORIGIN, point, Sum()) for point in fixed if oriented)
         for ring in graph.rings(reversed(steps)):
             first = next((k for k, step in enumerate(ring) if step.start == _ORIGIN), 0)
             way = [step for step in ring[first:] + ring[:first] if step.load.rows]
@@ -45,7 +45,7 @@ def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping
                 yield Condition("traverse", title, points, form, terms, should)
 
 
-def _legs(angles: Angles, zero: Ray, way: list[Step[int, Sum]]) -> Iterator[Term]:
+def _legs(angles: Angles, zero: Ray, way: list[Edge[int, Sum]]) -> Iterator[Term]:
     """Each bearing is carried on from that of the leg before."""
     bearing, behind = Sum(), zero
     for start, end, length, _ in way:
@@ -58,9 +58,9 @@ def _legs(angles: Angles, zero: Ray, way: list[Step[int, Sum]]) -> Iterator[Term
 def rise(survey: Survey, used: Ints, fixed: Flags, first: int, last: int) -> tuple[Term, ...]:
     """The fewest levelled sections that lead from one point to another; the way may go on from any bench mark."""
     table, names = survey.observations, survey.points.names
-    graph = Graph(Step(_ORIGIN, point, Sum()) for point in np.flatnonzero(fixed).tolist())
-    for row in used[table.kind[used] == Kind.LEVELLING].tolist():
-        graph.lay(Step(int(table.start[row]), int(table.end[row]), Sum(((row, 1),))))
+    graph = RingGraph(Edge(_ORIGIN, point, Sum()) for point in np.flatnonzero(fixed).tolist())
+    for row in used[among(table.kind[used], LEVELLINGS)].tolist():
+        graph.lay(Edge(int(table.start[row]), int(table.end[row]), Sum(((row, 1),))))
     if graph.part(first) != graph.part(last):
         return ()
     terms = []

@@ -1,4 +1,4 @@
-"""The observation equations: for each kind, its value and its derivatives by the coordinates."""
+"""The observation equations: for each kind, its value and its derivatives by the parameters."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,8 @@ import numpy as np
 from geocalc.arrays import Ints
 from geocalc.geometry.equations import differences, geocentric, horizontal, spatial
 from geocalc.geometry.equations.terms import State, Terms
-from geocalc.model.observations import Kind, Observations
+from geocalc.model.kinds import Kind
+from geocalc.model.observations import Observations
 from geocalc.threads import shared_out, side_by_side
 
 PIECE = 1 << 15  # rows at a time, so that they stay in the processor's cache
@@ -39,14 +40,15 @@ class Evaluator:
 
     def __init__(self, rows: Observations) -> None:
         self._size = rows.size
-        self._pieces = [
-            (EQUATIONS[kind], where, rows.take(where))
-            for kind in rows.kinds()
-            for members in [np.flatnonzero(rows.kind == kind)]
-            for where in np.split(members, range(PIECE, len(members), PIECE))
-        ]
+        self._pieces: list[Piece] = []
+        for kind in rows.kinds():
+            members = np.flatnonzero(rows.kind == kind)
+            for where in np.split(members, range(PIECE, len(members), PIECE)):
+                self._pieces.append((EQUATIONS[kind], where, rows.take(where)))
 
     def __call__(self, state: State) -> Terms:
+        """The value and the derivatives of every row, in the order of the table."""
+
         def evaluated(piece: Piece) -> tuple[Ints, Terms]:
             equation, where, rows = piece
             with np.errstate(divide="ignore", invalid="ignore"):  # a sight of no length is the caller's to name
@@ -54,13 +56,18 @@ class Evaluator:
 
         def enter(part: tuple[Ints, Terms]) -> None:
             where, terms = part
+            columns = terms.parameters.shape[1]
             whole.value[where] = terms.value
-            whole.parameters[where, : terms.parameters.shape[1]] = terms.parameters
-            whole.derivatives[where, : terms.parameters.shape[1]] = terms.derivatives
+            whole.parameters[where, :columns] = terms.parameters
+            whole.derivatives[where, :columns] = terms.derivatives
 
         share = shared_out if self._size > PIECE else side_by_side
         parts = share(evaluated, self._pieces)
         width = max((terms.parameters.shape[1] for _, terms in parts), default=0)
-        whole = Terms(np.zeros(self._size), np.full((self._size, width), -1), np.zeros((self._size, width)))
+        whole = Terms(
+            value=np.zeros(self._size),
+            parameters=np.full((self._size, width), -1),
+            derivatives=np.zeros((self._size, width)),
+        )
         share(enter, parts)
         return whole

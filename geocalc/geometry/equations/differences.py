@@ -1,34 +1,43 @@
-"""The linear observations: height differences, vectors and coordinates, in the book's own axes."""
-
-import numpy as np
+"""The linear observations: height differences, vectors and coordinates, in the book's own axes and length unit."""
 
 from geocalc.arrays import Floats
-from geocalc.geometry.equations.terms import EAST, NORTH, UP, State, Terms, between, terms
-from geocalc.model.observations import Kind, Observations
-from geocalc.model.units import axes_matrix
+from geocalc.geometry.equations.terms import State, Terms, by_coordinates, terms
+from geocalc.geometry.surfaces.line_of_sight import Gradient
+from geocalc.model.kinds import axes_of
+from geocalc.model.observations import Observations
+from geocalc.model.units import EAST, NORTH, UP, axes_matrix
 
 
 def height_difference(rows: Observations, state: State) -> Terms:
+    """dh = z of the end - z of the start."""
     rise = state.places[rows.end, UP] - state.places[rows.start, UP]
-    return terms(rise, (3 * rows.start + UP, -1.0), (3 * rows.end + UP, 1.0))
+    coordinate = state.parameters.coordinate
+    return terms(rise, (coordinate(rows.start, UP), -1.0), (coordinate(rows.end, UP), 1.0))
 
 
 def height(rows: Observations, state: State) -> Terms:
-    return terms(state.places[rows.start, UP], (3 * rows.start + UP, 1.0))
+    """The point's z."""
+    return terms(state.places[rows.start, UP], (state.parameters.coordinate(rows.start, UP), 1.0))
 
 
 def vector(rows: Observations, state: State) -> Terms:
+    """dx or dy = n dN + e dE, where (n, e) is the direction of that axis."""
     axis = _axis(rows, state)
     difference = state.places[rows.end, :2] - state.places[rows.start, :2]
-    return terms((axis * difference).sum(axis=1), *between(rows.start, rows.end, axis[:, NORTH], axis[:, EAST]))
+    value = (axis * difference).sum(axis=1)
+    gradient = Gradient.of_differences(axis[:, NORTH], axis[:, EAST])
+    return terms(value, *by_coordinates(state, rows.start, rows.end, gradient))
 
 
 def coordinate(rows: Observations, state: State) -> Terms:
+    """x or y = n N + e E, where (n, e) is the direction of that axis."""
     axis = _axis(rows, state)
     value = (axis * state.places[rows.start, :2]).sum(axis=1)
-    return terms(value, (3 * rows.start + NORTH, axis[:, NORTH]), (3 * rows.start + EAST, axis[:, EAST]))
+    by_north = (state.parameters.coordinate(rows.start, NORTH), axis[:, NORTH])
+    by_east = (state.parameters.coordinate(rows.start, EAST), axis[:, EAST])
+    return terms(value, by_north, by_east)
 
 
 def _axis(rows: Observations, state: State) -> Floats:
     """For each row the north and east of its axis, x or y."""
-    return axes_matrix(state.survey.head.axes)[rows.are(Kind.DY, Kind.Y).astype(np.intp)]
+    return axes_matrix(state.survey.head.axes)[axes_of(rows.kind)]

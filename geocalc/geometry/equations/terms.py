@@ -1,48 +1,82 @@
 """What an observation equation is given, and what it returns."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.geometry.surfaces import Ground
+from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, ORIENTATION_BLOCK, Parameters
+from geocalc.geometry.surfaces.base import Ground
+from geocalc.geometry.surfaces.line_of_sight import Gradient
 from geocalc.model.survey import Survey
+from geocalc.model.units import EAST, NORTH, UP
 
-NORTH, EAST, UP = 0, 1, 2
+Partial = tuple[Ints, Floats | float]  # for each row a parameter, and the derivative by it
 
 
 class State(NamedTuple):
-    """The net at one stage of the iteration.
-
-    Its parameters are numbered 3 x point + axis, and then 3 x points + set for the orientations.
-    """
+    """The net at one stage of the iteration."""
 
     survey: Survey
     ground: Ground
-    places: Floats  # (points, 3); NaN where a coordinate is neither given nor computed
-    orientations: Floats  # bearing = direction + orientation; zero for an oriented set
-    level: float  # the z at which the surface's lengths are true
-    terrain: float = 0.0  # the z of a line that has none at either end
+    values: Mapping[str, Floats]  # of each block of parameters, in radians and the length unit
+
+    @property
+    def parameters(self) -> Parameters:
+        """The numbers of those values."""
+        return Parameters(self.values)
+
+    @property
+    def places(self) -> Floats:
+        """(points, 3); NaN where a coordinate is neither given nor computed."""
+        return self.values[COORDINATE_BLOCK]
+
+    @property
+    def orientations(self) -> Floats:
+        """For each set: bearing = direction + orientation."""
+        return self.values[ORIENTATION_BLOCK]
+
+    @property
+    def refraction(self) -> float:
+        """The coefficient k."""
+        return self.survey.head.surface.refraction
+
+    def at(self, points: Ints) -> Floats:
+        """The places of these points."""
+        return self.places.take(points, axis=0)
+
+    def with_places(self, places: Floats) -> "State":
+        """The same with other places, of which there may be more."""
+        return self._replace(values={**self.values, COORDINATE_BLOCK: places})
 
 
 class Terms(NamedTuple):
-    value: Floats
+    value: Floats  # radians or the length unit
     parameters: Ints  # (n, k); -1 for none
     derivatives: Floats  # (n, k)
 
 
-def terms(value: Floats, *partials: tuple[Ints, Floats | float]) -> Terms:
-    """From the value, and pairs of a parameter and the derivative by it."""
+def terms(value: Floats, *partials: Partial) -> Terms:
+    """From the value of each row, and its derivatives."""
     parameters = np.empty((len(value), len(partials)), np.intp)
     derivatives = np.empty((len(value), len(partials)))
     for column, (parameter, derivative) in enumerate(partials):
-        parameters[:, column], derivatives[:, column] = parameter, derivative
+        parameters[:, column] = parameter
+        derivatives[:, column] = derivative
     return Terms(value, parameters, derivatives)
 
 
-def between(start: Ints, end: Ints, *by_end: Floats) -> list[tuple[Ints, Floats]]:
-    """The partials of a function of coordinate differences, from those by the end's north, east (and height)."""
-    return [
-        *((3 * start + axis, -derivative) for axis, derivative in enumerate(by_end)),
-        *((3 * end + axis, derivative) for axis, derivative in enumerate(by_end)),
+def by_coordinates(state: State, start: Ints, end: Ints, gradient: Gradient) -> list[Partial]:
+    """The partials of a quantity along the lines between these points: those in plan, then any in height."""
+    coordinate = state.parameters.coordinate
+    partials: list[Partial] = [
+        (coordinate(start, NORTH), gradient.by_start[NORTH]),
+        (coordinate(start, EAST), gradient.by_start[EAST]),
+        (coordinate(end, NORTH), gradient.by_end[NORTH]),
+        (coordinate(end, EAST), gradient.by_end[EAST]),
     ]
+    if len(gradient.by_start) > UP:
+        partials.append((coordinate(start, UP), gradient.by_start[UP]))
+        partials.append((coordinate(end, UP), gradient.by_end[UP]))
+    return partials

@@ -11,7 +11,7 @@ from geocalc.lsq.blocks.graph import graph_of
 from geocalc.lsq.blocks.pattern import Pattern
 from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.blocks.reduced import Ends, pairs_by_reduction, solve
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import VANISHING, Equations
 from geocalc.lsq.weights import Weights
 from geocalc.progress import phase
@@ -27,7 +27,7 @@ SETTLED = 1e-6  # error equations that have changed by less than this share need
 class _Plan:
     """What depends on the pattern of the equations alone, and so outlasts an iteration."""
 
-    def __init__(self, equations: Equations, weighted: Rows) -> None:
+    def __init__(self, equations: Equations, weighted: SparseRows) -> None:
         self.design, self.weights = equations.design, equations.weights
         graph, products = graph_of(equations, weighted), Products(self.design, weighted, not self.weights.matrix)
         self.fronts = Fronts(graph)
@@ -35,7 +35,7 @@ class _Plan:
         self.slots = shared_out(partial(self.pattern.slots, products), list(products))
         self.store = np.empty(self.fronts.terms)
 
-    def fits(self, design: Rows, weights: Weights) -> bool:
+    def fits(self, design: SparseRows, weights: Weights) -> bool:
         own = self.design
         same_shape = (
             own.width == design.width and weights is self.weights and np.array_equal(own.pointers, design.pointers)
@@ -74,7 +74,7 @@ class BlockFactor:
         """Whether the normal equations would lose too many digits."""
         return not self._eigenvalue > FIRM_EIGENVALUE
 
-    def _eliminate(self, weighted: Rows, diagonal: Floats) -> float:
+    def _eliminate(self, weighted: SparseRows, diagonal: Floats) -> float:
         """Eliminate the normal equations. Returns their least eigenvalue, or zero if a pivot is not firm."""
         plan = self._plan
         formed = normals.form(plan.pattern, Products(plan.design, weighted, not plan.weights.matrix), plan.slots)
@@ -85,7 +85,7 @@ class BlockFactor:
         self._ends = ends
         return self._weakest(diagonal)[0]
 
-    def _reflect(self, rows: Rows, diagonal: Floats) -> None:
+    def _reflect(self, rows: SparseRows, diagonal: Floats) -> None:
         from geocalc.lsq.blocks.orthogonal import reflect
 
         self._plan.store, smallest = np.zeros(0), VANISHING * diagonal
@@ -120,7 +120,7 @@ class BlockFactor:
         columns = self._spread(vectors if vectors.ndim == 2 else vectors[:, None], 0.0)
         return solve(self._ends, columns)[self._fronts.position].reshape(vectors.shape)
 
-    def pairs(self, left: Rows, right: Rows) -> Floats:
+    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         pairs, void = self._pairs_of_roots(left, right) if self.weak else self._pairs_of_inverse(left, right)
         if (void := void & (left.lengths > 0) & (right.lengths > 0)).any():
             first = self._placed(left.where(void))
@@ -128,7 +128,7 @@ class BlockFactor:
             pairs[void] = pairs_by_reduction(self._fronts, self._ends, first, second)
         return pairs
 
-    def _pairs_of_inverse(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:
+    def _pairs_of_inverse(self, left: SparseRows, right: SparseRows) -> tuple[Floats, Flags]:
         plan, products = self._plan, Products(left, right, right is left)
         if self._selected is None:
             self._selected = normals.selected_inverse(plan.fronts, plan.pattern, plan.store)
@@ -136,7 +136,7 @@ class BlockFactor:
         slots = plan.slots if known else (plan.pattern.slots(products, piece) for piece in products)
         return normals.pairs_on_pattern(products, slots, self._selected, len(left))
 
-    def _pairs_of_roots(self, left: Rows, right: Rows) -> tuple[Floats, Flags]:
+    def _pairs_of_roots(self, left: SparseRows, right: SparseRows) -> tuple[Floats, Flags]:
         from geocalc.lsq.blocks.orthogonal import inverse_roots, pairs_in_fronts
 
         if self._roots is None:
@@ -144,9 +144,9 @@ class BlockFactor:
         first = self._placed(left)
         return pairs_in_fronts(self._fronts, self._roots, first, first if right is left else self._placed(right))
 
-    def _placed(self, rows: Rows) -> Rows:
+    def _placed(self, rows: SparseRows) -> SparseRows:
         """With positions for columns."""
-        return Rows(rows.pointers, self._fronts.position[rows.columns], rows.values, self._fronts.positions)
+        return SparseRows(rows.pointers, self._fronts.position[rows.columns], rows.values, self._fronts.positions)
 
     def _spread(self, values: Floats, padding: float) -> Floats:
         spread = np.full((self._fronts.positions, *values.shape[1:]), padding)
@@ -154,7 +154,7 @@ class BlockFactor:
         return spread
 
 
-def _diagonal(equations: Equations, weighted: Rows) -> Floats:
+def _diagonal(equations: Equations, weighted: SparseRows) -> Floats:
     """That of the normal equations; it only sets the scale, so correlations between rows are left out."""
     design = equations.design
     if equations.weights.matrix:

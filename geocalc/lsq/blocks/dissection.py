@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Ints, distinct
-from geocalc.lsq.blocks.graph import Graph
+from geocalc.lsq.blocks.graph import NodeGraph
 
 LEAF = 54  # unknowns; a block up to this size is not halved
 
@@ -21,7 +21,7 @@ class Dissection(NamedTuple):
     block: Ints
 
 
-def dissect(graph: Graph) -> Dissection:
+def dissect(graph: NodeGraph) -> Dissection:
     count = len(graph.size)
     depth, block = np.zeros(count, np.intp), np.zeros(count, np.intp)
     # A hub would be in the first junction anyhow, and makes every node seem near to every other.
@@ -46,7 +46,7 @@ def _among(wanted: Flags, start: Ints, end: Ints) -> tuple[Ints, Ints]:
     return (start, end) if kept.all() else (start[kept], end[kept])
 
 
-def _orders(graph: Graph, start: Ints, end: Ints) -> list[Ints]:
+def _orders(graph: NodeGraph, start: Ints, end: Ints) -> list[Ints]:
     """The orders of the nodes along which a block may be halved."""
     placed = graph.places[~np.isnan(graph.places).any(axis=1)]
     orders = [np.argsort(axis, kind="stable") for axis in graph.places.T] if len(placed) else []

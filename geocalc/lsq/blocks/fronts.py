@@ -15,7 +15,7 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints, distinct, find, ranges
 from geocalc.lsq.blocks.dissection import Dissection, dissect
-from geocalc.lsq.blocks.graph import Graph
+from geocalc.lsq.blocks.graph import NodeGraph
 
 DISTRICT = 1 << 13  # unknowns
 BATCH = 1 << 18  # terms in the fronts of a batch, so that they stay in the processor's cache
@@ -50,7 +50,7 @@ class Batch(NamedTuple):
 
 
 class Fronts:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: NodeGraph) -> None:
         blocks = _blocks(graph)
         order, bounds = _batches(blocks)
         number = np.argsort(order)  # the fronts are numbered in the order of their elimination
@@ -126,7 +126,7 @@ class _Blocks(NamedTuple):
     border_node: Ints
 
 
-def _blocks(graph: Graph) -> _Blocks:
+def _blocks(graph: NodeGraph) -> _Blocks:
     tree = dissect(graph)
     # A block is named by its place in a heap: 1 is the whole, and k has the halves 2k and 2k + 1.
     home = (1 << tree.depth) + tree.block
@@ -144,7 +144,7 @@ def _blocks(graph: Graph) -> _Blocks:
     return _Blocks(depth, half, stage, parent, pivots, borders, home, bordered, border_node)
 
 
-def _borders(graph: Graph, tree: Dissection, home: Ints) -> tuple[Ints, Ints]:
+def _borders(graph: NodeGraph, tree: Dissection, home: Ints) -> tuple[Ints, Ints]:
     """Pairs of a block and a node of its border: a higher node with an edge into the block or any part of it."""
     apart = np.flatnonzero(home[graph.start] != home[graph.end])
     start, end = graph.start[apart], graph.end[apart]

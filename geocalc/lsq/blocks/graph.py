@@ -6,13 +6,13 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints, distinct, find
 from geocalc.lsq.blocks.products import Products
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Equations
 
 MOST_JOINED = 4  # leading unknowns that join the node at their place
 
 
-class Graph(NamedTuple):
+class NodeGraph(NamedTuple):
     node: Ints  # of each unknown
     size: Ints  # of each node, in unknowns
     start: Ints  # each edge once
@@ -20,7 +20,7 @@ class Graph(NamedTuple):
     places: Floats  # (nodes, 2), NaN where there is none
 
 
-def graph_of(equations: Equations, weighted: Rows) -> Graph:
+def graph_of(equations: Equations, weighted: SparseRows) -> NodeGraph:
     """`weighted` is P A."""
     node = _nodes(equations)
     size = np.bincount(node)
@@ -33,7 +33,7 @@ def graph_of(equations: Equations, weighted: Rows) -> Graph:
     places = np.full((len(size), 2), np.nan)
     if equations.places is not None:
         places[node] = equations.places
-    return Graph(node, size, *np.divmod(distinct(np.concatenate(keys)), max(len(size), 1)), places)
+    return NodeGraph(node, size, *np.divmod(distinct(np.concatenate(keys)), max(len(size), 1)), places)
 
 
 def _nodes(equations: Equations) -> Ints:
@@ -49,10 +49,10 @@ def _nodes(equations: Equations) -> Ints:
     return node
 
 
-def _by_node(rows: Rows, node: Ints, count: int) -> Rows:
+def _by_node(rows: SparseRows, node: Ints, count: int) -> SparseRows:
     """The nodes of each row. The unknowns of a node mostly follow each other, and then it stands once."""
     nodes = node[rows.columns]
     fresh = np.append(np.diff(nodes, prepend=-1) != 0, True)
     fresh[rows.pointers] = True
     kept = np.flatnonzero(fresh[:-1])
-    return Rows(np.append(0, np.cumsum(fresh))[rows.pointers], nodes[kept], np.ones(len(kept)), count)
+    return SparseRows(np.append(0, np.cumsum(fresh))[rows.pointers], nodes[kept], np.ones(len(kept)), count)

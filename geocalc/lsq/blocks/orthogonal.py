@@ -12,22 +12,22 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.lsq.blocks.fronts import Batch, Fronts
 from geocalc.lsq.blocks.reduced import Ends, inverted
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 SHORT = 100  # unknowns; the true pivots of a chain longer than this may fall with the cube of its length
 ROUNDING = 1e-8  # but a pivot this far below the usual limit is rounding in any system
 PIECE = 1 << 20  # terms at a time
 
 
-def reflect(fronts: Fronts, design: Rows, smallest: Floats) -> tuple[list[Ends], Flags]:
+def reflect(fronts: Fronts, design: SparseRows, smallest: Floats) -> tuple[list[Ends], Flags]:
     """The end equations of rows of unit weight, and the positions whose pivot vanished. Columns are positions."""
     design = design.where(design.lengths > 0)
     home = _homes(fronts, design)
     design, home = design.take(by_home := np.argsort(home, kind="stable")), home[by_home]
-    design = Rows(design.pointers, _columns(fronts, design, home), design.values, 0)
+    design = SparseRows(design.pointers, _columns(fronts, design, home), design.values, 0)
     below = np.bincount(fronts.front_at[fronts.position], minlength=len(fronts.first))  # unknowns in each block
     ends, vanished = [], np.zeros(fronts.positions, bool)
-    handed_up: defaultdict[int, list[tuple[Rows, Ints]]] = defaultdict(list)  # to each depth
+    handed_up: defaultdict[int, list[tuple[SparseRows, Ints]]] = defaultdict(list)  # to each depth
     for batch in fronts.batches:
         own = np.arange(*np.searchsorted(home, [batch.fronts.start, batch.fronts.stop]))
         parts = [(design.take(own), home[own])]
@@ -49,21 +49,21 @@ def reflect(fronts: Fronts, design: Rows, smallest: Floats) -> tuple[list[Ends],
     return ends, vanished
 
 
-def _homes(fronts: Fronts, rows: Rows) -> Ints:
+def _homes(fronts: Fronts, rows: SparseRows) -> Ints:
     """The front in which the first unknown of each row is eliminated."""
     first = np.full(len(rows), fronts.positions - 1)
     np.minimum.at(first, rows.owners, rows.columns)
     return fronts.front_at.take(first)
 
 
-def _columns(fronts: Fronts, rows: Rows, home: Ints) -> Ints:
+def _columns(fronts: Fronts, rows: SparseRows, home: Ints) -> Ints:
     return fronts.column(home[rows.owners], rows.columns)
 
 
-def _triangles(batch: Batch, parts: list[tuple[Rows, Ints]], padding: Flags) -> Floats:
+def _triangles(batch: Batch, parts: list[tuple[SparseRows, Ints]], padding: Flags) -> Floats:
     """R of each front. A part is some rows and the front of each."""
     count, p, columns = batch.shape
-    rows, home = Rows.stacked([rows for rows, _ in parts]), np.concatenate([home for _, home in parts])
+    rows, home = SparseRows.stacked([rows for rows, _ in parts]), np.concatenate([home for _, home in parts])
     order, heights = np.argsort(home, kind="stable"), np.bincount(home - batch.fronts.start, minlength=count)
     starts = np.cumsum(heights) - heights
     triangle = np.zeros((count, columns, columns))
@@ -92,12 +92,12 @@ def _hold_vanishing(triangle: Floats, least: Floats) -> Flags:
     return held
 
 
-def _for_parents(fronts: Fronts, batch: Batch, reduced: Floats) -> tuple[Rows, Ints]:
+def _for_parents(fronts: Fronts, batch: Batch, reduced: Floats) -> tuple[SparseRows, Ints]:
     """The rows that are left for the border, in the columns of the parents; and the parent of each."""
     real = batch.border < fronts.positions - 1
     present = real[:, None, :] & np.triu(np.ones(reduced.shape[1:], bool))
     columns = np.broadcast_to(batch.into[:, None, :], reduced.shape)[present]
-    rows = Rows.of_lengths(present.sum(axis=2)[real], columns, reduced[present], 0)
+    rows = SparseRows.of_lengths(present.sum(axis=2)[real], columns, reduced[present], 0)
     return rows, np.repeat(batch.parent, real.sum(axis=1))
 
 
@@ -118,12 +118,12 @@ def inverse_roots(fronts: Fronts, ends: list[Ends]) -> list[Floats]:
     return roots[::-1]
 
 
-def pairs_in_fronts(fronts: Fronts, roots: list[Floats], left: Rows, right: Rows) -> tuple[Floats, Flags]:
+def pairs_in_fronts(fronts: Fronts, roots: list[Floats], left: SparseRows, right: SparseRows) -> tuple[Floats, Flags]:
     """The diagonal of F Q G' as (F W)(G W)', and the rows for which it is void because no one front holds them."""
     home = np.minimum(_homes(fronts, left), _homes(fronts, right))
     void, sides = np.zeros(len(left), bool), []
     for side in [left] if right is left else [left, right]:
-        sides.append(Rows(side.pointers, _columns(fronts, side, home), side.values, 0))
+        sides.append(SparseRows(side.pointers, _columns(fronts, side, home), side.values, 0))
         void[side.owners[sides[-1].columns < 0]] = True
     order = np.flatnonzero(~void & (left.lengths > 0) & (right.lengths > 0))
     order = order[np.argsort(home[order], kind="stable")]
@@ -138,6 +138,6 @@ def pairs_in_fronts(fronts: Fronts, roots: list[Floats], left: Rows, right: Rows
     return pairs, void
 
 
-def _times(rows: Rows, roots: Floats, front: Ints) -> Floats:
+def _times(rows: SparseRows, roots: Floats, front: Ints) -> Floats:
     """Each row, of which none is empty, times the W of its front."""
     return np.add.reduceat(roots[front[rows.owners], rows.columns] * rows.values[:, None], rows.pointers[:-1])

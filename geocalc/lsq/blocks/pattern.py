@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from geocalc.arrays import Ints, find, ranges
 from geocalc.lsq.blocks.fronts import Batch, Fronts
-from geocalc.lsq.blocks.graph import Graph
+from geocalc.lsq.blocks.graph import NodeGraph
 from geocalc.lsq.blocks.products import Piece, Products
 
 Slots = NDArray[np.signedinteger[Any]]
 
 
 class Pattern:
-    def __init__(self, graph: Graph, fronts: Fronts) -> None:
+    def __init__(self, graph: NodeGraph, fronts: Fronts) -> None:
         self._fronts = fronts
         self._keys = _keys(graph, fronts)
         self._row_start = np.searchsorted(self._keys, np.arange(fronts.positions + 1) * fronts.positions)
@@ -49,7 +49,7 @@ class Pattern:
         return slots.astype(np.min_scalar_type(-len(self)))
 
 
-def _keys(graph: Graph, fronts: Fronts) -> Ints:
+def _keys(graph: NodeGraph, fronts: Fronts) -> Ints:
     """Row x positions + column of each term, ascending."""
     at, size, step = fronts.node_position, graph.size, fronts.positions
     turned = at[graph.start] > at[graph.end]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 PIECE = 1 << 16  # products at a time, so that they stay in the processor's cache
 
@@ -24,7 +24,7 @@ class Piece(NamedTuple):
 class Products:
     """The terms of (F x)(G x), row by row. `alike` says that each row of G is a multiple of that of F."""
 
-    def __init__(self, left: Rows, right: Rows, alike: bool) -> None:
+    def __init__(self, left: SparseRows, right: SparseRows, alike: bool) -> None:
         self._left, self._right, self._alike = left, right, alike
 
     def __iter__(self) -> Iterator[Piece]:

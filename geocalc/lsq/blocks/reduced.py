@@ -6,7 +6,7 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.lsq.blocks.fronts import Batch, Fronts
-from geocalc.lsq.rows import Rows
+from geocalc.lsq.rows import SparseRows
 
 AT_A_TIME = 64  # right-hand sides
 
@@ -43,7 +43,7 @@ def solve(ends: list[Ends], vectors: Floats) -> Floats:
     return vectors
 
 
-def pairs_by_reduction(fronts: Fronts, ends: list[Ends], left: Rows, right: Rows) -> Floats:
+def pairs_by_reduction(fronts: Fronts, ends: list[Ends], left: SparseRows, right: SparseRows) -> Floats:
     """The diagonal of F Q G' for any rows: each is carried through the fronts that it reaches (Jordan 1904, § 29)."""
     pairs = np.zeros(len(left))
     sides = [left] if right is left else [left, right]
@@ -51,7 +51,7 @@ def pairs_by_reduction(fronts: Fronts, ends: list[Ends], left: Rows, right: Rows
     vectors = np.zeros((fronts.positions, len(sides) * min(AT_A_TIME, len(left))))
     for start in range(0, len(left), AT_A_TIME):
         chosen = order[start : start + AT_A_TIME]
-        rows, count = Rows.stacked([side.take(chosen) for side in sides]), len(chosen)
+        rows, count = SparseRows.stacked([side.take(chosen) for side in sides]), len(chosen)
         np.add.at(vectors, (rows.columns, rows.owners), rows.values)
         reached = np.zeros(len(fronts.first), bool)
         reached[fronts.front_at[rows.columns]] = True

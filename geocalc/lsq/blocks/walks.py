@@ -3,13 +3,14 @@
 import numpy as np
 
 from geocalc.arrays import Ints
+from geocalc.graph import connected_parts
 
 SMALL_PART = 64  # nodes; a connected part up to this size is not worth a walk
 
 
 def walks(count: int, start: Ints, end: Ints) -> list[Ints]:
     """Two walks by breadth that cross each other, which suit a mesh, and one by depth, which suits a tree."""
-    part = _parts(count, start, end)
+    part = connected_parts(count, start, end)
     is_small = np.bincount(part, minlength=count)[part] <= SMALL_PART
     small = np.flatnonzero(is_small)
     small = small[np.argsort(part[small], kind="stable")]
@@ -29,18 +30,6 @@ def walks(count: int, start: Ints, end: Ints) -> list[Ints]:
         across += [node for ring in _by_breadth(around, side, seen, 3) for node in ring]
         deep += _by_depth(around, rings[0][0], seen, 4)
     return [np.append(small, order) for order in (along, across, deep)]
-
-
-def _parts(count: int, start: Ints, end: Ints) -> Ints:
-    """The lowest node of each node's connected part."""
-    part = np.arange(count)
-    while len(start):
-        np.minimum.at(part, np.maximum(start, end), np.minimum(start, end))
-        while ((above := part[part]) != part).any():
-            part = above
-        apart = part[start] != part[end]
-        start, end = part[start[apart]], part[end[apart]]
-    return part
 
 
 def _neighbours(count: int, start: Ints, end: Ints) -> list[list[int]]:

@@ -1,20 +1,16 @@
-"""The form of each part of a result. For a part of results/NAME.py, forms/NAME.py may define:
+"""The form of each part of a result. A form is loaded only when a result has its part."""
 
-lead(part, result) -> paragraphs for the report's opening
-blocks(part, result, detail) -> its headings, paragraphs and tables
-keys(part, result) -> its entries in the JSON
-"""
+from typing import TYPE_CHECKING, Any
 
-from collections.abc import Iterator
-from importlib import import_module
-from typing import Any
+from geocalc.late import loaded
+from geocalc.report.form import Form
 
-from geocalc.results import Result
+if TYPE_CHECKING:
+    from geocalc.results.parts import Part
 
 
-def from_each(function: str, result: Result, *arguments: object) -> Iterator[Any]:
-    """What this function of each part's form returns, where the form has it."""
-    for part in result.parts:
-        form = import_module(f"{__name__}.{type(part).__module__.rpartition('.')[2]}")
-        if hasattr(form, function):
-            yield getattr(form, function)(part, result, *arguments)
+def form_of(kind: "type[Part]") -> Form[Any]:
+    """It stands in the file that has the name of the part's own."""
+    name = kind.__module__.rpartition(".")[2]
+    form: Form[Any] = loaded(f"{__name__}.{name}:FORM")
+    return form

@@ -8,7 +8,8 @@ from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.accuracy import Accuracy, Estimate
 from geocalc.results.setups import DetailSurvey
 
@@ -22,13 +23,25 @@ _OF_DIRECTIONS = {
 _OF_ANGLES = {"ferrero": "Ferrero's, from the triangles", "quadrilaterals": "The same, a quadrilateral as three"}
 
 
-def blocks(part: Accuracy, result: Result, detail: Detail) -> Iterator[Block]:
+def _estimates(part: Accuracy) -> dict[str, Estimate | None]:
+    """By their keys in the JSON."""
+    return {
+        "reading": part.reading,
+        "station": part.station,
+        "net": part.net,
+        "total": part.total,
+        "ferrero": part.ferrero,
+        "quadrilaterals": part.quadrilaterals,
+    }
+
+
+def blocks(part: Accuracy, result: CommandResult, detail: Detail) -> Iterator[Block]:
     labels = _OF_DIRECTIONS | _OF_ANGLES
     if not part.station:
         labels["net"] = "3. A station's result, from the net"
     if part.ferrero and part.quadrilaterals and part.ferrero.redundancy == part.quadrilaterals.redundancy:
         del labels["quadrilaterals"]
-    kinds: dict[str, Estimate] = {key: one for key in labels if (one := getattr(part, key))}
+    kinds = {key: one for key, one in _estimates(part).items() if one and key in labels}
     if detail.brief or not kinds or (result.find(DetailSurvey) is not None and not detail.steps):
         return
     second = result.survey.units.second
@@ -62,9 +75,12 @@ def blocks(part: Accuracy, result: Result, detail: Detail) -> Iterator[Block]:
         yield Paragraph(text)
 
 
-def keys(part: Accuracy, result: Result) -> dict[str, Any]:
-    kinds: dict[str, Estimate | None] = {key: getattr(part, key) for key in _OF_DIRECTIONS | _OF_ANGLES}
-    more = {
-        name: {key: one and getattr(one, name) for key, one in kinds.items()} for name in ("uncertainty", "redundancy")
-    }
-    return {"accuracy": {key: one and one.m for key, one in kinds.items()} | more}
+def keys(part: Accuracy, result: CommandResult) -> dict[str, Any]:
+    estimates = _estimates(part).items()
+    accuracy: dict[str, Any] = {key: one and one.m for key, one in estimates}
+    accuracy["uncertainty"] = {key: one and one.uncertainty for key, one in estimates}
+    accuracy["redundancy"] = {key: one and one.redundancy for key, one in estimates}
+    return {"accuracy": accuracy}
+
+
+FORM: Form[Accuracy] = Form(lead=None, blocks=blocks, keys=keys)

@@ -11,12 +11,12 @@ from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
-from geocalc.results.stations import DirectionWeights, Station, Stepwise
+from geocalc.results.stations import DirectionWeights, StationResult, Stepwise
 
 USUAL_TARGETS = 6  # up to here every angle is compared unasked
 
 
-def blocks(station: Station, survey: Survey, detail: Detail) -> Iterator[Block]:
+def blocks(station: StationResult, survey: Survey, detail: Detail) -> Iterator[Block]:
     independent = station.all_combinations or (station.sets and station.sets.full)
     if station.weights and not detail.brief and (detail.steps or (station.redundancy and not independent)):
         yield from _weights(station, station.weights, survey, detail)
@@ -24,13 +24,13 @@ def blocks(station: Station, survey: Survey, detail: Detail) -> Iterator[Block]:
         yield from _stepwise(station, station.stepwise, survey, detail)
 
 
-def weights(station: Station) -> Floats:
+def weights(station: StationResult) -> Floats:
     """Of each direction; NaN where there is no finite, positive one."""
     q = station.weights.q if station.weights else np.zeros(len(station.targets))
     return 1 / np.where(q > 0, q, np.nan)
 
 
-def _weights(station: Station, part: DirectionWeights, survey: Survey, detail: Detail) -> Iterator[Block]:
+def _weights(station: StationResult, part: DirectionWeights, survey: Survey, detail: Detail) -> Iterator[Block]:
     names, near = survey.points.names, part.q[part.angles].sum(axis=1)
     decimals = doc.decimals_for(float(part.strict.max()), 3, least=4)
     yield Heading("Direction weights that stand in for the weight coefficients", 3)
@@ -52,7 +52,7 @@ def _weights(station: Station, part: DirectionWeights, survey: Survey, detail: D
         yield Table([doc.names("from", names, first), doc.names("to", names, second), *columns], keys=2)
 
 
-def _stepwise(station: Station, part: Stepwise, survey: Survey, detail: Detail) -> Iterator[Block]:
+def _stepwise(station: StationResult, part: Stepwise, survey: Survey, detail: Detail) -> Iterator[Block]:
     units, targets = survey.units, [survey.points.names[target] for target in station.targets]
     yield Heading("Stepwise approximation", 3)
     if not detail.brief:

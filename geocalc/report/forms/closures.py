@@ -11,8 +11,9 @@ from geocalc.model.words import counted
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.closures import Checks, Closures
 
 MOST_NAMES = 5
@@ -39,7 +40,7 @@ def _busiest(points: list[int], meeting: Ints) -> int:
     return points[int(best[len(best) // 2])]
 
 
-def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
+def lead(part: Checks, result: CommandResult) -> Iterator[Paragraph]:
     total = sum(len(group.w) for group in part.groups)
     judged = sum(int(np.isfinite(group.tolerance).sum()) for group in part.groups)
     rest = f" {total - judged:,} more have no tolerance." * (total > judged)
@@ -59,7 +60,7 @@ def lead(part: Checks, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"The book states no sigmas to judge its {counted(total, 'check')} by.")
 
 
-def blocks(part: Checks, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Checks, result: CommandResult, detail: Detail) -> Iterator[Block]:
     for group in part.groups:
         rows = np.flatnonzero(group.exceeded) if detail.brief else np.arange(len(group.w))
         if len(rows):
@@ -87,7 +88,7 @@ def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
     return Table(columns)
 
 
-def keys(part: Checks, result: Result) -> dict[str, Any]:
+def keys(part: Checks, result: CommandResult) -> dict[str, Any]:
     names, groups = result.survey.points.names, part.groups
     if not groups:
         return {"checks": []}
@@ -104,3 +105,6 @@ def keys(part: Checks, result: Result) -> dict[str, Any]:
         "exceeded": np.concatenate([group.exceeded for group in groups]),
     }
     return {"checks": Records(columns, only={"source": files > 0})}
+
+
+FORM: Form[Checks] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -15,30 +15,31 @@ from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, fixed
+from geocalc.report.form import Form
 from geocalc.report.forms import bessel, work, written_out
-from geocalc.results import Result
-from geocalc.results.conditions import Conditions, Stated
+from geocalc.results import CommandResult
+from geocalc.results.conditions import Conditions, PrintedCondition
 from geocalc.results.work import TOO_LARGE
 
 USUAL_CONDITIONS = 25  # up to here each is written out unasked
 _TITLE_WIDTH = 50
 
 
-def _all(part: Conditions) -> list[Stated]:
+def _all(part: Conditions) -> list[PrintedCondition]:
     return (part.first_stage.conditions if part.first_stage else []) + part.stated
 
 
-def _kinds(conditions: Sequence[Stated]) -> str:
+def _kinds(conditions: Sequence[PrintedCondition]) -> str:
     return listed([f"{count:,} {kind}" for kind, count in Counter(one.kind for one in conditions).items()], 20)
 
 
-def lead(part: Conditions, result: Result) -> Iterator[Paragraph]:
+def lead(part: Conditions, result: CommandResult) -> Iterator[Paragraph]:
     if conditions := _all(part):
         stages = ", in Bessel's two stages" * bool(part.first_stage)
         yield Paragraph(f"Adjusted by {counted(len(conditions), 'condition')}{stages}: {_kinds(conditions)}.")
 
 
-def blocks(part: Conditions, result: Result, detail: Detail, level: int = 2) -> Iterator[Block]:
+def blocks(part: Conditions, result: CommandResult, detail: Detail, level: int = 2) -> Iterator[Block]:
     survey, size = result.survey, len(part.stated)
     if detail.brief:
         return
@@ -233,5 +234,8 @@ def records(part: Conditions, survey: Survey) -> list[dict[str, Any]]:
     return entries
 
 
-def keys(part: Conditions, result: Result) -> dict[str, Any]:
+def keys(part: Conditions, result: CommandResult) -> dict[str, Any]:
     return {"conditions": records(part, result.survey)}
+
+
+FORM: Form[Conditions] = Form(lead=lead, blocks=blocks, keys=keys)

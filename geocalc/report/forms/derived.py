@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import AZIMUTHS, Kind
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.derived import DerivedValues
 
 
-def blocks(part: DerivedValues, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: DerivedValues, result: CommandResult, detail: Detail) -> Iterator[Block]:
     survey, units = result.survey, result.survey.units
     (names, rows), points = survey.derived, survey.points.names
     yield Heading("Derived quantities")
-    if survey.head.surface.scales_lengths and rows.are(Kind.DISTANCE, Kind.AZIMUTH).any():
+    if survey.head.surface.scales_lengths and rows.are(Kind.DISTANCE, *AZIMUTHS).any():
         legend = "As they would be measured: distances are on the ground, and azimuths are T, from grid north."
         yield Paragraph(legend, "note")
     for kind in rows.kinds():
@@ -38,7 +39,10 @@ def blocks(part: DerivedValues, result: Result, detail: Detail) -> Iterator[Bloc
         yield Table(columns)
 
 
-def keys(part: DerivedValues, result: Result) -> dict[str, Any]:
+def keys(part: DerivedValues, result: CommandResult) -> dict[str, Any]:
     (names, rows), units = result.survey.derived, result.survey.units
     value = result.survey.as_written(rows, part.value) * np.where(rows.angular, units.per_radian, 1.0)
     return {"derived": Records({"value": value, "m": part.m * np.where(rows.angular, units.rho, 1.0)}, names)}
+
+
+FORM: Form[DerivedValues] = Form(lead=None, blocks=blocks, keys=keys)

@@ -10,16 +10,17 @@ from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
-from geocalc.results.displacements import Congruence, Displacements
+from geocalc.results import CommandResult
+from geocalc.results.displacements import Congruence, Displacements, Epoch
 
 
 def _moved(part: Displacements) -> list[str]:
     return [name for name, moved in zip(part.names, part.moved) if moved]
 
 
-def lead(part: Displacements, result: Result) -> Iterator[Paragraph]:
+def lead(part: Displacements, result: CommandResult) -> Iterator[Paragraph]:
     moved, level = _moved(part), f"at {100 * part.confidence:g}%"
     unsound = listed([epoch.source for epoch in part.epochs if epoch.suspects])
     if unsound:
@@ -47,7 +48,7 @@ def lead(part: Displacements, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(text, "bad")
 
 
-def blocks(part: Displacements, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Displacements, result: CommandResult, detail: Detail) -> Iterator[Block]:
     units, axes = result.survey.units, result.survey.head.axes
     if not detail.brief:
         yield from _tests(part)
@@ -84,7 +85,7 @@ def _tests(part: Displacements) -> Iterator[Block]:
     tests = {"all": part.whole, "stable": part.stable if part.moved.any() else None}
     made = {name: test for name, test in tests.items() if test}
     if made:
-        points, statistic, limit, freedom = zip(*made.values())
+        points, statistic, limit, dof = zip(*made.values())
         yield Heading("Congruence")
         variance = "sigma" if part.apriori else "m0"
         legend = f"F is the rise of [pvv] when the epochs share these points, for each degree, over {variance}^2."
@@ -93,7 +94,7 @@ def _tests(part: Displacements) -> Iterator[Block]:
             [
                 doc.texts("points", list(made)),
                 doc.numbers("count", "", points, 0),
-                doc.numbers("degrees", "", freedom, 0),
+                doc.numbers("degrees", "", dof, 0),
                 doc.numbers("F", "", statistic, 2),
                 doc.numbers("limit", "", limit, 2),
                 doc.texts("", ["same shape" if test.passed else "changed" for test in made.values()]),
@@ -102,10 +103,28 @@ def _tests(part: Displacements) -> Iterator[Block]:
 
 
 def _test(test: Congruence | None) -> dict[str, Any] | None:
-    return test._asdict() | {"passed": test.passed} if test else None
+    if test is None:
+        return None
+    return {
+        "points": test.points,
+        "statistic": test.statistic,
+        "limit": test.limit,
+        "freedom": test.dof,
+        "passed": test.passed,
+    }
 
 
-def keys(part: Displacements, result: Result) -> dict[str, Any]:
+def _epoch_keys(epoch: Epoch) -> dict[str, Any]:
+    return {
+        "source": epoch.source,
+        "observations": epoch.observations,
+        "redundancy": epoch.redundancy,
+        "m0": epoch.m0,
+        "suspects": epoch.suspects,
+    }
+
+
+def keys(part: Displacements, result: CommandResult) -> dict[str, Any]:
     axes = result.survey.head.axes
     figures = np.hstack([to_book_axes(part.shifts, axes), np.abs(to_book_axes(part.m, axes))])
     columns = dict(zip(("dx", "dy", "dz", "mx", "my", "mz"), figures.T))
@@ -114,5 +133,8 @@ def keys(part: Displacements, result: Result) -> dict[str, Any]:
         "moved": _moved(part),
         "displacements": Records(columns, part.names),
         "congruence": {"all": _test(part.whole), "stable": _test(part.stable)},
-        "epochs": [epoch._asdict() for epoch in part.epochs],
+        "epochs": [_epoch_keys(epoch) for epoch in part.epochs],
     }
+
+
+FORM: Form[Displacements] = Form(lead=lead, blocks=blocks, keys=keys)

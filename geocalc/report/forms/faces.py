@@ -4,21 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import ZENITHS, among
 from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.forms.observations import point_columns
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.faces import Faces
 
 
-def blocks(part: Faces, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Faces, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
     survey, units = result.survey, result.survey.units
-    vertical = survey.observations.kind[part.rows] == Kind.ZENITH
+    vertical = among(survey.observations.kind[part.rows], ZENITHS)
     yield Heading("Faces")
     for members, error in ((np.flatnonzero(~vertical), "collimation"), (np.flatnonzero(vertical), "index")):
         if not len(members):
@@ -35,3 +36,6 @@ def blocks(part: Faces, result: Result, detail: Detail) -> Iterator[Block]:
         yield Table([*keys, *columns], len(keys))
         mean = with_unit(f"{difference.mean() * units.rho:+.2f}", units.second)
         yield Paragraph(f"I - II is {mean} on average: twice the {error} error.")
+
+
+FORM: Form[Faces] = Form(lead=None, blocks=blocks, keys=None)

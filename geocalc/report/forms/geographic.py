@@ -9,13 +9,14 @@ from geocalc.model.units import Units
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.geographic import Geographic
 from geocalc.results.points import Coordinates
 
 
-def blocks(part: Geographic, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Geographic, result: CommandResult, detail: Detail) -> Iterator[Block]:
     points = np.flatnonzero(~np.isnan(part.latitude))
     yield Heading("Latitudes and longitudes")
     if detail.too_long(len(points)):
@@ -33,7 +34,10 @@ def blocks(part: Geographic, result: Result, detail: Detail) -> Iterator[Block]:
     )
 
 
-def keys(part: Geographic, result: Result) -> dict[str, Any]:
+def keys(part: Geographic, result: CommandResult) -> dict[str, Any]:
     points = np.flatnonzero(~np.isnan(result.part(Coordinates).places).all(axis=1))
     columns = {"latitude": part.latitude[points], "longitude": part.longitude[points]}
     return {"points": Records(columns, [result.survey.points.names[point] for point in points.tolist()])}
+
+
+FORM: Form[Geographic] = Form(lead=None, blocks=blocks, keys=keys)

@@ -9,14 +9,15 @@ import numpy as np
 from geocalc.report import plain_numbers as plain
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, numbers, texts
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.law import Histogram, Law
 
 LONGEST_BAR = 36
 PROBABLE = 0.67449
 
 
-def lead(part: Law, result: Result) -> Iterator[Paragraph]:
+def lead(part: Law, result: CommandResult) -> Iterator[Paragraph]:
     if part.biased:
         yield Paragraph(f"There is a constant error: {_bias(part)}.", "bad")
 
@@ -28,7 +29,7 @@ def _bias(part: Law) -> str:
     return f"the errors, which should average zero, average {found}"
 
 
-def blocks(part: Law, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Law, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
     yield Heading("The law of errors")
@@ -80,7 +81,7 @@ def _histogram(part: Histogram, decimals: int) -> Table:
     return Table([*columns, texts("# count, | expected", bars)], keys=2)
 
 
-def _largest(part: Law, result: Result, decimals: int) -> Iterator[Block]:
+def _largest(part: Law, result: CommandResult, decimals: int) -> Iterator[Block]:
     assert result.survey.series
     sizes = {
         f"found, at {result.survey.series.measurements.label(part.largest_row)}": abs(part.largest),
@@ -97,7 +98,7 @@ def _largest(part: Law, result: Result, decimals: int) -> Iterator[Block]:
         yield Paragraph("The fourth powers are too large for any finite limit M (Jordan, § 143).", "note")
 
 
-def keys(part: Law, result: Result) -> dict[str, Any]:
+def keys(part: Law, result: CommandResult) -> dict[str, Any]:
     estimates = [{"from": each.name, "m": each.m, "m_of_m": each.uncertainty} for each in part.estimates]
     largest: dict[str, Any] = {
         "observation": part.largest_row,
@@ -106,4 +107,14 @@ def keys(part: Law, result: Result) -> dict[str, Any]:
     }
     largest |= {"limit": part.largest_limit, "maximal": part.maximal}
     bias = part.bias and {"value": part.bias[0], "m": part.bias[1], "significant": part.biased}
-    return {"series": {"estimates": estimates, "histogram": part.histogram._asdict(), "largest": largest, "bias": bias}}
+    classes = part.histogram
+    histogram = {
+        "edges": classes.edges,
+        "counts": classes.counts,
+        "expected": classes.expected,
+        "chance": classes.chance,
+    }
+    return {"series": {"estimates": estimates, "histogram": histogram, "largest": largest, "bias": bias}}
+
+
+FORM: Form[Law] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -12,11 +12,12 @@ from geocalc.model.words import counted
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, fixed
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.levelling import Levelling, StaffBook
 
 
-def lead(part: Levelling, result: Result) -> Iterator[Paragraph]:
+def lead(part: Levelling, result: CommandResult) -> Iterator[Paragraph]:
     units = result.survey.units
 
     def length(small: float) -> str:
@@ -32,7 +33,7 @@ def lead(part: Levelling, result: Result) -> Iterator[Paragraph]:
         )
 
 
-def blocks(part: Levelling, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Levelling, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief or not part.staff_books:
         return
     if detail.too_long(count := sum(len(book.points) for book in part.staff_books)):
@@ -63,7 +64,10 @@ def _staff_book(book: StaffBook, survey: Survey) -> Iterator[Block]:
     yield Paragraph(f"Check: back - fore = {staffs}; rise - fall = {rises}; last level - first = {levels}.")
 
 
-def keys(part: Levelling, result: Result) -> dict[str, Any]:
+def keys(part: Levelling, result: CommandResult) -> dict[str, Any]:
     runs = part.double_runs
     single, double = (runs.m_single, runs.m_single / math.sqrt(2)) if runs else (None, None)
     return {"double_runs": {"count": len(runs.rows) if runs else 0, "m_km_single": single, "m_km_double": double}}
+
+
+FORM: Form[Levelling] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -7,28 +7,30 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, distinct
 from geocalc.model.angles import positive
-from geocalc.model.observations import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS, Kind
+from geocalc.model.kinds import COMPONENTS, COORDINATES, HORIZONTAL_ANGLES, Kind
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.observations import Corrections
 from geocalc.results.setups import DetailSurvey
 
-GROUPS = {
-    "Directions": (Kind.DIRECTION,),
-    "Angles": (Kind.ANGLE,),
-    "Azimuths": (Kind.AZIMUTH,),
-    "Zenith angles": (Kind.ZENITH,),
-    "Distances": (Kind.DISTANCE,),
-    "Baselines": (Kind.BASELINE,),
-    "Slope distances": (Kind.SLOPE,),
-    "Height differences": (Kind.LEVELLING,),
-    "Vectors": (*VECTORS, *GEOCENTRIC),
-    "Observed coordinates": COORDINATES,
-}
+
+def kinds_by_title() -> dict[str, list[Kind]]:
+    """The kinds under each heading."""
+    tables: dict[str, list[Kind]] = {}
+    for kind in Kind:
+        if kind in COORDINATES:
+            title = "Observed coordinates"
+        elif kind in COMPONENTS:
+            title = "Vectors"
+        else:
+            title = f"{kind.noun[0].upper()}{kind.noun[1:]}s"
+        tables.setdefault(title, []).append(kind)
+    return tables
 
 
 def _written(part: Corrections, survey: Survey) -> tuple[Floats, Floats, Floats]:
@@ -43,7 +45,7 @@ def _written(part: Corrections, survey: Survey) -> tuple[Floats, Floats, Floats]
     )
 
 
-def blocks(part: Corrections, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Corrections, result: CommandResult, detail: Detail) -> Iterator[Block]:
     tabled = part.listed & tabled_rows(result, detail)
     if detail.brief or not tabled.any():
         return
@@ -52,7 +54,7 @@ def blocks(part: Corrections, result: Result, detail: Detail) -> Iterator[Block]
     legend = "v = adjusted - observed; m is the mean error of the adjusted value; r, the redundancy number, is"
     yield Paragraph(f"{legend} the share of a mistake that would show in v.", "note")
     written = _written(part, survey)
-    for title, kinds in GROUPS.items():
+    for title, kinds in kinds_by_title().items():
         members = np.flatnonzero(tabled & survey.observations.are(*kinds))
         if len(members):
             shown, note = detail.rows(np.abs(part.v / part.sigma)[members], "with the largest v for their sigma")
@@ -61,7 +63,7 @@ def blocks(part: Corrections, result: Result, detail: Detail) -> Iterator[Block]
             yield _table(part, survey, members[shown], written, grouped=not note)
 
 
-def tabled_rows(result: Result, detail: Detail) -> Flags:
+def tabled_rows(result: CommandResult, detail: Detail) -> Flags:
     """Side shots have no corrections, so a detail survey's tables have only its net, unless the work is asked for."""
     survey = result.find(DetailSurvey)
     return survey.net if survey and not detail.steps else np.ones(result.survey.observations.size, bool)
@@ -81,7 +83,7 @@ def point_columns(survey: Survey, index: Ints) -> list[Column]:
         ]
     else:
         columns = [doc.names("from", names, rows.start), doc.names("to", names, rows.end)]
-    if len(kinds) > 1 or kinds[0] >= Kind.DX:
+    if len(kinds) > 1 or kinds[0] in COMPONENTS:
         columns.append(Column("", "", rows.kind, lambda kind: Kind(kind).key))
     return columns
 
@@ -108,7 +110,7 @@ def _table(
     return Table([*keys, *columns], len(keys), breaks)
 
 
-def keys(part: Corrections, result: Result) -> dict[str, Any]:
+def keys(part: Corrections, result: CommandResult) -> dict[str, Any]:
     survey, units = result.survey, result.survey.units
     rows = survey.observations
     whole, small = np.where(rows.angular, units.per_radian, 1.0), np.where(rows.angular, units.rho, 1.0)
@@ -146,3 +148,6 @@ def records(survey: Survey, figures: dict[str, Any], listed: Flags | None = None
     if listed is not None and not listed.all():
         columns, only = ({key: column[listed] for key, column in table.items()} for table in (columns, only))
     return Records(columns, only=only)
+
+
+FORM: Form[Corrections] = Form(lead=None, blocks=blocks, keys=keys)

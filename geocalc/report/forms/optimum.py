@@ -9,8 +9,9 @@ from geocalc.model.words import counted, with_unit
 from geocalc.report import plain_numbers as plain
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, numbers, texts
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.optimum import Optimum
 
 ALL_UP_TO = 20  # observations; of more, those that get no weight are not listed
@@ -23,7 +24,7 @@ def _errors(part: Optimum) -> tuple[str, str]:
     return before, after
 
 
-def lead(part: Optimum, result: Result) -> Iterator[Paragraph]:
+def lead(part: Optimum, result: CommandResult) -> Iterator[Paragraph]:
     before, after = _errors(part)
     weights = np.sort(part.after[np.isfinite(part.after)])[::-1]
     most = int(np.searchsorted(np.cumsum(weights), BULK * weights.sum())) + 1
@@ -36,7 +37,7 @@ def lead(part: Optimum, result: Result) -> Iterator[Paragraph]:
     )
 
 
-def blocks(part: Optimum, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Optimum, result: CommandResult, detail: Detail) -> Iterator[Block]:
     measured = np.isfinite(part.after)
     members = np.flatnonzero(measured if measured.sum() <= ALL_UP_TO else part.after > 0)
     shown, note = detail.rows(part.after[members], "that get most")
@@ -51,7 +52,7 @@ def blocks(part: Optimum, result: Result, detail: Detail) -> Iterator[Block]:
     decimals = max(plain.places(float(part.after[rows].max()), 4), 1)
     yield Table(
         [
-            texts("observation", [*map(part.describe, rows.tolist())]),
+            texts("observation", [part.labels[row] for row in rows.tolist()]),
             numbers("before", "", part.before[rows], max(decimals, plain.places(float(part.before[rows].min()), 2))),
             numbers("after", "", part.after[rows], decimals),
             numbers("share", "%", 100 * part.after[rows] / total, 1),
@@ -66,9 +67,12 @@ def blocks(part: Optimum, result: Result, detail: Detail) -> Iterator[Block]:
         )
 
 
-def keys(part: Optimum, result: Result) -> dict[str, Any]:
+def keys(part: Optimum, result: CommandResult) -> dict[str, Any]:
     return {
         "observations": Records({"weight": part.after, "weight_before": part.before}),
         "derived": Records({"m": part.errors}),
         "optimum": {"name": part.name, "m_before": part.m_before, "m": part.m_after, "excess": part.excess},
     }
+
+
+FORM: Form[Optimum] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -10,14 +10,15 @@ from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.forms.observations import point_columns, records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.planned import Planned
 
 WEAK = 0.1  # a redundancy number below which an observation is hardly checked
 
 
-def lead(part: Planned, result: Result) -> Iterator[Paragraph]:
+def lead(part: Planned, result: CommandResult) -> Iterator[Paragraph]:
     survey = result.survey
     measured = survey.observations.measured
     unchecked = np.flatnonzero(measured & np.isnan(part.detectable))
@@ -35,7 +36,7 @@ def lead(part: Planned, result: Result) -> Iterator[Paragraph]:
     yield Paragraph(text + f" r is below {WEAK} for {counted(weak, 'observation')}." * (weak > 1))
 
 
-def blocks(part: Planned, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Planned, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
     rows = result.survey.observations
@@ -54,7 +55,7 @@ def blocks(part: Planned, result: Result, detail: Detail) -> Iterator[Block]:
         yield _table(part, result, members[shown])
 
 
-def _table(part: Planned, result: Result, index: Ints) -> Table:
+def _table(part: Planned, result: CommandResult, index: Ints) -> Table:
     survey, units = result.survey, result.survey.units
     rows, keys = survey.observations.take(index), point_columns(survey, index)
     small = doc.seconds if rows.angular[0] else doc.millimetres
@@ -66,7 +67,7 @@ def _table(part: Planned, result: Result, index: Ints) -> Table:
     return Table([*keys, *columns], len(keys))
 
 
-def keys(part: Planned, result: Result) -> dict[str, Any]:
+def keys(part: Planned, result: CommandResult) -> dict[str, Any]:
     survey, rows = result.survey, result.survey.observations
     small = np.where(rows.angular, survey.units.rho, 1.0)
     columns = {
@@ -78,3 +79,6 @@ def keys(part: Planned, result: Result) -> dict[str, Any]:
         "effect": part.effect,
     }
     return {"observations": records(survey, columns)}
+
+
+FORM: Form[Planned] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -11,9 +11,10 @@ from geocalc.model.units import COMPASS_WORDS, Units, to_book_axes
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
-from geocalc.results.frame import Frame
+from geocalc.results import CommandResult
+from geocalc.results.datum import DatumReport
 from geocalc.results.points import Coordinates, RelativeEllipses
 from geocalc.results.setups import DetailSurvey
 
@@ -21,7 +22,7 @@ _STATUS = ("", "fixed xy", "fixed z", "fixed", "given", "stored")
 FIXED_XY, FIXED_Z, FIXED, GIVEN, STORED = range(1, 6)
 
 
-def blocks(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Coordinates, result: CommandResult, detail: Detail) -> Iterator[Block]:
     survey, detailed = result.survey, result.find(DetailSurvey)
     points = _listed(part)
     note: list[Block] = []
@@ -50,7 +51,7 @@ def _shown(part: Coordinates, points: Ints, detail: Detail) -> tuple[Ints, list[
     return points[shown], note
 
 
-def _axes(part: Coordinates, points: Ints, result: Result) -> list[int]:
+def _axes(part: Coordinates, points: Ints, result: CommandResult) -> list[int]:
     """The book's axes that have a column. Only `net` lists coordinates of a kind that it does not adjust."""
     present = part.adjusted[points]
     if result.command == "net" or not part.adjusted.any():
@@ -102,7 +103,7 @@ def _codes(points: Ints, survey: Survey) -> list[Column]:
     return [doc.remarks("code", [codes.get(point, "") for point in points.tolist()])] if codes else []
 
 
-def _ellipses(part: Coordinates, points: Ints, result: Result, detail: Detail) -> Iterator[Block]:
+def _ellipses(part: Coordinates, points: Ints, result: CommandResult, detail: Detail) -> Iterator[Block]:
     units = result.survey.units
     yield Heading("Error ellipses")
     yield Paragraph(_legend(part, result), "note")
@@ -122,10 +123,10 @@ def _listed(part: Coordinates) -> Ints:
     return np.flatnonzero((part.adjusted | ~np.isnan(part.places)).any(axis=1))
 
 
-def _legend(part: Coordinates, result: Result) -> str:
-    frame, apriori = result.find(Frame), bool(result.summary and result.summary.apriori)
+def _legend(part: Coordinates, result: CommandResult) -> str:
+    frame, apriori = result.find(DatumReport), bool(result.summary and result.summary.apriori)
     datum = "the fixed points"
-    if frame and set(frame.freedom) - {"height"}:
+    if frame and set(frame.datum_defect) - {"height"}:
         datum = "the net as a whole" if frame.whole[0] else "the datum points of the free net"
     elif frame and frame.observed[:, 0].any():
         datum = "the frame of the given points"
@@ -151,7 +152,7 @@ def _ellipse_columns(part: Coordinates, ellipses: Floats, units: Units) -> list[
     return columns
 
 
-def _relative(part: Coordinates, result: Result, detail: Detail) -> Iterator[Block]:
+def _relative(part: Coordinates, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if part.relative is None:
         yield Paragraph("In a net of this size the relative ellipses are computed only with --full.", "note")
         return
@@ -173,7 +174,7 @@ def _relative(part: Coordinates, result: Result, detail: Detail) -> Iterator[Blo
         yield Table([*keys, *columns, doc.numbers("a", "ppm", ppm[shown], 1)], 2)
 
 
-def keys(part: Coordinates, result: Result) -> dict[str, Any]:
+def keys(part: Coordinates, result: CommandResult) -> dict[str, Any]:
     survey = result.survey
     points = _listed(part)
     places, m = (to_book_axes(values[points], survey.head.axes) for values in (part.places, part.m))
@@ -194,3 +195,6 @@ def _relative_records(relative: RelativeEllipses, survey: Survey) -> Records:
     names, (a, b, bearing) = np.array(survey.points.names, object), relative.ellipses.T
     ends = {"from": names[relative.start], "to": names[relative.end]}
     return Records(ends | {"a": a, "b": b, "bearing": bearing * survey.units.per_radian})
+
+
+FORM: Form[Coordinates] = Form(lead=None, blocks=blocks, keys=keys)

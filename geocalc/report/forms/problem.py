@@ -11,19 +11,20 @@ from geocalc.model.words import listed
 from geocalc.report import plain_numbers as plain
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, numbers, texts
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
-from geocalc.results.problem import Adjusted, Closures, Quantities, Solved
+from geocalc.results import CommandResult
+from geocalc.results.problem import AdjustedValues, ConditionClosures, Quantities, Solved
 
 MOST_COEFFICIENTS = 8  # unknowns whose weight coefficients are shown unasked
 
 
-def _problem(result: Result) -> Problem:
+def _problem(result: CommandResult) -> Problem:
     assert result.survey.problem
     return result.survey.problem
 
 
-def lead(part: Solved, result: Result) -> Iterator[Paragraph]:
+def lead(part: Solved, result: CommandResult) -> Iterator[Paragraph]:
     problem = _problem(result)
     rows = problem.observations
     for mistake in part.mistakes:
@@ -39,7 +40,7 @@ def lead(part: Solved, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"The model: {problem.models[0].formula.text}")
 
 
-def blocks(part: Solved, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Solved, result: CommandResult, detail: Detail) -> Iterator[Block]:
     problem, scale = _problem(result), result.summary.scale if result.summary else 1.0
     p = problem.observations.p(result.survey.head.sigmas.unit)
     if part.slopes is not None and not detail.brief:
@@ -78,7 +79,7 @@ def _cofactors(part: Solved, detail: Detail) -> Iterator[Block]:
 
 
 def _corrections(
-    part: Adjusted, rows: Measurements, p: Floats, scale: float, planned: bool, detail: Detail
+    part: AdjustedValues, rows: Measurements, p: Floats, scale: float, planned: bool, detail: Detail
 ) -> Iterator[Block]:
     badness = -part.redundancy if planned else np.abs(part.v) * np.sqrt(p)
     shown, note = detail.rows(badness, "that are least checked" if planned else "with the largest v for their weight")
@@ -115,7 +116,7 @@ def _corrections(
     yield Table(columns)
 
 
-def _conditions(part: Closures, problem: Problem) -> Iterator[Block]:
+def _conditions(part: ConditionClosures, problem: Problem) -> Iterator[Block]:
     yield Heading("Conditions")
     yield Paragraph("The left side less the right: w at the start, and recomputed from the adjusted values.", "note")
     decimals = [min(max(plain.places(abs(w), 4), 2), 10) for w in np.where(np.abs(part.w) > 1e-9, part.w, 0).tolist()]
@@ -162,7 +163,7 @@ def _records(part: Quantities) -> Records:
     return Records(columns, part.names, {"angle": part.angular})
 
 
-def keys(part: Solved, result: Result) -> dict[str, Any]:
+def keys(part: Solved, result: CommandResult) -> dict[str, Any]:
     problem, closures = _problem(result), part.conditions
     rows = problem.observations
     data: dict[str, Any] = {"unknowns": _records(part.unknowns), "cofactors": part.cofactors, "observations": []}
@@ -195,3 +196,6 @@ def keys(part: Solved, result: Result) -> dict[str, Any]:
         for one in part.mistakes
     ]
     return data
+
+
+FORM: Form[Solved] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -8,14 +8,15 @@ from geocalc.arrays import Floats
 from geocalc.model.problem import Problem
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, decimals_for, numbers, texts
+from geocalc.report.form import Form
 from geocalc.report.forms import work
 from geocalc.report.plain_numbers import digits_of, number, places
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.problem_work import ByCorrelates, ProblemWork
 from geocalc.results.work import Work
 
 
-def blocks(part: ProblemWork, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: ProblemWork, result: CommandResult, detail: Detail) -> Iterator[Block]:
     problem = result.survey.problem
     if detail.brief or problem is None:
         return
@@ -96,3 +97,6 @@ def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: lis
 
 def _fine(sizes: Floats) -> int:
     return decimals_for(float(sizes.max()), 3)
+
+
+FORM: Form[ProblemWork] = Form(lead=None, blocks=blocks, keys=None)

@@ -8,12 +8,13 @@ from geocalc.model.survey import Surface
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.forms.observations import point_columns, tabled_rows
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.reductions import Reductions
 
 
-def blocks(part: Reductions, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
     survey, units, table = result.survey, result.survey.units, result.survey.observations
@@ -57,3 +58,6 @@ def _legend(surface: Surface, unit: str) -> str:
     if surface.crs or surface.undulation:
         legend += f", with the geoid {surface.undulation:g} {unit} above the ellipsoid (`undulation`)"
     return f"{legend}; then for the map's scale."
+
+
+FORM: Form[Reductions] = Form(lead=None, blocks=blocks, keys=None)

@@ -10,15 +10,16 @@ from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
-from geocalc.report.forms.observations import GROUPS, point_columns
+from geocalc.report.form import Form
+from geocalc.report.forms.observations import kinds_by_title, point_columns
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.observations import Corrections
 from geocalc.results.reliability import Reliability
 from geocalc.results.setups import DetailSurvey
 
 
-def lead(part: Reliability, result: Result) -> Iterator[Paragraph]:
+def lead(part: Reliability, result: CommandResult) -> Iterator[Paragraph]:
     if result.find(DetailSurvey):  # side shots are unchecked by their nature, and its checks name those on a mark
         return
     rows = np.flatnonzero(part.unchecked)
@@ -32,7 +33,7 @@ def lead(part: Reliability, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"{pairs}. If that is one mark under two names, mend the name, and the sight will be checked.")
 
 
-def blocks(part: Reliability, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Reliability, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief or part.limit is None or (result.find(DetailSurvey) is not None and not detail.steps):
         return
     survey, rows, effects = result.survey, result.survey.observations, not np.isnan(part.effect).all()
@@ -43,7 +44,7 @@ def blocks(part: Reliability, result: Result, detail: Detail) -> Iterator[Block]
     legend += " Unfound, it would shift the ends of its line against each other by the effect." * effects
     yield Heading("Reliability")
     yield Paragraph(legend, "note")
-    for title, kinds in GROUPS.items():
+    for title, kinds in kinds_by_title().items():
         if len(members := np.flatnonzero(rows.measured & rows.are(*kinds))):
             weakness = np.where(part.unchecked, np.inf, part.effect if effects else part.detectable)
             shown, note = detail.rows(weakness[members], "that are checked worst")
@@ -53,7 +54,7 @@ def blocks(part: Reliability, result: Result, detail: Detail) -> Iterator[Block]
             yield Table([*keys, *_columns(part, result, members[shown], effects)], len(keys))
 
 
-def _columns(part: Reliability, result: Result, index: Ints, effects: bool) -> list[Column]:
+def _columns(part: Reliability, result: CommandResult, index: Ints, effects: bool) -> list[Column]:
     survey, units = result.survey, result.survey.units
     test = survey.as_written(survey.observations.take(index), part.test[index], False)
     sized = doc.seconds if survey.observations.angular[index[0]] else doc.millimetres
@@ -66,7 +67,7 @@ def _columns(part: Reliability, result: Result, index: Ints, effects: bool) -> l
     ]
 
 
-def keys(part: Reliability, result: Result) -> dict[str, Any]:
+def keys(part: Reliability, result: CommandResult) -> dict[str, Any]:
     survey, rows, listed = result.survey, result.survey.observations, result.part(Corrections).listed
     columns = {
         "test": survey.as_written(rows, part.test, False),
@@ -77,3 +78,6 @@ def keys(part: Reliability, result: Result) -> dict[str, Any]:
         "observations": Records({key: column[listed] for key, column in columns.items()}),
         "verdict": {"statistic": part.statistic, "test_limit": part.limit},
     }
+
+
+FORM: Form[Reliability] = Form(lead=lead, blocks=blocks, keys=keys)

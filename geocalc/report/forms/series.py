@@ -10,8 +10,9 @@ from geocalc.model.problem import Series
 from geocalc.report import plain_numbers as plain
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, texts
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.series import Averaged
 
 # The letter of an error, what m is the mean error of, and its formula.
@@ -23,7 +24,7 @@ _WORDS = {
 }
 
 
-def _series(result: Result) -> Series:
+def _series(result: CommandResult) -> Series:
     assert result.survey.series
     return result.survey.series
 
@@ -32,7 +33,7 @@ def _weighted(part: Averaged) -> bool:
     return bool((part.p != 1).any())
 
 
-def lead(part: Averaged, result: Result) -> Iterator[Paragraph]:
+def lead(part: Averaged, result: CommandResult) -> Iterator[Paragraph]:
     series = _series(result)
     rows, angular = series.measurements, bool(series.measurements.angular[0])
     mark, sentences = '"' * angular, []
@@ -52,7 +53,7 @@ def lead(part: Averaged, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"{text}. `use: false` would leave it out.", "bad")
 
 
-def blocks(part: Averaged, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Averaged, result: CommandResult, detail: Detail) -> Iterator[Block]:
     series = _series(result)
     if not detail.brief:
         yield from _members(part, series, detail)
@@ -118,11 +119,20 @@ def _members(part: Averaged, series: Series, detail: Detail) -> Iterator[Block]:
         yield Paragraph("d = first - second.", "note")
 
 
-def keys(part: Averaged, result: Result) -> dict[str, Any]:
+def keys(part: Averaged, result: CommandResult) -> dict[str, Any]:
     series = _series(result)
     rows = series.measurements
-    figures = ("redundancy", "mean", "m", "m_mean", "average_error", "probable_error", "m_of_m")
-    data = {"kind": series.kind, "count": part.size} | {key: getattr(part, key) for key in figures}
+    data: dict[str, Any] = {
+        "kind": series.kind,
+        "count": part.size,
+        "redundancy": part.redundancy,
+        "mean": part.mean,
+        "m": part.m,
+        "m_mean": part.m_mean,
+        "average_error": part.average_error,
+        "probable_error": part.probable_error,
+        "m_of_m": part.m_of_m,
+    }
     members = {"line": rows.line, "value": rows.value, "error": part.errors, "p": part.p, "use": rows.used}
     if series.second is not None:
         members["second"] = series.second
@@ -133,3 +143,6 @@ def keys(part: Averaged, result: Result) -> dict[str, Any]:
         for one in ([part.outlier] if part.outlier else [])
     ]
     return {"series": data, "suspects": suspects}
+
+
+FORM: Form[Averaged] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -10,14 +10,15 @@ from geocalc.model.words import counted, listed, with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
-from geocalc.results import Result
-from geocalc.results.setups import CheckShot, DetailSurvey, SetUp
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
+from geocalc.results.setups import CheckShot, DetailSurvey, SetupReport
 
 MOST_NAMED = 3
 _MISFITS = ("along", "across", "height")
 
 
-def lead(part: DetailSurvey, result: Result) -> Iterator[Paragraph]:
+def lead(part: DetailSurvey, result: CommandResult) -> Iterator[Paragraph]:
     survey = result.survey
     checks = [check for check in part.checks if not check.adjusted and check.stored_as < 0]
     renamed = [check for check in part.checks if check.stored_as >= 0]
@@ -54,7 +55,7 @@ def _sight(part: DetailSurvey, survey: Survey, check: CheckShot) -> str:
     return f"from {names[part.setups[check.setup].station]} to {names[check.target]} ({where})"
 
 
-def blocks(part: DetailSurvey, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: DetailSurvey, result: CommandResult, detail: Detail) -> Iterator[Block]:
     survey, setups = result.survey, part.setups
     fixed = survey.points.fixed[:, PLAN]
     yield Heading("Set-ups")
@@ -80,7 +81,7 @@ def _places(survey: Survey, files: list[int], lines: list[int]) -> list[Column]:
     return columns
 
 
-def _orientation(setup: SetUp, survey: Survey) -> str:
+def _orientation(setup: SetupReport, survey: Survey) -> str:
     names = listed([survey.points.names[point] for point in setup.backsights], MOST_NAMED)
     if setup.held:
         return f"by the azimuth to {names}" if names else "by azimuth"
@@ -121,7 +122,7 @@ def _remark(check: CheckShot, survey: Survey) -> str:
     return "adjusted" if check.adjusted else "too large" if check.exceeded else ""
 
 
-def keys(part: DetailSurvey, result: Result) -> dict[str, Any]:
+def keys(part: DetailSurvey, result: CommandResult) -> dict[str, Any]:
     survey = result.survey
     rows, names = survey.observations, survey.points.names
     setups: list[dict[str, Any]] = [
@@ -144,3 +145,6 @@ def keys(part: DetailSurvey, result: Result) -> dict[str, Any]:
         entry["stored_as"] = names[check.stored_as] if check.stored_as >= 0 else None
         setups[check.setup]["checks"].append(entry)
     return {"setups": setups}
+
+
+FORM: Form[DetailSurvey] = Form(lead=lead, blocks=blocks, keys=keys)

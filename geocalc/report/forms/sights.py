@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.sights import Abstracts
 
 
-def blocks(abstracts: Abstracts, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(abstracts: Abstracts, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
     survey, units = result.survey, result.survey.units
@@ -31,3 +32,6 @@ def blocks(abstracts: Abstracts, result: Result, detail: Detail) -> Iterator[Blo
         columns += [doc.seconds("t - T", part.turn, units, True), doc.millimetres("s - S", part.stretch, units, True)]
     yield Paragraph(f"{legend}.", "note")
     yield Table(columns, 2, doc.first_of_groups(part.station))
+
+
+FORM: Form[Abstracts] = Form(lead=None, blocks=blocks, keys=None)

@@ -10,15 +10,16 @@ from geocalc.model.words import with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, significant
+from geocalc.report.form import Form
 from geocalc.report.forms import beside_strict, work
-from geocalc.results import Result
-from geocalc.results.stations import SetTable, Station, Stations
+from geocalc.results import CommandResult
+from geocalc.results.stations import SetTable, StationResult, Stations
 from geocalc.results.work import LARGEST_TABLE, TOO_LARGE
 
 MOST_IN_FULL = 25  # stations
 
 
-def blocks(part: Stations, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Stations, result: CommandResult, detail: Detail) -> Iterator[Block]:
     survey, stations = result.survey, part.stations
     if len(stations) > 1:
         yield from _overview(stations, survey, detail)
@@ -44,7 +45,7 @@ def blocks(part: Stations, result: Result, detail: Detail) -> Iterator[Block]:
         yield from beside_strict.blocks(station, survey, detail)
 
 
-def _overview(stations: list[Station], survey: Survey, detail: Detail) -> Iterator[Block]:
+def _overview(stations: list[StationResult], survey: Survey, detail: Detail) -> Iterator[Block]:
     points, redundancy, pvv, m0 = np.array([(one.point, one.redundancy, one.pvv, one.m0) for one in stations], float).T
     shown, note = detail.rows(m0, "with the largest m0")
     yield Heading("Stations")
@@ -61,7 +62,7 @@ def _overview(stations: list[Station], survey: Survey, detail: Detail) -> Iterat
     )
 
 
-def _sets(station: Station, sets: SetTable, survey: Survey) -> Iterator[Block]:
+def _sets(station: StationResult, sets: SetTable, survey: Survey) -> Iterator[Block]:
     labels = [*map(str, range(1, len(sets.v) + 1)), "mean"]
     readings = np.vstack([sets.reduced, sets.means])
     columns = [
@@ -85,7 +86,7 @@ def _sets(station: Station, sets: SetTable, survey: Survey) -> Iterator[Block]:
         yield Paragraph(text, "note")
 
 
-def _micrometers(station: Station, survey: Survey) -> Iterator[Block]:
+def _micrometers(station: StationResult, survey: Survey) -> Iterator[Block]:
     rows, units = survey.observations.take(station.rows), survey.units
     as_read = (rows.setup >= 0) & ~np.append(survey.sets.oriented, True)[rows.set]
     for one in dict.fromkeys(survey.setups[setup].micrometer for setup in rows.setup[as_read].tolist()):
@@ -98,7 +99,7 @@ def _micrometers(station: Station, survey: Survey) -> Iterator[Block]:
             )
 
 
-def _corrections(station: Station, sets: SetTable, survey: Survey) -> Iterator[Block]:
+def _corrections(station: StationResult, sets: SetTable, survey: Survey) -> Iterator[Block]:
     units, weighted = survey.units, sets.p * sets.v
     sum_of = "[v]" if np.nanmin(sets.p) == np.nanmax(sets.p) == 1 else "[pv]"
     columns = [
@@ -115,7 +116,7 @@ def _corrections(station: Station, sets: SetTable, survey: Survey) -> Iterator[B
     yield Table([doc.texts("set", [*map(str, range(1, len(sets.v) + 1)), sum_of]), *columns], breaks=[len(sets.v)])
 
 
-def _directions(station: Station, survey: Survey, detail: Detail) -> Iterator[Block]:
+def _directions(station: StationResult, survey: Survey, detail: Detail) -> Iterator[Block]:
     units, names = survey.units, survey.points.names
     yield Heading("Adjusted directions", 3)
     columns = [
@@ -148,10 +149,10 @@ def _directions(station: Station, survey: Survey, detail: Detail) -> Iterator[Bl
         yield Table([doc.names("", names, station.targets[1:]), *columns])
 
 
-def keys(part: Stations, result: Result) -> dict[str, Any]:
+def keys(part: Stations, result: CommandResult) -> dict[str, Any]:
     names, units = result.survey.points.names, result.survey.units
 
-    def entry(station: Station) -> dict[str, Any]:
+    def entry(station: StationResult) -> dict[str, Any]:
         columns = {"value": station.directions * units.per_radian, "m": station.m * units.rho}
         columns["weight"] = beside_strict.weights(station)
         if station.stepwise:
@@ -170,3 +171,6 @@ def keys(part: Stations, result: Result) -> dict[str, Any]:
 
         data["conditions"] = [record for one in found for record in records(one, result.survey)]
     return data
+
+
+FORM: Form[Stations] = Form(lead=None, blocks=blocks, keys=keys)

@@ -10,11 +10,12 @@ from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.strength import Figures
 
 
-def blocks(part: Figures, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Figures, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
     survey, units = result.survey, result.survey.units
@@ -39,10 +40,13 @@ def blocks(part: Figures, result: Result, detail: Detail) -> Iterator[Block]:
             )
 
 
-def keys(part: Figures, result: Result) -> dict[str, Any]:
+def keys(part: Figures, result: CommandResult) -> dict[str, Any]:
     names, per_radian = result.survey.points.names, result.survey.units.per_radian
     figures = {
         names[figure.point]: {"clearance": figure.clearance, "cut": figure.cut and figure.cut * per_radian}
         for figure in part.figures
     }
     return {"figures": figures}
+
+
+FORM: Form[Figures] = Form(lead=None, blocks=blocks, keys=keys)

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from geocalc.model.observations import Kind
+from geocalc.model.kinds import Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import to_book_axes
 from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, significant
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.accusations import accusation, as_written, is_angular, line_of, name_of, place_of, size_of
 from geocalc.results.suspects import Suspect, Suspects
 
@@ -21,7 +22,7 @@ MOST_TOLD = 10  # in sentences, unless the report is to be full; the table has t
 MOST_RIVALS = 30  # of one suspect, likewise
 
 
-def lead(part: Suspects, result: Result) -> Iterator[Paragraph]:
+def lead(part: Suspects, result: CommandResult) -> Iterator[Paragraph]:
     if not part.found:
         return
     if part.tangled:
@@ -62,7 +63,7 @@ def _rivals(suspect: Suspect, survey: Survey, most: int) -> str:
     return listed([f"{name_of(one, survey)} ({line_of(one, survey)})" for one in suspect.inseparable], most, "or")
 
 
-def blocks(part: Suspects, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Suspects, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if not part.found:
         return
     survey = result.survey
@@ -113,7 +114,7 @@ def _mistake(suspect: Suspect, survey: Survey) -> str:
     return sign + size_of(suspect, survey)
 
 
-def keys(part: Suspects, result: Result) -> dict[str, Any]:
+def keys(part: Suspects, result: CommandResult) -> dict[str, Any]:
     survey = result.survey
     return {
         "suspects": [
@@ -138,3 +139,6 @@ def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
     small = survey.units.rho if is_angular(suspect, survey) else 1.0
     figures = {"estimate": as_written(suspect, survey) * small, "m": suspect.m * small, "test": suspect.test}
     return record | {"source": survey.sources[file].name, "line": line} | figures | {"cause": suspect.cause}
+
+
+FORM: Form[Suspects] = Form(lead=lead, blocks=blocks, keys=keys)

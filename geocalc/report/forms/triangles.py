@@ -10,12 +10,13 @@ from geocalc.model.words import counted, with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
+from geocalc.report.form import Form
 from geocalc.report.records import Records
-from geocalc.results import Result
+from geocalc.results import CommandResult
 from geocalc.results.triangles import Triangles
 
 
-def blocks(part: Triangles, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Triangles, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief or part.ferrero is None:
         return
     survey, units = result.survey, result.survey.units
@@ -49,9 +50,12 @@ def blocks(part: Triangles, result: Result, detail: Detail) -> Iterator[Block]:
     )
 
 
-def keys(part: Triangles, result: Result) -> dict[str, Any]:
+def keys(part: Triangles, result: CommandResult) -> dict[str, Any]:
     rho, names = result.survey.units.rho, np.array(result.survey.points.names, object)
     return {
         "triangles": Records({"points": names[part.corners], "excess": part.excess * rho, "w": part.w * rho}),
         "accuracy": {"ferrero": None if part.ferrero is None else part.ferrero * rho},
     }
+
+
+FORM: Form[Triangles] = Form(lead=None, blocks=blocks, keys=keys)

@@ -8,14 +8,15 @@ from geocalc.model.words import listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, fixed, significant
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.suspects import Suspects
-from geocalc.results.variances import Group, Variances
+from geocalc.results.variances import VarianceGroup, Variances
 
 ROUGH = 0.3  # the mean error of a factor, as a share of it
 
 
-def _sigma(group: Group, factor: float, result: Result) -> str:
+def _sigma(group: VarianceGroup, factor: float, result: CommandResult) -> str:
     """As a book would spell it."""
     if not group.book or math.isnan(factor):
         return ""
@@ -26,7 +27,7 @@ def _sigma(group: Group, factor: float, result: Result) -> str:
     return f"{size}{unit}" + (f" + {ppm[0]} ppm" if ppm and group.book[1] else "")
 
 
-def lead(part: Variances, result: Result) -> Iterator[Paragraph]:
+def lead(part: Variances, result: CommandResult) -> Iterator[Paragraph]:
     found = [f"{significant(group.factor)} for {group.name}" for group in part.groups if not math.isnan(group.factor)]
     if found:
         yield Paragraph(f"The sigmas are estimated from the net itself: the book's times {listed(found)}.")
@@ -36,12 +37,12 @@ def lead(part: Variances, result: Result) -> Iterator[Paragraph]:
         yield Paragraph(f"The net has too little redundancy to give more than a rough figure for {rough}.")
 
 
-def _spoilt(result: Result) -> bool:
+def _spoilt(result: CommandResult) -> bool:
     suspects = result.find(Suspects)
     return bool(suspects and suspects.found and not suspects.set_aside)
 
 
-def blocks(part: Variances, result: Result, detail: Detail) -> Iterator[Block]:
+def blocks(part: Variances, result: CommandResult, detail: Detail) -> Iterator[Block]:
     groups = part.groups
     yield Heading("Estimated sigmas")
     yield Paragraph("By Helmert's variance components. m is the mean error of the factor on the book's sigma.", "note")
@@ -73,7 +74,7 @@ def blocks(part: Variances, result: Result, detail: Detail) -> Iterator[Block]:
         yield Paragraph(f"{text} Paste them and estimate again, until the factors stay near 1.")
 
 
-def keys(part: Variances, result: Result) -> dict[str, Any]:
+def keys(part: Variances, result: CommandResult) -> dict[str, Any]:
     groups: dict[str, Any] = {}
     for group in part.groups:
         entry = {"factor": group.factor, "m": group.m, "count": group.size, "redundancy": group.redundancy}
@@ -82,3 +83,6 @@ def keys(part: Variances, result: Result) -> dict[str, Any]:
             [group.name, *entry_kinds], entry | {"sigma": _sigma(group, group.factor, result) or None}
         )
     return {"groups": groups}
+
+
+FORM: Form[Variances] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from geocalc.report.document import Paragraph, decimals_for, significant
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.setups import DetailSurvey
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
@@ -12,7 +13,7 @@ from geocalc.results.verdict import Verdict
 MOST_DECIMALS = 6
 
 
-def lead(part: Verdict, result: Result) -> Iterator[Paragraph]:
+def lead(part: Verdict, result: CommandResult) -> Iterator[Paragraph]:
     suspects = result.find(Suspects)
     named = bool(suspects and suspects.found)
     start = "Verdict on the rest:" if suspects and named and suspects.set_aside else "Verdict:"
@@ -68,5 +69,15 @@ def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None, 
     return Paragraph(f"{start} the corrections are smaller than expected ({figures}). {advice}")
 
 
-def keys(part: Verdict, result: Result) -> dict[str, Any]:
-    return {"verdict": part._asdict() | {"check": part.check or None}}
+def keys(part: Verdict, result: CommandResult) -> dict[str, Any]:
+    verdict = {
+        "outcome": part.outcome,
+        "confidence": part.confidence,
+        "ratio": part.ratio,
+        "limits": part.limits,
+        "check": part.check or None,
+    }
+    return {"verdict": verdict}
+
+
+FORM: Form[Verdict] = Form(lead=lead, blocks=None, keys=keys)

@@ -8,7 +8,8 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, decimals_for, fixed, numbers, texts
-from geocalc.results import Result
+from geocalc.report.form import Form
+from geocalc.results import CommandResult
 from geocalc.results.work import GaussTable, Work
 
 USUAL_UNKNOWNS = 12  # up to here the work is shown unasked
@@ -24,7 +25,7 @@ def letters(count: int) -> list[str]:
     ]
 
 
-def blocks(part: Work, result: Result, detail: Detail, level: int = 2) -> Iterator[Block]:
+def blocks(part: Work, result: CommandResult, detail: Detail, level: int = 2) -> Iterator[Block]:
     size = len(part.unknowns)
     if detail.brief:
         return
@@ -138,3 +139,6 @@ def gauss_table(table: GaussTable, names: Sequence[str], detail: Detail, constan
         yield Table([texts("", labels[rest]), *stage_columns], breaks=[row - start for row in breaks])
         if last:
             return
+
+
+FORM: Form[Work] = Form(lead=None, blocks=blocks, keys=None)

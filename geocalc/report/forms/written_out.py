@@ -10,12 +10,12 @@ from geocalc.model.angles import format_angle
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table, fixed
-from geocalc.results.conditions import Conditions, Elements, Entry, Stated
+from geocalc.results.conditions import Conditions, Elements, PrintedCondition, PrintedTerm
 
 MOST_SUMMANDS = 6  # of an angle; the numbers of more are left to the equation
 
 
-def unit_of(one: Stated, survey: Survey) -> str:
+def unit_of(one: PrintedCondition, survey: Survey) -> str:
     return {"angles": survey.units.second, "logarithms": "log"}.get(one.form, survey.units.millimetre)
 
 
@@ -68,7 +68,7 @@ def equation(b: Floats, w: float, sigma: Floats) -> str:
     return f"{' '.join(terms)} {w:+z.2f} = 0"
 
 
-def _poles(one: Stated) -> Iterator[Block]:
+def _poles(one: PrintedCondition) -> Iterator[Block]:
     names, sines, favourability, chosen = zip(*one.poles)
     yield Table(
         [
@@ -81,7 +81,7 @@ def _poles(one: Stated) -> Iterator[Block]:
     yield Paragraph("The favourability goes by the area round the pole. --pole takes another.", "note")
 
 
-def _made_of(entry: Entry, survey: Survey) -> str:
+def _made_of(entry: PrintedTerm, survey: Survey) -> str:
     if len(entry.elements) > MOST_SUMMANDS:
         return "..."
     halves, constant = entry.constant / math.pi, "fixed"
@@ -94,7 +94,7 @@ def _made_of(entry: Entry, survey: Survey) -> str:
     return (constant + terms).removeprefix("+") if terms else ""
 
 
-def _sizes(heading: str, one: Stated, stage: int, survey: Survey) -> Column:
+def _sizes(heading: str, one: PrintedCondition, stage: int, survey: Survey) -> Column:
     """Each term's angle, or else its length."""
     cells = [
         format_angle(entry.angle[stage], survey.units)
@@ -105,7 +105,7 @@ def _sizes(heading: str, one: Stated, stage: int, survey: Survey) -> Column:
     return Column(heading, "", [*cells, "", "", ""], numeric=True)
 
 
-def _terms(one: Stated, survey: Survey, start: str) -> Table:
+def _terms(one: PrintedCondition, survey: Survey, start: str) -> Table:
     units, entries, blank = survey.units, one.entries, [np.nan] * 3
     signed = any(entry.sign < 0 for entry in entries)
     labels = [("- " if entry.sign < 0 else "+ ") * signed + entry.label for entry in entries]

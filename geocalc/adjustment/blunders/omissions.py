@@ -1,0 +1,59 @@
+"""A net with some observations left out, or some fixed points set free."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
+from geocalc.adjustment.options import Options
+from geocalc.geometry.approximate import Approximation, Unplaced, approximate
+from geocalc.geometry.involvement import by_axis, involved_coordinates, touching
+from geocalc.model.errors import GeocalcError
+from geocalc.model.survey import Survey
+
+
+class Omission(NamedTuple):
+    rows: frozenset[int] = frozenset()
+    points: frozenset[tuple[int, int]] = frozenset()  # fixed ones that are set free, each in PLAN or in HEIGHT
+
+
+def surveys_without(survey: Survey, omission: Omission) -> Iterator[Survey]:
+    """With the points set free; then, in case one cannot be found again, without their observations."""
+    points = survey.points
+    used = survey.observations.used.copy()
+    used[list(omission.rows)] = False
+    freed = np.zeros_like(points.fixed)
+    for point, part in omission.points:
+        freed[point, part] = True
+    given = np.where(by_axis(freed), np.nan, points.given)
+    # A freed point must not hold the datum either, unless nothing else can.
+    with_freed = survey.with_points(given=given, fixed=points.fixed & ~freed, datum=points.datum & ~freed)
+    yield with_freed.with_observations(used=used)
+    if omission.points:
+        yield survey.with_observations(used=used & ~touching(survey.observations, by_axis(freed)))
+
+
+def fit_without(survey: Survey, options: Options, omission: Omission, start: Approximation | None) -> Fit | None:
+    """From this start, or else from a fresh one. None if the rest cannot be adjusted with all its new points."""
+    needed = involved_coordinates(survey) & ~by_axis(survey.points.fixed)
+    for rest in surveys_without(survey, omission):
+        try:
+            fit = fit_net(rest, options, _start_for(rest, start))
+        except (Unplaced, GeocalcError):
+            continue
+        if not has_skipped(rest, fit.survey) and not (needed & ~fit.network.involved).any():
+            return fit
+    return None
+
+
+def _start_for(survey: Survey, start: Approximation | None) -> Approximation:
+    """With the fixed points where the book has them."""
+    if start is None:
+        return approximate(survey, repair=False)
+    return start._replace(places=np.where(by_axis(survey.points.fixed), survey.points.given, start.places))
+
+
+def start_of(fit: Fit) -> Approximation:
+    """Its adjusted places, as the start of another adjustment."""
+    return fit.network.start._replace(places=fit.state.places)

@@ -1,0 +1,57 @@
+"""What the corrections are held against, and which of them are gross."""
+
+import numpy as np
+
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.adjustment.options import Options
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.geometry.network.model import Network
+from geocalc.lsq.analysis import Criteria
+from geocalc.lsq.snooping import Blunder
+from geocalc.model.kinds import LENGTHS
+from geocalc.model.survey import Survey
+from geocalc.results.suspects import Suspect
+
+FLOOR = 0.25  # of the default sigmas: nobody measures better, so a smaller m0 comes from rounded figures
+GROSS = 1e-3  # a misfit beyond this angle in radians, or share of its length, spoils the linear theory
+GROSS_SIGMAS = 10  # if it is also beyond so many of its sigmas
+
+
+def criteria_of(survey: Survey, stated: Flags, options: Options) -> Criteria:
+    """`stated` is that of the priors. One guessed sigma among them is enough to leave the scale to m0."""
+    unit = survey.head.sigmas.unit
+    is_known = stated[survey.observations.measured].all()
+    return Criteria(sigma=unit if is_known else None, confidence=options.confidence_for(survey), floor=FLOOR * unit)
+
+
+def gross_rows(network: Network, misfit: Floats) -> Flags:
+    """The measured rows whose misfit, in the small units, is gross. That of a linear kind never is."""
+    rows = network.survey.observations
+    reach = np.where(rows.are(*LENGTHS), np.abs(rows.value), np.inf)
+    reach[rows.angular] = 1.0
+    bound = np.maximum(GROSS * reach * network.survey.small_units(rows), GROSS_SIGMAS * network.priors.sigma)
+    found: Flags = rows.measured & (np.abs(misfit) > bound)
+    return found
+
+
+def has_gross_residuals(fit: Fit) -> bool:
+    """Whether the adjustment leaves any v that is gross."""
+    return bool(gross_rows(fit.network, fit.solution.v).any())
+
+
+def suspect_of(survey: Survey, blunder: Blunder, rows: Ints | None = None) -> Suspect:
+    """A blunder in an observation, in radians or the length unit.
+
+    `rows` are those of the survey that its solution had; by default all.
+    """
+    row = blunder.row if rows is None else int(rows[blunder.row])
+    small = float(survey.small_units(survey.observations.take(np.array([row])))[0])
+    return Suspect(
+        row=row,
+        point=-1,
+        estimate=float(blunder.mistake[0]) / small,
+        m=blunder.m / small,
+        test=blunder.test,
+        m0_without=blunder.m0,
+        inseparable=tuple(suspect_of(survey, rival, rows) for rival in blunder.rivals if rival.row >= 0),
+    )

@@ -1,0 +1,152 @@
+"""From the blunders that the search found to suspects, with their true sizes and their causes."""
+
+import math
+
+import numpy as np
+
+from geocalc.adjustment.blunders.causes import telling, with_causes
+from geocalc.adjustment.blunders.omissions import fit_without, start_of
+from geocalc.adjustment.blunders.screening import has_gross_residuals, suspect_of
+from geocalc.adjustment.blunders.search import GROSS_TEST, Explanation
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.adjustment.options import Options
+from geocalc.arrays import Floats
+from geocalc.lsq.snooping import Blunder
+from geocalc.model.kinds import Kind
+from geocalc.model.survey import Survey
+from geocalc.model.units import EAST, NORTH, UP
+from geocalc.results.suspects import Suspect
+
+MOST_REFITS = 2000  # rivals x observations, up to which a gross rival gets an adjustment of its own
+
+
+def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> tuple[Explanation, list[Suspect]]:
+    """Of inseparable blunders, that with the most telling cause leads, and the explanation is changed to match.
+
+    `m0_with` is that of the whole survey, if it could be adjusted.
+    """
+    if not found.blunders:
+        return found, []
+    suspects = _suspects(found, options)
+    if other := _adjusted_without(found, _leaders(found.blunders, suspects), options):
+        found = other
+        suspects = _suspects(found, options)
+    named = {suspect.key for suspect in suspects}
+    for suspect in suspects:  # where the components of a vector are wrong, its rise is no further possibility
+        named |= {rival.key for rival in suspect.inseparable if rival.whole_vector and not rival.cause}
+    final = []
+    for suspect in _joined(suspects):
+        rivals = tuple(rival for rival in suspect.inseparable if rival.key not in named)
+        # Between the first and the last, m0 is a linear estimate, which gross mistakes can make absurd.
+        is_absurd = m0_with and (suspect.m0_without or 0) > m0_with
+        final.append(suspect._replace(inseparable=rivals, m0_without=None if is_absurd else suspect.m0_without))
+    final[-1] = final[-1]._replace(m0_without=found.rest.m0)
+    return found, final
+
+
+def _suspects(found: Explanation, options: Options) -> list[Suspect]:
+    return with_causes(found.survey, [_with_rivals(found, blunder, options) for blunder in found.blunders], found.rest)
+
+
+def _leaders(blunders: list[Blunder], suspects: list[Suspect]) -> list[Blunder]:
+    """For each blunder, itself or the rival with the most telling cause, unless that leads elsewhere."""
+    leaders = []
+    taken = {blunder.key for blunder in blunders}
+    for blunder, suspect in zip(blunders, suspects):
+        equals = [blunder._replace(rivals=()), *blunder.rivals]
+        marks = [telling(one) for one in (suspect, *suspect.inseparable)]
+        taken.discard(blunder.key)
+        free = [k for k, one in enumerate(equals) if k == 0 or one.key not in taken]
+        leader = equals.pop(max(free, key=marks.__getitem__))
+        taken.add(leader.key)
+        leaders.append(leader._replace(pvv=blunder.pvv, redundancy=blunder.redundancy, rivals=tuple(equals)))
+    return leaders
+
+
+def _adjusted_without(found: Explanation, leaders: list[Blunder], options: Options) -> Explanation | None:
+    """None if they are the same blunders, or if the net fits worse without them."""
+    omission = found.omission(leaders)
+    if omission == found.omission(found.blunders):
+        return None
+    rest = fit_without(found.survey, options, omission, None)
+    rest = rest or fit_without(found.survey, options, omission, start_of(found.rest))
+    if not rest or rest.solution.redundancy != found.rest.solution.redundancy or has_gross_residuals(rest):
+        return None
+    return found._replace(blunders=leaders, rest=rest)
+
+
+def _with_rivals(found: Explanation, blunder: Blunder, options: Options) -> Suspect:
+    rows = found.survey.observations
+    is_cheap = len(blunder.rivals) * rows.size <= MOST_REFITS
+    refit = is_cheap and rows.in_plan.any() and blunder.test > GROSS_TEST
+    rivals = []
+    for rival in blunder.rivals:
+        in_its_place = [rival if one is blunder else one for one in found.blunders]
+        rest = fit_without(found.survey, options, found.omission(in_its_place), None) if refit else None
+        rivals.append(_sized(found, rival, rest))
+    return _sized(found, blunder, found.rest)._replace(inseparable=tuple(rivals))
+
+
+def _sized(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect:
+    """By its misfit in the adjustment without it, where there is one; else by the linear estimate."""
+    if blunder.row >= 0:
+        return _of_observation(found.survey, blunder, rest)
+    first = found.groups.vector_of(blunder.group)
+    if first is None:
+        return _of_point(found, blunder, rest)
+    rise = float(blunder.mistake[0])
+    return Suspect(
+        row=first + 2,
+        point=-1,
+        estimate=rise,
+        m=abs(rise) / blunder.test,
+        test=blunder.test,
+        m0_without=blunder.m0,
+        whole_vector=True,
+    )
+
+
+def _of_observation(survey: Survey, blunder: Blunder, rest: Fit | None) -> Suspect:
+    if rest and rest.network.computable[blunder.row]:
+        blunder = blunder._replace(mistake=-rest.solution.v[[blunder.row]])
+    suspect = suspect_of(survey, blunder._replace(rivals=()))
+    if rest or not Kind(survey.observations.kind[blunder.row]).angular or abs(suspect.estimate) <= math.pi:
+        return suspect
+    return suspect._replace(estimate=math.nan)  # the linear theory has broken down
+
+
+def _of_point(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect:
+    point = int(found.groups.points[blunder.group])
+    axes = [UP] if found.groups.in_height[blunder.group] else [NORTH, EAST]
+    shift = np.full(3, np.nan)
+    shift[axes] = blunder.mistake[: len(axes)]
+    if rest and blunder.rank == len(axes) and rest.network.adjusted[point, axes].all():
+        shift[axes] = (rest.state.places - found.survey.points.given)[point, axes]
+    suspect = Suspect(
+        row=-1,
+        point=point,
+        estimate=0.0,
+        m=math.nan,
+        test=blunder.test,
+        m0_without=blunder.m0,
+        at_least=blunder.rank < len(axes),
+    )
+    return _shifted(suspect, shift)
+
+
+def _shifted(suspect: Suspect, shift: Floats) -> Suspect:
+    """The estimate is the length of the shift, of which a NaN is no part."""
+    north, east, up = shift.tolist()
+    return suspect._replace(estimate=float(np.sqrt(np.nansum(np.square(shift)))), shift=(north, east, up))
+
+
+def _joined(suspects: list[Suspect]) -> list[Suspect]:
+    """A point that is out both in plan and in height is one suspect."""
+    joined: dict[object, Suspect] = {}
+    for suspect in suspects:
+        first = joined.get(suspect.key)
+        if first and first.shift and suspect.shift:
+            joined[suspect.key] = _shifted(first, np.fmax(first.shift, suspect.shift))
+        else:
+            joined[suspect.key] = suspect
+    return list(joined.values())

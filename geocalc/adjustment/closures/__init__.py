@@ -1,0 +1,1 @@
+"""Misclosures and their tolerances, which need no adjustment of the net."""

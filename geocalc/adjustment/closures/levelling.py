@@ -1,0 +1,109 @@
+"""What a levelling shows before it is adjusted: staff books, double runs and loops (Jordan 1904, §§ 8, 11)."""
+
+import numpy as np
+
+from geocalc.adjustment.closures.tolerances import tolerances
+from geocalc.adjustment.options import Options
+from geocalc.arrays import Floats, Ints
+from geocalc.geometry.figures.loops import level_paths
+from geocalc.model.kinds import LEVELLINGS, Kind
+from geocalc.model.sigmas import priors
+from geocalc.model.survey import HEIGHT, StaffReading, Survey
+from geocalc.model.units import SMALL_PER_LENGTH
+from geocalc.results.closures import Closures
+from geocalc.results.levelling import DoubleRuns, StaffBook
+
+ORDINARY = 12.0  # mm x sqrt(km): the tolerance where neither the book nor the user gives one
+
+
+def staff_books(survey: Survey, heights: Floats) -> list[StaffBook]:
+    """One for each run: a book that breaks off, and begins anew with a backsight alone, has several."""
+    runs: list[list[StaffReading]] = []
+    for line in (line for lines in survey.staff_books for line in lines):
+        if line.intermediate is None and line.fore is None:
+            runs.append([])
+        runs[-1].append(line)
+    files = survey.observations.file
+    return [_staff_book(run, float(heights[run[0].point]), int(files[run[-1].row])) for run in runs]
+
+
+def _staff_book(lines: list[StaffReading], first_level: float, file: int) -> StaffBook:
+    """The rises come from neighbouring sights, and the levels from the instrument's height: two ways."""
+    readings = np.array([(line.back, line.intermediate, line.fore) for line in lines], float)
+    back, intermediate, fore = readings.T
+    if np.isnan(fore[-1]):  # the last sight closes its set-up, whatever it was booked as
+        fore[-1], intermediate[-1] = intermediate[-1], np.nan
+    ahead, behind = np.fmax(intermediate, fore), np.fmax(intermediate, back)
+    level, collimation = np.zeros(len(lines)), 0.0
+    for k, line in enumerate(lines):
+        level[k] = collimation - ahead[k] if k else first_level
+        collimation = collimation if line.back is None else level[k] + line.back
+    rise = np.append(np.nan, behind[:-1] - ahead[1:])
+    return StaffBook(np.array([line.point for line in lines]), readings, rise, level, file, lines[0].line)
+
+
+def double_runs(survey: Survey) -> DoubleRuns | None:
+    table = survey.observations
+    levelled = table.used & table.are(*LEVELLINGS)
+    runs = np.full((2, table.size), np.nan)
+    for row, value, reverse in survey.readings:
+        runs[int(reverse), row] = value
+    rows = np.flatnonzero(levelled & ~np.isnan(runs).any(axis=0))
+    if not len(rows):
+        return None
+    forward, back = runs[:, rows]
+    p = table.weight[rows] / 2 / np.nan_to_num(table.km[rows], nan=1.0)  # of one run
+    squares = p * ((forward - back) * SMALL_PER_LENGTH) ** 2
+    return DoubleRuns(rows, forward, back, table.km[rows], float(np.sqrt(squares.mean() / 2)))
+
+
+def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures:
+    table, prior = survey.observations.take(runs.rows), priors(survey)
+    d = runs.forward - runs.back
+    # The difference of two runs has twice the mean error of their mean, and they make a loop of twice the length.
+    sigma = 2 * prior.sigma[runs.rows] / SMALL_PER_LENGTH
+    limits, basis = _limits(survey, d, sigma, 2 * runs.km, bool(prior.stated[runs.rows].all()), options)
+    points = np.column_stack([table.start, table.end]).tolist()
+    meaning = "w = forward + back, and the length is that of both runs"
+    return Closures("double-run", "Double runs", meaning, basis, False, points, runs.rows, d, limits, 2 * runs.km)
+
+
+def loop_closures(survey: Survey, options: Options) -> Closures | None:
+    table, prior = survey.observations, priors(survey)
+    given, doubt = _bench_marks(survey, prior.sigma)
+    closing = survey.points._replace(fixed=survey.points.fixed | (doubt > 0)[:, None])
+    paths = level_paths(survey._replace(points=closing))
+    if not paths:
+        return None
+    rows: Ints = np.concatenate([path.edges for path in paths])
+    signs = np.concatenate([path.signs for path in paths])
+    firsts = np.cumsum([0, *(len(path.edges) for path in paths[:-1])])
+    ends = np.array([(path.points[0], path.points[-1]) for path in paths])
+    w = np.add.reduceat(signs * table.value[rows], firsts) - (given[ends[:, 1]] - given[ends[:, 0]])
+    variance = np.add.reduceat(np.where(table.held, 0.0, prior.sigma**2)[rows], firsts)
+    variance += doubt[ends].sum(axis=1) * (ends[:, 0] != ends[:, 1])
+    km = np.add.reduceat(table.km[rows], firsts)
+    sigma = np.where(variance > 0, np.sqrt(variance), np.nan) / SMALL_PER_LENGTH
+    limits, basis = _limits(survey, w, sigma, km, bool((prior.stated | table.held)[rows].all()), options)
+    meaning = "w = the sum of the height differences, less that of the given heights at the ends of a line"
+    points, earliest = [path.points for path in paths], np.minimum.reduceat(rows, firsts)
+    return Closures("loop", "Loops and lines", meaning, basis, False, points, earliest, w, limits, km)
+
+
+def _bench_marks(survey: Survey, sigma: Floats) -> tuple[Floats, Floats]:
+    """For each point its given height, and the variance of that if it has a sigma."""
+    table, points = survey.observations, survey.points
+    given, variance = np.nan_to_num(points.given[:, 2]), np.zeros(len(points.names))
+    rows = table.measured & table.are(Kind.Z) & ~points.fixed[table.start, HEIGHT]
+    given[table.start[rows]], variance[table.start[rows]] = table.value[rows], sigma[rows] ** 2
+    return given, variance
+
+
+def _limits(survey: Survey, w: Floats, sigma: Floats, km: Floats, stated: bool, options: Options) -> tuple[Floats, str]:
+    if options.tolerance is None and (stated or np.isnan(km).all()):
+        return tolerances(w, sigma, stated, options.confidence_for(survey))
+    size = options.tolerance or ORDINARY
+    words = f"The tolerance is {size:g} mm x sqrt(km)"
+    words += ", that of ordinary levelling; --tolerance or the book's `sigma` sets another" * (not options.tolerance)
+    words += "; it needs each section's `km`" * bool(np.isnan(km).any())
+    return size / 1000 / survey.units.metres * np.sqrt(km), f"{words}."

@@ -1,0 +1,1 @@
+"""The adjustment by conditions with correlates, and its work."""

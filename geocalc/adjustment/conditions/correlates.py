@@ -1,0 +1,140 @@
+"""`--method conditions`: finds a complete set of conditions, and adjusts by correlates (Jordan 1904, §§ 57-76)."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import numpy as np
+
+from geocalc.adjustment.conditions.work import (
+    SolvedConditions,
+    first_stage,
+    functions,
+    gauss_rules,
+    net_elements,
+    shown,
+)
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.adjustment.options import Options
+from geocalc.arrays import Floats, Ints
+from geocalc.geometry.conditions import ConditionFigures, Reduction, reduction
+from geocalc.geometry.conditions.angles import Angles
+from geocalc.geometry.conditions.sides import CROSSING, pole_key
+from geocalc.geometry.conditions.terms import Condition, linearised
+from geocalc.geometry.figures.bundles import StationModel
+from geocalc.lsq.adjustment import Solution
+from geocalc.lsq.conditioned import adjust_by_conditions
+from geocalc.lsq.independent import Selection
+from geocalc.lsq.necessary import Necessary, NotClosed
+from geocalc.model.errors import TooLarge, nearest
+from geocalc.model.kinds import Kind
+from geocalc.model.survey import Survey
+from geocalc.results.conditions import Conditions
+
+MOST_OBSERVATIONS = 2500  # the correlates' equations are held whole
+_DEFAULT_METHOD = "Leave out `--method conditions`: the default method gives the same result."
+
+
+def require_small(survey: Survey, count: int | None = None) -> None:
+    """Refuse what is too large: all the observations in use, or so many."""
+    count = int(survey.observations.used.sum()) if count is None else count
+    if count > MOST_OBSERVATIONS:
+        message = f"{count:,} observations are too many to adjust by conditions; the limit is {MOST_OBSERVATIONS:,}"
+        raise TooLarge(message, mend=_DEFAULT_METHOD, source=survey.source.name)
+
+
+def by_conditions(fit: Fit, options: Options) -> Fit:
+    """Of `fit` only the shape of the net is used."""
+    network, survey, shape = fit.network, fit.survey, fit.solution.x
+    necessary = Necessary(network, shape)
+    used, net = necessary.used, ConditionFigures(network, fit.state, necessary.used, options.poles)
+
+    def reduced(x: Floats) -> Reduction:
+        return reduction(network, network.state(x))
+
+    def form(conditions: Sequence[Condition], v: Floats, x: Floats) -> tuple[Floats, Floats]:
+        return _form(survey, used, reduced(x), conditions, v)
+
+    stations = list(net.angles.station_conditions())
+    figures, general = _choose(survey, necessary, shape, reduced(shape), [stations, *net.candidates()])
+    # Raw sets have many station conditions that say nothing of the net: they go first, by themselves.
+    in_sets = survey.observations.kind == Kind.DIRECTION
+    raw = any(in_sets[row] for one in stations for term in one.terms if term.angle for row, _ in term.angle.rows)
+    early = [one for one in figures if raw and one.kind == "station"]
+    figures = figures[len(early) :]
+    try:
+        done = adjust_by_conditions(
+            necessary, shape, partial(form, early) if early else None, partial(form, figures), general
+        )
+    except NotClosed:
+        mend = "Adjust without `--method conditions`, to find the gross mistake or the point that is barely fixed."
+        raise survey.source.error("the conditions cannot be brought to close", mend=mend) from None
+    result = fit._replace(solution=done.solution)
+    found = SolvedConditions(survey, necessary, done, (reduced(shape), reduced(done.solution.x)), figures, general)
+    basis = net_elements(found, net.angles) if early else None
+    part = shown(found, basis)._replace(
+        rules=gauss_rules(network, net.angles, len(figures) + len(general) + len(early) - len(stations)),
+        functions=functions(found, result, basis, net, lambda one: form([one], done.solution.v, done.solution.x)[0][0]),
+        first_stage=first_stage(found, early, basis) if basis else None,
+    )
+    warnings = fit.warnings + _unused_poles(survey, options.poles, figures)
+    return result._replace(warnings=warnings, parts=(*fit.parts, part))
+
+
+def station_by_conditions(survey: Survey, model: StationModel) -> tuple[Solution, Conditions]:
+    require_small(survey, len(model.rows))
+    start = np.zeros(len(model.nodes))
+    own = survey._replace(observations=survey.observations.take(model.rows))
+    necessary = Necessary(model, start)
+    figures = list(Angles(own, necessary.used).station_conditions())
+    as_read = Reduction(own.observations.value, np.ones(len(model.rows)))
+    general = np.zeros(0, np.intp)
+    done = adjust_by_conditions(
+        necessary, start, None, lambda v, _: _form(own, necessary.used, as_read, figures, v), general
+    )
+    return done.solution, shown(SolvedConditions(own, necessary, done, (as_read, as_read), figures, general), None)
+
+
+def _form(
+    survey: Survey, used: Ints, reduced: Reduction, conditions: Sequence[Condition], v: Floats
+) -> tuple[Floats, Floats]:
+    """B and w, for corrections in the small units."""
+    rate = reduced.scale / survey.small_units(survey.observations)
+    b, w = np.zeros((len(conditions), len(used))), np.zeros(len(conditions))
+    for k, (w[k], derivatives) in enumerate(linearised(conditions, reduced.values + rate * v, survey.units.rho)):
+        b[k, np.searchsorted(used, list(derivatives))] = list(derivatives.values())
+    return b * rate[used], w
+
+
+def _choose(
+    survey: Survey, necessary: Necessary, shape: Floats, reduced: Reduction, groups: Iterable[Iterable[Condition]]
+) -> tuple[list[Condition], Ints]:
+    """The figures, and the surplus rows whose general conditions complete them.
+
+    They are judged in the net's exact shape: only there does a condition follow from others without a remainder.
+    """
+    layout, used, exact = necessary.model.layout, necessary.used, necessary.shape.misfit
+    sigma = np.zeros(len(used))
+    sigma[layout.measured[used]] = layout.weights.p**-0.5
+    selection, figures = Selection(len(necessary.surplus), sigma), []
+    for group in groups:
+        taken = selection.take(group, lambda batch: _form(survey, used, reduced, batch, exact)[0])
+        figures += taken if taken and taken[0].kind == "station" else sorted(taken, key=lambda one: one.points)
+    if not selection.lacking:
+        return figures, necessary.surplus[:0]
+    b, _ = necessary.conditions(necessary.surplus, exact, necessary.determine(exact, shape))
+    return figures, necessary.surplus[selection.completion(b)]
+
+
+def _unused_poles(survey: Survey, wishes: Sequence[str], figures: list[Condition]) -> list[str]:
+    names = survey.points.names
+    offered = {pole.name for one in figures for pole in one.poles}
+    taken = {names[one.points[0]] for one in figures if one.kind == "side" and not one.poles}
+    for pole in (pole for one in figures for pole in one.poles if pole.chosen):
+        taken |= {pole.name} if pole.name in names else {pole.name, CROSSING}
+    known = {*names, *offered, CROSSING}
+    for wish in wishes:
+        if pole_key(wish) not in map(pole_key, known):
+            guess = nearest(wish, known)
+            mend = f"Did you mean {guess}?" if guess else f"Name a corner of a quadrilateral, or `{CROSSING}`."
+            raise survey.source.error(f"the pole {wish} is no point of this net", mend=mend)
+    return [f"No side equation takes the pole {wish}." for wish in wishes if pole_key(wish) not in map(pole_key, taken)]

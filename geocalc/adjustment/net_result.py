@@ -1,0 +1,90 @@
+"""The result of an adjusted net: its parts, in the order of the computation."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from geocalc.adjustment.blunders.screening import criteria_of
+from geocalc.adjustment.blunders.suspects import suspects_of
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.adjustment.options import Options
+from geocalc.adjustment.parts.coordinates import coordinates
+from geocalc.adjustment.parts.corrections import corrections
+from geocalc.adjustment.parts.datum import datum_report, idle_datum, moved_control
+from geocalc.adjustment.parts.derived import derived_values
+from geocalc.adjustment.parts.reductions import geographic, reduction_warnings, reductions
+from geocalc.adjustment.parts.reliability import missing_check, reliability_of
+from geocalc.adjustment.parts.summary import global_test, summarise
+from geocalc.adjustment.parts.work import net_work
+from geocalc.lsq.analysis import row_tests
+from geocalc.results import CommandResult
+from geocalc.results.suspects import Suspects
+from geocalc.results.verdict import Verdict
+from geocalc.results.work import TOO_LARGE
+
+if TYPE_CHECKING:
+    from geocalc.results.parts import Part
+
+
+def net_result(
+    command: str,
+    subject: str,
+    fit: Fit,
+    options: Options,
+    *,
+    before: "Sequence[Part | None]" = (),
+    after: "Sequence[Part | None]" = (),
+) -> CommandResult:
+    """`before` and `after` are the command's own parts, which stand before the work and after the corrections."""
+    survey = fit.survey
+    priors = fit.network.priors
+    solution = fit.solution
+    summary = summarise(
+        survey,
+        options,
+        priors,
+        unknowns=len(solution.x),
+        defect=solution.defect,
+        redundancy=solution.redundancy,
+        pvv=solution.pvv,
+    )
+    summary = summary._replace(iterations=solution.iterations)
+    criteria = criteria_of(survey, priors.stated, options)
+    tests = row_tests(solution)
+    points = coordinates(fit, summary, options)
+    verdict = global_test(summary, survey.head.sigmas.unit, criteria.sigma is not None, criteria.confidence)
+    if verdict.outcome == "unchecked":
+        verdict = verdict._replace(check=missing_check(survey, points.places, points.m, fit.network.start.scaled))
+    elif options.estimate_sigmas:
+        verdict = Verdict("estimated", criteria.confidence)
+    set_aside = next((part for part in fit.parts if isinstance(part, Suspects)), None)
+    suspects = set_aside or suspects_of(fit, tests, options)
+    derived, not_derived = derived_values(fit, summary.scale)
+    work = net_work(fit)
+    parts: list[Part | None] = [
+        datum_report(fit),
+        verdict,
+        suspects,
+        *before,
+        reductions(fit),
+        *(part for part in fit.parts if part is not set_aside),
+        work,
+        corrections(fit, tests, summary.scale),
+        reliability_of(survey, tests, criteria, summary, sigma=priors.sigma, places=fit.state.places),
+        *after,
+        points,
+        geographic(fit.network.ground, points.places),
+        derived,
+    ]
+    warnings = survey.warnings + fit.warnings + reduction_warnings(fit) + idle_datum(fit) + moved_control(fit)
+    warnings += not_derived
+    if options.steps and solution.shown and not work:
+        warnings.append(TOO_LARGE)
+    return CommandResult(
+        command=command,
+        survey=survey,
+        subject=subject,
+        summary=summary,
+        parts=[part for part in parts if part is not None],
+        warnings=warnings,
+        failed=verdict.failed or bool(suspects.found),
+    )

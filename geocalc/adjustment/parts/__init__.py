@@ -1,0 +1,1 @@
+"""Makes the parts of a result from an adjustment."""

@@ -1,0 +1,120 @@
+"""Which mean error? Wittstein's four kinds (1867), and those from the triangles (Jordan 1904, §§ 110, 111)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.arrays import Flags, Floats, Ints, find, sums
+from geocalc.geometry.figures.bundles import Bundles, StationModel
+from geocalc.geometry.figures.triangles import triangles_of
+from geocalc.geometry.plumb import for_stations
+from geocalc.geometry.weighting import weights_of
+from geocalc.lsq.adjustment import adjust
+from geocalc.lsq.distributions import fisher_above
+from geocalc.lsq.rows import SparseRows
+from geocalc.model.kinds import HORIZONTAL_ANGLES, Kind
+from geocalc.model.survey import Survey
+from geocalc.results.accuracy import Accuracy, Estimate
+from geocalc.results.triangles import Triangles
+
+
+class StationErrors(NamedTuple):
+    """All the station adjustments together."""
+
+    pvv: float
+    redundancy: int
+    q: float | None  # the mean 1 / weight of a direction adjusted on its station
+
+
+def station_errors(survey: Survey, bundles: Bundles, sigma: Floats) -> tuple[Bundles, StationErrors]:
+    """The bundles with their directions adjusted, so that nothing is left to close; and what that took.
+
+    A direction's 1 / weight is half the mean of those of its bundle's angles (§ 111). For s rays, with the weight
+    coefficients Q of the angles from the first, they add up to (s trace Q - the sum of all Q) / (s - 1).
+    """
+    sigma = for_stations(survey, sigma)
+    held, nodes = survey.observations.held[bundles.rows], len(bundles.bundle)
+    rays, own = np.bincount(bundles.bundle[: bundles.rays], minlength=nodes), bundles.bundle[bundles.ahead]
+    plain = _plain(survey, bundles)
+    total = float(np.square(sigma[bundles.rows] / survey.head.sigmas.unit)[plain & ~held & (rays[own] > 1)].sum())
+    directions, pvv, redundancy = bundles.direction.copy(), 0.0, 0
+    if len(members := np.flatnonzero(~plain)):
+        model = StationModel(survey, bundles, members, weights_of(survey, sigma, bundles.rows[~plain & ~held]))
+        solution = adjust(model)
+        directions[model.nodes], pvv, redundancy = model.directions(solution.x), solution.pvv, solution.redundancy
+        is_ray = model.nodes < bundles.rays
+        each, s = SparseRows.units(np.flatnonzero(is_ray), len(is_ray)), rays[bundles.bundle[model.nodes[is_ray]]]
+        diagonal, row_sums = solution.cofactors.pairs(each, each), solution.cofactors.times(is_ray * 1.0)[is_ray]
+        total += float(((s * diagonal - row_sums) / (s - 1)).sum())
+    count = int(rays[rays > 1].sum())
+    adjusted = bundles._replace(direction=directions, closing=np.zeros_like(bundles.closing))
+    return adjusted, StationErrors(pvv, redundancy, total / count if count and total > 0 else None)
+
+
+def _plain(survey: Survey, bundles: Bundles) -> Flags:
+    """The observations of bundles that are one set, or one angle: there 1 / weight simply adds up."""
+    nodes, own = len(bundles.bundle), bundles.bundle[bundles.ahead]
+    some_zero = np.zeros(nodes, np.intp)
+    some_zero[own] = bundles.behind
+    odd = bundles.closing | (bundles.behind != some_zero[own])
+    odd |= (bundles.behind < bundles.rays) & (np.bincount(own, minlength=nodes)[own] > 1)
+    if survey.covariances:
+        odd |= np.isin(bundles.rows, np.concatenate([covariance.rows for covariance in survey.covariances]))
+    plain: Flags = np.bincount(own[odd], minlength=nodes)[own] == 0
+    return plain
+
+
+def accuracy(fit: Fit, stations: StationErrors, triangles: Triangles) -> Accuracy:
+    table, solution, rho = fit.survey.observations, fit.solution, fit.survey.units.rho
+    readings = table.measured & table.are(Kind.DIRECTION, Kind.ANGLE)
+    squares = (np.square(fit.network.priors.sigma / fit.survey.head.sigmas.unit) * table.weight)[readings]
+    q = float((squares / np.where(table.kind[readings] == Kind.ANGLE, 2, 1)).mean()) if len(squares) else None
+
+    def estimate(pvv: float, redundancy: float, q: float | None) -> Estimate | None:
+        return Estimate(math.sqrt(max(pvv, 0.0) * q / redundancy), redundancy) if q and redundancy > 0 else None
+
+    in_net = solution.pvv - stations.pvv, solution.redundancy - stations.redundancy
+    ww = np.square(triangles.w * rho)
+    counts = 3 / (3 + quadrilaterals_of(triangles.corners))
+    reading, net_reading = estimate(stations.pvv, stations.redundancy, q), estimate(*in_net, q)
+    return Accuracy(
+        reading=reading,
+        station=estimate(*stations),
+        net=estimate(*in_net, stations.q),
+        total=estimate(solution.pvv, solution.redundancy, q),
+        net_reading=net_reading,
+        ferrero=estimate(float(ww.sum()), len(ww), 1 / 3),
+        quadrilaterals=estimate(float(counts @ ww), float(counts.sum()), 1 / 3),
+        chance=_chance(net_reading, reading) if reading and net_reading else None,
+        mixed=bool((table.measured & ~table.are(*HORIZONTAL_ANGLES)).any()),
+    )
+
+
+def _chance(first: Estimate, second: Estimate) -> float | None:
+    """That the first exceeds the second by so much, though both estimate one error from different conditions."""
+    if not first.m > second.m > 1e-6:
+        return None
+    return fisher_above((first.m / second.m) ** 2, first.redundancy, second.redundancy)
+
+
+def quadrilaterals_of(corners: Ints) -> Floats:
+    """For each triangle, the number n of fully braced quadrilaterals that it belongs to.
+
+    It then counts 3 / (3 + n). That is Jordan's 3/4 for one quadrilateral (§ 110), and in any figure that has all
+    its lines it makes the triangles count as many as are independent. The corners must be in ascending order.
+    """
+    if len(corners) < 4:
+        return np.zeros(len(corners))
+    points, (a, b, c) = int(corners.max()) + 1, corners.T
+    lines, line_of = np.unique(np.append(a * points + b, a * points + c), return_inverse=True)
+    first, second = line_of.reshape(2, -1)
+    # Three lines from one point, each pair of which closes a triangle, make a quadrilateral if their ends close one.
+    spokes = triangles_of(len(lines), first, second)
+    ends = lines[spokes] % points
+    rim = find(lines, ends[:, 0] * points + ends[:, 1])
+    sides = np.column_stack([spokes[:, [0, 0, 1]], rim])
+    members = find(first * points + c, sides * points + ends[:, [1, 2, 2, 2]])
+    members = members[(members >= 0).all(axis=1)].ravel()
+    return sums(members, np.ones(len(members)), len(corners))

@@ -1,0 +1,1 @@
+"""Lists of points, as spreadsheets and data collectors save them."""

@@ -1,0 +1,141 @@
+"""Finds the delimiter and the header of a list of points, and what its columns mean."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from geocalc.model.point_columns import PLANE, columns_of
+from geocalc.model.units import METRES
+
+_SPELLINGS = {  # the likeliest first
+    "name": "name pointname pointid point ptname ptid pt pid pn pointnumber pointno ptno station stn mark benchmark bm "
+    "punktnummer punktnr punkt pkt pnr nom punto id number nummer no nr p",
+    "north": "north northing northings nord nordwert norte hochwert hoch hw n",
+    "east": "east easting eastings ost ostwert est este rechtswert rechts rw e r",
+    "south": "south southing",
+    "west": "west westing",
+    "x": "x xcoord xcoordinate",
+    "y": "y ycoord ycoordinate",
+    "height": "height elevation elev el z h level rl reducedlevel altitude alt höhe hoehe cota orthoheight zcoord",
+    "fixed": "fixed fix",
+    "sigma": "sigma",
+    "code": "code pointcode ptcode pcode featurecode feature fc punktcode pktcode kode codigo código codice "
+    "rawdescription description desc descr pointdescription fulldescription beschreibung punktart descripcion "
+    "descripción descrizione omschrijving d",
+}
+_MEANINGS = {word: (key, rank) for key, words in _SPELLINGS.items() for rank, word in enumerate(words.split())}
+TEXTS = ("name", "fixed", "code")  # the columns that hold no numbers
+COLUMNS = (*_SPELLINGS, "skip")
+_UNITS = dict.fromkeys(("m", "metres", "meters"), 1.0) | {"mm": 0.001, "cm": 0.01, "km": 1000.0}
+_UNITS |= dict.fromkeys(("ft", "feet"), METRES["ft"]) | dict.fromkeys(("usft", "ftus"), METRES["us-ft"])
+_DELIMITERS = (";", "\t", ",", "|", " ")
+NUMBER = re.compile(r"[-+−]?[0-9][0-9 ,.']*")
+DECIMAL = re.compile(r"[0-9]\.[0-9]")
+_BETWEEN_COMMAS = re.compile(r",[-+]?[0-9]+\.[0-9]+,")
+TITLE_LINES = 30
+
+
+class ListLayout(NamedTuple):
+    delimiter: str
+    header: int  # its line; 0 if there is none
+    columns: dict[str, int]
+    metres: dict[str, float]  # for the columns whose heading has a unit
+    width: int
+    units_row: bool = False  # beneath the header
+
+    @property
+    def numeric(self) -> list[int]:
+        return [column for key, column in self.columns.items() if key not in TEXTS]
+
+
+def layout_of(text: str) -> ListLayout | None:
+    """None if this is no list of points. Without a header, its columns are left empty."""
+    lines = text[:65536].split("\n")[: TITLE_LINES * 4]
+    for at, line in enumerate(lines[:TITLE_LINES], 1):
+        readings = (_header(cells_of(line.lstrip("#"), delimiter), delimiter, at) for delimiter in _DELIMITERS)
+        if layouts := [layout for layout in readings if layout]:
+            return _with_units_row(min(layouts, key=_has_half_a_place), "".join(lines[at : at + 1]))
+    rows = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")]
+    for delimiter in _DELIMITERS:
+        table = [cells_of(row, delimiter) for row in rows]
+        if 2 * sum(map(_is_point, table)) > len(rows) and not any(map(_has_key, rows[-2:])):
+            return ListLayout(delimiter, 0, {}, {}, 0)
+    return None
+
+
+def _has_half_a_place(layout: ListLayout) -> bool:
+    """As a header seems to, if some of its words are parted by tabs and some by spaces."""
+    return len(layout.columns.keys() & PLANE) == 1
+
+
+def _is_point(cells: list[str]) -> bool:
+    """Not if the row was parted at a mark within its code, so that the first cell has the coordinates."""
+    return any(map(NUMBER.fullmatch, cells[1:3])) and not _BETWEEN_COMMAS.search(cells[0])
+
+
+def _has_key(row: str) -> bool:
+    """As a line of a book has. After the coordinates, a colon belongs to the code."""
+    return ": " in DECIMAL.split(row)[0]
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    """The delimiter " " stands for any run of spaces and tabs."""
+    if delimiter == " ":
+        line = line.replace("\t", " ")
+    try:
+        row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in row]
+
+
+def _words(cell: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub("us[- ]ft", "usft", cell.casefold()))
+
+
+def _with_units_row(layout: ListLayout, line: str) -> ListLayout:
+    cells = ["".join(_words(cell)) for cell in cells_of(line, layout.delimiter)]
+    if layout.delimiter == " ":  # the cells above which there is no unit leave no trace
+        cells = [""] * min(layout.numeric) + cells
+    units = {key: "".join(cells[at : at + 1]) for key, at in layout.columns.items() if key not in TEXTS}
+    if not any(cells) or not {*units.values()} <= {"", *_UNITS} or not any(units.values()):
+        return layout
+    metres = {key: _UNITS[unit] for key, unit in units.items() if unit}
+    return layout._replace(metres=metres | layout.metres, units_row=True)
+
+
+def _header(cells: list[str], delimiter: str, at: int) -> ListLayout | None:
+    found: list[tuple[int, str, int, float]] = []
+    words = [_words(cell) for cell in cells]
+    for column, parts in enumerate(words):
+        unit = _UNITS[parts.pop()] if len(parts) > 1 and parts[-1] in _UNITS else 0.0
+        word = "hoch" if parts == ["h"] and ["r"] in words else "".join(parts)
+        if len(parts) == 2 and {"x", "y", "z", "n", "e", "h"} & set(parts):  # "Y (East)"
+            word = (
+                max(parts, key=len) if set(parts) <= _MEANINGS.keys() - {"sigma", *_SPELLINGS["code"].split()} else word
+            )
+        if word in _MEANINGS:
+            found.append((_MEANINGS[word][1], _MEANINGS[word][0], column, unit))
+    columns = {key: column for _, key, column, _ in sorted(found, reverse=True)}
+    if {"north", "east"} <= columns.keys():
+        columns = {key: column for key, column in columns.items() if key not in ("x", "y")}
+    if "name" not in columns and columns.get("code") == 0:  # the points are called by their codes
+        del columns["code"]
+    if "name" not in columns and 0 not in columns.values() and len(columns.keys() - {"code"}) > 1:
+        columns["name"] = 0
+    if "name" not in columns or not columns.keys() & {*PLANE, "height"}:
+        return None
+    if delimiter == " " and len(found) < len(cells) - 1:  # a title, which happens to hold such words
+        return None
+    if sum(bool(NUMBER.fullmatch(cell) or DECIMAL.search(cell)) for cell in cells) >= len(found):
+        return None  # a point, whose name and code happen to be such words
+    if _BETWEEN_COMMAS.search(cells[0]):
+        return None
+    metres = {key: unit for _, key, column, unit in found if unit and columns.get(key) == column}
+    return ListLayout(delimiter, at, columns, metres, len(cells))
+
+
+def parse_columns(words: Sequence[str]) -> tuple[str, ...]:
+    """From their names, or from letters such as PNEZD."""
+    return columns_of(words, COLUMNS)

@@ -1,0 +1,239 @@
+"""A list of control points, as a spreadsheet or a data collector saves it."""
+
+import csv
+import math
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import numpy as np
+
+from geocalc.formats.instruments.account import finish
+from geocalc.formats.instruments.fields import MAY_BE_CUT, Line, holds_less
+from geocalc.formats.instruments.job import Job
+from geocalc.formats.instruments.naming import Names
+from geocalc.formats.instruments.options import ImportOptions, require_listed
+from geocalc.formats.instruments.point_list.columns import DECIMAL, NUMBER, TEXTS, ListLayout, cells_of
+from geocalc.model.builder import Pair, SurveyBuilder
+from geocalc.model.errors import GeocalcError
+from geocalc.model.kinds import COORDINATES
+from geocalc.model.point_columns import PLANE
+from geocalc.model.spelling import parse_length_sigma
+from geocalc.model.survey import Head, Survey
+from geocalc.model.units import COMPASS_WORDS, from_book_axes, to_book_axes
+
+# Marks between thousands that cannot be taken for a decimal mark.
+_GROUPED = re.compile(r"[-+−]?[0-9]{1,3}(?:(?:([ '’])[0-9]{3})+(?:[.,][0-9]+)?|(?:([.,])[0-9]{3})+(?!\2)[.,][0-9]+)")
+_STATUS = {"xy": (True, False), "z": (False, True)}
+_STATUS |= dict.fromkeys(("true", "yes", "y", "1", "xyz", "fixed"), (True, True))
+_STATUS |= dict.fromkeys(("false", "no", "n", "0", ""), (False, False))
+
+
+def read_control(job: Job, layout: ListLayout, options: ImportOptions, head: Head) -> Survey:
+    """In the units and axes of the book that it goes with."""
+    layout = _with_columns(job, layout, options, head)
+    builder = SurveyBuilder(job.source, Head(PurePath(job.source.name).name, head.units, head.axes))
+    names, rows = Names(options), list(_rows(job, layout))
+    _refuse_mixed_marks(rows)
+    last = [cells_of(job.source.line(line.at), layout.delimiter) for line, _ in rows[-2:]]
+    if len(last) == 2 and rows[-1][0].at > job.source.text.count("\n") and holds_less(last[1], last[0]):
+        job.warn(MAY_BE_CUT, rows[-1][0].at)
+    earlier: dict[str, tuple[int, dict[str, str]]] = {}
+    for line, cells in rows:
+        if not cells["name"]:
+            raise line.error("this point has no name", mend="Give it one, or delete the row.")
+        name = names(_unguarded(cells["name"]))
+        if names.omits(line.at, name, cells["name"]):
+            job.skip("omitted", line.at)
+        elif earlier.setdefault(name, (line.at, cells))[0] == line.at:
+            _point(line, name, cells, layout, builder, options)
+        elif earlier[name][1] | {"name": ""} == cells | {"name": ""}:
+            job.skip("repeated rows", line.at)
+        else:
+            raise line.error(f"{name} is given twice (first on line {earlier[name][0]})", cells["name"], "Keep one.")
+    if not rows:
+        raise job.source.error("this list has no points", layout.header, "Give one point to a row.")
+    require_listed(job.source, options, earlier)
+    finish(job, builder, names)
+    job.source.is_list = True
+    return builder.build()
+
+
+def _unguarded(text: str) -> str:
+    """Without the mark that keeps a spreadsheet from computing it."""
+    return re.sub(r"^'(?=[-+=@])", "", text)
+
+
+def _with_columns(job: Job, layout: ListLayout, options: ImportOptions, head: Head) -> ListLayout:
+    if options.columns:
+        columns = {key: column for column, key in enumerate(options.columns) if key != "skip"}
+        metres = {
+            key: size for old, size in layout.metres.items() for key in columns if columns[key] == layout.columns[old]
+        }
+        layout = layout._replace(columns=columns, metres=metres, width=layout.width or len(options.columns))
+    elif not layout.header:
+        first = next(at for at, text in enumerate(job.source.text.split("\n"), 1) if text.strip())
+        message = "this list has no header that says which column is north and which east"
+        raise job.source.error(message, first, _how_to_give_columns(job.source.name, layout.delimiter))
+    elif "x" in layout.columns:
+        x, y = (COMPASS_WORDS[way] for way in head.axes)
+        text = f"x is taken as {x} and y as {y}, as in the book. Say which they are in the header, or with `columns`."
+        job.warn(text, layout.header)
+    plane = "".join(key[0] for key in PLANE if key in layout.columns)
+    is_place = plane in ("ne", "nw", "es", "sw", "xy") or (not plane and "height" in layout.columns)
+    if "name" not in layout.columns or not is_place:
+        mend = "A list has a name, and north and east (or x and y), or a height. Name them in the header or `columns`."
+        raise job.source.error(f"the columns {', '.join(layout.columns)} make no point", layout.header, mend)
+    headings = cells_of(job.source.line(layout.header), layout.delimiter)
+    if unread := [text for column, text in enumerate(headings) if text and column not in layout.columns.values()]:
+        job.format += f" (columns not read: {', '.join(unread[:8])})"
+        if not plane and not options.columns and len(unread) > 1:
+            job.warn("only heights are read from this list. If it has north and east, give `columns`.", layout.header)
+    return layout
+
+
+def _how_to_give_columns(file: str, delimiter: str) -> str:
+    header = delimiter.replace("\t", " ").join(("name", "north", "east", "height", "code"))
+    word = "-" if file == "<stdin>" else f'"{file}"' if " " in file else file
+    return (
+        f"Add a first line such as `{header}`. Or make a book of it: "
+        f"`geocalc convert {word} --columns PNEZD -o points.yaml`, with PENZD if east comes first. "
+        "Under `include`, write `columns: PNEZD`."
+    )
+
+
+def _rows(job: Job, layout: ListLayout) -> Iterator[tuple[Line, dict[str, str]]]:
+    numeric = layout.numeric
+    for line, cells, delimiter in _parted(job, layout):
+        if not any(cells):
+            continue
+        job.records += 1
+        values = [cells[column] for column in numeric if column < len(cells)]
+        title = not layout.header and job.records == len(job.skipped.get("texts", ())) + 1
+        if (cells[0].startswith("#") or title) and not any(map(NUMBER.fullmatch, values)):
+            job.skip("texts", line.at)
+            continue
+        if cells[0].startswith("#") and not layout.columns["name"]:
+            job.lose("rows that begin with #", line.at)
+            continue
+        _refuse_split(line, cells, layout._replace(delimiter=delimiter), numeric)
+        found = {key: cells[column] if column < len(cells) else "" for key, column in layout.columns.items()}
+        if layout.columns.get("code") == layout.width - 1:  # the last column runs to the end of the row
+            found["code"] = delimiter.replace("\t", " ").join(filter(None, cells[layout.width - 1 :]))
+        yield line, {key: text if key in TEXTS else _ungrouped(text) for key, text in found.items()}
+
+
+def _parted(job: Job, layout: ListLayout) -> Iterator[tuple[Line, list[str], str]]:
+    """Each row with its cells, and the delimiter that parts them."""
+    lines = job.source.text.rstrip("\x1a").split("\n")
+    at = layout.header + layout.units_row
+    while at < len(lines):
+        delimiter = _delimiter(lines[at], layout)
+        tab = " " if delimiter == " " else "\t"
+        following = (lines[k].replace("\t", tab).strip(" ") for k in range(at, len(lines)))  # a cell may span lines
+        reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            row = next(reader)
+        except csv.Error:
+            raise job.source.error("the quotation marks of this row do not pair", at + 1, "Close them.") from None
+        yield Line(job.source, at + 1), [cell.strip() for cell in row], delimiter
+        at += reader.line_num
+
+
+def _delimiter(text: str, layout: ListLayout) -> str:
+    """Spaces and tabs are both blanks. But tabs that put each number in its column are taken alone.
+
+    Then a cell may be empty, and a name may have spaces.
+    """
+    if layout.delimiter not in " \t":
+        return layout.delimiter
+    if "\t" not in text.strip():
+        return " "
+    cells = cells_of(text, "\t")
+    places = [layout.columns[key] for key in (*PLANE, "height") if key in layout.columns]
+    if any(" " in _ungrouped(cells[column]) for column in places if column < len(cells)):
+        return " "
+    if len(cells) <= max(places) and " " in cells[0] and DECIMAL.search(cells[0].split()[-1]):
+        return " "
+    if layout.delimiter == " " and any(cells[layout.width :]):  # lined up by several tabs
+        return " "
+    return "\t"
+
+
+def _refuse_split(line: Line, cells: list[str], layout: ListLayout, numeric: list[int]) -> None:
+    """A decimal comma, or a space in a name, can part one cell into two and shift all the others."""
+    beyond = cells[max(numeric) + 1 :]
+    if layout.delimiter == " ":
+        surplus = layout.header and len(cells) > layout.width
+        if surplus and beyond and NUMBER.fullmatch(beyond[0]) and not beyond[0].isdigit():
+            mend = "Put a name that has a space in quotes, or name the further column."
+            raise line.error(f"this row has more cells than the header's {layout.width}", mend=mend)
+        return
+    mend = "Part the columns by semicolons if the numbers have decimal commas; quote text that has commas."
+    if layout.header and any(cells[layout.width :]):
+        raise line.error(f"this row has more cells than the header's {layout.width}", mend=mend)
+    halves = [cell.lstrip("-") for cell in cells[min(numeric) :][: 2 * len(numeric)]]
+    if not layout.header and layout.delimiter == "," and sum(map(str.isdigit, halves)) == 2 * len(numeric) > 2:
+        raise line.error("the commas of this row may be decimal commas, or may part its cells", mend=mend)
+
+
+def _ungrouped(text: str) -> str:
+    grouped = _GROUPED.fullmatch(text)
+    return text.replace(grouped[1] or grouped[2], "") if grouped else text
+
+
+def _refuse_mixed_marks(rows: list[tuple[Line, dict[str, str]]]) -> None:
+    """Where some numbers have a decimal point and some a comma, 1,234 may as well be a thousand and more."""
+    numbers = [(line, cells[key]) for line, cells in rows for key in cells if key not in (*TEXTS, "sigma")]
+    if any("." in text for _, text in numbers) and any("," in text for _, text in numbers):
+        rarer = min(".,", key=lambda mark: sum(mark in text for _, text in numbers))
+        line, text = next((line, text) for line, text in numbers if rarer in text)
+        mend = "Use one decimal mark throughout, and no marks between thousands."
+        raise line.error(f"'{text}' is ambiguous in a list that has both points and commas in its numbers", text, mend)
+
+
+def _point(
+    line: Line, name: str, cells: dict[str, str], layout: ListLayout, builder: SurveyBuilder, options: ImportOptions
+) -> None:
+    head = builder.head
+    keys = [*([key for key in PLANE if key in cells] or ["x", "y"]), "height"]
+    numbers = [
+        line.number(cells.get(key), layout.metres.get(key, head.units.metres) / head.units.metres) for key in keys
+    ]
+    xyz = [math.nan if number is None else number for number in numbers]
+    if keys[0] != "x":
+        xyz = to_book_axes(from_book_axes(np.array([xyz]), keys[0][0] + keys[1][0]), head.axes)[0].tolist()
+    has = numbers[0] is not None, numbers[2] is not None
+    if has[0] != (numbers[1] is not None) or not any(has):
+        raise line.error(f"{name} lacks a coordinate", cells["name"], "Give north and east, or a height, or all three.")
+    wanted = _status(line, name, cells, options)
+    fixed = wanted[0] and has[0], wanted[1] and has[1]
+    point = builder.list_point(name, line.at, xyz, fixed)
+    if cells.get("code"):
+        builder.codes[point] = _unguarded(cells["code"])
+    for place in range(3) if cells.get("sigma") else ():
+        if has[place // 2] and not fixed[place // 2]:
+            builder.rows.add(
+                COORDINATES[place], point, point, xyz[place], line.at, sigma=_sigma(line, cells, layout, head)
+            )
+
+
+def _status(line: Line, name: str, cells: dict[str, str], options: ImportOptions) -> Pair:
+    if options.fixed is not None:
+        held = name in options.fixed if isinstance(options.fixed, tuple) else options.fixed
+        return held, held
+    word = cells.get("fixed", "false" if cells.get("sigma") else "true").lower()
+    if word not in _STATUS:
+        raise line.error(f"fixed cannot be '{cells['fixed']}'", cells["fixed"], "Write true, false, xy or z.")
+    return _STATUS[word]
+
+
+def _sigma(line: Line, cells: dict[str, str], layout: ListLayout, head: Head) -> float:
+    try:
+        size = parse_length_sigma(cells["sigma"], head.units)[0]
+    except GeocalcError as error:
+        raise line.error(f"sigma: {error.message}", cells["sigma"], error.mend) from None
+    size *= 1000 * layout.metres["sigma"] / head.units.metres if "sigma" in layout.metres else 1
+    if size < 0.1:
+        raise line.error(f"a sigma of {size:g} mm is too small", cells["sigma"], "Give it in mm, or with its unit.")
+    return size

@@ -1,0 +1,131 @@
+"""The table of file formats, from which the lists of suffixes, the messages and the help are made.
+
+A file is known by its content. Its suffix counts only where a folder is searched, and where a file is written.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from geocalc.model.words import listed
+
+
+class Format(NamedTuple):
+    """A `mark` is a regular expression for the beginning of any line near the top of the file."""
+
+    name: str  # in the account of what was read
+    short_name: str = ""  # in a message that lists the formats
+    help_name: str = ""  # in the help of `convert`, where that is not its name
+    suffixes: tuple[str, ...] = ()
+    root: str = ""  # of a file in XML: a pattern for the name of its first element
+    signature: str = ""  # a mark that only this format has
+    mark: str = ""  # the shape of its records, which counts where the file has no format's signature
+    faint_mark: str = ""  # one that other formats share, which counts after those of formats/foreign.py
+    first_record: str = ""  # where every line must be a record: a pattern in the first, before which a title may stand
+    decoder: str = ""  # of an instrument's file: its function that fills a Job
+    reader: str = ""  # of any other: its function from the bytes and the name of a file to a Survey
+    writer: str = ""  # its function from a Survey to the text and some warnings
+    written_as: tuple[str, ...] = ()  # the suffixes that choose that writer
+
+
+_GSI_WORD = r"[0-9]{2}[0-9.]{4}[-+]"
+_RW5_RECORDS = (
+    r"JB,(?:NM|DT)|MO,(?:AD|UN)|(?:OC|BK),OP|LS,H[IR]|(?:SP|AP|GS|BP|GPS),PN"
+    r"|(?:SS|TR|OB|BD|BR|FD|FR|RB|RF),OP[^,\n]{0,40},[FB]P"
+)
+FORMATS = (
+    # What no other format claims is read as a field book.
+    Format(
+        "field books",
+        suffixes=(".yaml", ".yml"),
+        writer="geocalc.formats.book.writer:write_book",
+        written_as=(".yaml", ".yml"),
+    ),
+    Format(
+        "Gama's XML",
+        short_name="gama-local",
+        suffixes=(".gkf",),
+        root="gama-local|gama-xml",
+        reader="geocalc.formats.gama.reader:read_gama",
+        writer="geocalc.formats.gama.writer:write_gama",
+        written_as=(".gkf", ".xml"),
+    ),
+    Format("CSV"),  # a list of points has no mark, and is known by its columns
+    Format(
+        "Leica GSI",
+        short_name="GSI",
+        suffixes=(".gsi",),
+        mark=rf"\*?{_GSI_WORD}(?:.{{1,24}} {_GSI_WORD}|(?:[^\s,;]{{8}}){{1,2}} ?$)",
+        first_record=_GSI_WORD,
+        decoder="geocalc.formats.instruments.decoders.gsi:decode",
+    ),
+    Format(
+        "M5",
+        short_name="M5",
+        help_name="Trimble and Zeiss M5",
+        suffixes=(".m5", ".dat"),
+        signature=r"For[ _]M5\|",
+        first_record="For[ _]M5",
+        decoder="geocalc.formats.instruments.decoders.m5:decode",
+    ),
+    Format(
+        "Sokkia SDR",
+        short_name="SDR33",
+        suffixes=(".sdr",),
+        signature=r"(?:<STX>)?00[A-Z]{2}SDR",
+        faint_mark=r"(?:0[278](?:TP|KI|CO|NM|SC|RS)|09(?:F1|F2|MC|MD))[^,;\t\n]{20}",
+        decoder="geocalc.formats.instruments.decoders.sdr:decode",
+    ),
+    Format(
+        "RW5",
+        short_name="RW5",
+        suffixes=(".rw5",),
+        mark=rf"(?:--)?(?:{_RW5_RECORDS})",
+        decoder="geocalc.formats.instruments.decoders.rw5:decode",
+    ),
+    Format(
+        "Trimble JobXML",
+        short_name="JobXML",
+        help_name="JobXML",
+        suffixes=(".jxl",),
+        root="JOBFile",
+        decoder="geocalc.formats.instruments.decoders.jobxml:decode",
+    ),
+    Format(
+        "LandXML",
+        short_name="LandXML",
+        suffixes=(".xml",),
+        root="LandXML",
+        decoder="geocalc.formats.instruments.decoders.landxml:decode",
+    ),
+)
+
+INSTRUMENTS = [row for row in FORMATS if row.decoder]
+_OTHERS = [row for row in FORMATS if not row.decoder]
+READERS = [row for row in FORMATS if row.reader]
+BOOK_SUFFIXES = tuple(suffix for row in _OTHERS for suffix in row.suffixes)
+RAW_SUFFIXES = tuple(suffix for row in INSTRUMENTS for suffix in row.suffixes)
+WRITERS = {suffix: row.writer for row in FORMATS for suffix in row.written_as}
+
+
+def _in_words(names: list[str], joiner: str = "and") -> str:
+    return listed(names, len(names), joiner)
+
+
+ALL_IN_WORDS = _in_words([row.help_name or row.name for row in (*INSTRUMENTS, *reversed(_OTHERS))])
+INSTRUMENTS_IN_WORDS = _in_words([row.short_name for row in INSTRUMENTS], "or")
+XML_IN_WORDS = _in_words([row.short_name for row in FORMATS if row.root])
+READERS_IN_WORDS = ", ".join(row.short_name + ("'s XML" if row.root else "") for row in READERS)
+
+
+def bears(text: str, mark: str) -> bool:
+    """Whether a line of the text begins with the mark. A transfer program may have put blanks or controls before it."""
+    return bool(mark) and re.search(r"^[ \x00\x02]*+" + f"(?:{mark})", text, re.MULTILINE) is not None
+
+
+def by_mark(text: str, rows: Sequence[Format]) -> Format | None:
+    """The first of these formats whose signature the text bears, or else whose mark."""
+    for row in rows:
+        if bears(text, row.signature):
+            return row
+    return next((row for row in rows if bears(text, row.mark)), None)

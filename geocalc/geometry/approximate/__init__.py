@@ -1,0 +1,90 @@
+"""Approximate coordinates, for every point that the book gives none for."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats
+from geocalc.geometry.involvement import by_axis, involved_coordinates
+from geocalc.geometry.plumb import nearly_plumb
+from geocalc.model.kinds import AZIMUTHS, COORDINATES, GEOCENTRIC, LENGTHS, Kind
+from geocalc.model.survey import Survey
+from geocalc.model.units import from_book_axes
+
+if TYPE_CHECKING:
+    from geocalc.geometry.approximate.joining import Twins
+
+
+class Approximation(NamedTuple):
+    places: Floats  # (points, 3)
+    computed: Flags  # (points, 3): the book gives none
+    anchors: Floats  # (points, 3): how much a local frame wants this coordinate to stay as it is; else 1
+    scaled: bool  # False if nothing says how large the net is
+    oriented: bool  # False if nothing says where north is
+    reversible: bool = False  # nothing tells the net from its mirror image
+
+
+class Unplaced(Exception):
+    """Some coordinates cannot be found, or are not determined."""
+
+    def __init__(self, coordinates: Flags, places: Floats, twins: "Twins | None" = None, doubtful: bool = True) -> None:
+        self.coordinates = coordinates
+        self.places = places  # of the rest
+        self.twins = twins or {}
+        self.doubtful = doubtful  # a wrong value may be the cause, rather than a lack of observations
+
+
+def approximate(survey: Survey, afresh: bool = False, repair: bool = True) -> Approximation:
+    """The given coordinates if none is lacking; with `afresh`, computed ones even then.
+
+    Without `repair`, no time is spent on looking for a mistake that has bent the start.
+    """
+    given, rows = survey.points.given, survey.observations
+    involved, anchors = involved_coordinates(survey), np.ones(given.shape)
+    places, computed = given.copy(), involved & np.isnan(given)
+    reversible = False
+    if (lacking := computed | (involved & afresh)).any():
+        from geocalc.geometry.approximate.links import LinkGraph
+        from geocalc.geometry.approximate.passes import place
+
+        known = known_coordinates(survey)
+        if not lacking[:, 0].any():
+            known[:, :2] = given[:, :2]
+        graph = LinkGraph(on_the_plane(survey))
+        placed = place(graph, known, np.where(np.isnan(known) & involved, given, np.nan), involved, repair)
+        places = np.where(involved, placed.places, given)
+        if (lost := involved & np.isnan(places)).any():
+            raise Unplaced(lost, places, placed.twins, graph.tally.clashed)
+        anchors[placed.first_two, :2] = np.array([[1e6], [1e3]])[: len(placed.first_two)]
+        anchors[placed.zero, 2] = 1e6
+        reversible = placed.reversible
+    if len(nearly_plumb(rows)):
+        from geocalc.geometry.approximate.leaning import leaning
+
+        places = leaning(survey, places)
+    framed = np.count_nonzero(involved[:, 0] & ~np.isnan(given[:, 0])) > 1
+    vectors = rows.are(Kind.DX, Kind.DY, Kind.X, Kind.Y, *GEOCENTRIC) & (framed | (rows.start != rows.end))
+    north = rows.are(*AZIMUTHS) | np.append(survey.sets.oriented, False)[rows.set]
+    scaled = framed or (rows.used & (vectors | rows.are(*LENGTHS))).any() or not involved[:, 0].any()
+    oriented = framed or (rows.used & (vectors | north)).any()
+    return Approximation(places, computed, anchors, bool(scaled), bool(oriented), reversible)
+
+
+def known_coordinates(survey: Survey) -> Floats:
+    """Those that are fixed or observed; NaN for the others, which are at best rough."""
+    rows, points = survey.observations, survey.points
+    observed = np.full(points.given.shape, np.nan)
+    for axis, kind in enumerate(COORDINATES):
+        some = rows.used & (rows.kind == kind)
+        observed[rows.start[some], axis] = rows.value[some]
+    observed[np.isnan(observed[:, :2]).any(axis=1), :2] = np.nan
+    return np.where(by_axis(points.fixed), points.given, from_book_axes(observed, survey.head.axes))
+
+
+def on_the_plane(survey: Survey) -> Survey:
+    """With geocentric vectors as differences of coordinates."""
+    if not survey.observations.are(*GEOCENTRIC).any():
+        return survey
+    from geocalc.geometry.approximate.geocentric import as_grid_vectors
+
+    return as_grid_vectors(survey)

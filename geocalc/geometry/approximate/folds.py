@@ -1,0 +1,79 @@
+"""Folds: a part that only distances tie to a straight row of points fits as well on the other side of the row.
+
+Trials can miss such a twin, since every point of the part must jump at once.
+"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.geometry.approximate.carrying import Numbers
+from geocalc.geometry.approximate.links import RAY, RISE, LinkGraph
+from geocalc.graph import spanning_forest
+
+if TYPE_CHECKING:
+    from geocalc.geometry.approximate.joining import Twins
+
+STRAIGHT = 5  # times the noise of a side: points nearer to a line than this lie on it
+MOST_LINES = 500
+MOST_TURNS = 20
+
+
+def settle_folds(graph: LinkGraph, places: Floats, known: Floats, hints: Floats, tried: Ints) -> "Twins":
+    """Turn each fold to the side of its rough places. One that has none loses its places, and they come back as twins.
+
+    The rows that are looked at run through the `tried` points.
+    """
+    plan, rough = places[:, :2] @ [1, 1j], hints[:, :2] @ [1, 1j]
+    twins: Twins = {}
+    for _ in range(MOST_TURNS):
+        twins = {}
+        for part, image in _folds(graph, plan, ~np.isnan(known[:, 0]), tried):
+            if np.isnan(rough[part]).all():
+                for point, other in zip(part.tolist(), image.tolist()):
+                    here, there = (np.array([z.real, z.imag, places[point, 2]]) for z in (plan[point], other))
+                    twins[point] = here, there
+            elif np.nansum(np.abs(image - rough[part]) - np.abs(plan[part] - rough[part])) < 0:
+                plan[part] = image
+                break
+        else:
+            break
+    places[:, 0], places[:, 1] = plan.real, plan.imag
+    places[list(twins), :2] = np.nan
+    return twins
+
+
+def _folds(graph: LinkGraph, plan: Numbers, known: Flags, tried: Ints) -> Iterator[tuple[Ints, Numbers]]:
+    """The points of each part that can be folded over, and where that takes them."""
+    links = graph.links.take(graph.links.kind != RISE)
+    links = links.take(~np.isnan(plan[links.start] + plan[links.end]))
+    rays = links.of(RAY)
+    held = known.copy()
+    held[rays.start] = held[rays.end] = True
+    if held[tried].all():
+        return
+    near, seen = STRAIGHT * graph.noise * graph.side, set[bytes]()
+    sides = links.take(np.isin(links.start, tried) | np.isin(links.end, tried))
+    for first, second in zip(plan[sides.start[:MOST_LINES]], plan[sides.end[:MOST_LINES]]):
+        if abs(second - first) <= near:
+            continue
+        way = (second - first) / abs(second - first)
+        turned = (plan - first) / way
+        on = np.abs(turned.imag) < near * (1 + np.abs(turned.real / (second - first)))
+        if on.sum() < 3 or on.tobytes() in seen:
+            continue
+        seen.add(on.tobytes())
+        centre = plan[on].mean()
+        way = np.exp(0.5j * np.angle(((plan[on] - centre) ** 2).sum()))  # the line that fits them best
+        turned = (plan - centre) / way
+        off = np.abs(turned.imag) > near
+        joins = links.take(off[links.start] & off[links.end])
+        root = spanning_forest(graph.count, joins.start, joins.end).root
+        roots, sizes = np.unique(root[off], return_counts=True)
+        # If nothing is held, the largest part stays: to turn them all is to mirror the net.
+        staying = root[off & held] if (off & held).any() else roots[np.argsort(sizes)[-1:]]
+        for each in np.setdiff1d(roots, staying).tolist():
+            part = np.flatnonzero(root == each)
+            yield part, centre + way * turned[part].conj()

@@ -1,0 +1,46 @@
+"""The passes over a net: on the known points alone; then, if need be, without one bad link, or on the rough points."""
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats
+from geocalc.geometry.approximate.links import FROM_NORTH, RAY, LinkGraph
+from geocalc.geometry.approximate.placing import Placed, Placing
+from geocalc.geometry.approximate.repair import ALIKE, badness, repaired
+
+
+def place(graph: LinkGraph, known: Floats, hints: Floats, wanted: Flags, repair: bool) -> Placed:
+    """All are (points, 3). `known` are the coordinates to build on, and `hints` the rough ones."""
+    placed = _better_image(graph, known, hints, wanted)
+    if (np.isnan(placed.places) & ~np.isnan(hints)).any():
+        found = placed.places.copy()
+        found[:, :2] = known[:, :2] if placed.local else found[:, :2]
+        rough = _better_image(graph, np.where(np.isnan(found), hints, found), np.full(hints.shape, np.nan), wanted)
+        return rough if _lost(rough, wanted) < _lost(placed, wanted) else placed
+    return (
+        repaired(graph, placed, lambda graph, detour: _better_image(graph, known, hints, wanted, detour))
+        if repair
+        else placed
+    )
+
+
+def _better_image(graph: LinkGraph, known: Floats, hints: Floats, wanted: Flags, detour: float = 0.0) -> Placed:
+    placed = Placing(graph, known, hints, wanted).run(detour=detour)
+    if not placed.reversible or not (graph.links.kind == RAY).any():
+        return placed
+    image = Placing(graph, known, hints, wanted).run(mirrored=True, detour=detour)
+    one, other = (badness(graph, each.places) + _lost(each, wanted) for each in (placed, image))
+    if abs(one - other) <= ALIKE:  # then the rough coordinates choose
+        one, other = (float(np.nansum(np.abs(each.places - hints))) / graph.side for each in (placed, image))
+    if abs(one - other) > ALIKE:
+        return (image if other < one else placed)._replace(reversible=False)
+    if np.isnan(known[:, 0]).all() or not (graph.links.bundle == FROM_NORTH).any():
+        return placed
+    # A known point and a bearing leave no freedom, so the two images are two solutions.
+    apart = np.flatnonzero(np.hypot(*(placed.places - image.places)[:, :2].T) > ALIKE * graph.side / 10).tolist()
+    twins = {point: (placed.places[point].copy(), image.places[point]) for point in apart}
+    placed.places[apart, :2] = np.nan
+    return placed._replace(twins=placed.twins | twins)
+
+
+def _lost(placed: Placed, wanted: Flags) -> int:
+    return int((wanted & np.isnan(placed.places)).sum())

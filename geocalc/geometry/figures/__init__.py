@@ -1,0 +1,1 @@
+"""The figures that observations make: bundles of rays, triangles, traverses and loops."""

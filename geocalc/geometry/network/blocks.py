@@ -1,0 +1,167 @@
+"""The blocks of parameters that a net is solved for. A further kind of unknown is one class, and one row of BLOCKS."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, Ints, sums
+from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, ORIENTATION_BLOCK
+from geocalc.geometry.equations.terms import State
+from geocalc.geometry.network.centring import is_eccentric
+from geocalc.geometry.surfaces.base import Ground
+from geocalc.model.kinds import Kind
+from geocalc.model.survey import Survey
+
+TOLERANCE = 1e-5  # metres: a correction to a coordinate that no longer matters
+TURN_TOLERANCE = 1e-3  # seconds: the same for an orientation, where an eccentric instrument's place hangs on it
+MOTIONS = ("north", "east", "height", "rotation", "height scale", "scale", "tilt", "tilt")  # of a whole net
+
+
+class NetGeometry(NamedTuple):
+    """What a block is made from."""
+
+    survey: Survey
+    ground: Ground
+    places: Floats  # (points, 3), approximate
+    adjusted: Flags  # (points, 3): the coordinates that are unknown
+    coordinate_unit: float
+
+
+class Extent(NamedTuple):
+    """How a net lies about its middle."""
+
+    involved: Flags  # (points, 3): the coordinates that take part
+    size: float  # the largest offset, in the length unit
+    offsets: Floats  # (points, 3): from the middle, as shares of that size
+
+
+class Label(NamedTuple):
+    """An unknown as Gauss's table shows it."""
+
+    name: str
+    unit: str
+    start: str = ""  # its approximate value, as printed
+
+
+class ParameterBlock:
+    """Parameters of one kind, of which some are unknown. Their values are in radians or the length unit."""
+
+    name: str  # its key in State.values
+    start: Floats  # the approximate values
+    unknown: Flags  # of the same shape
+    unit: float  # the size of a correction of 1
+    tolerance: float  # the correction that no longer matters, in that unit; inf if it enters linearly
+    leads = False  # its unknowns are of no interest themselves, and are eliminated first
+
+    def __init__(self, net: NetGeometry) -> None:
+        self.net = net
+
+    def label(self, member: int, state: State) -> Label:
+        """Of one of its parameters."""
+        raise NotImplementedError
+
+    def groups(self) -> Ints:
+        """For each unknown a number, which it shares with those that belong together with it."""
+        return np.arange(np.count_nonzero(self.unknown))
+
+    def places(self) -> Floats:
+        """For each unknown the north and east at which it acts, for the large solver; NaN if it acts everywhere."""
+        return np.full((np.count_nonzero(self.unknown), 2), np.nan)
+
+    def motions(self, extent: Extent) -> Floats:
+        """(parameters, MOTIONS): how each changes when the whole net moves so that its farthest point shifts by 1."""
+        return np.zeros((self.start.size, len(MOTIONS)))
+
+
+class CoordinateBlock(ParameterBlock):
+    """North, east and height of every point."""
+
+    name = COORDINATE_BLOCK
+
+    def __init__(self, net: NetGeometry) -> None:
+        super().__init__(net)
+        self.start = net.places
+        self.unknown = net.adjusted
+        self.unit = net.coordinate_unit
+        self.tolerance = TOLERANCE / net.survey.units.metres / net.coordinate_unit
+
+    def label(self, member: int, state: State) -> Label:
+        """'north of A'."""
+        point, axis = np.unravel_index(member, self.start.shape)
+        survey = self.net.survey
+        name = f"{('north', 'east', 'height')[axis]} of {survey.points.names[point]}"
+        return Label(name, survey.units.fraction(self.unit), f"{state.places[point, axis]:.4f}")
+
+    def groups(self) -> Ints:
+        """The coordinates of a point belong together."""
+        return np.nonzero(self.unknown)[0]
+
+    def places(self) -> Floats:
+        """Those of the points."""
+        return self.start[self.groups(), :2]
+
+    def motions(self, extent: Extent) -> Floats:
+        """A height follows the scale and the tilts only where its point is determined in plan too."""
+        north, east, up = extent.offsets.T
+        spatial = extent.involved.all(axis=1)
+        one = np.ones(len(up))
+        zero = np.zeros(len(up))
+        shifts = [  # in north, east and height, for each of MOTIONS
+            (one, zero, zero),
+            (zero, one, zero),
+            (zero, zero, one),
+            (-east, north, zero),
+            (zero, zero, up * spatial),
+            (north, east, up * spatial),
+            (-up, zero, north * spatial),
+            (zero, -up, east * spatial),
+        ]
+        by_point: Floats = np.array(shifts).transpose(2, 1, 0) * extent.involved[:, :, None]
+        return by_point.reshape(-1, len(MOTIONS))
+
+
+class OrientationBlock(ParameterBlock):
+    """The orientation of every set of directions."""
+
+    name = ORIENTATION_BLOCK
+    leads = True
+
+    def __init__(self, net: NetGeometry) -> None:
+        super().__init__(net)
+        survey = net.survey
+        rows = survey.observations
+        in_use = np.isin(np.arange(len(survey.sets.line)), rows.set[rows.used])
+        self.unknown = ~survey.sets.oriented & in_use
+        self.start = self._mean_orientations() * self.unknown
+        self.unit = 1 / survey.units.rho
+        self.tolerance = TURN_TOLERANCE if is_eccentric(survey) else np.inf
+
+    def _mean_orientations(self) -> Floats:
+        """The mean on the circle of bearing - direction in each set, rounded to whole seconds."""
+        table = self.net.survey.observations
+        places = self.net.places
+        rows = np.flatnonzero(table.used & table.are(Kind.DIRECTION))
+        bearings = self.net.ground.sight(places[table.start[rows]], places[table.end[rows]]).bearing
+        turns = bearings - table.value[rows]
+        east = sums(table.set[rows], np.sin(turns), len(self.unknown))
+        north = sums(table.set[rows], np.cos(turns), len(self.unknown))
+        rho = self.net.survey.units.rho
+        return np.round(np.arctan2(east, north) * rho) / rho
+
+    def label(self, member: int, state: State) -> Label:
+        """'the orientation at A'."""
+        survey = self.net.survey
+        return Label(f"the orientation at {survey.points.names[survey.sets.station[member]]}", survey.units.second)
+
+    def places(self) -> Floats:
+        """Those of the stations."""
+        return self.net.places[self.net.survey.sets.station[self.unknown], :2]
+
+    def motions(self, extent: Extent) -> Floats:
+        """A set that is not oriented turns with the net."""
+        motions = super().motions(extent)
+        motions[~self.net.survey.sets.oriented, MOTIONS.index("rotation")] = 1 / extent.size
+        return motions
+
+
+BLOCKS = (CoordinateBlock, OrientationBlock)

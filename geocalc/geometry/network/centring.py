@@ -1,0 +1,109 @@
+"""Eccentric stations and targets, and the errors of centring."""
+
+import numpy as np
+
+from geocalc.arrays import Floats, first_true
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.terms import State
+from geocalc.geometry.surfaces.base import Ground, plan_lengths
+from geocalc.model.angles import signed
+from geocalc.model.kinds import AZIMUTHS, LEVEL_LENGTHS, SLOPES, ZENITHS, Kind
+from geocalc.model.sigmas import Priors
+from geocalc.model.survey import Survey
+from geocalc.model.units import SMALL_PER_LENGTH, UP
+
+ROUNDS = 4  # in placing a signal: each gains the ratio of its eccentricity to its distance
+
+
+def is_eccentric(survey: Survey) -> bool:
+    """Whether any instrument or signal stands beside its centre."""
+    return bool(survey.eccentric_targets) or any(setup.eccentric for setup in survey.setups)
+
+
+class Centring:
+    """What the observations of eccentric set-ups and signals exceed those between the centres by."""
+
+    def __init__(self, survey: Survey) -> None:
+        table = survey.observations
+        # For each row the distance and the direction to the centre. One more set-up serves the rows that have none.
+        of_setups = [setup.eccentric or (0.0, 0.0) for setup in survey.setups]
+        of_instruments = np.array([*of_setups, (0.0, 0.0)])[table.setup]
+        of_signals = np.zeros((table.size, 2))
+        for row, eccentricity in survey.eccentric_targets.items():
+            of_signals[row] = eccentricity
+        self.rows = np.flatnonzero((of_instruments[:, 0] > 0) | (of_signals[:, 0] > 0))
+        self._table = rows = table.take(self.rows)
+        self._instrument_distance, self._instrument_direction = of_instruments[self.rows].T
+        self._signal_distance, self._signal_direction = of_signals[self.rows].T
+        self._circles = np.array([*(setup.first_set for setup in survey.setups), -1])[rows.setup]
+        unoriented = rows.used & (self._instrument_distance > 0) & ~np.isin(self._circles, table.set[table.used])
+        if (first := first_true(unoriented)) is not None:
+            mend = "Keep a direction of its first set in use: the direction to the centre was read on that circle."
+            raise survey.error_at(int(self.rows[first]), "this eccentric station has no orientation", mend)
+        self._between_centres = Evaluator(rows)
+        # The instruments and the signals stand after the survey's own points.
+        instruments, signals = len(survey.points.names) + np.arange(2 * rows.size).reshape(2, -1)
+        self._as_measured = Evaluator(rows._replace(start=instruments, end=signals))
+
+    def __call__(self, state: State) -> Floats:
+        """For self.rows, in radians or the length unit.
+
+        The direction of a signal's centre counts from the ray back to the instrument, and so is found in rounds.
+        """
+        ground = state.ground
+        to_centre = self._instrument_direction + np.append(state.orientations, 0.0)[self._circles]
+        instruments = _short_of(state.at(self._table.start), self._instrument_distance, to_centre, ground)
+        signals = targets = state.at(self._table.end)
+        for _ in range(ROUNDS):
+            back = ground.sight(signals, instruments).bearing
+            signals = _short_of(targets, self._signal_distance, back + self._signal_direction, ground)
+        as_measured = self._as_measured(state.with_places(np.vstack([state.places, instruments, signals])))
+        excess = as_measured.value - self._between_centres(state).value
+        return np.where(self._table.angular, signed(excess), excess)
+
+
+def _short_of(centres: Floats, distances: Floats, bearings: Floats, ground: Ground) -> Floats:
+    """The places from which the centres lie at these distances on the ground, and bearings."""
+    unit = np.column_stack([np.cos(bearings), np.sin(bearings), np.zeros(len(bearings))])
+    unit_on_ground = ground.sight(centres, centres - unit).length * ground.height_factor(centres, centres, bearings)
+    places: Floats = centres - unit * (distances / unit_on_ground)[:, None]
+    return places
+
+
+def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Priors:
+    """The instrument and each target stand beside their marks by e = sigma.centring, in any direction.
+
+    That adds e^2 times the squares of its derivatives by the plan coordinates of its ends to an observation's variance.
+    With d the level length, s the slope length, and b and c the other two sides of an angle's triangle, they add up to:
+
+        a direction or an azimuth   2 / d^2
+        an angle                    (d^2 + b^2 + c^2) / (d b)^2
+        a horizontal distance       2
+        a slope distance            2 d^2 / s^2
+        a zenith angle              2 (s^2 - d^2) / s^4
+    """
+    rows = survey.observations
+    centring = (survey.head.sigmas.centring or 0.0) / SMALL_PER_LENGTH
+    start = places[rows.start]
+    end = places[rows.end]
+    back = places[rows.back]
+    d = plan_lengths(start, end)
+    b = plan_lengths(start, back)
+    c = plan_lengths(back, end)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        s_squared = d**2 + (end[:, UP] - start[:, UP]) ** 2
+        of_kinds = {
+            (Kind.DIRECTION, *AZIMUTHS): 2 / d**2,
+            (Kind.ANGLE,): (d**2 + b**2 + c**2) / (d * b) ** 2,
+            LEVEL_LENGTHS: np.full(rows.size, 2.0),
+            SLOPES: 2 * d**2 / s_squared,
+            ZENITHS: 2 * (s_squared - d**2) / s_squared**2,
+        }
+    squares = np.zeros(rows.size)
+    for kinds, figures in of_kinds.items():
+        centred = rows.are(*(kind for kind in kinds if kind.traits.centred))
+        squares[centred] = np.nan_to_num(figures[centred], posinf=0.0)
+    added = squares * (centring * survey.small_units(rows)) ** 2 / rows.weight
+    for covariance in survey.covariances:  # a full covariance is taken as the whole truth
+        added[covariance.rows] = 0.0
+    return priors._replace(sigma=np.sqrt(priors.sigma**2 + added))

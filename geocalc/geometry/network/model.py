@@ -1,0 +1,217 @@
+"""A net as a model for the adjustment loop: its unknowns, its equations and its datum."""
+
+import numpy as np
+
+from geocalc.arrays import Flags, Floats, first_true, median
+from geocalc.geometry.approximate import Approximation
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, ORIENTATION_BLOCK
+from geocalc.geometry.equations.terms import State, Terms
+from geocalc.geometry.involvement import by_axis, computable, involved_coordinates
+from geocalc.geometry.network.blocks import NetGeometry
+from geocalc.geometry.network.centring import Centring, is_eccentric, with_centring_errors
+from geocalc.geometry.network.defect import find_defect
+from geocalc.geometry.network.unknowns import Unknowns
+from geocalc.geometry.plumb import with_plumb_errors
+from geocalc.geometry.surfaces.base import Ground, Plane, plan_lengths
+from geocalc.geometry.surfaces.choice import ground_of
+from geocalc.geometry.weighting import weights_of
+from geocalc.lsq.adjustment import Layout, Linearisation
+from geocalc.lsq.datum import Datum, choose_pins
+from geocalc.lsq.rows import SparseRows
+from geocalc.model.angles import signed
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, SPATIAL
+from geocalc.model.sigmas import priors
+from geocalc.model.survey import Survey
+from geocalc.model.units import EAST, NORTH, UP
+
+SAFE_SHARE = 0.02  # of the shortest sight: over a move so small the equations are as good as linear
+LEAST_PREFERENCE = 1e-3  # so that any coordinate can serve as a pin
+SAME_RANK = 1e-9  # a singular value below this share of the largest counts as zero
+
+
+class Network:
+    """The error equations v = A x + l of a survey, in the small units. Flags of coordinates are (points, 3)."""
+
+    def __init__(self, survey: Survey, start: Approximation) -> None:
+        table = survey.observations
+        self.survey = survey
+        self.start = start
+        self.involved = involved_coordinates(survey)
+        self.fixed = by_axis(survey.points.fixed)
+        self.adjusted = self.involved & ~self.fixed
+        self.known = self.involved | self.fixed  # once the net is adjusted
+        self.priors = with_plumb_errors(table, priors(survey))
+        if survey.head.sigmas.centring and start.scaled:
+            self.priors = with_centring_errors(survey, self.priors, start.places)
+        self.centring = Centring(survey) if is_eccentric(survey) else None
+
+        sights = table.used & table.in_plan & ~table.are(*COORDINATES)
+        lengths = plan_lengths(start.places[table.start[sights]], start.places[table.end[sights]])
+        self.coordinate_unit = _coordinate_unit(lengths, survey)
+        self.ground = self._ground()
+        self.unknowns = Unknowns(
+            NetGeometry(
+                survey=survey,
+                ground=self.ground,
+                places=start.places,
+                adjusted=self.adjusted,
+                coordinate_unit=self.coordinate_unit,
+            )
+        )
+        self.has_orientation = self.unknowns.blocks[ORIENTATION_BLOCK].unknown  # for each set: as an unknown
+        self.computable = computable(table, self.known, self.has_orientation | survey.sets.oriented)
+        self.layout = Layout(
+            measured=table.measured,
+            held=table.held & table.used,
+            weights=weights_of(survey, self.priors.sigma, np.flatnonzero(table.measured)),
+            tolerance=self.unknowns.tolerances,
+            safe_step=SAFE_SHARE * lengths[lengths > 0].min(initial=np.inf) / self.coordinate_unit,
+            leading=self.unknowns.leading,
+            groups=self.unknowns.groups(),
+            places=self.unknowns.places(),
+        )
+
+        self.datum_defect: list[str] = []  # in words; known after the first linearisation, as is the next
+        self.rests_on = np.zeros_like(self.adjusted)  # the datum of a free net
+        self._may_be_free = True
+        self._small = survey.small_units(table)
+        self._evaluate = Evaluator(table)
+        self._own_pattern: tuple[Flags, SparseRows] | None = None  # the same in every iteration
+
+    def _ground(self) -> Ground:
+        """A net without a scale lies on the plane, whatever the book says."""
+        in_plan = self.involved[:, NORTH]
+        located = in_plan & ~self.start.computed[:, NORTH]
+        if self.survey.head.surface.is_grid and in_plan.any() and not located.any():
+            message = "no observed point has coordinates, so the net has no place on the map"
+            mend = "Give one point's coordinates; or adjust in a local frame, with `surface: {radius: ...}` alone."
+            raise self.survey.source.error(message, mend=mend)
+        if not self.start.scaled:
+            return Plane()
+        heights = self.start.places[self.involved.all(axis=1), UP]
+        mean_height = float(heights.mean()) if len(heights) else None
+        return ground_of(self.survey, self.start.places[in_plan], mean_height, self.has_local_heights)
+
+    @property
+    def has_local_heights(self) -> bool:
+        """Whether z counts from one of the points, since the book gives no height."""
+        return bool((self.start.anchors[:, UP] > 1).any())
+
+    @property
+    def safe_move(self) -> float:
+        """In the length unit: a point that moves by less leaves its equations as good as linear."""
+        return self.layout.safe_step * self.coordinate_unit
+
+    def state(self, x: Floats | None = None) -> State:
+        """The net with the corrections x; without them, as it starts."""
+        return self.unknowns.state(np.zeros(self.unknowns.count) if x is None else x)
+
+    def linearise(self, x: Floats) -> Linearisation:
+        """A, and l = computed - observed, at the corrections x."""
+        state = self.state(x)
+        terms = self._evaluate(state)
+        misfit = terms.value - self.centred_values(state)
+        misfit = np.where(self.survey.observations.angular, signed(misfit), misfit) * self._small
+        self._own_pattern = self._own_pattern or self._pattern(terms, self.computable)
+        design = _filled(self._own_pattern, terms, self._small)
+        datum = self._datum(state) if self._may_be_free else None
+        return Linearisation(design, np.where(self.computable, misfit, 0.0), datum)
+
+    def centred_values(self, state: State) -> Floats:
+        """The observed values, with those of eccentric stations and targets reduced to the centres."""
+        values = self.survey.observations.value
+        if self.centring:
+            values = values.copy()
+            values[self.centring.rows] -= self.centring(state)
+        return values
+
+    def design(self, terms: Terms, factors: Floats, wanted: Flags) -> SparseRows:
+        """The derivatives by the unknowns, each row times its factor; rows not `wanted` stay empty."""
+        return _filled(self._pattern(terms, wanted), terms, factors)
+
+    def coordinate_rows(self, axis: int) -> SparseRows:
+        """For each point, the row that gives this coordinate in the length unit."""
+        rows = SparseRows.units(self.unknowns.coordinate_columns[:, axis], self.unknowns.count)
+        return rows.scaled(np.full(len(rows), self.coordinate_unit))
+
+    def _pattern(self, terms: Terms, wanted: Flags) -> tuple[Flags, SparseRows]:
+        """Which of the derivatives are entries; and the rows, with the unit of each entry's unknown."""
+        columns = self.unknowns.columns_of(terms.parameters)
+        columns[~wanted] = -1
+        units = np.append(self.unknowns.units, 0.0)[columns]
+        return columns >= 0, SparseRows.padded(columns, units, self.unknowns.count)
+
+    def _datum(self, state: State) -> Datum | None:
+        """None unless the net is free."""
+        if not np.isfinite(state.places[self.involved]).all():
+            return None
+        unknowns = self.unknowns
+        defect = find_defect(state, unknowns, self.involved, self.fixed)
+        self.datum_defect = defect.names
+        if not defect.names:
+            self._may_be_free = False
+            return None
+        motions = defect.motions[unknowns.numbers] / unknowns.units[:, None]
+        self.rests_on, on_given = self._datum_points(motions[unknowns.span(COORDINATE_BLOCK)])
+        shifts = np.where(on_given, np.nan_to_num(state.places - self.survey.points.given), np.nan)
+        preference = unknowns.of_coordinates(self.start.anchors + LEAST_PREFERENCE, others=0.0)
+        return Datum(
+            motions=motions,
+            pins=choose_pins(motions, preference),
+            rests_on=unknowns.of_coordinates(self.rests_on, others=0.0) > 0,
+            shifts=unknowns.of_coordinates(shifts / self.coordinate_unit, others=np.nan),
+            rough=bool(self.survey.observations.are(*SPATIAL, *GEOCENTRIC).any()),
+        )
+
+    def _datum_points(self, motions: Floats) -> tuple[Flags, Flags]:
+        """The coordinates that a free net rests on; and for each axis, whether it is laid on given ones.
+
+        Plan and height choose apart: the points marked `datum`, else those with coordinates, else all.
+        """
+        points = self.survey.points
+        given = self.adjusted & ~np.isnan(points.given)
+        marked = self.adjusted & by_axis(points.datum)
+        rests_on = self.adjusted.copy()
+        on_given = np.zeros(3, bool)
+
+        def motions_stopped(coordinates: Flags) -> int:
+            own = motions[coordinates[self.adjusted]]
+            return int(np.linalg.matrix_rank(own, rtol=SAME_RANK)) if own.size else 0
+
+        for axes in ([NORTH, EAST], [UP]):
+            part = np.zeros_like(rests_on)
+            part[:, axes] = True
+            needed = motions_stopped(part)
+            if motions_stopped(marked & part) == needed:
+                chosen = marked
+            elif (point := first_true(marked[:, axes[0]])) is not None:
+                message = "the datum points are too few to hold this free net"
+                mend = "Mark more points, well apart, with `datum: true`; or none, to use them all."
+                raise self.survey.error_at_point(point, message, mend)
+            elif motions_stopped(given & part) == needed:
+                chosen = given
+            else:
+                continue
+            rests_on[:, axes] = chosen[:, axes]
+            on_given[axes] = (chosen & given & part).any()
+        return rests_on, on_given
+
+
+def _filled(pattern: tuple[Flags, SparseRows], terms: Terms, factors: Floats) -> SparseRows:
+    """Each entry is its derivative, times the factor of its row and the unit of its unknown."""
+    present, units = pattern
+    values = (terms.derivatives * factors[:, None])[present]
+    values *= units.values
+    return units.with_values(values)
+
+
+def _coordinate_unit(lengths: Floats, survey: Survey) -> float:
+    """The decimal part of the length unit that turns a typical sight by about a second, as Jordan's dm does.
+
+    It lies between a thousandth and the unit itself.
+    """
+    if not len(lengths) or not survey.observations.angular.any():
+        return 0.001
+    across = max(median(lengths), 1e-9) / survey.units.rho
+    return float(10.0 ** np.clip(np.round(np.log10(across)), -3, 0))

@@ -1,0 +1,144 @@
+"""What every surface answers, and the plane.
+
+Places are (n, 2) or (n, 3) arrays of north, east and height, in the book's length unit. Angles are radians.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats
+from geocalc.geometry.surfaces.line_of_sight import Gradient, LineOfSight
+from geocalc.model.units import EAST, NORTH, UP
+
+
+class Sight(NamedTuple):
+    """On the surface: the bearing T from grid north, and the length S."""
+
+    bearing: Floats
+    length: Floats
+
+
+class Geocentric(NamedTuple):
+    position: Floats  # (n, 3): X, Y, Z in the length unit
+    derivatives: Floats  # (n, 3, 3): of those, by north, east and height
+
+
+class OnTheGlobe(NamedTuple):
+    grid: str  # its name
+    latitude: Floats  # degrees
+    longitude: Floats
+    convergence: Floats  # radians: the azimuth of grid north
+    scale: Floats  # of the map
+
+
+class Ground:
+    """A surface needs only `sight` of its own. The rest follows from that and from its radius.
+
+    The values are exact on the surface. The derivatives in plan are those of the plane: the reductions change too
+    slowly with the coordinates to matter, and so a free net keeps the plane's exact datum defect.
+    """
+
+    radius = np.inf  # of curvature
+    scale = 1.0  # the book's combined scale factor; a projection has none
+    is_projection = False  # lengths are reduced from their height to the surface
+    reference_height = 0.0  # the book's z at which the surface lies, so that its lengths are true
+    terrain = 0.0  # the z of a line that has none at either end
+    warnings: Sequence[str] = ()
+    vector_warnings: Sequence[str] = ()  # for a book that has geocentric vectors
+
+    @property
+    def undulation(self) -> float:
+        """What is added to the book's z to give the height above the surface."""
+        return -self.reference_height
+
+    def radius_along(self, bearing: Floats) -> Floats | float:
+        """Of curvature under sights of these bearings."""
+        return self.radius
+
+    def sight(self, start: Floats, end: Floats) -> Sight:
+        """The line on the surface between the feet of these places."""
+        raise NotImplementedError
+
+    def bearing(self, start: Floats, end: Floats) -> tuple[Floats, Gradient]:
+        """T, and the direction coefficients a = -dE / s^2 and b = dN / s^2 (Jordan 1904, § 87)."""
+        north, east = plan_differences(start, end)
+        square = north**2 + east**2
+        gradient = Gradient.of_differences(-east / square, north / square)
+        return self.sight(start, end).bearing, gradient
+
+    def horizontal_length(self, start: Floats, end: Floats) -> tuple[Floats, Gradient]:
+        """D = S times the height factor, and its derivatives D dN / s^2 and D dE / s^2 (Jordan 1904, § 101)."""
+        north, east = plan_differences(start, end)
+        sight = self.sight(start, end)
+        length = sight.length * self.height_factor(start, end, sight.bearing)
+        factor = length / (north**2 + east**2)
+        return length, Gradient.of_differences(north * factor, east * factor)
+
+    def height_factor(self, start: Floats, end: Floats, bearing: Floats) -> Floats | float:
+        """1 + h / R: a length on the ground over the same on the surface, with h the mean height of its ends."""
+        if not self.is_projection:
+            return 1.0
+        # With one end's height alone, that is the better guess for the line.
+        lower = np.fmin(start[:, UP], end[:, UP])
+        higher = np.fmax(start[:, UP], end[:, UP])
+        height: Floats = np.nan_to_num((lower + higher) / 2, nan=self.terrain)
+        return 1 + (height - self.reference_height) / self.radius_along(bearing)
+
+    def line_of_sight(
+        self, start: Floats, end: Floats, instrument_height: Floats, target_height: Floats
+    ) -> LineOfSight:
+        """From the instrument's axis to the target, in the instrument's horizon.
+
+        The plumb lines of the ends meet at the angle c = S / R. The target lies r = R + h from the earth's centre, and
+        so r sin c across from the instrument, and 2 r sin^2(c / 2) lower than the heights alone would say.
+        """
+        bearing, arc = self.sight(start, end)
+        target = end[:, UP] + target_height
+        rise = target - start[:, UP] - instrument_height
+        differences = plan_differences(start, end)
+        if not np.isfinite(self.radius):
+            return LineOfSight(horizontal=arc, rise=rise, arc=arc, differences=differences)
+        radius = self.radius_along(bearing)
+        central = arc / radius
+        from_centre = radius + target - self.reference_height
+        drop = 2 * from_centre * np.sin(central / 2) ** 2
+        return LineOfSight(
+            horizontal=from_centre * np.sin(central),
+            rise=rise - drop,
+            arc=arc,
+            differences=differences,
+            central=central,
+            outward=from_centre / radius,
+        )
+
+    def geocentric(self, places: Floats) -> Geocentric | None:
+        """None if nothing says where on the earth the surface lies."""
+        return None
+
+    def on_the_globe(self, places: Floats) -> OnTheGlobe | None:
+        """None if nothing says where on the earth the surface lies."""
+        return None
+
+
+class Plane(Ground):
+    """Lengths between the coordinates are `scale` times those on the ground."""
+
+    def __init__(self, scale: float = 1.0) -> None:
+        self.scale = scale
+
+    def sight(self, start: Floats, end: Floats) -> Sight:
+        """t = atan2(dE, dN), and s = sqrt(dN^2 + dE^2) / scale."""
+        north, east = plan_differences(start, end)
+        return Sight(np.arctan2(east, north), np.hypot(north, east) / self.scale)
+
+
+def plan_differences(start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """dN and dE: the end less the start."""
+    return end[:, NORTH] - start[:, NORTH], end[:, EAST] - start[:, EAST]
+
+
+def plan_lengths(start: Floats, end: Floats) -> Floats:
+    """s = sqrt(dN^2 + dE^2), between the coordinates as they stand."""
+    return np.hypot(*plan_differences(start, end))

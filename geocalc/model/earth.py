@@ -1,0 +1,4 @@
+"""The figures of the earth that serve where a book gives none."""
+
+EARTH = 6_381_000.0  # its radius in metres, at middle latitudes
+REFRACTION = 0.13  # Gauss's coefficient: the earth's radius over that of a line of sight

@@ -1,0 +1,166 @@
+"""The kinds of observation, and what the program needs to know of each.
+
+Code asks a kind for a trait, or whether it is in one of the groups below. It never asks for its number.
+"""
+
+from enum import IntEnum, auto
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Flags, Ints
+
+
+class Kind(IntEnum):
+    """What was measured. Their order is only that in which a report lists them."""
+
+    DIRECTION = 0
+    ANGLE = auto()
+    AZIMUTH = auto()
+    ZENITH = auto()
+    DISTANCE = auto()
+    BASELINE = auto()
+    SLOPE = auto()
+    LEVELLING = auto()
+    DX = auto()  # DX .. Z are in the book's own axes, so that their covariances stay as given
+    DY = auto()
+    DZ = auto()
+    X = auto()
+    Y = auto()
+    Z = auto()
+    GX = auto()  # GX .. GZ are the components of a vector in geocentric axes
+    GY = auto()
+    GZ = auto()
+
+    @property
+    def traits(self) -> "Traits":
+        """Its row of TRAITS."""
+        return TRAITS[self]
+
+    @property
+    def key(self) -> str:
+        """Its name in the JSON."""
+        return TRAITS[self].key
+
+    @property
+    def noun(self) -> str:
+        """Its name in a sentence."""
+        return TRAITS[self].noun
+
+    @property
+    def angular(self) -> bool:
+        """Whether its value is in radians and its v in seconds, and not in the length unit and mm."""
+        return TRAITS[self].angular
+
+
+class Family(NamedTuple):
+    """What a kind measures, if small reductions are left aside.
+
+    Approximate coordinates, checks and conditions treat the kinds of one family alike. Only their equations differ.
+    """
+
+    name: str
+    angular: bool
+    plan: bool  # it depends on north and east
+    height: bool  # it depends on the height
+    sigma: Literal["direction", "angle", "azimuth", "zenith", "distance", "levelling", "vector", "coordinate"]
+
+
+_DIRECTION = Family("direction", angular=True, plan=True, height=False, sigma="direction")
+_ANGLE = Family("angle", angular=True, plan=True, height=False, sigma="angle")
+_AZIMUTH = Family("azimuth", angular=True, plan=True, height=False, sigma="azimuth")
+_ZENITH = Family("zenith", angular=True, plan=True, height=True, sigma="zenith")
+_LEVEL_LENGTH = Family("level length", angular=False, plan=True, height=False, sigma="distance")
+_SLOPE_LENGTH = Family("slope length", angular=False, plan=True, height=True, sigma="distance")
+_LEVELLING = Family("levelling", angular=False, plan=False, height=True, sigma="levelling")
+_PLAN_VECTOR = Family("vector", angular=False, plan=True, height=False, sigma="vector")
+_HEIGHT_VECTOR = Family("vector", angular=False, plan=False, height=True, sigma="vector")
+_PLAN_COORDINATE = Family("coordinate", angular=False, plan=True, height=False, sigma="coordinate")
+_HEIGHT_COORDINATE = Family("coordinate", angular=False, plan=False, height=True, sigma="coordinate")
+_GEOCENTRIC = Family("geocentric", angular=False, plan=True, height=True, sigma="vector")
+
+
+class Traits(NamedTuple):
+    key: str  # in the JSON
+    noun: str  # in a sentence
+    family: Family
+    book_key: str = ""  # under a station, where a book lists this kind by target
+    axis: int | None = None  # of a component of a vector or of an observed point: 0, 1 or 2 for x, y or z
+    centred: bool = True  # an error of centring acts on it, if it is an angle or a length
+
+    @property
+    def angular(self) -> bool:
+        """That of its family."""
+        return self.family.angular
+
+
+TRAITS: dict[int, Traits] = {
+    Kind.DIRECTION: Traits("direction", "direction", _DIRECTION),
+    Kind.ANGLE: Traits("angle", "angle", _ANGLE),
+    Kind.AZIMUTH: Traits("azimuth", "azimuth", _AZIMUTH, book_key="azimuths"),
+    Kind.DISTANCE: Traits("distance", "distance", _LEVEL_LENGTH, book_key="distances"),
+    Kind.BASELINE: Traits("baseline", "baseline", _LEVEL_LENGTH, centred=False),
+    Kind.SLOPE: Traits("slope", "slope distance", _SLOPE_LENGTH, book_key="slopes"),
+    Kind.ZENITH: Traits("zenith", "zenith angle", _ZENITH, book_key="zeniths"),
+    Kind.LEVELLING: Traits("levelling", "height difference", _LEVELLING),
+    Kind.DX: Traits("dx", "vector dx", _PLAN_VECTOR, axis=0),
+    Kind.DY: Traits("dy", "vector dy", _PLAN_VECTOR, axis=1),
+    Kind.DZ: Traits("dz", "vector dz", _HEIGHT_VECTOR, axis=2),
+    Kind.X: Traits("x", "coordinate x", _PLAN_COORDINATE, axis=0),
+    Kind.Y: Traits("y", "coordinate y", _PLAN_COORDINATE, axis=1),
+    Kind.Z: Traits("z", "coordinate z", _HEIGHT_COORDINATE, axis=2),
+    Kind.GX: Traits("gx", "geocentric vector dX", _GEOCENTRIC, axis=0),
+    Kind.GY: Traits("gy", "geocentric vector dY", _GEOCENTRIC, axis=1),
+    Kind.GZ: Traits("gz", "geocentric vector dZ", _GEOCENTRIC, axis=2),
+}
+
+Kinds = tuple[Kind, ...]
+
+
+def _families(*names: str) -> Kinds:
+    """In the order of their rows, and so components in that of their axes."""
+    return tuple(Kind(kind) for kind, traits in TRAITS.items() if traits.family.name in names)
+
+
+AZIMUTHS = _families("azimuth")
+HORIZONTAL_ANGLES = _families("direction", "angle", "azimuth")
+ZENITHS = _families("zenith")
+LEVEL_LENGTHS = _families("level length")
+SLOPES = _families("slope length")
+LENGTHS = LEVEL_LENGTHS + SLOPES
+SPATIAL = SLOPES + ZENITHS  # from the instrument's axis to the target, not from mark to mark
+LEVELLINGS = _families("levelling")
+VECTORS = _families("vector")
+COORDINATES = _families("coordinate")
+GEOCENTRIC = _families("geocentric")
+COMPONENTS = VECTORS + COORDINATES + GEOCENTRIC
+ANGULAR = tuple(kind for kind in Kind if kind.angular)
+IN_PLAN = tuple(kind for kind in Kind if kind.traits.family.plan)
+IN_HEIGHT = tuple(kind for kind in Kind if kind.traits.family.height)
+TARGET_KINDS = {traits.book_key: Kind(kind) for kind, traits in TRAITS.items() if traits.book_key}
+
+
+def among(kinds: Ints, group: Kinds) -> Flags:
+    """For a column of kinds: which are in the group."""
+    return _members(group)[kinds]
+
+
+@cache
+def _members(group: Kinds) -> Flags:
+    return np.array([kind in group for kind in Kind])
+
+
+def axes_of(kinds: Ints) -> Ints:
+    """For a column of kinds: the axis of each component, and -1 for the others."""
+    axes = [-1 if kind.traits.axis is None else kind.traits.axis for kind in Kind]
+    return np.array(axes, np.intp)[kinds]
+
+
+def by_sigma() -> dict[str, Kinds]:
+    """The kinds that share a key under `sigma`, or would if they had one."""
+    groups: dict[str, Kinds] = {}
+    for kind in Kind:
+        name = kind.traits.family.sigma
+        groups[name] = (*groups.get(name, ()), kind)
+    return groups

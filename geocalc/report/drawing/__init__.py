@@ -1,0 +1,1 @@
+"""What the plan of a result shows, and how it and the charts are drawn."""

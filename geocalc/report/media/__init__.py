@@ -1,0 +1,1 @@
+"""One renderer for each medium. registry.py lists them."""

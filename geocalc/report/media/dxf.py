@@ -1,0 +1,170 @@
+"""A drawing as DXF, at full size. X is east and Y north, as CAD programs expect."""
+
+import io
+import math
+import textwrap
+from itertools import cycle
+
+import numpy as np
+from ezdxf.enums import InsertUnits
+from ezdxf.filemanagement import new
+from ezdxf.layouts.layout import Modelspace
+
+from geocalc.report.detail import Detail
+from geocalc.report.document import printable
+from geocalc.report.drawing.features import features_of
+from geocalc.report.drawing.scene import Drawing, decimal, drawing_of, labels, round_below
+from geocalc.report.media.rendering import Rendering, nothing_for
+from geocalc.results import CommandResult
+
+LAYERS = {  # with their numbers in AutoCAD's colour index
+    "FIXED": 7,
+    "NEW": 5,
+    "MARKS": 7,
+    "NAMES": 7,
+    "HEIGHTS": 8,
+    "CODES": 3,
+    "RAYS": 9,
+    "ELLIPSES": 3,
+    "SHIFTS": 8,
+    "MOVED": 1,
+    "SUSPECTS": 1,
+    "NOTES": 7,
+}
+RESERVED = {*LAYERS, "0", "DEFPOINTS"}  # the last two are in every drawing
+FEATURE_COLOURS = (30, 94, 150, 202, 34, 221, 134, 54, 174, 21)  # of the same index; each shows on black and on white
+LONGEST_TEXT = 250  # letters: with their escapes, well within the 2,049 bytes of a DXF string
+NOTE_WIDTH = 120
+CROSS = 3  # of $PDMODE: each POINT is shown as an x
+_UNITS = {
+    "m": InsertUnits.Meters,
+    "km": InsertUnits.Kilometers,
+    "ft": InsertUnits.Feet,
+    "us-ft": InsertUnits.USSurveyFeet,
+    "yd": InsertUnits.Yards,
+}
+_TRIANGLE = np.array([(0, 1), (-0.866, -0.5), (0.866, -0.5)])
+
+
+def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
+    drawing = drawing_of(result)
+    if drawing is None:
+        raise nothing_for(medium, result, "coordinates in plan", "For its figures, write .csv or .html.")
+    unit = _UNITS.get(drawing.head.units.length) if drawing.scaled else None
+    document = new("R2010", units=unit or InsertUnits.Unitless)  # from R2007 on, the text is UTF-8
+    for name, colour in LAYERS.items():
+        document.layers.add(name, color=colour)
+    if drawing.head.units.length == "us-ft":
+        document.header["$MEASUREMENT"] = 0  # imperial
+    layers = _point_layers(drawing)
+    for name, colour in zip(sorted(set(layers) - LAYERS.keys()), cycle(FEATURE_COLOURS)):
+        document.layers.add(name, color=colour)
+    space = document.modelspace()
+    size = round_below(drawing.spacing / 25)
+    sizes = np.full(len(layers), size)
+    if drawing.details.any():
+        small = _detail_size(drawing)
+        sizes = np.where(drawing.details, small, 2 * small)
+        size = max(small, round_below(drawing.extent / 150))
+        document.header["$PDMODE"] = CROSS
+        document.header["$PDSIZE"] = 0.6 * small
+    _points(space, drawing, layers, sizes.tolist())
+    _lines(space, drawing, size)
+    _notes(space, drawing, size)
+    low, high = drawing.places.min(axis=0), drawing.places.max(axis=0)
+    space.reset_extents((*low, 0), (*high, 0))
+    site = drawing.places[drawing.core]
+    document.set_modelspace_vport(1.3 * drawing.extent, tuple((site.min(axis=0) + site.max(axis=0)) / 2))
+    text = io.StringIO()
+    document.write(text)
+    warnings = [drawing.omission] if drawing.unplaced else []
+    if any(len(printable(words)) > LONGEST_TEXT for words in (*drawing.names, *drawing.codes)):
+        warnings.append(f"In the DXF, names and codes are cut after {LONGEST_TEXT} letters.")
+    return Rendering([document.encode(text.getvalue())], warnings)
+
+
+def _point_layers(drawing: Drawing) -> list[str]:
+    """For each point, that of its code's feature. A feature has only such letters as a layer's name may have."""
+    layers = []
+    for feature, fixed in zip(features_of(drawing.codes), drawing.fixed.tolist()):
+        if feature in RESERVED:
+            layers.append(f"CODE-{feature}")
+        else:
+            layers.append(feature or ("FIXED" if fixed else "NEW"))
+    return layers
+
+
+def _detail_size(drawing: Drawing) -> float:
+    """A height of text with which a point's three lines usually end before its nearest neighbour."""
+    from scipy.spatial import KDTree
+
+    places = np.unique(drawing.places[drawing.core], axis=0)
+    largest = drawing.extent / 60
+    if len(places) < 2:
+        return round_below(largest)
+    nearest, _ = KDTree(places).query(places, k=[2])  # the first is the point itself
+    return round_below(float(np.clip(np.median(nearest) / 5, largest / 100, largest)))
+
+
+def _write(space: Modelspace, text: str, x: float, y: float, size: float, layer: str) -> None:
+    """In a TEXT, %% and ^ begin control codes, and \\U+ a letter's number."""
+    text = text[:LONGEST_TEXT]
+    if "%%" in text:
+        text = text.replace("%", "%%%")
+    text = text.replace("^", "^ ").replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+")
+    space.add_text(text, height=size, dxfattribs={"layer": layer, "insert": (x, y)})
+
+
+def _points(space: Modelspace, drawing: Drawing, layers: list[str], sizes: list[float]) -> None:
+    for row, name in enumerate(labels(drawing)):
+        x, y = drawing.places[row].tolist()
+        height = float(drawing.heights[row])
+        code = drawing.codes[row]
+        size = sizes[row]
+        space.add_point((x, y, 0.0 if math.isnan(height) else height), {"layer": layers[row]})
+        if drawing.fixed[row] and not drawing.details[row]:
+            space.add_lwpolyline((0.7 * size * _TRIANGLE + (x, y)).tolist(), close=True, dxfattribs={"layer": "MARKS"})
+        elif not (drawing.details[row] and code):  # coded detail is shown by its POINT alone, and goes with its layer
+            space.add_circle((x, y), 0.3 * size, {"layer": "MARKS"})
+        _write(space, name, x + 0.7 * size, y + 0.3 * size, size, "NAMES")
+        if not math.isnan(height):
+            _write(space, f"{height:z.3f}", x + 0.7 * size, y - size, 0.7 * size, "HEIGHTS")
+        if code:
+            _write(space, printable(code), x + 0.7 * size, y - 2 * size, 0.7 * size, "CODES")
+
+
+def _lines(space: Modelspace, drawing: Drawing, size: float) -> None:
+    places = drawing.places
+    for start, end in places[drawing.rays].tolist():
+        space.add_line(start, end, {"layer": "RAYS"})
+    points = drawing.with_ellipses
+    ratios = np.clip(drawing.ellipses[points, 1] / drawing.ellipses[points, 0], 1e-6, 1)  # the range that DXF allows
+    for centre, major, ratio in zip(places[points].tolist(), drawing.semi_axes(points)[0].tolist(), ratios.tolist()):
+        space.add_ellipse(centre, major, ratio, dxfattribs={"layer": "ELLIPSES"})
+    points = drawing.with_shifts
+    for arrow, moved in zip(drawing.arrows(points, size).tolist(), drawing.moved[points]):
+        space.add_lwpolyline(arrow, dxfattribs={"layer": "MOVED" if moved else "SHIFTS"})
+    for suspect in drawing.suspects:
+        space.add_circle(places[suspect.points[0]].tolist(), 1.5 * size, {"layer": "SUSPECTS"})
+        for start, end in suspect.rays:
+            space.add_line(places[start].tolist(), places[end].tolist(), {"layer": "SUSPECTS"})
+
+
+def _notes(space: Modelspace, drawing: Drawing, size: float) -> None:
+    head = drawing.head
+    notes = [printable(head.title), f"X is east and Y is north, in {head.units.length}."]
+    if not (drawing.oriented and drawing.scaled):
+        notes[1] = f"A local frame, with no true {'north' if drawing.scaled else 'scale'}."
+    if head.surface.crs:
+        notes.append(drawing.grid)
+    if drawing.magnification:
+        shifts = " and each shift" * bool(len(drawing.with_shifts))
+        notes.append(
+            f"Each {drawing.ellipse_meaning}{shifts} is drawn {decimal(drawing.magnification)} times its size."
+        )
+    if drawing.unplaced:
+        notes.append(drawing.omission)
+    x, y = drawing.places[drawing.core].min(axis=0).tolist()
+    lines = [line for note in notes for line in textwrap.wrap(note, NOTE_WIDTH)]
+    for number, line in enumerate(lines):
+        _write(space, line, x, y - size * (10 + 2 * number), size, "NOTES")

@@ -1,0 +1,61 @@
+"""Every part that a result can have. Only the type checker and the tests load this list."""
+
+from geocalc.results.accuracy import Accuracy
+from geocalc.results.closures import Checks
+from geocalc.results.conditions import Conditions
+from geocalc.results.datum import DatumReport
+from geocalc.results.derived import DerivedValues
+from geocalc.results.displacements import Displacements
+from geocalc.results.faces import Faces
+from geocalc.results.geographic import Geographic
+from geocalc.results.law import Law
+from geocalc.results.levelling import Levelling
+from geocalc.results.observations import Corrections
+from geocalc.results.optimum import Optimum
+from geocalc.results.planned import Planned
+from geocalc.results.points import Coordinates
+from geocalc.results.problem import Solved
+from geocalc.results.problem_work import ProblemWork
+from geocalc.results.reductions import Reductions
+from geocalc.results.reliability import Reliability
+from geocalc.results.series import Averaged
+from geocalc.results.setups import DetailSurvey
+from geocalc.results.sights import Abstracts
+from geocalc.results.stations import Stations
+from geocalc.results.strength import Figures
+from geocalc.results.suspects import Suspects
+from geocalc.results.triangles import Triangles
+from geocalc.results.variances import Variances
+from geocalc.results.verdict import Verdict
+from geocalc.results.work import Work
+
+Part = (
+    Abstracts
+    | Accuracy
+    | Averaged
+    | Checks
+    | Conditions
+    | Coordinates
+    | Corrections
+    | DatumReport
+    | DerivedValues
+    | DetailSurvey
+    | Displacements
+    | Faces
+    | Figures
+    | Geographic
+    | Law
+    | Levelling
+    | Optimum
+    | Planned
+    | ProblemWork
+    | Reductions
+    | Reliability
+    | Solved
+    | Stations
+    | Suspects
+    | Triangles
+    | Variances
+    | Verdict
+    | Work
+)

@@ -1,0 +1,39 @@
+"""Runs a command's engine on a survey, for the command line and the Python interface alike."""
+
+from collections.abc import Callable
+
+from geocalc.adjustment.options import Options
+from geocalc.commands import COMMANDS
+from geocalc.late import loaded
+from geocalc.model.errors import GeocalcError, TooLarge
+from geocalc.model.survey import Survey
+from geocalc.results import CommandResult
+
+Engine = Callable[[Survey, Options], CommandResult]
+
+
+def run(name: str, survey: Survey, options: Options) -> CommandResult:
+    """Where a gross mistake may have cost the result, or a part of it, the error or a warning names that mistake."""
+    command = COMMANDS[name]
+    engine: Engine = loaded(command.engine)
+    if not command.iterates or options.robust:
+        return engine(survey, options)
+    from geocalc.adjustment.fit.fitting import has_skipped
+
+    try:
+        result = engine(survey, options)
+    except TooLarge:
+        raise
+    except GeocalcError as error:
+        from geocalc.adjustment.blunders.robust import culprit
+        from geocalc.adjustment.fit.misreading import Misread
+
+        if not isinstance(error, Misread):
+            error.more.extend(culprit(survey, options))
+        raise
+    if has_skipped(survey, result.survey):
+        from geocalc.adjustment.blunders.robust import culprit
+
+        for cause in culprit(survey, options):
+            result.warnings.append(f"For what is left out, {cause.message}. {cause.mend}")
+    return result
