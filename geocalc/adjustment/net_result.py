@@ -11,8 +11,9 @@ from geocalc.adjustment.parts.coordinates import coordinates
 from geocalc.adjustment.parts.corrections import corrections
 from geocalc.adjustment.parts.datum import datum_report, idle_datum, moved_control
 from geocalc.adjustment.parts.derived import derived_values
+from geocalc.adjustment.parts.missing_check import missing_check
 from geocalc.adjustment.parts.reductions import geographic, reduction_warnings, reductions
-from geocalc.adjustment.parts.reliability import missing_check, reliability_of
+from geocalc.adjustment.parts.reliability import reliability_of
 from geocalc.adjustment.parts.summary import global_test, summarise
 from geocalc.adjustment.parts.work import net_work
 from geocalc.lsq.analysis import row_tests

@@ -14,7 +14,10 @@ from geocalc.lsq.weights import Weights
 from geocalc.progress import phase
 
 MOST_ITERATIONS = 60
-MOST_HALVINGS = 10
+MOST_HALVINGS = 10  # of a step that makes the fit worse
+STALLS = 0.7  # a correction that is still this share of the one before has stopped shrinking
+ROUNDING = 1e-12  # the share of [pll] below which what a correction changes is rounding
+LEEWAY = 1e-6  # the share by which [pvv] may rise in a step, for rounding
 VISIBLE = 5  # a correction of more than so many tolerances shows in print
 
 
@@ -41,7 +44,8 @@ class Layout(NamedTuple):
 
 class Model(Protocol):
     @property
-    def layout(self) -> Layout: ...
+    def layout(self) -> Layout:
+        """Its rows, weights and tolerances."""
 
     def linearise(self, x: Floats) -> Linearisation:
         """x is the sum of the corrections so far, and starts at zero."""
@@ -74,6 +78,7 @@ class Step(NamedTuple):
     correction: Floats
 
     def cofactors(self) -> Cofactors:
+        """Of all the unknowns, in the datum of the linearisation."""
         cofactors: Cofactors = self.factor
         if self.substitution:
             cofactors = SubstitutedCofactors(cofactors, self.substitution.matrix)
@@ -119,24 +124,33 @@ class Solution(NamedTuple):
 
 
 def adjust(model: Model, solver: str = "auto") -> Solution:
+    """Gauss and Newton's iteration: x grows by the solution of v = A dx + l until no correction exceeds its tolerance.
+
+    Corrections that swing to and fro are halved. Raises Undetermined or NotConverged.
+    """
     layout = model.layout
+    matters = np.isfinite(layout.tolerance)
     x = np.zeros(len(layout.tolerance))
     current = model.linearise(x)
-    matters = np.isfinite(layout.tolerance)
-    shown, visible_steps, before = None, 0, np.zeros(len(x))
+    before = np.zeros(len(x))  # the last correction, in tolerances
     basis: Step | None = None  # the step in which the factor was made
+    shown = None
+    visible_steps = 0
     for iteration in range(1, MOST_ITERATIONS + 1):
         step = solve_step(x, current, layout, solver, basis.factor if basis else None)
-        basis = basis if basis and step.factor is basis.factor else step
+        if basis is None or step.factor is not basis.factor:
+            basis = step
         phase("iterating")
         change = np.where(matters, step.correction / layout.tolerance, 0.0)
         size = np.abs(change).max(initial=0.0)
-        visible_steps += size > VISIBLE
-        shown = step if shown is None or size > VISIBLE else shown
-        stalls = iteration > 1 and size > 0.7 * np.abs(before).max(initial=0.0)
+        if size > VISIBLE:
+            visible_steps += 1
+        if size > VISIBLE or shown is None:
+            shown = step
+        stalls = iteration > 1 and size > STALLS * np.abs(before).max(initial=0.0)
         done = size <= 1 or (stalls and _is_rounding(step))
-        share = 0.5 if stalls and not done and change @ before < 0 else 1.0
-        x, current = _advance(model, step, share, careful=not done)
+        swings = stalls and not done and change @ before < 0
+        x, current = _advance(model, step, share=0.5 if swings else 1.0, careful=not done)
         if done:
             phase("finding the mean errors")
             v = current.misfit
@@ -147,11 +161,11 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
                 layout=layout,
                 cofactors=basis.cofactors(),
                 pvv=layout.weights.square(v[layout.measured]),
-                redundancy=len(step.equations.misfit) - len(step.factor.x),
+                redundancy=step.redundancy,
                 defect=len(current.datum.pins) if current.datum else 0,
                 iterations=iteration,
                 shown=shown,
-                visible_steps=int(visible_steps),
+                visible_steps=visible_steps,
             )
         before = change
     raise NotConverged(np.where(matters, step.correction, 0.0), x)
@@ -160,20 +174,24 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
 def solve_step(
     x: Floats, linearisation: Linearisation, layout: Layout, solver: str = "auto", earlier: Factor | None = None
 ) -> Step:
-    """The `earlier` factor is kept if the equations have all but ceased to change."""
+    """Solves A' P A dx + A' P l = 0, with the held rows met exactly and in the datum.
+
+    The `earlier` factor is kept if the equations have all but ceased to change.
+    """
     design, misfit, datum = linearisation
-    groups = np.arange(design.width) if layout.groups is None else layout.groups
-    equations = reduced = Equations(
-        design.where(layout.measured), misfit[layout.measured], layout.weights, layout.leading, groups, layout.places
+    equations = Equations(
+        design=design.where(layout.measured),
+        misfit=misfit[layout.measured],
+        weights=layout.weights,
+        leading=layout.leading,
+        groups=np.arange(design.width) if layout.groups is None else layout.groups,
+        places=layout.places,
     )
-    exact = None
-    if datum or layout.held.any():
-        pins = datum.pins if datum else np.zeros(0, np.intp)
-        conditions = SparseRows.stacked([SparseRows.units(pins, design.width), design.where(layout.held)])
-        exact = substitution(conditions, np.append(np.zeros(len(pins)), misfit[layout.held]), layout.leading)
-        reduced = exact.reduce(equations)
+    exact = _exact_conditions(linearisation, layout)
+    reduced = exact.reduce(equations) if exact else equations
     if earlier and earlier.serves(reduced):
-        factor, solved = earlier, reduced.solved_with(earlier)
+        factor = earlier
+        solved = reduced.solved_with(earlier)
     else:
         factor = factorise(reduced, solver, earlier)
         solved = factor.x
@@ -184,13 +202,29 @@ def solve_step(
     if datum and exact and datum.rough:
         datum = datum.refined(equations, SubstitutedCofactors(factor, exact.matrix))
         linearisation = linearisation._replace(datum=datum)
-    return Step(x, linearisation, equations, exact, factor, datum.settle(correction) if datum else correction)
+    if datum:
+        correction = datum.settle(correction)
+    return Step(
+        at=x, linearisation=linearisation, equations=equations, substitution=exact, factor=factor, correction=correction
+    )
+
+
+def _exact_conditions(linearisation: Linearisation, layout: Layout) -> Substitution | None:
+    """The pins of a free net, and then the held rows, each solved for one unknown. None if there are none."""
+    design, misfit, datum = linearisation
+    if not datum and not layout.held.any():
+        return None
+    pins = datum.pins if datum else np.zeros(0, np.intp)
+    conditions = SparseRows.stacked([SparseRows.units(pins, design.width), design.where(layout.held)])
+    misclosures = np.append(np.zeros(len(pins)), misfit[layout.held])
+    return substitution(conditions, misclosures, layout.leading)
 
 
 def _is_rounding(step: Step) -> bool:
     """In a very weak system the corrections stop shrinking when they are nothing beside their mean errors."""
-    design, misfit, weights, *_ = step.equations
-    return weights.square(design.times(step.correction)) < 1e-12 * weights.square(misfit)
+    weights = step.equations.weights
+    change = step.equations.design.times(step.correction)
+    return weights.square(change) < ROUNDING * weights.square(step.equations.misfit)
 
 
 def _advance(model: Model, step: Step, share: float, careful: bool) -> tuple[Floats, Linearisation]:
@@ -199,9 +233,9 @@ def _advance(model: Model, step: Step, share: float, careful: bool) -> tuple[Flo
     length = np.abs(step.correction[np.isfinite(layout.tolerance)]).max(initial=0.0)
     allowed = np.inf
     if careful and length > layout.safe_step:
-        design, misfit, weights, *_ = step.equations
-        promised = weights.square(design.times(step.correction) + misfit)
-        allowed = max(_badness(step.linearisation.misfit, layout), promised) * (1 + 1e-6) + 1e-12
+        equations = step.equations
+        promised = equations.weights.square(equations.design.times(step.correction) + equations.misfit)
+        allowed = max(_badness(step.linearisation.misfit, layout), promised) * (1 + LEEWAY) + ROUNDING
     for halvings in range(MOST_HALVINGS + 1):
         x = step.at + share / 2**halvings * step.correction
         trial = model.linearise(x)

@@ -39,96 +39,81 @@ class Gains(NamedTuple):
 
 
 class Alternatives:
+    """The rows and the groups of one solution, and the stages that admitting them leads to."""
+
     def __init__(self, solution: Solution, tests: RowTests, groups: SparseRows | None) -> None:
         """`groups` has two rows for each group: what a unit of each of its mistakes adds to the observations."""
         measured = solution.layout.measured
-        self._solution, self.weights = solution, solution.layout.weights
-        self.size, self.diagonal = int(measured.sum()), self.weights.diagonal()
+        self._solution = solution
+        self.weights = solution.layout.weights
+        self.diagonal = self.weights.diagonal()
+        self.size = int(measured.sum())
         none = SparseRows.units(np.zeros(0, np.intp), self.size)
-        self._groups = groups or none
-        self._weighted = (
-            self._groups.product(self.weights.matrix)
-            if self.weights.matrix
-            else SparseRows(self._groups.pointers, self._groups.columns, self._entries_weighted(), self.size)
-        )
+        self._groups = groups or none  # C'
+        if self.weights.matrix:
+            self._weighted = self._groups.product(self.weights.matrix)  # C'P
+        else:
+            self._weighted = self._groups.with_values(self._groups.values * self.weights.p[self._groups.columns])
         self.whole = self._own_blocks()  # C'PC, which bounds C'PRC from above
-        self._blocks, self._exact = self.whole.copy(), np.zeros(len(self.whole), bool)
+        self._blocks = self.whole.copy()  # C'PRC where it is exact, else that bound
+        self._exact = np.zeros(len(self.whole), bool)
         if len(solution.x) <= SMALL:
             self._refine(np.arange(len(self.whole)))
-        empty = np.zeros((0, 0))
         self.first = Stage(
-            solution.v[measured], tests.blunder_weight[measured], 0 * self.whole, none.columns, none, np.zeros(0), empty
+            v=solution.v[measured],
+            blunder_weight=tests.blunder_weight[measured],
+            spent=0 * self.whole,
+            members=none.columns,
+            columns=none,
+            mistakes=np.zeros(0),
+            cofactors=np.zeros((0, 0)),
         )
-
-    def _entries_weighted(self) -> Floats:
-        return self._groups.values * self.weights.p[self._groups.columns]
-
-    def _own_blocks(self) -> Floats:
-        groups, weighted, count = self._groups, self._weighted, len(self._groups) // 2
-        keys = [rows.owners // 2 * self.size + rows.columns for rows in (groups, weighted)]
-        places, place = np.unique(np.concatenate(keys), return_inverse=True)
-        left, right = (
-            sums(2 * where + rows.owners % 2, rows.values, 2 * len(places)).reshape(-1, 2)
-            for rows, where in zip((groups, weighted), np.split(place, [len(keys[0])]))
-        )
-        blocks = np.zeros((count, 2, 2))
-        np.add.at(blocks, places // max(self.size, 1), left[:, :, None] * right[:, None, :])
-        return blocks
-
-    def _refine(self, groups: Ints) -> None:
-        """From C'PC to C'PRC, which costs a solve."""
-        if not len(groups):
-            return
-        design, measured = self._solution.design, np.flatnonzero(self._solution.layout.measured)
-        part = self._weighted.take(np.column_stack([2 * groups, 2 * groups + 1]).ravel())
-        through = SparseRows(part.pointers, measured[part.columns], part.values, len(design)).product(design).dense()
-        solved = self._solution.cofactors.times(through.T).T
-        shape = (len(groups), 2, design.width)
-        self._blocks[groups] -= through.reshape(shape) @ solved.reshape(shape).transpose(0, 2, 1)
-        self._exact[groups] = True
-
-    def _axes(self, stage: Stage) -> tuple[Floats, Floats]:
-        """The weights of each group's mistakes along their principal axes, zero where untestable; and those axes."""
-        weights, axes = np.linalg.eigh(self._blocks - stage.spent)
-        return np.where(weights > UNTESTABLE * self.whole.trace(axis1=1, axis2=2)[:, None], weights, 0.0), axes
 
     def gains(self, stage: Stage) -> Gains:
-        gradient, testable = self.weights.times(stage.v), stage.blunder_weight > UNTESTABLE * self.diagonal
+        """A row's mistake is e = -(P v) / (P R), and admitting it lessens [pvv] by -e (P v)."""
+        gradient = self.weights.times(stage.v)
+        testable = stage.blunder_weight > UNTESTABLE * self.diagonal
         mistakes = -gradient / np.where(testable, stage.blunder_weight, np.inf)
         drop = -mistakes * gradient
         group_drop, rank, shifts = self._group_gains(stage, gradient)
         best = np.argsort(-group_drop)[:PROMISING]
-        if len(best := best[~self._exact[best] & (group_drop[best] > FAINT * drop.max(initial=0.0))]):
-            self._refine(best)
+        worth_a_solve = best[~self._exact[best] & (group_drop[best] > FAINT * drop.max(initial=0.0))]
+        if len(worth_a_solve):
+            self._refine(worth_a_solve)
             group_drop, rank, shifts = self._group_gains(stage, gradient)
         return Gains(np.append(drop, group_drop), np.append(testable.astype(np.intp), rank), mistakes, shifts)
 
-    def _group_gains(self, stage: Stage, gradient: Floats) -> tuple[Floats, Ints, Floats]:
-        weights, axes = self._axes(stage)
-        along = np.einsum("gi,gik->gk", self._groups.times(gradient).reshape(-1, 2), axes)
-        sizes = -along / np.where(weights > 0, weights, np.inf)
-        return -(sizes * along).sum(axis=1), (weights > 0).sum(axis=1), np.einsum("gik,gk->gi", axes, sizes)
-
-    def _left_of(self, mistake: Floats) -> Floats:
-        """R y: the part of a change in the observations that the unknowns cannot take up."""
-        solution, measured = self._solution, self._solution.layout.measured
-        weighted = np.zeros(len(measured))
-        weighted[measured] = self.weights.times(mistake)
-        taken = solution.design.times(solution.cofactors.times(solution.design.transposed_times(weighted)))
-        return mistake - taken[measured]
-
     def admit(self, stage: Stage, alternative: int) -> Stage:
+        """Gives a row an unknown of its own, or a group one for each axis along which it can be tested."""
         if alternative < self.size:
             return self._admit(stage, alternative, SparseRows.units(np.array([alternative]), self.size))
         group = alternative - self.size
-        self._refine(np.array([group])[~self._exact[[group]]])
+        if not self._exact[group]:
+            self._refine(np.array([group]))
         weights, axes = self._axes(stage)
+        own_rows = self._groups.take(2 * group + np.arange(2))
         for axis in axes[group].T[weights[group] > 0]:
-            column = SparseRows.of_dense(axis[None, :]).product(self._groups.take(2 * group + np.arange(2)))
-            stage = self._admit(stage, alternative, column)
+            stage = self._admit(stage, alternative, SparseRows.of_dense(axis[None, :]).product(own_rows))
+        return stage
+
+    def dismiss(self, stage: Stage, alternative: int) -> Stage:
+        """Holds its mistakes at zero again. The others change by their covariance with each."""
+        for unknown in np.flatnonzero(stage.members == alternative)[::-1]:
+            mistake = stage.mistakes[unknown]
+            cofactor = stage.cofactors[unknown, unknown]
+            spread = stage.cofactors[unknown] / cofactor
+            kept = np.arange(len(stage.members)) != unknown
+            trace = self._left_of(stage.columns.transposed_times(spread))
+            stage = self._changed(stage, trace, -mistake, -cofactor)._replace(
+                members=stage.members[kept],
+                columns=stage.columns.where(kept),
+                mistakes=(stage.mistakes - spread * mistake)[kept],
+                cofactors=(stage.cofactors - np.outer(spread, spread) * cofactor)[np.ix_(kept, kept)],
+            )
         return stage
 
     def _admit(self, stage: Stage, alternative: int, column: SparseRows) -> Stage:
+        """Its trace t is what neither the unknowns nor the members can take up of it. Its mistake is -t'Pv / t'Pt."""
         trace = self._left_of(column.dense()[0])
         shared = stage.cofactors @ stage.columns.times(self.weights.times(trace))
         if len(shared):
@@ -136,29 +121,72 @@ class Alternatives:
         weight = self.weights.square(trace)
         mistake = -float(self.weights.times(trace) @ stage.v) / weight
         spread = np.append(-shared, 1.0)
-        return Stage(
-            *self._changed(stage, trace, mistake, 1 / weight),
-            np.append(stage.members, alternative),
-            SparseRows.stacked([stage.columns, column]),
-            np.append(stage.mistakes, 0.0) + spread * mistake,
-            np.pad(stage.cofactors, (0, 1)) + np.outer(spread, spread) / weight,
+        return self._changed(stage, trace, mistake, 1 / weight)._replace(
+            members=np.append(stage.members, alternative),
+            columns=SparseRows.stacked([stage.columns, column]),
+            mistakes=np.append(stage.mistakes, 0.0) + spread * mistake,
+            cofactors=np.pad(stage.cofactors, (0, 1)) + np.outer(spread, spread) / weight,
         )
 
-    def dismiss(self, stage: Stage, alternative: int) -> Stage:
-        for unknown in np.flatnonzero(stage.members == alternative)[::-1]:
-            cofactor, mistake = stage.cofactors[unknown, unknown], stage.mistakes[unknown]
-            spread, kept = stage.cofactors[unknown] / cofactor, np.arange(len(stage.members)) != unknown
-            stage = Stage(
-                *self._changed(stage, self._left_of(stage.columns.transposed_times(spread)), -mistake, -cofactor),
-                stage.members[kept],
-                stage.columns.where(kept),
-                (stage.mistakes - spread * mistake)[kept],
-                (stage.cofactors - np.outer(spread, spread) * cofactor)[np.ix_(kept, kept)],
-            )
-        return stage
-
-    def _changed(self, stage: Stage, trace: Floats, mistake: float, cofactor: float) -> tuple[Floats, Floats, Floats]:
+    def _changed(self, stage: Stage, trace: Floats, mistake: float, cofactor: float) -> Stage:
+        """With a mistake e of the trace t and the cofactor q: v gains e t, and P R loses q P t t' P."""
         weighted = self.weights.times(trace)
         shares = self._groups.times(weighted).reshape(-1, 2)
-        spent = stage.spent + cofactor * shares[:, :, None] * shares[:, None, :]
-        return stage.v + mistake * trace, stage.blunder_weight - cofactor * weighted**2, spent
+        return stage._replace(
+            v=stage.v + mistake * trace,
+            blunder_weight=stage.blunder_weight - cofactor * weighted**2,
+            spent=stage.spent + cofactor * shares[:, :, None] * shares[:, None, :],
+        )
+
+    def _left_of(self, change: Floats) -> Floats:
+        """R y = y - A Q A' P y: the part of a change in the observations that the unknowns cannot take up."""
+        design = self._solution.design
+        measured = self._solution.layout.measured
+        weighted = np.zeros(len(measured))
+        weighted[measured] = self.weights.times(change)
+        taken_up = design.times(self._solution.cofactors.times(design.transposed_times(weighted)))
+        return change - taken_up[measured]
+
+    def _group_gains(self, stage: Stage, gradient: Floats) -> tuple[Floats, Ints, Floats]:
+        """The drop, the rank and the shifts of each group. Along a principal axis it is tested as a single row is."""
+        weights, axes = self._axes(stage)
+        along = np.einsum("gi,gik->gk", self._groups.times(gradient).reshape(-1, 2), axes)
+        mistakes = -along / np.where(weights > 0, weights, np.inf)
+        drop = -(mistakes * along).sum(axis=1)
+        rank = (weights > 0).sum(axis=1)
+        return drop, rank, np.einsum("gik,gk->gi", axes, mistakes)
+
+    def _axes(self, stage: Stage) -> tuple[Floats, Floats]:
+        """The weights of each group's mistakes along their principal axes, zero where untestable; and those axes."""
+        weights, axes = np.linalg.eigh(self._blocks - stage.spent)
+        least = UNTESTABLE * self.whole.trace(axis1=1, axis2=2)
+        return np.where(weights > least[:, None], weights, 0.0), axes
+
+    def _own_blocks(self) -> Floats:
+        """(groups, 2, 2): C'PC, summed over the observations that each group touches."""
+        left_keys = self._groups.owners // 2 * self.size + self._groups.columns
+        right_keys = self._weighted.owners // 2 * self.size + self._weighted.columns
+        keys, place = np.unique(np.concatenate([left_keys, right_keys]), return_inverse=True)
+
+        def by_key(rows: SparseRows, where: Ints) -> Floats:
+            return sums(2 * where + rows.owners % 2, rows.values, 2 * len(keys)).reshape(-1, 2)
+
+        left = by_key(self._groups, place[: len(left_keys)])
+        right = by_key(self._weighted, place[len(left_keys) :])
+        blocks = np.zeros((len(self._groups) // 2, 2, 2))
+        np.add.at(blocks, keys // max(self.size, 1), left[:, :, None] * right[:, None, :])
+        return blocks
+
+    def _refine(self, groups: Ints) -> None:
+        """From C'PC to C'PRC = C'PC - C'PA Q A'PC, which costs a solve."""
+        if not len(groups):
+            return
+        design = self._solution.design
+        measured = np.flatnonzero(self._solution.layout.measured)
+        own = self._weighted.take(np.column_stack([2 * groups, 2 * groups + 1]).ravel())
+        over_all_rows = SparseRows(own.pointers, measured[own.columns], own.values, len(design))
+        through = over_all_rows.product(design).dense()  # C'PA
+        solved = self._solution.cofactors.times(through.T).T
+        shape = (len(groups), 2, design.width)
+        self._blocks[groups] -= through.reshape(shape) @ solved.reshape(shape).transpose(0, 2, 1)
+        self._exact[groups] = True

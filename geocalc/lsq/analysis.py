@@ -21,6 +21,7 @@ class RowCofactors(NamedTuple):
 
 
 def row_cofactors(solution: Solution) -> RowCofactors:
+    """The diagonal of A Q A', and the redundancy numbers r = 1 - the diagonal of A Q A' P."""
     layout, design = solution.layout, solution.design
     adjusted = np.where(layout.held, 0.0, np.maximum(solution.cofactors.pairs(design, design), 0.0))
     if layout.weights.matrix:
@@ -42,8 +43,13 @@ class Criteria(NamedTuple):
     tests: int = 0  # how many are made in all, where the solution is one of several
 
     def risk(self, tests: int) -> float:
-        """Of each test, such that all together seldom raise a false alarm (Sidak's rule)."""
-        return -math.expm1(math.log1p((self.confidence - 1) / CAUTION) / max(tests, self.tests, 1))
+        """Of each of n tests, such that all together raise a false alarm with the risk a.
+
+        By Sidak's rule it is 1 - (1 - a)^(1 / n).
+        """
+        overall = (1 - self.confidence) / CAUTION
+        count = max(tests, self.tests, 1)
+        return -math.expm1(math.log1p(-overall) / count)
 
 
 class RowTests(NamedTuple):
@@ -58,14 +64,18 @@ class RowTests(NamedTuple):
 
     @property
     def testable(self) -> int:
+        """The number of rows that others check."""
         return int(np.count_nonzero(self.blunder_weight))
 
     def values(self, sigma: float) -> Floats:
-        """Baarda's w from the a priori sigma, Pope's tau from m0. They have the sign of v; NaN where untestable."""
+        """Baarda's w from the a priori sigma, Pope's tau from m0: (P v) / (sigma sqrt(P Qvv P)).
+
+        They have the sign of v, and are NaN where a row is untestable.
+        """
         return self.gradient / (sigma * self._roots())
 
     def detectable(self, sigma: float, limit: float) -> Floats:
-        """The smallest mistake whose test value passes `limit` four times in five."""
+        """The smallest mistake whose test value passes `limit` four times in five, in the units of v."""
         return (limit + POWER) * sigma / self._roots()
 
     def _roots(self) -> Floats:
@@ -73,6 +83,7 @@ class RowTests(NamedTuple):
 
 
 def row_tests(solution: Solution) -> RowTests:
+    """P v, and the diagonal of P Qvv P = P - P A Q A' P. A mistake in a row is estimated as -(P v) over the latter."""
     measured, weights = solution.layout.measured, solution.layout.weights
     adjusted, redundancy = row_cofactors(solution)
     if weights.matrix:
@@ -92,11 +103,16 @@ class Limits(NamedTuple):
 
 
 def limits(criteria: Criteria, tests: int, redundancy: int) -> Limits | None:
-    """None where nothing can be tested: tau needs a redundancy of two."""
+    """The normal limit for w. For tau it is sqrt(r F / (r - 1 + F)), with Fisher's F of 1 and r - 1 degrees.
+
+    None where nothing can be tested: tau needs a redundancy r of two.
+    """
     risk = criteria.risk(tests)
     if not tests or redundancy < (1 if criteria.sigma else 2):
         return None
     if criteria.sigma:
-        return Limits(*[normal_limit(risk)] * 2)
-    square = fisher_limit(risk, 1, redundancy - 1)
-    return Limits(math.sqrt(redundancy * square / (redundancy - 1 + square)), math.sqrt(square))
+        limit = normal_limit(risk)
+        return Limits(test=limit, mistake=limit)
+    f = fisher_limit(risk, 1, redundancy - 1)
+    tau = math.sqrt(redundancy * f / (redundancy - 1 + f))
+    return Limits(test=tau, mistake=math.sqrt(f))

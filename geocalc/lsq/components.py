@@ -10,8 +10,10 @@ from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.analysis import row_cofactors
 
 MOST_ROUNDS = 40
-CLOSE = 1e-4
-NUDGE = 1e-3
+CLOSE = 1e-4  # how nearly each group's [pvv] must equal its redundancy
+NUDGE = 1e-3  # of the log of a variance, over which the redundancies are differentiated
+FLAWLESS = 1e-12  # a group whose [pvv] is below this share of its redundancy has no errors to go by
+LEAST_FACTOR = 0.01  # where Helmert's equations ask for less, the plain ratio q / r is safer
 LEAST_REDUNDANCY = 0.5  # a group with less has nothing to say about its variance
 
 
@@ -32,6 +34,7 @@ def variance_components(solve: Callable[[Floats], Solution], groups: Ints, unit:
     count = int(groups.max()) + 1
 
     def shares(variances: Floats) -> tuple[Floats, Floats]:
+        """q and r."""
         solution = solve(variances)
         measured, v = solution.layout.measured, solution.v[solution.layout.measured]
         squares = v * solution.layout.weights.times(v) / unit**2
@@ -41,20 +44,23 @@ def variance_components(solve: Callable[[Floats], Solution], groups: Ints, unit:
     for _ in range(MOST_ROUNDS):
         q, r = shares(variances)
         # A group whose variance runs to zero loses its redundancy on the way, and is given up.
-        if (lost := free & ((r < LEAST_REDUNDANCY) | (q < 1e-12 * r))).any():
+        if (lost := free & ((r < LEAST_REDUNDANCY) | (q < FLAWLESS * r))).any():
             free &= ~lost
             if (variances[lost] != 1).any():
                 variances[lost] = 1.0
                 continue
         slopes = np.zeros((count, count))
         for k in range(count - 1):
-            slopes[:, k] = (shares(variances * np.exp(NUDGE * (np.arange(count) == k)))[1] - r) / NUDGE
+            nudged = variances * np.exp(NUDGE * (np.arange(count) == k))
+            _, r_nudged = shares(nudged)
+            slopes[:, k] = (r_nudged - r) / NUDGE
         slopes[:, -1] = -slopes.sum(axis=1)  # scaling every variance alike changes no redundancy
-        inverse = np.linalg.pinv((np.diag(r) - slopes)[np.ix_(free, free)], rcond=1e-6)
+        s = np.diag(r) - slopes
+        inverse = np.linalg.pinv(s[np.ix_(free, free)], rcond=1e-6)
         if np.abs(q[free] / r[free] - 1).max(initial=0.0) < CLOSE:
             uncertainty = np.full(count, np.nan)
             uncertainty[free] = np.sqrt(2 * np.abs(inverse.diagonal()))
             return Components(np.where(free, variances, np.nan), uncertainty, r)
         helmert = 1 + inverse @ (q - r)[free]
-        variances[free] *= helmert if (helmert > 0.01).all() else q[free] / r[free]
+        variances[free] *= helmert if (helmert > LEAST_FACTOR).all() else q[free] / r[free]
     return Components(np.full(count, np.nan), np.full(count, np.nan), r)

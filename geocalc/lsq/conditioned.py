@@ -14,7 +14,8 @@ from geocalc.lsq.necessary import Determined, Necessary, NotClosed
 MOST_PASSES = 60
 SETTLED = 1e-6  # a change of v, in the small units, that no longer matters
 ROUNDING = 1e-3  # the same, where it has stopped shrinking
-CLOSED = 0.01  # how nearly the unknowns must give back every adjusted observation
+STALLS = 0.7  # a change that is still this share of the one before has stopped shrinking
+CLOSED = 0.01  # in the small units: how nearly the unknowns must give back every adjusted observation
 
 # From v of every row, and unknowns that serve for small reductions: B over the rows in use, and the misclosures.
 Figures = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -32,7 +33,7 @@ class Conditioned(NamedTuple):
 
 
 def observation_cofactors(necessary: Necessary) -> Floats:
-    """Of the rows in use."""
+    """Q of the rows in use; zero for those that are held."""
     layout = necessary.model.layout
     measured = layout.measured[necessary.used]
     q = np.zeros((len(measured), len(measured)))
@@ -43,41 +44,79 @@ def observation_cofactors(necessary: Necessary) -> Floats:
 def adjust_by_conditions(
     necessary: Necessary, shape: Floats, early: Figures | None, figures: Figures, general: Ints
 ) -> Conditioned:
-    """`general` are the surplus rows that complete the figures. `shape` is the value of the unknowns that tells
-    the net from its mirror images, and gives the first reductions."""
-    layout, used = necessary.model.layout, necessary.used
-    q, early_v = observation_cofactors(necessary), np.zeros(len(layout.measured))
-    stage = Correlates(*early(early_v, shape), q) if early else None
-    if stage:
-        q, early_v[used] = stage.cofactors(), stage.v
-    loop = _Loop(necessary, figures, general, q, early_v)
-    for start in (early_v, necessary.shape.misfit * layout.measured):
-        try:
-            first, last, v, determined, passes = loop.run(start, shape)
-        except (NotClosed, np.linalg.LinAlgError):
-            continue
-        moved = np.abs(determined.x - shape)[layout.leading :].max(initial=0.0)
-        if moved <= layout.safe_step and np.abs(determined.misfit - v)[used].max(initial=0.0) < CLOSED:
-            break
-    else:
+    """The `early` conditions make the first stage. `general` are the surplus rows that complete the figures.
+
+    `shape` is the value of the unknowns that tells the net from its mirror images, and gives the first reductions.
+    """
+    layout = necessary.model.layout
+    q = observation_cofactors(necessary)
+    early_v = np.zeros(len(layout.measured))
+    stage = None
+    if early:
+        stage = Correlates(*early(early_v, shape), q)
+        q = stage.cofactors()
+        early_v[necessary.used] = stage.v
+    loop = _Loop(necessary=necessary, figures=figures, general=general, q=q, early_v=early_v)
+    from_observed = _closed(loop, early_v, shape)
+    passes = from_observed or _closed(loop, necessary.shape.misfit * layout.measured, shape)
+    if passes is None:
         raise NotClosed
-    x, jacobian, (design, _, datum), misfit = determined
-    among = np.searchsorted(used, necessary.rows)
-    solution = Solution(
-        x=x,
-        v=np.where(layout.measured, v, misfit),
-        design=design,
+    _, closures = loop.conditions(passes.v, passes.determined.x, passes.determined)
+    if early:
+        _, of_early = early(passes.v, passes.determined.x)
+        closures = np.append(of_early, closures)
+    return Conditioned(
+        solution=_solution(necessary, passes, len(closures)),
+        early=stage,
+        early_v=early_v,
+        first=passes.first,
+        last=passes.last,
+        determined=passes.determined,
+        closures=closures,
+        from_shape=from_observed is None,
+    )
+
+
+def _closed(loop: "_Loop", start: Floats, shape: Floats) -> "_Passes | None":
+    """From the corrections `start`. None unless the conditions close, and in a net of this shape."""
+    try:
+        passes = loop.run(start, shape)
+    except (NotClosed, np.linalg.LinAlgError):
+        return None
+    layout = loop.necessary.model.layout
+    moved = np.abs(passes.determined.x - shape)[layout.leading :].max(initial=0.0)
+    gap = np.abs(passes.determined.misfit - passes.v)[loop.necessary.used].max(initial=0.0)
+    return passes if moved <= layout.safe_step and gap < CLOSED else None
+
+
+def _solution(necessary: Necessary, passes: "_Passes", conditions: int) -> Solution:
+    """The unknowns follow from the necessary observations, and so have the cofactors J Q J' from theirs."""
+    layout = necessary.model.layout
+    determined = passes.determined
+    datum = determined.linearisation.datum
+    among = np.searchsorted(necessary.used, necessary.rows)
+    q = passes.last.cofactors()[np.ix_(among, among)]
+    return Solution(
+        x=determined.x,
+        v=np.where(layout.measured, passes.v, determined.misfit),
+        design=determined.linearisation.design,
         layout=layout,
-        cofactors=FullCofactors(jacobian @ last.cofactors()[np.ix_(among, among)] @ jacobian.T),
-        pvv=layout.weights.square(v[layout.measured]),
-        redundancy=len(last.w) + (len(stage.w) if stage else 0),
+        cofactors=FullCofactors(determined.jacobian @ q @ determined.jacobian.T),
+        pvv=layout.weights.square(passes.v[layout.measured]),
+        redundancy=conditions,
         defect=len(datum.pins) if datum else 0,
-        iterations=passes,
+        iterations=passes.number,
         shown=None,
         visible_steps=0,
     )
-    closures = np.append(early(v, x)[1] if early else [], loop.conditions(v, x, determined)[1])
-    return Conditioned(solution, stage, early_v, first, last, determined, closures, start is not early_v)
+
+
+class _Passes(NamedTuple):
+    first: Correlates
+    last: Correlates
+    v: Floats
+    determined: Determined
+    number: int  # of those that changed anything
 
 
 class _Loop(NamedTuple):
@@ -88,25 +127,32 @@ class _Loop(NamedTuple):
     early_v: Floats
 
     def conditions(self, v: Floats, x: Floats, determined: Determined | None) -> tuple[Floats, Floats]:
+        """B and w of the figures, and then of the general conditions."""
         b, w = self.figures(v, x)
         if not determined:
             return b, w
         more_b, more_w = self.necessary.conditions(self.general, v, determined)
         return np.vstack([b, more_b]), np.append(w, more_w)
 
-    def run(self, v: Floats, x: Floats) -> tuple[Correlates, Correlates, Floats, Determined, int]:
-        used, first, before = self.necessary.used, None, np.inf
+    def run(self, v: Floats, x: Floats) -> _Passes:
+        """Linearises at the corrections v, again and again. Each pass solves B (v' - v) + w = 0 for the whole of v'."""
+        used = self.necessary.used
+        first = None
+        before = np.inf
         determined = self.necessary.determine(v, x) if len(self.general) else None
         for passes in range(1, MOST_PASSES + 1):
             b, w = self.conditions(v, x, determined)
             if not (np.isfinite(b).all() and np.isfinite(w).all()):
                 break
             last = Correlates(b, w - b @ (v - self.early_v)[used], self.q)
-            first, earlier, v = first or last, v, self.early_v.copy()
+            first = first or last
+            earlier = v
+            v = self.early_v.copy()
             v[used] += last.v
             determined = self.necessary.determine(v, x)
-            x, change = determined.x, np.abs(v - earlier).max()
-            if passes > 1 and (change < SETTLED or 0.7 * before < change < ROUNDING):
-                return first, last, v, determined, passes - 1
+            x = determined.x
+            change = np.abs(v - earlier).max()
+            if passes > 1 and (change < SETTLED or STALLS * before < change < ROUNDING):
+                return _Passes(first=first, last=last, v=v, determined=determined, number=passes - 1)
             before = change
         raise NotClosed

@@ -11,11 +11,14 @@ from geocalc.lsq.weights import Weights
 
 
 class Correlates:
-    """`q` holds the cofactors Q of the observations; a held value has none. The conditions must be independent."""
+    """The correlates k solve B Q B' k + w = 0, and give v = Q B' k.
+
+    `q` holds the cofactors Q of the observations; a held value has none. The conditions must be independent.
+    """
 
     def __init__(self, b: Floats, w: Floats, q: Floats) -> None:
         self.b, self.w, self.q = b, w, q
-        self.transfer = q @ b.T
+        self.transfer = q @ b.T  # Q B'
         normal = b @ self.transfer
         self._root = np.linalg.cholesky(normal)
         self.table: GaussTable | None = None
@@ -61,8 +64,10 @@ class FullCofactors(NamedTuple):
     matrix: Floats
 
     def times(self, vectors: Floats) -> Floats:
+        """Q b."""
         return self.matrix @ vectors
 
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
+        """As in Cofactors."""
         products: Floats = ((left.dense() @ self.matrix) * right.dense()).sum(axis=1)
         return products

@@ -17,11 +17,12 @@ class Datum(NamedTuple):
     rough: bool = False  # the equations notice the motions a little
 
     def projector(self) -> Floats:
-        """H (u, defect), with S = I - G H'."""
+        """H = E G (G' E G)^-1, (u, defect), with S = I - G H'. E picks the unknowns on which the datum rests."""
         bearing = self.motions * self.rests_on[:, None]
         return np.asarray(np.linalg.solve(self.motions.T @ bearing, bearing.T).T, float)
 
     def settle(self, x: Floats) -> Floats:
+        """The correction x, moved into the datum: x - G H' (x + the shifts so far)."""
         return x - self.motions @ (self.projector().T @ np.nan_to_num(x + self.shifts))
 
     def refined(self, equations: Equations, pinned: Cofactors) -> "Datum":
@@ -52,10 +53,12 @@ class DatumCofactors:
         self._qh = pinned.times(self._h)
 
     def times(self, vectors: Floats) -> Floats:
+        """S Q S' b."""
         product = self._pinned.times(vectors - self._h @ (self._g.T @ vectors))
         return product - self._g @ (self._h.T @ product)
 
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
+        """As in Cofactors."""
         left_g, left_qh = left.times(self._g), left.times(self._qh)
         right_g, right_qh = (left_g, left_qh) if right is left else (right.times(self._g), right.times(self._qh))
         change = (left_g @ (self._h.T @ self._qh) - left_qh) * right_g - left_g * right_qh

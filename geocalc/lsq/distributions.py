@@ -3,25 +3,33 @@
 import math
 from collections.abc import Callable
 
+PRECISION = 1e-9  # of a limit, as a share of it
+LAST_DIGIT = 1e-16  # a term below this share of a sum does not change it
+
 
 def chi_square_above(value: float, dof: float) -> float:
-    """The probability of a greater value: the incomplete gamma function Q(dof / 2, value / 2)."""
-    a, x = dof / 2, value / 2
+    """The probability of a greater value: the incomplete gamma function Q(a, x), with a = dof / 2 and x = value / 2."""
+    a = dof / 2
+    x = value / 2
     if x <= 0:
         return 1.0
     front = math.exp(a * math.log(x) - x - math.lgamma(a))
-    if x < a + 1:  # the power series of P
+    if x < a + 1:  # the power series of P = 1 - Q
         term = total = 1 / a
-        while term > total * 1e-16:
+        while term > total * LAST_DIGIT:
             a += 1
             term *= x / a
             total += term
         return 1 - front * total
-    # Legendre's continued fraction for Q, summed from a depth at which it has long converged.
-    tail = 0.0
-    for n in range(60 + int(4 * math.sqrt(a)), 0, -1):
+    tail = 0.0  # Legendre's continued fraction for Q
+    for n in range(_depth(a), 0, -1):
         tail = n * (a - n) / (x - a + 2 * n + 1 + tail)
     return front / (x - a + 1 + tail)
+
+
+def _depth(parameter: float) -> int:
+    """From which a continued fraction is summed: there it has long converged."""
+    return 60 + int(4 * math.sqrt(parameter))
 
 
 def chi_square_limit(probability: float, dof: float) -> float:
@@ -31,12 +39,17 @@ def chi_square_limit(probability: float, dof: float) -> float:
 
 def limit(above: Callable[[float], float], probability: float, guess: float) -> float:
     """The positive value at which a falling tail probability is met, by bisection."""
-    low, high = 0.0, guess
+    low = 0.0
+    high = guess
     while above(high) > probability:
-        low, high = high, 2 * high
-    while high - low > 1e-9 * high:
+        low = high
+        high = 2 * high
+    while high - low > PRECISION * high:
         middle = (low + high) / 2
-        low, high = (middle, high) if above(middle) > probability else (low, middle)
+        if above(middle) > probability:
+            low = middle
+        else:
+            high = middle
     return (low + high) / 2
 
 
@@ -46,7 +59,10 @@ def normal_limit(probability: float) -> float:
 
 
 def fisher_above(value: float, first: float, second: float) -> float:
-    """The probability of a greater F, with these degrees of freedom. F with 1 and r is Student's t squared."""
+    """The probability of a greater F, with these degrees of freedom: the incomplete beta function I(x; a, b).
+
+    F with 1 and r degrees is Student's t squared.
+    """
     if value <= 0:
         return 1.0
     a, b, ratio = second / 2, first / 2, first * value / second
@@ -60,7 +76,7 @@ def fisher_above(value: float, first: float, second: float) -> float:
 def _beta_fraction(a: float, b: float, x: float) -> float:
     """The continued fraction of the incomplete beta function."""
     tail = 0.0
-    for m in range(60 + int(4 * math.sqrt(min(a, b))), -1, -1):
+    for m in range(_depth(min(a, b)), -1, -1):
         even = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))
         odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
         tail = odd / (1 + even / (1 + tail))
@@ -73,7 +89,11 @@ def fisher_limit(probability: float, first: float, second: float) -> float:
 
 
 def ellipse_factor(confidence: float, dof: int | None) -> float:
-    """What enlarges a mean error ellipse to this confidence. `dof` is that of m0; None if sigma is known."""
+    """What enlarges a mean error ellipse to the confidence P.
+
+    It is sqrt(-2 log(1 - P)) if sigma is known (`dof` is None), and else sqrt(r ((1 - P)^(-2 / r) - 1)) for an m0 with
+    r degrees of freedom.
+    """
     if dof is None:
         return math.sqrt(-2 * math.log1p(-confidence))
     return math.sqrt(dof * math.expm1(-2 * math.log1p(-confidence) / dof))

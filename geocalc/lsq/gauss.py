@@ -60,6 +60,7 @@ class Elimination:
         return self._cofactors
 
     def table(self) -> GaussTable | None:
+        """None if it is too large to have been kept."""
         if len(self.x) > LARGEST_TABLE:
             return None
         checks = [stage.sum(axis=1) for stage in self._stages]
@@ -88,6 +89,7 @@ class GaussFactor:
 
     @property
     def cofactors(self) -> Floats:
+        """Q of all the unknowns, the leading ones included."""
         if self._cofactors is None:
             z = len(self._means)
             spread = np.vstack([-self._means[:, :-1], np.eye(len(self.x) - z)])
@@ -96,11 +98,14 @@ class GaussFactor:
         return self._cofactors
 
     def serves(self, equations: Equations) -> bool:
-        return False  # each table is to be the record of its own equations
+        """Never: each table is to be the record of its own equations."""
+        return False
 
     def times(self, vectors: Floats) -> Floats:
+        """Q b."""
         return self.cofactors @ vectors
 
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
+        """As in Cofactors."""
         products: Floats = ((left.dense() @ self.cofactors) * right.dense()).sum(axis=1)
         return products

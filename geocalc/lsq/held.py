@@ -23,6 +23,7 @@ class Substitution(NamedTuple):
     solved_for: Ints  # for each condition its unknown, or -1 if the others imply it
 
     def reduce(self, equations: Equations) -> Equations:
+        """The error equations in the kept unknowns: v = A T y + (l + A t)."""
         return Equations(
             equations.design.product(self.matrix),
             equations.misfit + equations.design.times(self.constant),
@@ -89,8 +90,10 @@ class SubstitutedCofactors:
         self._matrix = matrix
 
     def times(self, vectors: Floats) -> Floats:
+        """T Q T' b."""
         return self._matrix.times(self._inner.times(self._matrix.transposed_times(vectors)))
 
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
+        """As in Cofactors."""
         reduced = left.product(self._matrix)
         return self._inner.pairs(reduced, reduced if right is left else right.product(self._matrix))

@@ -13,8 +13,8 @@ Candidate = TypeVar("Candidate")
 
 # A condition's independence is the part of it that the earlier ones leave unexplained, over the size of the combination
 # that explains the rest. The part alone would let many fair conditions add up to nearly singular normal equations.
-INDEPENDENCE = (0.05, 0.01, 0.002)  # asked for in turn; a blunter figure is worse than a general condition
-BATCH = 64
+INDEPENDENCE = (0.05, 0.01, 0.002)  # asked for in turn; a figure below the last is worse than a general condition
+BATCH = 64  # conditions whose coefficients are formed at a time
 
 
 class Selection:
@@ -29,6 +29,7 @@ class Selection:
 
     @property
     def lacking(self) -> int:
+        """How many conditions are still to be found."""
         return len(self._basis) - self._count
 
     def take(
@@ -36,14 +37,21 @@ class Selection:
     ) -> list[Candidate]:
         """Those that say something new, by preference the earlier. No more are drawn than needed."""
         taken: list[Candidate] = []
+        waiting = iter(candidates)
         for least in INDEPENDENCE:
-            waiting, candidates = iter(candidates), []
+            put_off = []
             while self.lacking and (batch := list(islice(waiting, BATCH))):
-                first, rows = self._count, self._normalised(coefficients(batch))
-                for candidate, row, rest in zip(batch, rows, _less(rows, self._basis[:first])):
-                    independence = self._offer(row, _less(rest, self._basis[first : self._count]), least)
-                    if independence > INDEPENDENCE[-1]:
-                        (taken if independence > least else candidates).append(candidate)
+                first = self._count
+                rows = self._normalised(coefficients(batch))
+                rests = _less(rows, self._basis[:first])
+                for candidate, row, rest in zip(batch, rows, rests):
+                    unexplained = _less(rest, self._basis[first : self._count])
+                    independence = self._offer(row, unexplained, least)
+                    if independence > least:
+                        taken.append(candidate)
+                    elif independence > INDEPENDENCE[-1]:
+                        put_off.append(candidate)
+            waiting = iter(put_off)
         return taken
 
     def completion(self, b: Floats) -> Ints:
@@ -55,7 +63,8 @@ class Selection:
         count, size, terms = self._count, float(np.linalg.norm(rest)), np.flatnonzero(row)
         if size <= INDEPENDENCE[-1] or not self.lacking:
             return 0.0
-        combination = np.append(-self._basis[:count, terms] @ row[terms] @ self._combinations[:count, :count], 1.0)
+        explained_by = -self._basis[:count, terms] @ row[terms] @ self._combinations[:count, :count]
+        combination = np.append(explained_by, 1.0)
         independence = size / float(np.linalg.norm(combination))
         if independence > least:
             self._basis[count], self._combinations[count, : count + 1] = rest / size, combination / size

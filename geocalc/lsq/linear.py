@@ -12,4 +12,5 @@ class LinearModel:
         self.layout = layout._replace(tolerance=np.full(equations.design.width, np.inf))
 
     def linearise(self, x: Floats) -> Linearisation:
+        """The misfit at x is l + A x."""
         return self._equations._replace(misfit=self._equations.misfit + self._equations.design.times(x))

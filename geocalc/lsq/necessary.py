@@ -13,7 +13,8 @@ from geocalc.lsq.adjustment import Linearisation, Model
 from geocalc.lsq.held import substitution
 from geocalc.lsq.rows import SparseRows
 
-MOST_STEPS = 30
+MOST_STEPS = 30  # of Newton's method
+ROUNDING = 100  # tolerances: a step below this that has stopped shrinking is the rounding of a weak net
 
 
 class NotClosed(Exception):
@@ -31,7 +32,8 @@ class Necessary:
     def __init__(self, model: Model, x: Floats) -> None:
         """`x` gives the shape for which the strongest observations are chosen."""
         self.model, layout = model, model.layout
-        self.shape = design, _, _ = model.linearise(x)
+        self.shape = model.linearise(x)
+        design = self.shape.design
         held, measured, pins = np.flatnonzero(layout.held), np.flatnonzero(layout.measured), _pins(self.shape)
         exact = SparseRows.stacked([pins, design.take(held)])
         solved = substitution(exact, np.zeros(len(exact)), layout.leading)
@@ -47,7 +49,8 @@ class Necessary:
         """The unknowns from the necessary observations with the corrections v, by Newton's method from x."""
         tolerance, before = self.model.layout.tolerance, np.inf
         for _ in range(MOST_STEPS):
-            design, misfit, datum = linearisation = self.model.linearise(x)
+            linearisation = self.model.linearise(x)
+            design, misfit, datum = linearisation
             square = SparseRows.stacked([design.take(self.rows), _pins(linearisation)]).dense()
             if square.shape[0] != square.shape[1] or not np.isfinite(square).all():
                 break
@@ -55,7 +58,7 @@ class Necessary:
             step = jacobian @ (v - misfit)[self.rows]
             step = datum.settle(step) if datum else step
             x, size = x + step, np.abs(step / tolerance).max(initial=0.0)
-            if size < 1 or before / 2 < size < 100:  # the latter is the rounding of a weak net
+            if size < 1 or before / 2 < size < ROUNDING:
                 if datum:
                     jacobian -= datum.motions @ (datum.projector().T @ jacobian)
                 return Determined(x, jacobian, linearisation, misfit + design.times(step))

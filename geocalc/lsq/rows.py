@@ -19,6 +19,7 @@ class SparseRows:
 
     @classmethod
     def of_lengths(cls, lengths: Ints, columns: Ints, values: Floats, width: int) -> "SparseRows":
+        """From the number of entries in each row, and the entries row by row."""
         return cls(np.concatenate([[0], np.cumsum(lengths)]).astype(np.intp), columns, values, width)
 
     @classmethod
@@ -30,6 +31,7 @@ class SparseRows:
 
     @classmethod
     def of_dense(cls, matrix: Floats) -> "SparseRows":
+        """Zeros are no entries."""
         return cls.padded(np.where(matrix != 0, np.arange(matrix.shape[1]), -1), matrix, matrix.shape[1])
 
     @classmethod
@@ -46,6 +48,7 @@ class SparseRows:
 
     @classmethod
     def stacked(cls, parts: Sequence["SparseRows"]) -> "SparseRows":
+        """One below the other."""
         return cls.of_lengths(
             np.concatenate([part.lengths for part in parts]),
             np.concatenate([part.columns for part in parts]),
@@ -58,6 +61,7 @@ class SparseRows:
 
     @property
     def lengths(self) -> Ints:
+        """The number of entries in each row."""
         return np.diff(self.pointers)
 
     @property
@@ -68,15 +72,18 @@ class SparseRows:
         return self._owners
 
     def dense(self) -> Floats:
+        """As a whole matrix."""
         flat = sums(self.owners * self.width + self.columns, self.values, len(self) * self.width)
         return flat.reshape(len(self), self.width)
 
     def take(self, rows: Ints) -> "SparseRows":
+        """These rows, in this order."""
         lengths = self.lengths[rows]
         entries = ranges(self.pointers[rows], lengths)
         return SparseRows.of_lengths(lengths, self.columns[entries], self.values[entries], self.width)
 
     def where(self, wanted: Flags) -> "SparseRows":
+        """The rows that are wanted."""
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
 
     def with_values(self, values: Floats) -> "SparseRows":

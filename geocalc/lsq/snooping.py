@@ -19,12 +19,17 @@ from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_lim
 from geocalc.lsq.rows import SparseRows
 
 ALIKE = 2 * math.log(20)  # an alternative that is at least a twentieth as likely as the best cannot be ruled out
+TIE = 0.01  # scores that differ by less are equal, and the earlier row is taken
+GROUP_TOLL = 1.0  # taken from a group's score, so that a single row wins a tie
 MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so many times over
-LOOK_AHEAD, THIN = 3, 60  # failed tests to go past, where the redundancy is at most THIN
-FAR_AHEAD, GROSS = 15, 100  # and in any net, while the next mistake is GROSS times the mean error to be expected
+LOOK_AHEAD = 3  # failed tests to go past in a thin net
+THIN = 60  # the redundancy up to which a net is thin
+FAR_AHEAD = 15  # failed tests to go past in any net, while the next mistake is gross
+GROSS = 100  # times the mean error to be expected
 OWN_SCALE = 8  # the redundancy from which a kind of row has an m0 of its own
 MEDIAN_SQUARE = 0.4549  # of a standard normal value
-MOST_PASSES = 4
+ROUNDING = 1e-18  # the share of [pvv] that no variance is taken to be below
+MOST_PASSES = 4  # of searching and reviewing
 
 
 class Blunder(NamedTuple):
@@ -33,8 +38,8 @@ class Blunder(NamedTuple):
     rank: int  # its unknowns
     mistake: Floats  # observed - true, in the units of v; for a group, its two unknowns
     m: float  # the mean error of a row's mistake
-    test: float  # the mistake over its mean error, with the other findings allowed for
-    pvv: float  # without this finding and those before it
+    test: float  # the mistake over its mean error, with the other blunders allowed for
+    pvv: float  # without this blunder and those before it
     redundancy: int  # likewise
     rivals: tuple["Blunder", ...] = ()  # what would explain the same as well
 
@@ -67,152 +72,215 @@ def snoop(
     if not tests.testable or not solution.pvv > 0:
         return []
     search = _DataSnooping(solution, criteria, tests, groups, kinds)
-    stage, findings = search.begun(*begin), list[Blunder]()
+    stage = search.begun(*begin)
+    blunders: list[Blunder] = []
     for _ in range(MOST_PASSES):
         stage = search.forward(stage, most or solution.redundancy)
         members = set(stage.members.tolist())
-        stage, findings = search.review(stage)
+        stage, blunders = search.review(stage)
         if members == set(stage.members.tolist()):
             break
-    return search.ranked(stage, findings)
+    return search.ranked(stage, blunders)
 
 
 class _DataSnooping:
+    """An alternative's test value squared is the drop in [pvv] that admitting it brings, over m0 squared."""
+
     def __init__(
         self, solution: Solution, criteria: Criteria, tests: RowTests, groups: SparseRows | None, kinds: Ints | None
     ) -> None:
-        self.alternatives = Alternatives(solution, tests, groups)
-        self._criteria, self._redundancy = criteria, solution.redundancy
-        self.cut_short = False
+        self._alternatives = Alternatives(solution, tests, groups)
+        self._criteria = criteria
+        self._redundancy = solution.redundancy
         self._rows = np.flatnonzero(solution.layout.measured)
         self._kinds = np.zeros(len(self._rows), np.intp) if kinds is None else kinds[self._rows]
-        self._risk = criteria.risk(tests.testable + len(self.alternatives.whole))
-        self._least = max((criteria.sigma or criteria.floor) ** 2, 1e-18 * solution.pvv)
-        self._limits = np.array([np.inf, normal_limit(self._risk) ** 2, -2 * math.log(self._risk)])  # by rank
-
-    def _rest(self, stage: Stage, drop: float, rank: int) -> tuple[float, int]:
-        """m0 squared with one more alternative admitted, but no less than expected; and its redundancy."""
-        free = self._redundancy - len(stage.members) - rank
-        left = self.alternatives.weights.square(stage.v) - drop
-        return max(left / free if free > 0 else 0.0, self._least), free
-
-    def _scores(self, stage: Stage, gains: Gains) -> Floats:
-        """Twice the log of each alternative's likelihood, less a toll for its unknowns. A row wins a tie."""
-        top = int(np.argmax(gains.drop))
-        scores: Floats = gains.drop / self._rest(stage, gains.drop[top], gains.rank[top])[0] - self._limits[gains.rank]
-        scores[self.alternatives.size :] -= 1.0
-        return scores
-
-    @staticmethod
-    def _near_best(scores: Floats, margin: float) -> Ints:
-        """In the order of the rows, so that rounding does not choose among equals."""
-        best = scores.max()
-        return np.flatnonzero(scores >= best - margin - 1e-7 * abs(best)) if np.isfinite(best) else np.zeros(0, np.intp)
-
-    def _stands_out(self, stage: Stage, gains: Gains, alternative: int, times: float = 1.0) -> bool:
-        """By w where the other rows bear out their sigmas; else by Student's t, from the m0 of those rows."""
-        drop, rank = float(gains.drop[alternative]), int(gains.rank[alternative])
-        variance, free = self._rest(stage, drop, rank)
-        doubt = (1 - self._criteria.confidence) / 2
-        known = bool(self._criteria.sigma) and chi_square_above(free * variance / self._least, max(free, 1)) > doubt
-        of_kinds = self._of_kinds(stage)
-        # A group may rest on any kind, so the worst decides.
-        for pvv, redundancy in of_kinds if alternative >= len(self._rows) else [of_kinds[self._kinds[alternative]]]:
-            pvv, redundancy = pvv - drop, redundancy - 1
-            if redundancy >= OWN_SCALE and chi_square_above(pvv / variance, redundancy) < doubt:
-                variance, free, known = pvv / redundancy, round(redundancy), False
-        value = drop / variance / times**2
-        if known:
-            return bool(value > self._limits[rank])
-        return free > 0 and fisher_above(value / rank, rank, free) < self._risk
-
-    def _of_kinds(self, stage: Stage) -> list[tuple[float, float]]:
-        """[pvv] and the redundancy of each kind."""
-        shares = (stage.v * self.alternatives.weights.times(stage.v), stage.blunder_weight / self.alternatives.diagonal)
-        return list(zip(*(sums(self._kinds, share, 0).tolist() for share in shares)))
-
-    def _may_be_masked(self, stage: Stage, gains: Gains, alternative: int, failed: int) -> bool:
-        if 2 * (len(stage.members) + gains.rank[alternative]) >= self._redundancy:
-            return False
-        if self._redundancy <= THIN and failed <= LOOK_AHEAD:
-            return True
-        if failed <= FAR_AHEAD and gains.drop[alternative] > GROSS**2 * self._least:
-            return True
-        drops, testable = gains.drop[: len(self._rows)], gains.rank[: len(self._rows)] > 0
-        if (
-            alternative < len(drops)
-            and (alike := testable & (self._kinds == self._kinds[alternative])).sum() > OWN_SCALE
-        ):
-            testable = alike
-        typical = np.sort(drops[testable])[np.count_nonzero(testable) // 2] / MEDIAN_SQUARE
-        return bool(gains.drop[alternative] > self._limits[1] * typical)
+        self._risk = criteria.risk(tests.testable + len(self._alternatives.whole))
+        self._least_variance = max((criteria.sigma or criteria.floor) ** 2, ROUNDING * solution.pvv)
+        # By rank: the limits of chi-square with one degree, and with two.
+        self._limits = np.array([np.inf, normal_limit(self._risk) ** 2, -2 * math.log(self._risk)])
+        self._cut_short = False
 
     def begun(self, rows: Sequence[int], groups: Sequence[int]) -> Stage:
-        stage = self.alternatives.first
-        for alternative in [*np.searchsorted(self._rows, rows).tolist(), *(len(self._rows) + one for one in groups)]:
-            if self.alternatives.gains(stage).rank[alternative]:
-                stage = self.alternatives.admit(stage, alternative)
+        """The stage with these admitted, as far as they can be tested."""
+        of_rows = np.searchsorted(self._rows, rows).tolist()
+        of_groups = [len(self._rows) + group for group in groups]
+        stage = self._alternatives.first
+        for alternative in of_rows + of_groups:
+            if self._alternatives.gains(stage).rank[alternative]:
+                stage = self._alternatives.admit(stage, alternative)
         return stage
 
     def forward(self, stage: Stage, most: int) -> Stage:
-        accepted, failed = stage, 0
+        """Admits the likeliest alternative again and again. Those that fail count only if a later one passes."""
+        accepted = stage
+        failed = 0
         while len(accepted.members) < most:
-            gains = self.alternatives.gains(stage)
-            best = next(iter(self._near_best(self._scores(stage, gains), 0.01).tolist()), None)
-            if best is None or gains.drop[best] <= self._least * self._limits[gains.rank[best]]:
+            gains = self._alternatives.gains(stage)
+            equals = _near_best(self._scores(stage, gains), TIE)
+            if not len(equals):
                 break
-            failed = 0 if self._stands_out(stage, gains, best, MASKED if failed else 1.0) else failed + 1
-            if failed and not self._may_be_masked(stage, gains, best, failed):
+            best = int(equals[0])
+            if gains.drop[best] <= self._least_variance * self._limits[gains.rank[best]]:
                 break
-            stage = self.alternatives.admit(stage, best)
-            accepted = accepted if failed else stage
-        self.cut_short = most <= len(accepted.members) and most < self._redundancy
+            if self._stands_out(stage, gains, best, MASKED if failed else 1.0):
+                failed = 0
+            else:
+                failed += 1
+                if not self._may_be_masked(stage, gains, best, failed):
+                    break
+            stage = self._alternatives.admit(stage, best)
+            if not failed:
+                accepted = stage
+        self._cut_short = most <= len(accepted.members) and most < self._redundancy
         return accepted
 
     def review(self, stage: Stage) -> tuple[Stage, list[Blunder]]:
         """Each member is kept, exchanged for a better one, or let go."""
-        findings = []
+        blunders = []
         for member in dict.fromkeys(stage.members.tolist()):
-            without = self.alternatives.dismiss(stage, member)
-            gains = self.alternatives.gains(without)
+            without = self._alternatives.dismiss(stage, member)
+            gains = self._alternatives.gains(without)
             scores = self._scores(without, gains)
-            equals = self._near_best(scores, 0.01).tolist()
+            equals = _near_best(scores, TIE).tolist()
             best = member if member in equals or not equals else equals[0]
-            variance = self._rest(stage, 0.0, 0)[0]
-            if self.cut_short:  # the mistakes that are left would swell m0
-                variance = self._least
+            variance, _ = self._rest(stage)
+            if self._cut_short:  # the mistakes that are left would swell m0
+                variance = self._least_variance
             elif not equals or not self._stands_out(without, gains, best):
                 stage = without
                 continue
             if best != member or gains.rank[best] != np.count_nonzero(stage.members == member):
-                stage = self.alternatives.admit(without, best)
-                variance = self._rest(stage, 0.0, 0)[0]
-            others = self._near_best(scores, ALIKE)
-            others = others[np.argsort(-np.round(scores[others] - scores[best], 1), kind="stable")]
-            rivals = tuple(self._finding(without, gains, other, variance) for other in others.tolist() if other != best)
-            findings.append(self._finding(without, gains, best, variance)._replace(rivals=rivals))
-        return stage, findings
+                stage = self._alternatives.admit(without, best)
+                variance, _ = self._rest(stage)
+            rivals = tuple(self._blunder(without, gains, rival, variance) for rival in _rivals(scores, best))
+            blunders.append(self._blunder(without, gains, best, variance)._replace(rivals=rivals))
+        return stage, blunders
 
-    def _finding(self, without: Stage, gains: Gains, alternative: int, variance: float) -> Blunder:
-        rank, test = int(gains.rank[alternative]), math.sqrt(gains.drop[alternative] / variance)
-        if (group := alternative - len(self._rows)) >= 0:
-            return Blunder(-1, group, rank, gains.shifts[group], math.nan, test, math.nan, 0)
-        m = math.sqrt(variance / without.blunder_weight[alternative])
-        return Blunder(int(self._rows[alternative]), -1, rank, gains.mistakes[[alternative]], m, test, math.nan, 0)
+    def ranked(self, stage: Stage, blunders: list[Blunder]) -> list[Blunder]:
+        """By their test values, each with the [pvv] that is left without it and those before it.
 
-    def ranked(self, stage: Stage, findings: list[Blunder]) -> list[Blunder]:
-        """[pvv] is summed from the last finding up, since a difference would be lost in a gross mistake's rounding."""
-        findings = sorted(findings, key=lambda one: -float(f"{one.test:.5g}"))
-        pvv, redundancy = self.alternatives.weights.square(stage.v), self._redundancy - len(stage.members)
-        mistakes, cofactors, ranked = stage.mistakes, stage.cofactors, []
-        for one in reversed(findings):
+        That is summed from the last one up, since a difference would be lost in a gross mistake's rounding: holding a
+        mistake e with the cofactor q at zero again adds e^2 / q.
+        """
+        blunders = sorted(blunders, key=lambda one: -float(f"{one.test:.5g}"))  # rounding must not order equals
+        pvv = self._alternatives.weights.square(stage.v)
+        redundancy = self._redundancy - len(stage.members)
+        mistakes = stage.mistakes
+        cofactors = stage.cofactors
+        ranked = []
+        for one in reversed(blunders):
             ranked.append(one._replace(pvv=pvv, redundancy=redundancy))
             alternative = len(self._rows) + one.group if one.row < 0 else np.searchsorted(self._rows, one.row)
             for unknown in np.flatnonzero(stage.members == alternative):
-                spread = cofactors[unknown] / cofactors[unknown, unknown]
-                pvv, redundancy = pvv + float(mistakes[unknown] ** 2 / cofactors[unknown, unknown]), redundancy + 1
-                mistakes, cofactors = (
-                    mistakes - spread * mistakes[unknown],
-                    cofactors - np.outer(spread, cofactors[unknown]),
-                )
+                q = cofactors[unknown, unknown]
+                spread = cofactors[unknown] / q
+                pvv += float(mistakes[unknown] ** 2 / q)
+                redundancy += 1
+                mistakes = mistakes - spread * mistakes[unknown]
+                cofactors = cofactors - np.outer(spread, cofactors[unknown])
         return ranked[::-1]
+
+    def _rest(self, stage: Stage, drop: float = 0.0, rank: int = 0) -> tuple[float, int]:
+        """m0 squared, but no less than expected, and its redundancy; with one more alternative admitted."""
+        dof = self._redundancy - len(stage.members) - rank
+        pvv = self._alternatives.weights.square(stage.v) - drop
+        variance = pvv / dof if dof > 0 else 0.0
+        return max(variance, self._least_variance), dof
+
+    def _scores(self, stage: Stage, gains: Gains) -> Floats:
+        """Twice the log of each alternative's likelihood, less a toll for its unknowns."""
+        top = int(np.argmax(gains.drop))
+        variance, _ = self._rest(stage, gains.drop[top], gains.rank[top])
+        scores: Floats = gains.drop / variance - self._limits[gains.rank]
+        scores[len(self._rows) :] -= GROUP_TOLL
+        return scores
+
+    def _stands_out(self, stage: Stage, gains: Gains, alternative: int, times: float = 1.0) -> bool:
+        """By w where the other rows bear out their sigmas; else by Student's t, from the m0 of those rows.
+
+        Where the rows of its own kind are worse than the rest, their m0 is taken.
+        """
+        drop = float(gains.drop[alternative])
+        rank = int(gains.rank[alternative])
+        variance, dof = self._rest(stage, drop, rank)
+        doubt = (1 - self._criteria.confidence) / 2
+        pvv_in_sigmas = dof * variance / self._least_variance
+        is_known = bool(self._criteria.sigma) and chi_square_above(pvv_in_sigmas, max(dof, 1)) > doubt
+        of_kinds = self._of_kinds(stage)
+        if alternative < len(self._rows):  # a group may rest on any kind, so for it the worst decides
+            of_kinds = [of_kinds[self._kinds[alternative]]]
+        for pvv, redundancy in of_kinds:
+            pvv_left = pvv - drop
+            dof_left = redundancy - 1
+            if dof_left >= OWN_SCALE and chi_square_above(pvv_left / variance, dof_left) < doubt:
+                variance = pvv_left / dof_left
+                dof = round(dof_left)
+                is_known = False
+        test_squared = drop / variance / times**2
+        if is_known:
+            return bool(test_squared > self._limits[rank])
+        return dof > 0 and fisher_above(test_squared / rank, rank, dof) < self._risk
+
+    def _of_kinds(self, stage: Stage) -> list[tuple[float, float]]:
+        """[pvv] and the redundancy of each kind."""
+        pvv = sums(self._kinds, stage.v * self._alternatives.weights.times(stage.v), 0)
+        redundancy = sums(self._kinds, stage.blunder_weight / self._alternatives.diagonal, 0)
+        return list(zip(pvv.tolist(), redundancy.tolist()))
+
+    def _may_be_masked(self, stage: Stage, gains: Gains, alternative: int, failed: int) -> bool:
+        """Whether to go on past a failed test, which other mistakes may have spoilt by swelling m0."""
+        if 2 * (len(stage.members) + gains.rank[alternative]) >= self._redundancy:
+            return False
+        if self._redundancy <= THIN and failed <= LOOK_AHEAD:
+            return True
+        if failed <= FAR_AHEAD and gains.drop[alternative] > GROSS**2 * self._least_variance:
+            return True
+        return bool(gains.drop[alternative] > self._limits[1] * self._median_variance(gains, alternative))
+
+    def _median_variance(self, gains: Gains, alternative: int) -> float:
+        """m0 squared from the median drop, which mistakes do not swell; among the rows of its kind, if many."""
+        count = len(self._rows)
+        testable = gains.rank[:count] > 0
+        if alternative < count:
+            alike = testable & (self._kinds == self._kinds[alternative])
+            if alike.sum() > OWN_SCALE:
+                testable = alike
+        drops = np.sort(gains.drop[:count][testable])
+        return float(drops[len(drops) // 2] / MEDIAN_SQUARE)
+
+    def _blunder(self, without: Stage, gains: Gains, alternative: int, variance: float) -> Blunder:
+        """Its [pvv] and redundancy are left for `ranked`."""
+        group = alternative - len(self._rows)
+        if group >= 0:
+            row = -1
+            mistake = gains.shifts[group]
+            m = math.nan
+        else:
+            row = int(self._rows[alternative])
+            mistake = gains.mistakes[[alternative]]
+            m = math.sqrt(variance / without.blunder_weight[alternative])
+        return Blunder(
+            row=row,
+            group=max(group, -1),
+            rank=int(gains.rank[alternative]),
+            mistake=mistake,
+            m=m,
+            test=math.sqrt(gains.drop[alternative] / variance),
+            pvv=math.nan,
+            redundancy=0,
+        )
+
+
+def _near_best(scores: Floats, margin: float) -> Ints:
+    """The alternatives within this margin of the best: in their own order, so that rounding does not choose."""
+    best = scores.max()
+    if not np.isfinite(best):
+        return np.zeros(0, np.intp)
+    return np.flatnonzero(scores >= best - margin - 1e-7 * abs(best))
+
+
+def _rivals(scores: Floats, best: int) -> list[int]:
+    """The other alternatives that cannot be ruled out, the likelier first."""
+    alike = _near_best(scores, ALIKE)
+    order = np.argsort(-np.round(scores[alike] - scores[best], 1), kind="stable")
+    return [rival for rival in alike[order].tolist() if rival != best]

@@ -50,10 +50,12 @@ class Factor(Cofactors, Protocol):
     """Normal equations after elimination. Unknowns whose pivot vanished are held at zero."""
 
     @property
-    def x(self) -> Floats: ...
+    def x(self) -> Floats:
+        """The solution."""
 
     @property
-    def singular(self) -> Ints: ...
+    def singular(self) -> Ints:
+        """The unknowns whose pivot vanished."""
 
     def serves(self, equations: Equations) -> bool:
         """Whether it can stand in for the factor of these equations, cofactors and all."""

@@ -87,7 +87,7 @@ def test_the_detectable_mistake_is_found_four_times_in_five(row):
     assert (np.abs(tests.values(1.0)[:, row]) > limit).mean() == pytest.approx(0.8, abs=0.015)
 
 
-@pytest.mark.parametrize("standard", [KNOWN, UNKNOWN])
+@pytest.mark.parametrize("criteria", [KNOWN, UNKNOWN])
 def test_findings_are_those_of_the_adjustment_without_them(criteria):
     model = Linear(3)
     model.observed[[4, 12, 25]] += [30, -1e6, 400]
@@ -119,7 +119,7 @@ def test_a_group_is_preferred_to_its_many_rows():
     assert [*found.mistake, found.pvv] == pytest.approx([*x[-2:], pvv])
 
 
-@pytest.mark.parametrize(("standard", "factor"), [(KNOWN, 1), (KNOWN, 4), (UNKNOWN, 4)])
+@pytest.mark.parametrize(("criteria", "factor"), [(KNOWN, 1), (KNOWN, 4), (UNKNOWN, 4)])
 def test_sound_rows_are_seldom_suspected_whatever_their_scale(criteria, factor):
     model, alarms = Linear(6), 0
     for _ in range(150):

@@ -6,8 +6,9 @@ import numpy as np
 
 from geocalc.arrays import Floats
 
-USUAL = 3.0
-FEWEST_FOR_SCATTER = 8
+USUAL = 3.0  # mean errors
+FEWEST_FOR_SCATTER = 8  # misclosures
+PROBABLE = 0.67449  # the median size of a standard normal value
 
 
 def tolerances(w: Floats, sigma: Floats, stated: bool, confidence: float) -> tuple[Floats, str]:
@@ -19,7 +20,7 @@ def tolerances(w: Floats, sigma: Floats, stated: bool, confidence: float) -> tup
     if stated:
         return factor * sigma, f"The tolerance is {factor:.2g} times the mean error that the book's sigmas give."
     ratios = np.abs(w / sigma)[np.isfinite(sigma)]
-    scatter = float(np.median(ratios)) / 0.67449 if len(ratios) >= FEWEST_FOR_SCATTER else 0.0
+    scatter = float(np.median(ratios)) / PROBABLE if len(ratios) >= FEWEST_FOR_SCATTER else 0.0
     if not scatter:
         return np.full(len(w), np.nan), "There is no tolerance: for that, state the book's `sigma`."
     # The median of few values is itself uncertain, by about 1.17 / sqrt(n) of its size.

@@ -43,44 +43,63 @@ def require_small(survey: Survey, count: int | None = None) -> None:
 
 
 def by_conditions(fit: Fit, options: Options) -> Fit:
-    """Of `fit` only the shape of the net is used."""
-    network, survey, shape = fit.network, fit.survey, fit.solution.x
+    """The net adjusted anew, by correlates. Of `fit` only the shape of the net is used."""
+    network = fit.network
+    survey = fit.survey
+    shape = fit.solution.x
     necessary = Necessary(network, shape)
-    used, net = necessary.used, ConditionFigures(network, fit.state, necessary.used, options.poles)
+    net = ConditionFigures(network, fit.state, necessary.used, options.poles)
 
     def reduced(x: Floats) -> Reduction:
         return reduction(network, network.state(x))
 
-    def form(conditions: Sequence[Condition], v: Floats, x: Floats) -> tuple[Floats, Floats]:
-        return _form(survey, used, reduced(x), conditions, v)
+    def formed(conditions: Sequence[Condition], v: Floats, x: Floats) -> tuple[Floats, Floats]:
+        return _form(survey, necessary.used, reduced(x), conditions, v)
 
     stations = list(net.angles.station_conditions())
-    figures, general = _choose(survey, necessary, shape, reduced(shape), [stations, *net.candidates()])
+    chosen, general = _choose(survey, necessary, shape, reduced(shape), [stations, *net.candidates()])
     # Raw sets have many station conditions that say nothing of the net: they go first, by themselves.
-    in_sets = survey.observations.kind == Kind.DIRECTION
-    raw = any(in_sets[row] for one in stations for term in one.terms if term.angle for row, _ in term.angle.rows)
-    early = [one for one in figures if raw and one.kind == "station"]
-    figures = figures[len(early) :]
+    early = [one for one in chosen if one.kind == "station"] if _has_directions(survey, stations) else []
+    figures = chosen[len(early) :]
     try:
         done = adjust_by_conditions(
-            necessary, shape, partial(form, early) if early else None, partial(form, figures), general
+            necessary, shape, partial(formed, early) if early else None, partial(formed, figures), general
         )
     except NotClosed:
         mend = "Adjust without `--method conditions`, to find the gross mistake or the point that is barely fixed."
         raise survey.source.error("the conditions cannot be brought to close", mend=mend) from None
+
+    def coefficients(function: Condition) -> Floats:
+        b, _ = formed([function], done.solution.v, done.solution.x)
+        return b.ravel()
+
     result = fit._replace(solution=done.solution)
-    found = SolvedConditions(survey, necessary, done, (reduced(shape), reduced(done.solution.x)), figures, general)
-    basis = net_elements(found, net.angles) if early else None
-    part = shown(found, basis)._replace(
-        rules=gauss_rules(network, net.angles, len(figures) + len(general) + len(early) - len(stations)),
-        functions=functions(found, result, basis, net, lambda one: form([one], done.solution.v, done.solution.x)[0][0]),
-        first_stage=first_stage(found, early, basis) if basis else None,
+    solved = SolvedConditions(
+        survey=survey,
+        necessary=necessary,
+        done=done,
+        reduced=(reduced(shape), reduced(done.solution.x)),
+        figures=figures,
+        general=general,
+    )
+    bessel = net_elements(solved, net.angles) if early else None
+    part = shown(solved, bessel)._replace(
+        rules=gauss_rules(network, net.angles, len(chosen) + len(general) - len(stations)),
+        functions=functions(solved, result, bessel, net, coefficients),
+        first_stage=first_stage(solved, early, bessel) if bessel else None,
     )
     warnings = fit.warnings + _unused_poles(survey, options.poles, figures)
     return result._replace(warnings=warnings, parts=(*fit.parts, part))
 
 
+def _has_directions(survey: Survey, conditions: list[Condition]) -> bool:
+    """Whether any of their angles is made of readings in sets."""
+    angles = [term.angle for condition in conditions for term in condition.terms if term.angle]
+    return any(survey.observations.kind[row] == Kind.DIRECTION for angle in angles for row, _ in angle.rows)
+
+
 def station_by_conditions(survey: Survey, model: StationModel) -> tuple[Solution, Conditions]:
+    """A station's adjustment by its own conditions, and its work."""
     require_small(survey, len(model.rows))
     start = np.zeros(len(model.nodes))
     own = survey._replace(observations=survey.observations.take(model.rows))
@@ -97,10 +116,13 @@ def station_by_conditions(survey: Survey, model: StationModel) -> tuple[Solution
 def _form(
     survey: Survey, used: Ints, reduced: Reduction, conditions: Sequence[Condition], v: Floats
 ) -> tuple[Floats, Floats]:
-    """B and w, for corrections in the small units."""
-    rate = reduced.scale / survey.small_units(survey.observations)
-    b, w = np.zeros((len(conditions), len(used))), np.zeros(len(conditions))
-    for k, (w[k], derivatives) in enumerate(linearised(conditions, reduced.values + rate * v, survey.units.rho)):
+    """B and w of the conditions B v + w = 0, at the corrections v and for corrections in the small units."""
+    rate = reduced.scale / survey.small_units(survey.observations)  # the change on the plane for a v of 1
+    values = reduced.values + rate * v
+    b = np.zeros((len(conditions), len(used)))
+    w = np.zeros(len(conditions))
+    for k, (misclosure, derivatives) in enumerate(linearised(conditions, values, survey.units.rho)):
+        w[k] = misclosure
         b[k, np.searchsorted(used, list(derivatives))] = list(derivatives.values())
     return b * rate[used], w
 
@@ -125,16 +147,21 @@ def _choose(
     return figures, necessary.surplus[selection.completion(b)]
 
 
-def _unused_poles(survey: Survey, wishes: Sequence[str], figures: list[Condition]) -> list[str]:
+def _unused_poles(survey: Survey, choices: Sequence[str], figures: list[Condition]) -> list[str]:
+    """Refuses a pole that the net has not, and warns of one that no side equation took."""
     names = survey.points.names
     offered = {pole.name for one in figures for pole in one.poles}
     taken = {names[one.points[0]] for one in figures if one.kind == "side" and not one.poles}
     for pole in (pole for one in figures for pole in one.poles if pole.chosen):
         taken |= {pole.name} if pole.name in names else {pole.name, CROSSING}
     known = {*names, *offered, CROSSING}
-    for wish in wishes:
-        if pole_key(wish) not in map(pole_key, known):
-            guess = nearest(wish, known)
+    for choice in choices:
+        if pole_key(choice) not in map(pole_key, known):
+            guess = nearest(choice, known)
             mend = f"Did you mean {guess}?" if guess else f"Name a corner of a quadrilateral, or `{CROSSING}`."
-            raise survey.source.error(f"the pole {wish} is no point of this net", mend=mend)
-    return [f"No side equation takes the pole {wish}." for wish in wishes if pole_key(wish) not in map(pole_key, taken)]
+            raise survey.source.error(f"the pole {choice} is no point of this net", mend=mend)
+    return [
+        f"No side equation takes the pole {choice}."
+        for choice in choices
+        if pole_key(choice) not in map(pole_key, taken)
+    ]

@@ -12,9 +12,9 @@ from geocalc.adjustment.parts.work import row_labels
 from geocalc.arrays import Floats, Ints, sums
 from geocalc.geometry.conditions import ConditionFigures, Reduction
 from geocalc.geometry.conditions.angles import Angles
-from geocalc.geometry.conditions.terms import LOG_UNITS, Condition, Sum, part
+from geocalc.geometry.conditions.terms import LOG_UNITS, Condition, Sum, term_part
 from geocalc.geometry.equations import Evaluator
-from geocalc.geometry.figures.bundles import bundles_of
+from geocalc.geometry.figures.bundles import Bundles, bundles_of
 from geocalc.geometry.network.model import Network
 from geocalc.lsq.conditioned import Conditioned
 from geocalc.lsq.necessary import Necessary
@@ -45,53 +45,76 @@ class BesselAngles(NamedTuple):
     sightings: Floats  # of each ray, the weights of its readings together
 
 
-def net_elements(found: SolvedConditions, angles: Angles) -> BesselAngles:
-    survey, used, done = found.survey, found.necessary.used, found.done
-    table, names, small = survey.observations.take(used), survey.points.names, survey.small_units(survey.observations)
-    bundles = bundles_of(survey, np.isin(np.arange(len(small)), used))
-    norths = np.flatnonzero(bundles.north >= 0)
-    nodes = np.append(np.arange(bundles.rays), bundles.north[norths])
-    ends = np.column_stack([np.append(bundles.station, norths), np.append(bundles.target, np.full(len(norths), -1))])
-    order = np.lexsort([nodes, bundles.bundle[nodes]])
-    nodes, ends = nodes[order], ends[order]
+def net_elements(solved: SolvedConditions, angles: Angles) -> BesselAngles:
+    """Each station's angles from its first ray, as the first stage leaves them; then the rows that are no angles."""
+    survey = solved.survey
+    used = solved.necessary.used
+    table = survey.observations.take(used)
+    names = survey.points.names
+    bundles = bundles_of(survey, np.isin(np.arange(survey.observations.size), used))
+    nodes, ends = _rays_and_norths(bundles)
     is_angle = bundles.bundle[nodes] != nodes
-    others = np.flatnonzero(~table.are(*HORIZONTAL_ANGLES))
     count = int(is_angle.sum())
-    paths, labels = np.zeros((count + len(others), len(used))), list[tuple[str, ...]]()
+    others = np.flatnonzero(~table.are(*HORIZONTAL_ANGLES))
+
+    paths = np.zeros((count + len(others), len(used)))  # each element as a sum of observations
+    labels: list[tuple[str, ...]] = []
     for k, (node, (station, target)) in enumerate(zip(nodes[is_angle], ends[is_angle].tolist())):
         zero = int(bundles.target[bundles.bundle[node]])
         for row, sign in angles.between((station, zero), (station, target)).rows:
             paths[k, np.searchsorted(used, row)] = sign
         labels.append((names[station], f"{names[zero]} > {names[target] if target >= 0 else 'north'}", ""))
-    coefficients = np.zeros_like(paths.T)
+    coefficients = np.zeros_like(paths.T)  # each observation as a sum of elements
     touches = (bundles.ahead[:, None] == nodes) * 1.0 - (bundles.behind[:, None] == nodes)
     coefficients[np.searchsorted(used, bundles.rows), :count] = touches[:, is_angle]
     own = count + np.arange(len(others))
-    paths[own, others] = coefficients[others, own] = 1.0
-    labels += [
-        (*label[:2], Kind(kind).key) for label, kind in zip(row_labels(survey, used[others]), table.kind[others])
-    ]
-    value = paths @ (table.value + (done.early_v / small)[used])
+    paths[own, others] = 1.0
+    coefficients[others, own] = 1.0
+    for (at, to, _), kind in zip(row_labels(survey, used[others]), table.kind[others]):
+        labels.append((at, to, Kind(kind).key))
+
+    early_v = solved.done.early_v / survey.small_units(survey.observations)
+    value = paths @ (table.value + early_v[used])
     value[:count] = positive(value[:count])
-    angular = np.append(np.ones(count, bool), table.angular[others])
-    elements = Elements(labels, angular, value, paths @ done.last.q @ paths.T, paths @ done.last.v)
-    layout, p = found.necessary.model.layout, np.zeros(len(small))
+    last = solved.done.last
+    elements = Elements(
+        labels=labels,
+        angular=np.append(np.ones(count, bool), table.angular[others]),
+        value=value,
+        q=paths @ last.q @ paths.T,
+        v=paths @ last.v,
+    )
+    layout = solved.necessary.model.layout
+    p = np.zeros(survey.observations.size)
     p[layout.measured] = layout.weights.p
     rays = np.column_stack([ends, np.where(is_angle, np.cumsum(is_angle) - 1, -1)])
-    return BesselAngles(elements, coefficients, rays, p[bundles.rows] @ np.abs(touches))
+    return BesselAngles(elements, coefficients, rays, sightings=p[bundles.rows] @ np.abs(touches))
 
 
-def shown(found: SolvedConditions, basis: BesselAngles | None) -> Conditions:
-    survey, necessary, done = found[:3]
+def _rays_and_norths(bundles: Bundles) -> tuple[Ints, Ints]:
+    """Their nodes, bundle by bundle; and the station and target of each, with -1 for north."""
+    norths = np.flatnonzero(bundles.north >= 0)
+    nodes = np.append(np.arange(bundles.rays), bundles.north[norths])
+    stations = np.append(bundles.station, norths)
+    targets = np.append(bundles.target, np.full(len(norths), -1))
+    order = np.lexsort([nodes, bundles.bundle[nodes]])
+    return nodes[order], np.column_stack([stations, targets])[order]
+
+
+def shown(solved: SolvedConditions, bessel: BesselAngles | None) -> Conditions:
+    """The main stage: its conditions, its elements and its Gauss's table."""
+    survey = solved.survey
+    necessary = solved.necessary
+    done = solved.done
     used, layout, first, last = necessary.used, necessary.model.layout, done.first, done.last
     table = survey.observations.take(used)
     elements = (
-        basis.elements if basis else Elements(row_labels(survey, used), table.angular, table.value, last.q, last.v)
+        bessel.elements if bessel else Elements(row_labels(survey, used), table.angular, table.value, last.q, last.v)
     )
     closures = done.closures[len(done.closures) - len(last.k) :]
     numbers = np.column_stack([first.w, last.k, closures]).tolist()
-    stated = _stated(found, found.figures, numbers, (done.early_v, done.solution.v), basis)
-    for row, (w, k, closure) in zip(found.general.tolist(), numbers[len(stated) :]):
+    stated = _stated(solved, solved.figures, numbers, (done.early_v, done.solution.v), bessel)
+    for row, (w, k, closure) in zip(solved.general.tolist(), numbers[len(stated) :]):
         one = survey.observations.take(np.array([row]))
         points = tuple(dict.fromkeys(int(point) for point in (*one.start, *one.back, *one.end) if point >= 0))
         form, unit = ("angles", survey.units.rho) if one.angular[0] else ("lengths", SMALL_PER_LENGTH)
@@ -106,7 +129,7 @@ def shown(found: SolvedConditions, basis: BesselAngles | None) -> Conditions:
         rules=None,
         stated=stated,
         elements=elements,
-        b=first.b @ basis.coefficients if basis else first.b,
+        b=first.b @ bessel.coefficients if bessel else first.b,
         k=first.k,
         table=first.table,
         passes=done.solution.iterations,
@@ -119,27 +142,27 @@ def shown(found: SolvedConditions, basis: BesselAngles | None) -> Conditions:
 
 
 def _stated(
-    found: SolvedConditions,
+    solved: SolvedConditions,
     conditions: Sequence[Condition],
     numbers: list[list[float]],
     corrections: tuple[Floats, Floats],
-    basis: BesselAngles | None,
+    bessel: BesselAngles | None,
 ) -> list[PrintedCondition]:
     """The terms are shown as they are on the ground; what the reductions add goes to the side of `should`."""
-    survey, rho = found.survey, found.survey.units.rho
-    column = {row: k for k, row in enumerate(found.necessary.used.tolist())}
+    survey, rho = solved.survey, solved.survey.units.rho
+    column = {row: k for k, row in enumerate(solved.necessary.used.tolist())}
     changes = [v / survey.small_units(survey.observations) for v in corrections]
     ground = [(survey.observations.value + change).tolist() for change in changes]
-    plane = [(one.values + one.scale * change).tolist() for one, change in zip(found.reduced, changes)]
+    plane = [(one.values + one.scale * change).tolist() for one, change in zip(solved.reduced, changes)]
 
     def pair(quantity: Sum | None) -> tuple[float, float] | None:
         return (quantity.value(ground[0]), quantity.value(ground[1])) if quantity else None
 
     def elements(quantity: Sum) -> dict[int, float]:
-        if not basis:
+        if not bessel:
             return {column[row]: sign for row, sign in quantity.rows}
         total = (
-            np.array([sign for _, sign in quantity.rows]) @ basis.coefficients[[column[r] for r, _ in quantity.rows]]
+            np.array([sign for _, sign in quantity.rows]) @ bessel.coefficients[[column[r] for r, _ in quantity.rows]]
         )
         return {int(k): float(total[k]) for k in np.flatnonzero(total)}
 
@@ -147,50 +170,73 @@ def _stated(
     for condition, (w, k, closure) in zip(conditions, numbers):
         unit, entries = condition.unit(rho), []
         for term in condition.terms:
-            (before, by_angle, by_length), (after, _, _) = (part(condition.form, term, values) for values in ground)
+            before, by_angle, by_length = term_part(condition.form, term, ground[0])
+            after = term_part(condition.form, term, ground[1]).value
             if condition.form == "angles":
                 after = before + signed(after - before)  # a reading near zero must not jump by a whole circle
             rate = unit * (by_angle / rho if term.angle else by_length / SMALL_PER_LENGTH)
             main = term.angle or term.length or Sum()
-            made_of = elements(main), main.constant
             entries.append(
-                PrintedTerm(term.label, *made_of, term.sign, pair(term.angle), pair(term.length), (before, after), rate)
+                PrintedTerm(
+                    term.label,
+                    elements(main),
+                    main.constant,
+                    term.sign,
+                    pair(term.angle),
+                    pair(term.length),
+                    (before, after),
+                    rate,
+                )
             )
         before, after = (sum(e.sign * e.part[n] for e in entries) - condition.misclosure(plane[n]) for n in (0, 1))
         excess = signed(before - condition.should) if condition.form == "angles" else before - condition.should
         poles = [(pole.name, pole.terms, pole.favourability, pole.chosen) for pole in condition.poles]
         stated.append(
-            PrintedCondition(*condition[:4], unit, entries, (before, after), excess * unit, w, k, closure, poles)
+            PrintedCondition(
+                condition.kind,
+                condition.title,
+                condition.points,
+                condition.form,
+                unit,
+                entries,
+                (before, after),
+                excess * unit,
+                w,
+                k,
+                closure,
+                poles,
+            )
         )
     return stated
 
 
-def first_stage(found: SolvedConditions, conditions: list[Condition], basis: BesselAngles) -> FirstStage:
-    done, table = found.done, found.survey.observations
+def first_stage(solved: SolvedConditions, conditions: list[Condition], bessel: BesselAngles) -> FirstStage:
+    """The station conditions, and each station's zero-point correction z = -[p v] / [p] (§ 76)."""
+    done, table = solved.done, solved.survey.observations
     assert done.early
     numbers = np.column_stack([done.early.w, done.early.k, done.closures[: len(conditions)]]).tolist()
-    stated = _stated(found, conditions, numbers, (np.zeros(table.size), done.solution.v), None)
+    stated = _stated(solved, conditions, numbers, (np.zeros(table.size), done.solution.v), None)
     stations, member, counts = np.unique([one.points[0] for one in conditions], return_inverse=True, return_counts=True)
-    element = basis.rays[:, 2]
+    element = bessel.rays[:, 2]
     bundle = np.cumsum(element < 0) - 1
-    moved, weight = np.append(basis.elements.v, 0.0)[element], basis.sightings
+    moved, weight = np.append(bessel.elements.v, 0.0)[element], bessel.sightings
     total = sums(bundle, weight, bundle[-1] + 1)
-    z = -sums(bundle, weight * moved, len(total)) / np.where(total > 0, total, np.inf)  # § 76 (1)
+    z = -sums(bundle, weight * moved, len(total)) / np.where(total > 0, total, np.inf)
     rows = np.flatnonzero(table.measured & table.are(*HORIZONTAL_ANGLES) & np.isin(table.start, stations))
     shares = np.column_stack([done.early_v, done.solution.v - done.early_v])[rows]
     pvv = sums(member, -done.early.w * done.early.k, len(stations))
-    return FirstStage(stated, stations, counts, pvv, basis.rays, z[bundle], rows, shares)
+    return FirstStage(stated, stations, counts, pvv, bessel.rays, z[bundle], rows, shares)
 
 
 def functions(
-    found: SolvedConditions,
+    solved: SolvedConditions,
     fit: Fit,
-    basis: BesselAngles | None,
+    bessel: BesselAngles | None,
     net: ConditionFigures,
     coefficients: Callable[[Condition], Floats],
 ) -> list[WeightFunction]:
     """Each derived quantity as a function of the observations: of those in its figure, else of the necessary ones."""
-    (names, rows), done, necessary = fit.survey.derived, found.done, found.necessary
+    (names, rows), done, necessary = fit.survey.derived, solved.done, solved.necessary
     values, _ = derived_values(fit, 1.0)
     if values is None:
         return []
@@ -206,13 +252,16 @@ def functions(
             per_log = SMALL_PER_LENGTH * math.log(10) / LOG_UNITS * length if length else 1.0
             wanted = coefficients(figure) * per_log
             nearest = done.last.nearest(row, wanted)
-            if (nearest - wanted) @ q @ (nearest - wanted) <= SAME_FUNCTION**2 * max(float(wanted @ q @ wanted), 1e-6):
+            difference = nearest - wanted
+            if difference @ q @ difference <= SAME_FUNCTION**2 * max(float(wanted @ q @ wanted), 1e-6):
                 row = nearest
             else:
                 figure = None
-        by_element, formula = row @ basis.coefficients if basis else row, _formula(figure) if figure else None
-        weight = max(float(row @ q @ row), 0.0), done.last.gains(row)
-        functions.append(WeightFunction(names[k], formula, length, bool(rows.angular[k]), by_element, *weight))
+        by_element, formula = row @ bessel.coefficients if bessel else row, _formula(figure) if figure else None
+        before = max(float(row @ q @ row), 0.0)
+        functions.append(
+            WeightFunction(names[k], formula, length, bool(rows.angular[k]), by_element, before, done.last.gains(row))
+        )
     return functions
 
 

@@ -38,7 +38,8 @@ def station_errors(survey: Survey, bundles: Bundles, sigma: Floats) -> tuple[Bun
     held, nodes = survey.observations.held[bundles.rows], len(bundles.bundle)
     rays, own = np.bincount(bundles.bundle[: bundles.rays], minlength=nodes), bundles.bundle[bundles.ahead]
     plain = _plain(survey, bundles)
-    total = float(np.square(sigma[bundles.rows] / survey.head.sigmas.unit)[plain & ~held & (rays[own] > 1)].sum())
+    cofactors = np.square(sigma[bundles.rows] / survey.head.sigmas.unit)
+    total = float(cofactors[plain & ~held & (rays[own] > 1)].sum())
     directions, pvv, redundancy = bundles.direction.copy(), 0.0, 0
     if len(members := np.flatnonzero(~plain)):
         model = StationModel(survey, bundles, members, weights_of(survey, sigma, bundles.rows[~plain & ~held]))
@@ -67,29 +68,47 @@ def _plain(survey: Survey, bundles: Bundles) -> Flags:
 
 
 def accuracy(fit: Fit, stations: StationErrors, triangles: Triangles) -> Accuracy:
-    table, solution, rho = fit.survey.observations, fit.solution, fit.survey.units.rho
-    readings = table.measured & table.are(Kind.DIRECTION, Kind.ANGLE)
-    squares = (np.square(fit.network.priors.sigma / fit.survey.head.sigmas.unit) * table.weight)[readings]
-    q = float((squares / np.where(table.kind[readings] == Kind.ANGLE, 2, 1)).mean()) if len(squares) else None
+    """Each is sqrt(q [pvv] / r) in seconds, from the stations' conditions, the net's, or all.
 
-    def estimate(pvv: float, redundancy: float, q: float | None) -> Estimate | None:
-        return Estimate(math.sqrt(max(pvv, 0.0) * q / redundancy), redundancy) if q and redundancy > 0 else None
-
-    in_net = solution.pvv - stations.pvv, solution.redundancy - stations.redundancy
-    ww = np.square(triangles.w * rho)
+    q is 1 / weight of what it is the mean error of. Ferrero's is sqrt([ww] / 3n).
+    """
+    table = fit.survey.observations
+    solution = fit.solution
+    q = _cofactor_of_a_reading(fit)
+    net_pvv = solution.pvv - stations.pvv
+    net_redundancy = solution.redundancy - stations.redundancy
+    reading = _estimate(stations.pvv, stations.redundancy, q)
+    net_reading = _estimate(net_pvv, net_redundancy, q)
+    ww = np.square(triangles.w * fit.survey.units.rho)
     counts = 3 / (3 + quadrilaterals_of(triangles.corners))
-    reading, net_reading = estimate(stations.pvv, stations.redundancy, q), estimate(*in_net, q)
     return Accuracy(
         reading=reading,
-        station=estimate(*stations),
-        net=estimate(*in_net, stations.q),
-        total=estimate(solution.pvv, solution.redundancy, q),
+        station=_estimate(stations.pvv, stations.redundancy, stations.q),
+        net=_estimate(net_pvv, net_redundancy, stations.q),
+        total=_estimate(solution.pvv, solution.redundancy, q),
         net_reading=net_reading,
-        ferrero=estimate(float(ww.sum()), len(ww), 1 / 3),
-        quadrilaterals=estimate(float(counts @ ww), float(counts.sum()), 1 / 3),
+        ferrero=_estimate(float(ww.sum()), len(ww), 1 / 3),
+        quadrilaterals=_estimate(float(counts @ ww), float(counts.sum()), 1 / 3),
         chance=_chance(net_reading, reading) if reading and net_reading else None,
         mixed=bool((table.measured & ~table.are(*HORIZONTAL_ANGLES)).any()),
     )
+
+
+def _cofactor_of_a_reading(fit: Fit) -> float | None:
+    """The mean 1 / weight of a direction whose `weight` is 1. An angle is two readings."""
+    table = fit.survey.observations
+    readings = table.measured & table.are(Kind.DIRECTION, Kind.ANGLE)
+    if not readings.any():
+        return None
+    cofactors = np.square(fit.network.priors.sigma / fit.survey.head.sigmas.unit) * table.weight
+    pointings = np.where(table.are(Kind.ANGLE), 2, 1)
+    return float((cofactors / pointings)[readings].mean())
+
+
+def _estimate(pvv: float, redundancy: float, q: float | None) -> Estimate | None:
+    if not q or redundancy <= 0:
+        return None
+    return Estimate(math.sqrt(max(pvv, 0.0) * q / redundancy), redundancy)
 
 
 def _chance(first: Estimate, second: Estimate) -> float | None:

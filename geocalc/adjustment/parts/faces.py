@@ -8,6 +8,7 @@ from geocalc.results.faces import Faces
 
 
 def face_differences(survey: Survey) -> Faces | None:
+    """The mean of each face, for the angles in use that were read in both. None if there are none."""
     if not survey.readings:
         return None
     table = survey.observations

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 
 def has_points_alone(survey: Survey) -> bool:
+    """Whether the survey is a list of points, with nothing to adjust."""
     if survey.observations.size or survey.problem or survey.series:
         return False
     return not np.isnan(survey.points.given).all()

@@ -68,7 +68,7 @@ def run(survey: Survey, options: Options) -> CommandResult:
         plain = "plain sets, with no angles, bearings or held values"
         warnings.append(f"--stepwise is for {plain}: it leaves out {listed(others)}.")
     pooled, pvv = sum(one.redundancy for one in stations), sum(one.pvv for one in stations)
-    summary = summarise(survey, options, prior, unknowns, 0, pooled, pvv)
+    summary = summarise(survey, options, prior, unknowns=unknowns, defect=0, redundancy=pooled, pvv=pvv)
     verdict = global_test(summary, survey.head.sigmas.unit, criteria.sigma is not None, criteria.confidence)
     if found:
         from geocalc.adjustment.blunders.causes import with_causes

@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
-from geocalc.geometry.conditions.angles import NORTH, Angles, Ray
+from geocalc.geometry.conditions.angles import GRID_NORTH, Angles, Ray
 from geocalc.geometry.conditions.sides import Sides, line_of
-from geocalc.geometry.conditions.terms import Condition, Form, Sum
+from geocalc.geometry.conditions.terms import Condition, Sum, TermForm
 from geocalc.geometry.conditions.traverses import loops, rise, traverses
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.network.model import Network
-from geocalc.geometry.surfaces.base import Plane
+from geocalc.geometry.surfaces.base import Plane, plan_lengths
 from geocalc.model.angles import signed
 from geocalc.model.kinds import HORIZONTAL_ANGLES, LEVEL_LENGTHS, LEVELLINGS
+from geocalc.model.units import EAST, NORTH, UP
 
 
 class Reduction(NamedTuple):
@@ -30,34 +31,48 @@ class Reduction(NamedTuple):
 
 def reduction(network: Network, state: State) -> Reduction:
     """To the centres, and from the ground to the plane: by t - T for a ray, and by s / S for a length."""
-    table, places = network.survey.observations, state.places
-    values, scale = network.centred_values(state).copy(), np.ones(table.size)
-    rows = np.flatnonzero(table.used & table.are(*HORIZONTAL_ANGLES))
-    for sign, where, ends in ((1, rows, table.end), (-1, rows[table.back[rows] >= 0], table.back)):
-        plane, ground = (on.sight(places[table.start[where]], places[ends[where]]) for on in (Plane(), state.ground))
-        values[where] += sign * signed(plane.bearing - ground.bearing)
-    rows = np.flatnonzero(table.used & table.are(*LEVEL_LENGTHS))
-    on_the_plane = Plane().sight(places[table.start[rows]], places[table.end[rows]]).length
-    scale[rows] = on_the_plane / Evaluator(table.take(rows))(state).value
+    table = network.survey.observations
+    values = network.centred_values(state).copy()
+    angles = np.flatnonzero(table.used & table.are(*HORIZONTAL_ANGLES))
+    values[angles] += _turn(state, table.start[angles], table.end[angles])
+    with_back = angles[table.back[angles] >= 0]
+    values[with_back] -= _turn(state, table.start[with_back], table.back[with_back])
+    lengths = np.flatnonzero(table.used & table.are(*LEVEL_LENGTHS))
+    on_the_plane = plan_lengths(state.at(table.start[lengths]), state.at(table.end[lengths]))
+    scale = np.ones(table.size)
+    scale[lengths] = on_the_plane / Evaluator(table.take(lengths))(state).value
     return Reduction(values * scale, scale)
+
+
+def _turn(state: State, start: Ints, end: Ints) -> Floats:
+    """t - T of these rays, in radians."""
+    plane = Plane().sight(state.at(start), state.at(end))
+    ground = state.ground.sight(state.at(start), state.at(end))
+    return signed(plane.bearing - ground.bearing)
 
 
 class ConditionFigures:
     """The figures that the observations in use make, in the shape that `state` gives them."""
 
     def __init__(self, network: Network, state: State, used: Ints, poles: Sequence[str]) -> None:
-        self._network, self._state, self._used = network, state, used
-        self.angles, table = Angles(network.survey, used), network.survey.observations
-        places = (state.places[:, 0] + 1j * state.places[:, 1]).tolist()
-        self._fixed = {point: places[point] for point in np.flatnonzero(network.fixed[:, 0]).tolist()}
+        """`poles` are the user's choices for side equations."""
+        self._network = network
+        self._state = state
+        self._used = used
+        self.angles = Angles(network.survey, used)
+        table = network.survey.observations
+        places = (state.places[:, NORTH] + 1j * state.places[:, EAST]).tolist()
+        self._fixed = {point: places[point] for point in np.flatnonzero(network.fixed[:, NORTH]).tolist()}
         rows = used[table.take(used).are(*LEVEL_LENGTHS)].tolist()
         self._measured = [(line_of(int(table.start[row]), int(table.end[row])), Sum(((row, 1),))) for row in rows]
-        lengths = []
-        for line in _fixed_lines([*self.angles.lines, *(line for line, _ in self._measured)], self._fixed):
+        observed_lines = self.angles.lines + [line for line, _ in self._measured]
+        fixed_lengths = []
+        for line in _fixed_lines(observed_lines, self._fixed):
             span = self._fixed[line[1]] - self._fixed[line[0]]
             self.angles.fix(line, cmath.phase(span))
-            lengths.append((line, Sum((), abs(span))))
-        self._lengths, self._sides = lengths + self._measured, Sides(self.angles, places, poles)
+            fixed_lengths.append((line, Sum(constant=abs(span))))
+        self._lengths = fixed_lengths + self._measured
+        self._sides = Sides(self.angles, places, poles)
 
     def candidates(self) -> Iterator[Iterable[Condition]]:
         """Groups of the net's conditions, the simpler figures first. Many of them follow from the others."""
@@ -75,13 +90,13 @@ class ConditionFigures:
 
         A length is given by its logarithm. None where the figures have no such way.
         """
-        form: Form
+        form: TermForm
         if kind in LEVEL_LENGTHS:
             form, terms = "logarithms", self._sides.length(line_of(start, end), self._lengths)
         elif kind in HORIZONTAL_ANGLES:
-            form, terms = "angles", self.angles.angle((start, back) if back >= 0 else NORTH, (start, end))
+            form, terms = "angles", self.angles.angle((start, back) if back >= 0 else GRID_NORTH, (start, end))
         elif kind in LEVELLINGS:
-            form, terms = "lengths", rise(self._network.survey, self._used, self._network.fixed[:, 2], start, end)
+            form, terms = "lengths", rise(self._network.survey, self._used, self._network.fixed[:, UP], start, end)
         else:
             return None
         return Condition("function", "", (start, end), form, terms) if terms else None

@@ -17,10 +17,11 @@ from geocalc.model.survey import Survey
 
 Ray = tuple[int, int]  # station and target; the target -1 is the station's north, and -2 - k the zero of set k
 Link = Edge[Ray, Sum]
-NORTH: Ray = (-1, -1)
+GRID_NORTH: Ray = (-1, -1)
 
 
 def observed_links(survey: Survey, rows: Ints) -> list[Link]:
+    """Each horizontal angle among these rows, from the ray behind, the zero of its set or north, to its own ray."""
     table, links = survey.observations, []
     for row in rows[table.take(rows).are(*HORIZONTAL_ANGLES)].tolist():
         station, behind, number = int(table.start[row]), int(table.back[row]), int(table.set[row])
@@ -31,9 +32,14 @@ def observed_links(survey: Survey, rows: Ints) -> list[Link]:
 
 
 def summed(way: Iterable[Link]) -> Sum:
+    """The angle that a way through the graph adds up to."""
     steps = list(way)
     rows = tuple((row, step.sign * sign) for step in steps for row, sign in step.load.rows)
     return Sum(rows, sum(step.sign * step.load.constant for step in steps))
+
+
+def _touches_north(step: Link) -> bool:
+    return GRID_NORTH in (step.start, step.end)
 
 
 def _place_in_book(ring: list[Link]) -> tuple[int, int]:
@@ -48,12 +54,12 @@ class Angles:
         self.names = survey.points.names
         self._values = survey.observations.value.tolist()
         self._observed = observed_links(survey, rows)
-        self.rays = dict.fromkeys(ray for link in self._observed for ray in link[:2] if ray[1] >= 0)
+        self.rays = dict.fromkeys(ray for link in self._observed for ray in (link.start, link.end) if ray[1] >= 0)
         self.lines = list(dict.fromkeys((min(ray), max(ray)) for ray in self.rays))
         self._stations = RingGraph(self._observed)
         self._between: list[Link] = [Edge(line, line[::-1], Sum((), math.pi)) for line in self.lines]
         norths = dict.fromkeys(link.start for link in self._observed if link.start[1] == -1)
-        self._to_north: list[Link] = [Edge(NORTH, north, Sum()) for north in norths]
+        self._to_north: list[Link] = [Edge(GRID_NORTH, north, Sum()) for north in norths]
         self.whole = RingGraph([*self._observed, *self._between, *self._to_north])
         self._known: dict[tuple[Ray, Ray], Sum] = {}
 
@@ -62,7 +68,7 @@ class Angles:
         if line not in self.rays and line[::-1] not in self.rays:
             self.lines.append(line)
             self.whole.lay(Edge(line, line[::-1], Sum((), math.pi)))
-        self._to_north.append(Edge(NORTH, line, Sum((), positive(bearing))))
+        self._to_north.append(Edge(GRID_NORTH, line, Sum((), positive(bearing))))
         self.whole.lay(self._to_north[-1])
 
     def direct(self, first: Ray, second: Ray) -> bool:
@@ -83,6 +89,7 @@ class Angles:
         return (Term(self.label((second[0], first[1]), second), 1, self.between(first, second)),)
 
     def label(self, first: Ray, second: Ray) -> str:
+        """'A: B > C' for the angle at A from B to C, and 'A: C' for a direction."""
         behind, ahead = (self._target(ray) for ray in (first, second))
         return f"{self.names[first[0]]}: " + (ahead if first[1] < -1 else f"{behind} > {ahead}")
 
@@ -90,6 +97,7 @@ class Angles:
         return self.names[ray[1]] if ray[1] >= 0 else "north"
 
     def station_conditions(self) -> Iterator[Condition]:
+        """Each ring among the observations of one station: its angles add up to whole circles."""
         for ring in RingGraph[Ray, Sum]().rings(self._observed):
             station = ring[0].start[0]
             if 2 * sum(step.sign < 0 for step in ring) > len(ring):
@@ -101,11 +109,12 @@ class Angles:
             yield Condition("station", title, (station, *targets), "angles", tuple(terms))
 
     def triangle(self, corners: tuple[int, ...]) -> Condition | None:
-        """If its three angles are measured."""
+        """Its angles add up to half a circle. None unless all three are measured."""
         pairs = [((corners[k], corners[k - 2]), (corners[k], corners[k - 1])) for k in range(3)]
         if not all(self.direct(*pair) for pair in pairs):
             return None
-        if sum(positive(self.between(*pair).value(self._values)) for pair in pairs) > 3 * math.pi:
+        total = sum(positive(self.between(*pair).value(self._values)) for pair in pairs)
+        if total > 3 * math.pi:  # these are the outer angles, which add up to five half circles
             pairs = [pair[::-1] for pair in pairs]
         terms = tuple(Term(self.label(*pair), 1, self.between(*pair)) for pair in pairs)
         return Condition("triangle", self.route(corners), corners, "angles", terms, math.pi)
@@ -120,24 +129,35 @@ class Angles:
         return groups[0] + groups[1]
 
     def _closure(self, ring: list[Link]) -> Condition:
-        """Of the two ways round, a polygon takes that with the inner angles, and a chain that of the book."""
-        first = max(range(len(ring)), key=lambda k: (ring[k].start == NORTH, not ring[k].load.rows))
+        """Of the two ways round, a polygon takes that with the inner angles, and a chain that of the book.
+
+        The angles add up to half a circle for each line that is passed, but for whole circles.
+        """
+        first = max(range(len(ring)), key=lambda k: (ring[k].start == GRID_NORTH, not ring[k].load.rows))
         ring = ring[first:] + ring[:first]
-        ring = min(ring, backwards(ring), key=_place_in_book if ring[0].start == NORTH else self._sum_of_angles)
+        is_chain = ring[0].start == GRID_NORTH
+        ring = min(ring, backwards(ring), key=_place_in_book if is_chain else self._sum_of_angles)
         terms = self._terms(ring)
-        turns = sum(not step.load.rows and NORTH not in step[:2] for step in ring)
+        lines = sum(not step.load.rows and not _touches_north(step) for step in ring)
         stations = tuple(dict.fromkeys(step.start[0] for step in ring if step.load.rows))
-        kind = "triangle" if len(stations) == 3 else "polygon"
-        if ring[0].start == NORTH:
-            given = sum(NORTH in step[:2] and max(step.start[1], step.end[1]) >= 0 for step in ring)
-            kind = "held" if given == 2 and len(stations) == 1 else "azimuth"
-        title = next(t.label for t in terms if t.angle and t.angle.rows) if len(stations) == 1 else self.route(stations)
-        return Condition(kind, title, stations, "angles", terms, math.pi * (turns % 2))
+        if ring[0].start == GRID_NORTH:
+            fixed_bearings = sum(_touches_north(step) and max(step.start[1], step.end[1]) >= 0 for step in ring)
+            kind = "held" if fixed_bearings == 2 and len(stations) == 1 else "azimuth"
+        else:
+            kind = "triangle" if len(stations) == 3 else "polygon"
+        if len(stations) == 1:
+            title = next(term.label for term in terms if term.angle and term.angle.rows)
+        else:
+            title = self.route(stations)
+        return Condition(
+            kind=kind, title=title, points=stations, form="angles", terms=terms, should=math.pi * (lines % 2)
+        )
 
     def _sum_of_angles(self, ring: list[Link]) -> float:
         return sum(positive(t.angle.value(self._values)) for t in self._terms(ring) if t.angle and t.angle.rows)
 
     def _terms(self, ring: list[Link]) -> tuple[Term, ...]:
+        """One for each station's angle, and one for each fixed bearing."""
         terms = []
         for observed, group in groupby(ring, key=lambda step: bool(step.load.rows)):
             steps = list(group)
@@ -145,9 +165,10 @@ class Angles:
                 terms.append(Term(self.label(steps[0].start, steps[-1].end), 1, summed(steps)))
                 continue
             for step in steps:
-                if NORTH in step[:2] and min(line := max(step.start, step.end)) >= 0:
+                if _touches_north(step) and min(line := max(step.start, step.end)) >= 0:
                     terms.append(Term(f"fixed bearing {self.route(line)}", step.sign, step.load))
         return tuple(terms)
 
     def route(self, points: Iterable[int]) -> str:
+        """'A - B - C'."""
         return " - ".join(self.names[point] for point in points)

@@ -4,6 +4,8 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
+from geocalc.graph import DisjointSets
+
 Node = TypeVar("Node", bound=Hashable)
 Load = TypeVar("Load")
 
@@ -15,27 +17,26 @@ class Edge(NamedTuple, Generic[Node, Load]):
     sign: int = 1  # -1 against the way in which the link was laid
 
     def backwards(self) -> "Edge[Node, Load]":
+        """The same link, gone the other way."""
         return Edge(self.end, self.start, self.load, -self.sign)
 
 
 class RingGraph(Generic[Node, Load]):
     def __init__(self, links: Iterable[Edge[Node, Load]] = ()) -> None:
         self._leaving: defaultdict[Node, list[Edge[Node, Load]]] = defaultdict(list)
-        self._above: dict[Node, Node] = {}
+        self._parts = DisjointSets[Node]()
         for link in links:
             self.lay(link)
 
     def part(self, node: Node) -> Node:
         """One node that stands for all that hang together with this."""
-        while (above := self._above.get(node, node)) != node:
-            self._above[node] = self._above.get(above, above)
-            node = above
-        return node
+        return self._parts.part(node)
 
     def lay(self, link: Edge[Node, Load]) -> None:
+        """Adds a link, which can be gone both ways."""
         self._leaving[link.start].append(link)
         self._leaving[link.end].append(link.backwards())
-        self._above[self.part(link.end)] = self.part(link.start)
+        self._parts.join(link.start, link.end)
 
     def way(self, start: Node, end: Node) -> list[Edge[Node, Load]]:
         """The shortest, between two nodes of one part."""
@@ -61,4 +62,5 @@ class RingGraph(Generic[Node, Load]):
 
 
 def backwards(ring: list[Edge[Node, Load]]) -> list[Edge[Node, Load]]:
+    """The same ring, gone the other way."""
     return [step.backwards() for step in reversed(ring)]

@@ -12,6 +12,7 @@ from geocalc.geometry.conditions.links import Edge, RingGraph
 from geocalc.geometry.conditions.terms import Condition, Pole, Sum, Term
 
 FLAT = 0.005  # the sine of an angle too small to carry a length
+LEAST_AREA = 1e-4  # of the best pole's ring: a pole with less gives an equation that says next to nothing
 CROSSING = "crossing"
 SCALE: Ray = (-1, -1)  # the node to which every known length is linked
 Corner = tuple[int, int, int]  # an angle: at, from, to
@@ -27,6 +28,7 @@ class _Way(NamedTuple):
 
 
 def line_of(first: int, second: int) -> Ray:
+    """The line between two points, whichever way it is gone."""
     return min(first, second), max(first, second)
 
 
@@ -37,9 +39,11 @@ def pole_key(name: str) -> str:
 
 
 class Sides:
+    """A length is carried from side to side of a triangle by the sine rule: b = a sin B / sin A."""
+
     def __init__(self, angles: Angles, places: Sequence[complex], poles: Sequence[str]) -> None:
         """`places` are north + i east; `poles` are the user's choices, the earlier preferred."""
-        self._angles, self._places, self._wishes, self._names = angles, places, poles, angles.names
+        self._angles, self._places, self._chosen_poles, self._names = angles, places, poles, angles.names
         # Lines belong together where the observations give the angles between them.
         self._part = {line: angles.whole.part(line) for line in angles.lines}
         self._near: defaultdict[int, set[int]] = defaultdict(set)
@@ -59,10 +63,12 @@ class Sides:
         return sorted(p for p in shared if p > figure[-1] and all(self._part[q, p] == part for q in figure))
 
     def area(self, ring: Sequence[int]) -> float:
+        """Of the polygon through these points, by the shoelace formula."""
         places = [self._places[point] - self._places[ring[0]] for point in ring]
         return abs(sum((a.conjugate() * b).imag for a, b in pairwise(places))) / 2
 
     def _turn(self, corner: Corner) -> float:
+        """The angle clockwise, in radians, as the places give it."""
         at, first, second = (self._places[point] for point in corner)
         return cmath.phase((second - at) * (first - at).conjugate())
 
@@ -85,11 +91,11 @@ class Sides:
         """The sines that carry a spoke's length once round the pole, always in the same sense."""
         pairs = list(pairwise([*zip(ring, spokes), (ring[0], spokes[0])]))
         sense = 1 if sum(self._turn((here, there, spoke)) for (here, spoke), (there, _) in pairs) < 0 else -1
-        return [
-            sine
-            for (here, spoke), (there, next_spoke) in pairs
-            for sine in (((there, here, next_spoke), sense), ((here, there, spoke), -sense))
-        ]
+        sines: list[Sine] = []
+        for (here, spoke), (there, next_spoke) in pairs:
+            sines.append(((there, here, next_spoke), sense))
+            sines.append(((here, there, spoke), -sense))
+        return sines
 
     def quadrilaterals(self) -> tuple[Iterator[Condition], Iterator[Condition]]:
         """First those that each bring in a line, and so are likely to be independent; then the rest."""
@@ -113,27 +119,28 @@ class Sides:
             yield _Way(f"{first} x {second}", ring, ring[2:] + ring[:2])
 
     def _quadrilateral(self, figure: tuple[int, ...]) -> Condition | None:
+        """About the pole that the user chose, or else that whose ring has the largest area (§ 70)."""
         ways = sorted(self._ways(figure), key=lambda way: -self.area(way.ring))
         best = self.area(ways[0].ring)
         usable = [
             way
             for way in ways
-            if self.area(way.ring) > 1e-4 * best
+            if self.area(way.ring) > LEAST_AREA * best
             and all(self._sine(corner) > FLAT for corner, _ in self._round(way.ring, way.spokes))
         ]
         if not usable:
             return None
-        wished = [way for wish in self._wishes for way in usable if self._answers(way, wish)]
-        chosen = (wished or usable)[0]
+        asked_for = [way for choice in self._chosen_poles for way in usable if self._answers(way, choice)]
+        chosen = (asked_for or usable)[0]
         poles = tuple(Pole(way.name, 2 * len(way.ring), self.area(way.ring) / best, way == chosen) for way in ways)
         pole = chosen.name if len(chosen.ring) == 3 else "at the crossing"
         title = f"{self._angles.route(chosen.ring)}, pole {pole}"
         terms = self._terms(self._round(chosen.ring, chosen.spokes))
         return Condition("side", title, figure, "logarithms", terms, poles=poles)
 
-    def _answers(self, way: _Way, wish: str) -> bool:
-        any_crossing = wish == CROSSING and CROSSING not in self._names
-        return pole_key(wish) == pole_key(way.name) or (any_crossing and len(way.ring) == 4)
+    def _answers(self, way: _Way, choice: str) -> bool:
+        any_crossing = choice == CROSSING and CROSSING not in self._names
+        return pole_key(choice) == pole_key(way.name) or (any_crossing and len(way.ring) == 4)
 
     def central_systems(self) -> Iterator[Condition]:
         """Rings of four or more triangles round a pole. The short sides are laid first, which leaves the diagonals."""
@@ -150,6 +157,7 @@ class Sides:
                     yield Condition("side", title, (pole, *ring), "logarithms", terms)
 
     def _passages(self) -> Iterator[Edge[Ray, Term | None]]:
+        """From each side of a sound triangle to each other."""
         for corners in self._sound:
             for first, second in combinations(combinations(corners, 2), 2):
                 yield Edge(first, second, None)
@@ -158,9 +166,10 @@ class Sides:
         """The sines that take a length from line to line, and the points passed."""
         sines: list[Sine] = []
         points: dict[int, None] = {}
-        for start, end, *_ in steps:
-            (apex,) = set(start) & set(end)
-            first, second = sum(start) - apex, sum(end) - apex
+        for step in steps:
+            (apex,) = set(step.start) & set(step.end)
+            (first,) = set(step.start) - {apex}
+            (second,) = set(step.end) - {apex}
             sines += [((first, apex, second), 1), ((second, apex, first), -1)]
             points |= dict.fromkeys((first, apex, second))
         return self._terms(sines), tuple(points)
@@ -173,8 +182,10 @@ class Sides:
                 yield Condition("side", f"the chain {self._angles.route(points)}", points, "logarithms", terms)
 
     def _known(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Edge[Ray, Term | None]]:
+        """From the scale to each line of known length."""
         for line, length in lengths:
-            label = "fixed " * (not length.rows) + f"length {self._angles.route(line)}"
+            what = "length" if length.rows else "fixed length"
+            label = f"{what} {self._angles.route(line)}"
             yield Edge(SCALE, line, Term(label, 1, length=length))
 
     def length(self, line: Ray, lengths: Iterable[tuple[Ray, Sum]]) -> tuple[Term, ...]:

@@ -12,7 +12,7 @@ from geocalc.model.units import SMALL_PER_LENGTH
 
 LOG_UNITS = 1e6  # side equations count in the sixth decimal of the logarithm (Jordan 1904, § 69)
 MODULUS = math.log10(math.e)
-Form = Literal["angles", "lengths", "logarithms", "north", "east"]
+TermForm = Literal["angles", "lengths", "logarithms", "north", "east"]
 
 
 class Sum(NamedTuple):
@@ -22,6 +22,7 @@ class Sum(NamedTuple):
     constant: float = 0.0
 
     def value(self, values: Sequence[float]) -> float:
+        """From the values of all the rows."""
         return self.constant + sum(sign * values[row] for row, sign in self.rows)
 
 
@@ -47,7 +48,7 @@ class Condition(NamedTuple):
     kind: str
     title: str
     points: tuple[int, ...]
-    form: Form
+    form: TermForm
     terms: tuple[Term, ...]
     should: float = 0.0
     poles: tuple[Pole, ...] = ()
@@ -57,32 +58,42 @@ class Condition(NamedTuple):
         return {"angles": rho, "logarithms": LOG_UNITS}.get(self.form, SMALL_PER_LENGTH)
 
     def misclosure(self, values: Sequence[float]) -> float:
-        gap = sum(term.sign * part(self.form, term, values)[0] for term in self.terms) - self.should
+        """w = is - should, in radians, the length unit or as a logarithm. `values` are those of all the rows."""
+        total = sum(term.sign * term_part(self.form, term, values).value for term in self.terms)
+        gap = total - self.should
         return signed(gap) if self.form == "angles" else gap
 
     def derivatives(self, values: Sequence[float]) -> Iterator[tuple[int, float]]:
-        """By the rows; a row may come more than once."""
+        """Of w, by the rows; a row may come more than once."""
         for term in self.terms:
-            for quantity, derivative in zip((term.angle, term.length), part(self.form, term, values)[1:]):
-                if quantity:
-                    yield from ((row, term.sign * sign * derivative) for row, sign in quantity.rows)
+            part = term_part(self.form, term, values)
+            for quantity, derivative in ((term.angle, part.by_angle), (term.length, part.by_length)):
+                for row, sign in quantity.rows if quantity else ():
+                    yield row, term.sign * sign * derivative
 
 
-def part(form: Form, term: Term, values: Sequence[float]) -> tuple[float, float, float]:
-    """What a term adds to its condition, and the derivatives of that by its angle and by its length."""
-    angle, length = (quantity.value(values) if quantity else 0.0 for quantity in (term.angle, term.length))
+class TermPart(NamedTuple):
+    value: float  # what a term adds to its condition, its sign apart
+    by_angle: float  # the derivative of that, for a radian
+    by_length: float  # and for the length unit
+
+
+def term_part(form: TermForm, term: Term, values: Sequence[float]) -> TermPart:
+    """With the term's angle a and length s, it is a; s; s cos a; s sin a; or log sin a, or log s, to the base 10."""
+    angle = term.angle.value(values) if term.angle else 0.0
+    length = term.length.value(values) if term.length else 0.0
     if form == "angles":
-        return positive(angle), 1.0, 0.0
+        return TermPart(positive(angle), by_angle=1.0, by_length=0.0)
     if form == "lengths":
-        return length, 0.0, 1.0
+        return TermPart(length, by_angle=0.0, by_length=1.0)
     if form == "north":
-        return length * math.cos(angle), -length * math.sin(angle), math.cos(angle)
+        return TermPart(length * math.cos(angle), by_angle=-length * math.sin(angle), by_length=math.cos(angle))
     if form == "east":
-        return length * math.sin(angle), length * math.cos(angle), math.sin(angle)
+        return TermPart(length * math.sin(angle), by_angle=length * math.cos(angle), by_length=math.sin(angle))
     size = math.sin(angle) if term.angle else length
     if not size:
-        return math.nan, math.nan, math.nan
-    return math.log10(abs(size)), MODULUS * math.cos(angle) / size, MODULUS / size
+        return TermPart(math.nan, math.nan, math.nan)
+    return TermPart(math.log10(abs(size)), by_angle=MODULUS * math.cos(angle) / size, by_length=MODULUS / size)
 
 
 def linearised(conditions: Sequence[Condition], values: Floats, rho: float) -> Iterator[tuple[float, dict[int, float]]]:

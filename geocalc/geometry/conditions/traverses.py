@@ -8,16 +8,16 @@ from itertools import pairwise
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
-from geocalc.geometry.conditions.angles import NORTH, Angles, Ray
+from geocalc.geometry.conditions.angles import GRID_NORTH, Angles, Ray
 from geocalc.geometry.conditions.links import Edge, RingGraph, backwards
-from geocalc.geometry.conditions.terms import Condition, Form, Sum, Term
+from geocalc.geometry.conditions.terms import Condition, Sum, Term, TermForm
 from geocalc.geometry.figures.loops import find_paths
 from geocalc.model.kinds import COORDINATES, LEVELLINGS, Kind, among
 from geocalc.model.survey import Survey
 from geocalc.model.units import to_book_axes
 
-_ORIGIN = -1
-_ALONG = {"x": (Kind.DX, Kind.X), "y": (Kind.DY, Kind.Y), "z": (Kind.LEVELLING, Kind.DZ, Kind.Z)}
+_ORIGIN = -1  # the node to which every fixed point is linked
+_ALONG = {"x": (Kind.DX, Kind.X), "y": (Kind.DY, Kind.Y), "z": (*LEVELLINGS, Kind.DZ, Kind.Z)}
 
 
 def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping[int, complex]) -> Iterator[Condition]:
@@ -28,7 +28,7 @@ def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping
         if length.rows and line in sighted:
             legs[angles.whole.part(line)].append(Edge(*line, length))
     for part, steps in legs.items():
-        oriented = part == angles.whole.part(NORTH)
+        oriented = part == angles.whole.part(GRID_NORTH)
         graph = RingGraph(Edge(_ORIGIN, point, Sum()) for point in fixed if oriented)
         for ring in graph.rings(reversed(steps)):
             first = next((k for k, step in enumerate(ring) if step.start == _ORIGIN), 0)
@@ -36,10 +36,13 @@ def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping
             if way[0].load.rows > way[-1].load.rows:  # as the book runs
                 way = backwards(way)
             points = (way[0].start, *(step.end for step in way))
-            zero = NORTH if oriented else (way[0].start, way[0].end)
+            zero = GRID_NORTH if oriented else (way[0].start, way[0].end)
             terms = tuple(_legs(angles, zero, way))
             span = fixed[points[-1]] - fixed[points[0]] if points[0] != points[-1] else 0j
-            forms: tuple[tuple[Form, str, float], ...] = (("north", "along", span.real), ("east", "across", span.imag))
+            forms: tuple[tuple[TermForm, str, float], ...] = (
+                ("north", "along", span.real),
+                ("east", "across", span.imag),
+            )
             for form, local, should in forms:
                 title = f"{angles.route(points)}, {form if oriented else local + ' the first leg'}"
                 yield Condition("traverse", title, points, form, terms, should)
@@ -50,7 +53,8 @@ def _legs(angles: Angles, zero: Ray, way: list[Edge[int, Sum]]) -> Iterator[Term
     bearing, behind = Sum(), zero
     for start, end, length, _ in way:
         angle = angles.between(behind, (start, end))
-        bearing = Sum(bearing.rows + angle.rows, bearing.constant + angle.constant + math.pi * (behind != zero))
+        reversal = 0.0 if behind == zero else math.pi  # the ray behind runs against the leg before
+        bearing = Sum(bearing.rows + angle.rows, bearing.constant + angle.constant + reversal)
         behind = (end, start)
         yield Term(angles.route((start, end)), 1, bearing, length)
 
@@ -81,7 +85,8 @@ def loops(survey: Survey, used: Ints, places: Floats, fixed: Flags) -> Iterator[
     for axis, (letter, kinds) in enumerate(_ALONG.items()):
         rows = used[table.take(used).are(*kinds)]
         start = np.where(table.take(rows).are(*COORDINATES), origin, table.start[rows])
-        suffix = f", in {letter}" * bool(letter != "z" or (table.kind[rows] == Kind.DZ).any())
+        is_levelling = letter == "z" and not (table.kind[rows] == Kind.DZ).any()
+        suffix = "" if is_levelling else f", in {letter}"
         for found in find_paths(start, table.end[rows], np.append(fixed[:, axis], True)):
             path, terms = found.as_measured(), []
             for ends, edge, sign in zip(pairwise(path.points), path.edges, path.signs):
