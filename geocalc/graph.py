@@ -21,13 +21,16 @@ def spanning_forest(count: int, start: Ints, end: Ints, rise: Floats | None = No
 
     In each round every part hooks on to a lower neighbour, so the rounds are few however long the paths are.
     """
-    root, value = np.arange(count), np.zeros(count)
+    root = np.arange(count)
+    value = np.zeros(count)
     rise = np.zeros(len(start)) if rise is None else rise
     in_forest = np.zeros(len(start), bool)
     edges = np.arange(len(start))
     while len(edges := edges[root[start[edges]] != root[end[edges]]]):
-        first, second = root[start[edges]], root[end[edges]]
-        high, low = np.maximum(first, second), np.minimum(first, second)
+        first = root[start[edges]]
+        second = root[end[edges]]
+        high = np.maximum(first, second)
+        low = np.minimum(first, second)
         lowest = np.full(count, count)
         np.minimum.at(lowest, high, low)
         chosen = np.full(count, len(start))
@@ -39,7 +42,8 @@ def spanning_forest(count: int, start: Ints, end: Ints, rise: Floats | None = No
         value[hooked] = np.where(root[end[edge]] == hooked, gap, -gap)
         root[hooked] = lowest[hooked]
         while (root[root] != root).any():
-            value, root = value + value[root], root[root]
+            value = value + value[root]
+            root = root[root]
     return Forest(root, value, in_forest)
 
 

@@ -68,10 +68,12 @@ def unused_control(survey: Survey) -> list[str]:
 
     That reveals a misspelt name in a book or a list. An instrument stores many points that were never meant as control.
     """
-    points, involved = survey.points, involved_coordinates(survey)[:, [0, 2]]
+    points = survey.points
+    involved = involved_coordinates(survey)[:, [0, 2]]
     control = points.fixed & (involved.any(axis=1) | ~survey.stored)[:, None]
     for part, word in ((PLAN, "plan"), (HEIGHT, "height")):
-        fixed, taking_part = control[:, part], involved[:, part]
+        fixed = control[:, part]
+        taking_part = involved[:, part]
         rested = (taking_part & (fixed | ~np.isnan(points.given[:, 2 * part]))).any()
         if fixed.any() and taking_part.any() and not rested and not (fixed & involved.any(axis=1)).any():
             names = listed([points.names[point] for point in np.flatnonzero(fixed)])
@@ -86,7 +88,8 @@ def unused_control(survey: Survey) -> list[str]:
 
 def require_held(survey: Survey, v: Floats) -> None:
     """`v` is in the small units. A held value misses only if other held values or fixed points contradict it."""
-    rows, units = survey.observations, survey.units
+    rows = survey.observations
+    units = survey.units
     missed = rows.held & rows.used & (np.abs(v) > np.where(rows.angular, HELD_SECONDS, HELD_MM))
     errors = [
         survey.error_at(

@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 
 __all__ = ["read", "run"]
 
-FAILED, TEST_FAILED = 1, 3
+FAILED = 1
+TEST_FAILED = 3
 
 
 def run(
@@ -51,7 +52,8 @@ def run(
         raise click.UsageError("--pole is for side equations: add --method conditions.")
     if brief and steps:
         raise click.UsageError("--brief and --steps exclude each other.")
-    console, context = Console(), click.get_current_context(silent=True)
+    console = Console()
+    context = click.get_current_context(silent=True)
     with console.guarded():
         books = books_in(books)
         targets = destinations(outputs, books, as_json)
@@ -67,7 +69,8 @@ def run(
             engine=engine,
         )
         with Outputs(job, targets, books, inputs, console) as sinks, closing(_outcomes(job, books, jobs)) as outcomes:
-            rows, statuses = [], set()
+            rows = []
+            statuses = set()
             for number, book in enumerate(books, 1):
                 console.waiting.turn_to(f"{book} ({number} of {len(books)})" if len(books) > 1 else book)
                 row, status = _deliver(next(outcomes), sinks, strict)

@@ -15,7 +15,8 @@ from geocalc.report.document import Block, printable
 from geocalc.report.media.text import TextLine, TextRenderer
 
 _STYLES = {"title": "bold", "heading": "bold cyan", "header": "bold", "good": "green", "bad": "yellow", "note": "dim"}
-BROKEN_PIPE, INTERRUPTED = 141, 130  # as a shell reports these signals
+BROKEN_PIPE = 141  # as a shell reports this signal, and the next
+INTERRUPTED = 130
 NARROWEST = 20
 
 
@@ -31,7 +32,8 @@ class Console:
     def __init__(self) -> None:
         self.waiting = Waiting()
         self.renderer = TextRenderer(_columns(sys.stdout), sys.stdout.encoding or "ascii")
-        out, err = status_of(sys.stdout), status_of(sys.stderr)
+        out = status_of(sys.stdout)
+        err = status_of(sys.stderr)
         self._to_file = out is not None and stat.S_ISREG(out.st_mode)
         # Both streams end in one place, where a warning would stand twice.
         self.joined = sys.stdout.isatty() and sys.stderr.isatty()
@@ -108,7 +110,8 @@ def _wrapped(line: str, width: int) -> list[str]:
 
 
 def _print(lines: Iterable[TextLine], stream: TextIO) -> None:
-    coloured, terminal = stream.isatty() and not os.environ.get("NO_COLOR"), None
+    coloured = stream.isatty() and not os.environ.get("NO_COLOR")
+    terminal = None
     for line in lines:
         if coloured and line.style in _STYLES:
             from rich.console import Console as RichConsole

@@ -86,9 +86,13 @@ class BookTask(NamedTuple):
         outcome = self.outcome(book)
         try:
             outcome.files = {number: list(pieces) for number, pieces in outcome.files.items()}
-            outcome.json, outcome.lines = outcome.json and list(outcome.json), outcome.lines and list(outcome.lines)
+            outcome.json = outcome.json and list(outcome.json)
+            outcome.lines = outcome.lines and list(outcome.lines)
         except Exception as error:
-            outcome.files, outcome.json, outcome.lines, outcome.adjusted = {}, None, None, False
+            outcome.files = {}
+            outcome.json = None
+            outcome.lines = None
+            outcome.adjusted = False
             outcome.fail(error, self.contain)
         return outcome
 
@@ -104,7 +108,9 @@ class BookTask(NamedTuple):
     def _render(self, result: CommandResult, outcome: BookOutcome) -> None:
         phase("writing")
         outcome.inputs += [source.name for source in result.survey.sources]
-        outcome.warnings, outcome.row, outcome.test_failed = result.warnings, batch_row(result), result.failed
+        outcome.warnings = result.warnings
+        outcome.row = batch_row(result)
+        outcome.test_failed = result.failed
         if self.prints_json:
             outcome.json = render("json", result, self.detail).pieces
         if self.renderer:

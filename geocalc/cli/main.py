@@ -46,7 +46,8 @@ class Commands(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        word, names = args[0], self.list_commands(ctx)
+        word = args[0]
+        names = self.list_commands(ctx)
         if word not in names and not word.startswith("-") and not ctx.resilient_parsing:
             from geocalc.model.errors import nearest
 

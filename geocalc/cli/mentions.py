@@ -17,7 +17,8 @@ _AROUND = re.compile(r"^\s*(?:- +)?(?:\w+: +)?|\s#.*")
 def mentioned(book: str, data: bytes | None) -> list[str]:
     """Every file whose name stands in the book, or in a book that it names. `data` stands in for the file."""
     found: list[str] = []
-    waiting, seen = [(book, data)], {identity(book)}
+    waiting = [(book, data)]
+    seen = {identity(book)}
     while waiting:
         name, data = waiting.pop()
         for word in _words(name, data):

@@ -25,7 +25,9 @@ class Outputs:
         inputs: Sequence[str],
         console: Console,
     ) -> None:
-        self.job, self.targets, self.console = job, targets, console
+        self.job = job
+        self.targets = targets
+        self.console = console
         self.inputs = {*books, *inputs}
         refuse_overwriting({target.path(book) for target in targets for book in books}, self.inputs)
         self.several = len(books) > 1
@@ -57,7 +59,8 @@ class Outputs:
             from geocalc.cli.mentions import mentioned
 
             self.inputs.update(name for book, data in self.unread.items() for name in mentioned(book, data))
-        inputs, lacking = set(map(identity, self.inputs)) - {None}, set()
+        inputs = set(map(identity, self.inputs)) - {None}
+        lacking = set()
         for file in self.drafts:
             try:
                 if identity(file.path) in inputs:
@@ -111,7 +114,7 @@ class Outputs:
             raise GeocalcError("is not written, after the error above", source=str(file.path))
         try:
             if self.several and target.medium != "json":
-                file.write([("\n" * (file in self.filled) + _caption(outcome.book, target.medium)).encode()])
+                file.write([(("\n" if file in self.filled else "") + _caption(outcome.book, target.medium)).encode()])
             file.write(pieces)
         finally:
             if file.closed:
@@ -124,7 +127,7 @@ class Outputs:
         if outcome.lines is not None:
             if self.several:
                 name = printable(outcome.book, self.console.renderer.encoding)
-                self.console.print([TextLine("")] * self.printed + [TextLine(f"==> {name} <==", "note")])
+                self.console.print(([TextLine("")] if self.printed else []) + [TextLine(f"==> {name} <==", "note")])
             self.console.print(outcome.lines)
             self.printed = True
 

@@ -21,13 +21,15 @@ class Waiting:
     """One line that says what is being done. It makes way for whatever is printed, and is gone at the end."""
 
     def __init__(self) -> None:
-        self._subject, self._phase = "", "working"
+        self._subject = ""
+        self._phase = "working"
         self._begun = self._quiet_since = time.monotonic()
         self._terminal = threading.RLock()
         self._live: Live | None = None
 
     def turn_to(self, subject: str) -> None:
-        self._subject, self._phase = f"{subject}: ", "working"
+        self._subject = f"{subject}: "
+        self._phase = "working"
 
     @contextmanager
     def shown(self) -> Iterator[None]:

@@ -29,14 +29,16 @@ from geocalc.results.closures import Checks, Closures
 
 def run(survey: Survey, options: Options) -> CommandResult:
     require_values(survey)
-    table, warnings, prior = survey.observations, list(survey.warnings), priors(survey)
+    table = survey.observations
+    warnings = list(survey.warnings)
+    prior = priors(survey)
     sigma = np.where(table.held, 0.0, prior.sigma) / survey.small_units(table)
     plane, centred = _on_the_plane(survey, prior, warnings)
     centred_sigma = np.where(table.held, 0.0, centred.sigma) / survey.small_units(table)
     bundles = bundles_of(plane)
     directions = station_directions(plane, bundles, prior.sigma)
     variances = _ray_variances(survey, bundles, sigma, centred_sigma)
-    findings = [
+    every = [
         *faces(survey, sigma),
         *spread(plane, bundles, prior),
         *repeated(survey, plane.observations.value, centred_sigma),
@@ -46,11 +48,12 @@ def run(survey: Survey, options: Options) -> CommandResult:
         _height_loops(plane, centred_sigma),
         *_vector_loops(survey, sigma),
     ]
-    findings, runs = [finding for finding in findings if len(finding.w)], double_runs(survey)
+    every = [misclosures for misclosures in every if len(misclosures.w)]
+    runs = double_runs(survey)
     # The kinds share the risk of a false alarm, so that it holds for the book as a whole.
-    kinds = len(findings) + bool(runs) + int(table.are(*LEVELLINGS).any())
+    kinds = len(every) + bool(runs) + int(table.are(*LEVELLINGS).any())
     options = options._replace(confidence=1 - (1 - options.confidence_for(survey)) / max(kinds, 1))
-    groups = [_judged(survey, finding, prior, options) for finding in findings]
+    groups = [_judged(survey, misclosures, prior, options) for misclosures in every]
     if runs:
         groups.append(run_closures(survey, runs, options))
     if loops := loop_closures(survey, options):
@@ -58,17 +61,35 @@ def run(survey: Survey, options: Options) -> CommandResult:
     if not groups:
         warnings.append("Nothing closes or is measured twice, so nothing can be checked without adjusting.")
     checks = Checks(groups)
-    return CommandResult("check", survey, "Checked, not adjusted", None, [checks], warnings, checks.failed)
+    return CommandResult(
+        command="check",
+        survey=survey,
+        subject="Checked, not adjusted",
+        summary=None,
+        parts=[checks],
+        warnings=warnings,
+        failed=checks.failed,
+    )
 
 
-def _judged(survey: Survey, finding: Misclosures, prior: Priors, options: Options) -> Closures:
+def _judged(survey: Survey, misclosures: Misclosures, prior: Priors, options: Options) -> Closures:
     table = survey.observations
-    stated = bool((prior.stated | table.held)[finding.rows].all())
-    sigma = np.where(finding.sigma > 0, finding.sigma, np.nan)
-    limits, basis = tolerances(finding.w, sigma, stated, options.confidence_for(survey))
-    firsts = finding.rows if finding.firsts is None else finding.firsts
-    kind, title, meaning, angular, points = finding[:5]
-    return Closures(kind, title, meaning, basis, angular, points, firsts, finding.w, limits, finding.length)
+    stated = bool((prior.stated | table.held)[misclosures.rows].all())
+    sigma = np.where(misclosures.sigma > 0, misclosures.sigma, np.nan)
+    limits, basis = tolerances(misclosures.w, sigma, stated, options.confidence_for(survey))
+    firsts = misclosures.rows if misclosures.firsts is None else misclosures.firsts
+    return Closures(
+        kind=misclosures.kind,
+        title=misclosures.title,
+        meaning=misclosures.meaning,
+        basis=basis,
+        angular=misclosures.angular,
+        points=misclosures.points,
+        rows=firsts,
+        w=misclosures.w,
+        tolerance=limits,
+        length=misclosures.length,
+    )
 
 
 def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[Survey, Priors]:
@@ -77,7 +98,8 @@ def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[S
     Rough coordinates serve for both, and a book that needs neither needs no coordinates. The combined scale factor
     is left to the traverses, where the lengths meet the coordinates.
     """
-    surface, table = survey.head.surface, survey.observations
+    surface = survey.head.surface
+    table = survey.observations
     if not (surface.is_curved or is_eccentric(survey) or survey.head.sigmas.centring):
         return survey, prior
     try:
@@ -87,8 +109,10 @@ def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[S
         return survey, prior
     state = network.state()
     rows = np.flatnonzero(table.are(*LENGTHS, *HORIZONTAL_ANGLES, *ZENITHS))
-    evaluate, values = Evaluator(table.take(rows)), network.centred_values(state).copy()
-    ground, flat = evaluate(state).value, evaluate(state._replace(ground=Plane(surface.scale))).value
+    evaluate = Evaluator(table.take(rows))
+    values = network.centred_values(state).copy()
+    ground = evaluate(state).value
+    flat = evaluate(state._replace(ground=Plane(surface.scale))).value
     with np.errstate(invalid="ignore", divide="ignore"):
         reduced = np.where(table.angular[rows], values[rows] + signed(flat - ground), values[rows] * flat / ground)
     values[rows] = np.where(np.isfinite(reduced), reduced, values[rows])
@@ -98,8 +122,10 @@ def _on_the_plane(survey: Survey, prior: Priors, warnings: list[str]) -> tuple[S
 def _ray_variances(survey: Survey, bundles: Bundles, sigma: Floats, centred: Floats) -> Floats:
     """Of each ray's mean direction; an angle gives half its variance to each ray. Repeating a set does not
     lessen the centring's share."""
-    rows, is_angle = bundles.rows, survey.observations.kind[bundles.rows] == Kind.ANGLE
-    rays, share = np.append(bundles.ahead, bundles.behind[is_angle]), np.where(is_angle, 0.5, 1.0)
+    rows = bundles.rows
+    is_angle = survey.observations.kind[bundles.rows] == Kind.ANGLE
+    rays = np.append(bundles.ahead, bundles.behind[is_angle])
+    share = np.where(is_angle, 0.5, 1.0)
     reading, centring = (
         np.append(part, part[is_angle]) for part in (share * sigma[rows] ** 2, share * (centred**2 - sigma**2)[rows])
     )
@@ -116,14 +142,26 @@ def _triangles(survey: Survey, bundles: Bundles, prior: Priors, variances: Float
     row_of_ray = np.zeros(bundles.rays, np.intp)
     for rays in (bundles.behind, bundles.ahead):
         row_of_ray[rays[rays < bundles.rays]] = bundles.rows[rays < bundles.rays]
-    w, sigma = signed(np.abs(total) - np.pi), np.sqrt((variances[left] + variances[right]).sum(axis=1))
+    w = signed(np.abs(total) - np.pi)
+    sigma = np.sqrt((variances[left] + variances[right]).sum(axis=1))
     meaning = "w = the sum of the angles - half a circle - the excess"
-    return Misclosures("triangle", "Triangles", meaning, True, corners.tolist(), row_of_ray[left[:, 0]], w, sigma)
+    return Misclosures(
+        kind="triangle",
+        title="Triangles",
+        meaning=meaning,
+        angular=True,
+        points=corners.tolist(),
+        rows=row_of_ray[left[:, 0]],
+        w=w,
+        sigma=sigma,
+    )
 
 
 def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterator[Misclosures]:
-    table, traverses = survey.observations, finder.find(legs_of(survey, *horizontal_lengths(survey, sigma)))
-    angles, lengths = table.are(*HORIZONTAL_ANGLES), table.are(*LENGTHS)
+    table = survey.observations
+    traverses = finder.find(legs_of(survey, *horizontal_lengths(survey, sigma)))
+    angles = table.are(*HORIZONTAL_ANGLES)
+    lengths = table.are(*LENGTHS)
     for angular, kind, title, meaning in (
         (True, "traverse-angle", "Traverses, in bearing", "w = the bearing carried through - the known one"),
         (False, "traverse", "Traverses, in position", "w = the gap at the end, before any angle is corrected"),
@@ -133,19 +171,43 @@ def _traverses(survey: Survey, finder: TraverseFinder, sigma: Floats) -> Iterato
         kept = [(one, end) for one, end in found if end and not (angular and one.points[3:] == one.points[:1])]
         w, variance, first, length = np.array([(*end, one.row, one.length) for one, end in kept]).reshape(-1, 4).T
         rows = np.flatnonzero(table.used & (angles if angular else angles | lengths))
-        km, points = length * survey.units.metres / 1000, [one.points for one, _ in kept]
-        yield Misclosures(kind, title, meaning, angular, points, rows, w, np.sqrt(variance), first.astype(np.intp), km)
+        km = length * survey.units.metres / 1000
+        points = [one.points for one, _ in kept]
+        yield Misclosures(
+            kind=kind,
+            title=title,
+            meaning=meaning,
+            angular=angular,
+            points=points,
+            rows=rows,
+            w=w,
+            sigma=np.sqrt(variance),
+            firsts=first.astype(np.intp),
+            length=km,
+        )
 
 
 def _height_loops(survey: Survey, sigma: Floats) -> Misclosures:
     rows, rise, variance = rises(survey, sigma)
-    legs, given = legs_of(survey, rows, rise, variance, directed=True), np.nan_to_num(survey.points.given[:, 2])
+    legs = legs_of(survey, rows, rise, variance, directed=True)
+    given = np.nan_to_num(survey.points.given[:, 2])
     paths = find_paths(legs.start, legs.end, survey.points.fixed[:, HEIGHT])
     w = np.array([legs.value[one.edges] @ one.signs - given[one.points[-1]] + given[one.points[0]] for one in paths])
     mean_errors = np.sqrt([legs.variance[path.edges].sum() for path in paths])
-    firsts, points = np.array([legs.row[path.edges].min() for path in paths], np.intp), [path.points for path in paths]
+    firsts = np.array([legs.row[path.edges].min() for path in paths], np.intp)
+    points = [path.points for path in paths]
     meaning = "w = the sum of the rises, less the difference of the fixed heights at the ends of a line"
-    return Misclosures("traverse-height", "Traverses, in height", meaning, False, points, rows, w, mean_errors, firsts)
+    return Misclosures(
+        kind="traverse-height",
+        title="Traverses, in height",
+        meaning=meaning,
+        angular=False,
+        points=points,
+        rows=rows,
+        w=w,
+        sigma=mean_errors,
+        firsts=firsts,
+    )
 
 
 def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Misclosures]:
@@ -156,5 +218,15 @@ def _vector_loops(survey: Survey, sigma: Floats) -> Iterator[Misclosures]:
         w = np.array([table.value[rows[loop.edges]] @ loop.signs for loop in loops])
         spread_of = np.array([np.linalg.norm(sigma[rows[loop.edges]]) for loop in loops])
         firsts = np.array([rows[loop.edges].min() for loop in loops], np.intp)
-        title, points = f"Loops of the {kind.noun}", [loop.points for loop in loops]
-        yield Misclosures(f"loop-{kind.key}", title, "w = the sum round the loop", False, points, firsts, w, spread_of)
+        title = f"Loops of the {kind.noun}"
+        points = [loop.points for loop in loops]
+        yield Misclosures(
+            kind=f"loop-{kind.key}",
+            title=title,
+            meaning="w = the sum round the loop",
+            angular=False,
+            points=points,
+            rows=firsts,
+            w=w,
+            sigma=spread_of,
+        )

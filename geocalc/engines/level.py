@@ -27,7 +27,8 @@ def run(survey: Survey, options: Options) -> CommandResult:
     survey = survey.with_points(fixed=survey.points.fixed & [False, True])
     fit = fit_as_asked(survey, options)
     fit.warnings.extend(warnings)
-    heights, runs = np.nan_to_num(fit.state.places[:, 2]), double_runs(fit.survey)
+    heights = np.nan_to_num(fit.state.places[:, 2])
+    runs = double_runs(fit.survey)
     groups = [runs and run_closures(survey, runs, options), loop_closures(fit.survey, options)]
     checks = Checks([group for group in groups if group])
     levelling = Levelling(staff_books(survey, heights), runs, _error_of_km(fit))
@@ -39,7 +40,9 @@ def run(survey: Survey, options: Options) -> CommandResult:
 
 def _error_of_km(fit: Fit) -> float | None:
     """Where `sigma.levelling` weighs every section, and so m0 is not that error itself."""
-    rows, sigmas, solution = fit.survey.observations, fit.survey.head.sigmas, fit.solution
+    rows = fit.survey.observations
+    sigmas = fit.survey.head.sigmas
+    solution = fit.solution
     by_length = (np.isnan(rows.sigma) & ~np.isnan(rows.km))[rows.measured].all() and not fit.survey.covariances
     if not (by_length and solution.redundancy and sigmas.levelling) or sigmas.levelling == sigmas.unit:
         return None

@@ -35,7 +35,8 @@ class InputFile(NamedTuple):
 
 def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: bool = False) -> None:
     """Lists and books are read first, since an instrument's coordinates count only where they give none."""
-    own, merger = builder.build(), Merger(builder)
+    own = builder.build()
+    merger = Merger(builder)
     context = _after(ImportContext(builder.head), own, controls=True)
     surveys: dict[int, Survey] = {}
     for measurements in (False, True):
@@ -53,7 +54,8 @@ def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: boo
                     context = context._replace(sketch={**found.job.sketch, **context.sketch})
     _settle_head(builder, [(part, surveys[number]) for number, part in enumerate(parts)], own, free_surface)
     for number, (found, options) in enumerate(parts):
-        survey, is_book = surveys[number], isinstance(found, Survey)
+        survey = surveys[number]
+        is_book = isinstance(found, Survey)
         changes = (options.names or {}) if is_book else {}
         merger.add(survey, changes, own_sigmas=is_book)
         builder.warnings += [
@@ -64,7 +66,8 @@ def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: boo
 
 def _after(context: ImportContext, survey: Survey, controls: bool) -> ImportContext:
     """`controls`: its coordinates are the user's, and not those that an instrument happened to have."""
-    rows, names = survey.observations, survey.points.names
+    rows = survey.observations
+    names = survey.points.names
     rows = rows.take(~rows.are(*COORDINATES))
     observed = {names[point] for point in np.union1d(rows.start, rows.end).tolist()}
     given = survey.points.given * survey.units.metres
@@ -90,7 +93,9 @@ def _names_in(parts: Sequence[InputFile]) -> frozenset[str]:
 
 def _edited(book: Survey, options: ImportOptions) -> Survey:
     """A book with `omit`, `omit_lines` and `fixed` applied. Its names are changed as it is merged."""
-    names, rows, points = Names(options), book.observations, book.points
+    names = Names(options)
+    rows = book.observations
+    points = book.points
     final = [names(name) for name in points.names]
     omitted = np.array([names.omits(-1, old, new) for old, new in zip(points.names, final)] + [False])
     dropped = omitted[rows.start] | omitted[rows.end] | omitted[rows.back]
@@ -110,7 +115,9 @@ def _edited(book: Survey, options: ImportOptions) -> Survey:
 def _settle_head(builder: SurveyBuilder, read: list[tuple[InputFile, Survey]], own: Survey, free_surface: bool) -> None:
     """The sigmas that the book leaves open come from its files; with `free_surface`, so does the rest."""
     for part, survey in read:
-        head, other, name = builder.head, survey.head, survey.source.name
+        head = builder.head
+        other = survey.head
+        name = survey.source.name
         is_book = isinstance(part.found, Survey)
         if is_book and head.sigmas == Sigmas() and not own.observations.size:
             head = head._replace(sigmas=in_units(other.sigmas, other.units, head.units))

@@ -23,7 +23,8 @@ def joined(files: Sequence[tuple[str, bytes]], options: ImportOptions) -> Survey
         head = first.found.head
     else:
         head = Head(PurePath(first.source.name).name, first.found.job.units, skip_undetermined=True)
-    builder, met = SurveyBuilder(Source(first.source.name), head), set[str]()
+    builder = SurveyBuilder(Source(first.source.name), head)
+    met = set[str]()
     gather(
         builder, _sharing(parts, met) if len(parts) > 1 else parts, free_surface=isinstance(first.found, DecodedFile)
     )
@@ -43,7 +44,8 @@ def _sharing(parts: list[InputFile], met: set[str]) -> list[InputFile]:
     given = not all(part.is_measurement for part in parts)
     shared = []
     for part in parts:
-        options, is_list = part.options._replace(met=met), isinstance(part.found, DecodedFile) and part.found.layout
+        options = part.options._replace(met=met)
+        is_list = isinstance(part.found, DecodedFile) and part.found.layout
         options = options if is_list else options._replace(columns=None)
         if not part.is_measurement:
             options = options._replace(station=None, heights=None)

@@ -100,7 +100,8 @@ def scan(
     try:
         parser.Parse(text.rstrip("\x00\x1a \t\n"), True)
     except expat.ExpatError as error:
-        reason, line = expat.ErrorString(error.code), error.lineno + skipped
+        reason = expat.ErrorString(error.code)
+        line = error.lineno + skipped
         if reason in _UNFINISHED:
             raise source.error("the file is cut off here", line, "Copy or export it again.") from None
         mend = "Check the quotes and the closing tags. In text, write & as &amp; and < as &lt;."

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Floats, Ints, first_true
 from geocalc.formats.instruments.assembly.sigmas import in_units
 from geocalc.formats.instruments.naming import LOCAL
 from geocalc.model.builder import RowBuilder, SurveyBuilder
@@ -35,8 +35,11 @@ class Merger:
 
     def add(self, survey: Survey, changes: dict[str, str], own_sigmas: bool) -> None:
         """`changes` are new names for its points. With `own_sigmas`, those in its head stay with its observations."""
-        builder, scale = self.builder, survey.units.metres / self.builder.head.units.metres
-        first_file, first_row, first_set = len(builder.sources), len(builder.rows), builder.set_count
+        builder = self.builder
+        scale = survey.units.metres / self.builder.head.units.metres
+        first_file = len(builder.sources)
+        first_row = len(builder.rows)
+        first_set = builder.set_count
         self.refuse_unfit(survey)
         builder.sources += survey.sources
         index = self.points(survey, [changes.get(name, name) for name in survey.points.names], first_file, scale)
@@ -61,7 +64,8 @@ class Merger:
     def refuse_unfit(self, survey: Survey) -> None:
         if survey.problem or survey.series:
             raise survey.source.error("a problem or a series cannot be joined to another file", mend="Run it alone.")
-        axes, along = self.builder.head.axes, np.flatnonzero(survey.observations.are(Kind.DX, Kind.DY, Kind.X, Kind.Y))
+        axes = self.builder.head.axes
+        along = np.flatnonzero(survey.observations.are(Kind.DX, Kind.DY, Kind.X, Kind.Y))
         if survey.head.axes != axes and len(along):
             message = f"{survey.describe(along[0])} is in the axes {survey.head.axes}, and the book's are {axes}"
             raise survey.error_at(int(along[0]), message, "Give both the same `axes`.")
@@ -78,11 +82,13 @@ class Merger:
         loops = ((rows.start == rows.end) | (rows.back == rows.start) | (rows.back == rows.end)) & ~rows.are(
             *COORDINATES
         )
-        for row in np.flatnonzero(loops)[:1].tolist():
+        if (row := first_true(loops)) is not None:
             raise survey.error_at(row, f"{survey.describe(row)} joins points that `names` makes one", "Check `names`.")
 
     def points(self, survey: Survey, names: list[str], first_file: int, scale: float) -> Ints:
-        builder, points, index = self.builder, survey.points, []
+        builder = self.builder
+        points = survey.points
+        index = []
         numbered = []
         for point, (old, name) in enumerate(zip(points.names, names)):
             if name == old and LOCAL.fullmatch(name):
@@ -99,14 +105,17 @@ class Merger:
 
     def list_point(self, survey: Survey, point: int, name: str, number: int, new: "_Listing") -> None:
         """The first coordinates stand, except that fixed ones go before another file's approximate ones."""
-        old, line = self.listed.setdefault(number, new), int(survey.points.line[point])
+        old = self.listed.setdefault(number, new)
+        line = int(survey.points.line[point])
         changed = old is new
         for part, axes in _PARTS.items() if old is not new else ():
             if math.isnan(new.place[axes][0]):
                 continue
             own = number < len(self.own.names) and not np.isnan(self.own.given[number, axes]).all()
             if math.isnan(old.place[axes][0]) or (new.fixed[part] and not old.fixed[part] and not own):
-                old.place[axes], old.fixed[part], old.datum[part] = new.place[axes], new.fixed[part], new.datum[part]
+                old.place[axes] = new.place[axes]
+                old.fixed[part] = new.fixed[part]
+                old.datum[part] = new.datum[part]
                 changed = True
             elif new.fixed[part] and not own and np.abs(old.place[axes] - new.place[axes]).max() > SAME:
                 mend = "Keep one, or give the right ones under `points` in the book."
@@ -135,12 +144,14 @@ class Merger:
         )
 
     def sigma_factors(self, survey: Survey, rows: Observations) -> Floats:
-        old, new = survey.units, self.builder.head.units
+        old = survey.units
+        new = self.builder.head.units
         return np.where(rows.angular, new.rho / old.rho, old.metres / new.metres)
 
     def attachments(self, survey: Survey, index: Ints, first_row: int, scale: float) -> None:
         """What a survey keeps beside its rows."""
-        builder, angular = self.builder, survey.observations.angular.tolist()
+        builder = self.builder
+        angular = survey.observations.angular.tolist()
         factors = self.sigma_factors(survey, survey.observations)
         for rows, matrix in survey.covariances:
             builder.covariances.append(Covariance(rows + first_row, matrix * np.outer(factors[rows], factors[rows])))
@@ -176,7 +187,8 @@ class _Listing:
 
 def _with_head_sigmas(survey: Survey, builder: SurveyBuilder) -> Observations:
     """Its rows, with a sigma of their own wherever its head states one that the book's head would not give."""
-    rows, head = survey.observations, survey.head
+    rows = survey.observations
+    head = survey.head
     books = in_units(builder.head.sigmas, builder.head.units, head.units)._replace(centring=None)
     own, other = (
         priors(survey._replace(head=head._replace(sigmas=sigmas)))
@@ -197,12 +209,15 @@ def _scaled(eccentric: Eccentricity, scale: float) -> Eccentricity:
 def _append(builder: RowBuilder, rows: Observations) -> None:
     if not rows.size:
         return
-    first, shared = len(builder), np.column_stack([getattr(rows, column) for column in _RUN])
+    first = len(builder)
+    shared = np.column_stack([getattr(rows, column) for column in _RUN])
     cuts = [0, *(np.flatnonzero(np.diff(shared, axis=0).any(axis=1)) + 1).tolist(), rows.size]
-    ends, values, lines = rows.end.tolist(), rows.value.tolist(), rows.line.tolist()
+    ends = rows.end.tolist()
+    values = rows.value.tolist()
+    lines = rows.line.tolist()
     for begin, end in pairwise(cuts):
         kind, start, set, setup, builder.file = shared[begin].tolist()
-        builder.extend(Kind(kind), start, ends[begin:end], values[begin:end], lines[begin:end], set, setup)
+        builder.extend(Kind(kind), start, ends[begin:end], values[begin:end], lines[begin:end], set=set, setup=setup)
     for name in _RARE:
         column = getattr(rows, name)
         for row in np.flatnonzero((column != DEFAULTS[name]) & (column == column)).tolist():

@@ -22,7 +22,8 @@ class RowCofactors(NamedTuple):
 
 def row_cofactors(solution: Solution) -> RowCofactors:
     """The diagonal of A Q A', and the redundancy numbers r = 1 - the diagonal of A Q A' P."""
-    layout, design = solution.layout, solution.design
+    layout = solution.layout
+    design = solution.design
     adjusted = np.where(layout.held, 0.0, np.maximum(solution.cofactors.pairs(design, design), 0.0))
     if layout.weights.matrix:
         measured = design.where(layout.measured)
@@ -84,7 +85,8 @@ class RowTests(NamedTuple):
 
 def row_tests(solution: Solution) -> RowTests:
     """P v, and the diagonal of P Qvv P = P - P A Q A' P. A mistake in a row is estimated as -(P v) over the latter."""
-    measured, weights = solution.layout.measured, solution.layout.weights
+    measured = solution.layout.measured
+    weights = solution.layout.weights
     adjusted, redundancy = row_cofactors(solution)
     if weights.matrix:
         weighted = weights.applied(solution.design.where(measured))

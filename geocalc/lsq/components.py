@@ -36,11 +36,13 @@ def variance_components(solve: Callable[[Floats], Solution], groups: Ints, unit:
     def shares(variances: Floats) -> tuple[Floats, Floats]:
         """q and r."""
         solution = solve(variances)
-        measured, v = solution.layout.measured, solution.v[solution.layout.measured]
+        measured = solution.layout.measured
+        v = solution.v[solution.layout.measured]
         squares = v * solution.layout.weights.times(v) / unit**2
         return sums(groups, squares, count), sums(groups, row_cofactors(solution).redundancy[measured], count)
 
-    variances, free = np.ones(count), np.ones(count, bool)
+    variances = np.ones(count)
+    free = np.ones(count, bool)
     for _ in range(MOST_ROUNDS):
         q, r = shares(variances)
         # A group whose variance runs to zero loses its redundancy on the way, and is given up.

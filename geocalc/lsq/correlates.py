@@ -17,7 +17,9 @@ class Correlates:
     """
 
     def __init__(self, b: Floats, w: Floats, q: Floats) -> None:
-        self.b, self.w, self.q = b, w, q
+        self.b = b
+        self.w = w
+        self.q = q
         self.transfer = q @ b.T  # Q B'
         normal = b @ self.transfer
         self._root = np.linalg.cholesky(normal)

@@ -59,7 +59,8 @@ class DatumCofactors:
 
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         """As in Cofactors."""
-        left_g, left_qh = left.times(self._g), left.times(self._qh)
+        left_g = left.times(self._g)
+        left_qh = left.times(self._qh)
         right_g, right_qh = (left_g, left_qh) if right is left else (right.times(self._g), right.times(self._qh))
         change = (left_g @ (self._h.T @ self._qh) - left_qh) * right_g - left_g * right_qh
         products: Floats = self._pinned.pairs(left, right) + change.sum(axis=1)

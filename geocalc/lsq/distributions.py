@@ -65,8 +65,11 @@ def fisher_above(value: float, first: float, second: float) -> float:
     """
     if value <= 0:
         return 1.0
-    a, b, ratio = second / 2, first / 2, first * value / second
-    x, y = 1 / (1 + ratio), ratio / (1 + ratio)
+    a = second / 2
+    b = first / 2
+    ratio = first * value / second
+    x = 1 / (1 + ratio)
+    y = ratio / (1 + ratio)
     front = math.exp(b * math.log(y) - a * math.log1p(ratio) + math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b))
     if x < (a + 1) / (a + b + 2):
         return front * _beta_fraction(a, b, x)

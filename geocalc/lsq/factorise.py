@@ -8,7 +8,8 @@ LARGEST_DENSE = 1_000_000  # terms of the error equations, which Gauss's way wri
 
 def factorise(equations: Equations, solver: str = "auto", earlier: Factor | None = None) -> Factor:
     """`earlier` is the factor of the iteration before, which is used up in making the new one."""
-    rows, unknowns = len(equations.design), equations.design.width
+    rows = len(equations.design)
+    unknowns = equations.design.width
     small = unknowns - equations.leading <= MOST_FOR_GAUSS and max(rows, unknowns) * unknowns <= LARGEST_DENSE
     if solver == "gauss" or (solver == "auto" and small) or not unknowns:
         from geocalc.lsq.gauss import GaussFactor

@@ -64,14 +64,17 @@ class Elimination:
         if len(self.x) > LARGEST_TABLE:
             return None
         checks = [stage.sum(axis=1) for stage in self._stages]
-        return GaussTable(self._stages, self._subtracted, checks, self.x, self.cofactors)
+        return GaussTable(
+            stages=self._stages, subtracted=self._subtracted, checks=checks, x=self.x, cofactors=self.cofactors
+        )
 
 
 class GaussFactor:
     """The small solver. The leading unknowns are first taken out of the error equations (§§ 26, 92)."""
 
     def __init__(self, equations: Equations) -> None:
-        z, weights = equations.leading, equations.weights
+        z = equations.leading
+        weights = equations.weights
         full = np.column_stack([equations.design.dense(), equations.misfit])
         weighted = weights.times(full)
         self._leading_cofactors = np.linalg.inv(full[:, :z].T @ weighted[:, :z])

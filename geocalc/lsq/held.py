@@ -25,12 +25,12 @@ class Substitution(NamedTuple):
     def reduce(self, equations: Equations) -> Equations:
         """The error equations in the kept unknowns: v = A T y + (l + A t)."""
         return Equations(
-            equations.design.product(self.matrix),
-            equations.misfit + equations.design.times(self.constant),
-            equations.weights,
-            int(np.count_nonzero(self.kept < equations.leading)),
-            equations.groups[self.kept],
-            None if equations.places is None else equations.places[self.kept],
+            design=equations.design.product(self.matrix),
+            misfit=equations.misfit + equations.design.times(self.constant),
+            weights=equations.weights,
+            leading=int(np.count_nonzero(self.kept < equations.leading)),
+            groups=equations.groups[self.kept],
+            places=None if equations.places is None else equations.places[self.kept],
         )
 
 
@@ -55,7 +55,8 @@ def substitution(conditions: SparseRows, misclosures: Floats, leading: int) -> S
             _add(solved[user], solved[user].pop(pivot), solution)
         for key in solution.keys() - {CONSTANT}:
             users[key] |= changed | {pivot}
-        solved[pivot], solved_for[row] = solution, pivot
+        solved[pivot] = solution
+        solved_for[row] = pivot
     return _as_matrix(solved, conditions.width, solved_for)
 
 
@@ -67,7 +68,8 @@ def _add(terms: Terms, factor: float, more: Terms) -> None:
 def _as_matrix(solved: dict[int, Terms], width: int, solved_for: Ints) -> Substitution:
     stays = np.ones(width, bool)
     stays[list(solved)] = False
-    kept, new_column = np.flatnonzero(stays), np.cumsum(stays) - 1
+    kept = np.flatnonzero(stays)
+    new_column = np.cumsum(stays) - 1
     constant = np.zeros(width)
     constant[list(solved)] = [terms[CONSTANT] for terms in solved.values()]
     entries = [(row, *term) for row, terms in solved.items() for term in terms.items() if term[0] != CONSTANT]

@@ -60,14 +60,17 @@ class Selection:
 
     def _offer(self, row: Floats, rest: Floats, least: float) -> float:
         """The independence of a condition, of which `rest` is unexplained. Above `least` it is taken."""
-        count, size, terms = self._count, float(np.linalg.norm(rest)), np.flatnonzero(row)
+        count = self._count
+        size = float(np.linalg.norm(rest))
+        terms = np.flatnonzero(row)
         if size <= INDEPENDENCE[-1] or not self.lacking:
             return 0.0
         explained_by = -self._basis[:count, terms] @ row[terms] @ self._combinations[:count, :count]
         combination = np.append(explained_by, 1.0)
         independence = size / float(np.linalg.norm(combination))
         if independence > least:
-            self._basis[count], self._combinations[count, : count + 1] = rest / size, combination / size
+            self._basis[count] = rest / size
+            self._combinations[count, : count + 1] = combination / size
             self._count += 1
         return independence
 

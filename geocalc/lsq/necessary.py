@@ -31,10 +31,13 @@ class Determined(NamedTuple):
 class Necessary:
     def __init__(self, model: Model, x: Floats) -> None:
         """`x` gives the shape for which the strongest observations are chosen."""
-        self.model, layout = model, model.layout
+        self.model = model
+        layout = model.layout
         self.shape = model.linearise(x)
         design = self.shape.design
-        held, measured, pins = np.flatnonzero(layout.held), np.flatnonzero(layout.measured), _pins(self.shape)
+        held = np.flatnonzero(layout.held)
+        measured = np.flatnonzero(layout.measured)
+        pins = _pins(self.shape)
         exact = SparseRows.stacked([pins, design.take(held)])
         solved = substitution(exact, np.zeros(len(exact)), layout.leading)
         weighted = design.take(measured).product(solved.matrix).scaled(np.sqrt(layout.weights.p))
@@ -47,7 +50,8 @@ class Necessary:
 
     def determine(self, v: Floats, x: Floats) -> Determined:
         """The unknowns from the necessary observations with the corrections v, by Newton's method from x."""
-        tolerance, before = self.model.layout.tolerance, np.inf
+        tolerance = self.model.layout.tolerance
+        before = np.inf
         for _ in range(MOST_STEPS):
             linearisation = self.model.linearise(x)
             design, misfit, datum = linearisation
@@ -57,7 +61,8 @@ class Necessary:
             jacobian = np.linalg.inv(square)[:, : len(self.rows)].astype(float)
             step = jacobian @ (v - misfit)[self.rows]
             step = datum.settle(step) if datum else step
-            x, size = x + step, np.abs(step / tolerance).max(initial=0.0)
+            x = x + step
+            size = np.abs(step / tolerance).max(initial=0.0)
             if size < 1 or before / 2 < size < ROUNDING:
                 if datum:
                     jacobian -= datum.motions @ (datum.projector().T @ jacobian)

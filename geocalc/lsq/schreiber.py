@@ -36,7 +36,8 @@ class Unsolved(Exception):
 
 def best_weights(solution: Solution, linearisation: Linearisation, function: Floats, effort: Floats) -> Distribution:
     """`function` holds the derivatives by the unknowns; `effort`, the factor that each measured row has in its p."""
-    layout, design = solution.layout, linearisation.design
+    layout = solution.layout
+    design = linearisation.design
     factors = np.ones(len(design))
     factors[layout.measured] = np.sqrt(layout.weights.p / effort)
     linearisation = linearisation._replace(design=design.scaled(factors))  # now every c is 1
@@ -50,7 +51,8 @@ def best_weights(solution: Solution, linearisation: Linearisation, function: Flo
         near, changes = _interior(linearisation, layout, given)
         # The last steps have weights so unequal that their g misses the function a little. The rest is added to it.
         near += effort * measured.times(solution.cofactors.times(measured.transposed_times(given - near)))
-        shares, limit = np.abs(near), given @ changes
+        shares = np.abs(near)
+        limit = given @ changes
     total = float(shares.sum())
     shares[shares < NEGLIGIBLE * total] = 0.0
     gain = total / np.sqrt(effort.sum() * (given**2 @ (1 / effort)))
@@ -63,7 +65,8 @@ def _sparse(rows: SparseRows) -> sparse.csr_array:
 
 def _simplex(measured: SparseRows, held: SparseRows, given: Floats) -> Floats:
     """The least [|g|] that gives what `given` gives."""
-    count, terms = len(given), _sparse(measured)
+    count = len(given)
+    terms = _sparse(measured)
     largest = sparse.csr_array(abs(terms)).max(axis=0).toarray().ravel()
     even = sparse.diags_array(1 / np.where(largest > 0, largest, 1.0))
     # Each g is the difference of two positive parts; held rows enter free of cost.
@@ -87,9 +90,12 @@ def _interior(linearisation: Linearisation, layout: Layout, given: Floats) -> tu
 
     The two rows of `parts` are the positive and the negative part of g; those of `room`, 1 - A y and 1 + A y.
     """
-    design, sides = linearisation.design.where(layout.measured), np.array([[1.0], [-1.0]])
-    parts, room = np.maximum(sides * given, 0.0) + 1 / len(given), np.ones((2, len(given)))
-    factor, zero = None, np.zeros(design.width)
+    design = linearisation.design.where(layout.measured)
+    sides = np.array([[1.0], [-1.0]])
+    parts = np.maximum(sides * given, 0.0) + 1 / len(given)
+    room = np.ones((2, len(given)))
+    factor = None
+    zero = np.zeros(design.width)
     for _ in range(MOST_STEPS):
         if np.abs(parts[0] - parts[1]).sum() <= (1 + CLOSE) * (given @ (1 - room[0])):
             break
@@ -98,17 +104,22 @@ def _interior(linearisation: Linearisation, layout: Layout, given: Floats) -> tu
             step = solve_step(zero, linearisation, layout._replace(weights=weights), earlier=factor)
         except Undetermined:  # the weights have grown too unequal for the solver, and all but name the best rows
             break
-        factor, cofactors, aim = step.factor, step.cofactors(), np.zeros(parts.shape)
+        factor = step.factor
+        cofactors = step.cofactors()
+        aim = np.zeros(parts.shape)
         for corrector in (False, True):
             pull = aim / room - parts
             lacking = given - (sides * (parts + pull)).sum(axis=0)
             move = -sides * design.times(cofactors.times(design.transposed_times(lacking)))
             change = pull - parts / room * move
-            primal, dual = _reach(parts, change), _reach(room, move)
+            primal = _reach(parts, change)
+            dual = _reach(room, move)
             if not corrector:
-                now, hoped = (parts * room).mean(), ((parts + primal * change) * (room + dual * move)).mean()
+                now = (parts * room).mean()
+                hoped = ((parts + primal * change) * (room + dual * move)).mean()
                 aim = now * (hoped / now) ** 3 - change * move
-        parts, room = parts + 0.99 * primal * change, room + 0.99 * dual * move
+        parts = parts + 0.99 * primal * change
+        room = room + 0.99 * dual * move
     return parts[0] - parts[1], 1 - room[0]
 
 

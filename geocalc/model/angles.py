@@ -34,7 +34,7 @@ def format_angle(angle: float, units: Units, decimals: int = 2, wrap: bool = Tru
     steps = round(angle * units.per_radian * per_unit)
     if wrap:
         steps %= round(units.circle) * per_unit
-    sign = "-" * (steps < 0)
+    sign = "-" if steps < 0 else ""
     whole, fraction = divmod(abs(steps), 10**decimals)
     tail = f".{fraction:0{decimals}d}" if decimals else ""
     if units.angle != "dms":

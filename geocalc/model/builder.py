@@ -38,7 +38,9 @@ class RowBuilder:
 
     def __init__(self) -> None:
         self._runs = array("q")
-        self._ends, self._values, self._lines = array("q"), array("d"), array("q")
+        self._ends = array("q")
+        self._values = array("d")
+        self._lines = array("q")
         self._rare: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self.file = 0
 
@@ -72,7 +74,7 @@ class RowBuilder:
     ) -> int:
         """Add one observation and return its row. `rare` are further columns of Observations."""
         row = len(self._ends)
-        self.extend(kind, start, [end], [value], [line], set, setup)
+        self.extend(kind, start, [end], [value], [line], set=set, setup=setup)
         self.amend(row, **rare)
         return row
 
@@ -117,7 +119,7 @@ class SurveyBuilder:
         self.problem: Problem | None = None
         self.series: Series | None = None
         self._first_seen: list[tuple[int, int]] = []
-        self._listed: dict[int, tuple[float, ...]] = {}
+        self._listed: dict[int, tuple[Sequence[float], Pair, Pair]] = {}  # coordinates, fixed and datum
         self._observed: dict[tuple[int, int], float] = {}
         self._terms = 0
         self._sets: list[tuple[int, bool, int]] = []
@@ -144,7 +146,7 @@ class SurveyBuilder:
         """Give a point its coordinates, in the book's axes and NaN where absent, and its status."""
         index = self.point(name, line)
         self._first_seen[index] = (line, self.rows.file)
-        self._listed[index] = (*xyz, *fixed, *datum)
+        self._listed[index] = (tuple(xyz), fixed, datum)
         return index
 
     def approximate(self, point: int, axis: int, value: float) -> None:
@@ -195,15 +197,27 @@ class SurveyBuilder:
         )
 
     def _points(self) -> Points:
-        table = np.zeros((len(self.index), 7))
-        table[:, :3] = np.nan
-        listed = np.zeros(len(table), bool)
+        count = len(self.index)
+        xyz = np.full((count, 3), np.nan)
+        fixed = np.zeros((count, 2), bool)
+        datum = np.zeros((count, 2), bool)
+        listed = np.zeros(count, bool)
         if self._listed:
-            listed[list(self._listed)] = True
-            table[list(self._listed)] = list(self._listed.values())
+            points = np.array(list(self._listed))
+            xyz[points], fixed[points], datum[points] = zip(*self._listed.values())
+            listed[points] = True
         for (point, axis), value in self._observed.items():
-            if np.isnan(table[point, axis]):
-                table[point, axis], listed[point] = value, True
+            if np.isnan(xyz[point, axis]):
+                xyz[point, axis] = value
+                listed[point] = True
         line, file = np.array(self._first_seen, int).reshape(-1, 2).T
-        given = from_book_axes(table[:, :3], self.head.axes)
-        return Points(list(self.index), given, table[:, 3:5] > 0, table[:, 5:] > 0, listed, line, file, self.codes)
+        return Points(
+            names=list(self.index),
+            given=from_book_axes(xyz, self.head.axes),
+            fixed=fixed,
+            datum=datum,
+            listed=listed,
+            line=line,
+            file=file,
+            codes=self.codes,
+        )

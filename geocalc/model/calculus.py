@@ -103,7 +103,8 @@ def evaluate(formula: Formula, values: Mapping[str, Value]) -> Value:
 
 
 def _nodes(formula: Formula, values: Mapping[str, Value]) -> list[_Evaluated]:
-    nodes, stack = list[_Evaluated](), list[int]()
+    nodes = list[_Evaluated]()
+    stack = list[int]()
     for step in formula.steps:
         operands = [stack.pop() for _ in range(step.operands)][::-1]
         if operands:
@@ -111,9 +112,11 @@ def _nodes(formula: Formula, values: Mapping[str, Value]) -> list[_Evaluated]:
             value = value + 0 * value  # infinity becomes NaN, so that 1 / (1 / 0) is no number
             varies = any(nodes[place].varies for place in operands)
         elif step.name:
-            value, varies = values[step.name].value, bool(values[step.name].slopes)
+            value = values[step.name].value
+            varies = bool(values[step.name].slopes)
         else:
-            value, varies = np.float64(step.number), False
+            value = np.float64(step.number)
+            varies = False
         stack.append(len(nodes))
         nodes.append(_Evaluated(step, value, operands, varies))
     return nodes
@@ -132,7 +135,8 @@ def fault(formula: Formula, values: Mapping[str, Value]) -> str:
     with np.errstate(all="ignore"):
         nodes = _nodes(formula, values)
         for node in (node for node in nodes if node.operands):
-            operation, arguments = node.step.operation, [nodes[place].value for place in node.operands]
+            operation = node.step.operation
+            arguments = [nodes[place].value for place in node.operands]
             if not np.isfinite(node.value):
                 overflows = all(arguments) and np.isinf(RULES[operation][0](*arguments))
                 overflows &= not operation.startswith(("tan", "cot"))

@@ -41,7 +41,8 @@ class GeocalcError(Exception):
             return []
         at = _position(text, self.value)
         first = max(0, min(at - QUOTE_WIDTH // 3, len(text) - QUOTE_WIDTH))
-        before, after = "..." * (first > 0), "..." * (len(text) > first + QUOTE_WIDTH)
+        before = "..." if first > 0 else ""
+        after = "..." if len(text) > first + QUOTE_WIDTH else ""
         lines = [f"  | {before}{text[first : first + QUOTE_WIDTH]}{after}"]
         if at >= 0:
             mark = "^" * min(len(self.value), first + QUOTE_WIDTH - at)

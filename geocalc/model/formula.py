@@ -159,7 +159,8 @@ class _FormulaParser:
             raise GeocalcError(f"the formula is nested more than {DEEPEST} deep", mend="Check its brackets.")
         if sign := self.take("+", "-"):
             self.factor()
-            self.steps += [Operation("negative", 1)] * (sign == "-")
+            if sign == "-":
+                self.steps.append(Operation("negative", 1))
         else:
             self.operand()
             if self.take("**", "^"):
@@ -197,7 +198,9 @@ class _FormulaParser:
             known = f"For a product write {name} * (...). The functions are {listed(list(ARGUMENTS), 40)}."
             mend = f"Did you mean '{like}'?" if like else known
             raise GeocalcError(f"'{name}' is not a function that formulas know", mend=mend, value=name)
-        wanted, outer, count = ARGUMENTS[function], self.comma_parts, 1
+        wanted = ARGUMENTS[function]
+        outer = self.comma_parts
+        count = 1
         self.comma_parts = outer or wanted > 1
         self.sum()
         while self.take(","):

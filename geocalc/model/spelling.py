@@ -75,9 +75,11 @@ def parse_degrees(text: str, letters: str, limit: float) -> float:
     plain = _plain(text)
     letter = ""
     if plain[:1].upper() in tuple("NSEW"):
-        letter, plain = plain[0].upper(), plain[1:].strip()
+        letter = plain[0].upper()
+        plain = plain[1:].strip()
     elif plain[-1:].upper() in tuple("NSEW") and not re.search(r"m *[0-9.]+ *s$", plain):  # 52d 22m 14s is north
-        letter, plain = plain[-1].upper(), plain[:-1].strip()
+        letter = plain[-1].upper()
+        plain = plain[:-1].strip()
     if letter and (letter not in letters or plain.startswith(("-", "+"))):
         mend = f"Write either a sign, or {letters[0]} or {letters[1]}. Are latitude and longitude swapped?"
         raise GeocalcError(f"'{text}' has the wrong letter, or a letter and a sign", mend=mend)
@@ -123,7 +125,9 @@ def _marked_parts(plain: str, text: str) -> list[str]:
         whole, _, packed = plain.partition(".")
         packed = packed.ljust(4, "0")
         if max(packed[0], packed[2]) > "5" or float(plain) > 360:
-            mend = "Say `units: {angle: gon}`" + " or `{angle: deg}`" * (float(plain) <= 360)
+            mend = "Say `units: {angle: gon}`"
+            if float(plain) <= 360:
+                mend += " or `{angle: deg}`"
             mend += " in the book's head, or write degrees, minutes and seconds: 70 56 34.82."
             raise GeocalcError(f"{text} is a decimal angle, but the book's angles are in dms", mend=mend)
         spaced = f"{whole or 0} {packed[:2]} {packed[2:4]}.{packed[4:]}".rstrip(".")

@@ -232,8 +232,11 @@ class Survey(NamedTuple):
 
     def describe(self, row: int) -> str:
         """'the direction from A to B'."""
-        rows, names = self.observations, self.points.names
-        kind, start, end = Kind(rows.kind[row]), names[rows.start[row]], names[rows.end[row]]
+        rows = self.observations
+        names = self.points.names
+        kind = Kind(rows.kind[row])
+        start = names[rows.start[row]]
+        end = names[rows.end[row]]
         if kind == Kind.ANGLE:
             return f"the angle at {start} from {names[rows.back[row]]} to {end}"
         return f"the {kind.noun} of {start}" if kind in COORDINATES else f"the {kind.noun} from {start} to {end}"

@@ -32,14 +32,21 @@ class BatchRow(NamedTuple):
 
 
 def batch_row(result: CommandResult) -> BatchRow:
-    test, summary = result.find(Verdict), result.summary
+    test = result.find(Verdict)
+    summary = result.summary
     checks = result.find(Checks)
     judged = checks and any(np.isfinite(group.tolerance).any() for group in checks.groups)
     outcome = test.outcome if test else "passed" if judged else "done"
     verdict = "failed" if result.failed else _WORDS.get(outcome, outcome)
     redundancy, m0 = (summary.redundancy, summary.m0) if summary else (None, None)
     suspects = result.find(Suspects)
-    return BatchRow(verdict, redundancy, m0, len(suspects.found) if suspects else 0, len(result.warnings))
+    return BatchRow(
+        verdict=verdict,
+        redundancy=redundancy,
+        m0=m0,
+        suspects=len(suspects.found) if suspects else 0,
+        warnings=len(result.warnings),
+    )
 
 
 def verdicts(books: Sequence[str], rows: Sequence[BatchRow], apart: bool) -> Iterator[Block]:
@@ -53,7 +60,7 @@ def verdicts(books: Sequence[str], rows: Sequence[BatchRow], apart: bool) -> Ite
         Column("suspects", "", [one.suspects or None for one in rows], lambda n: fixed(n, 0), numeric=True),
         Column("warnings", "", [one.warnings or None for one in rows], lambda n: fixed(n, 0), numeric=True),
     ]
-    words = [one.verdict + ", file missing" * one.incomplete for one in rows]
+    words = [one.verdict + (", file missing" if one.incomplete else "") for one in rows]
     yield Table([texts("book", books), texts("verdict", words), *(column for column in columns if any(column.cells()))])
     tally = "; ".join(f"{count:,} {verdict}" for verdict, count in Counter(words).most_common())
     yield Paragraph(f"{counted(len(books), 'book')}: {tally}.")

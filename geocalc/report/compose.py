@@ -47,7 +47,8 @@ def _contents(survey: Survey) -> str:
 
 def _outcome(summary: AdjustmentSummary) -> str:
     size = counted(summary.unknowns, "unknown")
-    size += f", defect {summary.defect}" * bool(summary.defect)
+    if summary.defect:
+        size += f", defect {summary.defect}"
     size += f", redundancy {summary.redundancy:,}" if summary.redundancy is not None else ""
     size += f", [pvv] = {significant(summary.pvv)}" if summary.pvv is not None and summary.redundancy != 0 else ""
     unit = summary.m0_unit

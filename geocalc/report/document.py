@@ -75,8 +75,10 @@ def fixed(value: float | None, decimals: int, sign: bool = False) -> str:
 
 def _all_fixed(values: Floats, decimals: int, sign: bool = False) -> list[str]:
     """As `fixed` gives each."""
-    text, zero = f"%{'+' * sign}.{decimals}f\n" * len(values) % tuple(values.tolist()), f"{0:.{decimals}f}\n"
-    return text.replace(f"-{zero}", zero).replace(f"+{zero}", zero).replace("+" * sign + "nan", "").splitlines()
+    plus = "+" if sign else ""
+    text = f"%{plus}.{decimals}f\n" * len(values) % tuple(values.tolist())
+    zero = f"{0:.{decimals}f}\n"
+    return text.replace(f"-{zero}", zero).replace(f"+{zero}", zero).replace(f"{plus}nan", "").splitlines()
 
 
 def _all_angles(values: Floats, units: Units, decimals: int, wrap: bool) -> list[str]:

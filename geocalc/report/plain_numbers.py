@@ -28,7 +28,7 @@ def number(value: float, decimals: int, sign: bool = False) -> str:
     if (-MOST_IDLE <= decimals <= MOST_DECIMALS and abs(value) < 1e13) or not value:
         return fixed(value, max(decimals, 0), sign)
     digits = decimals - places(abs(value), 1)
-    return f"{value:{'+' * sign}.{digits}e}" if digits >= 0 else "0"
+    return f"{value:{'+' if sign else ''}.{digits}e}" if digits >= 0 else "0"
 
 
 def digits_of(value: float, digits: int = 3, sign: bool = False) -> str:
@@ -45,12 +45,12 @@ def value_text(value: float, decimals: int, angular: bool) -> str:
 def with_error(value: float, m: float, angular: bool) -> tuple[str, str]:
     """A value to the third digit of its mean error, but to four digits of its own if two more decimals give them."""
     if value != value:  # a plan knows the mean error alone
-        return "", digits_of(m) + '"' * angular
+        return "", digits_of(m) + ('"' if angular else "")
     size = abs(value) * (3600 if angular else 1)
     if not m > 1e-12 * size:
         return (value_text(value, 4, True) if angular else f"{value:z.10g}"), "0"
     decimals = min(max(places(m), places(size, 4)), places(m) + 2) if size > m / 100 else places(m)
-    return value_text(value, decimals, angular), number(m, places(m)) + '"' * angular
+    return value_text(value, decimals, angular), number(m, places(m)) + ('"' if angular else "")
 
 
 def aligned(heading: str, cells: Iterable[str]) -> Column:

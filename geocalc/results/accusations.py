@@ -21,7 +21,8 @@ def accusation(suspect: Suspect, survey: Survey) -> str:
 
 
 def name_of(suspect: Suspect, survey: Survey) -> str:
-    rows, names = survey.observations, survey.points.names
+    rows = survey.observations
+    names = survey.points.names
     if suspect.whole_vector:
         return f"the rise of the vector from {names[rows.start[suspect.row]]} to {names[rows.end[suspect.row]]}"
     return f"the fixed point {names[suspect.point]}" if suspect.row < 0 else survey.describe(suspect.row)
@@ -52,13 +53,16 @@ def as_written(suspect: Suspect, survey: Survey) -> float:
 
 def size_of(suspect: Suspect, survey: Survey) -> str:
     """To the figures that its mean error bears out, and four at most."""
-    units, size = survey.units, abs(suspect.estimate)
+    units = survey.units
+    size = abs(suspect.estimate)
     if not is_angular(suspect, survey):
         factor, unit = (1000.0, units.millimetre) if size < 1 and units.length == "m" else (1.0, units.length)
     elif size * units.rho < 1000:
-        factor, unit = units.rho, units.second
+        factor = units.rho
+        unit = units.second
     else:
-        factor, unit = units.per_radian, "gon" if units.angle == "gon" else "deg"
+        factor = units.per_radian
+        unit = "gon" if units.angle == "gon" else "deg"
     decimals = _decimals(size * factor, 3 if suspect.row < 0 else 4)
     if suspect.m > 0:
         decimals = min(decimals, _decimals(suspect.m * factor, 1))

@@ -32,14 +32,24 @@ def _staff_book(lines: list[StaffReading], first_level: float, file: int) -> Sta
     readings = np.array([(line.back, line.intermediate, line.fore) for line in lines], float)
     back, intermediate, fore = readings.T
     if np.isnan(fore[-1]):  # the last sight closes its set-up, whatever it was booked as
-        fore[-1], intermediate[-1] = intermediate[-1], np.nan
-    ahead, behind = np.fmax(intermediate, fore), np.fmax(intermediate, back)
-    level, collimation = np.zeros(len(lines)), 0.0
+        fore[-1] = intermediate[-1]
+        intermediate[-1] = np.nan
+    ahead = np.fmax(intermediate, fore)
+    behind = np.fmax(intermediate, back)
+    level = np.zeros(len(lines))
+    collimation = 0.0
     for k, line in enumerate(lines):
         level[k] = collimation - ahead[k] if k else first_level
         collimation = collimation if line.back is None else level[k] + line.back
     rise = np.append(np.nan, behind[:-1] - ahead[1:])
-    return StaffBook(np.array([line.point for line in lines]), readings, rise, level, file, lines[0].line)
+    return StaffBook(
+        points=np.array([line.point for line in lines]),
+        readings=readings,
+        rise=rise,
+        level=level,
+        file=file,
+        line=lines[0].line,
+    )
 
 
 def double_runs(survey: Survey) -> DoubleRuns | None:
@@ -54,22 +64,39 @@ def double_runs(survey: Survey) -> DoubleRuns | None:
     forward, back = runs[:, rows]
     p = table.weight[rows] / 2 / np.nan_to_num(table.km[rows], nan=1.0)  # of one run
     squares = p * ((forward - back) * SMALL_PER_LENGTH) ** 2
-    return DoubleRuns(rows, forward, back, table.km[rows], float(np.sqrt(squares.mean() / 2)))
+    return DoubleRuns(
+        rows=rows, forward=forward, back=back, km=table.km[rows], m_single=float(np.sqrt(squares.mean() / 2))
+    )
 
 
 def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures:
-    table, prior = survey.observations.take(runs.rows), priors(survey)
+    table = survey.observations.take(runs.rows)
+    prior = priors(survey)
     d = runs.forward - runs.back
     # The difference of two runs has twice the mean error of their mean, and they make a loop of twice the length.
     sigma = 2 * prior.sigma[runs.rows] / SMALL_PER_LENGTH
-    limits, basis = _limits(survey, d, sigma, 2 * runs.km, bool(prior.stated[runs.rows].all()), options)
+    limits, basis = _limits(
+        survey, w=d, sigma=sigma, km=2 * runs.km, stated=bool(prior.stated[runs.rows].all()), options=options
+    )
     points = np.column_stack([table.start, table.end]).tolist()
     meaning = "w = forward + back, and the length is that of both runs"
-    return Closures("double-run", "Double runs", meaning, basis, False, points, runs.rows, d, limits, 2 * runs.km)
+    return Closures(
+        kind="double-run",
+        title="Double runs",
+        meaning=meaning,
+        basis=basis,
+        angular=False,
+        points=points,
+        rows=runs.rows,
+        w=d,
+        tolerance=limits,
+        length=2 * runs.km,
+    )
 
 
 def loop_closures(survey: Survey, options: Options) -> Closures | None:
-    table, prior = survey.observations, priors(survey)
+    table = survey.observations
+    prior = priors(survey)
     given, doubt = _bench_marks(survey, prior.sigma)
     closing = survey.points._replace(fixed=survey.points.fixed | (doubt > 0)[:, None])
     paths = level_paths(survey._replace(points=closing))
@@ -84,18 +111,33 @@ def loop_closures(survey: Survey, options: Options) -> Closures | None:
     variance += doubt[ends].sum(axis=1) * (ends[:, 0] != ends[:, 1])
     km = np.add.reduceat(table.km[rows], firsts)
     sigma = np.where(variance > 0, np.sqrt(variance), np.nan) / SMALL_PER_LENGTH
-    limits, basis = _limits(survey, w, sigma, km, bool((prior.stated | table.held)[rows].all()), options)
+    limits, basis = _limits(survey, w, sigma, km, stated=bool((prior.stated | table.held)[rows].all()), options=options)
     meaning = "w = the sum of the height differences, less that of the given heights at the ends of a line"
-    points, earliest = [path.points for path in paths], np.minimum.reduceat(rows, firsts)
-    return Closures("loop", "Loops and lines", meaning, basis, False, points, earliest, w, limits, km)
+    points = [path.points for path in paths]
+    earliest = np.minimum.reduceat(rows, firsts)
+    return Closures(
+        kind="loop",
+        title="Loops and lines",
+        meaning=meaning,
+        basis=basis,
+        angular=False,
+        points=points,
+        rows=earliest,
+        w=w,
+        tolerance=limits,
+        length=km,
+    )
 
 
 def _bench_marks(survey: Survey, sigma: Floats) -> tuple[Floats, Floats]:
     """For each point its given height, and the variance of that if it has a sigma."""
-    table, points = survey.observations, survey.points
-    given, variance = np.nan_to_num(points.given[:, 2]), np.zeros(len(points.names))
+    table = survey.observations
+    points = survey.points
+    given = np.nan_to_num(points.given[:, 2])
+    variance = np.zeros(len(points.names))
     rows = table.measured & table.are(Kind.Z) & ~points.fixed[table.start, HEIGHT]
-    given[table.start[rows]], variance[table.start[rows]] = table.value[rows], sigma[rows] ** 2
+    given[table.start[rows]] = table.value[rows]
+    variance[table.start[rows]] = sigma[rows] ** 2
     return given, variance
 
 
@@ -104,6 +146,8 @@ def _limits(survey: Survey, w: Floats, sigma: Floats, km: Floats, stated: bool, 
         return tolerances(w, sigma, stated, options.confidence_for(survey))
     size = options.tolerance or ORDINARY
     words = f"The tolerance is {size:g} mm x sqrt(km)"
-    words += ", that of ordinary levelling; --tolerance or the book's `sigma` sets another" * (not options.tolerance)
-    words += "; it needs each section's `km`" * bool(np.isnan(km).any())
+    if not options.tolerance:
+        words += ", that of ordinary levelling; --tolerance or the book's `sigma` sets another"
+    if np.isnan(km).any():
+        words += "; it needs each section's `km`"
     return size / 1000 / survey.units.metres * np.sqrt(km), f"{words}."

@@ -110,7 +110,12 @@ def station_by_conditions(survey: Survey, model: StationModel) -> tuple[Solution
     done = adjust_by_conditions(
         necessary, start, None, lambda v, _: _form(own, necessary.used, as_read, figures, v), general
     )
-    return done.solution, shown(SolvedConditions(own, necessary, done, (as_read, as_read), figures, general), None)
+    return done.solution, shown(
+        SolvedConditions(
+            survey=own, necessary=necessary, done=done, reduced=(as_read, as_read), figures=figures, general=general
+        ),
+        None,
+    )
 
 
 def _form(
@@ -134,10 +139,13 @@ def _choose(
 
     They are judged in the net's exact shape: only there does a condition follow from others without a remainder.
     """
-    layout, used, exact = necessary.model.layout, necessary.used, necessary.shape.misfit
+    layout = necessary.model.layout
+    used = necessary.used
+    exact = necessary.shape.misfit
     sigma = np.zeros(len(used))
     sigma[layout.measured[used]] = layout.weights.p**-0.5
-    selection, figures = Selection(len(necessary.surplus), sigma), []
+    selection = Selection(len(necessary.surplus), sigma)
+    figures = []
     for group in groups:
         taken = selection.take(group, lambda batch: _form(survey, used, reduced, batch, exact)[0])
         figures += taken if taken and taken[0].kind == "station" else sorted(taken, key=lambda one: one.points)

@@ -106,10 +106,15 @@ def shown(solved: SolvedConditions, bessel: BesselAngles | None) -> Conditions:
     survey = solved.survey
     necessary = solved.necessary
     done = solved.done
-    used, layout, first, last = necessary.used, necessary.model.layout, done.first, done.last
+    used = necessary.used
+    layout = necessary.model.layout
+    first = done.first
+    last = done.last
     table = survey.observations.take(used)
     elements = (
-        bessel.elements if bessel else Elements(row_labels(survey, used), table.angular, table.value, last.q, last.v)
+        bessel.elements
+        if bessel
+        else Elements(labels=row_labels(survey, used), angular=table.angular, value=table.value, q=last.q, v=last.v)
     )
     closures = done.closures[len(done.closures) - len(last.k) :]
     numbers = np.column_stack([first.w, last.k, closures]).tolist()
@@ -119,7 +124,20 @@ def shown(solved: SolvedConditions, bessel: BesselAngles | None) -> Conditions:
         points = tuple(dict.fromkeys(int(point) for point in (*one.start, *one.back, *one.end) if point >= 0))
         form, unit = ("angles", survey.units.rho) if one.angular[0] else ("lengths", SMALL_PER_LENGTH)
         stated.append(
-            PrintedCondition("general", survey.describe(row), points, form, unit, [], (0, 0), 0, w, k, closure, [])
+            PrintedCondition(
+                kind="general",
+                title=survey.describe(row),
+                points=points,
+                form=form,
+                unit=unit,
+                entries=[],
+                should=(0, 0),
+                reduction=0,
+                w=w,
+                k=k,
+                closure=closure,
+                poles=[],
+            )
         )
     measured = int(layout.measured.sum())
     return Conditions(
@@ -149,7 +167,8 @@ def _stated(
     bessel: BesselAngles | None,
 ) -> list[PrintedCondition]:
     """The terms are shown as they are on the ground; what the reductions add goes to the side of `should`."""
-    survey, rho = solved.survey, solved.survey.units.rho
+    survey = solved.survey
+    rho = solved.survey.units.rho
     column = {row: k for k, row in enumerate(solved.necessary.used.tolist())}
     changes = [v / survey.small_units(survey.observations) for v in corrections]
     ground = [(survey.observations.value + change).tolist() for change in changes]
@@ -168,7 +187,8 @@ def _stated(
 
     stated = []
     for condition, (w, k, closure) in zip(conditions, numbers):
-        unit, entries = condition.unit(rho), []
+        unit = condition.unit(rho)
+        entries = []
         for term in condition.terms:
             before, by_angle, by_length = term_part(condition.form, term, ground[0])
             after = term_part(condition.form, term, ground[1]).value
@@ -178,14 +198,14 @@ def _stated(
             main = term.angle or term.length or Sum()
             entries.append(
                 PrintedTerm(
-                    term.label,
-                    elements(main),
-                    main.constant,
-                    term.sign,
-                    pair(term.angle),
-                    pair(term.length),
-                    (before, after),
-                    rate,
+                    label=term.label,
+                    elements=elements(main),
+                    constant=main.constant,
+                    sign=term.sign,
+                    angle=pair(term.angle),
+                    length=pair(term.length),
+                    part=(before, after),
+                    rate=rate,
                 )
             )
         before, after = (sum(e.sign * e.part[n] for e in entries) - condition.misclosure(plane[n]) for n in (0, 1))
@@ -193,18 +213,18 @@ def _stated(
         poles = [(pole.name, pole.terms, pole.favourability, pole.chosen) for pole in condition.poles]
         stated.append(
             PrintedCondition(
-                condition.kind,
-                condition.title,
-                condition.points,
-                condition.form,
-                unit,
-                entries,
-                (before, after),
-                excess * unit,
-                w,
-                k,
-                closure,
-                poles,
+                kind=condition.kind,
+                title=condition.title,
+                points=condition.points,
+                form=condition.form,
+                unit=unit,
+                entries=entries,
+                should=(before, after),
+                reduction=excess * unit,
+                w=w,
+                k=k,
+                closure=closure,
+                poles=poles,
             )
         )
     return stated
@@ -212,20 +232,31 @@ def _stated(
 
 def first_stage(solved: SolvedConditions, conditions: list[Condition], bessel: BesselAngles) -> FirstStage:
     """The station conditions, and each station's zero-point correction z = -[p v] / [p] (§ 76)."""
-    done, table = solved.done, solved.survey.observations
+    done = solved.done
+    table = solved.survey.observations
     assert done.early
     numbers = np.column_stack([done.early.w, done.early.k, done.closures[: len(conditions)]]).tolist()
     stated = _stated(solved, conditions, numbers, (np.zeros(table.size), done.solution.v), None)
     stations, member, counts = np.unique([one.points[0] for one in conditions], return_inverse=True, return_counts=True)
     element = bessel.rays[:, 2]
     bundle = np.cumsum(element < 0) - 1
-    moved, weight = np.append(bessel.elements.v, 0.0)[element], bessel.sightings
+    moved = np.append(bessel.elements.v, 0.0)[element]
+    weight = bessel.sightings
     total = sums(bundle, weight, bundle[-1] + 1)
     z = -sums(bundle, weight * moved, len(total)) / np.where(total > 0, total, np.inf)
     rows = np.flatnonzero(table.measured & table.are(*HORIZONTAL_ANGLES) & np.isin(table.start, stations))
     shares = np.column_stack([done.early_v, done.solution.v - done.early_v])[rows]
     pvv = sums(member, -done.early.w * done.early.k, len(stations))
-    return FirstStage(stated, stations, counts, pvv, bessel.rays, z[bundle], rows, shares)
+    return FirstStage(
+        conditions=stated,
+        stations=stations,
+        counts=counts,
+        pvv=pvv,
+        rays=bessel.rays,
+        z=z[bundle],
+        rows=rows,
+        shares=shares,
+    )
 
 
 def functions(
@@ -236,7 +267,9 @@ def functions(
     coefficients: Callable[[Condition], Floats],
 ) -> list[WeightFunction]:
     """Each derived quantity as a function of the observations: of those in its figure, else of the necessary ones."""
-    (names, rows), done, necessary = fit.survey.derived, solved.done, solved.necessary
+    (names, rows) = fit.survey.derived
+    done = solved.done
+    necessary = solved.necessary
     values, _ = derived_values(fit, 1.0)
     if values is None:
         return []
@@ -244,9 +277,11 @@ def functions(
     design = fit.network.design(Evaluator(rows)(fit.state), fit.survey.small_units(rows), defined)
     f = np.zeros((rows.size, len(necessary.used)))
     f[:, np.searchsorted(necessary.used, necessary.rows)] = design.dense() @ done.determined.jacobian
-    q, functions = done.last.q, []
+    q = done.last.q
+    functions = []
     for k in np.flatnonzero(defined).tolist():
-        length, row = float(values.value[k]) if rows.kind[k] in LENGTHS else None, f[k]
+        length = float(values.value[k]) if rows.kind[k] in LENGTHS else None
+        row = f[k]
         figure = net.function(*(int(column[k]) for column in (rows.kind, rows.start, rows.back, rows.end)))
         if figure:
             per_log = SMALL_PER_LENGTH * math.log(10) / LOG_UNITS * length if length else 1.0
@@ -257,10 +292,19 @@ def functions(
                 row = nearest
             else:
                 figure = None
-        by_element, formula = row @ bessel.coefficients if bessel else row, _formula(figure) if figure else None
+        by_element = row @ bessel.coefficients if bessel else row
+        formula = _formula(figure) if figure else None
         before = max(float(row @ q @ row), 0.0)
         functions.append(
-            WeightFunction(names[k], formula, length, bool(rows.angular[k]), by_element, before, done.last.gains(row))
+            WeightFunction(
+                name=names[k],
+                formula=formula,
+                length=length,
+                angular=bool(rows.angular[k]),
+                f=by_element,
+                before=before,
+                gains=done.last.gains(row),
+            )
         )
     return functions
 
@@ -278,7 +322,8 @@ def gauss_rules(network: Network, angles: Angles, count: int) -> tuple[int, int,
     lines = {frozenset(ray) for ray in angles.rays}
     both_ways = {frozenset(ray) for ray in angles.rays if ray[::-1] in angles.rays}
     points, closing = (len(set[int]().union(*group)) for group in (lines, both_ways))
-    sides, sums_of_angles = len(lines) - 2 * points + 3, len(both_ways) - closing + 1
+    sides = len(lines) - 2 * points + 3
+    sums_of_angles = len(both_ways) - closing + 1
     plain = both_ways and (table.measured <= table.are(Kind.DIRECTION, Kind.ANGLE)).all()
     if not plain or sides < 0 or sides + sums_of_angles != count:
         return None

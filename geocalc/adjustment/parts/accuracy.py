@@ -35,19 +35,27 @@ def station_errors(survey: Survey, bundles: Bundles, sigma: Floats) -> tuple[Bun
     coefficients Q of the angles from the first, they add up to (s trace Q - the sum of all Q) / (s - 1).
     """
     sigma = for_stations(survey, sigma)
-    held, nodes = survey.observations.held[bundles.rows], len(bundles.bundle)
-    rays, own = np.bincount(bundles.bundle[: bundles.rays], minlength=nodes), bundles.bundle[bundles.ahead]
+    held = survey.observations.held[bundles.rows]
+    nodes = len(bundles.bundle)
+    rays = np.bincount(bundles.bundle[: bundles.rays], minlength=nodes)
+    own = bundles.bundle[bundles.ahead]
     plain = _plain(survey, bundles)
     cofactors = np.square(sigma[bundles.rows] / survey.head.sigmas.unit)
     total = float(cofactors[plain & ~held & (rays[own] > 1)].sum())
-    directions, pvv, redundancy = bundles.direction.copy(), 0.0, 0
+    directions = bundles.direction.copy()
+    pvv = 0.0
+    redundancy = 0
     if len(members := np.flatnonzero(~plain)):
         model = StationModel(survey, bundles, members, weights_of(survey, sigma, bundles.rows[~plain & ~held]))
         solution = adjust(model)
-        directions[model.nodes], pvv, redundancy = model.directions(solution.x), solution.pvv, solution.redundancy
+        directions[model.nodes] = model.directions(solution.x)
+        pvv = solution.pvv
+        redundancy = solution.redundancy
         is_ray = model.nodes < bundles.rays
-        each, s = SparseRows.units(np.flatnonzero(is_ray), len(is_ray)), rays[bundles.bundle[model.nodes[is_ray]]]
-        diagonal, row_sums = solution.cofactors.pairs(each, each), solution.cofactors.times(is_ray * 1.0)[is_ray]
+        each = SparseRows.units(np.flatnonzero(is_ray), len(is_ray))
+        s = rays[bundles.bundle[model.nodes[is_ray]]]
+        diagonal = solution.cofactors.pairs(each, each)
+        row_sums = solution.cofactors.times(is_ray * 1.0)[is_ray]
         total += float(((s * diagonal - row_sums) / (s - 1)).sum())
     count = int(rays[rays > 1].sum())
     adjusted = bundles._replace(direction=directions, closing=np.zeros_like(bundles.closing))
@@ -56,7 +64,8 @@ def station_errors(survey: Survey, bundles: Bundles, sigma: Floats) -> tuple[Bun
 
 def _plain(survey: Survey, bundles: Bundles) -> Flags:
     """The observations of bundles that are one set, or one angle: there 1 / weight simply adds up."""
-    nodes, own = len(bundles.bundle), bundles.bundle[bundles.ahead]
+    nodes = len(bundles.bundle)
+    own = bundles.bundle[bundles.ahead]
     some_zero = np.zeros(nodes, np.intp)
     some_zero[own] = bundles.behind
     odd = bundles.closing | (bundles.behind != some_zero[own])
@@ -126,7 +135,8 @@ def quadrilaterals_of(corners: Ints) -> Floats:
     """
     if len(corners) < 4:
         return np.zeros(len(corners))
-    points, (a, b, c) = int(corners.max()) + 1, corners.T
+    points = int(corners.max()) + 1
+    (a, b, c) = corners.T
     lines, line_of = np.unique(np.append(a * points + b, a * points + c), return_inverse=True)
     first, second = line_of.reshape(2, -1)
     # Three lines from one point, each pair of which closes a triangle, make a quadrilateral if their ends close one.

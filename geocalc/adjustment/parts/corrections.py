@@ -9,7 +9,8 @@ from geocalc.results.observations import Corrections
 
 def corrections(fit: Fit, tests: RowTests, scale: float) -> Corrections:
     """v, and the mean error m = m0 sqrt(a Q a') of each adjusted value, in radians or the length unit."""
-    network, rows = fit.network, fit.survey.observations
+    network = fit.network
+    rows = fit.survey.observations
     per_small = np.where(network.computable, 1 / fit.survey.small_units(rows), np.nan)
     return Corrections(
         v=fit.solution.v * per_small,

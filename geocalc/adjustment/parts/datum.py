@@ -41,7 +41,8 @@ def datum_report(fit: Fit) -> DatumReport:
 
 def idle_datum(fit: Fit) -> list[str]:
     """A warning, where points are marked `datum` in a net that is not free."""
-    network, points = fit.network, fit.survey.points
+    network = fit.network
+    points = fit.survey.points
     marked = np.flatnonzero((by_axis(points.datum) & network.adjusted).any(axis=1))
     if network.datum_defect or not len(marked):
         return []

@@ -50,7 +50,7 @@ def point_list(survey: Survey) -> CommandResult:
             warnings.append(f"The list lacks the coordinates to derive {listed(lacking)}.")
     count = int((~np.isnan(places)).any(axis=1).sum())
     subject = f"A list of {counted(count, 'point')}, with no observation to adjust"
-    return CommandResult("net", survey, subject, None, parts, warnings)
+    return CommandResult(command="net", survey=survey, subject=subject, summary=None, parts=parts, warnings=warnings)
 
 
 def _derived(survey: Survey, ground: Ground) -> DerivedValues:
@@ -68,7 +68,8 @@ def with_given_points(result: CommandResult, fit: Fit) -> CommandResult:
 
     Other given coordinates are approximations, and no result. Fixed ones are in the result already.
     """
-    survey, points = fit.survey, result.part(Coordinates)
+    survey = fit.survey
+    points = result.part(Coordinates)
     named = involved_coordinates(survey.with_observations(used=np.ones(survey.observations.size, bool)))
     idle = ~named.any(axis=1)
     wanted = np.column_stack([idle, idle, idle | (survey.points.fixed[:, PLAN] & ~named[:, UP])])

@@ -51,7 +51,8 @@ def reliability_of(
 
 def _twins(survey: Survey, unchecked: Flags, places: Floats) -> list[tuple[int, int]]:
     """A mistyped target makes a new point, which nothing checks, on top of the one that was meant."""
-    rows, near = survey.observations, SAME_MARK / survey.units.metres
+    rows = survey.observations
+    near = SAME_MARK / survey.units.metres
     lone = np.setdiff1d(rows.end[unchecked], np.append(rows.start, rows.end[rows.used & ~unchecked]))
     lone = lone[~np.isnan(places[lone, 0]) & ~survey.points.fixed[lone, PLAN]]
     along = places[:, :2] @ [np.cos(1.0), np.sin(1.0)]  # a line that no row of points is likely to cross squarely
@@ -59,7 +60,8 @@ def _twins(survey: Survey, unchecked: Flags, places: Floats) -> list[tuple[int, 
     first = np.searchsorted(along[order], along[lone] - near)
     last = np.searchsorted(along[order], along[lone] + near)
     counts = np.minimum(last - first, MOST_NEAR)
-    one, other = np.repeat(lone, counts), order[ranges(first, counts)]
+    one = np.repeat(lone, counts)
+    other = order[ranges(first, counts)]
     same = np.linalg.norm(np.nan_to_num(places[one] - places[other]), axis=1) < near
     same &= (other < one) | ~np.isin(other, lone)
     return list(zip(one[same].tolist(), other[same].tolist()))
@@ -77,7 +79,8 @@ def _levers(survey: Survey, places: Floats) -> Floats:
     """What turns an angle into a length across its sight; the longer leg, where it has two."""
     rows = survey.observations
     levers = np.where(rows.angular, plan_lengths(places[rows.start], places[rows.end]), 1.0)
-    angles, steep = np.flatnonzero(rows.kind == Kind.ANGLE), np.flatnonzero(rows.are(*ZENITHS))
+    angles = np.flatnonzero(rows.kind == Kind.ANGLE)
+    steep = np.flatnonzero(rows.are(*ZENITHS))
     behind = plan_lengths(places[rows.start[angles]], places[rows.back[angles]])
     levers[angles] = np.maximum(levers[angles], behind)
     levers[steep] = np.hypot(levers[steep], places[rows.end[steep], UP] - places[rows.start[steep], UP])

@@ -24,7 +24,8 @@ from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
 from geocalc.results.work import Work
 
-ALLOWED, ALLOWED_PPM = 0.03, 100  # metres: what a pole and everyday control are good for
+ALLOWED = 0.03  # metres: what a pole and everyday control are good for
+ALLOWED_PPM = 100  # of the sight, further
 ON_A_MARK = 0.1  # metres in plan: a side shot so near a station or a fixed point was meant to check it
 ABOVE_A_MARK = 0.3  # metres, beyond which it is another thing in the same place
 CHECKED = 1e-3  # the least redundancy number of an observation that others check
@@ -48,7 +49,9 @@ def as_detail_survey(result: CommandResult, fit: Fit, options: Options) -> Comma
 
 def _misses(result: CommandResult, part: DetailSurvey) -> list[str]:
     """As warnings, since a day's file often goes straight to CAD, and nobody reads its report."""
-    survey, rows, names = result.survey, result.survey.observations, result.survey.points.names
+    survey = result.survey
+    rows = result.survey.observations
+    names = result.survey.points.names
     if not any(source.account for source in survey.sources):
         return []
     warnings = []
@@ -71,7 +74,8 @@ def _misses(result: CommandResult, part: DetailSurvey) -> list[str]:
 
 def _detail_survey(fit: Fit, corrections: Corrections) -> DetailSurvey | None:
     """None for a net: one in which the side shots are not half of the new points, and no file has check shots."""
-    survey, rows = fit.survey, fit.survey.observations
+    survey = fit.survey
+    rows = fit.survey.observations
     shots = side_shots(survey)
     # In a typed book, one polar point is an exercise, and an observation is out of use because it is wrong.
     recorded = np.array([bool(source.account) for source in survey.sources])[rows.file]
@@ -82,7 +86,8 @@ def _detail_survey(fit: Fit, corrections: Corrections) -> DetailSurvey | None:
         return None
     net = rows.measured & (corrections.redundancy > CHECKED)
     allowed = ALLOWED / survey.units.metres
-    setups, checks = [], []
+    setups = []
+    checks = []
     members = _rows_by_setup(survey)
     known = survey.points.listed.copy()
     for number, own in enumerate(members):
@@ -91,11 +96,13 @@ def _detail_survey(fit: Fit, corrections: Corrections) -> DetailSurvey | None:
         checking = own[~np.isnan(corrections.v[own]) & (net[own] | ~rows.used[own])]
         for target in dict.fromkeys(rows.end[checking].tolist()):
             sight = own[rows.end[own] == target]
-            checks += _check(fit, corrections.v, number, sight, net, allowed)
+            checks += _check(fit, corrections.v, setup=number, sight=sight, net=net, allowed=allowed)
     checks += _renamed_checks(fit, members, shots)
     checks.sort(key=lambda check: (check.setup, rows.line[check.row]))
     failed = any(check.exceeded and recorded[check.row] for check in checks)
-    return DetailSurvey(shots, net, setups, checks, (allowed, ALLOWED_PPM), failed)
+    return DetailSurvey(
+        side_shots=shots, net=net, setups=setups, checks=checks, allowed=(allowed, ALLOWED_PPM), failed=failed
+    )
 
 
 def _rows_by_setup(survey: Survey) -> list[Ints]:
@@ -136,7 +143,8 @@ def _setup(survey: Survey, own: Ints, shots: Flags, known: Flags, v: Floats) -> 
 
 def _check(fit: Fit, v: Floats, setup: int, sight: Ints, net: Flags, allowed: float) -> list[CheckShot]:
     """One for those of a sight's observations that are adjusted, and one for the others. Of several, the worst."""
-    rows, places = fit.survey.observations, fit.state.places
+    rows = fit.survey.observations
+    places = fit.state.places
     target = int(rows.end[sight[0]])
     length = math.dist(places[rows.start[sight[0]], :2], places[target, :2])
     found = []
@@ -150,7 +158,18 @@ def _check(fit: Fit, v: Floats, setup: int, sight: Ints, net: Flags, allowed: fl
             exceeded = not adjusted and any(
                 abs(misfit) > allowed + 1e-6 * ALLOWED_PPM * length for misfit in (along, across, height)
             )
-            found.append(CheckShot(setup, target, int(members[0]), along, across, height, adjusted, exceeded))
+            found.append(
+                CheckShot(
+                    setup=setup,
+                    target=target,
+                    row=int(members[0]),
+                    along=along,
+                    across=across,
+                    height=height,
+                    adjusted=adjusted,
+                    exceeded=exceeded,
+                )
+            )
     return found
 
 
@@ -164,15 +183,18 @@ def _too_high(survey: Survey, v: Floats, zenith: int, sight: Ints) -> float:
     slopes = sight[(among(rows.kind[sight], SLOPES)) & (rows.setup[sight] == rows.setup[zenith])]
     if not len(slopes):
         return math.nan
-    s, z = rows.value[slopes[0]], rows.value[zenith]
+    s = rows.value[slopes[0]]
+    z = rows.value[zenith]
     return float(s * np.cos(z) - (s + v[slopes[0]]) * np.cos(z + v[zenith]))
 
 
 def _renamed_checks(fit: Fit, members: list[Ints], shots: Flags) -> list[CheckShot]:
     """Many surveyors store a check under a new number. Such a side shot falls on a station or a fixed point."""
-    survey, rows = fit.survey, fit.survey.observations
+    survey = fit.survey
+    rows = fit.survey.observations
     places = np.where(fit.network.known, fit.state.places, np.nan)
-    near, above = ON_A_MARK / survey.units.metres, ABOVE_A_MARK / survey.units.metres
+    near = ON_A_MARK / survey.units.metres
+    above = ABOVE_A_MARK / survey.units.metres
     is_mark = survey.points.fixed[:, PLAN].copy()
     is_mark[rows.start] = True
     cells = np.floor(np.nan_to_num(places[:, :2]) / near).astype(int).tolist()
@@ -183,7 +205,8 @@ def _renamed_checks(fit: Fit, members: list[Ints], shots: Flags) -> list[CheckSh
     found = []
     for setup, own in enumerate(members):
         for row in own[(rows.kind[own] == Kind.DIRECTION) & rows.used[own] & shots[rows.end[own]]].tolist():
-            station, shot = int(rows.start[row]), int(rows.end[row])
+            station = int(rows.start[row])
+            shot = int(rows.end[row])
             marks = [mark for mark in marks_in.get((cells[shot][0], cells[shot][1]), ()) if mark != station]
             if not marks:
                 continue
@@ -192,5 +215,17 @@ def _renamed_checks(fit: Fit, members: list[Ints], shots: Flags) -> list[CheckSh
             too_high = float(places[shot, 2] - places[mark, 2])
             if abs(gap) <= near < abs(ray) and not abs(too_high) > above:
                 misfit = gap * abs(ray) / ray  # turned so that the sight runs north
-                found.append(CheckShot(setup, mark, row, misfit.real, misfit.imag, too_high, False, False, shot))
+                found.append(
+                    CheckShot(
+                        setup=setup,
+                        target=mark,
+                        row=row,
+                        along=misfit.real,
+                        across=misfit.imag,
+                        height=too_high,
+                        adjusted=False,
+                        exceeded=False,
+                        stored_as=shot,
+                    )
+                )
     return found

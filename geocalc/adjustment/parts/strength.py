@@ -16,14 +16,16 @@ GLANCING = np.radians(5)
 
 def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]]:
     """The figures, and warnings of weak ones."""
-    network, survey = fit.network, fit.survey
+    network = fit.network
+    survey = fit.survey
     rows = survey.observations
     direct = rows.take(rows.used & rows.in_plan & rows.are(*COORDINATES, *VECTORS, *GEOCENTRIC))
     given = np.isin(np.arange(len(network.known)), [direct.start, direct.end])  # they need no figure
     new = np.flatnonzero(network.adjusted[:, 0] & ~given)
     if network.datum_defect or not 0 < len(new) <= MOST_POINTS:
         return None, []
-    figures, warnings = [_figure(fit, bundles, point) for point in new.tolist()], []
+    figures = [_figure(fit, bundles, point) for point in new.tolist()]
+    warnings = []
     for figure in figures:
         name = survey.points.names[figure.point]
         if not (figure.outer or figure.distances) and figure.clearance is not None and figure.clearance < NEAR_CIRCLE:
@@ -32,17 +34,21 @@ def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]
         elif figure.inner > 1 or figure.cut is None or figure.cut >= GLANCING:
             continue
         elif figure.distances:
-            fault, mend = f"The arcs and rays to {name} meet at a glancing angle", "Add a distance from aside."
+            fault = f"The arcs and rays to {name} meet at a glancing angle"
+            mend = "Add a distance from aside."
         else:
-            fault, mend = f"The rays to {name} are nearly parallel", "Add a ray from aside, or a distance."
+            fault = f"The rays to {name} are nearly parallel"
+            mend = "Add a ray from aside, or a distance."
         warnings.append(f"{fault}, so it is weakly determined. {mend}")
     return Figures(figures), warnings
 
 
 def _figure(fit: Fit, bundles: Bundles, point: int) -> Figure:
-    rows, state = fit.survey.observations, fit.state
+    rows = fit.survey.observations
+    state = fit.state
     plan = state.places[:, 0] + 1j * state.places[:, 1]
-    inner, outer = bundles.target[bundles.station == point], bundles.station[bundles.target == point]
+    inner = bundles.target[bundles.station == point]
+    outer = bundles.station[bundles.target == point]
     lengths = rows.used & rows.are(*LENGTHS)
     measured = np.append(rows.end[lengths & (rows.start == point)], rows.start[lengths & (rows.end == point)])
     others = np.array(list(dict.fromkeys([*inner, *outer, *measured])), np.intp)
@@ -53,12 +59,12 @@ def _figure(fit: Fit, bundles: Bundles, point: int) -> Figure:
     arcs = measured if oriented or len(inner) < 2 else measured[:0]  # an arc runs square to its distance
     lines = np.append(np.angle(plan[crossing[:200]] - plan[point]), np.angle(1j * (plan[arcs[:200]] - plan[point])))
     return Figure(
-        point,
-        len(inner),
-        len(outer),
-        len(measured),
-        circle_clearance(plan[point], plan[inner].tolist()) if len(inner) > 2 and not oriented else None,
-        best_cut(lines) if len(lines) > 1 else None,
-        (float(start[point, 0]), float(start[point, 1])),
-        [StartSight(*sight) for sight in zip(others.tolist(), positive(bearings).tolist(), sizes.tolist())],
+        point=point,
+        inner=len(inner),
+        outer=len(outer),
+        distances=len(measured),
+        clearance=circle_clearance(plan[point], plan[inner].tolist()) if len(inner) > 2 and not oriented else None,
+        cut=best_cut(lines) if len(lines) > 1 else None,
+        start=(float(start[point, 0]), float(start[point, 1])),
+        sights=[StartSight(*sight) for sight in zip(others.tolist(), positive(bearings).tolist(), sizes.tolist())],
     )

@@ -36,13 +36,17 @@ def work_of(
     title: str = "",
 ) -> Work | None:
     """`unknown` gives a column's name, unit and start; `labels` names every row. None if there is no table."""
-    step, layout = solution.shown, solution.layout
+    step = solution.shown
+    layout = solution.layout
     if step is None or not isinstance(step.factor, GaussFactor) or not (table := step.factor.elimination.table()):
         return None
-    equations, kept, remarks = step.equations, np.arange(len(solution.x)), []
+    equations = step.equations
+    kept = np.arange(len(solution.x))
+    remarks = []
     names = labels()
     if exact := step.substitution:
-        equations, kept = exact.reduce(equations), exact.kept
+        equations = exact.reduce(equations)
+        kept = exact.kept
         pins = len(exact.solved_for) - int(layout.held.sum())
         if pins:
             pinned = listed([unknown(column)[0] for column in exact.solved_for[:pins].tolist()])
@@ -73,7 +77,8 @@ ROW_HEADINGS = ("at", "to", "")
 
 def row_labels(survey: Survey, rows: Ints) -> list[tuple[str, ...]]:
     """Station, target, and the kind where the rows are of several kinds."""
-    table, names = survey.observations.take(rows), survey.points.names
+    table = survey.observations.take(rows)
+    names = survey.points.names
     usual = Kind(table.kind[table.measured][0]) if len(table.take(table.measured).kinds()) == 1 else None
     labels: list[tuple[str, ...]] = []
     for kind, start, end, back in zip(map(Kind, table.kind), table.start, table.end, table.back):

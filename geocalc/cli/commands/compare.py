@@ -36,7 +36,8 @@ def command(first: str, second: str, **given: Any) -> None:
         earlier = read(first)
         inputs = [source.name for source in earlier.sources]
     except Exception as error:  # it is told below, in the way of any book's
-        earlier, inputs = error, [error.source or first] if isinstance(error, GeocalcError) else []
+        earlier = error
+        inputs = [error.source or first] if isinstance(error, GeocalcError) else []
 
     def against_first(survey: "Survey", options: "Options") -> "CommandResult":
         if isinstance(earlier, Exception):

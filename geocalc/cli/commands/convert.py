@@ -54,7 +54,9 @@ def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
         raise click.UsageError(f"-o {output}: the extension must be one of {', '.join(WRITERS)}.")
     if given["omit_lines"] and len(files) > 1:
         raise click.UsageError("--omit-lines goes with one FILE. For several, use `include` in a book.")
-    options, console, outputs = _options(**given), Console(), [output] if output else []
+    options = _options(**given)
+    console = Console()
+    outputs = [output] if output else []
     with console.guarded():
         refuse_overwriting(outputs, files)
         read = [
@@ -98,13 +100,13 @@ def _options(
         raise click.UsageError("--names takes OLD=NEW, such as 1087=103.")
     held = _items(fixed)
     return ImportOptions(
-        station,
-        {pair[0]: pair[1] for pair in pairs} or None,
-        held == ("true",) if held in (("true",), ("false",)) else held or None,
-        heights,
-        frozenset(_items(omit)),
-        tuple(_parsed(parse_lines, text) for text in _items(omit_lines)),
-        _parsed(lambda text: parse_columns(text.split(",")), columns) if columns else None,
+        station=station,
+        names={pair[0]: pair[1] for pair in pairs} or None,
+        fixed=held == ("true",) if held in (("true",), ("false",)) else held or None,
+        heights=heights,
+        omit=frozenset(_items(omit)),
+        omit_lines=tuple(_parsed(parse_lines, text) for text in _items(omit_lines)),
+        columns=_parsed(lambda text: parse_columns(text.split(",")), columns) if columns else None,
     )
 
 

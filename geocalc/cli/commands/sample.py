@@ -35,7 +35,8 @@ def command(name: str | None, output: Path | None, every: bool) -> None:
     from geocalc.cli.console import Console
     from geocalc.model.words import listed
 
-    samples, console = _samples(), Console()
+    samples = _samples()
+    console = Console()
     if name is not None and every:
         raise click.UsageError("Give either a NAME or --all.")
     if name is None and output and not every:

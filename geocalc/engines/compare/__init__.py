@@ -40,7 +40,8 @@ def compare(first: Survey, second: Survey, options: Options) -> CommandResult:
     _require_alike(first, second)
     fits, warnings = _fitted(first, second, options)
     epochs = _paired(fits)
-    in_plan, in_height = epochs.compared[:, 0].any(), epochs.compared[:, 2].any()
+    in_plan = epochs.compared[:, 0].any()
+    in_height = epochs.compared[:, 2].any()
     defects = [
         {one for one in fit.network.datum_defect if (in_height if one in OF_HEIGHTS else in_plan)} for fit in fits
     ]
@@ -82,14 +83,22 @@ def compare(first: Survey, second: Survey, options: Options) -> CommandResult:
     if model.apriori and not model.stated:
         warnings.append("The tests rest on default sigmas, which may be far from yours. State them under `sigma`.")
     subject = f"{counted(len(epochs.names), 'point')} in two epochs; the second"
-    return CommandResult("compare", fits[1].survey, subject, None, [part], warnings, part.failed)
+    return CommandResult(
+        command="compare",
+        survey=fits[1].survey,
+        subject=subject,
+        summary=None,
+        parts=[part],
+        warnings=warnings,
+        failed=part.failed,
+    )
 
 
 def _require_alike(first: Survey, second: Survey) -> None:
     for what, pair in {
         "length unit": (first.units.length, second.units.length),
         "axes": (first.head.axes, second.head.axes),
-        "surface": (first.head.surface[:3], second.head.surface[:3]),
+        "surface": (_map_of(first), _map_of(second)),
         "scale factor": (first.head.surface.scale, second.head.surface.scale),
     }.items():
         if pair[0] != pair[1]:
@@ -130,11 +139,13 @@ def _freed(survey: Survey, other: Survey) -> Survey:
     """Without fixed points, and without the given coordinates that both epochs share and so did not observe."""
 
     def coordinates(book: Survey) -> dict[tuple[str, int, float], int]:
-        table, names = book.observations, book.points.names
+        table = book.observations
+        names = book.points.names
         rows = np.flatnonzero(table.are(*COORDINATES)).tolist()
         return {(names[table.start[row]], int(table.kind[row]), float(table.value[row])): row for row in rows}
 
-    own, used = coordinates(survey), survey.observations.used.copy()
+    own = coordinates(survey)
+    used = survey.observations.used.copy()
     used[[own[key] for key in own.keys() & coordinates(other).keys()]] = False
     none = np.zeros_like(survey.points.fixed)
     points = survey.points._replace(fixed=none, datum=none)
@@ -187,11 +198,13 @@ def _stable_points(model: JointModel) -> tuple[StabilityTest, Flags, StabilityTe
             chosen = stable.copy()
             chosen[np.argsort(-(strain * stable), kind="stable")[: min(count, (stable.sum() + 1) // 2)]] = False
         elif innocent.any():
-            chosen, returned = stable | innocent, returned | innocent
+            chosen = stable | innocent
+            returned = returned | innocent
         else:
             break
         try:
-            stable, trial = chosen, model.trial(chosen)
+            stable = chosen
+            trial = model.trial(chosen)
         except Undetermined:  # no part has kept its shape, and the last points must hold the epochs together
             break
     return whole, stable, trial
@@ -200,7 +213,8 @@ def _stable_points(model: JointModel) -> tuple[StabilityTest, Flags, StabilityTe
 def _shifts(epochs: _Epochs, stable: Flags, leader: Fit, options: Options) -> tuple[Floats, Floats]:
     """Second - first, and its (n, 3, 3) cofactors, with each epoch resting on the stable points."""
     datum = [name for name, stays in zip(epochs.names, stable) if stays]
-    places, cofactors = [], np.zeros((len(stable), 3, 3))
+    places = []
+    cofactors = np.zeros((len(stable), 3, 3))
     for fit, points in zip(epochs.fits, epochs.common):
         final = fit_net(_placed(fit.survey, leader, datum), options) if fit.network.datum_defect else fit
         places.append(final.state.places[points])
@@ -212,7 +226,13 @@ def _shifts(epochs: _Epochs, stable: Flags, leader: Fit, options: Options) -> tu
 
 def _epoch(fit: Fit, suspects: list[Suspect]) -> Epoch:
     count = int(fit.survey.observations.measured.sum())
-    return Epoch(fit.survey.source.name, count, fit.solution.redundancy, fit.m0, len(suspects))
+    return Epoch(
+        source=fit.survey.source.name,
+        observations=count,
+        redundancy=fit.solution.redundancy,
+        m0=fit.m0,
+        suspects=len(suspects),
+    )
 
 
 def _unmatched(fits: tuple[Fit, Fit], names: list[str]) -> Iterator[str]:
@@ -227,7 +247,7 @@ def _doubts(fits: tuple[Fit, Fit], epochs: tuple[Epoch, Epoch], suspects: list[l
     """Signs that an epoch is unsound in itself."""
     for fit, found in zip(fits, suspects):
         if found:
-            more = f" `geocalc net` names {len(found) - 1:,} more." * (len(found) > 1)
+            more = f" `geocalc net` names {len(found) - 1:,} more." if len(found) > 1 else ""
             yield f"{fit.survey.source.name}: {accusation(found[0], fit.survey)}.{more}"
     variances = [((epoch.m0 or 0.0) / fit.survey.head.sigmas.unit) ** 2 for fit, epoch in zip(fits, epochs)]
     worse, better = (epochs[k] for k in np.argsort(variances)[::-1])
@@ -242,11 +262,18 @@ def _scale_change(part: Displacements) -> Iterator[str]:
     if part.whole is None or part.whole.passed or np.count_nonzero(in_plan) < 5:
         return
     places, shifts = (one[in_plan, 0] + 1j * one[in_plan, 1] for one in (part.places, part.shifts))
-    places, shifts = places - places.mean(), shifts - shifts.mean()
+    places = places - places.mean()
+    shifts = shifts - shifts.mean()
     similarity = np.vdot(places, shifts) / np.vdot(places, places)  # the change of scale + i the turn
-    change, whole = similarity.real * places, shifts - 1j * similarity.imag * places
+    change = similarity.real * places
+    whole = shifts - 1j * similarity.imag * places
     if np.vdot(change, change).real > MOSTLY * np.vdot(whole, whole).real:
         yield (
             f"The change in plan is mostly one of scale, by {1e6 * similarity.real:+.1f} ppm. "
             "Check the distance meter and the atmospheric corrections of both epochs."
         )
+
+
+def _map_of(survey: Survey) -> tuple[float | None, str | None, str | None]:
+    surface = survey.head.surface
+    return surface.radius, surface.projection, surface.crs

@@ -42,11 +42,13 @@ class _JointUnknowns(NamedTuple):
 class JointModel:
     def __init__(self, fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags, options: Options) -> None:
         """The first of `fits` has no datum defect that the second lacks. `compared` is (common points, 3)."""
-        self.options, self.compared = options, compared
+        self.options = options
+        self.compared = compared
         self.confidence = options.confidence_for(fits[0].survey)
         self._choose_variance(fits)
         self._unknowns = unknowns = _joined(fits, common, compared)
-        layouts, width = [fit.network.layout for fit in fits], len(unknowns.groups)
+        layouts = [fit.network.layout for fit in fits]
+        width = len(unknowns.groups)
         equations = [fit.network.linearise(fit.solution.x) for fit in fits]
         designs = [
             SparseRows(one.design.pointers, own[one.design.columns], one.design.values, width)
@@ -98,7 +100,8 @@ class JointModel:
             places=self._unknowns.places,
         )
         solution = adjust(LinearModel(self._equations, layout), self.options.solver)
-        gaps, blocks = np.zeros(self.compared.shape), np.zeros((len(stable), 3, 3))
+        gaps = np.zeros(self.compared.shape)
+        blocks = np.zeros((len(stable), 3, 3))
         gaps[self.compared] = solution.v[len(self._measured) :]
         row = np.full(self.compared.shape, -1)
         row[self.compared] = np.arange(len(tied))
@@ -129,7 +132,8 @@ class JointModel:
 
 def _joined(fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags) -> _JointUnknowns:
     """The orientations of both epochs lead, and a point is one group in both, so that a large solver sees one net."""
-    layouts, (point, axis) = [fit.network.layout for fit in fits], np.nonzero(compared)
+    layouts = [fit.network.layout for fit in fits]
+    (point, axis) = np.nonzero(compared)
     late = np.concatenate([np.arange(len(layout.tolerance)) >= layout.leading for layout in layouts])
     order = np.argsort(late, kind="stable")
     of_epoch = np.split(np.argsort(order), [len(layouts[0].tolerance)])
@@ -143,4 +147,6 @@ def _joined(fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags) -
     groups = np.append(first, second + first.max() + 1)[order]
     groups[tied[:, 1]] = groups[tied[:, 0]]
     places = np.vstack([np.asarray(layout.places) for layout in layouts])[order]
-    return _JointUnknowns(of_epoch, tied, int(np.count_nonzero(~late)), groups, places)
+    return _JointUnknowns(
+        of_epoch=of_epoch, tied=tied, leading=int(np.count_nonzero(~late)), groups=groups, places=places
+    )

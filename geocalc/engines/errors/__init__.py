@@ -8,7 +8,7 @@ import numpy as np
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.summary import global_test
 from geocalc.adjustment.requirements import lacking
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, first_true
 from geocalc.engines.errors.law import PROBABLE, against_the_law
 from geocalc.lsq.analysis import UNTESTABLE, Criteria, limits
 from geocalc.model.problem import SECONDS, Series
@@ -32,7 +32,9 @@ NEAR = 0.5  # degrees or gon: two readings of one direction lie closer than this
 
 def run(survey: Survey, options: Options) -> CommandResult:
     series = _series_of(survey)
-    rows, unit, level = series.measurements, survey.head.sigmas.unit, options.confidence_for(survey)
+    rows = series.measurements
+    unit = survey.head.sigmas.unit
+    level = options.confidence_for(survey)
     circle = _circle(series)
     part = averaged(series, circle, unit, options.apriori)
     stated = unit != 1 or not np.isnan(rows.sigma[rows.used]).any()
@@ -45,22 +47,38 @@ def run(survey: Survey, options: Options) -> CommandResult:
         warnings.append("One value alone has no mean error, and nothing checks it.")
     elif stated:
         summary = AdjustmentSummary(
-            part.size, part.size - part.redundancy, 0, part.redundancy, part.pvv, part.m, part.m, False
+            observations=part.size,
+            unknowns=part.size - part.redundancy,
+            defect=0,
+            redundancy=part.redundancy,
+            pvv=part.pvv,
+            m0=part.m,
+            scale=part.m,
+            apriori=False,
         )
         parts.append(verdict := global_test(summary, unit, True, level))
         failed = verdict.failed
     if part.m and part.size > 2:
-        errors, rounding = _of_unit_weight(part, series), _rounding(series, unit)
+        errors = _of_unit_weight(part, series)
+        rounding = _rounding(series, unit)
         limit = limits(Criteria(unit if stated else None, level), part.size, part.redundancy)
         assert limit
         scale = unit if stated else part.m
         beyond = limit.test * scale if stated else max(limit.test * scale, limit.mistake * rounding)
-        parts.append(law := against_the_law(series, part, errors, beyond, rounding, level))
+        parts.append(law := against_the_law(series, part, errors, limit=beyond, rounding=rounding, confidence=level))
         if abs(law.largest) > beyond:
             part = part._replace(outlier=_outlier(series, circle, unit, law.largest_row, abs(law.largest) / scale))
         failed = failed or law.biased or part.outlier is not None
     subject = f"A series of {counted(part.size, KINDS[series.kind][0])}"
-    return CommandResult("errors", survey, subject, None, [part, *parts], warnings, failed)
+    return CommandResult(
+        command="errors",
+        survey=survey,
+        subject=subject,
+        summary=None,
+        parts=[part, *parts],
+        warnings=warnings,
+        failed=failed,
+    )
 
 
 def _series_of(survey: Survey) -> Series:
@@ -69,10 +87,10 @@ def _series_of(survey: Survey) -> Series:
     if not survey.series.measurements.used.any():
         raise survey.source.error("every member of this series is left out", survey.series.line, "Remove `use: false`.")
     rows = survey.series.measurements
-    if survey.series.kind == "misclosures" and rows.angular[0]:
-        for row in np.flatnonzero(rows.used & (np.abs(np.abs(rows.value) - 180) < 1))[:1].tolist():
-            mend = "Give the sum less 180 degrees and the excess, as in -0 0 1.5 or, in seconds, -1.5."
-            raise survey.source.error("this is a sum of angles, not a misclosure", int(rows.line[row]), mend)
+    half_circle = first_true(rows.used & (np.abs(np.abs(rows.value) - 180) < 1))
+    if survey.series.kind == "misclosures" and rows.angular[0] and half_circle is not None:
+        mend = "Give the sum less 180 degrees and the excess, as in -0 0 1.5 or, in seconds, -1.5."
+        raise survey.source.error("this is a sum of angles, not a misclosure", int(rows.line[half_circle]), mend)
     return survey.series
 
 
@@ -85,7 +103,8 @@ def _circle(series: Series) -> float:
     if series.kind not in ("values", "pairs"):
         return 0.0
     second = np.full(len(first), first[0]) if series.second is None else series.second[rows.used]
-    low, high = np.minimum(first, second), np.maximum(first, second)
+    low = np.minimum(first, second)
+    high = np.maximum(first, second)
     for circle in (360.0, 400.0):
         straddles = (low >= 0) & (high <= circle) & (high - low > circle - NEAR)
         if straddles.any() and (straddles | (high - low < NEAR)).all():
@@ -94,25 +113,47 @@ def _circle(series: Series) -> float:
 
 
 def averaged(series: Series, circle: float, unit: float, apriori: bool = False) -> Averaged:
-    rows, divisor = series.measurements, KINDS[series.kind][1]
-    used, p, small = rows.used, rows.p(unit), SECONDS if rows.angular[0] else 1.0
-    size, total = int(used.sum()), float(p[used].sum())
+    rows = series.measurements
+    divisor = KINDS[series.kind][1]
+    used = rows.used
+    p = rows.p(unit)
+    small = SECONDS if rows.angular[0] else 1.0
+    size = int(used.sum())
+    total = float(p[used].sum())
     mean = again = None
     if series.kind == "values":
         first = float(rows.value[used][np.argmax(p[used])])
         l = _shortest(rows.value - first, circle) * small  # small numbers, whose squares lose nothing
         shift = float(p[used] @ l[used]) / total
-        mean, errors = first + shift / small, shift - l
+        mean = first + shift / small
+        errors = shift - l
         again = max(float(p[used] @ l[used] ** 2) - shift**2 * total, 0.0)
         if circle and (rows.value >= 0).all() and (rows.value < circle).all():
             mean = mean % circle % circle  # twice, since -1e-17 % 360 is 360
     else:
         errors = _shortest(rows.value - (0.0 if series.second is None else series.second), circle) * small
-    pvv, redundancy = float(p[used] @ errors[used] ** 2), size - (mean is not None)
+    pvv = float(p[used] @ errors[used] ** 2)
+    redundancy = size - (mean is not None)
     m = math.sqrt(pvv / redundancy / divisor) if redundancy else None
     apriori = apriori or (m is None and not np.isnan(rows.sigma[used]).any())
-    scale, weight = unit if apriori else m, {"values": total, "pairs": 2.0}.get(series.kind)
-    part = Averaged(size, redundancy, errors, p, divisor, pvv, again, mean, m, None, apriori, None, None, None)
+    scale = unit if apriori else m
+    weight = {"values": total, "pairs": 2.0}.get(series.kind)
+    part = Averaged(
+        size=size,
+        redundancy=redundancy,
+        errors=errors,
+        p=p,
+        divisor=divisor,
+        pvv=pvv,
+        pvv_again=again,
+        mean=mean,
+        m=m,
+        m_mean=None,
+        apriori=apriori,
+        average_error=None,
+        probable_error=None,
+        m_of_m=None,
+    )
     if scale is not None and weight:
         part = part._replace(m_mean=scale / math.sqrt(weight))
     if m is None:

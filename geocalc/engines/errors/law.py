@@ -22,16 +22,21 @@ def against_the_law(
 ) -> Law:
     """`errors` are those in use, each brought to the mean error m; `rounding` is the m of the last decimal alone."""
     assert part.m
-    m, size, absolute, rows = part.m, len(errors), np.abs(errors), np.flatnonzero(series.measurements.used)
-    worst, fourth = int(np.argmax(absolute)), float(((errors / m) ** 4).mean())
-    bias, biased = None, False
+    m = part.m
+    size = len(errors)
+    absolute = np.abs(errors)
+    rows = np.flatnonzero(series.measurements.used)
+    worst = int(np.argmax(absolute))
+    fourth = float(((errors / m) ** 4).mean())
+    bias = None
+    biased = False
     if part.mean is None:
         bias, biased = _bias(part.errors[rows], part.p[rows], max(rounding, 1e-9 * m), confidence)
     counted = histogram(errors, m, fitted=1 + (part.mean is not None))
     if rounding * math.sqrt(12 / part.divisor) > (counted.edges[1] - counted.edges[0]) / FEWEST_STEPS:
         counted = counted._replace(chance=None)
     return Law(
-        unit='"' * int(series.measurements.angular[0]),
+        unit=('"' if series.measurements.angular[0] else ""),
         m=m,
         estimates=_estimates(absolute, part),
         average=float(absolute.mean()),
@@ -56,16 +61,27 @@ def _normal_power(power: int) -> float:
 def _estimates(absolute: Floats, part: Averaged) -> list[PowerEstimate]:
     """m from each of the first four powers, with its own mean error (§§ 135-137)."""
     assert part.m
-    size, estimates = len(absolute), []
+    size = len(absolute)
+    estimates = []
     for power, name in enumerate(("first powers", "squares", "cubes", "fourth powers"), 1):
         mean_power = part.m**2 if power == 2 else float((absolute**power).mean())
         m = math.pow(mean_power / _normal_power(power), 1 / power)
         spread = math.sqrt(_normal_power(2 * power) / _normal_power(power) ** 2 - 1) / power
-        estimates.append(PowerEstimate(power, name, mean_power, m, m * spread / math.sqrt(part.redundancy)))
+        estimates.append(
+            PowerEstimate(
+                power=power, name=name, mean_power=mean_power, m=m, uncertainty=m * spread / math.sqrt(part.redundancy)
+            )
+        )
     if part.mean is not None:
         peters = estimates[0]._replace(name="first powers (Peters)")
         shrunk = math.sqrt((size - 1) / (size - 0.5))  # Fechner has n - 1/2 where Peters has n - 1
-        fechner = PowerEstimate(1, "first powers (Fechner)", None, peters.m * shrunk, peters.uncertainty * shrunk)
+        fechner = PowerEstimate(
+            power=1,
+            name="first powers (Fechner)",
+            mean_power=None,
+            m=peters.m * shrunk,
+            uncertainty=peters.uncertainty * shrunk,
+        )
         estimates[:1] = [peters, fechner]
     return estimates
 
@@ -75,7 +91,8 @@ def _bias(errors: Floats, p: Floats, least: float, confidence: float) -> tuple[t
 
     Errors that are all alike by luck are taken to scatter by `least`.
     """
-    mean, dof = float(p @ errors / p.sum()), len(errors) - 1
+    mean = float(p @ errors / p.sum())
+    dof = len(errors) - 1
     m = max(math.sqrt(float(p @ (errors - mean) ** 2) / dof), least) / math.sqrt(p.sum())
     return (mean, m), fisher_above((mean / m) ** 2, 1, dof) < (1 - confidence) / CAUTION
 

@@ -9,7 +9,7 @@ from geocalc.adjustment.net_result import net_result
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.strength import check_figures
 from geocalc.adjustment.requirements import lacking
-from geocalc.arrays import Flags, Floats
+from geocalc.arrays import Flags, Floats, first_true
 from geocalc.engines.plan.optimum import Wanted, optimum, target_of
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
 from geocalc.geometry.equations import Evaluator
@@ -46,13 +46,21 @@ def plan_net(survey: Survey, options: Options) -> CommandResult:
         fit.network.priors = priors._replace(stated=np.ones(len(priors.stated), bool))
     subject = f"A plan for {counted(int(fit.network.involved.any(axis=1).sum()), 'point')}"
     full = net_result("plan", subject, fit, options)
-    corrections, reliability, points = full.part(Corrections), full.part(Reliability), full.part(Coordinates)
+    corrections = full.part(Corrections)
+    reliability = full.part(Reliability)
+    points = full.part(Coordinates)
     parts: list[Part] = [full.part(DatumReport), points._replace(places=np.where(arbitrary, np.nan, points.places))]
     if derived := full.find(DerivedValues):
         known = ~touching(survey.derived.rows, arbitrary)
         parts.append(derived._replace(value=np.where(known, derived.value, np.nan)))
     parts.append(
-        Planned(corrections.sigma, corrections.m, corrections.redundancy, reliability.detectable, reliability.effect)
+        Planned(
+            sigma=corrections.sigma,
+            m=corrections.m,
+            redundancy=corrections.redundancy,
+            detectable=reliability.detectable,
+            effect=reliability.effect,
+        )
     )
     if derived and target is not None:
         parts.append(_optimum(fit, target, derived.m))
@@ -61,8 +69,10 @@ def plan_net(survey: Survey, options: Options) -> CommandResult:
 
 def _start(survey: Survey) -> tuple[Approximation, Flags]:
     """The book's coordinates, else those from what is measured already; and the heights that are merely assumed."""
-    rows, given = survey.observations, survey.points.given
-    involved, places = involved_coordinates(survey), given.copy()
+    rows = survey.observations
+    given = survey.points.given
+    involved = involved_coordinates(survey)
+    places = given.copy()
     needed = involved_coordinates(survey.with_observations(used=rows.used & rows.in_plan))
     measured = rows.used & ~np.isnan(rows.value)
     found = None
@@ -73,14 +83,17 @@ def _start(survey: Survey) -> tuple[Approximation, Flags]:
         except Unplaced as unplaced:
             places = np.where(unplaced.coordinates, np.nan, unplaced.places)
     if (lacking := needed & np.isnan(places)).any():
-        points, what = np.flatnonzero(lacking.any(axis=1)), "coordinates" if lacking[:, 0].any() else "heights"
+        points = np.flatnonzero(lacking.any(axis=1))
+        what = "coordinates" if lacking[:, 0].any() else "heights"
         message = f"a plan needs rough {what} for {survey.listed(points)}"
         raise survey.error_at_point(int(points[0]), message, "Take them from a map, and list them under `points`.")
     arbitrary = involved & np.isnan(places)  # a levelling is as precise at one height as at another
     places[arbitrary[:, UP], UP] = 0.0
     if found:
         return found._replace(places=places), arbitrary
-    return Approximation(places, np.zeros(given.shape, bool), np.ones(given.shape), True, True), arbitrary
+    return Approximation(
+        places=places, computed=np.zeros(given.shape, bool), anchors=np.ones(given.shape), scaled=True, oriented=True
+    ), arbitrary
 
 
 def _with_values(survey: Survey, start: Approximation) -> Survey:
@@ -94,20 +107,28 @@ def _with_values(survey: Survey, start: Approximation) -> Survey:
 
 
 def _optimum(fit: Fit, target: int, m: Floats) -> Optimum:
-    survey, units = fit.survey, fit.survey.units
-    rows, (names, derived) = survey.observations, survey.derived
+    survey = fit.survey
+    units = fit.survey.units
+    rows = survey.observations
+    (names, derived) = survey.derived
     tied = rows.measured & rows.are(*COORDINATES)
     for members, _ in fit.solution.layout.weights.correlations:
         tied[np.flatnonzero(rows.measured)[members]] = True
-    for row in np.flatnonzero(tied)[:1].tolist():
+    if (row := first_true(tied)) is not None:
         message = f"--optimise cannot move effort to or from {survey.describe(row)}"
         raise survey.error_at(row, message, "Fix the points that have a sigma, and give vectors a plain `sigma`.")
     computed = Evaluator(derived.take(np.array([target])))(fit.state)
     function = fit.network.design(computed, np.ones(1), np.isfinite(m[[target]])).dense()[0]
     unit = (1.0, units.second) if derived.angular[target] else (1000.0, units.millimetre)
-    wanted = Wanted(names[target], target, function, m * np.where(derived.angular, units.rho, 1.0), unit)
+    wanted = Wanted(
+        name=names[target],
+        row=target,
+        function=function,
+        errors=m * np.where(derived.angular, units.rho, 1.0),
+        unit=unit,
+    )
 
     def describe(row: int) -> str:
         return survey.describe(row).removeprefix("the ")
 
-    return optimum(survey, wanted, fit.network, fit.solution, rows.weight, describe)
+    return optimum(survey, wanted, model=fit.network, solution=fit.solution, weights=rows.weight, describe=describe)

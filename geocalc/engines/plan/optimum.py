@@ -47,8 +47,21 @@ def optimum(
     except Unsolved as unsolved:
         message = f"--optimise {name}: the best weights were not found ({unsolved})"
         raise survey.source.error(message, mend="Try the part of the plan that lies around it.") from None
-    before, after, errors = np.where(measured, weights, np.nan), np.full(len(weights), np.nan), errors.copy()
-    after[measured], m = best.weights, float(errors[target])
+    before = np.where(measured, weights, np.nan)
+    after = np.full(len(weights), np.nan)
+    errors = errors.copy()
+    after[measured] = best.weights
+    m = float(errors[target])
     errors[target] *= best.gain
     labels = [describe(row) for row in range(len(weights))]
-    return Optimum(name, before, after, m, float(errors[target]), best.excess, unit, errors, labels)
+    return Optimum(
+        name=name,
+        before=before,
+        after=after,
+        m_before=m,
+        m_after=float(errors[target]),
+        excess=best.excess,
+        unit=unit,
+        errors=errors,
+        labels=labels,
+    )

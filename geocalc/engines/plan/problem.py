@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geocalc.adjustment.options import Options
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, first_true
 from geocalc.engines.plan.optimum import Wanted, optimum, target_of
 from geocalc.engines.solve import doubts, problem_of, subject_of
 from geocalc.engines.solve.fitting import fit_problem
@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 def plan_problem(survey: Survey, options: Options) -> CommandResult:
     problem = problem_of(survey)
     if problem.normals:
-        message, mend = "ready normal equations leave nothing to plan", "`geocalc solve --apriori` gives their weights."
+        message = "ready normal equations leave nothing to plan"
+        mend = "`geocalc solve --apriori` gives their weights."
         raise survey.source.error(message, problem.normals.line, mend)
     names = [each.name for each in problem.derived]
     target = None if options.optimise is None else target_of(options.optimise, names, survey)
@@ -36,17 +37,26 @@ def plan_problem(survey: Survey, options: Options) -> CommandResult:
         part = part._replace(unknowns=unknowns, derived=derived)
     parts: list[Part] = [part]
     if target is not None:
-        rows, function = problem.observations, fit.model.by_y(functions(fit)[1]).dense()[target]
-        unit = (1.0, '"' * int(part.derived.angular[target]))
-        wanted = Wanted(names[target], target, function, part.derived.m, unit)
-        parts.append(optimum(survey, wanted, fit.model, fit.solution, rows.weight, rows.label))
+        rows = problem.observations
+        function = fit.model.by_y(functions(fit)[1]).dense()[target]
+        unit = (1.0, ('"' if part.derived.angular[target] else ""))
+        wanted = Wanted(name=names[target], row=target, function=function, errors=part.derived.m, unit=unit)
+        parts.append(optimum(survey, wanted, fit.model, fit.solution, weights=rows.weight, describe=rows.label))
     subject = subject_of(problem).replace("A problem", "A plan")
-    return CommandResult("plan", survey, subject, summary, parts, survey.warnings + fit.warnings + doubts(fit.system))
+    return CommandResult(
+        command="plan",
+        survey=survey,
+        subject=subject,
+        summary=summary,
+        parts=parts,
+        warnings=survey.warnings + fit.warnings + doubts(fit.system),
+    )
 
 
 def _with_values(survey: Survey, problem: Problem) -> Problem:
     """With the values that the models give at the start. Where all is linear, any start will do."""
-    system, rows = System(survey, problem), problem.observations
+    system = System(survey, problem)
+    rows = problem.observations
     absent = [name for name, start in zip(system.names, system.start) if np.isnan(start)]
     varying = {*system.names, *rows.names, *(each.name for each in problem.derived)}
     if absent and not (system.linear and all(each.formula.is_linear(varying) for each in problem.derived)):
@@ -55,7 +65,7 @@ def _with_values(survey: Survey, problem: Problem) -> Problem:
     start = np.nan_to_num(system.start)
     system = System(survey, _valued(problem, np.zeros(len(rows.value)))).as_written()
     values = system.linearise(start)[1][: system.count] / rows.small
-    for row in np.flatnonzero(np.isnan(values) & rows.used)[:1].tolist():
+    if (row := first_true(np.isnan(values) & rows.used)) is not None:
         raise system.undefined(start, row, "At the start,", "Check the formula and its figures.")
     filled = _valued(problem, np.nan_to_num(values))
     return filled._replace(unknowns=problem.unknowns._replace(start=start[len(system.bare) :]))

@@ -7,6 +7,7 @@ import numpy as np
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.summary import global_test
 from geocalc.adjustment.requirements import lacking
+from geocalc.arrays import first_true
 from geocalc.engines.solve.fitting import fit_problem
 from geocalc.engines.solve.outcome import sigmas_stated, solved, summary_of
 from geocalc.engines.solve.system import System
@@ -24,12 +25,14 @@ if TYPE_CHECKING:
 def run(survey: Survey, options: Options) -> CommandResult:
     problem = problem_of(survey)
     rows = problem.observations
-    for row in np.flatnonzero(np.isnan(rows.value))[:1].tolist():
+    if (row := first_true(np.isnan(rows.value))) is not None:
         mend = "Give its `value`. A problem that is not yet measured is for `geocalc plan`."
         raise survey.source.error(f"observation {rows.label(row)} has no value", int(rows.line[row]), mend)
     fit = fit_problem(System(survey, problem))
-    work, summary = problem_work(fit), summary_of(fit, options)
-    outcome, warnings = solved(fit, summary, options, work), survey.warnings + fit.system.warnings + fit.warnings
+    work = problem_work(fit)
+    summary = summary_of(fit, options)
+    outcome = solved(fit, summary, options, work)
+    warnings = survey.warnings + fit.system.warnings + fit.warnings
     if far := [rows.label(row) for row in astray(fit.system, fit.z)]:
         check = "the values and the formulas" if fit.system.linear else "the values, and give better start values"
         warnings.append(f"The fit misses {listed(far)} by many degrees. Check {check}.")
@@ -39,8 +42,17 @@ def run(survey: Survey, options: Options) -> CommandResult:
     failed = bool(outcome.mistakes)
     if summary.m0 is not None or (summary.redundancy == 0 and problem.unknowns.names):
         verdict = global_test(summary, survey.head.sigmas.unit, sigmas_stated(fit), options.confidence_for(survey))
-        parts, failed = [verdict, *parts], failed or verdict.failed
-    return CommandResult("solve", survey, subject_of(problem), summary, parts, warnings + doubts(fit.system), failed)
+        parts = [verdict, *parts]
+        failed = failed or verdict.failed
+    return CommandResult(
+        command="solve",
+        survey=survey,
+        subject=subject_of(problem),
+        summary=summary,
+        parts=parts,
+        warnings=warnings + doubts(fit.system),
+        failed=failed,
+    )
 
 
 def problem_of(survey: Survey) -> Problem:
@@ -65,13 +77,15 @@ def subject_of(problem: Problem) -> str:
         text = counted(int(problem.observations.measured.sum()), "observation")
         if not (problem.unknowns.names or problem.models or problem.conditions):
             return f"The errors of {text}, propagated"
-    return f"A problem of {text}" + f" and {conditions}" * bool(problem.conditions)
+    return f"A problem of {text}" + (f" and {conditions}" if problem.conditions else "")
 
 
 def doubts(system: System) -> list[str]:
     """What is legal, but will hardly be meant."""
-    problem, rows = system.problem, system.problem.observations
-    statements, warnings = problem.models + problem.conditions + problem.derived, []
+    problem = system.problem
+    rows = system.problem.observations
+    statements = problem.models + problem.conditions + problem.derived
+    warnings = []
     named = {name for statement in statements for name in statement.formula.names}
     if idle := [rows.label(row) for row in system.bare.tolist() if rows.names[row] not in named]:
         warnings.append(f"No formula uses the {'observations' if idle[1:] else 'observation'} {listed(idle)}.")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats
+from geocalc.arrays import Flags, Floats, first_true
 from geocalc.engines.solve.scaling import FAIR, MOST_WORK, Scaled, Shape, balance, decade, shape_at
 from geocalc.engines.solve.system import System
 from geocalc.engines.solve.turns import in_the_first_turn, turned_start
@@ -58,14 +58,16 @@ def fit_problem(system: System) -> ProblemFit:
 
 def _find(system: System) -> tuple[Floats, int, list[str]]:
     """The solution, the iterations that it took, and warnings."""
-    absent, failure = np.isnan(system.start), None
+    absent = np.isnan(system.start)
+    failure = None
     if system.linear or not absent.any():
         try:
             return *_from_the_start(system), []
         except (GeocalcError, Undetermined, NotConverged) as error:
             if system.linear or not system.problem.unknowns.names:
                 raise
-            absent, failure = np.arange(len(absent)) >= len(system.bare), error
+            absent = np.arange(len(absent)) >= len(system.bare)
+            failure = error
     from geocalc.engines.solve.search import search
 
     try:
@@ -82,7 +84,7 @@ def _find(system: System) -> tuple[Floats, int, list[str]]:
 
 def _from_the_start(system: System) -> tuple[Floats, int]:
     start = np.nan_to_num(system.start)
-    for row in np.flatnonzero(np.isnan(system.linearise(start)[1]) & system.in_use)[:1].tolist():
+    if (row := first_true(np.isnan(system.linearise(start)[1]) & system.in_use)) is not None:
         mend = "Check the formula and its figures" + ("." if system.linear else ", or give other start values.")
         raise system.undefined(start, row, "At the start,", mend)
     if system.linear:
@@ -112,32 +114,38 @@ def _linear(system: System, start: Floats) -> Floats:
 
 def settle(system: System, z: Floats, held: Flags) -> tuple[Floats, int]:
     """Iterate from z. A start far off makes for a coarse tolerance, so begin again until [pvv] stops falling."""
-    iterations, before = 0, np.inf
+    iterations = 0
+    before = np.inf
     for _ in range(5):
         shape = shape_at(system, z, held)
         if shape.misfit > before / 100 or (iterations and shape.misfit < 100 * shape.noise):
             break
         model = Scaled(system, z, held, shape, shape.basis)
         solution = adjust(model)
-        z, iterations, before = model.parameters(solution.x), iterations + solution.iterations, shape.misfit
+        z = model.parameters(solution.x)
+        iterations = iterations + solution.iterations
+        before = shape.misfit
     return z, iterations
 
 
 def _independent(system: System, z: Floats) -> Flags:
     """The held rows that do not follow from those before them. Held observations come first."""
-    index, held = np.flatnonzero(system.held), system.held.copy()
+    index = np.flatnonzero(system.held)
+    held = system.held.copy()
     if not len(index) or len(index) ** 2 * len(z) > MOST_WORK:
         return held
     design, _ = system.linearise(z)
     rows, columns = balance(design, system.p, system.measured, held)
     matrix = design.scaled(rows).take(index).dense() * columns
-    basis, rank = np.zeros(matrix.shape), 0
+    basis = np.zeros(matrix.shape)
+    rank = 0
     for row, vector in zip(index, matrix):
         for _ in range(2):  # once more, for the rounding of the first time
             vector = vector - basis[:rank].T @ (basis[:rank] @ vector)
         held[row] = (size := np.linalg.norm(vector)) > (1e-10 if system.linear else IMPLIED)
         if held[row]:
-            basis[rank], rank = vector / size, rank + 1
+            basis[rank] = vector / size
+            rank = rank + 1
     return held
 
 
@@ -174,13 +182,17 @@ def _first_step(system: System, origin: Floats, held: Flags, shape: Shape) -> tu
     misfit = system.linearise(origin)[1]
     if np.isnan(misfit[system.in_use]).any():
         return None
-    gain, basis, count = 1.0, np.ones(len(origin)), max(len(system.p), 1)
+    gain = 1.0
+    basis = np.ones(len(origin))
+    count = max(len(system.p), 1)
     if not system.problem.normals:
         size = np.linalg.norm(np.nan_to_num(misfit) * shape.rows) if shape.misfit < 1e3 * shape.noise else shape.misfit
         gain = float(decade(np.array(size / np.sqrt(count) * (size > 1e3 * shape.noise)), 0.1, 100))
         basis = decade(1 / (shape.columns * system.small * np.sqrt(count)), 0.03, 30) / system.small / gain
-    model, zero = Scaled(system, origin, held, shape, basis, gain), np.zeros(len(origin))
-    bare, conditions = len(system.bare), model.linearise(zero).design.where(held)
+    model = Scaled(system, origin, held, shape, basis=basis, gain=gain)
+    zero = np.zeros(len(origin))
+    bare = len(system.bare)
+    conditions = model.linearise(zero).design.where(held)
     if 0 < bare <= len(conditions) <= MOST_SOLVED_FOR:
         # Where the conditions give every observation in the unknowns, the table is to be that of the unknowns.
         sizes = np.linalg.svd(conditions.dense()[:, :bare], compute_uv=False)
@@ -190,7 +202,9 @@ def _first_step(system: System, origin: Floats, held: Flags, shape: Shape) -> tu
 
 def _implied(fit: ProblemFit, held: Flags) -> list[str]:
     """Held rows that were set aside must hold all the same."""
-    system, z, warnings = fit.system, fit.z, []
+    system = fit.system
+    z = fit.z
+    warnings = []
     design, misfit = system.linearise(z)
     terms = SparseRows(design.pointers, design.columns, np.abs(design.values), design.width).times(np.abs(z))
     for row in np.flatnonzero(system.held).tolist():
@@ -214,13 +228,16 @@ def _spread(fit: ProblemFit, design: SparseRows, row: int) -> float:
 
 
 def _undetermined(system: System, undetermined: Undetermined) -> GeocalcError:
-    motion, problem = np.abs(undetermined.motion), system.problem
+    motion = np.abs(undetermined.motion)
+    problem = system.problem
     loose = np.flatnonzero(motion >= 1e-4 * motion.max())
-    names, equations = listed([system.names[column] for column in loose]), int(system.in_use.sum())
+    names = listed([system.names[column] for column in loose])
+    equations = int(system.in_use.sum())
     lines = np.append(problem.observations.line[system.bare], problem.unknowns.line)
     unused = [column for column in loose.tolist() if column < len(system.bare)]
     if unused and len(unused) == len(loose):
-        message, mend = f"no condition gives {names}, left out by `use: false`", "Use it again, or remove it."
+        message = f"no condition gives {names}, left out by `use: false`"
+        mend = "Use it again, or remove it."
     elif equations < len(motion) and not problem.normals:
         message = f"{names} cannot be determined: there are fewer equations than unknowns"
         mend = f"Add at least {counted(len(motion) - equations, 'observation')}, or as many conditions."

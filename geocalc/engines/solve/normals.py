@@ -26,13 +26,16 @@ def error_equations(survey: Survey, problem: Problem) -> Equivalent:
     matrix, constants, ll, _, line = problem.normals
     size = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
     values, vectors = np.linalg.eigh(matrix / size / size[:, None])
-    along, kept = vectors.T @ (constants / size), values > NOTHING * values[-1]
+    along = vectors.T @ (constants / size)
+    kept = values > NOTHING * values[-1]
     if values[0] < -ROUNDED * values[-1] or np.abs(along[~kept]).sum() > ROUNDED * np.abs(along).sum():
         message = "these cannot be normal equations: no error equations would give them"
         raise survey.source.error(message, line, "Check the figures and their signs.")
     root = np.sqrt(values[kept])
-    design, misfit = (vectors[:, kept] * root).T * size, along[kept] / root
-    least, warnings = float(misfit @ misfit), []
+    design = (vectors[:, kept] * root).T * size
+    misfit = along[kept] / root
+    least = float(misfit @ misfit)
+    warnings = []
     if values[0] < -1e-9 * values[-1]:
         warnings.append("The normal equations are singular to within the rounding of their figures, and are taken so.")
     too_small = ll is not None and ll < least * (1 - 1e-9)

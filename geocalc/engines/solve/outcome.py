@@ -4,7 +4,7 @@ import numpy as np
 
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.summary import unit_errors
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, first_true
 from geocalc.engines.solve.fitting import ProblemFit
 from geocalc.engines.solve.scaling import EPSILON
 from geocalc.engines.solve.system import LARGEST
@@ -20,8 +20,11 @@ MOST_MISTAKES = 20
 
 
 def summary_of(fit: ProblemFit, options: Options) -> AdjustmentSummary:
-    system, solution, problem = fit.system, fit.solution, fit.system.problem
-    rows, normals = problem.observations, problem.normals
+    system = fit.system
+    solution = fit.solution
+    problem = fit.system.problem
+    rows = problem.observations
+    normals = problem.normals
     count: int | None = int(rows.measured.sum())
     redundancy: int | None = solution.redundancy
     pvv = solution.pvv / fit.model.gain**2 if system.has_pvv else None
@@ -29,30 +32,53 @@ def summary_of(fit: ProblemFit, options: Options) -> AdjustmentSummary:
         count = normals.observations
         redundancy = None if count is None else solution.redundancy + count - system.count
         if redundancy is not None and redundancy < 0:
-            message, mend = f"a count of {count} is too few for these unknowns", "Give the number of observations."
+            message = f"a count of {count} is too few for these unknowns"
+            mend = "Give the number of observations."
             raise system.survey.source.error(message, normals.line, mend)
     m0, scale, apriori = unit_errors(pvv or 0.0, 0 if pvv is None else redundancy or 0, system.survey, options)
     in_seconds = len(rows.value) > 0 and rows.angular.all() and np.isnan(rows.sigma).all()
-    return AdjustmentSummary(count, len(problem.unknowns.names), 0, redundancy, pvv, m0, scale, apriori)._replace(
-        held=int((rows.held & rows.used).sum()), iterations=solution.iterations, m0_unit='"' * bool(in_seconds)
+    return AdjustmentSummary(
+        observations=count,
+        unknowns=len(problem.unknowns.names),
+        defect=0,
+        redundancy=redundancy,
+        pvv=pvv,
+        m0=m0,
+        scale=scale,
+        apriori=apriori,
+    )._replace(
+        held=int((rows.held & rows.used).sum()), iterations=solution.iterations, m0_unit=('"' if in_seconds else "")
     )
 
 
 def sigmas_stated(fit: ProblemFit) -> bool:
-    rows, stated = fit.system.problem.observations, fit.system.survey.head.sigmas.unit != 1
+    rows = fit.system.problem.observations
+    stated = fit.system.survey.head.sigmas.unit != 1
     return stated or (len(rows.value) > 0 and not np.isnan(rows.sigma[rows.measured]).any())
 
 
 def solved(
     fit: ProblemFit, summary: AdjustmentSummary, options: Options, work: ProblemWork | None, planned: bool = False
 ) -> Solved:
-    system, problem, z = fit.system, fit.system.problem, fit.z
+    system = fit.system
+    problem = fit.system.problem
+    z = fit.z
     columns = np.arange(len(system.bare), len(z))
-    units, small = SparseRows.units(columns, len(z)), system.small[columns]
-    unknowns = _quantities(fit, problem.unknowns.names, z[columns], units, small, summary.scale)
+    units = SparseRows.units(columns, len(z))
+    small = system.small[columns]
+    unknowns = _quantities(
+        fit, problem.unknowns.names, values=z[columns], gradients=units, small=small, scale=summary.scale
+    )
     values, gradients = functions(fit)
     small = system.small_of(problem.derived)
-    derived = _quantities(fit, [each.name for each in problem.derived], values, gradients, small, summary.scale)
+    derived = _quantities(
+        fit,
+        names=[each.name for each in problem.derived],
+        values=values,
+        gradients=gradients,
+        small=small,
+        scale=summary.scale,
+    )
     merely_propagated = not (problem.unknowns.names or problem.conditions or problem.models)
     slopes = gradients.scaled(small).dense() / system.small if merely_propagated else None
     observations, mistakes = (None, []) if problem.normals else _observations(fit, summary, options, work, planned)
@@ -60,7 +86,16 @@ def solved(
     if len(columns) <= LARGEST_TABLE:
         by_y = fit.model.by_y(units.scaled(system.small[columns])).dense() * fit.model.gain
         cofactors = by_y @ fit.solution.cofactors.times(by_y.T) if len(columns) else np.zeros((0, 0))
-    return Solved(unknowns, cofactors, observations, _closures(fit, work), derived, slopes, mistakes, planned)
+    return Solved(
+        unknowns=unknowns,
+        cofactors=cofactors,
+        observations=observations,
+        conditions=_closures(fit, work),
+        derived=derived,
+        slopes=slopes,
+        mistakes=mistakes,
+        planned=planned,
+    )
 
 
 def functions(fit: ProblemFit) -> tuple[Floats, SparseRows]:
@@ -69,7 +104,7 @@ def functions(fit: ProblemFit) -> tuple[Floats, SparseRows]:
     values, gradients = system.derived(fit.z)
     sound = np.abs(values) < LARGEST
     sound[gradients.owners[~(np.abs(gradients.values) < LARGEST)]] = False
-    for row in np.flatnonzero(~sound)[:1].tolist():
+    if (row := first_true(~sound)) is not None:
         raise system.undefined(fit.z, len(system.held) + row, "After the adjustment,", "Correct it, or remove it.")
     return values, gradients
 
@@ -79,20 +114,27 @@ def _quantities(
 ) -> Quantities:
     with np.errstate(all="ignore"):
         q = fit.cofactors(gradients.scaled(small))
-    for row in np.flatnonzero(~(q < LARGEST**2))[:1].tolist():
-        message, system = f"the mean error of {names[row]} is too large to compute", fit.system
+    if (row := first_true(~(q < LARGEST**2))) is not None:
+        message = f"the mean error of {names[row]} is too large to compute"
+        system = fit.system
         raise system.survey.source.error(message, system.problem.line, "Check its formulas, and the start values.")
     # What the conditions hold has no error but rounding, beside what its terms would have by themselves.
     terms = SparseRows(gradients.pointers, gradients.columns, np.abs(gradients.values), gradients.width)
     q[np.sqrt(q) <= 100 * EPSILON * terms.times(fit.model.shape.columns) * small] = 0.0
-    return Quantities(names, values, scale * np.sqrt(q), 1 / np.where(q > 1e-300, q, np.nan), small > 1)
+    return Quantities(
+        names=names, value=values, m=scale * np.sqrt(q), weight=1 / np.where(q > 1e-300, q, np.nan), angular=small > 1
+    )
 
 
 def _observations(
     fit: ProblemFit, summary: AdjustmentSummary, options: Options, work: ProblemWork | None, planned: bool
 ) -> tuple[AdjustedValues, list[Mistake]]:
-    system, solution, gain = fit.system, fit.solution, fit.model.gain
-    survey, rows, tests = system.survey, slice(0, system.count), row_tests(solution)
+    system = fit.system
+    solution = fit.solution
+    gain = fit.model.gain
+    survey = system.survey
+    rows = slice(0, system.count)
+    tests = row_tests(solution)
     sigma = gain * survey.head.sigmas.unit if planned or sigmas_stated(fit) else None
     noise = 1e3 * gain * fit.model.shape.noise
     rounding = gain * system.problem.observations.rounding(survey.head.sigmas.unit)
@@ -114,20 +156,22 @@ def _observations(
     findings = snoop(solution, criteria, tests, most=MOST_MISTAKES) if testable and not planned else []
     return adjusted, [
         Mistake(
-            one.row,
-            float(one.mistake[0]) / gain,
-            one.test,
-            None if one.m0 is None else one.m0 / gain,
-            [rival.row for rival in one.rivals],
+            row=one.row,
+            estimate=float(one.mistake[0]) / gain,
+            test=one.test,
+            m0_without=None if one.m0 is None else one.m0 / gain,
+            inseparable=[rival.row for rival in one.rivals],
         )
         for one in findings
     ]
 
 
 def _closures(fit: ProblemFit, work: ProblemWork | None) -> ConditionClosures:
-    system, rows = fit.system, slice(fit.system.count, None)
+    system = fit.system
+    rows = slice(fit.system.count, None)
     before = np.where(np.isnan(system.start), fit.model.origin, system.start)
-    w, k = system.linearise(before)[1][rows], np.full(len(system.problem.conditions), np.nan)
+    w = system.linearise(before)[1][rows]
+    k = np.full(len(system.problem.conditions), np.nan)
     if work and (part := work.correlates):
         w[part.conditions] = part.w / part.factors / work.gain
         k[part.conditions] = part.table.x * part.factors / work.gain

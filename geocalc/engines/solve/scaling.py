@@ -39,7 +39,8 @@ class Shape(NamedTuple):
 
 def balance(design: SparseRows, p: Floats, measured: Flags, held: Flags) -> tuple[Floats, Floats]:
     """Shape.rows and Shape.columns. Parameters that stand only in conditions take their sizes from these."""
-    rows, columns = np.zeros(len(design)), np.zeros(design.width)
+    rows = np.zeros(len(design))
+    columns = np.zeros(design.width)
     rows[measured] = np.sqrt(p)
     while True:
         norms = np.sqrt(sums(design.columns, design.scaled(rows).values ** 2, design.width))
@@ -62,14 +63,18 @@ def shape_at(system: System, z: Floats, held: Flags) -> Shape:
     terms = sums(design.owners, np.abs(design.values * z[design.columns]), len(design))
     terms[: len(system.problem.model)] += np.abs(system.problem.observations.value * system.problem.observations.small)
     noise = EPSILON * float(np.linalg.norm(np.nan_to_num(terms) * rows + np.abs(misfit)))
-    even, condition = None, 100.0
+    even = None
+    condition = 100.0
     if 0 < len(design) * len(z) ** 2 <= MOST_WORK and len(z) <= MOST_DENSE:
         matrix = np.vstack([design.scaled(rows).dense() * columns, np.zeros((max(len(z) - len(design), 0), len(z)))])
         _, sizes, turn = np.linalg.svd(np.linalg.qr(matrix, "r"))
         if (lost := sizes <= sizes[0] / HOPELESS).any():
             raise Undetermined(np.linalg.norm(turn[lost], axis=0), z)
-        even, condition = columns[:, None] * turn.T / sizes, float(sizes[0] / sizes[-1])
-    return Shape(rows, columns, even, condition, float(np.linalg.norm(misfit)), noise)
+        even = columns[:, None] * turn.T / sizes
+        condition = float(sizes[0] / sizes[-1])
+    return Shape(
+        rows=rows, columns=columns, even=even, condition=condition, misfit=float(np.linalg.norm(misfit)), noise=noise
+    )
 
 
 class Scaled:
@@ -78,7 +83,11 @@ class Scaled:
     def __init__(
         self, system: System, origin: Floats, held: Flags, shape: Shape, basis: Floats, gain: float = 1.0
     ) -> None:
-        self.system, self.origin, self.shape, self.basis, self.gain = system, origin, shape, basis, gain
+        self.system = system
+        self.origin = origin
+        self.shape = shape
+        self.basis = basis
+        self.gain = gain
         self._factors = gain * np.where(held, shape.rows / np.sqrt(system.p.max(initial=1e-300)), 1.0)
         level = max(1e-8 * shape.misfit, 30 * shape.noise, 1e-100)
         if basis.ndim == 2:
@@ -87,7 +96,9 @@ class Scaled:
             spread = shape.condition * shape.columns if shape.even is None else np.linalg.norm(shape.even, axis=1)
             tolerance = level * spread / basis
         safe_step = np.inf if system.linear else 1e4 * tolerance.max(initial=0.0)
-        self.layout = Layout(system.measured, held, Weights(system.p), tolerance, safe_step)
+        self.layout = Layout(
+            measured=system.measured, held=held, weights=Weights(system.p), tolerance=tolerance, safe_step=safe_step
+        )
 
     def parameters(self, y: Floats) -> Floats:
         return self.origin + (self.basis @ y if self.basis.ndim == 2 else self.basis * y)

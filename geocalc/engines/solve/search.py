@@ -12,8 +12,10 @@ from geocalc.engines.solve.turns import in_the_first_turn, turned_start
 from geocalc.model.errors import GeocalcError
 from geocalc.model.words import listed
 
-FEWEST_TRIALS, MOST_TRIALS = 24, 80
-MOST_TERMS, MOST_PARAMETERS = 100_000, 60  # of the error equations, for a search that ends in time
+FEWEST_TRIALS = 24
+MOST_TRIALS = 80
+MOST_TERMS = 100_000  # of the error equations, for a search that ends in time
+MOST_PARAMETERS = 60  # likewise
 AGREEING = 3  # trials that must end at the best solution
 FIRM = 1e3  # a condition counts as an observation so many times as precise as any
 
@@ -36,7 +38,9 @@ def search(system: System, absent: Flags) -> FoundStart:
     if len(system.held) * len(absent) > MOST_TERMS or len(absent) > MOST_PARAMETERS:
         raise failure
     first = start = np.where(absent, 1.0, system.start)
-    rows, random, trials = system.problem.observations, np.random.default_rng(0), list[StartCandidate]()
+    rows = system.problem.observations
+    random = np.random.default_rng(0)
+    trials = list[StartCandidate]()
     floor = 1e-9 * float(np.linalg.norm((rows.value * rows.small)[rows.measured]) * np.sqrt(system.p.max()))
     for number in range(MOST_TRIALS):
         if trial := descend(system, turned_start(system, start), 100):

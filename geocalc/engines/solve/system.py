@@ -27,8 +27,10 @@ class System:
     """The parameters z are the observations without a model, then the unknowns. Rows are in the small units."""
 
     def __init__(self, survey: Survey, problem: Problem) -> None:
-        self.survey, self.problem = survey, problem
-        rows, unknowns = problem.observations, problem.unknowns
+        self.survey = survey
+        self.problem = problem
+        rows = problem.observations
+        unknowns = problem.unknowns
         self.bare = np.flatnonzero(problem.model < 0)
         self.names = [*map(rows.label, self.bare.tolist()), *unknowns.names]
         self.start = np.append(rows.value[self.bare], unknowns.start)
@@ -40,7 +42,8 @@ class System:
         self.angles = self._angles()
         self.small = self._small([name in self.angles for name in self.names])
         self._ready = error_equations(survey, problem) if problem.normals else None
-        count, conditions = len(self._ready.misfit) if self._ready else len(rows.value), len(problem.conditions)
+        count = len(self._ready.misfit) if self._ready else len(rows.value)
+        conditions = len(problem.conditions)
         self.count = count  # of the rows that are observations
         self.measured = np.append(np.ones(count, bool) if self._ready else rows.measured, np.zeros(conditions, bool))
         self.held = np.append(
@@ -66,7 +69,9 @@ class System:
     def _angles(self) -> set[str]:
         """The names of angles. An unknown is one if its start is, or if it is a term of a sum that is an angle."""
         problem = self.problem
-        rows, unknowns, names = problem.observations, problem.unknowns, set(problem.unknowns.names)
+        rows = problem.observations
+        unknowns = problem.unknowns
+        names = set(problem.unknowns.names)
         angles = {
             name for name, angular in zip(self.names, np.append(rows.angular[self.bare], unknowns.angular)) if angular
         }
@@ -89,7 +94,8 @@ class System:
 
     def _turning(self) -> dict[int, float]:
         """The columns of the unknowns that are terms of such rows, each with that circle in its own unit."""
-        problem, turns = self.problem, self.periods / self.row_small
+        problem = self.problem
+        turns = self.periods / self.row_small
         circles = [turns[members].max(initial=0.0) for members in self._members] + turns[self.count :].tolist()
         return {
             column: float(circle)
@@ -101,7 +107,8 @@ class System:
     def as_written(self) -> "System":
         """The same equations, in which a whole turn counts."""
         system = copy(self)
-        system.periods, system.turning = np.zeros(len(self.periods)), {}
+        system.periods = np.zeros(len(self.periods))
+        system.turning = {}
         return system
 
     def squares(self, z: Floats) -> float:
@@ -114,7 +121,8 @@ class System:
 
     def small_of(self, statements: Sequence[Statement]) -> Floats:
         """For each, the factor to seconds if it is a sum of angles, else 1."""
-        angles, angular = set(self.angles), []
+        angles = set(self.angles)
+        angular = []
         for statement in statements:
             angular.append(bool(statement.formula.summands() & angles))
             if angular[-1] and statement.name not in self._column:
@@ -132,9 +140,11 @@ class System:
         return design, misfit - self.periods * np.round(misfit / np.where(self.periods > 0, self.periods, np.inf))
 
     def _equations(self, z: Floats) -> tuple[SparseRows, Floats]:
-        problem, scope = self.problem, self._scope(z)
+        problem = self.problem
+        scope = self._scope(z)
         if self._ready:
-            design, misfit = self._ready.design, self._ready.design.times(z) + self._ready.misfit
+            design = self._ready.design
+            misfit = self._ready.design.times(z) + self._ready.misfit
         else:
             parts = [(self.bare, np.arange(len(self.bare)), np.ones(len(self.bare)))]
             computed = np.empty(self.count)
@@ -144,11 +154,14 @@ class System:
                     value = evaluate(model.formula, self._for_rows(model, members, scope))
                     computed[members] = value.value
                     parts += _entries(members, value)
-            design, misfit = _as_rows(parts, self.count, len(z)), computed - problem.observations.value
+            design = _as_rows(parts, self.count, len(z))
+            misfit = computed - problem.observations.value
         closures, gradients = self._evaluated(problem.conditions, scope)
-        design, misfit = SparseRows.stacked([design, gradients]), np.append(misfit, closures)
+        design = SparseRows.stacked([design, gradients])
+        misfit = np.append(misfit, closures)
         with np.errstate(all="ignore"):
-            design, misfit = design.scaled(self.row_small), misfit * self.row_small
+            design = design.scaled(self.row_small)
+            misfit = misfit * self.row_small
         wild = ~(np.abs(design.values) < LARGEST)
         misfit[design.owners[wild]] = np.nan
         design.values[wild] = 0.0
@@ -179,9 +192,12 @@ class System:
 
     def undefined(self, z: Floats, row: int, when: str, mend: str) -> GeocalcError:
         """Why this row cannot be computed. The derived quantities count as rows after the conditions."""
-        problem, scope, where = self.problem, self._scope(z), ""
+        problem = self.problem
+        scope = self._scope(z)
+        where = ""
         if row < self.count:
-            statement, rows = problem.models[problem.model[row]], problem.observations
+            statement = problem.models[problem.model[row]]
+            rows = problem.observations
             scope = self._for_rows(statement, row, scope)
             where = f" for observation {rows.label(row)} (line {rows.line[row]})"
         else:

@@ -30,7 +30,8 @@ def turned_start(system: System, z: Floats) -> Floats:
 
 def in_the_first_turn(system: System, z: Floats) -> Floats:
     """The same solution, with each such unknown within half a turn of its start; with no start, above zero."""
-    shift, design = np.zeros(len(z)), system.linearise(z)[0]
+    shift = np.zeros(len(z))
+    design = system.linearise(z)[0]
     for column, turn in system.turning.items():
         middle = turn / 2 if np.isnan(system.start[column]) else system.start[column]
         shift[column] = -turn * np.round((z[column] - middle) / turn)

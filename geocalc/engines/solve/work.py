@@ -19,7 +19,8 @@ _NEARLY_DEPENDENT = (
 
 
 def problem_work(fit: ProblemFit) -> ProblemWork | None:
-    system, problem = fit.system, fit.system.problem
+    system = fit.system
+    problem = fit.system.problem
     if not problem.unknowns.names and not problem.models and problem.observations.used.all():
         return _by_correlates(fit) if problem.conditions else None
     if len(fit.solution.x) - fit.solution.layout.held.sum() > LARGEST_TABLE:
@@ -27,7 +28,8 @@ def problem_work(fit: ProblemFit) -> ProblemWork | None:
     model = fit.model
 
     def unknown(column: int) -> tuple[str, str, str]:
-        start, unit = float(model.origin[column]), model.basis[column] * system.small[column]
+        start = float(model.origin[column])
+        unit = model.basis[column] * system.small[column]
         if system.small[column] > 1:
             return system.names[column], f'{unit:g}"', format_angle(np.radians(start), Units(), wrap=False)
         return system.names[column], f"{unit:g}", f"{start:z.12g}"
@@ -47,7 +49,8 @@ def _by_correlates(fit: ProblemFit) -> ProblemWork:
     """B v + w = 0. Conditions that are not linear are taken at the adjusted values, where the loop left them."""
     from geocalc.lsq.correlates import Correlates
 
-    system, rows = fit.system, fit.system.problem.observations
+    system = fit.system
+    rows = fit.system.problem.observations
     conditions = np.flatnonzero(fit.solution.layout.held[system.count :])
     if not 0 < len(conditions) <= LARGEST_TABLE or system.count > MOST_CONDITIONED:
         return ProblemWork(absent=TOO_LARGE if len(conditions) else "")
@@ -57,9 +60,23 @@ def _by_correlates(fit: ProblemFit) -> ProblemWork:
     b = design.take(system.count + conditions).dense() / rows.small
     w = misfit[system.count + conditions] - b @ misfit[: system.count]
     q = np.where(rows.held, 0.0, 1 / rows.p(system.survey.head.sigmas.unit))
-    factors, gain = decade(np.sqrt(b**2 @ q), 0.1, 100), fit.model.gain
-    b, w = b * factors[:, None], w * factors * gain
+    factors = decade(np.sqrt(b**2 @ q), 0.1, 100)
+    gain = fit.model.gain
+    b = b * factors[:, None]
+    w = w * factors * gain
     solved = Correlates(b, w, np.diag(q))
     assert solved.table
     pvv = float(system.p @ solved.v[rows.measured] ** 2)
-    return ProblemWork(correlates=ByCorrelates(conditions, factors, b, w, q, solved.table, solved.v, pvv), gain=gain)
+    return ProblemWork(
+        correlates=ByCorrelates(
+            conditions=conditions,
+            factors=factors,
+            coefficients=b,
+            w=w,
+            reciprocal_weights=q,
+            table=solved.table,
+            v=solved.v,
+            pvv=pvv,
+        ),
+        gain=gain,
+    )

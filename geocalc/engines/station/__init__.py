@@ -60,40 +60,57 @@ def run(survey: Survey, options: Options) -> CommandResult:
     require_values(survey)
     survey, bundles = _one_bundle_each(survey, options, warnings)
     warnings += _eccentric(survey, bundles)
-    table, prior, rho = survey.observations, priors(survey), survey.units.rho
+    table = survey.observations
+    prior = priors(survey)
+    rho = survey.units.rho
     criteria = criteria_of(survey, prior.stated, options)._replace(tests=int(table.measured.sum()))
     stations, unknowns, v, m, tests, found = _each_station(survey, bundles, prior.sigma, criteria, options)
     names = [survey.points.names[one.point] for one in stations]
     if options.stepwise and (others := [name for name, one in zip(names, stations) if not one.stepwise]):
         plain = "plain sets, with no angles, bearings or held values"
         warnings.append(f"--stepwise is for {plain}: it leaves out {listed(others)}.")
-    pooled, pvv = sum(one.redundancy for one in stations), sum(one.pvv for one in stations)
+    pooled = sum(one.redundancy for one in stations)
+    pvv = sum(one.pvv for one in stations)
     summary = summarise(survey, options, prior, unknowns=unknowns, defect=0, redundancy=pooled, pvv=pvv)
     verdict = global_test(summary, survey.head.sigmas.unit, criteria.sigma is not None, criteria.confidence)
     if found:
         from geocalc.adjustment.blunders.causes import with_causes
 
         found = with_causes(survey, sorted(found, key=lambda one: -one.test))
-    sigma, redundancy = np.where(table.held, np.nan, prior.sigma), np.where(table.used, tests.redundancy, np.nan)
+    sigma = np.where(table.held, np.nan, prior.sigma)
+    redundancy = np.where(table.used, tests.redundancy, np.nan)
     suspects = Suspects(found, m0_with=summary.m0 if len(stations) == 1 else None)
     parts: list[Part | None] = [verdict, suspects, face_differences(survey)]
-    parts += [Stations(stations), Corrections(v / rho, m / rho, sigma / rho, redundancy, wanted)]
+    parts += [
+        Stations(stations),
+        Corrections(v=v / rho, m=m / rho, sigma=sigma / rho, redundancy=redundancy, listed=wanted),
+    ]
     parts.append(reliability_of(survey, tests, criteria, summary, prior.sigma))
     subject = f"The station {names[0]}" if len(names) == 1 else f"{counted(len(names), 'station')}, each by itself"
     present = [part for part in parts if part is not None]
     return CommandResult(
-        "station", survey, subject, summary, present, survey.warnings + warnings, verdict.failed or bool(found)
+        command="station",
+        survey=survey,
+        subject=subject,
+        summary=summary,
+        parts=present,
+        warnings=survey.warnings + warnings,
+        failed=verdict.failed or bool(found),
     )
 
 
 def _each_station(
     survey: Survey, bundles: Bundles, sigma: Floats, criteria: Criteria, options: Options
 ) -> _AdjustedStations:
-    table, directions = survey.observations, bundles.direction.copy()
-    (v, m), whole = np.full((2, table.size), np.nan), np.zeros((len(RowTests._fields), table.size))
+    table = survey.observations
+    directions = bundles.direction.copy()
+    (v, m) = np.full((2, table.size), np.nan)
+    whole = np.zeros((len(RowTests._fields), table.size))
     order = np.argsort(table.start[bundles.rows], kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(table.start[bundles.rows[order]])) + 1)
-    stations, unknowns, suspects = [], 0, []
+    stations = []
+    unknowns = 0
+    suspects = []
     for members in sorted(groups, key=lambda group: group[0]):
         rows = bundles.rows[members]
         model = StationModel(survey, bundles, members, weights_of(survey, sigma, rows[~table.held[rows]]))
@@ -101,12 +118,13 @@ def _each_station(
         stations.append(_station(survey, bundles, model, solution, options)._replace(conditions=conditions))
         whole[:, rows] = tests = row_tests(solution)
         suspects += [suspect_of(survey, one, rows) for one in snoop(solution, criteria, tests)]
-        v[rows], m[rows] = solution.v, stations[-1].scale * np.sqrt(tests.adjusted)
+        v[rows] = solution.v
+        m[rows] = stations[-1].scale * np.sqrt(tests.adjusted)
         directions[model.nodes] = model.directions(solution.x)
         unknowns += len(solution.x)
     require_held(survey, v)
     _add_misfits(survey, bundles, directions, v)
-    return _AdjustedStations(stations, unknowns, v, m, RowTests(*whole), suspects)
+    return _AdjustedStations(stations=stations, unknowns=unknowns, v=v, m=m, tests=RowTests(*whole), suspects=suspects)
 
 
 def _solved(survey: Survey, model: StationModel, options: Options) -> tuple[Solution, "Conditions | None"]:
@@ -121,10 +139,14 @@ def _eccentric(survey: Survey, bundles: Bundles) -> list[str]:
     """Centring needs distances. So the readings of one ray must all be between the same two places."""
     if not is_eccentric(survey):
         return []
-    table, names, seen = survey.observations, survey.points.names, dict[tuple[int, int], complex]()
+    table = survey.observations
+    names = survey.points.names
+    seen = dict[tuple[int, int], complex]()
     for row in bundles.rows.tolist():
-        station, target = int(table.start[row]), int(table.end[row])
-        setup, offset = survey.setups[table.setup[row]] if table.setup[row] >= 0 else None, 0j
+        station = int(table.start[row])
+        target = int(table.end[row])
+        setup = survey.setups[table.setup[row]] if table.setup[row] >= 0 else None
+        offset = 0j
         if setup and setup.eccentric:
             zero = bundles.north[station] if survey.sets.oriented[setup.first_set] else bundles.rays + setup.first_set
             offset = cmath.rect(setup.eccentric.distance, setup.eccentric.direction + bundles.direction[zero])
@@ -140,7 +162,8 @@ def _eccentric(survey: Survey, bundles: Bundles) -> list[str]:
 
 def _one_bundle_each(survey: Survey, options: Options, warnings: list[str]) -> tuple[Survey, Bundles]:
     """Refuse, or on request skip, the targets that nothing ties to their station's first."""
-    bundles, names = bundles_of(survey), survey.points.names
+    bundles = bundles_of(survey)
+    names = survey.points.names
     first_ray = np.full(len(names), bundles.rays)
     np.minimum.at(first_ray, bundles.station, np.arange(bundles.rays))
     astray = bundles.bundle[: bundles.rays] != first_ray[bundles.station]
@@ -164,7 +187,8 @@ def _add_misfits(survey: Survey, bundles: Bundles, directions: Floats, v: Floats
     """Fill in v for the observations that are left out, where the adjusted directions give it."""
     table = survey.observations
     rows = np.flatnonzero(~table.used & table.are(*HORIZONTAL_ANGLES))
-    start, sets = table.start[rows], table.set[rows]
+    start = table.start[rows]
+    sets = table.set[rows]
     behind = np.where(np.append(survey.sets.oriented, True)[sets], bundles.north[start], bundles.rays + sets)
     behind = np.where(table.back[rows] >= 0, bundles.ray(start, np.maximum(table.back[rows], 0)), behind)
     ahead = bundles.ray(start, table.end[rows])
@@ -175,8 +199,11 @@ def _add_misfits(survey: Survey, bundles: Bundles, directions: Floats, v: Floats
 def _station(
     survey: Survey, bundles: Bundles, model: StationModel, solution: Solution, options: Options
 ) -> StationResult:
-    names, units, rows = survey.points.names, survey.units, model.rows
-    zeros, point = model.layout.leading, int(survey.observations.start[rows[0]])
+    names = survey.points.names
+    units = survey.units
+    rows = model.rows
+    zeros = model.layout.leading
+    point = int(survey.observations.start[rows[0]])
     rays = np.append(bundles.bundle[model.nodes[0]], model.nodes[zeros:])
     m0, scale, apriori = unit_errors(solution.pvv, solution.redundancy, survey, options)
     each = SparseRows.units(np.arange(zeros, len(model.nodes)), len(model.nodes))
@@ -212,7 +239,8 @@ def _station(
 
 
 def _in_all_combinations(survey: Survey, rows: Ints, targets: int, solution: Solution) -> bool:
-    table, p = survey.observations.take(rows), solution.layout.weights.p
+    table = survey.observations.take(rows)
+    p = solution.layout.weights.p
     pairs = {frozenset(pair) for pair in zip(table.back.tolist(), table.end.tolist())}
     complete = targets > 2 and len(pairs) == len(p) == len(rows) == targets * (targets - 1) // 2
     return bool(complete and (table.kind == Kind.ANGLE).all() and (p == p[0]).all())

@@ -21,7 +21,8 @@ def _one_sided_heights(survey: Survey) -> list[str]:
     if not table.target_height[spatial].any():
         return []
     sights = (table.setup * len(survey.points.names) + table.end)[spatial]
-    raised, zenith = table.target_height[spatial] != 0, table.kind[spatial] == Kind.ZENITH
+    raised = table.target_height[spatial] != 0
+    zenith = table.kind[spatial] == Kind.ZENITH
     # The heights may differ, as for a signal above a prism; and a target may be sighted at its mark as well.
     lacking = ~raised & np.isin(2 * sights + ~zenith, (2 * sights + zenith)[raised])
     lacking &= ~np.isin(2 * sights + zenith, (2 * sights + zenith)[raised])
@@ -29,7 +30,7 @@ def _one_sided_heights(survey: Survey) -> list[str]:
     if not rows:
         return []
     other = "slope distance" if table.kind[rows[0]] == Kind.ZENITH else "zenith angle"
-    more = f" So it is with {len(rows) - 1:,} more." * (len(rows) > 1)
+    more = f" So it is with {len(rows) - 1:,} more." if len(rows) > 1 else ""
     return [
         f"Line {table.line[rows[0]]}: {survey.describe(rows[0])} has no `target_height`, though its {other} has. "
         f"It counts as sighted to the mark itself.{more}"
@@ -38,11 +39,13 @@ def _one_sided_heights(survey: Survey) -> list[str]:
 
 def _unmarked_geocentric(survey: Survey) -> list[str]:
     """Vectors that climb steeply as they stand, and lie nearly level if they are taken as geocentric."""
-    table, given = survey.observations, survey.points.given
+    table = survey.observations
+    given = survey.points.given
     if not survey.head.surface.crs or not len(first := np.flatnonzero(table.kind[:-2] == Kind.DX)):
         return []
     first = first[(table.kind[first + 2] == Kind.DZ) & (table.kind[first + 1] == Kind.DY) & (table.file[first] == 0)]
-    vectors, placed = np.nan_to_num(table.value[first[:, None] + np.arange(3)]), given[~np.isnan(given[:, 0])]
+    vectors = np.nan_to_num(table.value[first[:, None] + np.arange(3)])
+    placed = given[~np.isnan(given[:, 0])]
     rise = np.linalg.norm(vectors[:, 2])
     if not len(placed) or rise <= STEEP * np.linalg.norm(vectors):
         return []

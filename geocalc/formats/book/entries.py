@@ -103,7 +103,8 @@ class Entry:
             return [self]
         items = self.items()
         for first, second in zip(items, items[1:]):  # noqa: RUF007
-            a, b = first.node, second.node
+            a = first.node
+            b = second.node
             split = isinstance(a, str) and isinstance(b, str) and a[-1:].isdigit() and b[:1].isdigit()
             if split and "." not in f"{a}{b}" and f"{a},{b}" in self.source.line(first.line):
                 mend = "In a list write a decimal point, and a space after each comma between values."
@@ -115,7 +116,8 @@ class Entry:
 
     def record(self, record: Record, faults: Faults | None = None) -> dict[str, "Entry"]:
         """The entries by their keywords, in the book's order. With `faults`, an unknown key is noted there."""
-        node, fields = self.node, {}
+        node = self.node
+        fields = {}
         if isinstance(node, Map) and all(map(record.keys.__contains__, node.keys)):
             for key, value, line in zip(node.keys, node.values, node.lines):
                 fields[key] = Entry(self.source, key, value, line)

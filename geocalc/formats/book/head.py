@@ -62,7 +62,8 @@ def _confidence(entry: Entry) -> float:
 
 def read_micrometer(entry: Entry, units: Units) -> Micrometer:
     fields = entry.record(keys.MICROMETER)
-    interval, run = fields["interval"].angle(units), fields["run"].number() / units.rho
+    interval = fields["interval"].angle(units)
+    run = fields["run"].number() / units.rho
     if not 1e-6 < interval < 0.02 or abs(math.remainder(math.tau, interval)) > 1e-4 * interval:
         mend = "Give the angle from one line of the circle to the next: a degree, or a whole part of one."
         raise fields["interval"].error(f"no circle is divided into steps of {fields['interval'].node}", mend)

@@ -43,4 +43,6 @@ def hint(key: str, record: Record, first: str) -> str:
     if like := nearest(key, record.keys):
         return f"Did you mean '{like}'?"
     misplaced = first == key or first in record.keys
-    return "Check its indentation. " * misplaced + f"The keys here are {listed(list(record.keys), len(record.keys))}."
+    return (
+        "Check its indentation. " if misplaced else ""
+    ) + f"The keys here are {listed(list(record.keys), len(record.keys))}."

@@ -30,12 +30,14 @@ class _Inclusions:
     def admit(self, entry: Entry, path: Path) -> None:
         """Counts the file, or refuses it."""
         try:
-            size, place = path.stat().st_size, path.resolve()
+            size = path.stat().st_size
+            place = path.resolve()
         except (OSError, ValueError, RuntimeError):
             size = -1
         if size < 0 or not path.is_file():
             raise entry.error(f"there is no file {path}", "Its name counts from the folder of this book.")
-        self.files, self.bytes = self.files + 1, self.bytes + size
+        self.files = self.files + 1
+        self.bytes = self.bytes + size
         if place in self.open:
             raise entry.error(f"{path} includes itself, by way of this line", "Remove one of the includes.")
         if len(self.open) > DEEPEST:

@@ -53,7 +53,8 @@ def name_text(name: str) -> str:
 def document(book: dict[str, Any]) -> str:
     lines: list[str] = []
     for key, node in book.items():
-        lines += [""] * isinstance(node, Lines | Items)
+        if isinstance(node, Lines | Items):
+            lines.append("")
         lines += _entry(f"{key}:", node, "")
     return "\n".join(lines) + "\n"
 

@@ -32,7 +32,8 @@ def _read_section(entry: Entry, builder: SurveyBuilder) -> None:
         columns["km"] = fields["km"].positive()
     runs = {key: fields[key].number() for key in ("dh", "forward", "back") if key in fields}
     if runs.keys() == {"forward", "back"}:
-        forward, back = runs["forward"], -runs["back"]
+        forward = runs["forward"]
+        back = -runs["back"]
         if abs(forward - back) > max(SAME_SIGN / builder.head.units.metres, 10 * abs(forward + back)):
             mend = "`back` is the run from `to` to `from`: reverse its sign."
             raise fields["back"].error("the forward and the back run have the same sign", mend)
@@ -87,4 +88,11 @@ def _staff_reading(item: Entry, builder: SurveyBuilder) -> StaffReading:
     back, intermediate, fore = (fields[key].number() if key in fields else None for key in ("bs", "is", "fs"))
     if (intermediate is None) == (back is None and fore is None):
         raise item.error("a staff reading has either `is`, or `bs` and `fs`", "Check the line against the book.")
-    return StaffReading(builder.point(fields["point"].text(), item.line), back, intermediate, fore, item.line, -1)
+    return StaffReading(
+        point=builder.point(fields["point"].text(), item.line),
+        back=back,
+        intermediate=intermediate,
+        fore=fore,
+        line=item.line,
+        row=-1,
+    )

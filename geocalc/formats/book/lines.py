@@ -41,4 +41,4 @@ def _read_vector(entry: Entry, builder: SurveyBuilder) -> None:
         raise fields["geocentric"].error("a geocentric vector needs a map grid", "Add `surface: {crs: EPSG:...}`.")
     if kinds is GEOCENTRIC and len(values) < 3:
         raise entry.error("a geocentric vector needs dx, dy and dz", "Give all three.")
-    add_components(entry, fields, builder, (start, end), values, math.hypot(*values.values()))
+    add_components(entry, fields, builder, points=(start, end), values=values, length=math.hypot(*values.values()))

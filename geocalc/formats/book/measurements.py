@@ -38,7 +38,8 @@ def quantity(entry: Entry, units: Units) -> tuple[float, bool]:
 
 def measurement(entry: Entry, fields: dict[str, Entry], units: Units) -> Measurement:
     value, angular = quantity(fields["value"], units) if "value" in fields else (math.nan, _is_planned_angle(fields))
-    sigma, held = math.nan, "fixed" in fields and fields["fixed"].flag()
+    sigma = math.nan
+    held = "fixed" in fields and fields["fixed"].flag()
     if "sigma" in fields:
         sigma = fields["sigma"].angle_sigma(Units()) if angular else _plain_sigma(fields["sigma"])
         if held:
@@ -46,7 +47,9 @@ def measurement(entry: Entry, fields: dict[str, Entry], units: Units) -> Measure
     name = fields["name"].text().strip() if "name" in fields else ""
     weight = fields["weight"].positive() if "weight" in fields else 1.0
     used = "use" not in fields or fields["use"].flag()
-    return Measurement(name, value, angular, sigma, weight, held, used, entry.line)
+    return Measurement(
+        name=name, value=value, angular=angular, sigma=sigma, weight=weight, held=held, used=used, line=entry.line
+    )
 
 
 def _is_planned_angle(fields: dict[str, Entry]) -> bool:

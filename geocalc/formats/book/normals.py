@@ -13,16 +13,24 @@ def read_normals(entry: Entry, size: int) -> Normals:
     if not size:
         raise entry.error("normal equations need the names of their unknowns", "Add unknowns: [x, y].")
     fields = entry.record(keys.NORMAL)
-    matrix, constants = _matrix(fields["matrix"], size), _numbers(fields["constants"])
+    matrix = _matrix(fields["matrix"], size)
+    constants = _numbers(fields["constants"])
     if len(constants) != size:
         message = f"there are {counted(len(constants), 'constant')} for {counted(size, 'unknown')}"
         raise fields["constants"].error(message, "Give one for each normal equation.")
-    ll, count = fields["ll"].number() if "ll" in fields else None, fields.get("count")
+    ll = fields["ll"].number() if "ll" in fields else None
+    count = fields.get("count")
     if ll is not None and ll < 0:
         raise fields["ll"].error("[ll] is a sum of squares, and cannot be negative", "Check its sign.")
     if count and count.positive() % 1:
         raise count.error(f"count: {count.node} is not a whole number", "Give the number of observations.")
-    return Normals(matrix, np.array(constants), ll, int(count.number()) if count else None, entry.line)
+    return Normals(
+        matrix=matrix,
+        constants=np.array(constants),
+        ll=ll,
+        observations=int(count.number()) if count else None,
+        line=entry.line,
+    )
 
 
 def _numbers(entry: Entry) -> list[float]:
@@ -34,7 +42,8 @@ def _matrix(entry: Entry, size: int) -> Floats:
     if len(items) != size:
         message = f"the matrix has {counted(len(items), 'row')} for {counted(size, 'unknown')}"
         raise entry.error(message, "Give one row, in [ ], for each unknown.")
-    rows, matrix = [_numbers(item) for item in items], np.zeros((size, size))
+    rows = [_numbers(item) for item in items]
+    matrix = np.zeros((size, size))
     whole = len(rows[-1]) == size
     for k, (item, row) in enumerate(zip(items, rows)):
         first = 0 if whole else k

@@ -35,7 +35,8 @@ def portions(section: Entry) -> Iterator[Entry]:
         return
     for start in range(0, len(node.values), AT_A_TIME):
         part = slice(start, start + AT_A_TIME)
-        values, lines = node.values[part], node.lines[part]
+        values = node.values[part]
+        lines = node.lines[part]
         portion = Map(node.keys[part], values, lines) if isinstance(node, Map) else Seq(values, lines)
         yield Entry(section.source, section.key, portion, section.line)
 
@@ -98,7 +99,8 @@ def _is_plain_point(record: dict[str, Any]) -> bool:
 
 def take_sections(section: Entry, builder: SurveyBuilder) -> bool:
     """If each is a levelled height difference with its length, and nothing else."""
-    node, rows = section.node, builder.rows
+    node = section.node
+    rows = builder.rows
     if not isinstance(node, Seq):
         return False
     records = [record for record in node.values if type(record) is Map and record.keys == SECTION_KEYS]
@@ -120,7 +122,8 @@ def take_sections(section: Entry, builder: SurveyBuilder) -> bool:
 
 def take_stations(section: Entry, builder: SurveyBuilder) -> bool:
     """If each was set up once, and has only sets and other runs of targets."""
-    node, rows = section.node, builder.rows
+    node = section.node
+    rows = builder.rows
     if not isinstance(node, Map) or not builder.head.clockwise or builder.micrometer:
         return False
     stations = [_runs(name, record) for name, record in zip(node.keys, node.values)]
@@ -133,7 +136,9 @@ def take_stations(section: Entry, builder: SurveyBuilder) -> bool:
     heads: list[int] = []
     ends: list[int] = []
     for name, line, own in zip(node.keys, node.lines, stations):
-        station, setup, first_set = builder.point(name, line), len(builder.setups), -1
+        station = builder.point(name, line)
+        setup = len(builder.setups)
+        first_set = -1
         for kind, run, begins in own:
             number = builder.add_set(station, begins) if kind is Kind.DIRECTION else -1
             first_set = number if first_set < 0 else first_set

@@ -44,7 +44,8 @@ def read_coordinates(section: Entry, builder: SurveyBuilder, faults: Faults) -> 
         with faults:
             fields = entry.record(keys.COORDINATES)
             name = fields["point"].text()
-            point, xyz = builder.point(name, entry.line), _place(name, entry, fields, builder.head, axes)
+            point = builder.point(name, entry.line)
+            xyz = _place(name, entry, fields, builder.head, axes)
             given = [axis for axis in range(3) if not math.isnan(xyz[axis])]
             if not given:
                 raise entry.error(f"no coordinate of {name} is given here", "Add x and y, or z, or all three.")
@@ -61,7 +62,8 @@ def _axis_keys(axes: str) -> AxisKeys:
 
 def _place(name: str, entry: Entry, fields: dict[str, Entry], head: Head, axes: AxisKeys) -> list[float]:
     """x, y and z, each NaN if it is not given."""
-    xyz, errors = [math.nan] * 3, []
+    xyz = [math.nan] * 3
+    errors = []
     for key, field in fields.items():
         if key in axes:
             place, sign = axes[key]
@@ -96,17 +98,21 @@ def _on_the_grid(latitude: Entry, longitude: Entry, head: Head) -> tuple[float, 
 
 
 def _read_point(entry: Entry, builder: SurveyBuilder, axes: AxisKeys) -> None:
-    name, fields = entry.key, entry.record(keys.POINT)
+    name = entry.key
+    fields = entry.record(keys.POINT)
     if "code" in fields and name.strip():
         _read_code(name, fields["code"], builder)
         if len(fields) == 1:
             return
     xyz = _place(name, entry, fields, builder.head, axes)
     has = (not math.isnan(xyz[0]), not math.isnan(xyz[2]))
-    fixed, datum = _fixed(name, fields.get("fixed"), has), _parts(fields.get("datum"), has)
+    fixed = _fixed(name, fields.get("fixed"), has)
+    datum = _parts(fields.get("datum"), has)
     point = builder.list_point(name, entry.line, xyz, fixed, datum)
     if "sigma" in fields:
-        for place, sigma in _sigmas(name, fields["sigma"], builder, axes, xyz, fixed).items():
+        for place, sigma in _sigmas(
+            name, entry=fields["sigma"], builder=builder, axes=axes, xyz=xyz, fixed=fixed
+        ).items():
             builder.rows.add(COORDINATES[place], point, point, xyz[place], entry.line, sigma=sigma)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, first_true
 from geocalc.formats.book import problem_keys as keys
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.measurements import Measurement, as_columns, measurement, quantity, sigma_warnings
@@ -35,12 +35,14 @@ def _rejoined(node: Node) -> Node:
     names = node.keys if isinstance(node, Map) else [""] * len(node.values)
     entries: list[tuple[str, Node, int]] = []
     for key, value, line in zip(names, node.values, node.lines):
-        before, rest = entries[-1][1] if entries else None, value if isinstance(node, Seq) else not value and key
+        before = entries[-1][1] if entries else None
+        rest = value if isinstance(node, Seq) else not value and key
         if isinstance(before, str) and rest and isinstance(rest, str) and before.count("(") > before.count(")"):
             entries[-1] = (entries[-1][0], f"{before}, {rest}", entries[-1][2])
         else:
             entries.append((key, _rejoined(value), line))
-    values, lines = [entry[1] for entry in entries], [entry[2] for entry in entries]
+    values = [entry[1] for entry in entries]
+    lines = [entry[2] for entry in entries]
     return Map([entry[0] for entry in entries], values, lines) if isinstance(node, Map) else Seq(values, lines)
 
 
@@ -66,7 +68,9 @@ class _ProblemReader:
         self.idle: dict[str, Entry] = {}  # keys of observations that their models do not use
 
     def read(self) -> Problem | None:
-        fields, faults, before = self.section.record(keys.PROBLEM), self.faults, len(self.faults.found)
+        fields = self.section.record(keys.PROBLEM)
+        faults = self.faults
+        before = len(self.faults.found)
         self.check_sections(fields)
         if "unknowns" in fields:
             self.read_unknowns(fields["unknowns"])
@@ -74,7 +78,8 @@ class _ProblemReader:
         for item in fields["observations"].readings() if "observations" in fields else []:
             with faults:
                 self.read_observation(item, common)
-        conditions, derived = list[Statement](), list[Statement]()
+        conditions = list[Statement]()
+        derived = list[Statement]()
         for item in _conditions(fields["conditions"]) if "conditions" in fields else []:
             with faults:
                 conditions.append(_statement(item, equation=True))
@@ -87,12 +92,21 @@ class _ProblemReader:
             raise fields["unknowns"].error("the unknowns of ready normal equations have no start values", mend)
         if len(faults.found) > before:
             return None
-        rows, variables = as_columns(self.rows), {name: self.column(name) for name in self.variables}
+        rows = as_columns(self.rows)
+        variables = {name: self.column(name) for name in self.variables}
         start, angular, line = np.array(list(self.unknowns.values()), float).reshape(-1, 3).T
         unknowns = ProblemUnknowns(list(self.unknowns), start, angular > 0, line.astype(np.intp))
         model = np.array(self.model, np.intp)
         problem = Problem(
-            unknowns, rows, self.models, model, variables, conditions, derived, normals, self.section.line
+            unknowns=unknowns,
+            observations=rows,
+            models=self.models,
+            model=model,
+            variables=variables,
+            conditions=conditions,
+            derived=derived,
+            normals=normals,
+            line=self.section.line,
         )
         self.check_names(problem)
         self.builder.warnings += sigma_warnings(rows, self.builder.head.sigmas.unit)
@@ -132,7 +146,8 @@ class _ProblemReader:
         own = next((entry for entry in entries if entry.key.lower() == "model"), None)
         model = self.add_model(own) if own else common
         needed = self.models[model].formula.names if model >= 0 else ()
-        fields, units = dict[str, Entry](), self.builder.head.units
+        fields = dict[str, Entry]()
+        units = self.builder.head.units
         for entry in entries:
             key = entry.key.lower()
             if key in keys.OBSERVATION.keys and (key == entry.key or entry.key not in needed):
@@ -179,7 +194,8 @@ class _ProblemReader:
             self.builder.warnings.append(f"No model uses {listed(idle)} (line {self.idle[idle[0]].line}).")
 
     def check_model(self, problem: Problem, index: int, statement: Statement, known: Counter[str]) -> None:
-        members, rows = problem.model == index, problem.observations
+        members = problem.model == index
+        rows = problem.observations
         if not members.any():
             self.builder.warnings.append(f"No observation uses the model on line {statement.line}.")
             return
@@ -189,7 +205,7 @@ class _ProblemReader:
             if name in known:
                 mend = "Give the variable or the observation another name."
                 raise self.section.source.error(f"{name} is a variable and an observation", statement.line, mend, name)
-            for row in np.flatnonzero(members & np.isnan(problem.variables[name]))[:1].tolist():
+            if (row := first_true(members & np.isnan(problem.variables[name]))) is not None:
                 message = f"observation {rows.label(row)} lacks {name}, which its model needs"
                 raise self.section.source.error(message, int(rows.line[row]), f"Add {name}: to it.")
 
@@ -198,7 +214,8 @@ class _ProblemReader:
     ) -> None:
         for name in names:
             if known[name] > 1:
-                message, mend = f"several observations are named {name}", "Give each its own name."
+                message = f"several observations are named {name}"
+                mend = "Give each its own name."
             elif not known[name]:
                 message = f"'{name}' in this formula is not known"
                 like = nearest(name, [*known, *others, "pi"])

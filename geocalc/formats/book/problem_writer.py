@@ -72,7 +72,8 @@ def _normals(normals: Normals) -> Lines:
 
 
 def _series(series: Series) -> Lines:
-    rows, members = series.measurements, Items()
+    rows = series.measurements
+    members = Items()
     for row, (value, angular) in enumerate(zip(rows.value.tolist(), rows.angular.tolist())):
         text: Any = _value(value, angular)
         key, text = (

@@ -43,7 +43,8 @@ SECTIONS: dict[str, SectionReader] = {
 
 def read_book(source: Source, read_includes: SectionReader) -> Survey:
     """`read_includes` reads the section `include`, for which every other format must be known."""
-    source, faults = tidied(source), Faults()
+    source = tidied(source)
+    faults = Faults()
     tree = parse(source, faults.found)
     if not isinstance(tree, Map):
         message = (

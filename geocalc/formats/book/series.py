@@ -22,7 +22,9 @@ def read_series(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     ((kind, field),) = fields.items()
     if isinstance(field.node, str) and field.node:
         raise field.error(f"'{kind}' must be a list", "Write it as [35.2, 34.8, 35.9].")
-    units, rows, seconds = builder.head.units, list[Measurement](), list[float]()
+    units = builder.head.units
+    rows = list[Measurement]()
+    seconds = list[float]()
     for item in field.readings():
         with faults:
             if kind == "pairs":
@@ -44,7 +46,8 @@ def _pair(item: Entry, units: Units) -> tuple[Measurement, float]:
     values = fields["values"].readings()
     if len(values) != 2:
         raise item.error(f"this pair has {counted(len(values), 'value')}", "Write pairs: [[first, second], ...].")
-    row, (second, angular) = measurement(item, fields | {"value": values[0]}, units), quantity(values[1], units)
+    row = measurement(item, fields | {"value": values[0]}, units)
+    (second, angular) = quantity(values[1], units)
     if angular != row.angular:
         raise _mixed(values[1])
     return row, second

@@ -57,14 +57,17 @@ def doubtful_commas(source: Source) -> list[str]:
     commas = [value for value in values if "," in value[1]]
     if not 0 < 2 * len(commas) <= len(values) or not all(re.fullmatch("[1-9].?.?,...", value[1]) for value in commas):
         return []
-    line, number = source.text.count("\n", 0, commas[0].start()) + 1, commas[0][1]
+    line = source.text.count("\n", 0, commas[0].start()) + 1
+    number = commas[0][1]
     return [f"Line {line}: {number} is read as {number.replace(',', '.')}. Put no marks between thousands."]
 
 
 def syntax_error(source: Source, error: yaml.MarkedYAMLError) -> GeocalcError:
     line = error.problem_mark.line + 1 if error.problem_mark else 1
     opened = error.context_mark.line + 1 if error.context_mark else line
-    problem, context, text = error.problem or "", error.context or "", source.line(line)
+    problem = error.problem or ""
+    context = error.context or ""
+    text = source.line(line)
     if "\t" in text[: len(text) - len(text.lstrip())]:
         return source.error("this line is indented with a tab", line, "YAML allows only spaces there.")
     if text.startswith("```"):
@@ -89,7 +92,9 @@ def syntax_error(source: Source, error: yaml.MarkedYAMLError) -> GeocalcError:
 
 def _flow_error(source: Source, line: int, column: int, opened: int) -> GeocalcError:
     """Within { } or [ ]: YAML stopped at this line and column."""
-    before, after, first = source.line(line)[:column], source.line(line)[column:], source.line(opened)
+    before = source.line(line)[:column]
+    after = source.line(line)[column:]
+    first = source.line(opened)
     if spaced := re.match(r"- +[0-9.]+", after):
         return source.error("a space parts this number from its sign", line, "Remove the space.", spaced[0])
     if after.startswith(":") and line == opened:

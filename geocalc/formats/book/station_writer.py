@@ -25,7 +25,8 @@ def stations_section(wording: Wording) -> Lines:
 
 
 def _setup(wording: Wording, setup: int, numbers: list[int]) -> Lines:
-    rows, record = wording.rows, Lines()
+    rows = wording.rows
+    record = Lines()
     heights = Counter(rows[number].instrument_height for number in numbers if rows[number].kind in SPATIAL)
     heights = heights or Counter(
         rows[number].instrument_height for number in numbers if rows[number].kind != Kind.ANGLE
@@ -50,7 +51,8 @@ def _setup(wording: Wording, setup: int, numbers: list[int]) -> Lines:
 
 
 def _observation(wording: Wording, number: int, height: float) -> Fields:
-    row, value = wording.rows[number], wording.value(number)
+    row = wording.rows[number]
+    value = wording.value(number)
     fields: Fields = {} if value is None else {"value": value}
     if row.target_height:
         fields["target_height"] = length_text(row.target_height)

@@ -38,7 +38,8 @@ class _SetupReader:
         self.circle: Micrometer | None = None  # the same, while a set of circle readings is in hand
 
     def read(self) -> None:
-        builder, fields = self.builder, self.record.record(keys.STATION, self.faults)
+        builder = self.builder
+        fields = self.record.record(keys.STATION, self.faults)
         first_set = builder.set_count
         if "instrument_height" in fields:
             with self.faults:
@@ -65,7 +66,15 @@ class _SetupReader:
             mend = "Add the set on whose circle the direction to the centre was read."
             raise fields["eccentric"].error("an eccentric station needs a set of directions", mend)
         first_set = first_set if has_sets else -1
-        builder.setups.append(Setup(self.station, self.record.line, first_set, eccentric, self.micrometer))
+        builder.setups.append(
+            Setup(
+                station=self.station,
+                line=self.record.line,
+                first_set=first_set,
+                eccentric=eccentric,
+                micrometer=self.micrometer,
+            )
+        )
 
     def eccentricity(self, entry: Entry) -> Eccentricity:
         fields = entry.record(keys.ECCENTRIC)
@@ -126,7 +135,7 @@ class _SetupReader:
         columns = status(fields, Kind.ANGLE, self.builder)
         value = measured_value(fields.get("value"), Kind.ANGLE, self.builder)
         columns["back"] = back
-        row = self.builder.rows.add(Kind.ANGLE, self.station, end, value, entry.line, -1, self.setup, **columns)
+        row = self.builder.rows.add(Kind.ANGLE, self.station, end, value, entry.line, setup=self.setup, **columns)
         mark(fields, self.builder, row)
 
     def refuse_itself(self, entry: Entry, *targets: int) -> None:
@@ -149,7 +158,8 @@ class _SetupReader:
 
     def plain_targets(self, entry: Entry, kind: Kind, set: int, inherited: dict[str, Any]) -> bool:
         """Take a run of sound bare values at one stroke. Anything else is left to `target`."""
-        node, builder = entry.node, self.builder
+        node = entry.node
+        builder = self.builder
         if not isinstance(node, Map) or not node.keys or self.record.key in node.keys:
             return False
         if not builder.head.clockwise or (self.circle and kind == Kind.DIRECTION):
@@ -157,7 +167,7 @@ class _SetupReader:
         if (values := plain_values(node.values, kind, builder.head.units)) is None:
             return False
         targets = builder.points(node.keys, node.lines)
-        builder.rows.extend(kind, self.station, targets, values, node.lines, set, self.setup, **inherited)
+        builder.rows.extend(kind, self.station, targets, values, node.lines, set=set, setup=self.setup, **inherited)
         return True
 
     def target(self, entry: Entry, kind: Kind, set: int, inherited: dict[str, Any]) -> None:
@@ -175,7 +185,7 @@ class _SetupReader:
         if "weight" in fields:
             columns["weight"] *= inherited.get("weight", 1.0)
         columns |= {key: fields[key].number() for key in ("target_height", "instrument_height") if key in fields}
-        row = builder.rows.add(kind, self.station, end, value, entry.line, set, self.setup, **columns)
+        row = builder.rows.add(kind, self.station, end, value, entry.line, set=set, setup=self.setup, **columns)
         mark(fields, builder, row)
         if "eccentric" in fields:
             builder.eccentric_targets[row] = self.eccentricity(fields["eccentric"])

@@ -90,7 +90,9 @@ class _TreeParser:
 
     def document(self, text: str) -> Node:
         next_event = as_meant(_Loader(text).get_event, self.source)
-        scalar, mapping_end, sequence_end = yaml.ScalarEvent, yaml.MappingEndEvent, yaml.SequenceEndEvent
+        scalar = yaml.ScalarEvent
+        mapping_end = yaml.MappingEndEvent
+        sequence_end = yaml.SequenceEndEvent
         nodes: list[Any] = []
         lines: list[int] = []
         stack: list[tuple[list[Any], list[int], str | None]] = []
@@ -112,7 +114,8 @@ class _TreeParser:
                 stack.append((nodes, lines, event.anchor))
                 if len(stack) > DEEPEST:
                     raise self.source.error(f"is nested more than {DEEPEST} deep", lines[-1], "Check the brackets.")
-                nodes, lines = [], []
+                nodes = []
+                lines = []
             elif kind is yaml.AliasEvent:
                 lines.append(event.start_mark.line + 1)
                 is_run = self.runs and event.anchor == _STAND_IN
@@ -162,7 +165,8 @@ class _TreeParser:
 
     def rejoined(self, node: Map) -> Map:
         """Inside {} YAML splits at a decimal comma, which leaves a key with no value: join it back."""
-        joined, searched = Map([], [], []), (0, 0)  # the line, and the place in it of the last one found
+        joined = Map([], [], [])
+        searched = (0, 0)  # the line, and the place in it of the last one found
         for key, value, line in zip(node.keys, node.values, node.lines):
             before = joined.values[-1] if joined.values else None
             split = value == "" and isinstance(before, str) and key[:1].isdigit() and before[-1:].isdigit()
@@ -172,7 +176,8 @@ class _TreeParser:
                 else 0
             )
             if end:
-                joined.values[-1], searched = f"{before},{key}", (line, end - len(f"{before},{key}"))
+                joined.values[-1] = f"{before},{key}"
+                searched = (line, end - len(f"{before},{key}"))
             else:
                 joined.keys.append(key)
                 joined.values.append(value)
@@ -191,7 +196,8 @@ class _TreeParser:
     def merged(self, node: Map) -> Map:
         """YAML's `<<: *anchor`: the record's own keys win."""
         at = node.keys.index("<<")
-        merge, line = node.values[at], node.lines[at]
+        merge = node.values[at]
+        line = node.lines[at]
         entries = [entry for entry in zip(node.keys, node.values, node.lines) if entry[0] != "<<"]
         present = set(node.keys)
         for other in merge.values if isinstance(merge, Seq) else [merge]:

@@ -44,7 +44,8 @@ class Wording:
         return texts if len(texts) > 1 else texts[0] if texts else None
 
     def _texts(self, number: int) -> list[str]:
-        row, readings = self.rows[number], self.readings.get(number, [])
+        row = self.rows[number]
+        readings = self.readings.get(number, [])
         least = self._decimals.get(row.kind, 0)
         if math.isnan(row.value):
             return []
@@ -77,7 +78,8 @@ class Wording:
 
     def status(self, numbers: list[int], weight: float = 1.0) -> Fields:
         """Of one record. `weight` is what the record has by its form. Call it once, in the order of the book."""
-        row, fields = self.rows[numbers[0]], Fields()
+        row = self.rows[numbers[0]]
+        fields = Fields()
         if self.is_tied(numbers):
             self._labels += 1
             fields["label"] = f"c{self._labels}"

@@ -23,7 +23,8 @@ _PARTS = {(True, False): "xy", (False, True): "z", (True, True): "xyz"}
 
 
 def write_book(survey: Survey) -> tuple[str, list[str]]:
-    wording, warnings = Wording(survey), list[str]()
+    wording = Wording(survey)
+    warnings = list[str]()
     observed = [run for run in wording.runs if wording.rows[run[0]].kind in COORDINATES]
     points, observed = _points(wording, observed)
     sections = {
@@ -122,7 +123,8 @@ def _points(wording: Wording, observed: list[list[int]]) -> tuple[Lines, list[li
 def _point_sigma(wording: Wording, run: list[int], place: list[float]) -> Any:
     """None unless the observations are just the point's own free coordinates, each with a sigma."""
     rows = [wording.rows[number] for number in run]
-    first, fixed = rows[0], wording.survey.points.fixed[rows[0].start]
+    first = rows[0]
+    fixed = wording.survey.points.fixed[rows[0].start]
     free = [axis for axis in range(3) if not math.isnan(place[axis]) and not fixed[axis // 2]]
     if not first.used or first.held or first.weight != 1 or run[0] in wording.survey.externs:
         return None
@@ -174,7 +176,9 @@ def _levelling(wording: Wording, warnings: list[str]) -> Items:
 
 
 def _section(wording: Wording, number: int) -> Fields:
-    fields, value, km = wording.ends(number), wording.value(number), wording.rows[number].km
+    fields = wording.ends(number)
+    value = wording.value(number)
+    km = wording.rows[number].km
     runs = dict(zip((reading.reverse for reading in wording.readings.get(number, [])), value or ()))
     double = isinstance(value, list) and len(value) == len(runs) == 2
     if double:
@@ -197,7 +201,8 @@ def _staff_book(wording: Wording, number: int, lines: list[StaffReading]) -> Lin
 
 def _derived(wording: Wording) -> Lines:
     keys = {int(kind): key for key, kind in DERIVED_KINDS.items()}
-    derived, section = wording.survey.derived, Lines()
+    derived = wording.survey.derived
+    section = Lines()
     for name, row in zip(derived.names, rows_of(derived.rows)):
         points = [wording.names[point] for point in (row.start, row.back, row.end) if point >= 0]
         section[name_text(name)] = {keys[row.kind]: points}

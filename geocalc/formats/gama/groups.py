@@ -34,7 +34,8 @@ DEFAULT_KEYS = {
     Kind.ZENITH: "zenith-angle-stdev",
 }
 DASHED = re.compile(r"([-+]?) *([0-9]{1,9})-([0-9]{1,9})-([0-9]+\.?[0-9]*)")
-GON, DEGREES = Units("gon"), Units("dms")
+GON = Units("gon")
+DEGREES = Units("dms")
 
 
 def default_sigmas(section: Element) -> Sigmas:
@@ -95,8 +96,10 @@ class GroupReader:
         self.setups: dict[int, int] = {}  # of the group, by station
 
     def read(self, group: Element) -> None:
-        self.factors, self.setups = [], {}
-        matrices, mistakes = list(group.all("cov-mat")), len(self.faults.found)
+        self.factors = []
+        self.setups = {}
+        matrices = list(group.all("cov-mat"))
+        mistakes = len(self.faults.found)
         for element in group.children:
             with self.faults:
                 if element.tag in KINDS:
@@ -124,18 +127,22 @@ class GroupReader:
     def components(self, element: Element, group: Element) -> None:
         """A vector, or the observed coordinates of a point."""
         if element.tag == "vec":
-            ends, kinds = [self.point(element, "from"), self.point(element, "to")], list(VECTORS)
+            ends = [self.point(element, "from"), self.point(element, "to")]
+            kinds = list(VECTORS)
             if element.number("from_dh", 0.0) != element.number("to_dh", 0.0):
                 message = "Antenna heights of vectors are not applied, as in Gama: a vector runs from mark to mark."
-                self.builder.warnings += [message] * (message not in self.builder.warnings)
+                if message not in self.builder.warnings:
+                    self.builder.warnings.append(message)
         else:
-            ends, kinds = [self.point(element, "id")], [kind for kind in COORDINATES if kind.key in element]
+            ends = [self.point(element, "id")]
+            kinds = [kind for kind in COORDINATES if kind.key in element]
             element.attributes.setdefault("extern", group.attributes.get("extern", ""))
         for kind in kinds:
             self.add(element, kind, ends, element.number(kind.key), 1.0)
 
     def observation(self, element: Element, group: Element, correlated: bool) -> None:
-        kind, head = KINDS[element.tag], self.builder.head
+        kind = KINDS[element.tag]
+        head = self.builder.head
         ends = [self.point(element if "from" in element or group.tag != "obs" else group, "from")]
         columns: dict[str, Any] = {}
         if kind == Kind.ANGLE:
@@ -150,7 +157,8 @@ class GroupReader:
             value = abs(signed(value)) if kind == Kind.ZENITH else positive(-value if backwards else value)
             factor = head.units.rho / units.rho * (-1 if backwards else 1)
         else:
-            value, factor = element.number("val") if kind == Kind.LEVELLING else element.positive("val"), 1.0
+            value = element.number("val") if kind == Kind.LEVELLING else element.positive("val")
+            factor = 1.0
         if kind in SPATIAL:
             columns["instrument_height"] = element.number("from_dh", group.number("from_dh", 0.0))
             columns["target_height"] = element.number("to_dh", 0.0)
@@ -176,7 +184,8 @@ class GroupReader:
 
     def sigma(self, element: Element, kind: Kind, value: float, factor: float) -> float:
         """In the survey's small unit; NaN where the survey's head gives the same."""
-        section, stated = self.section, self.builder.head.sigmas
+        section = self.section
+        stated = self.builder.head.sigmas
         key = DEFAULT_KEYS.get(kind, "distance-stdev")
         if "stdev" in element:
             return element.positive("stdev") * factor
@@ -194,13 +203,15 @@ class GroupReader:
         return math.nan if (a, b) == stated.distance and (c == 1 or b == 0) else float(a + b * (value / 1000) ** c)
 
     def covariance(self, element: Element) -> None:
-        size, band = len(self.factors), element.number("band")
+        size = len(self.factors)
+        band = element.number("band")
         if element.number("dim") != size or not size:
             message = f"dim is {element.text('dim')}, but the group has {size} observations"
             raise element.error(message, "A vector counts as three, and a point as one for each coordinate.", "dim")
         if band < 0 or band != int(band):
             raise element.error("band must be a whole number", f"Write 0 for a diagonal, up to {size - 1}.", "band")
-        words, wanted = element.content.split(), sum(band_lengths(size, int(band)))
+        words = element.content.split()
+        wanted = sum(band_lengths(size, int(band)))
         if len(words) != wanted:
             mend = "Give each row from the diagonal on, with `band` further terms."
             raise element.error(f"this <cov-mat> has {len(words)} numbers where {wanted} belong", mend)

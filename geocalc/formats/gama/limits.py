@@ -10,7 +10,8 @@ KEEP_THE_BOOK = "Convert to .yaml instead, which holds everything."
 
 
 def refuse_what_gama_lacks(survey: Survey) -> None:
-    rows, surface = survey.observations, survey.head.surface
+    rows = survey.observations
+    surface = survey.head.surface
     if survey.problem is not None or survey.series is not None:
         raise survey.source.error("Gama adjusts nets, and has no general problems or series", mend=KEEP_THE_BOOK)
     if surface.is_grid:
@@ -32,8 +33,10 @@ def refuse_what_gama_lacks(survey: Survey) -> None:
 
 
 def losses(survey: Survey) -> list[str]:
-    rows, head = survey.observations, survey.head
-    held, unused = int((rows.held & rows.used).sum()), int((~rows.used).sum())
+    rows = survey.observations
+    head = survey.head
+    held = int((rows.held & rows.used).sum())
+    unused = int((~rows.used).sum())
     codes = len(survey.points.codes)
     zeniths = ", curvature and refraction" if rows.are(Kind.ZENITH).any() else ""
     found = [

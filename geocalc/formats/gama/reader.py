@@ -111,7 +111,8 @@ class _DeclaredPoint:
         if ("x" in element) != ("y" in element):
             raise element.error("this point has only one of its two plane coordinates", "Give both, or neither.")
         self.xyz = [element.number(key, old) for key, old in zip("xyz", self.xyz)]
-        adjusted, fixed = element.word("adj", _STATUS, ""), element.word("fix", _STATUS, "").lower()
+        adjusted = element.word("adj", _STATUS, "")
+        fixed = element.word("fix", _STATUS, "").lower()
         for part, letter in enumerate("xz"):
             if letter in fixed:
                 self.status[part] = "fix"
@@ -140,7 +141,8 @@ def _read_points(network: Element, builder: SurveyBuilder, faults: Faults) -> li
 
 def _without_idle_points(survey: Survey, taking_part: list[list[bool]]) -> Survey:
     """Gama leaves out what is measured to coordinates that are neither fixed nor adjusted. So do we, and say so."""
-    rows, names = survey.observations, survey.points.names
+    rows = survey.observations
+    names = survey.points.names
     idle = np.ones((len(names) + 1, 2), bool)
     idle[: len(taking_part)] = ~np.array(taking_part, bool).reshape(-1, 2)
     idle[-1] = False  # it serves back = -1

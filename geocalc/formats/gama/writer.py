@@ -41,8 +41,11 @@ def _printable(text: str) -> str:
 
 class _Writer:
     def __init__(self, survey: Survey) -> None:
-        table, head = survey.observations, survey.head
-        self.survey, self.names, self.metres = survey, survey.points.names, head.units.metres
+        table = survey.observations
+        head = survey.head
+        self.survey = survey
+        self.names = survey.points.names
+        self.metres = head.units.metres
         self.warnings = losses(survey)
         self.rows = rows_of(table)
         self.runs = {run[0]: run for run in component_runs(survey, self.rows)}
@@ -170,7 +173,8 @@ class _Writer:
                 position += len(run)
                 if holder == "vectors" and len(run) == 2 and matrix is not None:
                     matrix = np.insert(np.insert(matrix, position, 0.0, 0), position, 0.0, 1)
-                    matrix[position, position], position = 1.0, position + 1
+                    matrix[position, position] = 1.0
+                    position = position + 1
         if matrix is not None:
             band, rows = band_of(matrix)
             yield "  " + _tag("cov-mat", {"dim": str(len(rows)), "band": str(band)}, "")
@@ -186,7 +190,8 @@ class _Writer:
         return angle_text(row.value * np.sign(self.factors[number]), units).replace(" ", "-")
 
     def observation(self, number: int, station: int, with_sigma: bool) -> str:
-        row, names = self.rows[number], self.names
+        row = self.rows[number]
+        names = self.names
         attributes = {"from": names[row.start] if row.start != station else ""}
         attributes |= {"bs": names[row.back], "fs": names[row.end]} if row.back >= 0 else {"to": names[row.end]}
         attributes["val"] = self.value(number)
@@ -205,11 +210,13 @@ class _Writer:
         if row.kind in COORDINATES and ("x" in values) == ("y" in values):
             return _tag("point", {"id": self.names[row.start]} | values)
         # Gama leaves out the dz of a vector to a point whose height takes no part.
-        ends, fixed = [row.start, row.end], self.survey.points.fixed
+        ends = [row.start, row.end]
+        fixed = self.survey.points.fixed
         if list(values) == ["dx", "dy"] and not (self.observed[ends, 1] | fixed[ends, 1]).all():
             values["dz"] = "0"
             warning = "A vector without dz is given dz = 0, which takes no part."
-            self.warnings += [warning] * (warning not in self.warnings)
+            if warning not in self.warnings:
+                self.warnings.append(warning)
         if list(values) != ["dx", "dy", "dz"]:
             message = "Gama needs x and y of an observed point, and dx, dy and dz of a vector"
             raise self.survey.error_at(run[0], message, KEEP_THE_BOOK)

@@ -13,7 +13,7 @@ def finish(job: Job, builder: SurveyBuilder, names: Names) -> None:
     job.source.account = _account(job)
     for text, lines in list(job.warnings.items())[:MOST_WARNINGS]:
         numbers = [str(line) for line in sorted(set(lines))]
-        place = f"Line{'s' * (len(numbers) > 1)} {listed(numbers, 4)}: " if numbers else ""
+        place = f"{'Lines' if len(numbers) > 1 else 'Line'} {listed(numbers, 4)}: " if numbers else ""
         builder.warnings.append(place + text if place else _sentence(text))
     if len(job.warnings) > MOST_WARNINGS:
         builder.warnings.append(f"The file gives {len(job.warnings) - MOST_WARNINGS:,} more warnings like these.")

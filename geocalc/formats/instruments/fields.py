@@ -55,7 +55,8 @@ class Line(NamedTuple):
             return number * math.tau / CIRCLES[unit]
         # Nine decimals undo the binary noise of a program that wrote 12.3 as 12.299999999999999.
         degrees, digits = f"{abs(number):.9f}".split(".")
-        minutes, seconds = int(digits[:2]), int(digits[2:]) / 1e5
+        minutes = int(digits[:2])
+        seconds = int(digits[2:]) / 1e5
         if minutes >= 60 or seconds > 60:
             mend = "The file says that its angles are degrees, minutes and seconds: check that setting."
             raise self.error(f"the angle {str(text).strip()} has 60 or more minutes or seconds", str(text), mend)
@@ -111,7 +112,8 @@ class Ending:
         self.latest: dict[str, Sequence[str]] = {}
 
     def check(self, line: Line, kind: str, fields: Sequence[str]) -> None:
-        before, self.latest[kind] = self.latest.get(kind), fields
+        before = self.latest.get(kind)
+        self.latest[kind] = fields
         if line.at != self.open_line:
             return
         if not before:

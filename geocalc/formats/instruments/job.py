@@ -197,7 +197,7 @@ class Job:
             self.codes[name] = code
         place = self.whole(place, line)
         if name and not all(map(math.isnan, place)):
-            self.stated.append(Stated(name, line, place, origin, code))
+            self.stated.append(Stated(name=name, line=line, place=place, origin=origin, code=code))
 
     def whole(self, place: Place, line: int) -> Place:
         """With both coordinates in plan, or neither."""

@@ -67,7 +67,14 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True) -> Ap
     north = rows.are(*AZIMUTHS) | np.append(survey.sets.oriented, False)[rows.set]
     scaled = framed or (rows.used & (vectors | rows.are(*LENGTHS))).any() or not involved[:, 0].any()
     oriented = framed or (rows.used & (vectors | north)).any()
-    return Approximation(places, computed, anchors, bool(scaled), bool(oriented), reversible)
+    return Approximation(
+        places=places,
+        computed=computed,
+        anchors=anchors,
+        scaled=bool(scaled),
+        oriented=bool(oriented),
+        reversible=reversible,
+    )
 
 
 def known_coordinates(survey: Survey) -> Floats:

@@ -30,7 +30,7 @@ def carry(known: Numbers, start: Ints, end: Ints, rise: Numbers, tolerance: Floa
     values, part = np.where(np.isnan(known), values[1:], known), root[1:] - 1
     free = np.isnan(known) & (part != np.arange(len(part)))
     if (np.abs(values[end] - values[start] - rise) > CLOSED * tolerance).any():
-        values = _spread(values, free, start, end, np.ones(len(start)), rise, tolerance)
+        values = _spread(values, free, start, end, turn=np.ones(len(start)), rise=rise, tolerance=tolerance)
     return values, part
 
 
@@ -40,7 +40,7 @@ def carry_angles(count: int, start: Ints, end: Ints, angle: Floats) -> tuple[Flo
     units, turn = np.exp(1j * value), np.exp(1j * angle)
     if (np.abs(units[end] - turn * units[start]) > CLOSED * STRAY).any():
         free, tolerance = root != np.arange(count), np.full(len(start), STRAY)
-        value = np.angle(_spread(units, free, start, end, turn, None, tolerance))
+        value = np.angle(_spread(units, free, start, end, turn=turn, rise=None, tolerance=tolerance))
     return value, root
 
 

@@ -60,7 +60,14 @@ def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:
         columns = np.zeros((len(points), basis.shape[1]), complex)
         columns[moving] = basis[slots]
         side = _side(frame, part, held[~moving])
-        figure = TrialFigure(links, _spatial(held), _spatial(columns), side, frame.scaled, frame.oriented)
+        figure = TrialFigure(
+            links=links,
+            base=_spatial(held),
+            basis=_spatial(columns),
+            side=side,
+            scaled=frame.scaled,
+            oriented=frame.oriented,
+        )
         if figure.surplus() < 0:
             return []
         starts = _starts(basis.shape[1], held[~moving], side, part.scaled and frame.scaled, rng)

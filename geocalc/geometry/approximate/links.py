@@ -155,7 +155,14 @@ def _side_keys(start: Ints, end: Ints, count: int) -> Ints:
 def make_links(kind: int, start: Ints, end: Ints, value: Floats, bundle: Ints | int = -1) -> Links:
     """Links of one kind, without those whose value is not finite."""
     size = len(start)
-    links = Links(np.full(size, kind), start, end, value, np.broadcast_to(bundle, size), np.zeros(size))
+    links = Links(
+        kind=np.full(size, kind),
+        start=start,
+        end=end,
+        value=value,
+        bundle=np.broadcast_to(bundle, size),
+        lift=np.zeros(size),
+    )
     return links.take(np.isfinite(value))
 
 

@@ -59,7 +59,12 @@ class Placing:
 
             self.twins |= settle_folds(self.graph, self.places, self.known, self._given.rough, np.array(self._tried))
         return Placed(
-            self.places, self.twins, first_two, self._zero, self._local, self._reversible or bool(self._mirrors)
+            places=self.places,
+            twins=self.twins,
+            first_two=first_two,
+            zero=self._zero,
+            local=self._local,
+            reversible=self._reversible or bool(self._mirrors),
         )
 
     @property
@@ -155,7 +160,7 @@ class Placing:
         if self._parts and main:
             graph, inside = condensed(graph, main.frame, self._parts.unjoined())
             wanted[inside, :2] = False
-        search = Search(graph, self.places, wanted, self.hints, self.twins, self._slack)
+        search = Search(graph, self.places, wanted, hints=self.hints, twins=self.twins, slack=self._slack)
         search.condensed = bool((wanted != self.wanted).any())
         search.mirrors = self._mirrors or ([2] if self._zero and (self.graph.links.kind <= SLOPE).all() else [])
         state = (main.frame.scaled, main.frame.oriented) if main else (True, True)

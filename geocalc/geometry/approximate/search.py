@@ -114,7 +114,11 @@ class Search:
         side = middle(lengths) if len(lengths) else float(np.abs(held - centre[:2]).max(initial=0.0)) or self.graph.side
         basis = np.eye(free.size)[:, free.ravel()].reshape(len(points), 3, int(free.sum()))
         base = np.where(free, 0.0, np.nan_to_num(self.places[points]))
-        return points, free, TrialFigure(links, base, basis, side, self.scaled, self.oriented)
+        return (
+            points,
+            free,
+            TrialFigure(links=links, base=base, basis=basis, side=side, scaled=self.scaled, oriented=self.oriented),
+        )
 
     def _solve(self, group: Ints, trials: int, whole: bool) -> Ints:
         """The points that got a coordinate."""

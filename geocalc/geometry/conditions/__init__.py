@@ -76,7 +76,8 @@ class ConditionFigures:
 
     def candidates(self) -> Iterator[Iterable[Condition]]:
         """Groups of the net's conditions, the simpler figures first. Many of them follow from the others."""
-        angles, sides = self.angles, self._sides
+        angles = self.angles
+        sides = self._sides
         yield filter(None, map(angles.triangle, sides.triangles))
         yield angles.closures()
         fresh, rest = sides.quadrilaterals()
@@ -92,19 +93,23 @@ class ConditionFigures:
         """
         form: TermForm
         if kind in LEVEL_LENGTHS:
-            form, terms = "logarithms", self._sides.length(line_of(start, end), self._lengths)
+            form = "logarithms"
+            terms = self._sides.length(line_of(start, end), self._lengths)
         elif kind in HORIZONTAL_ANGLES:
-            form, terms = "angles", self.angles.angle((start, back) if back >= 0 else GRID_NORTH, (start, end))
+            form = "angles"
+            terms = self.angles.angle((start, back) if back >= 0 else GRID_NORTH, (start, end))
         elif kind in LEVELLINGS:
-            form, terms = "lengths", rise(self._network.survey, self._used, self._network.fixed[:, UP], start, end)
+            form = "lengths"
+            terms = rise(self._network.survey, self._used, self._network.fixed[:, UP], start, end)
         else:
             return None
-        return Condition("function", "", (start, end), form, terms) if terms else None
+        return Condition(kind="function", title="", points=(start, end), form=form, terms=terms) if terms else None
 
 
 def _fixed_lines(lines: list[Ray], fixed: dict[int, complex]) -> list[Ray]:
     """The lines between fixed points that were observed, and some that make a triangle with a new point."""
-    found, around = [], defaultdict[int, list[int]](list)
+    found = []
+    around = defaultdict[int, list[int]](list)
     for line in dict.fromkeys(lines):
         ends = [point for point in line if point in fixed]
         if len(ends) == 2:

@@ -22,9 +22,12 @@ GRID_NORTH: Ray = (-1, -1)
 
 def observed_links(survey: Survey, rows: Ints) -> list[Link]:
     """Each horizontal angle among these rows, from the ray behind, the zero of its set or north, to its own ray."""
-    table, links = survey.observations, []
+    table = survey.observations
+    links = []
     for row in rows[table.take(rows).are(*HORIZONTAL_ANGLES)].tolist():
-        station, behind, number = int(table.start[row]), int(table.back[row]), int(table.set[row])
+        station = int(table.start[row])
+        behind = int(table.back[row])
+        number = int(table.set[row])
         if table.kind[row] == Kind.DIRECTION and not survey.sets.oriented[number]:
             behind = -2 - number
         links.append(Edge((station, behind), (station, int(table.end[row])), Sum(((row, 1),))))
@@ -106,7 +109,7 @@ class Angles:
             terms = (Term(self.label(link.start, link.end), step.sign, link.load) for link, step in zip(laid, ring))
             targets = dict.fromkeys(step.start[1] for step in ring if step.start[1] >= 0)
             title = f"{self.names[station]}: {', '.join(self.names[target] for target in targets)}"
-            yield Condition("station", title, (station, *targets), "angles", tuple(terms))
+            yield Condition(kind="station", title=title, points=(station, *targets), form="angles", terms=tuple(terms))
 
     def triangle(self, corners: tuple[int, ...]) -> Condition | None:
         """Its angles add up to half a circle. None unless all three are measured."""
@@ -117,7 +120,9 @@ class Angles:
         if total > 3 * math.pi:  # these are the outer angles, which add up to five half circles
             pairs = [pair[::-1] for pair in pairs]
         terms = tuple(Term(self.label(*pair), 1, self.between(*pair)) for pair in pairs)
-        return Condition("triangle", self.route(corners), corners, "angles", terms, math.pi)
+        return Condition(
+            kind="triangle", title=self.route(corners), points=corners, form="angles", terms=terms, should=math.pi
+        )
 
     def closures(self) -> list[Condition]:
         """Polygons, and chains of angles from one known bearing to another; the shorter first."""

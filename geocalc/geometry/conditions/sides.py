@@ -43,7 +43,10 @@ class Sides:
 
     def __init__(self, angles: Angles, places: Sequence[complex], poles: Sequence[str]) -> None:
         """`places` are north + i east; `poles` are the user's choices, the earlier preferred."""
-        self._angles, self._places, self._chosen_poles, self._names = angles, places, poles, angles.names
+        self._angles = angles
+        self._places = places
+        self._chosen_poles = poles
+        self._names = angles.names
         # Lines belong together where the observations give the angles between them.
         self._part = {line: angles.whole.part(line) for line in angles.lines}
         self._near: defaultdict[int, set[int]] = defaultdict(set)
@@ -136,7 +139,7 @@ class Sides:
         pole = chosen.name if len(chosen.ring) == 3 else "at the crossing"
         title = f"{self._angles.route(chosen.ring)}, pole {pole}"
         terms = self._terms(self._round(chosen.ring, chosen.spokes))
-        return Condition("side", title, figure, "logarithms", terms, poles=poles)
+        return Condition(kind="side", title=title, points=figure, form="logarithms", terms=terms, poles=poles)
 
     def _answers(self, way: _Way, choice: str) -> bool:
         any_crossing = choice == CROSSING and CROSSING not in self._names
@@ -147,14 +150,15 @@ class Sides:
         rims: defaultdict[int, list[Edge[int, float]]] = defaultdict(list)
         for corners in self._sound:
             for k, pole in enumerate(corners):
-                first, second = corners[k - 2], corners[k - 1]
+                first = corners[k - 2]
+                second = corners[k - 1]
                 rims[pole].append(Edge(first, second, abs(self._places[first] - self._places[second])))
         for pole in sorted(rims):
             for steps in RingGraph[int, float]().rings(sorted(rims[pole], key=lambda step: step.load)):
                 if len(ring := [step.start for step in steps]) > 3:
                     terms = self._terms(self._round(ring, [pole] * len(ring)))
                     title = f"{self._angles.route(ring)}, pole {self._names[pole]}"
-                    yield Condition("side", title, (pole, *ring), "logarithms", terms)
+                    yield Condition(kind="side", title=title, points=(pole, *ring), form="logarithms", terms=terms)
 
     def _passages(self) -> Iterator[Edge[Ray, Term | None]]:
         """From each side of a sound triangle to each other."""
@@ -179,7 +183,13 @@ class Sides:
         for ring in RingGraph[Ray, Term | None]().rings(self._passages()):
             terms, points = self._carried(ring)
             if terms:
-                yield Condition("side", f"the chain {self._angles.route(points)}", points, "logarithms", terms)
+                yield Condition(
+                    kind="side",
+                    title=f"the chain {self._angles.route(points)}",
+                    points=points,
+                    form="logarithms",
+                    terms=terms,
+                )
 
     def _known(self, lengths: Iterable[tuple[Ray, Sum]]) -> Iterator[Edge[Ray, Term | None]]:
         """From the scale to each line of known length."""
@@ -201,9 +211,16 @@ class Sides:
         route = self._angles.route
         for ring in RingGraph(self._passages()).rings(self._known(lengths)):
             ends = [step.load._replace(sign=step.sign) for step in ring if step.load]
-            first, last = ring[0].end, ring[-1].start
+            first = ring[0].end
+            last = ring[-1].start
             if first == last:
-                yield Condition("distance", route(first), first, "lengths", tuple(ends))
+                yield Condition(kind="distance", title=route(first), points=first, form="lengths", terms=tuple(ends))
             else:
                 sines, points = self._carried(ring[1:-1])
-                yield Condition("base", f"{route(first)} to {route(last)}", points, "logarithms", (*ends, *sines))
+                yield Condition(
+                    kind="base",
+                    title=f"{route(first)} to {route(last)}",
+                    points=points,
+                    form="logarithms",
+                    terms=(*ends, *sines),
+                )

@@ -100,7 +100,8 @@ def linearised(conditions: Sequence[Condition], values: Floats, rho: float) -> I
     """For each condition its misclosure, and its derivatives by the rows, in the condition's unit."""
     plain = np.asarray(values).tolist()
     for condition in conditions:
-        unit, derivatives = condition.unit(rho), dict[int, float]()
+        unit = condition.unit(rho)
+        derivatives = dict[int, float]()
         for row, derivative in condition.derivatives(plain):
             derivatives[row] = derivatives.get(row, 0.0) + unit * derivative
         yield unit * condition.misclosure(plain), derivatives

@@ -45,12 +45,13 @@ def traverses(angles: Angles, lengths: Iterable[tuple[Ray, Sum]], fixed: Mapping
             )
             for form, local, should in forms:
                 title = f"{angles.route(points)}, {form if oriented else local + ' the first leg'}"
-                yield Condition("traverse", title, points, form, terms, should)
+                yield Condition(kind="traverse", title=title, points=points, form=form, terms=terms, should=should)
 
 
 def _legs(angles: Angles, zero: Ray, way: list[Edge[int, Sum]]) -> Iterator[Term]:
     """Each bearing is carried on from that of the leg before."""
-    bearing, behind = Sum(), zero
+    bearing = Sum()
+    behind = zero
     for start, end, length, _ in way:
         angle = angles.between(behind, (start, end))
         reversal = 0.0 if behind == zero else math.pi  # the ray behind runs against the leg before
@@ -61,7 +62,8 @@ def _legs(angles: Angles, zero: Ray, way: list[Edge[int, Sum]]) -> Iterator[Term
 
 def rise(survey: Survey, used: Ints, fixed: Flags, first: int, last: int) -> tuple[Term, ...]:
     """The fewest levelled sections that lead from one point to another; the way may go on from any bench mark."""
-    table, names = survey.observations, survey.points.names
+    table = survey.observations
+    names = survey.points.names
     graph = RingGraph(Edge(_ORIGIN, point, Sum()) for point in np.flatnonzero(fixed).tolist())
     for row in used[among(table.kind[used], LEVELLINGS)].tolist():
         graph.lay(Edge(int(table.start[row]), int(table.end[row]), Sum(((row, 1),))))
@@ -80,15 +82,18 @@ def loops(survey: Survey, used: Ints, places: Floats, fixed: Flags) -> Iterator[
 
     An observed coordinate is a difference from the origin, which is one more fixed point.
     """
-    table, names = survey.observations, survey.points.names
-    given, origin = np.vstack([to_book_axes(places, survey.head.axes), np.zeros(3)]), len(places)
+    table = survey.observations
+    names = survey.points.names
+    given = np.vstack([to_book_axes(places, survey.head.axes), np.zeros(3)])
+    origin = len(places)
     for axis, (letter, kinds) in enumerate(_ALONG.items()):
         rows = used[table.take(used).are(*kinds)]
         start = np.where(table.take(rows).are(*COORDINATES), origin, table.start[rows])
         is_levelling = letter == "z" and not (table.kind[rows] == Kind.DZ).any()
         suffix = "" if is_levelling else f", in {letter}"
         for found in find_paths(start, table.end[rows], np.append(fixed[:, axis], True)):
-            path, terms = found.as_measured(), []
+            path = found.as_measured()
+            terms = []
             for ends, edge, sign in zip(pairwise(path.points), path.edges, path.signs):
                 label = f"{letter} of {names[min(ends)]}" if origin in ends else " - ".join(names[k] for k in ends)
                 terms.append(Term(label, 1, length=Sum(((int(rows[edge]), sign),))))
@@ -96,5 +101,10 @@ def loops(survey: Survey, used: Ints, places: Floats, fixed: Flags) -> Iterator[
             points = tuple(point for point in path.points if point != origin)
             kind = "loop" if points == tuple(path.points) and path.closed else "line"
             yield Condition(
-                kind, " - ".join(names[k] for k in points) + suffix, points, "lengths", tuple(terms), should
+                kind=kind,
+                title=" - ".join(names[k] for k in points) + suffix,
+                points=points,
+                form="lengths",
+                terms=tuple(terms),
+                should=should,
             )

@@ -45,9 +45,12 @@ class Bundles(NamedTuple):
 
 def bundles_of(survey: Survey, wanted: Flags | None = None) -> Bundles:
     """From the observations in use, or from those `wanted`."""
-    table, points = survey.observations, len(survey.points.names)
+    table = survey.observations
+    points = len(survey.points.names)
     index = np.flatnonzero(table.are(*HORIZONTAL_ANGLES) & (table.used if wanted is None else wanted))
-    kind, start, sets = table.kind[index], table.start[index], table.set[index]
+    kind = table.kind[index]
+    start = table.start[index]
+    sets = table.set[index]
     is_angle = kind == Kind.ANGLE
     first_target = np.where(is_angle, table.back[index], table.end[index])
     mentions = np.column_stack([first_target, table.end[index]]) + start[:, None] * points
@@ -64,7 +67,19 @@ def bundles_of(survey: Survey, wanted: Flags | None = None) -> Bundles:
     nodes = len(keys) + len(survey.sets.station) + len(with_north)
     root, direction, in_forest = spanning_forest(nodes, behind, ahead, table.value[index])
     station, target = np.divmod(keys[order], max(points, 1))
-    return Bundles(station, target, root, direction, north, index, behind, ahead, ~in_forest, keys, ray_of_key)
+    return Bundles(
+        station=station,
+        target=target,
+        bundle=root,
+        direction=direction,
+        north=north,
+        rows=index,
+        behind=behind,
+        ahead=ahead,
+        closing=~in_forest,
+        keys=keys,
+        ray_of_key=ray_of_key,
+    )
 
 
 class StationModel:
@@ -79,16 +94,25 @@ class StationModel:
         unknown = np.concatenate([zeros, np.flatnonzero((nodes < bundles.rays) & (bundles.bundle[nodes] != nodes))])
         column = np.full(len(nodes), -1)
         column[unknown] = np.arange(len(unknown))
-        self.rows, self.nodes = rows, nodes[unknown]
+        self.rows = rows
+        self.nodes = nodes[unknown]
         self._design = SparseRows.padded(
             column[local].reshape(-1, 2), np.tile([-1.0, 1.0], (len(rows), 1)), len(unknown)
         )
-        self._rho, self._value = survey.units.rho, survey.observations.value[rows]
+        self._rho = survey.units.rho
+        self._value = survey.observations.value[rows]
         # Whole seconds make the start, as a person would choose it.
         self._start = np.round(bundles.direction[ends] * self._rho) / self._rho
         self.start: Floats = np.round(bundles.direction[self.nodes] * self._rho) / self._rho
         held = survey.observations.held[rows]
-        self.layout = Layout(~held, held, weights, np.full(len(unknown), np.inf), np.inf, len(zeros))
+        self.layout = Layout(
+            measured=~held,
+            held=held,
+            weights=weights,
+            tolerance=np.full(len(unknown), np.inf),
+            safe_step=np.inf,
+            leading=len(zeros),
+        )
 
     def linearise(self, x: Floats) -> Linearisation:
         misfit = signed(self._start[:, 1] - self._start[:, 0] - self._value) * self._rho

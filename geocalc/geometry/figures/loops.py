@@ -61,13 +61,15 @@ def _chains(start: list[int], end: list[int], anchored: list[bool]) -> list[Path
     """The runs of edges from junction to junction. Spurs that close nothing are cut off first."""
     touching: defaultdict[int, dict[int, int]] = defaultdict(dict)  # point: {edge: its other end}
     for edge, (first, second) in enumerate(zip(start, end)):
-        touching[first][edge], touching[second][edge] = second, first
+        touching[first][edge] = second
+        touching[second][edge] = first
     for point in list(touching):
         while len(touching[point]) == 1 and not anchored[point]:
             edge, point = touching[point].popitem()
             del touching[point][edge]
     junctions = {point: None for point, edges in touching.items() if len(edges) > 2 or anchored[point]}
-    chains, walked = [], set()
+    chains = []
+    walked = set()
     for origin in [*junctions, *touching]:  # a plain ring has no junction, and begins anywhere
         for edge in touching[origin]:
             chain = Path([origin], [], [])
@@ -85,7 +87,9 @@ def _chains(start: list[int], end: list[int], anchored: list[bool]) -> list[Path
 
 
 def _joined(chains: list[Path]) -> Path:
-    points, edges, signs = chains[0].points[:1], [], []
+    points = chains[0].points[:1]
+    edges = []
+    signs = []
     for chain in chains:
         points += chain.points[1:]
         edges += chain.edges
@@ -130,7 +134,8 @@ def _loops(leaving: dict[int, list[Path]]) -> Iterator[Path]:
                     way = _shortest(laid, junction, other) or _through_tree(tree, junction, other)
                     yield _joined([chain.backwards(), *way])
                 if other not in laid[junction]:
-                    laid[junction][other], laid[other][junction] = chain, chain.backwards()
+                    laid[junction][other] = chain
+                    laid[other][junction] = chain.backwards()
 
 
 def _shortest(laid: dict[int, dict[int, Path]], origin: int, goal: int) -> list[Path]:
@@ -148,7 +153,8 @@ def _shortest(laid: dict[int, dict[int, Path]], origin: int, goal: int) -> list[
 
 
 def _through_tree(tree: dict[int, Path | None], origin: int, goal: int) -> list[Path]:
-    up, down = _way_to(origin, tree), _way_to(goal, tree)
+    up = _way_to(origin, tree)
+    down = _way_to(goal, tree)
     shared = next((k for k, (a, b) in enumerate(zip(up, down)) if a is not b), min(len(up), len(down)))
     return [chain.backwards() for chain in reversed(up[shared:])] + down[shared:]
 

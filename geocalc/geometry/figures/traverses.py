@@ -52,7 +52,8 @@ def horizontal_lengths(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Flo
     table = survey.observations
     level = np.flatnonzero(table.used & table.are(*LEVEL_LENGTHS))
     slopes, zeniths = _slopes_with_zeniths(survey)
-    s, z = table.value[slopes], table.value[zeniths]
+    s = table.value[slopes]
+    z = table.value[zeniths]
     variance = (np.sin(z) * sigma[slopes]) ** 2 + (s * np.cos(z) * sigma[zeniths]) ** 2
     return (
         np.append(level, slopes),
@@ -63,17 +64,20 @@ def horizontal_lengths(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Flo
 
 def rises(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Floats]:
     """Likewise the zenith angles that give a height difference from mark to mark."""
-    table, (slopes, zeniths) = survey.observations, _slopes_with_zeniths(survey)
+    table = survey.observations
+    (slopes, zeniths) = _slopes_with_zeniths(survey)
     zeniths, first = np.unique(zeniths, return_index=True)  # an angle counts once, however many distances share it
     slopes = slopes[first]
-    s, z = table.value[slopes], table.value[zeniths]
+    s = table.value[slopes]
+    z = table.value[zeniths]
     rise = s * np.cos(z) + table.instrument_height[slopes] - table.target_height[slopes]
     return zeniths, rise, (np.cos(z) * sigma[slopes]) ** 2 + (s * np.sin(z) * sigma[zeniths]) ** 2
 
 
 def legs_of(survey: Survey, rows: Ints, values: Floats, variances: Floats, directed: bool = False) -> Legs:
     """The mean for each line. A `directed` value changes its sign with the way it is measured."""
-    table, points = survey.observations, len(survey.points.names)
+    table = survey.observations
+    points = len(survey.points.names)
     low, high = np.sort([table.start[rows], table.end[rows]], axis=0)
     values = np.where(directed & (table.start[rows] == high), -values, values)
     _, first, leg, counts = np.unique(low * points + high, return_index=True, return_inverse=True, return_counts=True)
@@ -105,7 +109,8 @@ class TraverseFinder:
         return [traverse for traverse in traverses if traverse]
 
     def _angle(self, back: int, at: int, ahead: int) -> Closure | None:
-        first, second = self.rays.get((at, back)), self.rays.get((at, ahead))
+        first = self.rays.get((at, back))
+        second = self.rays.get((at, ahead))
         return (
             Closure(second[1] - first[1], first[2] + second[2]) if first and second and first[0] == second[0] else None
         )
@@ -131,7 +136,8 @@ class TraverseFinder:
             return None
         first = None if path.closed else self._bearing(*points[:2])
         turns = [first or Closure(0.0, 0.0), *(angle._replace(w=angle.w - math.pi) for angle in angles)]
-        bearings, variances = np.cumsum([turn.w for turn in turns]), np.array([turn.variance for turn in turns])
+        bearings = np.cumsum([turn.w for turn in turns])
+        variances = np.array([turn.variance for turn in turns])
         reached = np.append(0, np.cumsum(legs.value[path.edges] * np.exp(1j * bearings)))
         # An angle's error swings the end about that corner.
         variance = float(legs.variance[path.edges].sum() + variances @ np.abs(reached[-1] - reached[:-1]) ** 2)
@@ -143,4 +149,10 @@ class TraverseFinder:
             w = bearings[-1] + math.pi + (last.w if path.closed else -last.w)
             angular = Closure(signed(float(w)), float(variances.sum()) + last.variance)
         length = float(legs.value[path.edges].sum())
-        return Traverse(points, int(legs.row[path.edges].min()), length, angular, Closure(float(gap), variance))
+        return Traverse(
+            points=points,
+            row=int(legs.row[path.edges].min()),
+            length=length,
+            angular=angular,
+            linear=Closure(float(gap), variance),
+        )

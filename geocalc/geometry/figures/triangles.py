@@ -42,9 +42,11 @@ def triangles_of(points: int, first: Ints, second: Ints) -> Ints:
     low, high = np.divmod(edges, max(points, 1))
     following = np.arange(1, len(edges) + 1)
     partners = np.searchsorted(low, low, "right") - following
-    one, other = np.repeat(following - 1, partners), ranges(following, partners)
+    one = np.repeat(following - 1, partners)
+    other = ranges(following, partners)
     closed = find(edges, high[one] * points + high[other]) >= 0
-    one, other = one[closed], other[closed]
+    one = one[closed]
+    other = other[closed]
     corners = np.sort(by_rank[np.column_stack([low[one], high[one], high[other]])], axis=1)
     return corners[np.lexsort(corners.T[::-1])]
 
@@ -74,7 +76,9 @@ def measured_angles(survey: Survey, bundles: Bundles, corners: Ints, sigma: Floa
     direct = np.flatnonzero(survey.observations.kind[bundles.rows] == Kind.ANGLE)
     if not len(direct):
         return angles
-    behind, ahead, rows = bundles.behind[direct], bundles.ahead[direct], bundles.rows[direct]
+    behind = bundles.behind[direct]
+    ahead = bundles.ahead[direct]
+    rows = bundles.rows[direct]
     keys, pair = np.unique(np.minimum(behind, ahead) * bundles.rays + np.maximum(behind, ahead), return_inverse=True)
     held = survey.observations.held[rows]
     p = np.where(np.isin(pair, pair[held]), held, sigma[rows] ** -2.0)  # a held angle outweighs the rest

@@ -134,7 +134,8 @@ def _cause(survey: Survey, members: Ints, lost: Unplaced, figures: WeakFigures |
 def _as_if_level(survey: Survey, lost: Unplaced) -> tuple[Flags, Flags]:
     """The lost ends of slope distances that have no zenith angle or levelling along them, and the points that would
     have their place in plan if those distances were horizontal."""
-    rows, ends = survey.observations, np.zeros(len(lost.coordinates), bool)
+    rows = survey.observations
+    ends = np.zeros(len(lost.coordinates), bool)
     lines = np.minimum(rows.start, rows.end) * len(ends) + np.maximum(rows.start, rows.end)
     bare = rows.used & rows.are(*SLOPES) & touching(rows, lost.coordinates)
     bare &= ~np.isin(lines, lines[rows.used & rows.are(*ZENITHS, *LEVELLINGS)])
@@ -163,7 +164,8 @@ def _unreduced(survey: Survey, members: Ints) -> GeocalcError:
 
 def _lack(survey: Survey, members: Ints, hinges: Ints, in_plan: bool) -> GeocalcError:
     """Where the group has too few observations. `hinges` are the points by which it hangs on the rest."""
-    names, first = survey.points.names, int(members[0])
+    names = survey.points.names
+    first = int(members[0])
     who = listed([names[point] for point in members])
     if len(members) > 1 and not len(hinges):
         message = f"{who} hang on nothing: no observation ties them to the rest in {'plan' if in_plan else 'height'}"
@@ -185,7 +187,8 @@ def _lack(survey: Survey, members: Ints, hinges: Ints, in_plan: bool) -> Geocalc
 
 def _unfixed(survey: Survey, members: Ints, in_plan: bool) -> str:
     """For a lone point with coordinates, or a book with coordinates that fixes none."""
-    points, part = survey.points, PLAN if in_plan else HEIGHT
+    points = survey.points
+    part = PLAN if in_plan else HEIGHT
     placed = points.listed[members] & ~np.isnan(points.given[members, 2 * part])
     if placed.any() and (len(members) == 1 or not points.fixed[:, part].any()):
         return "Coordinates count as approximate without `fixed: true`. "
@@ -208,7 +211,8 @@ def _observations_of(survey: Survey, point: int, in_plan: bool) -> str:
 
 def _misspelling(survey: Survey, members: Ints, hinges: Ints) -> str:
     """Fixed points that nothing observes are the likeliest to be meant. In a large net, only near ones besides."""
-    names, rows = survey.points.names, survey.observations
+    names = survey.points.names
+    rows = survey.observations
     others = np.ones(len(names), bool)
     if len(names) > MOST_COMPARED:
         near = np.isin(rows.start, hinges) | np.isin(rows.end, hinges)

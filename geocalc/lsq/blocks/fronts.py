@@ -86,7 +86,18 @@ class Fronts:
         into[real] = self.column(np.repeat(parent, borders), border[real])
         positions = slice(int(self.first[first]), int(self.first[first]) + count * pivots)
         panel, square = int(self._panel[first]), int(self._square[first])
-        return Batch(depth, half, fronts, positions, (count, pivots, columns), border, parent, into, panel, square)
+        return Batch(
+            depth=depth,
+            half=half,
+            fronts=fronts,
+            pivots=positions,
+            shape=(count, pivots, columns),
+            border=border,
+            parent=parent,
+            into=into,
+            panel=panel,
+            square=square,
+        )
 
     def of_half(self, half: int) -> list[Batch]:
         return [batch for batch in self.batches if batch.half == half]
@@ -141,7 +152,17 @@ def _blocks(graph: NodeGraph) -> _Blocks:
     stage = 64 * last_district - depth
     half = np.where(depth > 0, (names >> np.maximum(depth - 1, 0)) - 1, 0) * (districts > 0)
     parent = np.where(borders > 0, find(names, names >> 1), np.arange(len(names)))
-    return _Blocks(depth, half, stage, parent, pivots, borders, home, bordered, border_node)
+    return _Blocks(
+        depth=depth,
+        half=half,
+        stage=stage,
+        parent=parent,
+        pivots=pivots,
+        borders=borders,
+        home=home,
+        bordered=bordered,
+        border_node=border_node,
+    )
 
 
 def _borders(graph: NodeGraph, tree: Dissection, home: Ints) -> tuple[Ints, Ints]:

@@ -40,7 +40,13 @@ class Products:
             for start in range(0, len(group), step := max(1, PIECE // len(a))):
                 rows = group[start : start + step]
                 one = left.pointers[rows] + np.arange(height)[:, None]
-                yield Piece(rows, one, one if self._alike else right.pointers[rows] + np.arange(width)[:, None], a, b)
+                yield Piece(
+                    rows=rows,
+                    one=one,
+                    other=one if self._alike else right.pointers[rows] + np.arange(width)[:, None],
+                    a=a,
+                    b=b,
+                )
 
     def unknowns(self, piece: Piece, renumbered: Ints | None = None) -> tuple[Ints, Ints]:
         """The two unknowns of each term."""

@@ -26,7 +26,8 @@ def chart_figure(result: CommandResult) -> Figure | None:
         return _histogram(law, result.survey)
     if shifted := result.find(Displacements):
         return _settlements(shifted, result.survey)
-    corrections, points = result.find(Corrections), result.find(Coordinates)
+    corrections = result.find(Corrections)
+    points = result.find(Coordinates)
     return (corrections and _corrections(corrections, result)) or (points and _heights(points, result.survey))
 
 
@@ -42,14 +43,16 @@ def _sheet(survey: Survey, height: float) -> tuple[Figure, Axes]:
 
 def _histogram(part: Law, survey: Survey) -> Figure:
     figure, axes = _sheet(survey, 4.5)
-    edges, counts = part.histogram.edges, part.histogram.counts
-    middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+    edges = part.histogram.edges
+    counts = part.histogram.counts
+    middles = (edges[1:] + edges[:-1]) / 2
+    widths = np.diff(edges)
     axes.bar(middles, counts, widths, color=COLOURS["new"], alpha=0.45, edgecolor="white", label="counted")
     errors = np.linspace(edges[0], edges[-1], 201)
     bell = counts.sum() * widths.mean() * np.exp(-0.5 * (errors / part.m) ** 2) / (part.m * np.sqrt(2 * np.pi))
     axes.plot(errors, bell, color=COLOURS["fixed"], label=f"the normal law, m = {significant(part.m)}{part.unit}")
     axes.plot(middles, part.histogram.expected, "o", color=COLOURS["fixed"], markersize=4, label="expected")
-    unit = ", seconds" if part.unit == '"' else f", {part.unit}" * bool(part.unit)
+    unit = ", seconds" if part.unit == '"' else (f", {part.unit}" if part.unit else "")
     axes.set_xlabel(f"error at unit weight{unit}; the outer classes include all beyond them", fontsize=9)
     axes.set_ylabel("number of errors", fontsize=9)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -61,7 +64,7 @@ def _largest(values: Floats, marked: Flags) -> tuple[Ints, str]:
     """The rows that get a bar, in the book's order, and a remark if they are not all."""
     rows = np.flatnonzero(np.isfinite(values))
     shown = np.sort(rows[np.lexsort((-np.abs(values[rows]), ~marked[rows]))[:MOST_BARS]])
-    return shown, f"; the {MOST_BARS} largest of {len(rows):,}" * (len(rows) > MOST_BARS)
+    return shown, (f"; the {MOST_BARS} largest of {len(rows):,}" if len(rows) > MOST_BARS else "")
 
 
 def _bars(survey: Survey, names: list[str], values: Floats, marked: Flags, quantity: str, marking: str) -> Figure:
@@ -84,8 +87,11 @@ def _settlements(part: Displacements, survey: Survey) -> Figure | None:
     shown, remark = _largest(part.shifts[:, 2], part.moved)
     if not len(shown):
         return None
-    names, quantity = [part.names[row] for row in shown], f"change of height, {survey.units.millimetre}{remark}"
-    return _bars(survey, names, 1000 * part.shifts[shown, 2], part.moved[shown], quantity, "moved")
+    names = [part.names[row] for row in shown]
+    quantity = f"change of height, {survey.units.millimetre}{remark}"
+    return _bars(
+        survey, names, values=1000 * part.shifts[shown, 2], marked=part.moved[shown], quantity=quantity, marking="moved"
+    )
 
 
 def _heights(part: Coordinates, survey: Survey) -> Figure | None:
@@ -95,27 +101,34 @@ def _heights(part: Coordinates, survey: Survey) -> Figure | None:
         return None
     names = [survey.points.names[row] for row in shown]
     quantity = f"mean error of the height, {survey.units.millimetre}{remark}"
-    figure = _bars(survey, names, 1000 * part.m[shown, 2], unmarked[shown], quantity, "")
+    figure = _bars(survey, names, values=1000 * part.m[shown, 2], marked=unmarked[shown], quantity=quantity, marking="")
     figure.axes[0].set_xlim(left=0)
     return figure
 
 
 def _corrections(part: Corrections, result: CommandResult) -> Figure | None:
-    survey, rows = result.survey, result.survey.observations
-    wanted, marked = part.listed & rows.measured, np.zeros(rows.size, bool)
+    survey = result.survey
+    rows = result.survey.observations
+    wanted = part.listed & rows.measured
+    marked = np.zeros(rows.size, bool)
     marked[[suspect.row for suspect in suspects_of(result) if suspect.row >= 0]] = True
     if not wanted.any() or not (result.summary and result.summary.redundancy):
         return None
-    v, angular = survey.as_written(rows, part.v, wrap=False), rows.angular[wanted]
+    v = survey.as_written(rows, part.v, wrap=False)
+    angular = rows.angular[wanted]
     if angular.all() or not angular.any():
         unit = survey.units.second.replace('"', "seconds") if angular.all() else survey.units.millimetre
-        values, quantity = v * survey.small_units(rows), f"correction v, {unit}"
+        values = v * survey.small_units(rows)
+        quantity = f"correction v, {unit}"
     else:
-        values, quantity = v / part.sigma, "correction v, over its sigma"
+        values = v / part.sigma
+        quantity = "correction v, over its sigma"
     shown, remark = _largest(np.where(wanted | marked, values, np.nan), marked)
     if not len(shown):
         return None
     names = [
         f"{survey.describe(row).removeprefix('the ')} ({survey.cite(rows.file[row], rows.line[row])})" for row in shown
     ]
-    return _bars(survey, names, values[shown], marked[shown], quantity + remark, "suspect")
+    return _bars(
+        survey, names, values=values[shown], marked=marked[shown], quantity=quantity + remark, marking="suspect"
+    )

@@ -21,12 +21,14 @@ def place_labels(
     Each label keeps `air` free around it.
     """
     shape = (int(page[0] / CELL) + 2, int(page[1] / CELL) + 2)
-    marks, written = np.zeros(shape, bool), np.zeros(shape, bool)
+    marks = np.zeros(shape, bool)
+    written = np.zeros(shape, bool)
     for x, y in anchors.tolist() if mark else ():
         marks[_cells(x, y, mark / 2, mark / 2)] = True
     placed = {}
     for row in order.tolist():
-        (x, y), (half_width, half_height) = anchors[row].tolist(), (sizes[row] / 2).tolist()
+        (x, y) = anchors[row].tolist()
+        (half_width, half_height) = (sizes[row] / 2).tolist()
         spots = [
             (
                 x + across * (half_width + GAP + mark * (0.5 if up else 1)),

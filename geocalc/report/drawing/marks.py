@@ -28,7 +28,8 @@ def suspects_of(result: CommandResult) -> list[Suspect]:
 
 
 def marks_of(result: CommandResult) -> list[Mark]:
-    part, marks = result.find(Suspects), []
+    part = result.find(Suspects)
+    marks = []
     for number, suspect in enumerate(part.found if part else (), 1):
         marks.append(_mark(result.survey, suspect, f"Suspect {number}:"))
         marks += [_mark(result.survey, other, f"Suspect {number} may also be") for other in suspect.inseparable]
@@ -38,6 +39,7 @@ def marks_of(result: CommandResult) -> list[Mark]:
 def _mark(survey: Survey, suspect: Suspect, opening: str) -> Mark:
     if suspect.row < 0:
         return Mark(f"{opening} the point {survey.points.names[suspect.point]}", [int(suspect.point)])
-    rows, row = survey.observations, suspect.row
+    rows = survey.observations
+    row = suspect.row
     points = dict.fromkeys(int(column[row]) for column in (rows.start, rows.back, rows.end) if column[row] >= 0)
     return Mark(f"{opening} {survey.describe(row)}", list(points))

@@ -21,7 +21,10 @@ from geocalc.report.drawing.labels import place_labels
 from geocalc.report.drawing.scene import COLOURS, Drawing, decimal, labels, round_below, shortened
 
 INCH = 72  # points of type, in which the sheet is laid out
-LEFT, RIGHT, TOP, BOTTOM = 52, 44, 20, 118
+LEFT = 52
+RIGHT = 44
+TOP = 20
+BOTTOM = 118
 CROWDED = 600  # points; beyond, their names cannot all be read
 RASTERISED = 20_000  # points; beyond, a vector file would be too heavy to open
 MOST_LABELS = 3000
@@ -43,12 +46,15 @@ class _Sheet:
     """The methods that draw return their entries for the key."""
 
     def __init__(self, drawing: Drawing) -> None:
-        self.drawing, count = drawing, len(drawing.names)
+        self.drawing = drawing
+        count = len(drawing.names)
         self.magnification = drawing.magnification
         self.width = float(np.clip(44 * math.sqrt(count), 480, 800 if drawing.details.any() else 1100))
         reach = self.magnification * np.nan_to_num(np.fmax(drawing.ellipses[:, 0], np.hypot(*drawing.shifts.T)))
-        places, reach = drawing.places[drawing.core], reach[drawing.core, None]
-        low, high = (places - reach).min(axis=0), (places + reach).max(axis=0)
+        places = drawing.places[drawing.core]
+        reach = reach[drawing.core, None]
+        low = (places - reach).min(axis=0)
+        high = (places + reach).max(axis=0)
         span = high - low + drawing.extent * 70 / self.width
         self.height = self.width * float(np.clip(span[1] / span[0], 0.45, 1.25))
         self.scale = min(self.width / span[0], self.height / span[1])  # points of type for one length unit
@@ -67,13 +73,16 @@ class _Sheet:
         self.axes.set_rasterization_zorder(4 if count > RASTERISED else None)
 
     def frame(self) -> None:
-        axes, head = self.axes, self.drawing.head
+        axes = self.axes
+        head = self.drawing.head
         axes.set_xlim(self.corner[0], self.corner[0] + self.width / self.scale)
         axes.set_ylim(self.corner[1], self.corner[1] + self.height / self.scale)
         axes.set_title("\n".join(self.title), loc="left", fontsize=12, fontweight="bold")
         for letter, way in zip("xy", head.axes):
             axis, length = (axes.xaxis, self.width) if way in "ew" else (axes.yaxis, self.height)
-            known = [COMPASS_WORDS[way]] * self.drawing.oriented + [head.units.length] * self.drawing.scaled
+            known = [COMPASS_WORDS[way]] if self.drawing.oriented else []
+            if self.drawing.scaled:
+                known.append(head.units.length)
             axis.set_label_text(f"{letter} ({', '.join(known)})" if known else letter, fontsize=8)
             axis.set_major_locator(MaxNLocator(max(int(length / 75), 3), steps=[1, 2, 5, 10]))
             axis.set_major_formatter(_ticks(sum(COMPASS[way])))
@@ -100,7 +109,8 @@ class _Sheet:
 
     def points(self) -> list[Line2D]:
         in_net = ~self.drawing.details
-        places, fixed = self.drawing.places[in_net], self.drawing.fixed[in_net]
+        places = self.drawing.places[in_net]
+        fixed = self.drawing.fixed[in_net]
         large = max(1.4 * self.mark, 6) if fixed.sum() < CROWDED / 6 else 1.4 * self.mark
         new = "point" if len(self.drawing.with_shifts) else "new point"
         size = 0.8 * self.mark
@@ -137,22 +147,27 @@ class _Sheet:
         return self._lines(ends, "rays", "observed", color=COLOURS["ray"], linewidth=0.7 * self.pen, zorder=1)
 
     def ellipses(self) -> list[Line2D]:
-        drawing, points = self.drawing, self.drawing.with_ellipses
+        drawing = self.drawing
+        points = self.drawing.with_ellipses
         major, minor = drawing.semi_axes(points)
         turn = np.linspace(0, math.tau, 65 if len(points) < CROWDED else 17)[:, None]
         outlines = drawing.places[points, None] + major[:, None] * np.cos(turn) + minor[:, None] * np.sin(turn)
         return self._lines(outlines, "ellipses", drawing.ellipse_meaning, c=COLOURS["ellipse"], lw=self.pen, zorder=2)
 
     def shifts(self) -> list[Line2D]:
-        drawing, points = self.drawing, self.drawing.with_shifts
-        arrows, moved = drawing.arrows(points, 7 * self.pen / self.scale), drawing.moved[points]
+        drawing = self.drawing
+        points = self.drawing.with_shifts
+        arrows = drawing.arrows(points, 7 * self.pen / self.scale)
+        moved = drawing.moved[points]
         return [
             *self._lines(arrows[~moved], "shifts", "shift within chance", c=COLOURS["fixed"], lw=self.pen, zorder=5),
             *self._lines(arrows[moved], "moved", "moved", color=COLOURS["suspect"], linewidth=1.6, zorder=6),
         ]
 
     def suspects(self) -> list[Line2D]:
-        places, suspects, red = self.drawing.places, self.drawing.suspects, COLOURS["suspect"]
+        places = self.drawing.places
+        suspects = self.drawing.suspects
+        red = COLOURS["suspect"]
         rays = np.array([ray for suspect in suspects for ray in suspect.rays], np.intp).reshape(-1, 2)
         rings = places[[suspect.points[0] for suspect in suspects]]
         return [
@@ -163,15 +178,19 @@ class _Sheet:
     def names(self) -> int:
         """Returns how many had room."""
         drawing = self.drawing
-        notable, order, texts = drawing.notable, drawing.by_importance, [*map(shortened, labels(drawing))]
+        notable = drawing.notable
+        order = drawing.by_importance
+        texts = [*map(shortened, labels(drawing))]
         if drawing.details.sum() > NAMED_DETAIL:
             order = order[(notable | ~drawing.details)[order]]
         count = len(order)
         font = FontProperties(size=9 if count <= 30 else 7.5 if count <= 200 else 6.5)
-        anchors, crowded = (drawing.places - self.corner) * self.scale, count > 2 * CROWDED
+        anchors = (drawing.places - self.corner) * self.scale
+        crowded = count > 2 * CROWDED
         outside = np.flatnonzero(self._outside())
         for row in np.intersect1d(outside, drawing.rays)[:CROWDED].tolist():
-            anchors[row], texts[row] = self._exit(anchors, row), f"to {texts[row]}"
+            anchors[row] = self._exit(anchors, row)
+            texts[row] = f"to {texts[row]}"
         if count > MOST_LABELS:  # the important ones, and an even share of the rest
             order = np.concatenate([order[:200], np.sort(order[200:])[:: count // MOST_LABELS + 1]])
         widths = {
@@ -183,7 +202,9 @@ class _Sheet:
         urgent = notable | (~drawing.details if self.groups else drawing.fixed) | (count <= 30)
         order = order[~np.isin(order, np.setdiff1d(outside, drawing.rays))]
         page = (self.width, self.height)
-        placed = place_labels(anchors, sizes, order, urgent, page, 0 if crowded else self.mark, 40 if crowded else 0)
+        placed = place_labels(
+            anchors, sizes, order, urgent, page=page, mark=0 if crowded else self.mark, air=40 if crowded else 0
+        )
         for row, centre in placed.items():
             x, y = self.corner + np.array(centre) / self.scale
             colour = COLOURS["suspect" if notable[row] else "fixed"]
@@ -199,7 +220,8 @@ class _Sheet:
 
     def _exit(self, anchors: Floats, row: int) -> Floats:
         """Where a ray to this distant point leaves the frame."""
-        rays, page = self.drawing.rays, np.array([self.width, self.height])
+        rays = self.drawing.rays
+        page = np.array([self.width, self.height])
         ends = rays[(rays == row).any(axis=1)].ravel()
         stations = ends[self.drawing.core[ends]]
         start = anchors[stations[0]] if len(stations) else page / 2
@@ -209,14 +231,17 @@ class _Sheet:
 
     def margin(self, key: list[Line2D], named: int) -> None:
         """North, the scale bars and the key."""
-        drawing, units, count = self.drawing, self.drawing.head.units, len(self.drawing.names)
-        x, top = LEFT + self.width + RIGHT / 2, BOTTOM + self.height
+        drawing = self.drawing
+        units = self.drawing.head.units
+        count = len(self.drawing.names)
+        x = LEFT + self.width + RIGHT / 2
+        top = BOTTOM + self.height
         if drawing.oriented:
             self._stroke(
                 [(x, top - 50), (x, top - 14), (x - 4, top - 26), (x, top - 23), (x + 4, top - 26), (x, top - 14)]
             )
             self._write(x, top - 10, "N", ha="center", fontsize=11)
-        unit = f" {units.length}" * drawing.scaled
+        unit = f" {units.length}" if drawing.scaled else ""
         length = round_below(130 / self.scale)
         self._bar(
             LEFT, length * self.scale, f"{decimal(length)}{unit}", "net" if drawing.scaled else "net, with no scale"
@@ -227,7 +252,7 @@ class _Sheet:
             text = f"{decimal(1000 * length)} mm" if small else f"{decimal(length)}{unit}"
             what = "ellipses and shifts" if len(drawing.with_shifts) else "ellipses"
             self._bar(LEFT + self.width / 2, length * self.magnification * self.scale, text, what, "ellipse")
-        notes = [f"{named:,} of {count:,} points are named; the HTML report names all."] * (named < count)
+        notes = [f"{named:,} of {count:,} points are named; the HTML report names all."] if named < count else []
         if beyond := int((drawing.details & self._outside()).sum()):
             notes.append(f"Beyond the frame: {counted(beyond, 'detail point')}.")
         lines = textwrap.wrap("  ".join(notes + drawing.notes), int(self.width / 4), max_lines=2, placeholder=" ...")
@@ -236,7 +261,8 @@ class _Sheet:
             self._key(key, LEFT - 4, 52, 4)
 
     def _bar(self, x: float, length: float, text: str, what: str, colour: str = "fixed") -> None:
-        y, name = 62, "scale" if colour == "fixed" else "magnified-scale"
+        y = 62
+        name = "scale" if colour == "fixed" else "magnified-scale"
         self._stroke([(x, y + 4), (x, y), (x + length, y), (x + length, y + 4)], colour, name)
         self._write(x + length + 6, y - 1, f"{text}  ({what})", fontsize=8)
 

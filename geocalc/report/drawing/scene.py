@@ -135,8 +135,10 @@ class Drawing(NamedTuple):
 
     def arrows(self, points: Ints, barb: float) -> Floats:
         """Each point's magnified shift as a line of five vertices, whose barbs are at most so long."""
-        start, shift = self.places[points] @ [1, 1j], self.magnification * self.shifts[points] @ [1, 1j]
-        tip, back = start + shift, -shift * np.minimum(barb / np.abs(shift), 0.4)
+        start = self.places[points] @ [1, 1j]
+        shift = self.magnification * self.shifts[points] @ [1, 1j]
+        tip = start + shift
+        back = -shift * np.minimum(barb / np.abs(shift), 0.4)
         line = np.column_stack([start, tip, tip + back * np.exp(0.4j), tip, tip + back * np.exp(-0.4j)])
         return np.stack([line.real, line.imag], axis=2)
 
@@ -154,17 +156,25 @@ def decimal(value: float) -> str:
 
 def drawing_of(result: CommandResult) -> Drawing | None:
     """None if no point has a place in plan."""
-    survey, coordinates, shifted = result.survey, result.find(Coordinates), result.find(Displacements)
+    survey = result.survey
+    coordinates = result.find(Coordinates)
+    shifted = result.find(Displacements)
     if shifted:
-        names, places, ellipses, moved = shifted.names, shifted.places, shifted.ellipses, shifted.moved
-        shifts, fixed = shifted.shifts, np.zeros(len(names), bool)
+        names = shifted.names
+        places = shifted.places
+        ellipses = shifted.ellipses
+        moved = shifted.moved
+        shifts = shifted.shifts
+        fixed = np.zeros(len(names), bool)
         details = np.zeros(len(names), bool)
         meaning = f"{100 * shifted.confidence:g}% confidence ellipse"
     elif coordinates:
-        names, places = survey.points.names, coordinates.places
+        names = survey.points.names
+        places = coordinates.places
         details = _details(result, coordinates)
         ellipses = np.where(coordinates.adjusted[:, :1] & ~details[:, None], coordinates.ellipses, np.nan)
-        shifts, moved = np.full(places.shape, np.nan), np.zeros(len(names), bool)
+        shifts = np.full(places.shape, np.nan)
+        moved = np.zeros(len(names), bool)
         fixed = ~coordinates.adjusted[:, 0 if coordinates.adjusted[:, 0].any() else 2]
         fixed &= coordinates.fixed.any(axis=1)
         meaning = "mean error ellipse"
@@ -192,20 +202,20 @@ def drawing_of(result: CommandResult) -> Drawing | None:
         core = _core(places[kept, :2], fixed[kept] | stored)
     codes = {survey.points.names[point]: code for point, code in survey.points.codes.items()}
     return Drawing(
-        survey.head,
-        list(row_of),
-        places[kept, 1::-1] + 0.0,
-        places[kept, 2],
-        fixed[kept],
-        rays[~sighted],
-        ellipses[kept],
-        meaning,
-        shifts[kept, 1::-1],
-        moved[kept],
-        [mark for mark in (mark.among(rows) for mark in marks_of(result)) if mark.points],
-        core,
-        [codes.get(name, "") for name in row_of],
-        details,
+        head=survey.head,
+        names=list(row_of),
+        places=places[kept, 1::-1] + 0.0,
+        heights=places[kept, 2],
+        fixed=fixed[kept],
+        rays=rays[~sighted],
+        ellipses=ellipses[kept],
+        ellipse_meaning=meaning,
+        shifts=shifts[kept, 1::-1],
+        moved=moved[kept],
+        suspects=[mark for mark in (mark.among(rows) for mark in marks_of(result)) if mark.points],
+        core=core,
+        codes=[codes.get(name, "") for name in row_of],
+        details=details,
         oriented=not frame or frame.oriented,
         scaled=not frame or frame.scaled,
         unplaced=[names[point] for point in np.flatnonzero(np.isfinite(heights)) if names[point] not in row_of],
@@ -254,7 +264,8 @@ def _site(places: Floats, details: Flags, stations: Ints, shots: Ints) -> Flags:
 def _core(places: Floats, fixed: Flags) -> Flags:
     """All the points; but where distant targets would shrink the site to a spot, all but those."""
     if (~fixed).sum() > 2:
-        low, high = places[~fixed].min(axis=0), places[~fixed].max(axis=0)
+        low = places[~fixed].min(axis=0)
+        high = places[~fixed].max(axis=0)
         size = (high - low).max()
         if 0 < DISTANT * size < np.ptp(places, axis=0).max():
             near: Flags = ((places >= low - size) & (places <= high + size)).all(axis=1)
@@ -268,6 +279,7 @@ def _rays(survey: Survey, rows: Ints) -> Ints:
     angles = seen.used & (seen.kind == Kind.ANGLE)
     start = rows[np.concatenate([seen.start[seen.used], seen.start[angles]])]
     end = rows[np.concatenate([seen.end[seen.used], seen.back[angles]])]
-    low, high = np.minimum(start, end), np.maximum(start, end)
+    low = np.minimum(start, end)
+    high = np.maximum(start, end)
     pairs = np.unique((low * len(rows) + high)[(low >= 0) & (low < high)])
     return np.column_stack(np.divmod(pairs, max(len(rows), 1)))

@@ -31,12 +31,13 @@ def weights(station: StationResult) -> Floats:
 
 
 def _weights(station: StationResult, part: DirectionWeights, survey: Survey, detail: Detail) -> Iterator[Block]:
-    names, near = survey.points.names, part.q[part.angles].sum(axis=1)
+    names = survey.points.names
+    near = part.q[part.angles].sum(axis=1)
     decimals = doc.decimals_for(float(part.strict.max()), 3, least=4)
     yield Heading("Direction weights that stand in for the weight coefficients", 3)
     columns = [doc.names("target", names, station.targets), doc.numbers("q", "", part.q, decimals)]
     columns.append(doc.numbers("weight 1/q", "", weights(station), 2))
-    yield Table(columns + [doc.numbers("[p] of its readings", "", part.sightings, 2)] * bool(station.sets))
+    yield Table(columns + ([doc.numbers("[p] of its readings", "", part.sightings, 2)] if station.sets else []))
     if (part.q <= 0).any():
         yield Paragraph("Where q is zero the direction counts as exact; where it is negative, no weight will do.")
     gap = np.abs(near - part.strict)
@@ -53,7 +54,8 @@ def _weights(station: StationResult, part: DirectionWeights, survey: Survey, det
 
 
 def _stepwise(station: StationResult, part: Stepwise, survey: Survey, detail: Detail) -> Iterator[Block]:
-    units, targets = survey.units, [survey.points.names[target] for target in station.targets]
+    units = survey.units
+    targets = [survey.points.names[target] for target in station.targets]
     yield Heading("Stepwise approximation", 3)
     if not detail.brief:
         yield Paragraph(

@@ -36,7 +36,8 @@ def stations(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail
 
 
 def _weight_coefficients(part: Conditions, stage: FirstStage) -> Table:
-    element, q = stage.rays[:, 2], part.elements.q
+    element = stage.rays[:, 2]
+    q = part.elements.q
     bundle = np.cumsum(element < 0, dtype=np.intp)[element >= 0]
     # An observation that is no angle stands by itself.
     others = np.flatnonzero(part.elements.sigma[len(bundle) :]) + len(bundle)
@@ -51,7 +52,8 @@ def _weight_coefficients(part: Conditions, stage: FirstStage) -> Table:
 
 
 def shares(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail) -> Iterator[Block]:
-    units, names = survey.units, survey.points.names
+    units = survey.units
+    names = survey.points.names
     total = float(stage.pvv.sum())
     yield Paragraph(f"With {fixed(total, 3)} from the stations, [pvv] is {fixed(total + part.pvv, 3)} in all.")
     if not detail.too_long(len(stage.rays)):
@@ -73,7 +75,8 @@ def shares(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail) 
             breaks=np.flatnonzero(element < 0).tolist(),
         )
     shown, note = detail.rows(np.abs(stage.shares).sum(axis=1), "with the largest corrections")
-    rows, (station, net) = survey.observations.take(stage.rows[shown]), stage.shares[shown].T
+    rows = survey.observations.take(stage.rows[shown])
+    (station, net) = stage.shares[shown].T
     yield Heading("The station's and the net's share of each correction", 3)
     yield from note
     yield Table(

@@ -21,7 +21,8 @@ MOST_NAMES = 5
 
 def _routes(routes: list[list[int]], survey: Survey) -> list[str]:
     """A long one by its ends, and by the point at which most observations meet in each half of it."""
-    names, rows = survey.points.names, survey.observations
+    names = survey.points.names
+    rows = survey.observations
     meeting = np.bincount(np.append(rows.start, rows.end), minlength=len(names))
 
     def route(points: list[int]) -> str:
@@ -43,19 +44,21 @@ def _busiest(points: list[int], meeting: Ints) -> int:
 def lead(part: Checks, result: CommandResult) -> Iterator[Paragraph]:
     total = sum(len(group.w) for group in part.groups)
     judged = sum(int(np.isfinite(group.tolerance).sum()) for group in part.groups)
-    rest = f" {total - judged:,} more have no tolerance." * (total > judged)
+    rest = f" {total - judged:,} more have no tolerance." if total > judged else ""
     if part.failed:
         worst = max(part.groups, key=lambda group: np.nan_to_num(np.abs(group.w) / group.tolerance).max())
         row = int(np.nan_to_num(np.abs(worst.w) / worst.tolerance).argmax())
         beyond = sum(int(group.exceeded.sum()) for group in part.groups)
-        table, first = result.survey.observations, worst.rows[row]
+        table = result.survey.observations
+        first = worst.rows[row]
         line = result.survey.cite(table.file[first], table.line[first])
         where = f"{_routes([worst.points[row]], result.survey)[0]} ({worst.title.lower()}, {line})"
         text = f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}"
-        advice = " Measure there again, or let `geocalc net` look for the mistake." * (result.command == "check")
+        advice = " Measure there again, or let `geocalc net` look for the mistake." if result.command == "check" else ""
         yield Paragraph(text + advice, "bad")
     elif judged:
-        yield Paragraph(f"Within tolerance: {'all ' * (judged > 1)}{counted(judged, 'check')}.{rest}", "good")
+        checks = f"all {judged:,} checks" if judged > 1 else counted(judged, "check")
+        yield Paragraph(f"Within tolerance: {checks}.{rest}", "good")
     elif total:
         yield Paragraph(f"The book states no sigmas to judge its {counted(total, 'check')} by.")
 
@@ -75,7 +78,8 @@ def blocks(part: Checks, result: CommandResult, detail: Detail) -> Iterator[Bloc
 def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
     small = doc.seconds if group.angular else doc.millimetres
     columns = [doc.texts("points", _routes([group.points[row] for row in rows], survey))]
-    files, lines = survey.observations.file[group.rows], survey.observations.line[group.rows]
+    files = survey.observations.file[group.rows]
+    lines = survey.observations.line[group.rows]
     if files.any():
         columns.append(doc.texts("file", [survey.sources[file].name for file in files[rows]]))
     columns.append(doc.numbers("line", "", lines[rows], 0))
@@ -89,11 +93,13 @@ def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
 
 
 def keys(part: Checks, result: CommandResult) -> dict[str, Any]:
-    names, groups = result.survey.points.names, part.groups
+    names = result.survey.points.names
+    groups = part.groups
     if not groups:
         return {"checks": []}
     units = np.concatenate([np.full(len(one.w), result.survey.units.rho if one.angular else 1.0) for one in groups])
-    table, firsts = result.survey.observations, np.concatenate([group.rows for group in groups])
+    table = result.survey.observations
+    firsts = np.concatenate([group.rows for group in groups])
     files = table.file[firsts]
     columns = {
         "kind": [group.kind for group in groups for _ in group.points],

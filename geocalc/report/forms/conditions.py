@@ -35,12 +35,13 @@ def _kinds(conditions: Sequence[PrintedCondition]) -> str:
 
 def lead(part: Conditions, result: CommandResult) -> Iterator[Paragraph]:
     if conditions := _all(part):
-        stages = ", in Bessel's two stages" * bool(part.first_stage)
+        stages = ", in Bessel's two stages" if part.first_stage else ""
         yield Paragraph(f"Adjusted by {counted(len(conditions), 'condition')}{stages}: {_kinds(conditions)}.")
 
 
 def blocks(part: Conditions, result: CommandResult, detail: Detail, level: int = 2) -> Iterator[Block]:
-    survey, size = result.survey, len(part.stated)
+    survey = result.survey
+    size = len(part.stated)
     if detail.brief:
         return
     yield Heading("Conditions", level)
@@ -77,14 +78,17 @@ def blocks(part: Conditions, result: CommandResult, detail: Detail, level: int =
 
 def _count(part: Conditions) -> Iterator[Block]:
     conditions = _all(part)
-    text = counted(part.measured, "observation") + f" and {counted(part.held, 'held value')}" * bool(part.held)
+    text = counted(part.measured, "observation")
+    if part.held:
+        text += f" and {counted(part.held, 'held value')}"
     text += f", less {part.necessary:,} that {'is' if part.necessary == 1 else 'are'} necessary,"
-    kinds = f": {_kinds(conditions)}" * bool(conditions)
+    kinds = f": {_kinds(conditions)}" if conditions else ""
     yield Paragraph(f"{text} leave {counted(part.measured + part.held - part.necessary, 'condition')}{kinds}.")
     if part.rules:
         points, outer, lines, one_way = part.rules
         text = f"Gauss's count, for p = {points} points and l = {lines} lines"
-        text += f" (l' = {one_way} sighted one way, p' = {counted(outer, 'point')} with no other)" * bool(one_way)
+        if one_way:
+            text += f" (l' = {one_way} sighted one way, p' = {counted(outer, 'point')} with no other)"
         formula = "(l - l') - (p - p') + 1" if one_way else "l - p + 1"
         sums = counted(lines - one_way - points + outer + 1, "angle sum")
         yield Paragraph(f"{text}: {formula} = {sums}, and l - 2p + 3 = {lines - 2 * points + 3} for sides.")
@@ -129,8 +133,11 @@ def _coefficient_columns(matrix: Floats, headings: Sequence[str], sigma: Floats)
 
 
 def _coefficients(part: Conditions, letters: list[str]) -> Iterator[Block]:
-    q, sigma, numbers = part.elements.q, part.elements.sigma, written_out.number_column(len(part.elements.v))
-    plain, weighted = np.array_equal(q, np.diag(q.diagonal())), q.diagonal()[sigma > 0]
+    q = part.elements.q
+    sigma = part.elements.sigma
+    numbers = written_out.number_column(len(part.elements.v))
+    plain = np.array_equal(q, np.diag(q.diagonal()))
+    weighted = q.diagonal()[sigma > 0]
     decimals = doc.decimals_for(float(weighted.min(initial=1.0)), 3, least=4)
     yield Heading("Coefficients", 3)
     columns = _coefficient_columns(part.b, letters, sigma)
@@ -188,8 +195,10 @@ def _checks(part: Conditions, letters: list[str], survey: Survey, detail: Detail
 
 
 def _functions(part: Conditions, letters: list[str], survey: Survey, scale: float, detail: Detail) -> Iterator[Block]:
-    units, functions = survey.units, part.functions
-    before, gains = np.array([one.before for one in functions]), np.array([one.gains for one in functions])
+    units = survey.units
+    functions = part.functions
+    before = np.array([one.before for one in functions])
+    gains = np.array([one.gains for one in functions])
     left = np.maximum(before - gains.sum(axis=1), 0.0)
     in_logs = [1e6 / math.log(10) / (SMALL_PER_LENGTH * (one.length or np.nan)) for one in functions]
     yield Heading("Weights of the derived quantities", 3)

@@ -19,7 +19,8 @@ _FREE_TO = {"north": "shift", "east": "shift", "rotation": "turn", "scale": "cha
 
 def lead(part: DatumReport, result: CommandResult) -> Iterator[Paragraph]:
     survey = result.survey
-    plan, height = _plan(part, survey), _height(part, survey)
+    plan = _plan(part, survey)
+    height = _height(part, survey)
     if plan == height:
         yield Paragraph(f"Datum in plan and height: {plan}. {_surface(survey)}.")
     elif plan and height:
@@ -32,7 +33,8 @@ def lead(part: DatumReport, result: CommandResult) -> Iterator[Paragraph]:
 
 def _kind_of_heights(survey: Survey, local: bool) -> str:
     """Levelling follows the geoid, and GNSS the ellipsoid."""
-    rows, undulation = survey.observations, f"{survey.head.surface.undulation:g} {survey.units.length}"
+    rows = survey.observations
+    undulation = f"{survey.head.surface.undulation:g} {survey.units.length}"
     if not (rows.used & rows.are(Kind.DZ, Kind.GZ)).any():
         return ""
     if (rows.used & rows.are(*LEVELLINGS, *ZENITHS)).any():
@@ -62,14 +64,19 @@ def _given(part: DatumReport, survey: Survey, axis: int) -> list[str]:
 
 
 def _plan(part: DatumReport, survey: Survey) -> str:
-    names, clauses = survey.points.names, _given(part, survey, 0)
+    names = survey.points.names
+    clauses = _given(part, survey, 0)
     motions = listed(list(dict.fromkeys(_FREE_TO[word] for word in part.datum_defect if word in _FREE_TO)))
     if part.origin is not None and part.towards is not None:
         where = "the origin" if np.isnan(survey.points.given[part.origin, 0]) else "its given place"
-        laid = [f"{names[part.origin]} at {where}"] * (not clauses)
-        laid += [f"{names[part.towards]} due north of it"] * (not part.oriented)
-        local = f"a local frame{' about it' * bool(clauses)}{f', with {listed(laid)}' * bool(laid)}"
-        local += "; nothing gives the scale, so the first side is taken as 1000" * (not part.scaled)
+        laid = [f"{names[part.origin]} at {where}"] if not clauses else []
+        if not part.oriented:
+            laid.append(f"{names[part.towards]} due north of it")
+        local = "a local frame about it" if clauses else "a local frame"
+        if laid:
+            local += f", with {listed(laid)}"
+        if not part.scaled:
+            local += "; nothing gives the scale, so the first side is taken as 1000"
         datum = "the net as a whole" if part.whole[0] else _some(survey, part.rests_on[:, 0], "datum")
         clauses.append(f"{local}; the mean errors refer to {datum}")
     elif motions:

@@ -16,15 +16,18 @@ from geocalc.results.derived import DerivedValues
 
 
 def blocks(part: DerivedValues, result: CommandResult, detail: Detail) -> Iterator[Block]:
-    survey, units = result.survey, result.survey.units
-    (names, rows), points = survey.derived, survey.points.names
+    survey = result.survey
+    units = result.survey.units
+    (names, rows) = survey.derived
+    points = survey.points.names
     yield Heading("Derived quantities")
     if survey.head.surface.scales_lengths and rows.are(Kind.DISTANCE, *AZIMUTHS).any():
         legend = "As they would be measured: distances are on the ground, and azimuths are T, from grid north."
         yield Paragraph(legend, "note")
     for kind in rows.kinds():
         index = np.flatnonzero(rows.kind == kind)
-        value, m = part.value[index], part.m[index]
+        value = part.value[index]
+        m = part.m[index]
         ends = {"at": rows.start, "from": rows.back} if kind == Kind.ANGLE else {"from": rows.start}
         columns = [doc.names(kind.noun, names, index)]
         columns += [doc.names(heading, points, column[index]) for heading, column in (ends | {"to": rows.end}).items()]
@@ -35,12 +38,21 @@ def blocks(part: DerivedValues, result: CommandResult, detail: Detail) -> Iterat
             columns += [doc.lengths("value", value, units), doc.millimetres("m", m, units)]
         if kind == Kind.DISTANCE:
             ratio = value / np.where(m > 1e-9 * value, m, np.nan)
-            columns.append(Column("1 in", "", ratio, lambda n: f"{float(f'{n:.2g}'):,.0f}" if n == n else "", True))
+            columns.append(
+                Column(
+                    heading="1 in",
+                    unit="",
+                    values=ratio,
+                    show=lambda n: f"{float(f'{n:.2g}'):,.0f}" if n == n else "",
+                    numeric=True,
+                )
+            )
         yield Table(columns)
 
 
 def keys(part: DerivedValues, result: CommandResult) -> dict[str, Any]:
-    (names, rows), units = result.survey.derived, result.survey.units
+    (names, rows) = result.survey.derived
+    units = result.survey.units
     value = result.survey.as_written(rows, part.value) * np.where(rows.angular, units.per_radian, 1.0)
     return {"derived": Records({"value": value, "m": part.m * np.where(rows.angular, units.rho, 1.0)}, names)}
 

@@ -21,7 +21,8 @@ def _moved(part: Displacements) -> list[str]:
 
 
 def lead(part: Displacements, result: CommandResult) -> Iterator[Paragraph]:
-    moved, level = _moved(part), f"at {100 * part.confidence:g}%"
+    moved = _moved(part)
+    level = f"at {100 * part.confidence:g}%"
     unsound = listed([epoch.source for epoch in part.epochs if epoch.suspects])
     if unsound:
         text = f"Verdict: failed. There is a likely mistake in {unsound}, which can feign a movement or hide one."
@@ -49,17 +50,19 @@ def lead(part: Displacements, result: CommandResult) -> Iterator[Paragraph]:
 
 
 def blocks(part: Displacements, result: CommandResult, detail: Detail) -> Iterator[Block]:
-    units, axes = result.survey.units, result.survey.head.axes
+    units = result.survey.units
+    axes = result.survey.head.axes
     if not detail.brief:
         yield from _tests(part)
     shown, note = detail.rows(part.statistic / part.limit, "most significant")
-    shifts, m = to_book_axes(part.shifts[shown], axes), np.abs(to_book_axes(part.m[shown], axes))
+    shifts = to_book_axes(part.shifts[shown], axes)
+    m = np.abs(to_book_axes(part.m[shown], axes))
     headings = [f"dx ({COMPASS_WORDS[axes[0]]})", f"dy ({COMPASS_WORDS[axes[1]]})", "dz"]
     present = [axis for axis in range(3) if not np.isnan(shifts[:, axis]).all()]
     yield Heading("Displacements")
     basis = "the books' sigmas" if part.apriori else "the m0 of both epochs"
     legend = f"Second epoch - first, with mean errors from {basis}. F tests each point against the stable ones"
-    stricter = "; as these agree on the whole, their limit is higher" * bool(part.stable and part.stable.passed)
+    stricter = "; as these agree on the whole, their limit is higher" if part.stable and part.stable.passed else ""
     yield Paragraph(f"{legend}{stricter}.", "note")
     yield from note
     yield Table(

@@ -18,7 +18,8 @@ from geocalc.results.faces import Faces
 def blocks(part: Faces, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
-    survey, units = result.survey, result.survey.units
+    survey = result.survey
+    units = result.survey.units
     vertical = among(survey.observations.kind[part.rows], ZENITHS)
     yield Heading("Faces")
     for members, error in ((np.flatnonzero(~vertical), "collimation"), (np.flatnonzero(vertical), "index")):

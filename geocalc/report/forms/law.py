@@ -58,8 +58,10 @@ def blocks(part: Law, result: CommandResult, detail: Detail) -> Iterator[Block]:
     yield Heading("Counts", 3)
     yield _histogram(part.histogram, decimals)
     positive, negative, zero = part.signs
-    text = f"{positive:,} positive, {negative:,} negative" + f", {zero:,} zero" * bool(zero)
-    yield Paragraph(f"Signs: {text}" + f"; {_bias(part)}" * bool(part.bias) + ".")
+    text = f"{positive:,} positive, {negative:,} negative"
+    if zero:
+        text += f", {zero:,} zero"
+    yield Paragraph(f"Signs: {text}" + (f"; {_bias(part)}" if part.bias else "") + ".")
     if (chance := part.histogram.chance) is not None:
         share = f"{100 * chance:.0f}%" if chance >= 0.01 else "under 1%"
         yield Paragraph(f"Normal errors stray further from the expected counts in {share} of all series (chi-square).")
@@ -73,7 +75,8 @@ def _histogram(part: Histogram, decimals: int) -> Table:
     scale = min(math.floor(scale), 4) if scale > 1 else scale
     bars = []
     for count, expected in zip(part.counts.tolist(), part.expected.tolist()):
-        bar, mark = "#" * math.ceil(count * scale), round(expected * scale)
+        bar = "#" * math.ceil(count * scale)
+        mark = round(expected * scale)
         bars.append(f"{bar[:mark]:<{mark}}|{bar[mark:]}")
     edges = [plain.number(edge, decimals, True) for edge in part.edges[1:-1].tolist()]
     columns = [plain.aligned("from", ["", *edges]), plain.aligned("to", [*edges, ""])]

@@ -45,10 +45,12 @@ def blocks(part: Levelling, result: CommandResult, detail: Detail) -> Iterator[B
 
 
 def _staff_book(book: StaffBook, survey: Survey) -> Iterator[Block]:
-    names, units = [*survey.points.names, "sum"], survey.units
+    names = [*survey.points.names, "sum"]
+    units = survey.units
     decimals = next((k for k in (3, 4) if np.allclose(np.round(book.readings, k), book.readings, 0, 1e-9, True)), 5)
     back, intermediate, fore = book.readings.T
-    rise, fall = np.where(book.rise >= 0, book.rise, np.nan), np.where(book.rise < 0, -book.rise, np.nan)
+    rise = np.where(book.rise >= 0, book.rise, np.nan)
+    fall = np.where(book.rise < 0, -book.rise, np.nan)
     columns = [doc.names("point", names, np.append(book.points, len(names) - 1))]
     for heading, values in {"back": back, "inter": intermediate, "fore": fore, "rise": rise, "fall": fall}.items():
         total = np.nan if heading == "inter" else np.nansum(values)

@@ -71,7 +71,8 @@ def tabled_rows(result: CommandResult, detail: Detail) -> Flags:
 
 def point_columns(survey: Survey, index: Ints) -> list[Column]:
     """The columns that name observations, which may be of several kinds."""
-    rows, names = survey.observations.take(index), survey.points.names
+    rows = survey.observations.take(index)
+    names = survey.points.names
     kinds = rows.kinds()
     if all(kind in COORDINATES for kind in kinds):
         columns = [doc.names("point", names, rows.start)]
@@ -91,7 +92,9 @@ def point_columns(survey: Survey, index: Ints) -> list[Column]:
 def _table(
     part: Corrections, survey: Survey, index: Ints, written: tuple[Floats, Floats, Floats], grouped: bool
 ) -> Table:
-    rows, units, keys = survey.observations.take(index), survey.units, point_columns(survey, index)
+    rows = survey.observations.take(index)
+    units = survey.units
+    keys = point_columns(survey, index)
     observed, v, adjusted = (column[index] for column in written)
     if rows.angular[0]:
         columns = [doc.angles("observed", observed, units), doc.seconds("v", v, units, sign=True)]
@@ -111,9 +114,11 @@ def _table(
 
 
 def keys(part: Corrections, result: CommandResult) -> dict[str, Any]:
-    survey, units = result.survey, result.survey.units
+    survey = result.survey
+    units = result.survey.units
     rows = survey.observations
-    whole, small = np.where(rows.angular, units.per_radian, 1.0), np.where(rows.angular, units.rho, 1.0)
+    whole = np.where(rows.angular, units.per_radian, 1.0)
+    small = np.where(rows.angular, units.rho, 1.0)
     observed, v, adjusted = _written(part, survey)
     columns = {
         "value": observed * whole,
@@ -132,7 +137,8 @@ def keys(part: Corrections, result: CommandResult) -> dict[str, Any]:
 def records(survey: Survey, figures: dict[str, Any], listed: Flags | None = None) -> Records:
     """Each observation's figures, with what it is and where it stands."""
     rows = survey.observations
-    names, is_angle = np.array(survey.points.names, object), rows.kind == Kind.ANGLE
+    names = np.array(survey.points.names, object)
+    is_angle = rows.kind == Kind.ANGLE
     columns = {
         "kind": np.array([kind.key for kind in Kind], object)[rows.kind],
         "at": names[rows.start],

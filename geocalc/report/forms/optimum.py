@@ -41,7 +41,8 @@ def blocks(part: Optimum, result: CommandResult, detail: Detail) -> Iterator[Blo
     measured = np.isfinite(part.after)
     members = np.flatnonzero(measured if measured.sum() <= ALL_UP_TO else part.after > 0)
     shown, note = detail.rows(part.after[members], "that get most")
-    rows, total = members[shown], float(part.after[measured].sum())
+    rows = members[shown]
+    total = float(part.after[measured].sum())
     yield Heading(f"The best weights for {part.name}")
     yield Paragraph(
         f"Schreiber's theorem (Jordan, § 48). A weight counts repetitions; their sum stays {total:g}. The best plan "

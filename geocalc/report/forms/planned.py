@@ -27,13 +27,16 @@ def lead(part: Planned, result: CommandResult) -> Iterator[Paragraph]:
         return
     if len(unchecked):
         some = listed([survey.describe(row) for row in unchecked[:3].tolist()])
-        some += f", nor {len(unchecked) - 3:,} more" * (len(unchecked) > 3)
+        if len(unchecked) > 3:
+            some += f", nor {len(unchecked) - 3:,} more"
         yield Paragraph(f"Nothing will check {some}.", "bad")
     checked = np.flatnonzero(measured & ~np.isnan(part.detectable))
-    row, weak = int(checked[np.argmin(part.redundancy[checked])]), int((part.redundancy[checked] < WEAK).sum())
-    text = f"The least checked{' of the rest' * bool(len(unchecked))} is {survey.describe(row)}, "
+    row = int(checked[np.argmin(part.redundancy[checked])])
+    weak = int((part.redundancy[checked] < WEAK).sum())
+    which = "The least checked of the rest" if len(unchecked) else "The least checked"
+    text = f"{which} is {survey.describe(row)}, "
     text += f"with r = {part.redundancy[row]:.2f}."
-    yield Paragraph(text + f" r is below {WEAK} for {counted(weak, 'observation')}." * (weak > 1))
+    yield Paragraph(text + (f" r is below {WEAK} for {counted(weak, 'observation')}." if weak > 1 else ""))
 
 
 def blocks(part: Planned, result: CommandResult, detail: Detail) -> Iterator[Block]:
@@ -49,15 +52,19 @@ def blocks(part: Planned, result: CommandResult, detail: Detail) -> Iterator[Blo
     for kind in rows.kinds():
         members = np.flatnonzero(rows.kind == kind)
         shown, note = detail.rows(-np.where(rows.measured, part.redundancy, 1.0)[members], "that are least checked")
-        noun = kind.noun + "s" * (len(kind.key) > 2)
+        noun = kind.noun
+        if len(kind.key) > 2:
+            noun += "s"
         yield Heading(noun[0].upper() + noun[1:], 3)
         yield from note
         yield _table(part, result, members[shown])
 
 
 def _table(part: Planned, result: CommandResult, index: Ints) -> Table:
-    survey, units = result.survey, result.survey.units
-    rows, keys = survey.observations.take(index), point_columns(survey, index)
+    survey = result.survey
+    units = result.survey.units
+    rows = survey.observations.take(index)
+    keys = point_columns(survey, index)
     small = doc.seconds if rows.angular[0] else doc.millimetres
     columns = [small("sigma", part.sigma[index], units), small("m", part.m[index], units)]
     columns.append(doc.numbers("r", "", np.where(rows.measured, part.redundancy[index], np.nan), 2))
@@ -68,7 +75,8 @@ def _table(part: Planned, result: CommandResult, index: Ints) -> Table:
 
 
 def keys(part: Planned, result: CommandResult) -> dict[str, Any]:
-    survey, rows = result.survey, result.survey.observations
+    survey = result.survey
+    rows = result.survey.observations
     small = np.where(rows.angular, survey.units.rho, 1.0)
     columns = {
         "m": part.m * small,

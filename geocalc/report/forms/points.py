@@ -23,7 +23,8 @@ FIXED_XY, FIXED_Z, FIXED, GIVEN, STORED = range(1, 6)
 
 
 def blocks(part: Coordinates, result: CommandResult, detail: Detail) -> Iterator[Block]:
-    survey, detailed = result.survey, result.find(DetailSurvey)
+    survey = result.survey
+    detailed = result.find(DetailSurvey)
     points = _listed(part)
     note: list[Block] = []
     is_list = bool(detailed) or not part.adjusted.any()  # then the coordinates themselves are what is wanted
@@ -124,7 +125,8 @@ def _listed(part: Coordinates) -> Ints:
 
 
 def _legend(part: Coordinates, result: CommandResult) -> str:
-    frame, apriori = result.find(DatumReport), bool(result.summary and result.summary.apriori)
+    frame = result.find(DatumReport)
+    apriori = bool(result.summary and result.summary.apriori)
     datum = "the fixed points"
     if frame and set(frame.datum_defect) - {"height"}:
         datum = "the net as a whole" if frame.whole[0] else "the datum points of the free net"
@@ -192,7 +194,8 @@ def keys(part: Coordinates, result: CommandResult) -> dict[str, Any]:
 
 
 def _relative_records(relative: RelativeEllipses, survey: Survey) -> Records:
-    names, (a, b, bearing) = np.array(survey.points.names, object), relative.ellipses.T
+    names = np.array(survey.points.names, object)
+    (a, b, bearing) = relative.ellipses.T
     ends = {"from": names[relative.start], "to": names[relative.end]}
     return Records(ends | {"a": a, "b": b, "bearing": bearing * survey.units.per_radian})
 

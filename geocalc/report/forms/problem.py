@@ -29,7 +29,9 @@ def lead(part: Solved, result: CommandResult) -> Iterator[Paragraph]:
     rows = problem.observations
     for mistake in part.mistakes:
         row = mistake.row
-        size = plain.digits_of(abs(mistake.estimate)) + '"' * int(rows.angular[row])
+        size = plain.digits_of(abs(mistake.estimate))
+        if rows.angular[row]:
+            size += '"'
         text = f"Suspect: {rows.label(row)}, line {rows.line[row]}, is about {size} too "
         text += "large" if mistake.estimate > 0 else "small"
         text += f"; without it m0 is {plain.digits_of(mistake.m0_without)}." if mistake.m0_without is not None else "."
@@ -41,12 +43,15 @@ def lead(part: Solved, result: CommandResult) -> Iterator[Paragraph]:
 
 
 def blocks(part: Solved, result: CommandResult, detail: Detail) -> Iterator[Block]:
-    problem, scale = _problem(result), result.summary.scale if result.summary else 1.0
+    problem = _problem(result)
+    scale = result.summary.scale if result.summary else 1.0
     p = problem.observations.p(result.survey.head.sigmas.unit)
     if part.slopes is not None and not detail.brief:
         yield from _propagation(part, problem.observations, scale / np.sqrt(p), detail)
     elif part.slopes is None and part.observations and not (detail.brief and (part.unknowns.names or part.planned)):
-        yield from _corrections(part.observations, problem.observations, p, scale, part.planned, detail)
+        yield from _corrections(
+            part.observations, rows=problem.observations, p=p, scale=scale, planned=part.planned, detail=detail
+        )
     if problem.conditions and not (detail.brief or part.planned):
         yield from _conditions(part.conditions, problem)
     if part.unknowns.names:
@@ -60,14 +65,15 @@ def blocks(part: Solved, result: CommandResult, detail: Detail) -> Iterator[Bloc
 
 def _quantities(heading: str, part: Quantities) -> Table:
     values, errors = zip(*map(plain.with_error, part.value.tolist(), part.m.tolist(), part.angular.tolist()))
-    columns = [plain.aligned("value", values)] * any(values)
+    columns = [plain.aligned("value", values)] if any(values) else []
     return Table(
         [texts(heading, part.names), *columns, plain.aligned("m", errors), plain.column("weight", part.weight, 4)]
     )
 
 
 def _cofactors(part: Solved, detail: Detail) -> Iterator[Block]:
-    names, q = part.unknowns.names, part.cofactors
+    names = part.unknowns.names
+    q = part.cofactors
     if detail.brief or q is None or len(names) < 2 or (len(names) > MOST_COEFFICIENTS and not detail.steps):
         return
     yield Heading("Weight coefficients", 3)
@@ -93,10 +99,13 @@ def _corrections(
 
     def errors(heading: str, figures: Floats, sign: bool = False) -> Column:
         cells = (plain.number(figure, places, sign) for figure, places in zip(figures.tolist(), decimals))
-        return plain.aligned(heading, (cell and cell + '"' * mark for cell, mark in zip(cells, angular.tolist())))
+        return plain.aligned(
+            heading, (cell and cell + ('"' if mark else "") for cell, mark in zip(cells, angular.tolist()))
+        )
 
     columns = [texts("observation", [*map(rows.label, shown.tolist())])]
-    columns += [plain.column("p", np.where(rows.measured, p, np.nan)[shown])] * bool((p != 1).any())
+    if (p != 1).any():
+        columns.append(plain.column("p", np.where(rows.measured, p, np.nan)[shown]))
     if not planned:
         columns += [values("observed", value), errors("v", v, True), values("adjusted", value + v / small)]
     columns += [errors("m", m), numbers("r", "", np.where(rows.measured, part.redundancy, np.nan)[shown], 2)]
@@ -120,7 +129,7 @@ def _conditions(part: ConditionClosures, problem: Problem) -> Iterator[Block]:
     yield Heading("Conditions")
     yield Paragraph("The left side less the right: w at the start, and recomputed from the adjusted values.", "note")
     decimals = [min(max(plain.places(abs(w), 4), 2), 10) for w in np.where(np.abs(part.w) > 1e-9, part.w, 0).tolist()]
-    marks = ['"' * angular for angular in part.angular.tolist()]
+    marks = [('"' if angular else "") for angular in part.angular.tolist()]
     columns = [
         plain.aligned(
             heading, (plain.number(w, n, True) + mark for w, n, mark in zip(values.tolist(), decimals, marks))
@@ -138,7 +147,7 @@ def _propagation(part: Solved, rows: Measurements, sigma: Floats, detail: Detail
     assert part.slopes is not None
     yield Heading("Propagation of error")
     rule = "m^2 is the sum of the squares of derivative x sigma (Jordan, § 5)."
-    yield Paragraph(rule + " Angles count in seconds." * bool(rows.angular.any()), "note")
+    yield Paragraph(rule + (" Angles count in seconds." if rows.angular.any() else ""), "note")
     for name, slopes in zip(part.derived.names, part.slopes):
         terms = np.where(rows.held, 0.0, slopes * sigma)
         members = np.flatnonzero(terms)
@@ -164,7 +173,8 @@ def _records(part: Quantities) -> Records:
 
 
 def keys(part: Solved, result: CommandResult) -> dict[str, Any]:
-    problem, closures = _problem(result), part.conditions
+    problem = _problem(result)
+    closures = part.conditions
     rows = problem.observations
     data: dict[str, Any] = {"unknowns": _records(part.unknowns), "cofactors": part.cofactors, "observations": []}
     if adjusted := part.observations:

@@ -36,21 +36,22 @@ def blocks(part: ProblemWork, result: CommandResult, detail: Detail) -> Iterator
 
 def _units(part: ProblemWork, what: str) -> list[Paragraph]:
     text = f"Here and in the elimination, {what} count in units of {1 / part.gain:g}, and [pvv] in their square."
-    return [Paragraph(text.replace("l count", "l counts"), "note")] * (part.gain != 1)
+    return [Paragraph(text.replace("l count", "l counts"), "note")] if part.gain != 1 else []
 
 
 def _normals(part: Work, has_ll: bool, detail: Detail) -> Iterator[Block]:
-    size, table = len(part.unknowns), part.table
+    size = len(part.unknowns)
+    table = part.table
     yield Heading("Gauss's elimination")
     if size > work.USUAL_UNKNOWNS and not detail.steps:
         yield Paragraph(f"--steps prints Gauss's table for these {size} unknowns.", "note")
         return
     letters = work.letters(size)
     key = ", ".join(f"{letter} = {unknown.name}" for letter, unknown in zip(letters, part.unknowns))
-    yield from (Paragraph(text, "note") for text in (*part.remarks, *[f"The columns are {key}."] * bool(size)))
+    yield from (Paragraph(text, "note") for text in (*part.remarks, *([f"The columns are {key}."] if size else [])))
     for block in work.gauss_table(table, letters, detail):
         yield _without_ll(block) if isinstance(block, Table) and not has_ll else block
-    closing = [f"[vv] = {number(table.pvv, max(places(table.pvv), 2))}"] * has_ll
+    closing = [f"[vv] = {number(table.pvv, max(places(table.pvv), 2))}"] if has_ll else []
     if size:
         closing.append(
             f"{letters[-1]} = {digits_of(table.x[-1], 3, True)}, weight {digits_of(table.stages[-2][0, 0], 4)}"
@@ -68,7 +69,8 @@ def _without_ll(table: Table) -> Table:
 
 
 def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: list[Paragraph]) -> Iterator[Block]:
-    size, rows = len(part.w), problem.observations
+    size = len(part.w)
+    rows = problem.observations
     yield Heading("Condition equations")
     if (size > work.USUAL_UNKNOWNS or len(part.v) > work.USUAL_EQUATIONS) and not detail.steps:
         yield Paragraph("--steps prints the conditions' coefficients and the table of the correlates.", "note")
@@ -76,7 +78,7 @@ def _correlates(part: ByCorrelates, problem: Problem, detail: Detail, units: lis
     letters = work.letters(size)
     for letter, index, factor in zip(letters, part.conditions, part.factors):
         yield Paragraph(
-            f"{letter}: {problem.conditions[index].formula.text}" + f", times {factor:g}" * int(factor != 1)
+            f"{letter}: {problem.conditions[index].formula.text}" + (f", times {factor:g}" if factor != 1 else "")
         )
     yield Paragraph("[av] + w = 0, and so on. With the correlates k, each v = (a ka + b kb + ...) / p.", "note")
     yield from units

@@ -17,16 +17,20 @@ from geocalc.results.reductions import Reductions
 def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
-    survey, units, table = result.survey, result.survey.units, result.survey.observations
+    survey = result.survey
+    units = result.survey.units
+    table = result.survey.observations
     if len(part.centred):
         yield Heading("Reduction to the centre")
     for angular in (True, False):
         members = np.flatnonzero(table.angular[part.centred] == angular)
         if len(members):
             shown, note = detail.rows(np.abs(part.centring[members]), "largest")
-            rows, added = part.centred[members[shown]], part.centring[members[shown]]
+            rows = part.centred[members[shown]]
+            added = part.centring[members[shown]]
             whole, small = (doc.angles, doc.seconds) if angular else (doc.lengths, doc.millimetres)
-            keys, some = point_columns(survey, rows), table.take(rows)
+            keys = point_columns(survey, rows)
+            some = table.take(rows)
             value, centred = (survey.as_written(some, some.value + more) for more in (0.0, added))
             added = survey.as_written(some, added, wrap=False)
             columns = [whole("observed", value, units), small("reduction", added, units, sign=True)]
@@ -35,8 +39,10 @@ def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[
     if len(members := np.flatnonzero(tabled_rows(result, detail)[part.distances])):
         shown, note = detail.rows(np.abs(part.for_height + part.for_scale)[members], "largest")
         shown = members[shown]
-        keys, ground = point_columns(survey, part.distances[shown]), table.value[part.distances[shown]]
-        height, scale = part.for_height[shown], part.for_scale[shown]
+        keys = point_columns(survey, part.distances[shown])
+        ground = table.value[part.distances[shown]]
+        height = part.for_height[shown]
+        scale = part.for_scale[shown]
         yield Heading("Reduction of the distances")
         yield Paragraph(_legend(survey.head.surface, units.length), "note")
         yield from note

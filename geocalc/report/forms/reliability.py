@@ -36,12 +36,15 @@ def lead(part: Reliability, result: CommandResult) -> Iterator[Paragraph]:
 def blocks(part: Reliability, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief or part.limit is None or (result.find(DetailSurvey) is not None and not detail.steps):
         return
-    survey, rows, effects = result.survey, result.survey.observations, not np.isnan(part.effect).all()
+    survey = result.survey
+    rows = result.survey.observations
+    effects = not np.isnan(part.effect).all()
     source = "the book's sigmas" if part.statistic == "w" else "m0"
     legend = f"{part.statistic} is v over its own mean error, from {source}; * marks those beyond {part.limit:.2f}. "
     legend *= not np.isnan(part.test).all()
     legend += "A mistake of the detectable size is found four times in five."
-    legend += " Unfound, it would shift the ends of its line against each other by the effect." * effects
+    if effects:
+        legend += " Unfound, it would shift the ends of its line against each other by the effect."
     yield Heading("Reliability")
     yield Paragraph(legend, "note")
     for title, kinds in kinds_by_title().items():
@@ -55,20 +58,23 @@ def blocks(part: Reliability, result: CommandResult, detail: Detail) -> Iterator
 
 
 def _columns(part: Reliability, result: CommandResult, index: Ints, effects: bool) -> list[Column]:
-    survey, units = result.survey, result.survey.units
+    survey = result.survey
+    units = result.survey.units
     test = survey.as_written(survey.observations.take(index), part.test[index], False)
     sized = doc.seconds if survey.observations.angular[index[0]] else doc.millimetres
     marks = np.where(part.unchecked[index], 2, np.abs(test) > (part.limit or np.inf))
     return [
-        *[doc.numbers(part.statistic, "", test, 2, sign=True)] * (not np.isnan(part.test).all()),
+        *([doc.numbers(part.statistic, "", test, 2, sign=True)] if not np.isnan(part.test).all() else []),
         sized("detectable", part.detectable[index], units, decimals=1),
-        *[doc.millimetres("effect", part.effect[index], units)] * effects,
+        *([doc.millimetres("effect", part.effect[index], units)] if effects else []),
         Column("", "", marks, ("", "*", "unchecked").__getitem__),
     ]
 
 
 def keys(part: Reliability, result: CommandResult) -> dict[str, Any]:
-    survey, rows, listed = result.survey, result.survey.observations, result.part(Corrections).listed
+    survey = result.survey
+    rows = result.survey.observations
+    listed = result.part(Corrections).listed
     columns = {
         "test": survey.as_written(rows, part.test, False),
         "detectable": part.detectable * np.where(rows.angular, survey.units.rho, 1.0),

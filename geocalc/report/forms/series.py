@@ -35,13 +35,21 @@ def _weighted(part: Averaged) -> bool:
 
 def lead(part: Averaged, result: CommandResult) -> Iterator[Paragraph]:
     series = _series(result)
-    rows, angular = series.measurements, bool(series.measurements.angular[0])
-    mark, sentences = '"' * angular, []
+    rows = series.measurements
+    angular = bool(series.measurements.angular[0])
+    mark = '"' if angular else ""
+    sentences = []
     if part.mean is not None:
         mean, m = plain.with_error(part.mean, part.m_mean or 0.0, angular)
-        sentences.append(f"The mean is {mean}{f' ± {m}' * (part.m_mean is not None)}{' (a priori)' * part.apriori}.")
+        if part.m_mean is not None:
+            mean += f" ± {m}"
+        if part.apriori:
+            mean += " (a priori)"
+        sentences.append(f"The mean is {mean}.")
     if part.m is not None:
-        of = _WORDS[series.kind][1] + " of weight 1" * _weighted(part)
+        of = _WORDS[series.kind][1]
+        if _weighted(part):
+            of += " of weight 1"
         sentences.append(f"m = {plain.digits_of(part.m)}{mark}, the mean error of {of}.")
     yield Paragraph(" ".join(sentences))
     if outlier := part.outlier:
@@ -59,11 +67,16 @@ def blocks(part: Averaged, result: CommandResult, detail: Detail) -> Iterator[Bl
         yield from _members(part, series, detail)
     if part.m is None:
         return
-    (letter, of, formula), weighted = _WORDS[series.kind], _weighted(part)
+    (letter, of, formula) = _WORDS[series.kind]
+    weighted = _weighted(part)
     lines = [
         (f"mean error of {of}", part.m, f"m = {formula}"),
         ("its own mean error", part.m_of_m, "m / sqrt(2n)" if part.mean is None else "m / sqrt(2 (n - 1))"),
-        ("average error", part.average_error, f"the mean of |{letter}|{' sqrt(p)' * weighted}"),
+        (
+            "average error",
+            part.average_error,
+            f"the mean of |{letter}| sqrt(p)" if weighted else f"the mean of |{letter}|",
+        ),
         ("probable error", part.probable_error, "0.67449 m"),
     ]
     if part.divisor > 1:
@@ -74,7 +87,7 @@ def blocks(part: Averaged, result: CommandResult, detail: Detail) -> Iterator[Bl
     elif part.m_mean is not None:
         lines.append(("mean error of a pair's mean", part.m_mean, f"{scale} / sqrt(2)"))
     names, values, formulas = zip(*lines)
-    mark = '"' * int(series.measurements.angular[0])
+    mark = '"' if series.measurements.angular[0] else ""
     figures = plain.aligned("", (plain.digits_of(value or 0.0) + mark for value in values))
     yield Heading("Mean errors")
     yield Table(
@@ -83,9 +96,13 @@ def blocks(part: Averaged, result: CommandResult, detail: Detail) -> Iterator[Bl
 
 
 def _members(part: Averaged, series: Series, detail: Detail) -> Iterator[Block]:
-    rows, letter, weighted = series.measurements, _WORDS[series.kind][0], _weighted(part)
+    rows = series.measurements
+    letter = _WORDS[series.kind][0]
+    weighted = _weighted(part)
     shown, note = detail.rows(np.abs(part.errors) * np.sqrt(part.p), "with the largest errors for their weight")
-    angular, p, errors = bool(rows.angular[0]), np.where(rows.used, part.p, np.nan), part.errors
+    angular = bool(rows.angular[0])
+    p = np.where(rows.used, part.p, np.nan)
+    errors = part.errors
     decimals = plain.places(float(np.sqrt((errors[rows.used] ** 2).mean())) or 1e-4 * abs(rows.value[0]))
     squares = plain.places(part.pvv / part.size, 4)
 
@@ -102,11 +119,12 @@ def _members(part: Averaged, series: Series, detail: Detail) -> Iterator[Block]:
         columns.append(values("mean", rows.value - errors / 2 / rows.small))
     elif part.mean is not None:
         columns.append(values("value", rows.value))
-    columns += [summed("p", p, plain.places(float(np.nanmin(p))), False)] * weighted
-    columns.append(summed(letter + ' (")' * angular, errors, decimals, total=not weighted))
+    if weighted:
+        columns.append(summed("p", p, plain.places(float(np.nanmin(p))), False))
+    columns.append(summed(letter + (' (")' if angular else ""), errors, decimals, total=not weighted))
     if weighted:
         columns.append(summed(f"p{letter}", p * errors, plain.places(float(np.nanmax(np.abs(p * errors))))))
-    columns.append(summed("p" * weighted + letter * 2, p * errors**2, squares, False))
+    columns.append(summed(("p" if weighted else "") + letter * 2, p * errors**2, squares, False))
     columns.append(texts("", ["" if used else "unused" for used in [*rows.used[shown].tolist(), True]]))
     yield Heading("The series")
     yield from note

@@ -50,13 +50,15 @@ def _length(survey: Survey, size: float) -> str:
 
 
 def _sight(part: DetailSurvey, survey: Survey, check: CheckShot) -> str:
-    rows, names = survey.observations, survey.points.names
+    rows = survey.observations
+    names = survey.points.names
     where = survey.cite(int(rows.file[check.row]), int(rows.line[check.row]))
     return f"from {names[part.setups[check.setup].station]} to {names[check.target]} ({where})"
 
 
 def blocks(part: DetailSurvey, result: CommandResult, detail: Detail) -> Iterator[Block]:
-    survey, setups = result.survey, part.setups
+    survey = result.survey
+    setups = part.setups
     fixed = survey.points.fixed[:, PLAN]
     yield Heading("Set-ups")
     yield Table(
@@ -89,7 +91,8 @@ def _orientation(setup: SetupReport, survey: Survey) -> str:
 
 
 def _checks(part: DetailSurvey, survey: Survey, detail: Detail) -> Iterator[Block]:
-    rows, names = survey.observations, survey.points.names
+    rows = survey.observations
+    names = survey.points.names
     shown, note = detail.rows(np.array([check.size for check in part.checks]), "that miss most")
     checks = [part.checks[number] for number in shown.tolist()]
     legend = "Measured less known: along the sight, across it to the right, and in height."
@@ -124,7 +127,8 @@ def _remark(check: CheckShot, survey: Survey) -> str:
 
 def keys(part: DetailSurvey, result: CommandResult) -> dict[str, Any]:
     survey = result.survey
-    rows, names = survey.observations, survey.points.names
+    rows = survey.observations
+    names = survey.points.names
     setups: list[dict[str, Any]] = [
         {
             "station": names[setup.station],

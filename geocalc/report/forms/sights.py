@@ -13,7 +13,8 @@ from geocalc.results.sights import Abstracts
 def blocks(abstracts: Abstracts, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
-    survey, units = result.survey, result.survey.units
+    survey = result.survey
+    units = result.survey.units
     yield Heading("Station abstracts")
     if detail.too_long(abstracts.rays):
         yield Paragraph(f"For these {abstracts.rays:,} rays, use --full or -o FILE.", "note")

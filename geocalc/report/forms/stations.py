@@ -20,7 +20,8 @@ MOST_IN_FULL = 25  # stations
 
 
 def blocks(part: Stations, result: CommandResult, detail: Detail) -> Iterator[Block]:
-    survey, stations = result.survey, part.stations
+    survey = result.survey
+    stations = part.stations
     if len(stations) > 1:
         yield from _overview(stations, survey, detail)
     if len(stations) > MOST_IN_FULL and not detail.full:
@@ -49,7 +50,7 @@ def _overview(stations: list[StationResult], survey: Survey, detail: Detail) -> 
     points, redundancy, pvv, m0 = np.array([(one.point, one.redundancy, one.pvv, one.m0) for one in stations], float).T
     shown, note = detail.rows(m0, "with the largest m0")
     yield Heading("Stations")
-    own = "; each station's mean errors rest on its own" * (not all(one.apriori for one in stations))
+    own = "; each station's mean errors rest on its own" if not all(one.apriori for one in stations) else ""
     yield Paragraph(f"The m0 above is pooled{own}.", "note")
     yield from note
     yield Table(
@@ -87,11 +88,13 @@ def _sets(station: StationResult, sets: SetTable, survey: Survey) -> Iterator[Bl
 
 
 def _micrometers(station: StationResult, survey: Survey) -> Iterator[Block]:
-    rows, units = survey.observations.take(station.rows), survey.units
+    rows = survey.observations.take(station.rows)
+    units = survey.units
     as_read = (rows.setup >= 0) & ~np.append(survey.sets.oriented, True)[rows.set]
     for one in dict.fromkeys(survey.setups[setup].micrometer for setup in rows.setup[as_read].tolist()):
         if one:
-            interval, parts = one.interval * units.rho, (one.interval + one.run) * units.rho
+            interval = one.interval * units.rho
+            parts = (one.interval + one.run) * units.rho
             yield Paragraph(
                 f"The readings are corrected for the micrometer's run: x parts beyond a line of the circle count as "
                 f"x * {interval:g} / {parts:g} seconds.",
@@ -100,7 +103,8 @@ def _micrometers(station: StationResult, survey: Survey) -> Iterator[Block]:
 
 
 def _corrections(station: StationResult, sets: SetTable, survey: Survey) -> Iterator[Block]:
-    units, weighted = survey.units, sets.p * sets.v
+    units = survey.units
+    weighted = sets.p * sets.v
     sum_of = "[v]" if np.nanmin(sets.p) == np.nanmax(sets.p) == 1 else "[pv]"
     columns = [
         doc.seconds(survey.points.names[target], np.append(column, np.nansum(total)), units, sign=True)
@@ -117,7 +121,8 @@ def _corrections(station: StationResult, sets: SetTable, survey: Survey) -> Iter
 
 
 def _directions(station: StationResult, survey: Survey, detail: Detail) -> Iterator[Block]:
-    units, names = survey.units, survey.points.names
+    units = survey.units
+    names = survey.points.names
     yield Heading("Adjusted directions", 3)
     columns = [
         doc.names("target", names, station.targets),
@@ -127,7 +132,7 @@ def _directions(station: StationResult, survey: Survey, detail: Detail) -> Itera
     yield Table(columns)
     text = f"m is the mean error of the angle from {names[station.targets[0]]}."
     if station.apriori:
-        text += " It is a priori" + ", since the station has no redundancy" * (not station.redundancy) + "."
+        text += " It is a priori" + (", since the station has no redundancy" if not station.redundancy else "") + "."
     if station.m0 is not None:
         m0 = with_unit(significant(station.m0), units.second)
         text += f" The mean error of one observation of weight 1 is m0 = {m0}."
@@ -150,7 +155,8 @@ def _directions(station: StationResult, survey: Survey, detail: Detail) -> Itera
 
 
 def keys(part: Stations, result: CommandResult) -> dict[str, Any]:
-    names, units = result.survey.points.names, result.survey.units
+    names = result.survey.points.names
+    units = result.survey.units
 
     def entry(station: StationResult) -> dict[str, Any]:
         columns = {"value": station.directions * units.per_radian, "m": station.m * units.rho}

@@ -18,7 +18,8 @@ from geocalc.results.strength import Figures
 def blocks(part: Figures, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief:
         return
-    survey, units = result.survey, result.survey.units
+    survey = result.survey
+    units = result.survey.units
     for figure in part.figures:
         x, y, _ = to_book_axes(np.array([[*figure.start, 0.0]]), survey.head.axes)[0]
         counts = {"inner ray": figure.inner, "outer ray": figure.outer, "distance": figure.distances}
@@ -41,7 +42,8 @@ def blocks(part: Figures, result: CommandResult, detail: Detail) -> Iterator[Blo
 
 
 def keys(part: Figures, result: CommandResult) -> dict[str, Any]:
-    names, per_radian = result.survey.points.names, result.survey.units.per_radian
+    names = result.survey.points.names
+    per_radian = result.survey.units.per_radian
     figures = {
         names[figure.point]: {"clearance": figure.clearance, "cut": figure.cut and figure.cut * per_radian}
         for figure in part.figures

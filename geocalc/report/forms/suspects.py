@@ -28,18 +28,22 @@ def lead(part: Suspects, result: CommandResult) -> Iterator[Paragraph]:
     if part.tangled:
         yield Paragraph(_tangle(part), "bad")
         return
-    first, count = part.found[0], len(part.found)
+    first = part.found[0]
+    count = len(part.found)
     text = f"{'Set aside' if part.set_aside else 'Suspect'}: {accusation(first, result.survey)}"
-    m0, others = part.found[-1].m0_without, f"{count - 1:,} more (see Suspects)"
+    m0 = part.found[-1].m0_without
+    others = f"{count - 1:,} more (see Suspects)"
     if m0 is not None:
         change = f"is {significant(m0)}"
         if part.m0_with is not None:
             change = f"falls from {significant(part.m0_with)} to {significant(m0)}"
-        text += f"; without it {f'and {others} ' * (count > 1)}m0 {change}"
-        text += ", which is still too large" * part.still_fails
+        without = f"without it and {others}" if count > 1 else "without it"
+        text += f"; {without} m0 {change}"
+        if part.still_fails:
+            text += ", which is still too large"
     elif count > 1:
         text += f"; and {others}"
-    text += "." + f" {first.remark}" * bool(first.remark)
+    text += "." + (f" {first.remark}" if first.remark else "")
     if first.inseparable:
         text += f" The net cannot tell it from {_rivals(first, result.survey, 2)}."
     if part.divided:
@@ -89,7 +93,8 @@ def blocks(part: Suspects, result: CommandResult, detail: Detail) -> Iterator[Bl
 
 
 def _table(part: Suspects, survey: Survey, most: int | None) -> Table:
-    numbers, all_of = [], []
+    numbers = []
+    all_of = []
     for number, one in enumerate(part.found, 1):
         numbers += [str(number), *["or"] * len(one.inseparable[:most])]
         all_of += [one, *(rival._replace(m0_without=None) for rival in one.inseparable[:most])]
@@ -127,13 +132,16 @@ def keys(part: Suspects, result: CommandResult) -> dict[str, Any]:
 
 
 def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
-    rows, names, (file, line) = survey.observations, survey.points.names, place_of(suspect, survey)
+    rows = survey.observations
+    names = survey.points.names
+    (file, line) = place_of(suspect, survey)
     record: dict[str, Any]
     if suspect.row < 0:
         shift = to_book_axes(np.array([suspect.shift or (math.nan,) * 3]), survey.head.axes)[0]
         record = {"kind": "point", "point": names[suspect.point], "shift": dict(zip("xyz", shift.tolist()))}
     else:
-        kind, start = Kind(rows.kind[suspect.row]), names[rows.start[suspect.row]]
+        kind = Kind(rows.kind[suspect.row])
+        start = names[rows.start[suspect.row]]
         ends = {"at": start, "from": names[rows.back[suspect.row]]} if kind == Kind.ANGLE else {"from": start}
         record = {"kind": "rise" if suspect.whole_vector else kind.key, **ends, "to": names[rows.end[suspect.row]]}
     small = survey.units.rho if is_angular(suspect, survey) else 1.0

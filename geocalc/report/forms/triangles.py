@@ -19,16 +19,19 @@ from geocalc.results.triangles import Triangles
 def blocks(part: Triangles, result: CommandResult, detail: Detail) -> Iterator[Block]:
     if detail.brief or part.ferrero is None:
         return
-    survey, units = result.survey, result.survey.units
+    survey = result.survey
+    units = result.survey.units
     shown, note = detail.rows(np.abs(part.w), "with the largest misclosure")
 
     def lines(corners: Floats | float, closing: Floats | float) -> Floats:
         """Four lines to a triangle: its corners, and their sum."""
         table = np.empty((len(shown), 4))
-        table[:, :3], table[:, 3] = corners, closing
+        table[:, :3] = corners
+        table[:, 3] = closing
         return table.ravel()
 
-    measured, adjusted = part.measured[shown], part.adjusted[shown]
+    measured = part.measured[shown]
+    adjusted = part.adjusted[shown]
     labels = [*survey.points.names, "  sum"]
     yield Heading("Triangles")
     yield Paragraph("w = the sum of the measured angles - half a circle - the spherical excess.", "note")
@@ -51,7 +54,8 @@ def blocks(part: Triangles, result: CommandResult, detail: Detail) -> Iterator[B
 
 
 def keys(part: Triangles, result: CommandResult) -> dict[str, Any]:
-    rho, names = result.survey.units.rho, np.array(result.survey.points.names, object)
+    rho = result.survey.units.rho
+    names = np.array(result.survey.points.names, object)
     return {
         "triangles": Records({"points": names[part.corners], "excess": part.excess * rho, "w": part.w * rho}),
         "accuracy": {"ferrero": None if part.ferrero is None else part.ferrero * rho},

@@ -23,7 +23,7 @@ def _sigma(group: VarianceGroup, factor: float, result: CommandResult) -> str:
     size, *ppm = (fixed(value * factor, doc.decimals_for(value * factor, 3, least=0)) for value in group.book)
     if group.name not in ("distance", "levelling"):
         return size
-    unit = " mm" * (result.survey.units.length == "m")
+    unit = " mm" if result.survey.units.length == "m" else ""
     return f"{size}{unit}" + (f" + {ppm[0]} ppm" if ppm and group.book[1] else "")
 
 

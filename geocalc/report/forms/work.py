@@ -74,7 +74,8 @@ def _solution(part: Work) -> list[Column]:
 
 
 def _equations(part: Work) -> Iterator[Block]:
-    size, keys = len(part.unknowns), len(part.label_headings)
+    size = len(part.unknowns)
+    keys = len(part.label_headings)
     labels = [texts(heading, column) for heading, column in zip(part.label_headings, zip(*part.labels))]
     weights = [] if (part.p == 1).all() else [numbers("p", "", part.p, decimals_for(part.p.min(initial=1.0), 3))]
     formula = "v = the sum of each coefficient times its unknown, + l, where l = computed - observed"
@@ -107,9 +108,12 @@ def _decimals(table: GaussTable) -> int:
 
 def gauss_table(table: GaussTable, names: Sequence[str], detail: Detail, constant: str = "l") -> Iterator[Block]:
     """In full, with what is subtracted under each row; or compact, as the normal and the end equations."""
-    size, names = len(names), [*names, constant]
+    size = len(names)
+    names = [*names, constant]
     in_full = size <= (USUAL_UNKNOWNS if detail.steps else IN_FULL)
-    labels, rows, breaks = list[str](), list[Floats](), list[int]()
+    labels = list[str]()
+    rows = list[Floats]()
+    breaks = list[int]()
 
     def add(label: str, first: int, values: Floats, check: float = np.nan) -> None:
         labels.append(label)

@@ -60,7 +60,8 @@ def decimals_of(b: Floats, sigma: Floats) -> Ints:
 
 
 def equation(b: Floats, w: float, sigma: Floats) -> str:
-    terms, present = [], np.flatnonzero(b * sigma)
+    terms = []
+    present = np.flatnonzero(b * sigma)
     for k, decimals in zip(present.tolist(), decimals_of(b[present], sigma[present]).tolist()):
         if round(b[k], decimals):
             size = "" if abs(abs(b[k]) - 1) < 1e-9 else fixed(abs(b[k]), decimals)
@@ -75,7 +76,7 @@ def _poles(one: PrintedCondition) -> Iterator[Block]:
             doc.texts("pole", names),
             doc.numbers("sines", "", sines, 0),
             doc.numbers("favourability", "", favourability, 3),
-            doc.texts("", ["taken" * taken for taken in chosen]),
+            doc.texts("", [("taken" if taken else "") for taken in chosen]),
         ]
     )
     yield Paragraph("The favourability goes by the area round the pole. --pole takes another.", "note")
@@ -84,9 +85,10 @@ def _poles(one: PrintedCondition) -> Iterator[Block]:
 def _made_of(entry: PrintedTerm, survey: Survey) -> str:
     if len(entry.elements) > MOST_SUMMANDS:
         return "..."
-    halves, constant = entry.constant / math.pi, "fixed"
+    halves = entry.constant / math.pi
+    constant = "fixed"
     if abs(halves - round(halves)) < 1e-12:
-        constant = f"{survey.units.circle / 2:g}" * (round(halves) % 2)
+        constant = f"{survey.units.circle / 2:g}" if round(halves) % 2 == 1 else ""
     if entry.angle and not constant and max(entry.elements.values(), default=0) < 0:
         constant = f"{survey.units.circle:g}"
     ordered = sorted(entry.elements.items(), key=lambda item: (-item[1], item[0]))
@@ -106,7 +108,9 @@ def _sizes(heading: str, one: PrintedCondition, stage: int, survey: Survey) -> C
 
 
 def _terms(one: PrintedCondition, survey: Survey, start: str) -> Table:
-    units, entries, blank = survey.units, one.entries, [np.nan] * 3
+    units = survey.units
+    entries = one.entries
+    blank = [np.nan] * 3
     signed = any(entry.sign < 0 for entry in entries)
     labels = [("- " if entry.sign < 0 else "+ ") * signed + entry.label for entry in entries]
     columns = [doc.texts("", [*labels, "sum", "should be", "w"])]

@@ -72,7 +72,8 @@ def _unknowns(result: CommandResult) -> Columns:
 
 
 def _checks(result: CommandResult) -> Columns:
-    part, units = result.find(Checks), result.survey.units
+    part = result.find(Checks)
+    units = result.survey.units
     if not part or not (columns := _columns(entries(result)["checks"])):
         return {}
     columns["points"] = [" - ".join(names) for names in columns["points"]]
@@ -82,11 +83,13 @@ def _checks(result: CommandResult) -> Columns:
 
 
 def _observation_columns(result: CommandResult) -> Columns:
-    columns, units = _columns(entries(result).get("observations", [])), result.survey.units
+    columns = _columns(entries(result).get("observations", []))
+    units = result.survey.units
     for key, usual in {"fixed": False, "use": True}.items():  # the JSON has these only where they are unusual
         if key in columns:
             columns[key] = [usual if value is None else value for value in columns[key]]
-    known, (whole, small) = {kind.key: kind.angular for kind in Kind}, _angle_units(units)
+    known = {kind.key: kind.angular for kind in Kind}
+    (whole, small) = _angle_units(units)
     if columns and known.keys() >= set(columns.get("kind", [None])):
         columns["unit"] = [whole if known[kind] else units.length for kind in columns["kind"]]
         columns["v_unit"] = [small if known[kind] else units.length for kind in columns["kind"]]

@@ -71,7 +71,8 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
     _points(space, drawing, layers, sizes.tolist())
     _lines(space, drawing, size)
     _notes(space, drawing, size)
-    low, high = drawing.places.min(axis=0), drawing.places.max(axis=0)
+    low = drawing.places.min(axis=0)
+    high = drawing.places.max(axis=0)
     space.reset_extents((*low, 0), (*high, 0))
     site = drawing.places[drawing.core]
     document.set_modelspace_vport(1.3 * drawing.extent, tuple((site.min(axis=0) + site.max(axis=0)) / 2))
@@ -126,11 +127,11 @@ def _points(space: Modelspace, drawing: Drawing, layers: list[str], sizes: list[
             space.add_lwpolyline((0.7 * size * _TRIANGLE + (x, y)).tolist(), close=True, dxfattribs={"layer": "MARKS"})
         elif not (drawing.details[row] and code):  # coded detail is shown by its POINT alone, and goes with its layer
             space.add_circle((x, y), 0.3 * size, {"layer": "MARKS"})
-        _write(space, name, x + 0.7 * size, y + 0.3 * size, size, "NAMES")
+        _write(space, text=name, x=x + 0.7 * size, y=y + 0.3 * size, size=size, layer="NAMES")
         if not math.isnan(height):
-            _write(space, f"{height:z.3f}", x + 0.7 * size, y - size, 0.7 * size, "HEIGHTS")
+            _write(space, text=f"{height:z.3f}", x=x + 0.7 * size, y=y - size, size=0.7 * size, layer="HEIGHTS")
         if code:
-            _write(space, printable(code), x + 0.7 * size, y - 2 * size, 0.7 * size, "CODES")
+            _write(space, text=printable(code), x=x + 0.7 * size, y=y - 2 * size, size=0.7 * size, layer="CODES")
 
 
 def _lines(space: Modelspace, drawing: Drawing, size: float) -> None:
@@ -158,7 +159,7 @@ def _notes(space: Modelspace, drawing: Drawing, size: float) -> None:
     if head.surface.crs:
         notes.append(drawing.grid)
     if drawing.magnification:
-        shifts = " and each shift" * bool(len(drawing.with_shifts))
+        shifts = " and each shift" if len(drawing.with_shifts) else ""
         notes.append(
             f"Each {drawing.ellipse_meaning}{shifts} is drawn {decimal(drawing.magnification)} times its size."
         )
@@ -167,4 +168,4 @@ def _notes(space: Modelspace, drawing: Drawing, size: float) -> None:
     x, y = drawing.places[drawing.core].min(axis=0).tolist()
     lines = [line for note in notes for line in textwrap.wrap(note, NOTE_WIDTH)]
     for number, line in enumerate(lines):
-        _write(space, line, x, y - size * (10 + 2 * number), size, "NOTES")
+        _write(space, text=line, x=x, y=y - size * (10 + 2 * number), size=size, layer="NOTES")

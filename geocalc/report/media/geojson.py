@@ -26,7 +26,9 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
     on_earth = bool(drawing.head.surface.crs)
     positions = _degrees(drawing, result) if on_earth else drawing.places.round(7)
     features = _features(drawing, positions.tolist(), point_columns(result))
-    warnings = [LOCAL] * (not on_earth) + [drawing.omission] * bool(drawing.unplaced)
+    warnings = [LOCAL] if not on_earth else []
+    if drawing.unplaced:
+        warnings.append(drawing.omission)
     return Rendering(_collection(printable(drawing.head.title), features), warnings)
 
 
@@ -48,7 +50,8 @@ def _features(drawing: Drawing, positions: list[list[float]], columns: dict[str,
         geometry = {"type": shape, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
 
-    names, position_of = drawing.names, dict(zip(drawing.names, positions))
+    names = drawing.names
+    position_of = dict(zip(drawing.names, positions))
     keys = ["name", *list(columns)[1:]]
     for values in zip(*columns.values()):
         if values[0] in position_of:

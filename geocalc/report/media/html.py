@@ -40,7 +40,8 @@ class TableCells(NamedTuple):
 
 def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
     detail = detail._replace(full=detail.full or result.survey.observations.size <= MOST_OBSERVATIONS)
-    drawing, blocks = drawing_of(result), list(forms(result, detail))
+    drawing = drawing_of(result)
+    blocks = list(forms(result, detail))
     title, *lead = opening(result)
     script = "\n".join((PAGE / name).read_text(encoding="utf-8") for name in ("plot.js", "tables.js"))
     pieces = _template().generate(
@@ -117,7 +118,8 @@ def _plan(drawing: Drawing) -> dict[str, Any]:
     def flat(values: Any, decimals: int) -> Any:
         return np.ascontiguousarray(values.round(decimals)).ravel()
 
-    names, ellipses = labels(drawing), np.full(drawing.ellipses.shape, np.nan)
+    names = labels(drawing)
+    ellipses = np.full(drawing.ellipses.shape, np.nan)
     ellipses[drawing.with_ellipses] = drawing.ellipses[drawing.with_ellipses]
     return {
         "names": names,

@@ -24,7 +24,8 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
 
 def entries(result: CommandResult) -> dict[str, Any]:
     """The top-level keys. Parts that give the same key add to it."""
-    survey, summary = result.survey, result.summary
+    survey = result.survey
+    summary = result.summary
     data: dict[str, Any] = {
         "geocalc": FORMAT,
         "command": result.command,

@@ -46,7 +46,8 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
 
 
 def picture(medium: str, result: CommandResult) -> Rendering | None:
-    file, drawing = io.BytesIO(), drawing_of(result)
+    file = io.BytesIO()
+    drawing = drawing_of(result)
     with _own_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
         figure = plan_figure(drawing) if drawing else chart_figure(result)

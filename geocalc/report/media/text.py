@@ -151,7 +151,9 @@ class TextRenderer:
             return [(form % cells).rstrip() for cells in zip(*padded)]
 
         yield from (TextLine(text, "header") for text in rows([self._header(column) for column, _ in chosen]) if text)
-        breaks, begun, parted = set(table.breaks), False, False
+        breaks = set(table.breaks)
+        begun = False
+        parted = False
         for start in range(0, table.size, CHUNK):
             columns = [printable_cells(column, start, start + CHUNK, self.encoding) for column, _ in chosen]
             blank = [not "".join(cells).strip() for cells in zip(*columns[repeated:])] if repeated else ()
@@ -160,7 +162,8 @@ class TextRenderer:
                 parted = parted or start + row in breaks
                 if not (blank and blank[row]):
                     lines.append(f"\n{text}" if parted and begun else text)
-                    begun, parted = True, False
+                    begun = True
+                    parted = False
             if lines:
                 yield TextLine("\n".join(lines))
 

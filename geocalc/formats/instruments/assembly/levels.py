@@ -103,12 +103,16 @@ def _is_whole(job: Job, setup: _LevelSetup) -> bool:
 
 def _check_heights(job: Job, setups: list[_LevelSetup]) -> None:
     """Each against the stored height before it, so that one fault is reported once."""
-    height, step, on = None, 0.0, None  # of the backsight's point
+    height = None  # of the backsight's point
+    step = 0.0
+    on = None
     for setup in setups:
         if setup.start:
-            height, step, on = setup.start.value, setup.start.step, setup.start.point
+            height = setup.start.value
+            step = setup.start.step
+            on = setup.start.point
         if on != setup.back[0].point:
-            height = None
+            height = None  # of the backsight's point
         ahead = None if height is None or not setup.fore else height + setup.rise(setup.fore)
         beside = {(staff.line + after, staff.point): staff for after in (1, 0) for staff in setup.intermediate}
         for staff in setup.fore:
@@ -126,7 +130,8 @@ def _check_heights(job: Job, setups: list[_LevelSetup]) -> None:
                     job.check(gap <= STEPS * max(step, stored.step, setup.back[0].step), stored.line, text)
                 ahead, step = (ahead, step) if aside else (stored.value, stored.step)
         if setup.fore:
-            height, on = ahead, setup.fore[0].point
+            height = ahead
+            on = setup.fore[0].point
 
 
 def _name_turning_points(job: Job, setups: list[_LevelSetup]) -> None:
@@ -144,7 +149,8 @@ def _name_turning_points(job: Job, setups: list[_LevelSetup]) -> None:
         if abs(setup.rise(setup.fore)) <= READINGS_APART and setup.back[0].point == named:
             for staff in setup.fore if setup.intermediate else setup.back + setup.fore:
                 job.skip("false starts", staff.line)
-            setup.fore, setup.back = [], setup.back if setup.intermediate else []
+            setup.fore = []
+            setup.back = setup.back if setup.intermediate else []
         else:
             text = (
                 "this foresight has its backsight's name, and gets one such as 12@LINE. Give it its own with `names`."
@@ -170,7 +176,7 @@ def _kept(job: Job, setup: _LevelSetup, names: Names) -> bool:
 def _extend(run: Run, setup: _LevelSetup) -> None:
     standing = run.ends[1]
     standing.back = _mean(setup.back)
-    for sight in [[staff] for staff in setup.intermediate] + [setup.fore] * bool(setup.fore):
+    for sight in [[staff] for staff in setup.intermediate] + ([setup.fore] if setup.fore else []):
         height = standing.height + setup.rise(sight)
         visit = Visit(sight[0].point, sight[0].line, ahead=_mean(sight), height=height, code=sight[0].code)
         visit.intermediate = sight is not setup.fore

@@ -17,13 +17,15 @@ from geocalc.formats.instruments.shots import (
 )
 
 RETAKEN = "shot again"
-REPEATABLE, REPEATABLE_PER_METRE = 0.015, 1e-4  # metres between two shots to a pole that stood on the same spot
+REPEATABLE = 0.015  # metres between two shots to a pole that stood on the same spot
+REPEATABLE_PER_METRE = 1e-4
 OTHER_FEATURE = 0.1  # metres, beyond which a shot with another code is another point
 HEIGHT_CHANGED = 0.005  # metres
 
 
 def drop_retaken(job: Job) -> None:
-    marks, known = marks_of(job), _known_points(job)
+    marks = marks_of(job)
+    known = _known_points(job)
     for _, circle in job.circles:
         _drop_corrected(job, circle, marks, known)
     for (station, circle), (next_station, next_circle) in pairwise(job.circles):
@@ -48,7 +50,8 @@ def _drop_done_again(job: Job, circle: Circle, following: Circle, marks: set[str
     zero, next_zero = ((one.backsight or one.shots[0]).direction for one in (circle, following))
     if zero is None or next_zero is None:
         return
-    turned, raised = set(), set()
+    turned = set()
+    raised = set()
     for number, earlier in enumerate(circle.shots):
         shot = again.get(earlier.target)
         if shot is None or shot.direction is None or earlier.target == circle.first_target:
@@ -63,7 +66,8 @@ def _drop_done_again(job: Job, circle: Circle, following: Circle, marks: set[str
 
 
 def _lengths_agree(shot: Shot, other: Shot) -> bool:
-    length, other_length = level_length(shot), level_length(other)
+    length = level_length(shot)
+    other_length = level_length(other)
     return length is not None and other_length is not None and abs(length - other_length) <= LENGTHS_APART
 
 
@@ -81,7 +85,8 @@ def _is_false_start(circle: Circle, following: Circle, same_station: bool) -> bo
     """The backsight alone was shot, once. Then the set-up was begun again, and the backsight shot anew."""
     if len(circle.shots) != 1:
         return False
-    shot, again = circle.shots[0], following.shots[0]
+    shot = circle.shots[0]
+    again = following.shots[0]
     if shot.target != circle.first_target or again.target != following.first_target or shot.reverse != again.reverse:
         return False
     same_backsight = shot.target == again.target
@@ -124,8 +129,10 @@ def repeatable(shot: Shot) -> float:
 def _corrects_height(earlier: Shot, shot: Shot) -> bool:
     """The prism stayed where it was, and only the height that was keyed for it, or for the instrument, changed."""
     keyed = (shot.instrument_height - shot.target_height) - (earlier.instrument_height - earlier.target_height)
-    rise, earlier_rise = height_difference(shot), height_difference(earlier)
-    place, earlier_place = polar(shot), polar(earlier)
+    rise = height_difference(shot)
+    earlier_rise = height_difference(earlier)
+    place = polar(shot)
+    earlier_place = polar(earlier)
     if rise is None or earlier_rise is None or place is None or earlier_place is None:
         return False
     prism_rose = rise - earlier_rise - keyed
@@ -135,9 +142,11 @@ def _corrects_height(earlier: Shot, shot: Shot) -> bool:
 
 def _apart(earlier: Shot, shot: Shot) -> float:
     """The distance between the points that two shots give; NaN if either gives none."""
-    place, earlier_place = polar(shot), polar(earlier)
+    place = polar(shot)
+    earlier_place = polar(earlier)
     if place is None or earlier_place is None:
         return math.nan
-    rise, earlier_rise = height_difference(shot), height_difference(earlier)
+    rise = height_difference(shot)
+    earlier_rise = height_difference(earlier)
     higher = 0.0 if rise is None or earlier_rise is None else rise - earlier_rise
     return math.hypot(abs(place - earlier_place), higher)

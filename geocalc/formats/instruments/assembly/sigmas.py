@@ -11,7 +11,8 @@ def in_units(sigmas: Sigmas, old: Units, new: Units, digits: int = 15) -> Sigmas
     def scaled(size: float | None, factor: float) -> float | None:
         return size and float(f"{size * factor:.{digits}g}")
 
-    second, length = new.rho / old.rho, old.metres / new.metres
+    second = new.rho / old.rho
+    length = old.metres / new.metres
     return sigmas._replace(
         direction=scaled(sigmas.direction, second),
         angle=scaled(sigmas.angle, second),
@@ -28,7 +29,8 @@ def completed(head: Head, nominal: Sigmas | None) -> Sigmas:
 
     A direction then has unit weight, so that m0 is its mean error.
     """
-    own, other = head.sigmas, in_units(nominal or USUAL, Units(), head.units, 3 if nominal else 2)
+    own = head.sigmas
+    other = in_units(nominal or USUAL, Units(), head.units, 3 if nominal else 2)
     if own.direction and own.distance:
         return own
     if not own.direction:
@@ -40,7 +42,8 @@ def completed(head: Head, nominal: Sigmas | None) -> Sigmas:
 
 
 def assumptions(head: Head) -> list[str]:
-    sigmas, units = head.sigmas, head.units
+    sigmas = head.sigmas
+    units = head.units
     if not sigmas.assumed:
         return []
     size, unit = (1.0, " mm") if units.length == "m" else (1 / 1000, f" {units.length}")

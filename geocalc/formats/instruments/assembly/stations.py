@@ -22,12 +22,16 @@ def add_stations(job: Job, builder: SurveyBuilder, in_space: bool, keeps_slopes:
 
 class _SetupWriter:
     def __init__(self, job: Job, builder: SurveyBuilder, station: Station, in_space: bool, keeps_slopes: bool) -> None:
-        self.job, self.builder, self.station = job, builder, station
-        self.in_space, self.keeps_slopes = in_space, keeps_slopes
+        self.job = job
+        self.builder = builder
+        self.station = station
+        self.in_space = in_space
+        self.keeps_slopes = keeps_slopes
         self.point = builder.point(station.name or "", station.line)
 
     def add(self, detail: bool) -> None:
-        builder, first_set = self.builder, self.builder.set_count
+        builder = self.builder
+        first_set = self.builder.set_count
         for circle in self.station.circles:
             self.direction_set(circle, as_azimuths=detail and circle.held is not None)
         first_set = first_set if builder.set_count > first_set else -1

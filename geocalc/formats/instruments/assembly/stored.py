@@ -16,7 +16,8 @@ ROUNDING = 0.0015  # metres, of a station's and a point's coordinates together
 GRID_SCALE = 1e-3  # what a map grid, or a mean orientation, may add to that
 SCALE_VARIES = 1e-4  # within a job, with the height and the place
 ROUGH_TURN = 1e-4  # radians: a millimetre of rounding on a ray of ten metres
-MEAN_LENGTH, MEAN_ANGLE = 0.001, math.radians(2 / 3600)
+MEAN_LENGTH = 0.001
+MEAN_ANGLE = math.radians(2 / 3600)
 HEIGHTS_APART = 0.1
 
 
@@ -44,7 +45,8 @@ def stored_rays(station: Station, circle: Circle) -> list[tuple[Shot, complex, c
     """Each shot that has stored coordinates, with its ray as it was read, and as they give it."""
     rays = []
     for shot in circle.shots if not math.isnan(station.place[0]) else ():
-        read, point = polar(shot), stored_place(shot)
+        read = polar(shot)
+        point = stored_place(shot)
         if read and point is not None:
             rays.append((shot, read, point - complex(*station.place[:2])))
     return rays
@@ -90,7 +92,8 @@ def collectors_curvature(job: Job) -> bool | None:
     votes = []
     for station in job.stations:
         for shot in station.shots:
-            flat, curved = height_difference(shot), curved_height_difference(shot)
+            flat = height_difference(shot)
+            curved = curved_height_difference(shot)
             stored = shot.stored[2] - station.place[2]
             if flat is None or curved is None or curved - flat < ROUNDING:
                 continue
@@ -103,7 +106,8 @@ def _coordinates(job: Job, station: Station, circle: Circle, scale: float) -> No
     """The orientation is the one that most shots share, so that each is checked against the others."""
     turn = cmath.rect(scale, stored_orientation(station, circle) or 0.0)
     for shot, read, stored in stored_rays(station, circle):
-        length, rise = abs(read), height_difference(shot)
+        length = abs(read)
+        rise = height_difference(shot)
         gap = abs(stored - read * turn)
         too_high = rise is not None and abs(shot.stored[2] - station.place[2] - rise) > NEAR + length**2 / EARTH
         text = "the stored coordinates do not follow from the readings. The station or a height may have changed."
@@ -133,7 +137,9 @@ def contradicted_heights(job: Job) -> tuple[list[int], int]:
     odd: dict[tuple[str, str], int] = {}
     for station in job.stations:
         for shot in station.shots:
-            rise, length, ends = height_difference(shot), level_length(shot), (station.name or "", shot.target)
+            rise = height_difference(shot)
+            length = level_length(shot)
+            ends = (station.name or "", shot.target)
             if rise is None or length is None or Use.HEIGHT not in shot.use:
                 continue
             rise, ends = (rise, ends) if ends[0] < ends[1] else (-rise, (ends[1], ends[0]))

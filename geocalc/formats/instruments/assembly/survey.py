@@ -57,7 +57,7 @@ def assemble(job: Job, options: ImportOptions, context: ImportContext) -> Survey
     builder = SurveyBuilder(job.source, _head(job, curved, scale)._replace(apriori=apriori))
     # The listed points come first, as in a book: a local frame starts from the first point.
     if job.measured:
-        _list_datum(job, builder, options, context, datum, starts, in_space)
+        _list_datum(job, builder, options, context, datum=datum, starts=starts, in_space=in_space)
     add_stations(job, builder, in_space, keeps_slopes=options.heights is not False, detail=datum.detail)
     add_runs(job, runs, builder)
     if not len(builder.rows) and not job.stated:
@@ -76,7 +76,8 @@ def assemble(job: Job, options: ImportOptions, context: ImportContext) -> Survey
 
 def _settle(job: Job, duplicates: DuplicateNames, context: ImportContext) -> None:
     """Afterwards each set-up has its station, each circle is one set, and each name means one point."""
-    names, wished = duplicates.names, duplicates.names.options.station
+    names = duplicates.names
+    wished = duplicates.names.options.station
     for _, circle in job.circles:
         for shot in circle.shots:
             if not shot.has_reading:

@@ -38,7 +38,9 @@ class _Heights:
     def join(self, first: tuple[int, Visit], second: tuple[int, Visit]) -> None:
         if len(self.members[self.group[first[0]]]) < len(self.members[self.group[second[0]]]):
             first, second = second, first
-        kept, gone, gap = self.group[first[0]], self.group[second[0]], self.gap(first, second)
+        kept = self.group[first[0]]
+        gone = self.group[second[0]]
+        gap = self.gap(first, second)
         for run in self.members[gone] if kept != gone else ():
             self.group[run] = kept
             self.above[run] += gap
@@ -63,7 +65,11 @@ def name_points(job: Job, runs: list[Run], names: Names, taken: Collection[str])
                 heights.join(marks.setdefault(visit.name, (number, visit)), (number, visit))
             else:
                 numbers[given].append((number, visit))
-    apart = [name for name in numbers if _part(job, name, numbers[name], marks.get(name), heights, name in taken)]
+    apart = [
+        name
+        for name in numbers
+        if _part(job, name, visits=numbers[name], mark=marks.get(name), heights=heights, taken=name in taken)
+    ]
     if apart := [name for name in apart if name]:
         job.warn(
             f"the numbers that recur ({listed(apart, 4)}) are taken as turning points of their own lines, named like "
@@ -72,7 +78,8 @@ def name_points(job: Job, runs: list[Run], names: Names, taken: Collection[str])
     _warn_of_case(job, marks)
     starts: dict[int, Stated] = {}
     for number, run in enumerate(runs):
-        start, group = run.start_height, heights.group[number]
+        start = run.start_height
+        group = heights.group[number]
         if group not in starts or (start and start.value and not starts[group].place[2]):
             place = (math.nan, math.nan, start.value if start else 0.0)
             starts[group] = Stated(run.visits[0].name, (start or run.visits[0]).line, place, Origin.KEYED)
@@ -136,7 +143,8 @@ def add_runs(job: Job, runs: list[Run], builder: SurveyBuilder) -> None:
         book: list[StaffReading] = []
         standing = (-1, 0.0)
         for visit in run.visits:
-            point, row = builder.point(visit.name, visit.line), -1
+            point = builder.point(visit.name, visit.line)
+            row = -1
             if visit.code:
                 builder.codes.setdefault(point, visit.code)
             back, ahead = (None if value is None else value / metres for value in (visit.back, visit.ahead))
@@ -149,7 +157,7 @@ def add_runs(job: Job, runs: list[Run], builder: SurveyBuilder) -> None:
             if ahead is not None:
                 row = builder.rows.add(Kind.LEVELLING, standing[0], point, standing[1] - ahead, visit.line, km=km)
             beside, fore = (ahead, None) if visit.intermediate else (None, ahead)
-            book.append(StaffReading(point, back, beside, fore, visit.line, row))
+            book.append(StaffReading(point=point, back=back, intermediate=beside, fore=fore, line=visit.line, row=row))
             standing = standing if back is None else (point, back)
         if len(book) > 1:
             builder.staff_books.append(book)

@@ -60,7 +60,7 @@ def layout_of(text: str) -> ListLayout | None:
     for delimiter in _DELIMITERS:
         table = [cells_of(row, delimiter) for row in rows]
         if 2 * sum(map(_is_point, table)) > len(rows) and not any(map(_has_key, rows[-2:])):
-            return ListLayout(delimiter, 0, {}, {}, 0)
+            return ListLayout(delimiter=delimiter, header=0, columns={}, metres={}, width=0)
     return None
 
 
@@ -133,7 +133,7 @@ def _header(cells: list[str], delimiter: str, at: int) -> ListLayout | None:
     if _BETWEEN_COMMAS.search(cells[0]):
         return None
     metres = {key: unit for _, key, column, unit in found if unit and columns.get(key) == column}
-    return ListLayout(delimiter, at, columns, metres, len(cells))
+    return ListLayout(delimiter=delimiter, header=at, columns=columns, metres=metres, width=len(cells))
 
 
 def parse_columns(words: Sequence[str]) -> tuple[str, ...]:

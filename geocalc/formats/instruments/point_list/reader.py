@@ -33,7 +33,8 @@ def read_control(job: Job, layout: ListLayout, options: ImportOptions, head: Hea
     """In the units and axes of the book that it goes with."""
     layout = _with_columns(job, layout, options, head)
     builder = SurveyBuilder(job.source, Head(PurePath(job.source.name).name, head.units, head.axes))
-    names, rows = Names(options), list(_rows(job, layout))
+    names = Names(options)
+    rows = list(_rows(job, layout))
     _refuse_mixed_marks(rows)
     last = [cells_of(job.source.line(line.at), layout.delimiter) for line, _ in rows[-2:]]
     if len(last) == 2 and rows[-1][0].at > job.source.text.count("\n") and holds_less(last[1], last[0]):
@@ -46,7 +47,7 @@ def read_control(job: Job, layout: ListLayout, options: ImportOptions, head: Hea
         if names.omits(line.at, name, cells["name"]):
             job.skip("omitted", line.at)
         elif earlier.setdefault(name, (line.at, cells))[0] == line.at:
-            _point(line, name, cells, layout, builder, options)
+            _point(line, name, cells, layout, builder=builder, options=options)
         elif earlier[name][1] | {"name": ""} == cells | {"name": ""}:
             job.skip("repeated rows", line.at)
         else:

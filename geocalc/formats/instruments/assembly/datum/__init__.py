@@ -28,7 +28,8 @@ from geocalc.formats.instruments.options import ImportOptions
 from geocalc.formats.instruments.shots import OTHER_POINT, in_both_faces
 from geocalc.model.survey import Head
 
-PLAN, HEIGHT = (0, 1), (2,)  # the axes of a Place
+PLAN = (0, 1)  # the axes of a Place
+HEIGHT = (2,)
 ADRIFT = (
     "nothing places this set-up: it has no coordinates that can be believed, and too little in common with the others. "
     "Name its station and its backsight with `names`, or give control."
@@ -95,13 +96,21 @@ def datum_of(
         stated = stated_points(job)
         chosen = {name: stated[name].place for name in options.fixed if name in stated}
         context = context._replace(places={**context.places, **chosen})
-        _on_control(job, context, given, duplicates, scale, detail, may_add=False)
+        _on_control(job, context, given, duplicates, scale=scale, detail=detail, may_add=False)
         return JobDatum({}, True, detail)
     own_heights = bool(options.fixed) or own_frame(job, context, HEIGHT)
     if options.fixed or own_frame(job, context, PLAN):
-        datum = _on_its_own(job, context, given, duplicates, scale, detail and options.fixed is not False, own_heights)
+        datum = _on_its_own(
+            job,
+            context,
+            given,
+            duplicates,
+            scale=scale,
+            detail=detail and options.fixed is not False,
+            own_heights=own_heights,
+        )
     else:
-        points = _on_control(job, context, given, duplicates, scale, detail, may_add=True)
+        points = _on_control(job, context, given, duplicates, scale=scale, detail=detail, may_add=True)
         heights = _heights(job, given, {}, set(), local=False) if own_heights else {}
         datum = JobDatum(_joined(points, heights), bool(points), detail)
     if options.fixed is False:
@@ -151,7 +160,9 @@ def _on_its_own(
         orient_on_the_first_pointing(job)
     bundles = bundles_of(job, scale)
     elsewhere = dict.fromkeys(context.observed, UNKNOWN) | dict(context.sketch) if context.has_places else {}
-    provisional = ProvisionalPlan(job, bundles, _plan(keyed) | _plan(context.places), elsewhere, given, detail)
+    provisional = ProvisionalPlan(
+        job, bundles, known=_plan(keyed) | _plan(context.places), elsewhere=elsewhere, given=given, detail=detail
+    )
     provisional.lay_all(same_north=True, origin=not context.observed and not context.awaited)
     _conclude(job, provisional, context, duplicates)
     _tell_of_dummies(job, given.doubtful - provisional.fixed)

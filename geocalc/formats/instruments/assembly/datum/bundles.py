@@ -83,8 +83,10 @@ def figures_of(bundles: list[SetupBundle]) -> list[list[SetupBundle]]:
     points: dict[int, set[str]] = {}
     holding: defaultdict[str, set[int]] = defaultdict(set)
     for number, bundle in enumerate(bundles):
-        figure, new = number, points_of([bundle])
-        members[figure], points[figure] = [number], new
+        figure = number
+        new = points_of([bundle])
+        members[figure] = [number]
+        points[figure] = new
         while True:
             shared = Counter(other for name in new for other in holding[name] if other != figure)
             for name in new:

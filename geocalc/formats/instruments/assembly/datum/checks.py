@@ -25,7 +25,8 @@ from geocalc.formats.instruments.shots import (
 from geocalc.model.angles import signed
 
 CLOSES = 0.03  # metres, by which a shot to a station or a control point may miss it and still be adjusted
-CLOSES_IN_PLAN, CLOSES_IN_HEIGHT = 3e-4, 1e-4  # further, for each metre of the traverse that leads to it
+CLOSES_IN_PLAN = 3e-4  # further, for each metre of the traverse that leads to it
+CLOSES_IN_HEIGHT = 1e-4  # likewise
 AS_SET = math.radians(0.5 / 3600)  # a reading so near the circle's setting is that setting
 
 
@@ -131,7 +132,9 @@ class CheckShots:
 
     def _use_in_plan(self, bundle: SetupBundle, shot: Shot, gap: float, path: float, single: bool) -> Use:
         """Of a shot to a station or a known point, which falls so far from it."""
-        name, fixed, held = shot.target, self.provisional.fixed, bundle.circle.held is not None
+        name = shot.target
+        fixed = self.provisional.fixed
+        held = bundle.circle.held is not None
         if name not in self.provisional.places:  # a first target without coordinates has given its azimuth, and is done
             return Use.NOTHING if held and name == bundle.circle.first_target else Use.ALL
         orients = name in bundle.ties
@@ -148,7 +151,8 @@ class CheckShots:
 
         Without a distance it is taken to be as long as the coordinates make it.
         """
-        length, rise = level_length(shot), curved_height_difference(shot)
+        length = level_length(shot)
+        rise = curved_height_difference(shot)
         known = self.provisional.places.get(shot.target, UNKNOWN) - bundle.here
         length = abs(known) if length is None else scale * length
         azimuth = cmath.phase(known) if shot.direction is None else shot.direction + bundle.orientation
@@ -161,7 +165,8 @@ class CheckShots:
         first = self.firsts.setdefault(shot.target, this)
         if not math.isnan(this.height):
             self.heights.setdefault(shot.target, this.height)
-        gap, too_high = abs(this.place - first.place), abs(this.height - first.height)
+        gap = abs(this.place - first.place)
+        too_high = abs(this.height - first.height)
         if shot.target in self.duplicates.wanted or not (gap > repeatable(shot) or too_high > repeatable(shot)):
             return
         elsewhere = gap > (OTHER_FEATURE if are_other_features(first.shot, shot) else OTHER_POINT)

@@ -17,7 +17,8 @@ from geocalc.formats.instruments.shots import (
 )
 from geocalc.model.words import listed
 
-APART, APART_PER_METRE = 0.2, 1e-3  # beyond mistakes of measurement, and the scale of any map grid
+APART = 0.2  # metres, beyond mistakes of measurement
+APART_PER_METRE = 1e-3  # beyond the scale of any map grid
 MOST_COMPARED = 20  # points at one station
 
 Votes = dict[tuple[str, str], bool]  # for two points: whether their coordinates fit what was measured
@@ -154,7 +155,8 @@ def _votes(job: Job, places: dict[str, Place]) -> tuple[Votes, Votes]:
     for station, circle in job.circles:
         seen = {station.name: (0j, 0.0)} if station.name in places else {}
         for shot in circle.shots:
-            ray, rise = polar(shot), height_difference(shot)
+            ray = polar(shot)
+            rise = height_difference(shot)
             if shot.target in places and ray is not None and len(seen) < MOST_COMPARED:
                 seen.setdefault(shot.target, (ray, math.nan if rise is None else rise))
         for a, b in combinations(sorted(name for name in seen if name), 2):

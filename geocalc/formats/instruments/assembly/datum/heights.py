@@ -48,7 +48,8 @@ def recorded_heights(job: Job, given: FileCoordinates, fixed: Collection[str]) -
     reached: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)  # each height, with its play
     heights = {}
     for station in job.stations:
-        name, height = station.name or "", given.recorded[station][2]
+        name = station.name or ""
+        height = given.recorded[station][2]
         keyed = given.keyed.get(name)
         superseded = keyed and keyed.line > station.line and not math.isnan(keyed.place[2])
         computed = any(abs(height - other) <= play for other, play in reached[name])

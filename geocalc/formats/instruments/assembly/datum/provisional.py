@@ -23,7 +23,8 @@ from geocalc.formats.instruments.job import Job, Origin, Stated, Station
 from geocalc.formats.instruments.shots import OTHER_POINT, in_both_faces
 
 RIGID = 3  # conditions fix a figure in plan: two shifts and a turn
-AS_COMPUTED, AS_COMPUTED_PER_METRE = 0.003, 1e-5  # metres between a station's record and the foresight that gave it
+AS_COMPUTED = 0.003  # metres between a station's record and the foresight that gave it
+AS_COMPUTED_PER_METRE = 1e-5
 ROUGH = 0.03  # metres by which a resection's sights miss a station's record, if that is not their result
 
 
@@ -139,7 +140,8 @@ class ProvisionalPlan:
 
     def _as_the_collector(self, bundle: SetupBundle) -> Pose | None:
         """Oriented on its backsight alone; unless the collector is known to have had another orientation."""
-        here, backsight = self.places[bundle.name], bundle.circle.first_target
+        here = self.places[bundle.name]
+        backsight = bundle.circle.first_target
         turns = ties.orientations(bundle, here, self.places)
         on_backsight = turns.get(backsight, math.nan)
         on_a_station = backsight in turns and (bundle.circle.backsight or backsight in self.collector.stations)

@@ -111,7 +111,8 @@ def _likeliest(bearers: list[tuple[Circle, Shot]]) -> list[tuple[int, tuple[Circ
 
 
 def _is_other_point(shot: Shot, earlier: Shot) -> bool:
-    length, earlier_length = level_length(shot), level_length(earlier)
+    length = level_length(shot)
+    earlier_length = level_length(earlier)
     if length is None or earlier_length is None:
         return False
     return abs(length - earlier_length) > OTHER_POINT or math.dist(shot.stored[:2], earlier.stored[:2]) > OTHER_POINT
@@ -123,7 +124,8 @@ def _lies_aside(circle: Circle, read: list[Shot], number: int, earlier: Shot) ->
     A turn shows in the first target, or in two targets that come back with the same difference.
     """
     shot = read[number]
-    length, earlier_length = level_length(shot), level_length(earlier)
+    length = level_length(shot)
+    earlier_length = level_length(earlier)
     if length is None or earlier_length is None or shot.direction is None or earlier.direction is None:
         return False
     turn = shot.direction - earlier.direction
@@ -146,7 +148,8 @@ def _lies_aside(circle: Circle, read: list[Shot], number: int, earlier: Shot) ->
 
 def _lies_aside_by_azimuth(shot: Shot, circle: Circle, earlier: Shot, earlier_circle: Circle) -> bool:
     """Two circles that were set to one reading on one backsight can be compared as one."""
-    place, earlier_place = polar(shot), polar(earlier)
+    place = polar(shot)
+    earlier_place = polar(earlier)
     if place is None or earlier_place is None or not circle.backsight or not earlier_circle.backsight:
         return False
     alike = circle.backsight.target == earlier_circle.backsight.target != shot.target

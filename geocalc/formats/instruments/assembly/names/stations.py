@@ -109,10 +109,12 @@ def _tie_by_backsight(job: Job, station: Station, earlier: list[Station]) -> boo
 
 
 def _is_reciprocal(shot: Shot, other: Shot) -> bool:
-    length, other_length = level_length(shot), level_length(other)
+    length = level_length(shot)
+    other_length = level_length(other)
     if length is None or other_length is None or abs(length - other_length) > SAME_PLACE:
         return False
-    rise, other_rise = height_difference(shot), height_difference(other)
+    rise = height_difference(shot)
+    other_rise = height_difference(other)
     return rise is None or other_rise is None or abs(rise + other_rise) <= SAME_RISE + length**2 / EARTH
 
 
@@ -135,7 +137,8 @@ def _heights_as_stored(job: Job, station: Station, of_the_pole: bool, quietly: b
     keyed = 0.0
     for circle in station.circles:
         for number, shot in enumerate(circle.shots):
-            rise, length = height_difference(shot), level_length(shot)
+            rise = height_difference(shot)
+            length = level_length(shot)
             if rise is not None and length is not None:
                 lacking = round(shot.stored[2] - station.place[2] - rise, 3)
                 if NEAR + length**2 / EARTH < abs(lacking - keyed) and abs(lacking) < TALLEST:
@@ -154,7 +157,8 @@ def tell_stations_apart(job: Job, duplicates: DuplicateNames, given: Collection[
     latest: dict[str, Station] = {}
     for number, station in enumerate(job.stations):
         name = station.name or ""
-        before, latest[name] = latest.get(name), station
+        before = latest.get(name)
+        latest[name] = station
         if before and _stood_elsewhere(before, station, by_coordinates=name not in given):
             _name_apart(job, number, before, duplicates.new(name, before.line))
 
@@ -174,7 +178,8 @@ def _stood_elsewhere(before: Station, station: Station, by_coordinates: bool) ->
 
 def _name_apart(job: Job, number: int, before: Station, made: str) -> None:
     """Gives the name `made` to the earlier place, in all that comes before the set-up of this number."""
-    name, later = before.name or "", job.stations[number]
+    name = before.name or ""
+    later = job.stations[number]
     for station in job.stations[:number]:
         if station.name == name:
             station.name = made

@@ -35,7 +35,8 @@ def find_setups(job: Job) -> None:
     """Those that are found have no name yet."""
     found: list[Station] = []
     for station in job.stations:
-        circles, station.circles = station.circles, []
+        circles = station.circles
+        station.circles = []
         found.append(station)
         for circle in circles:
             if any(stored_place(shot) is not None for shot in circle.shots):
@@ -47,10 +48,13 @@ def find_setups(job: Job) -> None:
 
 def _by_coordinates(found: list[Station], circle: Circle) -> None:
     """With the circle oriented, each stored point less its ray is the place of the instrument."""
-    station, shots, turn = found[-1], circle.shots, cmath.rect(1.0, circle.orientation or 0.0)
+    station = found[-1]
+    shots = circle.shots
+    turn = cmath.rect(1.0, circle.orientation or 0.0)
     rays = []
     for number, shot in enumerate(shots):
-        point, ray = stored_place(shot), polar(shot)
+        point = stored_place(shot)
+        ray = polar(shot)
         if point is not None and ray is not None:
             rays.append(_StoredRay(number, ray * turn, point - ray * turn))
     begins = [] if station.name and in_both_faces(circle) else _moves(station, rays)
@@ -84,8 +88,10 @@ def _moves(station: Station, rays: list[_StoredRay]) -> list[int]:
             ):
                 place -= 1
             moves.append(rays[place].number)
-            here, reach = ray.station, abs(ray.ray)
-            settled, borne_out = place, True
+            here = ray.station
+            reach = abs(ray.ray)
+            settled = place
+            borne_out = True
     return moves
 
 
@@ -100,7 +106,9 @@ def _stood_at(shots: list[Shot], turn: complex) -> Place:
     places = []
     heights = []
     for shot in shots:
-        point, ray, rise = stored_place(shot), polar(shot), height_difference(shot)
+        point = stored_place(shot)
+        ray = polar(shot)
+        rise = height_difference(shot)
         if point is not None and ray is not None:
             places.append((abs(ray), point - ray * turn))
         if rise is not None and not math.isnan(shot.stored[2]):
@@ -124,7 +132,8 @@ def _by_readings(found: list[Station], circle: Circle) -> None:
         if number > begin and _has_moved(station, shots[begin], shots[number - 1], ahead, seen):
             station = Station(None, shot.line, scale=station.scale)
             found.append(station)
-            begin, seen = number, {}
+            begin = number
+            seen = {}
         station.circles[-1].shots.append(shot)
         if polar(shot) is not None:
             seen[shot.target] = shot
@@ -160,5 +169,6 @@ def _is_zero(shot: Shot) -> bool:
 
 def _lengths_do_not_differ(shot: Shot, other: Shot) -> bool:
     """As far as can be told: a shot without a distance may be to any point."""
-    length, other_length = level_length(shot), level_length(other)
+    length = level_length(shot)
+    other_length = level_length(other)
     return length is None or other_length is None or abs(length - other_length) <= LENGTHS_APART

@@ -56,9 +56,12 @@ class _Reader:
         self.listed = ""  # the name in the block before this one, if that held only a point's coordinates
 
     def block(self, line: Line, words: dict[int, Word]) -> None:
-        self.line, self.words = line, words
-        job, name = self.job, words[11].text if 11 in words else ""
-        listed, self.listed = self.listed, ""
+        self.line = line
+        self.words = words
+        job = self.job
+        name = words[11].text if 11 in words else ""
+        listed = self.listed
+        self.listed = ""
         sighted = words.keys() & {22, 31} or (32 in words and not words.keys() & {330, *_STAFFS})
         if is_code_block(words):
             self.code(words[41].text, listed)
@@ -85,13 +88,17 @@ class _Reader:
             job.skip("summaries and settings", line.at)
 
     def code(self, code: str, listed: str) -> None:
-        job, words, habit = self.job, self.words, self.habit
+        job = self.job
+        words = self.words
+        habit = self.habit
         if code.startswith("?"):
-            self.levelling, self.testing = True, code.lstrip("?.") == _COLLIMATION_TEST
+            self.levelling = True
+            self.testing = code.lstrip("?.") == _COLLIMATION_TEST
             job.level_lines.append([])
         elif opens_station(words, habit.station_code):
             job.set_up(words[42].text, self.line.at)
-            self.instrument_height, self.feature = self.coded_height(43), ""
+            self.instrument_height = self.coded_height(43)
+            self.feature = ""
         elif code == HEIGHT_CODE and habit.sets_heights and 42 in words and words[42].data.replace(".", "").isdigit():
             self.target_height = self.coded_height(42)
         elif self.levelling:
@@ -104,7 +111,8 @@ class _Reader:
             elif shots:
                 shots[-1] = shots[-1]._replace(code=f"{shots[-1].code} {code_of(words)}".strip())
         else:
-            self.feature, self.feature_line = code_of(words), self.line.at
+            self.feature = code_of(words)
+            self.feature_line = self.line.at
 
     def point_code(self) -> str:
         """Its own, or else that of a code block before it."""
@@ -117,13 +125,15 @@ class _Reader:
 
     def point(self, name: str) -> None:
         """Coordinates right after a shot to the same point are its result."""
-        job, place = self.job, self.place(82, 81, 83)
+        job = self.job
+        place = self.place(82, 81, 83)
         shots = job.stations[-1].circles[-1].shots if job.stations else []
         last = shots[-1] if shots and shots[-1].line == self.line.at - 1 else None
         measured = 81 in self.words and self.line.text.partition(" 81")[2][2:3] != "1"  # 1 flags a keyed value
         if last and last.target == name and measured and math.isnan(last.stored[0]) and (last.slope or last.horizontal):
             shots[-1] = last._replace(stored=place, code=last.code or code_of(self.words))
-            self.stores_places, self.unplaced = True, 0
+            self.stores_places = True
+            self.unplaced = 0
         else:
             job.state(name, self.line.at, place, code=self.point_code())
             self.listed = name
@@ -140,7 +150,9 @@ class _Reader:
         return height
 
     def station(self, name: str) -> None:
-        job, place, turn = self.job, self.place(85, 84, 86), self.angle(25)
+        job = self.job
+        place = self.place(85, 84, 86)
+        turn = self.angle(25)
         self.heights()
         if self.station_record == self.line.text[16:] != "" and job.stations[-1].name == name:
             job.skip("repeated stations", self.line.at)
@@ -169,12 +181,14 @@ class _Reader:
         ]
 
     def heights(self) -> None:
-        instrument, target = self.length(88), self.length(87)
+        instrument = self.length(88)
+        target = self.length(87)
         self.instrument_height = self.instrument_height if instrument is None else instrument
         self.target_height = self.target_height if target is None else target
 
     def shot(self, name: str) -> None:
-        job, line = self.job, self.line
+        job = self.job
+        line = self.line
         if self.words.keys() & {16, 84, 85}:
             self.named_station()
         self.heights()
@@ -182,15 +196,26 @@ class _Reader:
         rise = self.length(33)
         rise = None if rise is None else rise - self.instrument_height + self.target_height
         stored = self.place(82, 81, 83) if slope or horizontal else NOWHERE
-        shot = Shot(line.at, name, self.angle(21), self.angle(22), slope, horizontal, rise, stored=stored)
+        shot = Shot(
+            line=line.at,
+            target=name,
+            direction=self.angle(21),
+            zenith=self.angle(22),
+            slope=slope,
+            horizontal=horizontal,
+            rise=rise,
+            stored=stored,
+        )
         shot = shot._replace(instrument_height=self.instrument_height, target_height=self.target_height)
         job.shoot(shot._replace(code=self.point_code()))
-        self.station_record, self.unplaced = "", 0 if 81 in self.words else self.unplaced + 1
+        self.station_record = ""
+        self.unplaced = 0 if 81 in self.words else self.unplaced + 1
         self.stores_places = self.stores_places or not math.isnan(stored[0])
 
     def named_station(self) -> None:
         """Some masks repeat the station in every block: its name, its coordinates, or both."""
-        job, place = self.job, self.place(85, 84, 86)
+        job = self.job
+        place = self.place(85, 84, 86)
         name = self.words[16].text if 16 in self.words else None
         before = job.stations[-1] if job.stations else None
         moved = before and not math.isnan(place[0]) and before.place[:2] != place[:2]
@@ -201,7 +226,9 @@ class _Reader:
         self.levelling = True
         for index, role in _STAFFS.items():
             if (value := self.length(index)) is not None:
-                staff = Staff(self.line.at, name, role, value, self.step(index), self.length(32))
+                staff = Staff(
+                    line=self.line.at, point=name, role=role, value=value, step=self.step(index), length=self.length(32)
+                )
                 self.job.staff(staff._replace(again=index in (335, 336), code=code_of(self.words)))
             elif index in self.words:
                 raise self.line.error("this staff reading has no value", self.words[index].data)
@@ -209,7 +236,7 @@ class _Reader:
 
     def height(self, name: str, role: str) -> None:
         if (height := self.length(83)) is not None:
-            self.job.staff(Staff(self.line.at, name, role, height, self.step(83)))
+            self.job.staff(Staff(line=self.line.at, point=name, role=role, value=height, step=self.step(83)))
 
     def place(self, *indices: int) -> Place:
         return place_of(*map(self.length, indices))

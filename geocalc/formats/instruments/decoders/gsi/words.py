@@ -68,7 +68,8 @@ def _width(line: Line) -> int:
 
 def _by_width(job: Job, line: Line) -> dict[int, Word] | None:
     """Text may hold blanks, so only the columns part the words for certain. None if they do not."""
-    width, text = _width(line), line.text.strip().removeprefix("*")
+    width = _width(line)
+    text = line.text.strip().removeprefix("*")
     job.format = f"Leica GSI-{width - 8}"
     pieces = _cut(text, width)
     if not text.isascii() and not _are_words(pieces, width) and _are_words(_cut(by_bytes(text), width), width):
@@ -89,7 +90,8 @@ def _template(lines: list[Line]) -> dict[int, int]:
 
 def _by_blanks(job: Job, line: Line, template: dict[int, int]) -> dict[int, Word]:
     """A number of another length is believed only if the template has it so: else it has lost or gained a digit."""
-    width, pieces = _width(line), _parted(line)
+    width = _width(line)
+    pieces = _parted(line)
     for number, piece in enumerate(pieces, 1):
         last = number == len(pieces)
         if _HEAD.match(piece):

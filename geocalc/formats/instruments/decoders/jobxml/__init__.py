@@ -26,7 +26,8 @@ _HARMLESS = {  # the names of records, without the "Record" that most end in
 }
 _HARMLESS_KINDS = {name: kind for kind, names in _HARMLESS.items() for name in names.split()}
 _OFFSETS = ("DistanceOffset", "AngleOffset", "CircularObject", "DualPrismOffset", "RemoteObject")
-NEAR, GRID_SCALE = 0.01, 5e-4  # how far an offset may end from its stored point: metres, and per metre
+NEAR = 0.01  # metres by which an offset may end beside its stored point
+GRID_SCALE = 5e-4  # and further, for each metre
 
 
 class JobSight(NamedTuple):
@@ -98,7 +99,9 @@ def _sights(book: JobDocument, points: JobPoints) -> list[JobSight]:
             if station is None or station is EMPTY or target is None:
                 job.lose("sights whose station or target record is missing", record.line, STORED_ONLY)
             else:
-                sights.append(JobSight(record, station, bearing or EMPTY, target, rounds))
+                sights.append(
+                    JobSight(record=record, station=station, bearing=bearing or EMPTY, target=target, round=rounds)
+                )
     return sights
 
 
@@ -179,7 +182,9 @@ class _JobSetups:
         if key not in self.circles:
             name = text(sight.bearing, "BackSight")
             reading, _ = self.backsight_reading(sight.bearing)
-            backsight = Shot(sight.bearing.line, name, reading) if name and reading is not None else None
+            backsight = (
+                Shot(line=sight.bearing.line, target=name, direction=reading) if name and reading is not None else None
+            )
             orientation = self.book.angle(sight.bearing, "OrientationCorrection")
             self.circles[key] = Circle([], backsight, orientation)
             self.stations[sight.station].circles.append(self.circles[key])
@@ -199,15 +204,16 @@ class _JobSetups:
         return first + half, Collimation(horizontal=half)
 
     def shot(self, sight: JobSight) -> Shot:
-        book, record = self.book, sight.record
+        book = self.book
+        record = sight.record
         readings, offset = self.readings(record)
         direction = book.angle(readings, "HorizontalCircle")
         backsight, collimation = self.backsight_reading(sight.bearing)
         if readings.tag == "MTA":  # an angle, turned from the backsight
             direction = None if direction is None or backsight is None else direction + backsight
         return Shot(
-            record.line,
-            text(record, "Name"),
+            line=record.line,
+            target=text(record, "Name"),
             direction=direction,
             zenith=book.angle(readings, "VerticalCircle"),
             slope=self.corrected(book.number(readings, "EDMDistance"), sight),

@@ -212,7 +212,8 @@ class _SurveyReader:
                 setup.station.circles.append(setup.azimuths)
 
     def backsight(self, record: LandSight) -> None:
-        node, point = record.node, self.target(record)
+        node = record.node
+        point = self.target(record)
         setup = self.setups[record.setup]
         station = setup.station
         if self.document.by_leica:  # one orientation holds for a set-up, however many backsights went into it
@@ -226,7 +227,7 @@ class _SurveyReader:
         setup.sets = {}
         station.circles.append(setup.circle)
         if reading is not None and name_of(point):
-            setup.circle.backsight = Shot(node.line, name_of(point), reading)
+            setup.circle.backsight = Shot(line=node.line, target=name_of(point), direction=reading)
         if reading is not None and azimuth is not None:
             setup.circle.orientation = azimuth - reading
         elif stated is not None and station.name:
@@ -245,7 +246,7 @@ class _SurveyReader:
         circle.shots.append(shot)
         in_face_one = not shot.reverse and math.sin(shot.zenith or 0.0) >= 0
         if node.get("purpose") == "backsight" and not circle.backsight and shot.direction is not None and in_face_one:
-            circle.backsight = Shot(shot.line, shot.target, shot.direction)
+            circle.backsight = Shot(line=shot.line, target=shot.target, direction=shot.direction)
 
     def circle(self, setup: LandSetup, set_id: str) -> Circle:
         """Sets with different ids need not share their orientation."""
@@ -282,14 +283,15 @@ class _SurveyReader:
             circle.orientation = azimuth - (self.document.azimuth(setup.node, "circleAzimuth") or 0.0)
 
     def shot(self, record: LandSight, stations: set[str | None]) -> Shot:
-        document, node = self.document, record.node
+        document = self.document
+        node = record.node
         point = self.target(record)
         zenith = document.angle(node, "zenithAngle")
         slope = document.distance(node, "slopeDistance")
         offsets = node.child("OffsetVals")
         return Shot(
-            node.line,
-            name_of(point),
+            line=node.line,
+            target=name_of(point),
             direction=document.angle(node, "horizAngle"),
             zenith=zenith,
             slope=slope and slope * (1 + 1e-6 * document.ppm(node, record.setup)),

@@ -50,11 +50,14 @@ class _Level:
 
     def begin(self, text: str) -> None:
         method = _METHOD.search(text)
-        self.readings, self.standing = len(method[1]) // 2 if method else 2, []
+        self.readings = len(method[1]) // 2 if method else 2
+        self.standing = []
         self.job.level_lines.append([])
 
     def read(self, record: M5Record) -> None:
-        job, at, name = self.job, record.line.at, record.text[:8].strip()
+        job = self.job
+        at = record.line.at
+        name = record.text[:8].strip()
         label = next((label for label in _STAFFS if record.has(label)), None)
         if label:
             self.staff(record, name, label)
@@ -66,17 +69,26 @@ class _Level:
         else:
             sighted = any(staff.role == "fore" for staff in self.standing)
             role = "closing" if record.has("Sh", "dz") else "height" if label or sighted else "start"
-            job.staff(Staff(at, name, role, height, record.step("Z")))
+            job.staff(Staff(line=at, point=name, role=role, value=height, step=record.step("Z")))
             if not label:
                 self.standing = []
 
     def staff(self, record: M5Record, name: str, label: str) -> None:
-        role, value = _STAFFS[label], record.length(label)
+        role = _STAFFS[label]
+        value = record.length(label)
         if value is None:
             raise record.line.error("this staff reading has no value", label)
         same = [staff for staff in self.standing if staff.role == role]
         again = 0 < len(same) < self.readings and same[0].point == name
-        staff = Staff(record.line.at, name, role, value, record.step(label), record.length("HD", "E"), again)
+        staff = Staff(
+            line=record.line.at,
+            point=name,
+            role=role,
+            value=value,
+            step=record.step(label),
+            length=record.length("HD", "E"),
+            again=again,
+        )
         staff = staff._replace(code=record.text[8:13].strip())
         if role != "intermediate":
             self.standing = [staff] if same and not again else [*self.standing, staff]

@@ -10,7 +10,9 @@ from geocalc.model.units import METRES
 _LENGTHS = {"m": "m", "ft": "ft", "fti": "ft", "ftus": "us-ft", "usft": "us-ft", "in": "ft"}
 _INCH = 1 / 12  # of the foot in which such a job is given
 _ANGLES = {"dms": "dms", "gon": "gon", "grd": "gon", "grad": "gon", "deg": "deg", "mil": "mil"}
-TEXT, NAME, CODE = 27, 12, 5  # characters
+TEXT = 27  # characters, as are the next two
+NAME = 12
+CODE = 5
 
 
 class M5Record:
@@ -20,8 +22,10 @@ class M5Record:
             raise line.error("this line is not an M5 record", mend="Each begins with 'For M5'. Delete the line.")
         if len(parts) < 7:
             raise job.cut_off(line.at)
-        self.job, self.line = job, line
-        self.kind, self.text = parts[2][:3].strip().upper(), "|".join(parts[2:-4])[4:]
+        self.job = job
+        self.line = line
+        self.kind = parts[2][:3].strip().upper()
+        self.text = "|".join(parts[2:-4])[4:]
         self.values = {block[:2].strip(): block[2:].split() for block in parts[-4:-1] if block[2:].strip()}
 
     def has(self, *labels: str) -> bool:

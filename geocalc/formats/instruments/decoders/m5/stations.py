@@ -31,7 +31,9 @@ class TotalStation:
         self.scaled: list[int] = []  # the lines that give a scale other than 1
 
     def read(self, record: M5Record) -> None:
-        job, at, text = self.job, record.line.at, record.text.upper()
+        job = self.job
+        at = record.line.at
+        text = record.text.upper()
         self.heights(record)
         self.marking = header_marking(record) or self.marking
         if not record.kind.startswith("PI") and not record.values and text.strip():
@@ -58,7 +60,8 @@ class TotalStation:
 
     def heights(self, record: M5Record) -> None:
         """The instrument's is often keyed only after the stationing, whose shots then had the last station's."""
-        instrument, target = record.length("ih"), record.length("th")
+        instrument = record.length("ih")
+        target = record.length("th")
         self.target_height = self.target_height if target is None else target
         if instrument is not None:
             self.instrument_height = instrument
@@ -80,7 +83,8 @@ class TotalStation:
                 circle.shots[number] = shot._replace(direction=shot.direction + turn)
 
     def point(self, record: M5Record) -> None:
-        job, at = self.job, record.line.at
+        job = self.job
+        at = record.line.at
         name, mark = name_and_code(record, self.marking)
         in_program = self.program not in ("", "POLAR", "INPUT")
         code = "" if self.stationing or (in_program and mark in _PARTS) else mark
@@ -133,23 +137,33 @@ class TotalStation:
         place = job.whole(place, at)
         if math.isnan(place[0]) and len(job.stations) > 1 and (not self.stationing or not self.stationed):
             before = job.stations[-2]  # only its height is new
-            name, place = before.name or name, (*before.place[:2], place[2])
+            name = before.name or name
+            place = (*before.place[:2], place[2])
             station.circles[0].orientation = before.circles[-1].orientation
         elif not self.stationing:
             self.stationed = station.circles[0]
-        station.name, station.place, self.stationing = name or None, place, None
+        station.name = name or None
+        station.place = place
+        self.stationing = None
         job.state(name, at, place, Origin.STATION)
 
     def from_differences(self, record: M5Record, name: str, place: Place) -> Shot:
         """Coordinates that come with a height difference, and not with a height, count from the station."""
         north, east, _ = place
         rise = (record.length("h") or 0.0) - self.instrument_height + self.target_height
-        shot = Shot(record.line.at, name, math.atan2(east, north), horizontal=math.hypot(north, east), rise=rise)
+        shot = Shot(
+            line=record.line.at,
+            target=name,
+            direction=math.atan2(east, north),
+            horizontal=math.hypot(north, east),
+            rise=rise,
+        )
         return shot._replace(instrument_height=self.instrument_height, target_height=self.target_height)
 
     def centred(self, shot: Shot) -> Shot:
         """With the eccentricity that was keyed before it. Ts lies along the sight itself."""
-        record, self.eccentric = self.eccentric, None
+        record = self.eccentric
+        self.eccentric = None
         if record is None:
             return shot
         sizes = {label: record.length(label) or 0.0 for label in ECCENTRIC}
@@ -159,20 +173,32 @@ class TotalStation:
         return shot._replace(slope=slope, offset=Offset(along, across))
 
     def place(self, record: M5Record) -> Place:
-        east = record.length("Y", "y", "e", *["E"] * record.has("N"))
+        east = record.length("Y", "y", "e", *(["E"] if record.has("N") else []))
         return place_of(record.length("X", "x", "N", "n"), east, record.length("Z", "z"))
 
     def shot(self, record: M5Record, name: str, place: Place) -> Shot:
-        zenith, elevation, rise = record.angle("V1"), record.angle("V2", "V3"), record.length("h")
+        zenith = record.angle("V1")
+        elevation = record.angle("V2", "V3")
+        rise = record.length("h")
         if elevation is not None:
             zenith = math.pi / 2 - elevation
         elif (percent := record.line.number(record.measure(("V4",), {"%": "%"})[0])) is not None:
             zenith = math.atan2(100, percent)
-        lengths = record.length("SD", "D"), record.length("HD", *["E"] * (not record.has("N")))
+        lengths = record.length("SD", "D"), record.length("HD", *(["E"] if not record.has("N") else []))
         slope, horizontal = (max(length or 0.0, 0.0) or None for length in lengths)
         if rise is None and zenith is None and self.job.stations:  # the height itself stands for its difference
             above = place[2] - self.job.stations[-1].place[2]
             rise = None if math.isnan(above) else above
         rise = None if rise is None else rise - self.instrument_height + self.target_height
-        heights = self.instrument_height, self.target_height
-        return Shot(record.line.at, name, record.angle("Hz"), zenith, slope, horizontal, rise, *heights, False, place)
+        return Shot(
+            line=record.line.at,
+            target=name,
+            direction=record.angle("Hz"),
+            zenith=zenith,
+            slope=slope,
+            horizontal=horizontal,
+            rise=rise,
+            instrument_height=self.instrument_height,
+            target_height=self.target_height,
+            stored=place,
+        )

@@ -70,7 +70,7 @@ class Rw5Setups:
         self.back_circle = 0.0
         self.of_azimuths = False
         if name in self.came_from:  # a traverse moves on by itself, and zeroes the circle on the last station
-            station.circles[0].backsight = Shot(record.line.at, self.came_from.pop(name), 0.0)
+            station.circles[0].backsight = Shot(line=record.line.at, target=self.came_from.pop(name), direction=0.0)
         if self.resection:
             self.take_resection(station)
 
@@ -92,7 +92,9 @@ class Rw5Setups:
             level = shot.slope * abs(math.sin(shot.zenith))
         reverse = shot.zenith is not None and shot.zenith > math.pi
         direction = self.mode.direction(record, 0.0)
-        self.resection.append(Shot(shot.line, shot.target, direction, horizontal=level, reverse=reverse))
+        self.resection.append(
+            Shot(line=shot.line, target=shot.target, direction=direction, horizontal=level, reverse=reverse)
+        )
 
     def take_resection(self, station: Station) -> None:
         station.circles.insert(0, Circle(self.resection))
@@ -112,7 +114,7 @@ class Rw5Setups:
         self.repeated.clear()
         circle = Circle()
         if name not in ("", "0"):  # 0 stands for an azimuth to no point
-            circle.backsight = Shot(record.line.at, name, self.back_circle)
+            circle.backsight = Shot(line=record.line.at, target=name, direction=self.back_circle)
         if (azimuth := self.back_azimuth(record, station, name)) is not None:
             circle.orientation = azimuth - self.back_circle
         station.circles.append(circle)
@@ -204,8 +206,8 @@ class Rw5Setups:
             zenith = None
         own_height = self.mode.length(record, "HR")
         return Shot(
-            record.line.at,
-            target,
+            line=record.line.at,
+            target=target,
             zenith=zenith,
             slope=slope,
             horizontal=self.mode.distance(record, "HD"),

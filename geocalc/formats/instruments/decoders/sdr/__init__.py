@@ -221,7 +221,7 @@ class _SdrSetups:
         reading = self.dialect.direction(record, 1)
         circle = Circle(self.shots_before(record, station.circles[-1], reading))
         if target and reading is not None:
-            circle.backsight = Shot(record.line.at, target, reading)
+            circle.backsight = Shot(line=record.line.at, target=target, direction=reading)
         if azimuth is not None and reading is not None:
             circle.orientation = azimuth - reading
         elif azimuth is not None and target:
@@ -268,8 +268,8 @@ class _SdrSetups:
         if zenith is not None and settings.from_horizon:
             zenith = math.pi / 2 - zenith
         shot = Shot(
-            record.line.at,
-            target,
+            line=record.line.at,
+            target=target,
             direction=self.dialect.direction(record, 2),
             zenith=zenith,
             slope=self.dialect.distance(record, 0),
@@ -286,8 +286,8 @@ class _SdrSetups:
     def corrected_sight(self, record: SdrRecord) -> None:
         """It is oriented, and leads from mark to mark."""
         shot = Shot(
-            record.line.at,
-            record.names[1],
+            line=record.line.at,
+            target=record.names[1],
             direction=self.dialect.angle(record, 2),
             zenith=self.dialect.angle(record, 1),
             slope=self.dialect.distance(record, 0),
@@ -308,8 +308,8 @@ class _SdrSetups:
             job.state(target, record.line.at, NOWHERE, Origin.COMPUTED, code=record.code)
         else:
             shot = Shot(
-                record.line.at,
-                target,
+                line=record.line.at,
+                target=target,
                 direction=azimuth,
                 horizontal=None if level is None else level / (self.settings.scale or 1.0),
                 rise=self.dialect.length(record, 2),
