@@ -83,6 +83,7 @@ class Book:
 
     @property
     def title(self) -> str:
+        """The book's own, or else the name of its file."""
         return self._survey.head.title
 
 
@@ -108,14 +109,17 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
+        """What the report warns of, each as a sentence."""
         return list(self._result.warnings)
 
     @cached_property
     def summary(self) -> Summary:
+        """The counts, [pvv] and m0; None for what the command does not give."""
         return _made(Summary, self._data.get("summary", {}))
 
     @cached_property
     def points(self) -> dict[str, Point]:
+        """By name."""
         return {
             name: _made(Point, point, ellipse=None if point["x"] is None else _made(Ellipse, point["ellipse"]))
             for name, point in self._data.get("points", {}).items()
@@ -123,11 +127,13 @@ class Result:
 
     @cached_property
     def observations(self) -> list[Observation]:
+        """In the order of the book."""
         rows = self._data.get("observations", [])
         return [_made(Observation, row, start=row.get("from"), end=row.get("to")) for row in rows]
 
     @cached_property
     def derived(self) -> dict[str, Quantity]:
+        """The quantities under `derive`, by name."""
         return {name: _made(Quantity, entry) for name, entry in self._data.get("derived", {}).items()}
 
     @cached_property

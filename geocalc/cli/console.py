@@ -40,13 +40,16 @@ class Console:
         self.joined |= bool(out and err and out.st_ino and os.path.samestat(out, err))
 
     def show(self, blocks: Iterable[Block]) -> None:
+        """Prints a document on standard output."""
         self.print(self.renderer.lines(blocks))
 
     def print(self, lines: Iterable[TextLine]) -> None:
+        """Prints rendered lines on standard output."""
         with self._output():
             _print(lines, sys.stdout)
 
     def send(self, pieces: Iterable[bytes]) -> None:
+        """Writes bytes to standard output as they are."""
         with self._output():
             sys.stdout.flush()
             sys.stdout.buffer.writelines(pieces)

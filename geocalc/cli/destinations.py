@@ -46,9 +46,11 @@ class Destination(NamedTuple):
 
     @property
     def per_book(self) -> bool:
+        """Whether its pattern gives each book a file of its own."""
         return bool(_FIELD.search(self.pattern))
 
     def path(self, book: str) -> Path:
+        """The pattern, with this book's name and folder."""
         fields = {"name": "stdin" if book == STANDARD_INPUT else Path(book).stem, "folder": str(Path(book).parent)}
         return Path(_FIELD.sub(lambda field: fields[field[1]], self.pattern))
 

@@ -7,6 +7,7 @@ CONTAINED = "contain faults"  # the context's object, when a user runs the comma
 
 
 def described(error: Exception) -> str:
+    """A bug, or a lack of memory, in words for the user."""
     if isinstance(error, MemoryError):
         return "there is not enough memory"
     import traceback

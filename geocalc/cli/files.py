@@ -26,6 +26,7 @@ def identity(name: str | Path) -> Identity | None:
 
 
 def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str]) -> None:
+    """Raises GeocalcError if an output is one of the inputs, under whatever name."""
     existing = {known: output for output in outputs if (known := identity(output))}
     for name in inputs if existing else ():
         if (known := identity(name)) in existing:
@@ -33,6 +34,7 @@ def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str]) -> None:
 
 
 def overwriting(output: Path) -> GeocalcError:
+    """The error for an output that is an input."""
     return GeocalcError("is an input, and will not be overwritten", source=str(output), mend="Choose another name.")
 
 
@@ -68,6 +70,7 @@ class WholeFile:
 
     @property
     def closed(self) -> bool:
+        """Whether nothing more can be written to it."""
         return self._file.closed
 
     def finish(self) -> None:
@@ -79,6 +82,7 @@ class WholeFile:
             raise self._failure(error) from None
 
     def close(self, keep: bool) -> None:
+        """Puts the draft in the file's place, or removes it."""
         try:
             self._file.close()
             if keep and self._draft:

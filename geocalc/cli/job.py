@@ -24,6 +24,7 @@ from geocalc.running import Engine
 
 
 def name_of(book: str) -> str:
+    """As messages call it."""
     return "<stdin>" if book == STANDARD_INPUT else book
 
 
@@ -32,6 +33,7 @@ def _contents(book: str) -> bytes:
 
 
 def read(book: str) -> Survey:
+    """The survey of a file, or of standard input."""
     return read_bytes(_contents(book), name_of(book))
 
 
@@ -53,6 +55,7 @@ class BookOutcome:
         self.adjusted = self.test_failed = False
 
     def fail(self, error: Exception, contain: bool = True) -> None:
+        """Notes an error. A bug is raised again, unless it is to be contained."""
         if isinstance(error, GeocalcError):
             self.line = self.line if self.errors else error.line
             self.errors.append(str(error) if error.source else f"{name_of(self.book)}: {error}")
@@ -74,6 +77,7 @@ class BookTask(NamedTuple):
     engine: Engine | None = None
 
     def outcome(self, book: str) -> BookOutcome:
+        """Reads, adjusts and renders one book. Its errors are in the outcome."""
         outcome = BookOutcome(book)
         try:
             self._render(self._result(outcome), outcome)

@@ -33,9 +33,11 @@ class Commands(click.Group):
     """Makes a command, or loads its file, only when it is called."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order of the table."""
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """None if there is no such command."""
         if cmd_name not in COMMANDS:
             return None
         if COMMANDS[cmd_name].engine:
@@ -46,6 +48,7 @@ class Commands(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
+        """For a word that is no command, says which was likely meant."""
         word = args[0]
         names = self.list_commands(ctx)
         if word not in names and not word.startswith("-") and not ctx.resilient_parsing:
@@ -83,6 +86,7 @@ def geocalc() -> None:
 
 
 def main() -> None:
+    """The entry point: prepares the process, and keeps a bug from showing as a traceback."""
     # The matrices are mostly small, and for those threads cost more than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # a large book is millions of objects, with no cycles among them to find

@@ -72,6 +72,7 @@ class Outputs:
         return lacking
 
     def deliver(self, outcome: BookOutcome) -> None:
+        """Stores and prints one book's renderings, and tells its warnings and errors."""
         self.inputs.update(outcome.inputs)
         if not outcome.inputs:
             self.unread[outcome.book] = outcome.piped

@@ -28,11 +28,13 @@ class Waiting:
         self._live: Live | None = None
 
     def turn_to(self, subject: str) -> None:
+        """Names the book that is now in hand."""
         self._subject = f"{subject}: "
         self._phase = "working"
 
     @contextmanager
     def shown(self) -> Iterator[None]:
+        """While this lasts, a terminal is told what takes long."""
         if not sys.stderr.isatty():
             yield
             return
@@ -49,6 +51,7 @@ class Waiting:
 
     @contextmanager
     def aside(self) -> Iterator[None]:
+        """Clears the line of progress while something else is printed."""
         with self._terminal:
             self._clear()
             try:

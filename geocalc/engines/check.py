@@ -28,6 +28,7 @@ from geocalc.results.closures import Checks, Closures
 
 
 def run(survey: Survey, options: Options) -> CommandResult:
+    """Each kind of misclosure that the book has, against its tolerance."""
     require_values(survey)
     table = survey.observations
     warnings = list(survey.warnings)

@@ -18,6 +18,7 @@ from geocalc.results.observations import Corrections
 
 
 def run(survey: Survey, options: Options) -> CommandResult:
+    """Adjusts the heights alone, and leaves the book's other observations aside."""
     wanted = survey.observations.are(*LEVELLINGS, Kind.Z)
     if not survey.observations.used[wanted].any():
         raise lacking(survey, "levelling", "levelling")

@@ -18,10 +18,12 @@ def figure(number: float, digits: int = 13) -> str:
 
 
 def length_text(length: float, least: int = 0) -> str:
+    """With at least so many decimals, and more where it needs them."""
     return _padded(figure(round(length, LENGTH_DECIMALS), 15), least)
 
 
 def angle_text(angle: float, units: Units, least: int = 0) -> str:
+    """From radians to the book's unit, with at least so many decimals."""
     return _padded(format_angle(angle, units, SECOND_DECIMALS).rstrip("0").rstrip("."), least)
 
 

@@ -113,6 +113,7 @@ def no_text(name: str) -> GeocalcError:
 
 
 def other_xml(source: Source, root: str) -> GeocalcError:
+    """The error for XML that is not read, which says what it is where that is known."""
     for kind, names, mend in XML:
         if re.fullmatch(names, root.lower()):
             return _not_read(source, kind, mend)

@@ -25,6 +25,7 @@ class InputFile(NamedTuple):
 
     @property
     def source(self) -> Source:
+        """Its name and its text."""
         return self.found.source if isinstance(self.found, Survey) else self.found.job.source
 
     @property

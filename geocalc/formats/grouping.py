@@ -16,6 +16,7 @@ Row = Any  # an Observations of plain numbers: one row of the table
 
 
 def rows_of(table: Observations) -> list[Row]:
+    """From columns to one record for each row."""
     return list(map(Observations._make, zip(*(column.tolist() for column in table))))
 
 

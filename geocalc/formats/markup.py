@@ -27,9 +27,11 @@ class Node:
 
     @property
     def content(self) -> str:
+        """The text within it, without blanks at its ends."""
         return "".join(self.pieces).strip()
 
     def get(self, key: str) -> str:
+        """An attribute; empty if it is absent."""
         return self.attributes.get(key, "").strip()
 
     def child(self, tag: str) -> "Node":

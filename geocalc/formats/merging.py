@@ -62,6 +62,7 @@ class Merger:
         builder.rows.file = builder.derived_rows.file = 0
 
     def refuse_unfit(self, survey: Survey) -> None:
+        """Raises GeocalcError for a survey that cannot be joined to the others."""
         if survey.problem or survey.series:
             raise survey.source.error("a problem or a series cannot be joined to another file", mend="Run it alone.")
         axes = self.builder.head.axes
@@ -79,6 +80,7 @@ class Merger:
             raise survey.source.error(f"two files derive {listed(twice)}", mend="Rename one.")
 
     def refuse_loops(self, survey: Survey, rows: Observations) -> None:
+        """Raises GeocalcError where a change of names has made both ends of a sight one point."""
         loops = ((rows.start == rows.end) | (rows.back == rows.start) | (rows.back == rows.end)) & ~rows.are(
             *COORDINATES
         )
@@ -86,6 +88,7 @@ class Merger:
             raise survey.error_at(row, f"{survey.describe(row)} joins points that `names` makes one", "Check `names`.")
 
     def points(self, survey: Survey, names: list[str], first_file: int, scale: float) -> Ints:
+        """Enters the survey's points under these names, and gives the new index of each."""
         builder = self.builder
         points = survey.points
         index = []
@@ -132,6 +135,7 @@ class Merger:
             self.builder.list_point(name, line, xyz, (old.fixed[0], old.fixed[1]), (old.datum[0], old.datum[1]))
 
     def converted(self, survey: Survey, rows: Observations, index: Ints) -> Observations:
+        """The rows with the new indices of their points, and in the units of the whole."""
         scale = survey.units.metres / self.builder.head.units.metres
         return rows._replace(
             start=index[rows.start],
@@ -144,6 +148,7 @@ class Merger:
         )
 
     def sigma_factors(self, survey: Survey, rows: Observations) -> Floats:
+        """For each row, from the survey's small unit to that of the whole."""
         old = survey.units
         new = self.builder.head.units
         return np.where(rows.angular, new.rho / old.rho, old.metres / new.metres)

@@ -27,11 +27,13 @@ _JSON = re.compile(r"\s*\{(?!\\)")  # a book in braces, as a script may write it
 
 
 def read_file(path: Path, name: str | None = None) -> Survey:
+    """`name` stands for the file in messages. Raises GeocalcError."""
     name = name or str(path)
     return read_bytes(contents(path, name), name)
 
 
 def read_bytes(data: bytes, name: str) -> Survey:
+    """The survey of one file by itself. Raises GeocalcError."""
     found = opened(data, name)
     return found if isinstance(found, Survey) else found.alone()
 

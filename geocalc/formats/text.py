@@ -92,6 +92,7 @@ LARGEST_FILE = 500_000_000  # bytes
 
 
 def contents(path: Path, name: str) -> bytes:
+    """The bytes of a file that is not too large. Raises GeocalcError."""
     try:
         with path.open("rb") as file:
             refuse_size(path.stat().st_size, name)
@@ -102,6 +103,7 @@ def contents(path: Path, name: str) -> bytes:
 
 
 def refuse_size(size: int, name: str) -> None:
+    """Raises GeocalcError for a file of too many bytes."""
     if size > LARGEST_FILE:
         raise GeocalcError(
             f"is larger than {LARGEST_FILE // 10**6} MB", source=name, mend="Check that it is the right file."

@@ -58,6 +58,7 @@ class RowBuilder:
         setup: int = -1,
         **rare: Any,
     ) -> None:
+        """Add a run of observations from one station. `rare` are further columns, the same for all."""
         for column, entry in rare.items():
             self._rare[column].update(dict.fromkeys(range(len(self), len(self) + len(ends)), entry))
         self.extend_runs([len(ends), kind, start, set, setup, self.file], ends, values, lines)
@@ -79,10 +80,12 @@ class RowBuilder:
         return row
 
     def amend(self, row: int, **rare: Any) -> None:
+        """Set further columns of one row."""
         for column, entry in rare.items():
             self._rare[column][row] = entry
 
     def table(self) -> Observations:
+        """All the rows so far, as columns."""
         counts, *constants = np.array(self._runs, int).reshape(-1, 6).T
         kind, start, set, setup, file = (np.repeat(column, counts) for column in constants)
         table = Observations.of(
@@ -135,6 +138,7 @@ class SurveyBuilder:
         return index
 
     def points(self, names: Sequence[str], lines: Sequence[int]) -> list[int]:
+        """As `point`, for many names."""
         try:
             return list(map(self.index.__getitem__, names))
         except KeyError:
@@ -168,14 +172,17 @@ class SurveyBuilder:
                 self.covariances.append(Covariance(rows[part], scaled))
 
     def add_set(self, station: int, line: int, oriented: bool = False) -> int:
+        """Begin a set of directions, and return its number."""
         self._sets.append((station, oriented, line))
         return len(self._sets) - 1
 
     @property
     def set_count(self) -> int:
+        """The sets so far."""
         return len(self._sets)
 
     def build(self) -> Survey:
+        """The survey of all that has been added so far."""
         station, oriented, line = np.array(self._sets, int).reshape(-1, 3).T
         return Survey(
             sources=self.sources,

@@ -42,6 +42,7 @@ def _whole(rows: list[Floats]) -> Floats:
 
 
 def check_definite(matrix: Floats) -> None:
+    """Raises GeocalcError unless the matrix is positive definite, by more than rounding."""
     try:
         sound = np.linalg.cholesky(matrix).diagonal() ** 2 > np.maximum(1e-13 * matrix.diagonal(), 1e-30)
     except np.linalg.LinAlgError:

@@ -48,11 +48,13 @@ class Grid:
         return np.asarray(latitude, float), np.asarray(longitude, float) + self.meridian
 
     def places(self, latitude: Floats, longitude: Floats) -> Floats:
+        """North and east, from degrees; NaN where the grid has no such place."""
         own = self._inverse.transform((longitude - self.meridian).tolist(), latitude.tolist(), direction="INVERSE")
         places: Floats = np.nan_to_num(np.column_stack(own), posinf=np.nan, neginf=np.nan, nan=np.nan) @ self._axes
         return places
 
     def wgs84(self, places: Floats) -> tuple[Floats, Floats]:
+        """Latitude and longitude in WGS 84, in degrees."""
         latitude, longitude = pyproj.Transformer.from_crs(self._with_shift, "EPSG:4326").transform(*self._own(places))
         return np.asarray(latitude, float), np.asarray(longitude, float)
 

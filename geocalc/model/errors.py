@@ -82,11 +82,13 @@ class Source:
         self._lines: list[str] | None = None
 
     def line(self, number: int | None) -> str:
+        """Its text, counted from 1; empty if there is no such line."""
         if self._lines is None:
             self._lines = self.text.split("\n")
         return self._lines[number - 1] if number and number <= len(self._lines) else ""
 
     def error(self, message: str, line: int | None = None, mend: str = "", value: str = "") -> GeocalcError:
+        """An error that quotes this line, and marks the value in it."""
         return GeocalcError(message, mend=mend, source=self.name, line=line or None, quote=self.line(line), value=value)
 
 

@@ -44,6 +44,7 @@ class Formula(NamedTuple):
     names: tuple[str, ...]
 
     def is_linear(self, unknowns: Collection[str]) -> bool:
+        """Whether it is of at most the first degree in these names."""
         degrees: list[int] = []  # 2 stands for anything beyond linear
         for operation, count, _, name in self.steps:
             operands = [degrees.pop() for _ in range(count)]  # the last one first

@@ -42,6 +42,7 @@ class Measurements(NamedTuple):
 
     @property
     def measured(self) -> Flags:
+        """The rows that get a correction and are counted."""
         return self.used & ~self.held
 
     @property
@@ -68,6 +69,7 @@ class Measurements(NamedTuple):
         return 0.0
 
     def label(self, row: int) -> str:
+        """Its name, or else its number."""
         return self.names[row] or f"no. {row + 1}"
 
 

@@ -40,6 +40,7 @@ def _plain(text: str) -> str:
 
 
 def parse_number(text: str) -> float:
+    """A finite number, as people type it. Raises GeocalcError."""
     if len(text) <= LONGEST and _NUMBER.fullmatch(text) and abs(number := float(text)) <= LARGEST:
         return number
     plain = _plain(text)

@@ -180,10 +180,12 @@ class Survey(NamedTuple):
 
     @property
     def source(self) -> Source:
+        """The file that the user named."""
         return self.sources[0]
 
     @property
     def units(self) -> Units:
+        """Those of its head."""
         return self.head.units
 
     @property
@@ -256,5 +258,6 @@ class Survey(NamedTuple):
         return listed([self.points.names[point] for point in points], most)
 
     def error_at_point(self, point: int, message: str, mend: str = "") -> GeocalcError:
+        """An error that points to the line of a point."""
         points = self.points
         return self.sources[int(points.file[point])].error(message, int(points.line[point]), mend, points.names[point])

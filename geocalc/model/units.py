@@ -40,6 +40,7 @@ class Units(NamedTuple):
 
     @property
     def circle(self) -> float:
+        """Degrees, or gon, in a whole circle."""
         return 400.0 if self.angle == "gon" else 360.0
 
     @property
@@ -54,10 +55,12 @@ class Units(NamedTuple):
 
     @property
     def second(self) -> str:
+        """The sign of the small unit of angles."""
         return "cc" if self.angle == "gon" else '"'
 
     @property
     def metres(self) -> float:
+        """In one length unit."""
         return METRES[self.length]
 
     @property

@@ -32,6 +32,7 @@ class BatchRow(NamedTuple):
 
 
 def batch_row(result: CommandResult) -> BatchRow:
+    """One book's row in the table that closes a batch."""
     test = result.find(Verdict)
     summary = result.summary
     checks = result.find(Checks)

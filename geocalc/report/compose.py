@@ -12,17 +12,20 @@ from geocalc.results.setups import DetailSurvey
 
 
 def compose(result: CommandResult, detail: Detail) -> Iterator[Block]:
+    """The whole report."""
     yield from opening(result)
     yield from forms(result, detail)
 
 
 def forms(result: CommandResult, detail: Detail) -> Iterator[Block]:
+    """The blocks of each part, in their order."""
     for part in result.parts:
         if blocks := form_of(type(part)).blocks:
             yield from blocks(part, result, detail)
 
 
 def opening(result: CommandResult) -> Iterator[Block]:
+    """The title, what was adjusted, the outcome, each part's lead, and the warnings."""
     yield Heading(result.survey.head.title, 1)
     yield Paragraph(f"{result.subject}{_contents(result.survey)}.")
     for source in result.survey.sources:

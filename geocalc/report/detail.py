@@ -30,4 +30,5 @@ class Detail(NamedTuple):
         return worst[np.argsort(-badness[worst], kind="stable")], [Paragraph(note, "note")]
 
     def too_long(self, count: int) -> bool:
+        """Whether a table of so many rows waits for --full."""
         return count > LONGEST and not self.full

@@ -46,6 +46,7 @@ class Column(NamedTuple):
         return " ".join(self.unit.split())
 
     def cells(self, start: int = 0, stop: int | None = None) -> list[str]:
+        """These of its rows, as text."""
         part = self.values[start:stop]
         if isinstance(self.show, AllAtOnce):
             return self.show.show(np.asarray(part, float))
@@ -59,6 +60,7 @@ class Table(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of rows."""
         return len(self.columns[0].values)
 
 
@@ -116,10 +118,12 @@ def decimals_for(size: float, digits: int, least: int = 2, most: int = 12) -> in
 
 
 def texts(heading: str, values: Sequence[str]) -> Column:
+    """A column of words."""
     return Column(heading, "", values)
 
 
 def remarks(heading: str, values: Sequence[str]) -> Column:
+    """A last column of free text, which may be wrapped."""
     return Column(heading, "", values, remark=True)
 
 
@@ -129,23 +133,28 @@ def names(heading: str, all_names: Sequence[str], points: Ints) -> Column:
 
 
 def numbers(heading: str, unit: str, values: Values, decimals: int, sign: bool = False) -> Column:
+    """A column of numbers. NaN is left blank."""
     return Column(heading, unit, values, AllAtOnce(lambda part: _all_fixed(part, decimals, sign)), numeric=True)
 
 
 def angles(heading: str, values: Values, units: Units, decimals: int = 2, wrap: bool = True) -> Column:
+    """A column of angles in the book's unit, from radians."""
     unit = "d  m  s" + " " * (decimals + 1 if decimals else 0) if units.angle == "dms" else units.angle
     return Column(heading, unit, values, AllAtOnce(lambda part: _all_angles(part, units, decimals, wrap)), numeric=True)
 
 
 def seconds(heading: str, radians: Floats, units: Units, sign: bool = False, decimals: int = 2) -> Column:
+    """A column of small angles in seconds or cc, from radians."""
     return numbers(heading, units.second, radians * units.rho, decimals, sign)
 
 
 def millimetres(heading: str, lengths: Floats, units: Units, sign: bool = False, decimals: int = 1) -> Column:
+    """A column of small lengths, in thousandths of the length unit."""
     return numbers(heading, units.millimetre, lengths * 1000, decimals, sign)
 
 
 def lengths(heading: str, values: Values, units: Units, sign: bool = False, decimals: int = 4) -> Column:
+    """A column of lengths in the book's unit."""
     return numbers(heading, units.length, values, decimals, sign)
 
 

@@ -22,6 +22,7 @@ def places(size: float, digits: int = 3) -> int:
 
 
 def number(value: float, decimals: int, sign: bool = False) -> str:
+    """With these decimals at most; with an exponent where it is very large or small. NaN is left blank."""
     if value != value:
         return ""
     decimals = min(decimals, places(abs(value), DIGITS)) if value else min(decimals, MOST_DECIMALS)
@@ -32,6 +33,7 @@ def number(value: float, decimals: int, sign: bool = False) -> str:
 
 
 def digits_of(value: float, digits: int = 3, sign: bool = False) -> str:
+    """To so many significant digits."""
     return number(value, places(abs(value), digits), sign) if value else "0"
 
 

@@ -22,9 +22,12 @@ class Records:
         return len(next(iter(self.columns.values())))
 
     def merged(self, other: "Records") -> "Records":
+        """The same records, with the other's columns too."""
         return Records(self.columns | other.columns, self.names, self.only | other.only)
 
     def objects(self, start: int, stop: int) -> list[dict[str, Any]]:
+        """These of the records, as dictionaries."""
+
         def part(column: Any) -> list[Any]:
             if isinstance(column, Records):
                 return column.objects(start, stop)

@@ -21,6 +21,7 @@ def accusation(suspect: Suspect, survey: Survey) -> str:
 
 
 def name_of(suspect: Suspect, survey: Survey) -> str:
+    """'the direction from A to B', or 'the fixed point A'."""
     rows = survey.observations
     names = survey.points.names
     if suspect.whole_vector:
@@ -36,10 +37,12 @@ def place_of(suspect: Suspect, survey: Survey) -> tuple[int, int]:
 
 
 def line_of(suspect: Suspect, survey: Survey) -> str:
+    """'line 41'."""
     return survey.cite(*place_of(suspect, survey))
 
 
 def is_angular(suspect: Suspect, survey: Survey) -> bool:
+    """Whether its estimate is in radians."""
     return suspect.row >= 0 and Kind(survey.observations.kind[suspect.row]).angular
 
 

@@ -23,6 +23,7 @@ class Closures(NamedTuple):
 
     @property
     def exceeded(self) -> Flags:
+        """The misclosures beyond their tolerance."""
         return np.abs(self.w) > self.tolerance
 
 
@@ -31,4 +32,5 @@ class Checks(NamedTuple):
 
     @property
     def failed(self) -> bool:
+        """Whether any misclosure is beyond its tolerance."""
         return any(group.exceeded.any() for group in self.groups)

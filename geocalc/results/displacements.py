@@ -15,6 +15,7 @@ class Congruence(NamedTuple):
 
     @property
     def passed(self) -> bool:
+        """Whether the points have kept their shape."""
         return self.statistic <= self.limit
 
 
@@ -48,5 +49,6 @@ class Displacements(NamedTuple):
 
     @property
     def failed(self) -> bool:
+        """Whether anything moved, or an epoch has a suspect."""
         changed = self.whole is not None and not self.whole.passed
         return changed or bool(self.moved.any()) or any(epoch.suspects for epoch in self.epochs)

@@ -19,6 +19,7 @@ class Suspect(NamedTuple):
 
     @property
     def key(self) -> tuple[int, int, bool]:
+        """Which observation, point or vector it is."""
         return self.row, self.point, self.whole_vector
 
 

@@ -53,6 +53,7 @@ def _staff_book(lines: list[StaffReading], first_level: float, file: int) -> Sta
 
 
 def double_runs(survey: Survey) -> DoubleRuns | None:
+    """The sections that were levelled both ways, and the mean error of 1 km that their differences give."""
     table = survey.observations
     levelled = table.used & table.are(*LEVELLINGS)
     runs = np.full((2, table.size), np.nan)
@@ -70,6 +71,7 @@ def double_runs(survey: Survey) -> DoubleRuns | None:
 
 
 def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures:
+    """d = forward - back of each double run, against its tolerance."""
     table = survey.observations.take(runs.rows)
     prior = priors(survey)
     d = runs.forward - runs.back
@@ -95,6 +97,7 @@ def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures
 
 
 def loop_closures(survey: Survey, options: Options) -> Closures | None:
+    """The misclosure of each levelled loop, and of each line between bench marks, against its tolerance."""
     table = survey.observations
     prior = priors(survey)
     given, doubt = _bench_marks(survey, prior.sigma)

@@ -37,6 +37,7 @@ class _Epochs(NamedTuple):
 
 
 def compare(first: Survey, second: Survey, options: Options) -> CommandResult:
+    """Adjusts both epochs, finds their stable points, and gives every point's shift against those."""
     _require_alike(first, second)
     fits, warnings = _fitted(first, second, options)
     epochs = _paired(fits)
@@ -203,10 +204,10 @@ def _stable_points(model: JointModel) -> tuple[StabilityTest, Flags, StabilityTe
         else:
             break
         try:
-            stable = chosen
             trial = model.trial(chosen)
         except Undetermined:  # no part has kept its shape, and the last points must hold the epochs together
             break
+        stable = chosen
     return whole, stable, trial
 
 

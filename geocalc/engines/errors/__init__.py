@@ -31,6 +31,7 @@ NEAR = 0.5  # degrees or gon: two readings of one direction lie closer than this
 
 
 def run(survey: Survey, options: Options) -> CommandResult:
+    """The mean errors of a series, its test against the normal law, and its outlier."""
     series = _series_of(survey)
     rows = series.measurements
     unit = survey.head.sigmas.unit
@@ -113,6 +114,7 @@ def _circle(series: Series) -> float:
 
 
 def averaged(series: Series, circle: float, unit: float, apriori: bool = False) -> Averaged:
+    """The weighted mean, where the series has one, and the mean errors that its scatter gives."""
     rows = series.measurements
     divisor = KINDS[series.kind][1]
     used = rows.used

@@ -10,6 +10,7 @@ from geocalc.results import CommandResult
 
 
 def run(survey: Survey, options: Options) -> CommandResult:
+    """Of a problem or of a net. Every mean error is a priori."""
     options = options._replace(apriori=True)
     if survey.problem and not survey.observations.size:
         from geocalc.engines.plan.problem import plan_problem

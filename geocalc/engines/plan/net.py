@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 
 def plan_net(survey: Survey, options: Options) -> CommandResult:
+    """The mean errors and the reliability that the figure and the sigmas promise."""
     if not survey.observations.used.any():
         raise lacking(survey, "observations to plan", "plan")
     target = None if options.optimise is None else target_of(options.optimise, survey.derived.names, survey)

@@ -24,6 +24,7 @@ class Wanted(NamedTuple):
 
 
 def target_of(name: str, derived: Sequence[str], survey: Survey) -> int:
+    """The number of the derived quantity that --optimise names."""
     if name in derived:
         return derived.index(name)
     like = nearest(name, derived)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 
 def plan_problem(survey: Survey, options: Options) -> CommandResult:
+    """The mean errors and the reliability that the formulas and the sigmas promise."""
     problem = problem_of(survey)
     if problem.normals:
         message = "ready normal equations leave nothing to plan"

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 
 def run(survey: Survey, options: Options) -> CommandResult:
+    """Adjusts the book's problem, and shows the work in the form that it has."""
     problem = problem_of(survey)
     rows = problem.observations
     if (row := first_true(np.isnan(rows.value))) is not None:
@@ -56,6 +57,7 @@ def run(survey: Survey, options: Options) -> CommandResult:
 
 
 def problem_of(survey: Survey) -> Problem:
+    """The survey's problem. One that has none, or nothing to adjust, is refused."""
     problem = survey.problem
     if problem is None:
         raise lacking(survey, "`problem`", "barometer")
@@ -70,6 +72,7 @@ def problem_of(survey: Survey) -> Problem:
 
 
 def subject_of(problem: Problem) -> str:
+    """'A problem of 9 observations', for the report's opening."""
     conditions = counted(len(problem.conditions), "condition")
     if problem.normals:
         text = counted(len(problem.unknowns.names), "normal equation")

@@ -26,10 +26,12 @@ class ProblemFit(NamedTuple):
 
     @property
     def system(self) -> System:
+        """The equations that were fitted."""
         return self.model.system
 
     @property
     def z(self) -> Floats:
+        """The adjusted parameters."""
         return self.model.parameters(self.solution.x)
 
     def cofactors(self, rows: SparseRows) -> Floats:
@@ -39,6 +41,7 @@ class ProblemFit(NamedTuple):
 
 
 def fit_problem(system: System) -> ProblemFit:
+    """Finds a start, and adjusts. Raises GeocalcError."""
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then not taken
         try:
             z, iterations, warnings = _find(system)

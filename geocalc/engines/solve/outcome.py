@@ -20,6 +20,7 @@ MOST_MISTAKES = 20
 
 
 def summary_of(fit: ProblemFit, options: Options) -> AdjustmentSummary:
+    """The counts, [pvv] and m0, as far as the problem gives them."""
     system = fit.system
     solution = fit.solution
     problem = fit.system.problem
@@ -52,6 +53,7 @@ def summary_of(fit: ProblemFit, options: Options) -> AdjustmentSummary:
 
 
 def sigmas_stated(fit: ProblemFit) -> bool:
+    """Whether the book says what m0 should be, so that it can be tested."""
     rows = fit.system.problem.observations
     stated = fit.system.survey.head.sigmas.unit != 1
     return stated or (len(rows.value) > 0 and not np.isnan(rows.sigma[rows.measured]).any())
@@ -60,6 +62,7 @@ def sigmas_stated(fit: ProblemFit) -> bool:
 def solved(
     fit: ProblemFit, summary: AdjustmentSummary, options: Options, work: ProblemWork | None, planned: bool = False
 ) -> Solved:
+    """The unknowns, the observations and the derived quantities, with their mean errors."""
     system = fit.system
     problem = fit.system.problem
     z = fit.z

@@ -101,6 +101,7 @@ class Scaled:
         )
 
     def parameters(self, y: Floats) -> Floats:
+        """The system's own parameters, from the scaled unknowns y."""
         return self.origin + (self.basis @ y if self.basis.ndim == 2 else self.basis * y)
 
     def by_y(self, rows: SparseRows) -> SparseRows:
@@ -110,6 +111,7 @@ class Scaled:
         return SparseRows(rows.pointers, rows.columns, rows.values * self.basis[rows.columns], rows.width)
 
     def linearise(self, x: Floats) -> Linearisation:
+        """The system's equations, in the scaled unknowns."""
         design, misfit = self.system.linearise(self.parameters(x))
         misfit[np.isnan(misfit) & ~self.system.in_use] = 0.0
         return Linearisation(self.by_y(design).scaled(self._factors), misfit * self._factors)

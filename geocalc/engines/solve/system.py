@@ -60,10 +60,12 @@ class System:
 
     @property
     def warnings(self) -> list[str]:
+        """Those about ready normal equations."""
         return self._ready.warnings if self._ready else []
 
     @property
     def has_pvv(self) -> bool:
+        """False for ready normal equations without [ll]."""
         return self._ready is None or self._ready.has_pvv
 
     def _angles(self) -> set[str]:
@@ -208,11 +210,13 @@ class System:
         return self.survey.source.error(message, statement.line, values + mend)
 
     def line_of(self, row: int) -> int:
+        """The line of the book on which this observation or condition stands."""
         problem = self.problem
         return problem.conditions[row - self.count].line if row >= self.count else int(problem.observations.line[row])
 
     @property
     def in_use(self) -> Flags:
+        """The rows that are measured or held."""
         return self.measured | self.held
 
 

@@ -19,6 +19,7 @@ _NEARLY_DEPENDENT = (
 
 
 def problem_work(fit: ProblemFit) -> ProblemWork | None:
+    """By correlates where the problem has only conditions, and else by error equations."""
     system = fit.system
     problem = fit.system.problem
     if not problem.unknowns.names and not problem.models and problem.observations.used.all():

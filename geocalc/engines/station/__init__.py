@@ -53,6 +53,7 @@ class _AdjustedStations(NamedTuple):
 
 
 def run(survey: Survey, options: Options) -> CommandResult:
+    """Adjusts each station by itself, and leaves the book's other observations aside."""
     wanted = survey.observations.are(*HORIZONTAL_ANGLES)
     if not survey.observations.used[wanted].any():
         raise lacking(survey, "directions or angles", "fieldbook")

@@ -24,6 +24,7 @@ def _spread(table: Observations, targets: Ints, values: Floats) -> Floats:
 
 
 def set_table(survey: Survey, rows: Ints, targets: Ints, directions: Floats, solution: Solution) -> SetTable | None:
+    """A station's readings as a table of sets by targets; None where they make none."""
     table = survey.observations.take(rows)
     weights = np.zeros(len(rows))
     weights[~table.held] = solution.layout.weights.p

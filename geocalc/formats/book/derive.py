@@ -12,6 +12,7 @@ DERIVED_KINDS = {"distance": Kind.DISTANCE, "angle": Kind.ANGLE, "azimuth": Kind
 
 
 def read_derived(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """Each quantity becomes an observation that has no value."""
     for entry in section.named("side: {distance: [A, B]}"):
         with faults:
             fields = entry.record(keys.DERIVED)

@@ -11,6 +11,7 @@ FLATTER = 4  # times
 
 
 def doubts(survey: Survey) -> list[str]:
+    """Warnings of what a book may say, but hardly means."""
     return _one_sided_heights(survey) + _unmarked_geocentric(survey)
 
 

@@ -35,6 +35,7 @@ class Faults:
         return isinstance(error, GeocalcError)
 
     def raise_any(self) -> None:
+        """Raises the mistakes so far as one error, in the order of their lines."""
         if self.found:
             errors = sorted(self.found, key=lambda error: error.line or 0)[:MOST_FAULTS]
             if len(errors) == MOST_FAULTS:
@@ -63,6 +64,7 @@ class Entry:
         self.line = line
 
     def error(self, message: str, mend: str = "") -> GeocalcError:
+        """An error that quotes its line, and marks its value."""
         value = self.node if isinstance(self.node, str) and self.node else self.key
         return self.source.error(message, self.line, mend, value)
 
@@ -80,6 +82,7 @@ class Entry:
         raise self.error(f"'{self.key}' holds {found} where keys belong", mend)
 
     def keys(self, example: str) -> list[str]:
+        """Those of a mapping. `example` shows one, for the error if it is none."""
         return self.node.keys if isinstance(self.node, Map) else [entry.key for entry in self.entries(example)]
 
     def named(self, example: str) -> Iterator["Entry"]:
@@ -147,6 +150,7 @@ class Entry:
         return fields
 
     def unknown_key(self, record: Record) -> GeocalcError:
+        """The error for a key that this record has not, with a hint."""
         if ":" in self.key and self.node == "":
             mend = "Put a space after the colon."
         else:
@@ -155,6 +159,7 @@ class Entry:
         return self.source.error(f"'{self.key}' is not a key of {record.name}", self.line, mend, self.key)
 
     def text(self) -> str:
+        """Its value, which must be single and not empty."""
         if not isinstance(self.node, str):
             raise self.error(f"'{self.key}' must be a single value", "Put text with [ ] or { } in quotes.")
         if not self.node.strip():
@@ -163,6 +168,7 @@ class Entry:
         return self.node
 
     def parsed(self, parse: Callable[[str], T]) -> T:
+        """Its text through this parser, whose error is given the line."""
         text = self.text()
         try:
             return parse(text)
@@ -170,9 +176,11 @@ class Entry:
             raise self.error(f"{self.key}: {error.message}", error.mend) from None
 
     def number(self) -> float:
+        """Its value as a finite number."""
         return self.parsed(parse_number)
 
     def positive(self) -> float:
+        """Its value as a number above zero."""
         number = self.number()
         if number < 1e-15:
             mend = "To leave an observation out, say `use: false`." if self.key == "weight" else "Check the value."
@@ -180,9 +188,11 @@ class Entry:
         return number
 
     def angle(self, units: Units) -> float:
+        """In radians."""
         return self.parsed(lambda text: parse_angle(text, units))
 
     def angle_sigma(self, units: Units) -> float:
+        """In seconds, or cc."""
         return self.parsed(lambda text: parse_angle_sigma(text, units))
 
     def length_sigma(self, units: Units, length: float | None = None) -> float:
@@ -193,6 +203,7 @@ class Entry:
         return constant + ppm * 1e-6 * SMALL_PER_LENGTH * (length or 0.0) if ppm else constant
 
     def word(self, choices: Collection[str]) -> str:
+        """One of the choices, in lower case."""
         word = self.text().lower()
         if word not in choices:
             like = nearest(word, choices)
@@ -201,8 +212,10 @@ class Entry:
         return word
 
     def flag(self) -> bool:
+        """True or false, in any of their spellings."""
         word = self.text().lower()
         return _FLAGS[word] if word in _FLAGS else self.word(("true", "false")) == "true"
 
     def is_flag(self) -> bool:
+        """Whether `flag` can read it."""
         return self.text().lower() in _FLAGS

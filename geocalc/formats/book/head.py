@@ -61,6 +61,7 @@ def _confidence(entry: Entry) -> float:
 
 
 def read_micrometer(entry: Entry, units: Units) -> Micrometer:
+    """Its interval and its run, both in radians."""
     fields = entry.record(keys.MICROMETER)
     interval = fields["interval"].angle(units)
     run = fields["run"].number() / units.rho

@@ -44,6 +44,7 @@ def _in_quotes(text: str) -> str:
 
 
 def name_text(name: str) -> str:
+    """A point's name, so that YAML reads it back as it is."""
     text = quoted(name)
     if name == "<<" or len(text.encode()) > LONGEST_NAME or not name.strip():
         raise GeocalcError(f"a field book cannot have the name '{name[:40]}'", mend="Rename the point.")
@@ -51,6 +52,7 @@ def name_text(name: str) -> str:
 
 
 def document(book: dict[str, Any]) -> str:
+    """The text of a whole book."""
     lines: list[str] = []
     for key, node in book.items():
         if isinstance(node, Lines | Items):

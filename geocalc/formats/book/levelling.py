@@ -15,6 +15,7 @@ LONGEST_SETUP = 1.0  # km
 
 
 def read_levelling(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """Height differences, double runs and staff books."""
     for portion in portions(section):
         for entry in () if take_sections(portion, builder) else portion.items():
             with faults:

@@ -12,6 +12,7 @@ COMPONENT_KEYS = ("dx", "dy", "dz")
 
 
 def read_baselines(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """Each is held, unless it has a sigma."""
     for entry in section.items():
         with faults:
             fields = entry.record(keys.BASELINE)
@@ -24,6 +25,7 @@ def read_baselines(section: Entry, builder: SurveyBuilder, faults: Faults) -> No
 
 
 def read_vectors(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """Each gives one observation for each component."""
     for entry in section.items():
         with faults:
             _read_vector(entry, builder)

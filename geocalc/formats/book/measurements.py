@@ -37,6 +37,7 @@ def quantity(entry: Entry, units: Units) -> tuple[float, bool]:
 
 
 def measurement(entry: Entry, fields: dict[str, Entry], units: Units) -> Measurement:
+    """One value of a problem or a series, with its weight and its status."""
     value, angular = quantity(fields["value"], units) if "value" in fields else (math.nan, _is_planned_angle(fields))
     sigma = math.nan
     held = "fixed" in fields and fields["fixed"].flag()
@@ -65,12 +66,14 @@ def _plain_sigma(entry: Entry) -> float:
 
 
 def as_columns(rows: list[Measurement]) -> Measurements:
+    """From one record for each value to one array for each field."""
     names, *columns = zip(*rows) if rows else [()] * len(Measurement._fields)
     kinds = (float, bool, float, float, bool, bool, np.intp)
     return Measurements._make([list(names), *(np.array(column, kind) for column, kind in zip(columns, kinds))])
 
 
 def sigma_warnings(rows: Measurements, unit: float) -> list[str]:
+    """A warning, where some values have a sigma and others none."""
     stated = ~np.isnan(rows.sigma[rows.measured])
     if stated.all() or not stated.any():
         return []

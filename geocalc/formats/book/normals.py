@@ -10,6 +10,7 @@ from geocalc.model.words import counted
 
 
 def read_normals(entry: Entry, size: int) -> Normals:
+    """Ready normal equations for so many unknowns."""
     if not size:
         raise entry.error("normal equations need the names of their unknowns", "Add unknowns: [x, y].")
     fields = entry.record(keys.NORMAL)

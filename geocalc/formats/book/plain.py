@@ -29,6 +29,7 @@ Run = tuple[Kind, Map, int]  # targets with their values, and the line on which 
 
 
 def portions(section: Entry) -> Iterator[Entry]:
+    """A long section in pieces, so that one unusual record costs only its own piece the quick way."""
     node = section.node
     if isinstance(node, str) or len(node.values) <= AT_A_TIME:
         yield section

@@ -20,6 +20,7 @@ _STATUS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
 
 def read_points(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """Given coordinates, their status and their codes."""
     if isinstance(section.node, str) and section.node.lower().endswith((".csv", ".txt", ".yaml")):
         raise section.error("'points' holds the name of a file", f"Write `include: {section.node}`.")
     axes = _axis_keys(builder.head.axes)
@@ -39,6 +40,7 @@ def give_codes(builder: SurveyBuilder) -> None:
 
 
 def read_coordinates(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """Observed coordinates, with their covariances."""
     axes = _axis_keys(builder.head.axes)
     for entry in section.items():
         with faults:

@@ -24,6 +24,7 @@ __all__ = ["PROBLEM", "SERIES", "read_problem", "read_series"]
 
 
 def read_problem(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """The section `problem`, for `geocalc solve`."""
     whole = Entry(section.source, section.key, _rejoined(section.node), section.line)
     builder.problem = _ProblemReader(whole, builder, faults).read()
 

@@ -9,6 +9,7 @@ from geocalc.formats.book.shapes import SCALAR, Record, either, one_or_list
 
 
 def book_schema() -> dict[str, Any]:
+    """The JSON Schema of a field book, made from the keys that the readers use."""
     sections = {"problem": PROBLEM, "series": SERIES, "include": one_or_list(either(SCALAR, INCLUDE))}
     definitions: dict[str, Any] = {}
     book = _object(keys.BOOK._replace(shapes={**keys.BOOK.shapes, **sections}), definitions)

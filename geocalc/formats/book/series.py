@@ -15,6 +15,7 @@ from geocalc.model.words import counted, listed
 
 
 def read_series(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """The section `series`, for `geocalc errors`."""
     fields = section.record(keys.SERIES)
     if len(fields) != 1:
         kinds = listed(list(keys.SERIES.keys), joiner="or")

@@ -17,6 +17,7 @@ ANYTHING: Shape = {}
 
 
 def either(*shapes: Shape) -> Shape:
+    """The schema of a value that has any of these shapes."""
     return {"anyOf": list(shapes)}
 
 
@@ -27,10 +28,12 @@ def words(*choices: str) -> Shape:
 
 
 def list_of(shape: Shape) -> Shape:
+    """The schema of a list."""
     return {"type": "array", "items": shape}
 
 
 def one_or_list(shape: Shape) -> Shape:
+    """The schema of a list, for which one item or nothing may stand."""
     return either(list_of(shape), shape, {"type": "null"})
 
 

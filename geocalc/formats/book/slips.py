@@ -63,6 +63,7 @@ def doubtful_commas(source: Source) -> list[str]:
 
 
 def syntax_error(source: Source, error: yaml.MarkedYAMLError) -> GeocalcError:
+    """YAML's error in the user's words, with its likely cause."""
     line = error.problem_mark.line + 1 if error.problem_mark else 1
     opened = error.context_mark.line + 1 if error.context_mark else line
     problem = error.problem or ""

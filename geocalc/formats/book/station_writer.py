@@ -13,6 +13,7 @@ _AT_A_STATION = (Kind.DIRECTION, Kind.ANGLE, *TARGET_KINDS.values())
 
 
 def stations_section(wording: Wording) -> Lines:
+    """Each station's set-ups, in the order in which they first occur."""
     by_station: defaultdict[int, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for number, row in enumerate(wording.rows):
         if row.kind in _AT_A_STATION:

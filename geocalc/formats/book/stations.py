@@ -19,6 +19,7 @@ _KEYWORDS = frozenset([*keys.SET.keys, "fixed", "target_height", "instrument_hei
 
 
 def read_stations(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """Each station has one set-up, or a list of them."""
     for portion in portions(section):
         for station in () if take_stations(portion, builder) else portion.named("A: {sets: [...]}"):
             for record in station.items() if isinstance(station.node, Seq) else [station]:

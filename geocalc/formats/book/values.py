@@ -69,6 +69,7 @@ def add_components(
 
 
 def ends(fields: dict[str, Entry], builder: SurveyBuilder) -> tuple[int, int]:
+    """The points `from` and `to`, which must differ."""
     start = builder.point(fields["from"].text(), fields["from"].line)
     end = builder.point(fields["to"].text(), fields["to"].line)
     if start == end:

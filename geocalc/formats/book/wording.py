@@ -62,10 +62,12 @@ class Wording:
         return [length_text(value, least) for value in values]
 
     def eccentric(self, eccentricity: Eccentricity) -> Fields:
+        """The record of an eccentric station or signal."""
         direction = angle_text(self._sense * eccentricity.direction, self.survey.units)
         return {"distance": length_text(eccentricity.distance), "direction": direction}
 
     def ends(self, number: int) -> Fields:
+        """Its `from` and `to`."""
         row = self.rows[number]
         return {"from": self.names[row.back if row.kind == Kind.ANGLE else row.start], "to": self.names[row.end]}
 
@@ -74,6 +76,7 @@ class Wording:
         return bool(self._tied[self._first[numbers[0]]] > len(numbers))
 
     def is_correlated(self, number: int) -> bool:
+        """Whether it stands in a covariance matrix."""
         return number in self._correlations
 
     def status(self, numbers: list[int], weight: float = 1.0) -> Fields:

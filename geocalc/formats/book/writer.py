@@ -23,6 +23,7 @@ _PARTS = {(True, False): "xy", (False, True): "z", (True, True): "xyz"}
 
 
 def write_book(survey: Survey) -> tuple[str, list[str]]:
+    """The text of a book that adjusts as the survey does, and warnings."""
     wording = Wording(survey)
     warnings = list[str]()
     observed = [run for run in wording.runs if wording.rows[run[0]].kind in COORDINATES]

@@ -59,12 +59,15 @@ class Element:
 
     @property
     def content(self) -> str:
+        """The text within it."""
         return "".join(self.pieces)
 
     def all(self, *tags: str) -> Iterator["Element"]:
+        """Its children that have one of these tags."""
         return (child for child in self.children if child.tag in tags)
 
     def error(self, message: str, mend: str, key: str = "") -> GeocalcError:
+        """An error that quotes its line, and marks this attribute."""
         return self.source.error(message, self.line, mend, self.attributes.get(key, "").strip() or key or self.tag)
 
     def text(self, key: str) -> str:
@@ -75,6 +78,7 @@ class Element:
         return text
 
     def parsed(self, key: str, parse: Callable[[str], T]) -> T:
+        """An attribute through this parser, whose error is given the line."""
         text = self.text(key)
         try:
             return parse(text)
@@ -82,15 +86,18 @@ class Element:
             raise self.error(f"{key}: {error.message}", error.mend, key) from None
 
     def number(self, key: str, default: float | None = None) -> float:
+        """An attribute as a number. Without a default it must be there."""
         return self.parsed(key, parse_number) if default is None or key in self else default
 
     def positive(self, key: str) -> float:
+        """An attribute as a number above zero."""
         number = self.number(key)
         if number < 1e-15:
             raise self.error(f"{key}: {self.text(key)} must be greater than zero", "Check the value.", key)
         return number
 
     def word(self, key: str, choices: Collection[str], default: str) -> str:
+        """An attribute that is one of the choices, or else absent."""
         word = self.attributes.get(key, "").strip() or default
         if word != default and word not in choices:
             raise self.error(f"{key} cannot be '{word}'", f"Write {listed(list(choices), 20, 'or')}.", key)

@@ -96,6 +96,7 @@ class GroupReader:
         self.setups: dict[int, int] = {}  # of the group, by station
 
     def read(self, group: Element) -> None:
+        """One group of observations, with its covariance matrix."""
         self.factors = []
         self.setups = {}
         matrices = list(group.all("cov-mat"))
@@ -114,9 +115,11 @@ class GroupReader:
             raise group.error(f"<{group.tag}> lacks its <cov-mat>", "Add it at the end of the group, in mm^2.")
 
     def point(self, element: Element, key: str) -> int:
+        """The index of the point that this attribute names."""
         return self.builder.point(element.text(key), element.line)
 
     def add(self, element: Element, kind: Kind, ends: list[int], value: float, factor: float, **columns: Any) -> None:
+        """One observation. `factor` brings its mean error to the survey's small unit."""
         if len(set(ends)) < len(ends):
             raise element.error(f"this <{element.tag}> names one point twice", "Check the names.")
         row = self.builder.rows.add(kind, ends[0], ends[-1], value, element.line, **columns)
@@ -141,6 +144,7 @@ class GroupReader:
             self.add(element, kind, ends, element.number(kind.key), 1.0)
 
     def observation(self, element: Element, group: Element, correlated: bool) -> None:
+        """An angle, a length or a height difference."""
         kind = KINDS[element.tag]
         head = self.builder.head
         ends = [self.point(element if "from" in element or group.tag != "obs" else group, "from")]
@@ -203,6 +207,7 @@ class GroupReader:
         return math.nan if (a, b) == stated.distance and (c == 1 or b == 0) else float(a + b * (value / 1000) ** c)
 
     def covariance(self, element: Element) -> None:
+        """The <cov-mat> of the group in hand."""
         size = len(self.factors)
         band = element.number("band")
         if element.number("dim") != size or not size:

@@ -10,6 +10,7 @@ KEEP_THE_BOOK = "Convert to .yaml instead, which holds everything."
 
 
 def refuse_what_gama_lacks(survey: Survey) -> None:
+    """Raises GeocalcError for what Gama's XML cannot say at all."""
     rows = survey.observations
     surface = survey.head.surface
     if survey.problem is not None or survey.series is not None:
@@ -33,6 +34,7 @@ def refuse_what_gama_lacks(survey: Survey) -> None:
 
 
 def losses(survey: Survey) -> list[str]:
+    """A warning for each thing that Gama's XML says in another way, or leaves out."""
     rows = survey.observations
     head = survey.head
     held = int((rows.held & rows.used).sum())

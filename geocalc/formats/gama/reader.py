@@ -21,6 +21,7 @@ _STATUS = ("xy", "z", "xyz", "XY", "Z", "XYZ", "XYz", "xyZ")
 
 
 def read_gama(data: bytes, name: str) -> Survey:
+    """The survey of an input file of gama-local."""
     source, warnings = decode_xml(data, name)
     faults = Faults()
     with suppress(TooManyFaults), faults:

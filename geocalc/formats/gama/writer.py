@@ -25,6 +25,7 @@ _TAGS: dict[int, str] = {kind: tag for tag, kind in KINDS.items()} | {Kind.BASEL
 
 
 def write_gama(survey: Survey) -> tuple[str, list[str]]:
+    """The text of an input file for gama-local, and warnings."""
     refuse_what_gama_lacks(survey)
     writer = _Writer(survey)
     return "\n".join(writer.lines()) + "\n", writer.warnings

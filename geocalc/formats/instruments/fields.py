@@ -24,6 +24,7 @@ class Line(NamedTuple):
     text: str = ""
 
     def error(self, message: str, value: str = "", mend: str = "Check the record against the format.") -> GeocalcError:
+        """An error that quotes this line, and marks the value in it."""
         return self.source.error(message, self.at, mend, value.strip())
 
     def number(self, text: str | None, scale: float = 1.0) -> float | None:
@@ -63,10 +64,12 @@ class Line(NamedTuple):
         return math.copysign(math.radians(int(degrees) + minutes / 60 + seconds / 3600), number)
 
     def place(self, texts: Sequence[str | None], scale: float = 1.0) -> Place:
+        """North, east and height from their texts, each times the scale."""
         return place_of(*(self.number(text, scale) for text in texts))
 
 
 def place_of(north: float | None, east: float | None, height: float | None = None) -> Place:
+    """With NaN for what is absent."""
     north, east, height = (math.nan if value is None else value for value in (north, east, height))
     return north, east, height
 
@@ -85,10 +88,12 @@ def by_bytes(text: str) -> str:
 
 
 def from_bytes(text: str) -> str:
+    """Text that has one letter for each byte, read as UTF-8."""
     return text.encode("latin-1").decode(errors="replace")
 
 
 def decimals(text: str) -> int:
+    """How many a number is written with."""
     found = re.search(r"[.,](\d*)\s*$", text)
     return len(found[1]) if found else 0
 
@@ -112,6 +117,7 @@ class Ending:
         self.latest: dict[str, Sequence[str]] = {}
 
     def check(self, line: Line, kind: str, fields: Sequence[str]) -> None:
+        """Notes each record, and judges whether the file's last one is cut off."""
         before = self.latest.get(kind)
         self.latest[kind] = fields
         if line.at != self.open_line:

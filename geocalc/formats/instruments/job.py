@@ -61,6 +61,7 @@ class Shot(NamedTuple):
 
     @property
     def has_reading(self) -> bool:
+        """Whether it has any angle or distance."""
         return (self.direction, self.zenith, self.slope, self.horizontal) != (None, None, None, None)
 
 
@@ -92,6 +93,7 @@ class Station:
 
     @property
     def shots(self) -> list[Shot]:
+        """Those of all its circles."""
         return [shot for circle in self.circles for shot in circle.shots]
 
 
@@ -171,6 +173,7 @@ class Job:
         return "us-ft" if self.usual_unit == "us-ft" else "ft"
 
     def set_up(self, name: str | None, line: int, place: Place = NOWHERE, code: str = "") -> Station:
+        """Begins a set-up, and states its station's coordinates and code."""
         place = self.whole(place, line)
         self.stations.append(Station(name, line, place))
         if name is not None:
@@ -182,6 +185,7 @@ class Job:
         return self.stations[-1] if self.stations else self.set_up(None, line)
 
     def shoot(self, shot: Shot, station: Station | None = None) -> None:
+        """Adds a shot to the last circle of this set-up, or of that in hand."""
         (station or self.standing(shot.line)).circles[-1].shots.append(shot)
 
     def give_scale(self, station: Station, scale: float | None, line: int) -> None:
@@ -220,6 +224,7 @@ class Job:
         self.codes.pop(name, None)
 
     def staff(self, reading: Staff) -> None:
+        """Adds a reading to the level line in hand."""
         if not self.level_lines:
             self.level_lines.append([])
         self.level_lines[-1].append(reading)
@@ -242,11 +247,13 @@ class Job:
         self.warnings.setdefault(text, []).extend([line] if line else [])
 
     def check(self, agrees: bool, line: int, warning: str) -> None:
+        """Counts a stored value that was recomputed, and warns if it differs."""
         self.checks[0] += 1
         if not agrees:
             self.checks[1] += 1
             self.warn(warning, line)
 
     def cut_off(self, line: int, mend: str = "") -> GeocalcError:
+        """The error for a record that ends too early."""
         mend = f"Copy the file from the instrument again, or delete the line. {mend}".strip()
         return self.source.error("this record is cut off", line, mend)

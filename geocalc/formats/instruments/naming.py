@@ -31,11 +31,13 @@ class Names:
         return name
 
     def omits(self, line: int, *names: str | None) -> bool:
+        """Whether the user leaves out this line, or any of these points."""
         spans = [span for span in self.options.omit_lines if line in span]
         self.lines_met.update(spans)
         return bool(spans) or any(name in self.options.omit for name in names)
 
     def warnings(self) -> list[str]:
+        """Of the user's changes that met nothing in the file."""
         warnings = []
         absent = [name for name in (*self.changes, *sorted(self.options.omit)) if name not in self.met]
         if absent and self.options.met is None:

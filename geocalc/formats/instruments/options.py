@@ -8,6 +8,7 @@ from geocalc.model.errors import GeocalcError, Source, nearest
 
 
 def parse_lines(text: str) -> range:
+    """From '120' or '120-135'."""
     found = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[-–]\s*([0-9]{1,9})\s*)?", text)
     if not found or int(found[2] or found[1]) < int(found[1]):
         raise GeocalcError(f"'{text}' is not a line's number", mend="Write 120, or 120-135.")
@@ -28,6 +29,7 @@ class ImportOptions(NamedTuple):
 
 
 def require_listed(source: Source, options: ImportOptions, points: Collection[str]) -> None:
+    """Raises GeocalcError if a point that is to be fixed is not among these."""
     for name in options.fixed if isinstance(options.fixed, tuple) and options.met is None else ():
         if name not in points:
             like = nearest(name, points)

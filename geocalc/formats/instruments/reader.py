@@ -26,11 +26,13 @@ class DecodedFile(NamedTuple):
     layout: ListLayout | None = None  # of a CSV file
 
     def survey(self, options: ImportOptions, context: ImportContext) -> Survey:
+        """With what the user and the other files add."""
         if self.layout:
             return read_control(self.job, self.layout, options, context.head)
         return assemble(self.job, options, context)
 
     def alone(self) -> Survey:
+        """The survey of this file by itself."""
         survey = self.survey(ImportOptions(), ImportContext())
         return survey._replace(warnings=survey.warnings + assumptions(survey.head))
 

@@ -26,6 +26,7 @@ class Frame:
         self._turns: dict[int, float] = {}
 
     def put(self, point: int, place: complex) -> None:
+        """Gives a point its place."""
         self.places[point] = place
         for number in self.ties.sighting[point]:
             self.seen[number].append(point)
@@ -42,13 +43,16 @@ class Frame:
             self._turns.pop(number, None)
 
     def move(self, places: dict[int, complex]) -> None:
+        """Gives these points other places."""
         self.places.update(places)
         self._turns.clear()
 
     def transform(self, factor: complex, shift: complex = 0j, mirrored: bool = False) -> None:
+        """Each place z becomes shift + factor z, after it is mirrored if that is asked for."""
         self.move({k: shift + factor * (z.conjugate() if mirrored else z) for k, z in self.places.items()})
 
     def last(self, count: int) -> list[int]:
+        """So many points, the latest first."""
         return list(islice(reversed(self.places), count))
 
     def turns(self, number: int) -> list[float]:
@@ -58,6 +62,7 @@ class Frame:
         return [cmath.phase(side) - rays[target] for side, target in sides if side]
 
     def orientation(self, number: int) -> float | None:
+        """What turns this bundle's directions into bearings; None while nothing tells."""
         if self.oriented and self.ties.bundles[number].bearings:
             return 0.0
         if number not in self._turns:

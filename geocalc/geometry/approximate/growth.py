@@ -36,11 +36,13 @@ class Growth:
         self.wake(point for point, _ in new if self.spreads(point))
 
     def wake(self, points: Iterable[int]) -> None:
+        """Puts the neighbours of these points up to be tried again."""
         for point in points:
             for other in self.frame.around(point):
                 self._queue(other, FRESH)
 
     def grow(self) -> None:
+        """Places one point after another, the surest first."""
         frame = self.frame
         while True:
             level = next((level for level, queue in enumerate(self._queues) if queue), HINTED)

@@ -33,9 +33,11 @@ class Links(NamedTuple):
     lift: Floats  # the target's height less the instrument's
 
     def take(self, rows: Ints | Flags) -> "Links":
+        """These rows."""
         return Links._make(column[rows] for column in self)
 
     def of(self, kind: int) -> "Links":
+        """Those of one kind."""
         return self.take(self.kind == kind)
 
     def among(self) -> tuple[Ints, "Links"]:

@@ -17,9 +17,11 @@ class Ray(NamedTuple):
     bearing: float
 
     def misfit(self, place: complex) -> float:
+        """The bearing of the place less that of the ray, in radians."""
         return math.remainder(cmath.phase(place - self.origin) - self.bearing, math.tau)
 
     def gradient(self, place: complex) -> complex:
+        """Of the misfit, as north + i east."""
         return 1j / (place - self.origin).conjugate()
 
 
@@ -28,9 +30,11 @@ class DistanceCircle(NamedTuple):
     radius: float
 
     def misfit(self, place: complex) -> float:
+        """By what share of the radius the place lies outside."""
         return abs(place - self.centre) / self.radius - 1
 
     def gradient(self, place: complex) -> complex:
+        """Of the misfit, as north + i east."""
         return (place - self.centre) / abs(place - self.centre) / self.radius
 
 
@@ -42,13 +46,16 @@ class Arc(NamedTuple):
     angle: float
 
     def misfit(self, place: complex) -> float:
+        """The angle that is seen from the place less the observed one, in radians."""
         seen = cmath.phase(self.second - place) - cmath.phase(self.first - place)
         return math.remainder(seen - self.angle, math.tau)
 
     def gradient(self, place: complex) -> complex:
+        """Of the misfit, as north + i east."""
         return 1j / (place - self.second).conjugate() - 1j / (place - self.first).conjugate()
 
     def carrier(self) -> Ray | DistanceCircle:
+        """The circle of which it is a part; a line where the angle is straight."""
         if abs(math.sin(self.angle)) < 1e-6:
             return Ray(self.first, cmath.phase(self.second - self.first))
         centre = (self.first + self.second) / 2 + 0.5j * (self.second - self.first) / math.tan(self.angle)

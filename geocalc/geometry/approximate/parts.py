@@ -47,6 +47,7 @@ class Parts:
         self.settle(part)
 
     def largest(self) -> Growth | None:
+        """That with the most points; of equals, one that is true to scale."""
         return max(self._listed, key=lambda part: (len(part.frame.places), part.frame.scaled), default=None)
 
     def unjoined(self) -> list[Frame]:

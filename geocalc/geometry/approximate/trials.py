@@ -32,6 +32,7 @@ class TrialFigure(NamedTuple):
         return np.asarray(group[:, None] == np.unique(group[group >= 0]), float)
 
     def surplus(self) -> int:
+        """Its links, less its unknowns."""
         return int(len(self.links.kind) - self.sharing().shape[1] - self.basis.shape[2])
 
 

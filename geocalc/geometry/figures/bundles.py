@@ -35,6 +35,7 @@ class Bundles(NamedTuple):
 
     @property
     def rays(self) -> int:
+        """Their number."""
         return len(self.station)
 
     def ray(self, station: Ints, target: Ints) -> Ints:
@@ -115,6 +116,7 @@ class StationModel:
         )
 
     def linearise(self, x: Floats) -> Linearisation:
+        """l = the direction ahead - the direction behind - the observed value, in seconds."""
         misfit = signed(self._start[:, 1] - self._start[:, 0] - self._value) * self._rho
         return Linearisation(self._design, misfit + self._design.times(x))
 

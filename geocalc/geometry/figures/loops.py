@@ -23,9 +23,11 @@ class Path(NamedTuple):
 
     @property
     def closed(self) -> bool:
+        """Whether it ends where it begins."""
         return self.points[0] == self.points[-1]
 
     def backwards(self) -> "Path":
+        """The same, from its other end."""
         return Path(self.points[::-1], self.edges[::-1], [-sign for sign in reversed(self.signs)])
 
     def as_measured(self) -> "Path":
@@ -47,6 +49,7 @@ def level_paths(survey: Survey) -> list[Path]:
 
 
 def find_paths(start: Ints, end: Ints, anchored: Flags) -> list[Path]:
+    """Independent loops, and lines between the anchored points, through the edges from `start` to `end`."""
     chains = _chains(start.tolist(), end.tolist(), anchored.tolist())
     leaving: defaultdict[int, list[Path]] = defaultdict(list)
     for chain in chains:

@@ -104,6 +104,7 @@ class TraverseFinder:
                 self.orientations.setdefault(bundle, []).append((target, turn, variance))
 
     def find(self, legs: Legs) -> list[Traverse]:
+        """The traverses that these legs make, with their misclosures."""
         legs = legs._replace(value=legs.value * self.scale, variance=legs.variance * self.scale**2)
         traverses = (self._run(path, legs) for path in find_paths(legs.start, legs.end, self.fixed))
         return [traverse for traverse in traverses if traverse]

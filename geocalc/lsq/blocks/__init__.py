@@ -117,10 +117,12 @@ class BlockFactor:
         )
 
     def times(self, vectors: Floats) -> Floats:
+        """Q b."""
         columns = self._spread(vectors if vectors.ndim == 2 else vectors[:, None], 0.0)
         return solve(self._ends, columns)[self._fronts.position].reshape(vectors.shape)
 
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
+        """As in Cofactors."""
         pairs, void = self._pairs_of_roots(left, right) if self.weak else self._pairs_of_inverse(left, right)
         if (void := void & (left.lengths > 0) & (right.lengths > 0)).any():
             first = self._placed(left.where(void))

@@ -22,6 +22,7 @@ class Dissection(NamedTuple):
 
 
 def dissect(graph: NodeGraph) -> Dissection:
+    """Divides the graph into Helmert's blocks, by nested dissection."""
     count = len(graph.size)
     depth, block = np.zeros(count, np.intp), np.zeros(count, np.intp)
     # A hub would be in the first junction anyhow, and makes every node seem near to every other.

@@ -45,6 +45,7 @@ class Batch(NamedTuple):
         return own[: count * p * p].reshape(count, p, p), own[count * p * p :].reshape(count, p, columns - p)
 
     def squares(self, store: Floats) -> Floats:
+        """The square matrix of each of its fronts, as a view into the store."""
         count, _, columns = self.shape
         return store[self.square : self.square + count * columns**2].reshape(count, columns, columns)
 
@@ -100,6 +101,7 @@ class Fronts:
         )
 
     def of_half(self, half: int) -> list[Batch]:
+        """The batches of this half of the net."""
         return [batch for batch in self.batches if batch.half == half]
 
     def column(self, front: Ints, position: Ints) -> Ints:

@@ -32,6 +32,7 @@ class Pattern:
 
     @property
     def diagonal(self) -> Ints:
+        """Where the diagonal term of each unknown is stored."""
         return self._row_start[self._fronts.position]
 
     def of(self, batch: Batch) -> slice:

@@ -56,6 +56,7 @@ class Products:
         return first[piece.a], second[piece.b]
 
     def values(self, piece: Piece) -> Floats:
+        """The products of this piece's pairs of entries."""
         values = self._left.values[piece.one][piece.a] * self._right.values[piece.other][piece.b]
         if self._alike:
             values *= np.where(piece.a == piece.b, 1.0, 2.0)[:, None]

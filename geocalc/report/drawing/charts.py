@@ -22,6 +22,7 @@ MOST_BARS = 40
 
 
 def chart_figure(result: CommandResult) -> Figure | None:
+    """A histogram, or a chart of settlements or corrections; None if the result has none of them."""
     if law := result.find(Law):
         return _histogram(law, result.survey)
     if shifted := result.find(Displacements):

@@ -33,6 +33,7 @@ def feature_of(code: str) -> str:
 
 
 def features_of(codes: Sequence[str]) -> list[str]:
+    """For each of these codes, the feature that it names."""
     features = {code: feature_of(code) for code in set(codes)}
     return [features[code] for code in codes]
 

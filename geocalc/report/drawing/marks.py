@@ -14,6 +14,7 @@ class Mark(NamedTuple):
 
     @property
     def rays(self) -> list[tuple[int, int]]:
+        """From its first point to each of the others."""
         return [(self.points[0], target) for target in self.points[1:]]
 
     def among(self, rows: Ints) -> "Mark":
@@ -28,6 +29,7 @@ def suspects_of(result: CommandResult) -> list[Suspect]:
 
 
 def marks_of(result: CommandResult) -> list[Mark]:
+    """Where to draw each suspect."""
     part = result.find(Suspects)
     marks = []
     for number, suspect in enumerate(part.found if part else (), 1):

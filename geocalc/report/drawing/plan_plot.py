@@ -34,6 +34,7 @@ _BACKING = {"boxstyle": "square,pad=0.08", "facecolor": "white", "edgecolor": "n
 
 
 def plan_figure(drawing: Drawing) -> Figure:
+    """The plan with its frame, its key and its margin."""
     sheet = _Sheet(drawing)
     sheet.frame()
     key = [*sheet.points(), *sheet.rays(), *sheet.ellipses(), *sheet.shifts(), *sheet.suspects()]

@@ -85,6 +85,7 @@ class Drawing(NamedTuple):
 
     @property
     def extent(self) -> float:
+        """The longer side of its core, in the length unit."""
         return float(np.ptp(self.places[self.core], axis=0).max()) or 1.0
 
     @property
@@ -108,10 +109,12 @@ class Drawing(NamedTuple):
 
     @property
     def with_ellipses(self) -> Ints:
+        """The points whose ellipse is more than rounding."""
         return np.flatnonzero(self.ellipses[:, 0] > NEGLIGIBLE)
 
     @property
     def with_shifts(self) -> Ints:
+        """The points whose shift is more than rounding."""
         return np.flatnonzero(np.hypot(*self.shifts.T) > NEGLIGIBLE)
 
     @property

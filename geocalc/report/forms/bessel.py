@@ -16,6 +16,7 @@ WIDEST = 12  # angles of one station, up to which all their weight coefficients 
 
 
 def stations(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail) -> Iterator[Block]:
+    """The first stage: each station's conditions, and its [pvv]."""
     yield Heading("First stage: each station by itself", 3)
     yield Table(
         [
@@ -52,6 +53,7 @@ def _weight_coefficients(part: Conditions, stage: FirstStage) -> Table:
 
 
 def shares(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail) -> Iterator[Block]:
+    """What the stations and the net each add to the corrections."""
     units = survey.units
     names = survey.points.names
     total = float(stage.pvv.sum())

@@ -27,7 +27,7 @@ def letters(count: int) -> list[str]:
 
 def blocks(part: Work, result: CommandResult, detail: Detail, level: int = 2) -> Iterator[Block]:
     size = len(part.unknowns)
-    if detail.brief:
+    if detail.brief or not len(part.p):  # where every observation is held, there is no error equation
         return
     if size > USUAL_UNKNOWNS and not detail.steps:
         yield Heading("Elimination", level)

@@ -16,14 +16,17 @@ MOST_SUMMANDS = 6  # of an angle; the numbers of more are left to the equation
 
 
 def unit_of(one: PrintedCondition, survey: Survey) -> str:
+    """That of a condition's misclosure."""
     return {"angles": survey.units.second, "logarithms": "log"}.get(one.form, survey.units.millimetre)
 
 
 def number_column(count: int) -> Column:
+    """(1), (2), ..."""
     return Column("", "", np.arange(1, count + 1), "({})".format, numeric=True)
 
 
 def element_columns(elements: Elements, survey: Survey, heading: str, decimals: int = 2) -> list[Column]:
+    """The names and the values of what the conditions are written in."""
     at, to, kinds = zip(*elements.labels)
     values = [
         format_angle(value, survey.units, decimals) if angular else fixed(value, 4)
@@ -60,6 +63,7 @@ def decimals_of(b: Floats, sigma: Floats) -> Ints:
 
 
 def equation(b: Floats, w: float, sigma: Floats) -> str:
+    """One linear condition as text, from its coefficients and its misclosure."""
     terms = []
     present = np.flatnonzero(b * sigma)
     for k, decimals in zip(present.tolist(), decimals_of(b[present], sigma[present]).tolist()):

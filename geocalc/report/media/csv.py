@@ -28,6 +28,7 @@ _NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
 def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
+    """The table of points, or what stands for it; or that of the observations."""
     wanted = "observations" if medium.startswith("observations") else "points"
     if wanted == "observations":
         columns = _observation_columns(result)
@@ -158,6 +159,7 @@ def _cell(value: Any) -> str:
 
 
 def csv_lines(columns: Columns) -> Iterator[bytes]:
+    """A header, and then the rows."""
     if not all(value.isascii() for values in columns.values() for value in values if isinstance(value, str)):
         yield "\ufeff".encode()  # without this mark, Excel does not take the file for UTF-8
     yield encoded_rows([list(map(_cell, columns))])
@@ -166,6 +168,7 @@ def csv_lines(columns: Columns) -> Iterator[bytes]:
 
 
 def encoded_rows(rows: list[Any]) -> bytes:
+    """As RFC 4180 has them, in UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue().encode()

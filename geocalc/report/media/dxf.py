@@ -47,6 +47,7 @@ _TRIANGLE = np.array([(0, 1), (-0.866, -0.5), (0.866, -0.5)])
 
 
 def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
+    """The plan, for CAD. A result without one is refused."""
     drawing = drawing_of(result)
     if drawing is None:
         raise nothing_for(medium, result, "coordinates in plan", "For its figures, write .csv or .html.")

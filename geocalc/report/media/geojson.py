@@ -20,6 +20,7 @@ LOCAL = "The book has no CRS, so the GeoJSON holds its own east and north, which
 
 
 def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
+    """The plan, for GIS. A result without one is refused."""
     drawing = drawing_of(result)
     if drawing is None:
         raise nothing_for(medium, result, "coordinates in plan", "For its figures, write .csv or .html.")

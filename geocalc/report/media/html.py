@@ -39,6 +39,7 @@ class TableCells(NamedTuple):
 
 
 def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
+    """The report, with its plot."""
     detail = detail._replace(full=detail.full or result.survey.observations.size <= MOST_OBSERVATIONS)
     drawing = drawing_of(result)
     blocks = list(forms(result, detail))

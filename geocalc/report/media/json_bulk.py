@@ -14,6 +14,7 @@ Part = bytes | list[bytes]  # what every record has at this place, or what each 
 
 
 def streamed(records: Records) -> Iterator[bytes]:
+    """The JSON of the records, piece by piece."""
     brackets = b"[]" if records.names is None else b"{}"
     for start in range(0, len(records), PIECE):
         rows = slice(start, min(start + PIECE, len(records)))

@@ -15,10 +15,12 @@ _OPENER = re.compile(r"^[-+=]|(?:(?<=\d)[.)](?= |$))")  # of a list, at the star
 
 
 def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
+    """The report, with every row of its tables."""
     return Rendering(f"{line}\n".encode() for line in lines(compose(result, detail._replace(full=True))))
 
 
 def escaped(text: str) -> str:
+    """Text in which nothing is taken for markup."""
     text = _MARKUP.sub(r"\\\g<0>", printable(" ".join(text.strip().split("\n"))))
     opener = _OPENER.search(text)
     if opener and (opener.start() == 0 or text[: opener.start()].isdigit()):
@@ -27,6 +29,7 @@ def escaped(text: str) -> str:
 
 
 def lines(blocks: Iterable[Block]) -> Iterator[str]:
+    """The blocks, with a blank line between them."""
     for number, block in enumerate(blocks):
         if number:
             yield ""

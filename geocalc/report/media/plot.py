@@ -40,12 +40,14 @@ _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}
 
 
 def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
+    """The plan, or else a chart. A result with neither is refused."""
     if rendering := picture(medium, result):
         return rendering
     raise nothing_for(medium, result, "coordinates or corrections to draw", "Write it as .html, .md or .txt.")
 
 
 def picture(medium: str, result: CommandResult) -> Rendering | None:
+    """As `render`, but None where there is nothing to draw."""
     file = io.BytesIO()
     drawing = drawing_of(result)
     with _own_style(), warnings.catch_warnings(record=True) as caught:

@@ -19,6 +19,7 @@ _CALL = re.compile(r"\s*(?:[=@]|[-+].*[(|!])")
 
 
 def point_file(result: CommandResult, chosen: ChosenColumns) -> Rendering:
+    """The points in the chosen columns. A result without points is refused."""
     table = point_columns(result) if result.find(Coordinates) else {}
     if not table:
         raise nothing_for("csv", result, "table of points", "Leave out --columns.")

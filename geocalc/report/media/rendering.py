@@ -13,5 +13,6 @@ class Rendering(NamedTuple):
 
 
 def nothing_for(medium: str, result: CommandResult, lacking: str, mend: str) -> GeocalcError:
+    """The error for a result that lacks what this medium shows."""
     message = f"no .{medium.rpartition('.')[2]} file is written, since this result has no {lacking}"
     return GeocalcError(message, source=result.survey.source.name, mend=mend)

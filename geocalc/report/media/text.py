@@ -32,6 +32,7 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
 
 
 def printable_cells(column: Column, start: int = 0, stop: int | None = None, encoding: str = "utf-8") -> list[str]:
+    """These of a column's cells, each as `printable` leaves it."""
     cells = column.cells(start, stop)
     if column.numeric or printable(joined := "".join(cells), encoding) == joined:
         return cells
@@ -77,6 +78,7 @@ class TextRenderer:
         self.encoding = encoding
 
     def lines(self, blocks: Iterable[Block]) -> Iterator[TextLine]:
+        """The blocks, wrapped and folded to its width."""
         before: Block | None = None
         for block in blocks:
             runs_on = isinstance(block, Paragraph) and not isinstance(before, Table)

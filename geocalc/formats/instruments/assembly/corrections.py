@@ -11,6 +11,7 @@ OTHER_SCALE = 1e-5  # a millimetre in 100 m
 
 
 def correct_shots(job: Job) -> None:
+    """Brings each of the job's shots to face I, and to the point itself."""
     for _, circle in job.circles:
         circle.shots = [_to_the_point(job, in_face_one(shot)) for shot in circle.shots]
 

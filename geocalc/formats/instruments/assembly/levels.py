@@ -34,6 +34,7 @@ class Run:
 
     @property
     def ends(self) -> tuple[Visit, Visit]:
+        """Its first point, and its last that is no intermediate sight."""
         return self.visits[0], next(visit for visit in reversed(self.visits) if not visit.intermediate)
 
 
@@ -54,6 +55,7 @@ def _mean(readings: list[Staff]) -> float:
 
 
 def runs_of(job: Job, names: Names) -> list[Run]:
+    """The job's staff readings as runs of whole set-ups."""
     runs: list[Run] = []
     for readings in job.level_lines:
         setups = [setup for setup in _setups(readings) if _is_whole(job, setup)]

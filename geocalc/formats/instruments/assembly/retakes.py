@@ -24,6 +24,7 @@ HEIGHT_CHANGED = 0.005  # metres
 
 
 def drop_retaken(job: Job) -> None:
+    """Takes the corrected shots and the false starts out of the job."""
     marks = marks_of(job)
     known = _known_points(job)
     for _, circle in job.circles:

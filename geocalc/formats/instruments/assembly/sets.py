@@ -10,6 +10,7 @@ MOST_READINGS = 100  # of one target in a set, beyond which its faces are no lon
 
 
 def find_sets(job: Job) -> None:
+    """Replaces each circle of the job by its sets."""
     for station in job.stations:
         station.circles = [one for circle in station.circles if circle.shots for one in _sets(job, circle)]
 

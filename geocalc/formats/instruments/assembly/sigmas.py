@@ -8,6 +8,8 @@ USUAL = Sigmas(direction=3.0, zenith=5.0, distance=(2.0, 2.0), centring=1.0, ass
 
 
 def in_units(sigmas: Sigmas, old: Units, new: Units, digits: int = 15) -> Sigmas:
+    """From the small units of `old` to those of `new`, to so many digits."""
+
     def scaled(size: float | None, factor: float) -> float | None:
         return size and float(f"{size * factor:.{digits}g}")
 
@@ -42,6 +44,7 @@ def completed(head: Head, nominal: Sigmas | None) -> Sigmas:
 
 
 def assumptions(head: Head) -> list[str]:
+    """A warning that states the sigmas, where they are a guess."""
     sigmas = head.sigmas
     units = head.units
     if not sigmas.assumed:

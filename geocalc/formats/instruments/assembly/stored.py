@@ -22,6 +22,7 @@ HEIGHTS_APART = 0.1
 
 
 def check_stored(job: Job, scale: float) -> None:
+    """Recomputes what the instrument stored, and warns where it differs."""
     for station in job.stations:
         for circle in station.circles:
             _coordinates(job, station, circle, scale)

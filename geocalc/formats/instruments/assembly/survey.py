@@ -38,6 +38,7 @@ from geocalc.model.words import counted, listed
 
 
 def assemble(job: Job, options: ImportOptions, context: ImportContext) -> Survey:
+    """Takes the job through every step. The job is changed on the way."""
     names = Names(options)
     duplicates = DuplicateNames(job, names)
     if options.columns:
@@ -183,6 +184,7 @@ def _starting_heights(job: Job, changes: dict[str, str]) -> dict[str, Stated]:
 
 
 def list_points(builder: SurveyBuilder, points: dict[str, Stated], fixed: bool | tuple[str, ...]) -> None:
+    """Enters these coordinates in the book's unit, and fixes all, none or those that are named."""
     for name, stated in points.items():
         place = [value / builder.head.units.metres for value in stated.place]
         held = name in fixed if isinstance(fixed, tuple) else fixed

@@ -46,6 +46,7 @@ class ListLayout(NamedTuple):
 
     @property
     def numeric(self) -> list[int]:
+        """The columns that hold numbers."""
         return [column for key, column in self.columns.items() if key not in TEXTS]
 
 

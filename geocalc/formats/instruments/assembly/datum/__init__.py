@@ -48,14 +48,17 @@ class ImportContext(NamedTuple):
 
     @property
     def plan(self) -> dict[str, complex]:
+        """North + i east of every point that is given or placed so far."""
         return {**self.sketch, **_plan(self.places)}
 
     @property
     def has_places(self) -> bool:
+        """Whether any point is given in plan."""
         return any(not math.isnan(place[0]) for place in self.places.values())
 
     @property
     def has_heights(self) -> bool:
+        """Whether any height is given."""
         return any(not math.isnan(place[2]) for place in self.places.values())
 
 

@@ -26,6 +26,7 @@ class SetupBundle:
 
     @property
     def name(self) -> str:
+        """That of its station."""
         return self.station.name or ""
 
     @property

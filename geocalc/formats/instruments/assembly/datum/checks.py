@@ -89,6 +89,7 @@ class CheckShots:
         self.retaken: set[tuple[Circle, int]] = set()
 
     def mark(self, scale: float) -> None:
+        """Judges each shot of the set-ups that are laid, and sets what it is used for."""
         for bundle in self.provisional.laid:
             self._give_height(bundle)
             for_the_net = in_both_faces(bundle.circle)

@@ -47,6 +47,7 @@ def stated_points(job: Job) -> dict[str, Stated]:
 
 
 def masked(place: Place, plan: bool, height: bool) -> Place:
+    """The place, with NaN in plan or in height where that is not wanted."""
     north, east, _ = place if plan else NOWHERE
     return north, east, place[2] if height else math.nan
 

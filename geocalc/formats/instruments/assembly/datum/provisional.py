@@ -60,6 +60,7 @@ class ProvisionalPlan:
 
     @property
     def pending(self) -> list[SetupBundle]:
+        """The bundles that are not yet laid."""
         return [bundle for bundle in self.bundles if bundle not in self.laid]
 
     @property

@@ -38,6 +38,7 @@ class DuplicateNames:
         self.example = ""
 
     def new(self, name: str, line: int) -> str:
+        """Makes a name for a further point that bears this one, from its line."""
         made = local(name, line)
         if made in self.lines:  # a file in XML may stand on one line
             made = f"{made}.{len(self.lines)}"
@@ -46,6 +47,7 @@ class DuplicateNames:
         return made
 
     def warn(self, made: str) -> None:
+        """Tells of a name that was made, unless the user has changed it or left it out."""
         if made not in self.names.changes and made not in self.names.options.omit:
             self.example = self.example or made
             text = f"a point has no name, or that of one which lies elsewhere, and gets one such as {self.example}."

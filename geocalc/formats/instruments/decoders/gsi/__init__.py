@@ -33,6 +33,7 @@ _COLLIMATION_TEST = "10"
 
 
 def decode(job: Job) -> None:
+    """Fills the job from its blocks of words."""
     blocks = blocks_of(job)
     reader = _Reader(job, habit_of(blocks))
     for line, words in blocks:

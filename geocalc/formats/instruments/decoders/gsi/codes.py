@@ -29,10 +29,12 @@ def code_of(words: dict[int, Word]) -> str:
 
 
 def opens_station(words: dict[int, Word], code: str | None) -> bool:
+    """Whether this is a code block with this code, and with a name in word 42."""
     return is_code_block(words) and words[41].text.upper() == code and 42 in words and bool(words[42].remark)
 
 
 def habit_of(blocks: list[GsiBlock]) -> Habit:
+    """What the file's code blocks seem to be used for."""
     every = [words for _, words in blocks]
     shots = [number for number, words in enumerate(every) if words.keys() & _READINGS]
     station_code = None

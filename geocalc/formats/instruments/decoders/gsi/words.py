@@ -44,6 +44,7 @@ class GsiBlock(NamedTuple):
 
 
 def blocks_of(job: Job) -> list[GsiBlock]:
+    """Each line of the file, with its words."""
     lines = [line._replace(text=_WITHOUT_FLAGS.sub(r"\1\2\3\4\2", line.text)) for line in lines_of(job)]
     ending = Ending(job)
     template: dict[int, int] | None = None  # made only if a line needs it

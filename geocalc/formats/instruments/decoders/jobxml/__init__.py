@@ -41,14 +41,17 @@ class JobSight(NamedTuple):
 
     @property
     def is_mean(self) -> bool:
+        """Whether the collector computed it from other sights."""
         return has(self.record, "MTA") or text(self.record, "Method").startswith(("MatchedPair", "MeanTurnedAngle"))
 
     @property
     def ends(self) -> tuple[Node, str]:
+        """Its station's record, and its target's name."""
         return self.station, text(self.record, "Name")
 
 
 def decode(job: Job) -> None:
+    """Fills the job from its records."""
     book = JobDocument(job)
     job.records = len(book.records)
     book.read_units()

@@ -12,14 +12,17 @@ _USUAL = {"GridOrientation": "IncreasingNorthEast", "SouthAzimuth": "false"}
 
 
 def text(record: Node, tag: str) -> str:
+    """That of the child with this tag; empty if there is none."""
     return record.child(tag).content
 
 
 def is_true(record: Node, tag: str) -> bool:
+    """Whether the child with this tag says true."""
     return text(record, tag).lower() == "true"
 
 
 def has(record: Node, *tags: str) -> bool:
+    """Whether it has a child with any of these tags."""
     return any(child.tag in tags for child in record.children)
 
 
@@ -35,17 +38,21 @@ class JobDocument:
         self.by_id = {record.get("ID"): record for record in self.records if record.get("ID")}
 
     def all(self, tag: str) -> list[Node]:
+        """The records with this tag, in their order."""
         return [record for record in self.records if record.tag == tag]
 
     def number(self, record: Node, tag: str) -> float | None:
+        """That of the child with this tag; None if it is empty."""
         child = record.child(tag)
         return Line(self.job.source, child.line).number(child.content)
 
     def angle(self, record: Node, tag: str) -> float | None:
+        """That of the child with this tag, in radians; None if it is empty."""
         child = record.child(tag)
         return Line(self.job.source, child.line).angle(child.content, "deg")
 
     def place(self, grid: Node) -> Place:
+        """North, east and height in metres; NaN where absent."""
         return place_of(*(self.number(grid, tag) for tag in ("North", "East", "Elevation")))
 
     def setting(self, exported: Node, tag: str) -> Node:
@@ -64,6 +71,7 @@ class JobDocument:
             self.job.warn(f"the job showed its heights in another unit. They are given in {shown}.", units.line)
 
     def check_settings(self) -> None:
+        """Tells of the settings that are not the usual ones."""
         corrections = self.setting(EMPTY, "CorrectionsRecord")
         projection = self.environment.child("CoordinateSystem").child("Projection")
         for tag, usual in _USUAL.items():
@@ -91,6 +99,7 @@ class JobDocument:
         return self.number(projection, "Scale") or 1.0
 
     def precision(self, instrument: Node) -> Sigmas | None:
+        """The sigmas that an instrument's record states."""
         tags = ("HorizontalAnglePrecision", "VerticalAnglePrecision", "EDMPrecision", "EDMppm")
         direction, zenith, constant, ppm = (max(self.number(instrument, tag) or 0.0, 0.0) for tag in tags)
         if min(direction, constant) < 1e-9:

@@ -19,10 +19,12 @@ _UNREAD = {"LevelData": "staff readings", "ReducedLevelData": "staff readings", 
 
 
 def code_of(record: Node) -> str:
+    """Its code, or else its descriptions."""
     return text(record, "Code") or f"{text(record, 'Description1')} {text(record, 'Description2')}".strip()
 
 
 def is_sight(record: Node) -> bool:
+    """Whether a point's record holds readings."""
     return has(record, "Circle", "MTA", "DistanceOffset")
 
 
@@ -55,6 +57,7 @@ class JobPoints:
         return self.book.place(record.child("Grid" if has(record, "Grid") else "ComputedGrid"))
 
     def place(self, name: str) -> Place:
+        """The coordinates that hold for this name, in metres; NaN if there are none."""
         for record in (self.reduced.get(name, EMPTY), self.best.get(name, EMPTY)):
             place = self._own_place(record)
             if not all(map(math.isnan, place)):
@@ -69,6 +72,7 @@ class JobPoints:
         return not members or any(map(self._is_given, members))
 
     def state(self) -> None:
+        """Gives the job each point's coordinates and code."""
         job = self.book.job
         for name, record in self.best.items():
             origin = Origin.KEYED if self._is_given(record) else Origin.COMPUTED

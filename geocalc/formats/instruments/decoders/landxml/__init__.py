@@ -56,6 +56,7 @@ class LandSetup:
 
 
 def decode(job: Job) -> None:
+    """Fills the job from its points and surveys."""
     document = LandDocument(job)
     surveys = _surveys(document.root)
     for child in document.root.children:

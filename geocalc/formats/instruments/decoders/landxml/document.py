@@ -79,18 +79,23 @@ class LandDocument:
         return self._ppm_by_correction.get(correction) or 0.0
 
     def line(self, node: Node) -> Line:
+        """The line on which this element begins."""
         return Line(self.job.source, node.line)
 
     def length(self, node: Node, key: str) -> float | None:
+        """An attribute in metres; None if it is absent."""
         return self.line(node).number(_value(node.get(key)), self.metres)
 
     def distance(self, node: Node, key: str) -> float | None:
+        """An attribute that is a measured distance, in metres; None if there is none."""
         return self.line(node).distance(_value(node.get(key)), self.metres)
 
     def angle(self, node: Node, key: str) -> float | None:
+        """An attribute in the file's unit of angles, as radians; None if it is absent."""
         return self.line(node).angle(_value(node.get(key)), self.angle_unit)
 
     def azimuth(self, node: Node, key: str) -> float | None:
+        """An attribute in the file's unit of directions, as radians; None if it is absent."""
         return self.line(node).angle(_value(node.get(key)), self.azimuth_unit)
 
     def place(self, point: Node) -> Place:

@@ -15,6 +15,7 @@ _NO_GRID = "Export the job in a map grid."
 
 
 def name_of(point: Node) -> str:
+    """That to which it refers, or its own, or else its description."""
     return plain(point.get("pntRef") or point.get("name") or point.get("desc"))
 
 
@@ -24,6 +25,7 @@ def plain(name: str) -> str:
 
 
 def labelled_code(features: list[Node]) -> str:
+    """The code among the properties of these features; empty if there is none."""
     labels = properties(features)
     return next((labels[label] for label in _CODE_LABELS if labels.get(label)), "")
 
@@ -115,6 +117,7 @@ class LandPoints:
         return self.document.place(point if point.content else listed)
 
     def code(self, point: Node) -> str:
+        """Its own, or else that of the point which it refers to."""
         name = point.get("pntRef") or point.get("name")
         described = point.get("desc") if name else ""  # else the description is its name
         return point.get("code") or self.codes.get(name) or self.codes.get(plain(name)) or described
@@ -143,6 +146,7 @@ class LandPoints:
             self.oriented_on |= listed - results
 
     def origin(self, name: str, stations: set[str | None]) -> Origin:
+        """Where the coordinates of this point come from."""
         if name in self.given:
             return Origin.KEYED
         if name in stations:

@@ -19,6 +19,7 @@ _HARMLESS = {
 
 
 def decode(job: Job) -> None:
+    """Fills the job from a level's records, or a total station's."""
     records = []
     for line in lines_of(job):
         if line.text.strip().upper() == "END" or line.text.startswith("!"):

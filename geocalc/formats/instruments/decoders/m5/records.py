@@ -29,9 +29,11 @@ class M5Record:
         self.values = {block[:2].strip(): block[2:].split() for block in parts[-4:-1] if block[2:].strip()}
 
     def has(self, *labels: str) -> bool:
+        """Whether it has a value with any of these labels."""
         return not self.values.keys().isdisjoint(labels)
 
     def measure(self, labels: tuple[str, ...], units: dict[str, str]) -> tuple[str | None, str]:
+        """The text and the unit of the first of these labels that it has."""
         words = next((self.values[label] for label in labels if label in self.values), None)
         if words is None or not words[0].strip("-.") or words[0].lower() in units:
             return None, next(iter(units.values()))
@@ -41,11 +43,13 @@ class M5Record:
         return words[0], units[words[1].lower()]
 
     def length(self, *labels: str) -> float | None:
+        """Under the first of these labels that it has, in metres; None if it has none."""
         text, unit, metres = self.in_metres(labels)
         self.job.length_unit = self.job.length_unit or (text and unit)
         return self.line.number(text, metres)
 
     def step(self, label: str) -> float:
+        """One unit of the last digit of this length, in metres."""
         text, _, metres = self.in_metres((label,))
         return metres / 10.0 ** min(decimals(text or ""), 9)
 
@@ -56,6 +60,7 @@ class M5Record:
         return text, unit, METRES[unit] * (_INCH if word == "in" else 1.0)
 
     def angle(self, *labels: str) -> float | None:
+        """Under the first of these labels that it has, in radians; None if it has none."""
         text, unit = self.measure(labels, _ANGLES)
         self.job.angle_unit = self.job.angle_unit or (text and unit)
         return self.line.angle(text, unit)

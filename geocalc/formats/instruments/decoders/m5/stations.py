@@ -31,6 +31,7 @@ class TotalStation:
         self.scaled: list[int] = []  # the lines that give a scale other than 1
 
     def read(self, record: M5Record) -> None:
+        """Takes in the next record."""
         job = self.job
         at = record.line.at
         text = record.text.upper()
@@ -55,6 +56,7 @@ class TotalStation:
             self.scaled.append(at)
 
     def finish(self) -> None:
+        """Warns of what only the whole file shows."""
         for at in self.scaled if self.job.measured else ():
             self.job.warn("the instrument's scale is not 1, and its distances are taken as it stored them.", at)
 
@@ -69,6 +71,7 @@ class TotalStation:
                 self.stationed.shots = [shot._replace(instrument_height=instrument) for shot in self.stationed.shots]
 
     def new_circle(self, orientation: float | None) -> None:
+        """Begins another setting of the circle at the set-up in hand."""
         self.job.stations[-1].circles.append(Circle(orientation=orientation))
 
     def orient(self, turn: float) -> None:
@@ -83,6 +86,7 @@ class TotalStation:
                 circle.shots[number] = shot._replace(direction=shot.direction + turn)
 
     def point(self, record: M5Record) -> None:
+        """A record that names a point."""
         job = self.job
         at = record.line.at
         name, mark = name_and_code(record, self.marking)
@@ -118,6 +122,7 @@ class TotalStation:
         return at - shots[-1].line == 1 or (at - shots[-1].line == 2 and "|d" in self.job.source.line(at - 1))
 
     def shoot(self, shot: Shot) -> None:
+        """Adds a shot to the set-up in hand."""
         if self.stationed and not self.stationing:
             if self.stationed.orientation is None:  # the file does not say by how much the circle was turned
                 self.new_circle(None)
@@ -132,6 +137,7 @@ class TotalStation:
         return "|Om" in following or "POLAR" not in self.program
 
     def station(self, name: str, at: int, place: Place) -> None:
+        """A record that says where the instrument stands."""
         job = self.job
         station = self.stationing or job.set_up(None, at)
         place = job.whole(place, at)
@@ -173,10 +179,12 @@ class TotalStation:
         return shot._replace(slope=slope, offset=Offset(along, across))
 
     def place(self, record: M5Record) -> Place:
+        """The record's north, east and height in metres; NaN where absent."""
         east = record.length("Y", "y", "e", *(["E"] if record.has("N") else []))
         return place_of(record.length("X", "x", "N", "n"), east, record.length("Z", "z"))
 
     def shot(self, record: M5Record, name: str, place: Place) -> Shot:
+        """The record's readings, with the heights that are in force."""
         zenith = record.angle("V1")
         elevation = record.angle("V2", "V3")
         rise = record.length("h")

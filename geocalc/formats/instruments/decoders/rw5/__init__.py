@@ -43,6 +43,7 @@ _FIELDS = {  # those that are read, or known to be harmless
 
 
 def decode(job: Job) -> None:
+    """Fills the job from its records, in their order."""
     job.overwrites = True
     records = list(records_of(job))
     settings = _Rw5Settings(job, records)

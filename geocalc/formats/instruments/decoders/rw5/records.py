@@ -26,6 +26,7 @@ class Rw5Record(NamedTuple):
     description: str = ""
 
     def text(self, tag: str) -> str:
+        """That of the field with this tag; empty if there is none."""
         return self.tags.get(tag, "")
 
 
@@ -86,19 +87,24 @@ class Mode:
     scale: float | None = None  # of level distances; the file has them unscaled
 
     def length(self, record: Rw5Record, tag: str) -> float | None:
+        """A field in metres; None if it is absent."""
         return record.line.number(record.text(tag), self.metres)
 
     def distance(self, record: Rw5Record, tag: str) -> float | None:
+        """A field that is a measured distance, in metres; None if there is none."""
         return record.line.distance(record.text(tag), self.metres)
 
     def angle(self, record: Rw5Record, tag: str) -> float | None:
+        """A field in radians; None if it is absent."""
         return record.line.angle(record.text(tag), self.angle_unit)
 
     def place(self, record: Rw5Record) -> Place:
+        """The record's north, east and height in metres; NaN where absent."""
         north, east, height = record.line.place([record.text(tag) for tag in ("N", "E", "EL")], self.metres)
         return north, east, height if height > NO_HEIGHT * self.metres else math.nan
 
     def zenith(self, record: Rw5Record) -> float | None:
+        """In radians, from the zenith angle or else the angle of elevation."""
         zenith = self.angle(record, "ZE")
         elevation = self.angle(record, "VA")
         return math.pi / 2 - elevation if zenith is None and elevation is not None else zenith
@@ -113,6 +119,7 @@ class Mode:
         return None
 
     def azimuth(self, record: Rw5Record, tag: str) -> float | None:
+        """A field in radians from north; None if it is absent."""
         azimuth = self.angle(record, tag)
         return None if azimuth is None else azimuth + self.azimuth_zero
 

@@ -49,12 +49,14 @@ class Rw5Setups:
         return True
 
     def heights(self, record: Rw5Record) -> None:
+        """Takes the heights of instrument and rod that the record gives."""
         if (height := self.mode.length(record, "HI")) is not None:
             self.instrument_height = height
         if (height := self.mode.length(record, "HR")) is not None:
             self.target_height = height
 
     def occupy(self, record: Rw5Record, place: Place, is_recorded: bool = True) -> None:
+        """The instrument stands on the record's point."""
         name = record.text("OP")
         before = self.job.stations[-1] if self.job.stations else None
         if math.isnan(place[0]):
@@ -75,6 +77,7 @@ class Rw5Setups:
             self.take_resection(station)
 
     def station(self, record: Rw5Record) -> Station:
+        """The set-up of this record, which is begun if it names another point than that in hand."""
         name = record.text("OP")
         if name and (not self.job.stations or self.job.stations[-1].name != name):
             self.occupy(record, NOWHERE, is_recorded=False)
@@ -97,16 +100,19 @@ class Rw5Setups:
         )
 
     def take_resection(self, station: Station) -> None:
+        """Gives the sights of the resection before it to this set-up."""
         station.circles.insert(0, Circle(self.resection))
         station.scale = self.mode.scale
         self.resection = []
 
     def finish(self) -> None:
+        """Warns of a resection that no set-up has taken."""
         for shot in self.resection:
             self.job.lose("sights of a resection (RS) that no new station follows", shot.line)
         self.resection = []
 
     def backsight(self, record: Rw5Record) -> None:
+        """A record that sets the circle."""
         station = self.station(record)
         name = record.text("BP")
         self.back_circle = self.mode.angle(record, "BC") or 0.0
@@ -139,11 +145,13 @@ class Rw5Setups:
         return stated
 
     def mean(self, record: Rw5Record) -> None:
+        """A stored mean, which is only ever checked."""
         self.job.skip("stored means", record.line.at)
         if self.job.stations and self.job.stations[-1].name == record.text("OP"):
             self.job.stations[-1].means.append(self.shot(record, record.text("FP")))
 
     def sight(self, record: Rw5Record) -> None:
+        """A record of readings to a target."""
         job = self.job
         station = self.station(record)
         target = record.text("FP") or record.text("BP")

@@ -24,6 +24,7 @@ _SEA_LEVEL = "the collector reduced its distances to sea level. To do the same, 
 
 
 def decode(job: Job) -> None:
+    """Fills the job from its records, in their order."""
     job.overwrites = True  # the field book takes a point from its latest record
     ending = Ending(job)
     dialect = Dialect(job)

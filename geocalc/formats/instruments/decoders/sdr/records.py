@@ -69,6 +69,7 @@ class Dialect:
     has_header: bool = False
 
     def header(self, line: Line) -> None:
+        """Takes the version and the units from record 00."""
         self.columns(old=line.text[4:8] == "SDR2")
         self.is_nikon = line.text[9:10] == "V"  # Sokkia has a blank before the version
         found = re.search(r"[0-9]{6}$", line.text.rstrip()) or re.match(r"[0-9]{6}", line.text[40:])
@@ -86,23 +87,27 @@ class Dialect:
         self.clockwise = sense == "1"
 
     def columns(self, old: bool) -> None:
+        """Takes the widths of SDR2x, or of SDR33."""
         self.has_header = True
         self.job.format = "Sokkia SDR2x" if old else "Sokkia SDR33"
         self.name_width = 4 if old else 16
         self.number_width = 10 if old else 16
 
     def assume_units(self, line: Line) -> None:
+        """For a file without a header, with a warning."""
         unit = self.job.usual_unit
         self.lengths_in(unit)
         self.job.angle_unit = self.job.angle_unit or self.angle_unit
         self.job.warn(f"no header gives the units: they are taken as {unit} and degrees, with north first.", line.at)
 
     def unit_note(self, line: Line) -> None:
+        """Takes the length unit from a note 13DU."""
         if (unit := _LENGTHS.get(line.text[4:5])) is None:
             raise line.error("this length unit is not known", line.text[:5], "13DU is followed by 1, 2 or 3.")
         self.lengths_in(unit)
 
     def lengths_in(self, unit: str) -> None:
+        """The lengths that follow are in this unit."""
         self.metres = METRES[unit]
         if not self.job.stated and not self.job.stations:
             self.job.length_unit = unit
@@ -143,19 +148,24 @@ class Dialect:
         return [*words[: len(widths)], "".join(words[len(widths) :]).strip()]
 
     def length(self, record: SdrRecord, field: int) -> float | None:
+        """A field in metres; None if it is blank."""
         return record.line.number(record.numbers[field], self.metres)
 
     def distance(self, record: SdrRecord, field: int) -> float | None:
+        """A field that is a measured distance, in metres; None if there is none."""
         return record.line.distance(record.numbers[field], self.metres)
 
     def angle(self, record: SdrRecord, field: int) -> float | None:
+        """A field in radians; None if it is blank."""
         return record.line.angle(record.numbers[field], self.angle_unit)
 
     def direction(self, record: SdrRecord, field: int) -> float | None:
+        """A reading of the horizontal circle, clockwise and in radians; None if it is blank."""
         reading = self.angle(record, field)
         return reading if reading is None or self.clockwise else -reading
 
     def place(self, record: SdrRecord) -> Place:
+        """The record's north, east and height in metres, in whichever order the file has them."""
         first, second, height = record.line.place(record.numbers[:3], self.metres)
         return (second, first, height) if self.east_first else (first, second, height)
 
