@@ -110,7 +110,7 @@ def scan(
         raise source.error(f"this is not XML: {reason}", line, mend) from None
 
 
-def has_root(data: bytes, root: str) -> bool:
-    """Whether the name of the first element matches this pattern, in whatever encoding."""
-    text = data[: 1 << 20].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
-    return re.compile(rf"<(?:!DOCTYPE\s+)?(?:{root})[\s>/\[]").match(text, after_comments(text)) is not None
+def has_root(text: str, root: str) -> bool:
+    """Whether the name of the first element matches this pattern."""
+    head = text[: 1 << 20].replace("\0", "")
+    return re.compile(rf"<(?:!DOCTYPE\s+)?(?:{root})[\s>/\[]").match(head, after_comments(head)) is not None

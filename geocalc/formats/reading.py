@@ -12,7 +12,7 @@ from geocalc.formats.registry import READERS, Format, by_mark
 from geocalc.formats.text import contents, decode, decode_xml, refuse_size
 from geocalc.late import loaded
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.errors import GeocalcError, nearest
+from geocalc.model.errors import GeocalcError, Source, nearest
 from geocalc.model.survey import Survey
 
 if TYPE_CHECKING:
@@ -41,16 +41,12 @@ def read_bytes(data: bytes, name: str) -> Survey:
 def opened(data: bytes, name: str, unit: str = "m") -> "Survey | DecodedFile":
     """A book, or an instrument's file as decoded. `unit` is the length unit of such a file that names none."""
     refuse_size(len(data), name)
-    if markup := _is_markup(data):
-        from geocalc.formats.markup import has_root
-
-        for row in READERS:
-            if row.root and has_root(data, row.root):
-                return _read_as(row, data, name)
+    markup = _is_markup(data)
     source, warnings = decode_xml(data, name) if markup else decode(data, name)
     if markup or not (_SECTION.search(source.text) or _JSON.match(source.text)):
-        if marked := by_mark(source.text[: foreign.LOOKED_AT], READERS):
-            return _read_as(marked, data, name)
+        if row := _reader_of(source, markup):
+            survey: Survey = loaded(row.reader)(source)
+            return survey._replace(warnings=warnings + survey.warnings)
         from geocalc.formats.instruments.reader import recognise
 
         if decoded := recognise(source, unit, warnings):
@@ -66,9 +62,13 @@ def opened(data: bytes, name: str, unit: str = "m") -> "Survey | DecodedFile":
     return survey._replace(warnings=warnings + survey.warnings)
 
 
-def _read_as(row: Format, data: bytes, name: str) -> Survey:
-    survey: Survey = loaded(row.reader)(data, name)
-    return survey
+def _reader_of(source: Source, is_markup: bool) -> Format | None:
+    """The format that has a reader of its own, if the text is of one."""
+    if not is_markup:
+        return by_mark(source.text[: foreign.LOOKED_AT], READERS)
+    from geocalc.formats.markup import has_root
+
+    return next((row for row in READERS if row.root and has_root(source.text, row.root)), None)
 
 
 def _read_includes(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:

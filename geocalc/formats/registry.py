@@ -23,7 +23,7 @@ class Format(NamedTuple):
     faint_mark: str = ""  # one that other formats share, which counts after those of formats/foreign.py
     first_record: str = ""  # where every line must be a record: a pattern in the first, before which a title may stand
     decoder: str = ""  # of an instrument's file: its function that fills a Job
-    reader: str = ""  # of any other: its function from the bytes and the name of a file to a Survey
+    reader: str = ""  # of any other: its function from a Source to a Survey
     writer: str = ""  # its function from a Survey to the text and some warnings
     written_as: tuple[str, ...] = ()  # the suffixes that choose that writer
 

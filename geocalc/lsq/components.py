@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints, sums
-from geocalc.lsq.adjustment import Solution
+from geocalc.lsq.adjustment import Solution, Undetermined
 from geocalc.lsq.analysis import row_cofactors
 
 MOST_ROUNDS = 40
@@ -44,7 +44,13 @@ def variance_components(solve: Callable[[Floats], Solution], groups: Ints, unit:
     variances = np.ones(count)
     free = np.ones(count, bool)
     for _ in range(MOST_ROUNDS):
-        q, r = shares(variances)
+        try:
+            q, r = shares(variances)
+        except Undetermined:  # a flawless group has come to weigh so much that the others' pivots seem to vanish
+            heaviest = np.argmin(np.where(free, variances, np.inf))
+            free[heaviest] = False
+            variances[heaviest] = 1.0
+            continue
         # A group whose variance runs to zero loses its redundancy on the way, and is given up.
         if (lost := free & ((r < LEAST_REDUNDANCY) | (q < FLAWLESS * r))).any():
             free &= ~lost

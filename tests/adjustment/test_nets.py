@@ -235,3 +235,14 @@ def test_the_opening_counts_vectors_in_plain_words():
 
 def test_m0_is_not_named_after_a_few_levelled_sections():
     assert "the mean error of unit weight" in cli("net", SAMPLES / "free-net.yaml", "--brief").stdout
+
+
+def test_a_net_whose_only_value_is_held_has_a_report_without_error_equations():
+    book = (
+        "points: {S: {x: 0, y: 0, fixed: true}, A: {x: 9, y: 0, fixed: true}, B: {x: 0, y: 9, fixed: true}}\n"
+        "stations: {S: {angles: [{from: A, to: B, value: 90 0 0, fixed: true}]}}"
+    )
+    done = cli("net", "-", input=book)
+    assert done.exit_code == 0
+    assert "1 held angle" in done.stdout
+    assert "Error equations" not in done.stdout

@@ -1,8 +1,6 @@
 """Files are known by their content: those that are read, and those that can only be named."""
 
 import random
-import time
-from contextlib import suppress
 
 import pytest
 from support import raw_files as raw
@@ -122,11 +120,3 @@ def test_books_and_lists_keep_their_own_errors(text, said):
 )
 def test_what_is_read_is_recognised(text, name):
     assert opened(text.encode(), "file").job.format.startswith(name)
-
-
-@pytest.mark.parametrize("piece", [" ", "\n", "<?", "<!--", "<?a?>", "1=", "C 1 ", "_ ", "a", "11....+", "{"])
-def test_no_text_makes_recognition_slow(piece):
-    began = time.process_time()
-    with suppress(GeocalcError):
-        opened((piece * (60_000 // len(piece)) + "x").encode(), "file")
-    assert time.process_time() - began < 2

@@ -11,7 +11,7 @@ import pytest
 from support import survey_of
 from support.surveys import any_survey
 
-from geocalc.formats.gama.reader import read_gama
+from geocalc.formats.reading import read_bytes
 from geocalc.formats.writing import write
 from geocalc.model import spelling
 from geocalc.model.errors import GeocalcError
@@ -77,9 +77,9 @@ def test_books(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_gama_files(seed):
     rng = random.Random(seed)
-    assert read_gama(GAMA.encode(), "job.gkf").observations.size == 11
+    assert read_bytes(GAMA.encode(), "job.gkf").observations.size == 11
     for _ in range(150):
-        check(lambda text: read_gama(text.encode(), "job.gkf"), mutated(GAMA, rng))
+        check(lambda text: read_bytes(text.encode(), "job.gkf"), mutated(GAMA, rng))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

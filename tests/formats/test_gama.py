@@ -8,9 +8,10 @@ import pytest
 from support import SAMPLES, adjusted, refusal, survey_of
 
 from geocalc.formats import markup
-from geocalc.formats.gama.reader import read_gama
 from geocalc.formats.markup import has_root
+from geocalc.formats.reading import read_bytes
 from geocalc.formats.registry import READERS
+from geocalc.formats.text import decode_xml
 from geocalc.formats.writing import write
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.sigmas import priors
@@ -156,13 +157,13 @@ def test_a_band_that_would_fill_a_huge_square_is_refused():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "iso-8859-2", "cp1250"])
 def test_the_declared_encoding_is_used(encoding):
     data = (f'<?xml version="1.0" encoding="{encoding}"?><!-- a -->' + gkf('<point id="Říp"/>')).encode(encoding)
-    assert any(has_root(data, row.root) for row in READERS)
-    assert read_gama(data, "job.gkf").points.names == ["Říp"]
+    assert any(has_root(decode_xml(data, "job.gkf")[0].text, row.root) for row in READERS)
+    assert read_bytes(data, "job.gkf").points.names == ["Říp"]
 
 
 @pytest.mark.parametrize("data", [b"", b"<STX>00NM", b"<LandXML><gama-local>", b"title: <gama-local>"])
 def test_other_files_are_not_taken_for_gamas(data):
-    assert not any(has_root(data, row.root) for row in READERS)
+    assert not any(has_root(decode_xml(data, "job.gkf")[0].text, row.root) for row in READERS)
 
 
 @pytest.mark.parametrize("name", ["point", "traverse", "free-station", "levelling", "dam"])

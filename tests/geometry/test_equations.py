@@ -79,3 +79,13 @@ def test_sights_on_the_sphere_are_projs_geodesics(ground, projection):
     sight = ground.sight(start, end)
     assert sight.length == pytest.approx(length, abs=1e-5)
     assert np.sin(sight.bearing - azimuth + north) == pytest.approx(0, abs=2e-8)
+
+
+@pytest.mark.parametrize("kind", Kind, ids=lambda kind: kind.key)
+def test_a_kind_depends_on_the_coordinates_that_its_row_says(kind):
+    survey = survey_of("surface: {crs: EPSG:25832}\npoints: {A: {x: 1, y: 2}}")
+    places = np.array([[0, 0, 120.0], [310, -420, 185], [-150, 260, 90]]) + np.array([5_800_000, 600_000, 0])
+    state = State(survey, ground_of(survey, places), {COORDINATE_BLOCK: places, ORIENTATION_BLOCK: np.zeros(1)})
+    terms = Evaluator(Observations.of([kind], [0], 1, back=2, set=0))(state)
+    _, axes = state.parameters.point_and_axis(terms.parameters[state.parameters.are_coordinates(terms.parameters)])
+    assert (0 in axes, 2 in axes) == (kind.traits.family.plan, kind.traits.family.height)

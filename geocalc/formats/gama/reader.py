@@ -9,8 +9,8 @@ import numpy as np
 from geocalc.formats.book.entries import Faults, TooManyFaults
 from geocalc.formats.gama.elements import Element, parse
 from geocalc.formats.gama.groups import DASHED, GroupReader, default_sigmas
-from geocalc.formats.text import decode_xml
 from geocalc.model.builder import SurveyBuilder
+from geocalc.model.errors import Source
 from geocalc.model.kinds import Kind
 from geocalc.model.survey import Head, Sigmas, Survey
 from geocalc.model.units import AXES, Units
@@ -20,9 +20,8 @@ SIGMA_APR = 10.0
 _STATUS = ("xy", "z", "xyz", "XY", "Z", "XYZ", "XYz", "xyZ")
 
 
-def read_gama(data: bytes, name: str) -> Survey:
+def read_gama(source: Source) -> Survey:
     """The survey of an input file of gama-local."""
-    source, warnings = decode_xml(data, name)
     faults = Faults()
     with suppress(TooManyFaults), faults:
         root = parse(source, faults)
@@ -30,7 +29,7 @@ def read_gama(data: bytes, name: str) -> Survey:
             raise root.error(f"<{root.tag}> must hold one <network>", "Keep one network in a file.")
         survey = _read_network(root.children[0], faults)
     faults.raise_any()
-    return survey._replace(warnings=warnings + survey.warnings)
+    return survey
 
 
 def _read_network(network: Element, faults: Faults) -> Survey:

@@ -25,6 +25,7 @@ class Names:
         self.lines_met: set[range] = set()
 
     def __call__(self, name: str) -> str:
+        """The name as the user has changed it."""
         self.met.add(name)
         name = self.changes.get(name, name)
         self.met.add(name)
