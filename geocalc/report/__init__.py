@@ -1,1 +1,1 @@
-"""A Result as a document, and one renderer for each medium."""
+"""A result as a document, and one renderer for each medium."""
