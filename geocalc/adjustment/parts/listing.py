@@ -7,9 +7,9 @@ import numpy as np
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.parts.reductions import geographic
 from geocalc.geometry.equations import Evaluator
-from geocalc.geometry.equations.parameters import COORDINATE_BLOCK
-from geocalc.geometry.equations.terms import State
 from geocalc.geometry.involvement import by_axis, involved_coordinates, touching
+from geocalc.geometry.network.blocks import NetGeometry
+from geocalc.geometry.network.unknowns import Unknowns
 from geocalc.geometry.surfaces.base import Ground
 from geocalc.geometry.surfaces.choice import ground_of
 from geocalc.model.angles import positive
@@ -56,7 +56,10 @@ def point_list(survey: Survey) -> CommandResult:
 def _derived(survey: Survey, ground: Ground) -> DerivedValues:
     """A quantity between fixed points has no error; else its mean error is not known."""
     rows = survey.derived.rows
-    terms = Evaluator(rows)(State(survey, ground, {COORDINATE_BLOCK: survey.points.given}))
+    given = survey.points.given
+    nothing = np.zeros(given.shape, bool)
+    unknowns = Unknowns(NetGeometry(survey=survey, ground=ground, places=given, adjusted=nothing, coordinate_unit=1.0))
+    terms = Evaluator(rows)(unknowns.state(np.zeros(unknowns.count)))
     value = np.where(rows.angular, positive(terms.value), terms.value)
     value[~np.isfinite(terms.derivatives).all(axis=1)] = np.nan
     uncertain = touching(rows, ~by_axis(survey.points.fixed)) | np.isnan(value)
