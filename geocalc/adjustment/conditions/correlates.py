@@ -5,14 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from geocalc.adjustment.conditions.work import (
-    SolvedConditions,
-    first_stage,
-    functions,
-    gauss_rules,
-    net_elements,
-    shown,
-)
+from geocalc.adjustment.conditions.bessel import net_elements
+from geocalc.adjustment.conditions.functions import functions
+from geocalc.adjustment.conditions.solved import SolvedConditions
+from geocalc.adjustment.conditions.work import first_stage, gauss_rules, shown
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats, Ints

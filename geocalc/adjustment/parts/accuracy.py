@@ -136,7 +136,7 @@ def quadrilaterals_of(corners: Ints) -> Floats:
     if len(corners) < 4:
         return np.zeros(len(corners))
     points = int(corners.max()) + 1
-    (a, b, c) = corners.T
+    a, b, c = corners.T
     lines, line_of = np.unique(np.append(a * points + b, a * points + c), return_inverse=True)
     first, second = line_of.reshape(2, -1)
     # Three lines from one point, each pair of which closes a triangle, make a quadrilateral if their ends close one.

@@ -133,7 +133,7 @@ class JointModel:
 def _joined(fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags) -> _JointUnknowns:
     """The orientations of both epochs lead, and a point is one group in both, so that a large solver sees one net."""
     layouts = [fit.network.layout for fit in fits]
-    (point, axis) = np.nonzero(compared)
+    point, axis = np.nonzero(compared)
     late = np.concatenate([np.arange(len(layout.tolerance)) >= layout.leading for layout in layouts])
     order = np.argsort(late, kind="stable")
     of_epoch = np.split(np.argsort(order), [len(layouts[0].tolerance)])

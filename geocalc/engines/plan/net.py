@@ -111,7 +111,7 @@ def _optimum(fit: Fit, target: int, m: Floats) -> Optimum:
     survey = fit.survey
     units = fit.survey.units
     rows = survey.observations
-    (names, derived) = survey.derived
+    names, derived = survey.derived
     tied = rows.measured & rows.are(*COORDINATES)
     for members, _ in fit.solution.layout.weights.correlations:
         tied[np.flatnonzero(rows.measured)[members]] = True

@@ -105,7 +105,7 @@ def _each_station(
 ) -> _AdjustedStations:
     table = survey.observations
     directions = bundles.direction.copy()
-    (v, m) = np.full((2, table.size), np.nan)
+    v, m = np.full((2, table.size), np.nan)
     whole = np.zeros((len(RowTests._fields), table.size))
     order = np.argsort(table.start[bundles.rows], kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(table.start[bundles.rows[order]])) + 1)

@@ -17,7 +17,7 @@ SETTLED = 0.005  # seconds: a stage that changes no direction by more is the las
 def _spread(table: Observations, targets: Ints, values: Floats) -> Floats:
     """The values of some directions, as sets by targets; NaN where a set lacks a target."""
     order = np.argsort(targets)
-    (_, set_of) = np.unique(table.set, return_inverse=True)
+    _, set_of = np.unique(table.set, return_inverse=True)
     spread = np.full((set_of.max() + 1, len(targets)), np.nan)
     spread[set_of, order[np.searchsorted(targets[order], table.end)]] = values
     return spread

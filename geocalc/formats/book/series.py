@@ -48,7 +48,7 @@ def _pair(item: Entry, units: Units) -> tuple[Measurement, float]:
     if len(values) != 2:
         raise item.error(f"this pair has {counted(len(values), 'value')}", "Write pairs: [[first, second], ...].")
     row = measurement(item, fields | {"value": values[0]}, units)
-    (second, angular) = quantity(values[1], units)
+    second, angular = quantity(values[1], units)
     if angular != row.angular:
         raise _mixed(values[1])
     return row, second

@@ -65,7 +65,7 @@ def horizontal_lengths(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Flo
 def rises(survey: Survey, sigma: Floats) -> tuple[Ints, Floats, Floats]:
     """Likewise the zenith angles that give a height difference from mark to mark."""
     table = survey.observations
-    (slopes, zeniths) = _slopes_with_zeniths(survey)
+    slopes, zeniths = _slopes_with_zeniths(survey)
     zeniths, first = np.unique(zeniths, return_index=True)  # an angle counts once, however many distances share it
     slopes = slopes[first]
     s = table.value[slopes]

@@ -147,7 +147,7 @@ def _as_if_level(survey: Survey, lost: Unplaced) -> tuple[Flags, Flags]:
     try:
         approximate(_without_rough_coordinates(level), repair=False)
     except Unplaced as still:
-        return ends, ~still.coordinates[:, 0]
+        return ends, ~still.coordinates[:, NORTH]
     except GeocalcError:
         return ends, np.zeros_like(ends)
     return ends, np.ones_like(ends)
@@ -164,15 +164,14 @@ def _unreduced(survey: Survey, members: Ints) -> GeocalcError:
 
 def _lack(survey: Survey, members: Ints, hinges: Ints, in_plan: bool) -> GeocalcError:
     """Where the group has too few observations. `hinges` are the points by which it hangs on the rest."""
-    names = survey.points.names
     first = int(members[0])
-    who = listed([names[point] for point in members])
+    who = survey.listed(members)
     if len(members) > 1 and not len(hinges):
         message = f"{who} hang on nothing: no observation ties them to the rest in {'plan' if in_plan else 'height'}"
         mend = f"Measure a connection, or fix {'two' if in_plan else 'one'} of them."
     elif len(members) > 1:
         who = who if in_plan else f"the heights of {who}"
-        message = f"{who} are not determined: they are tied too loosely, to {listed([names[k] for k in hinges])}"
+        message = f"{who} are not determined: they are tied too loosely, to {survey.listed(hinges)}"
         mend = "Add directions or distances among them, or to the rest; if there are enough, give rough coordinates."
     else:
         message = f"{who if in_plan else 'the height of ' + who} is not determined: it has only "
@@ -189,7 +188,7 @@ def _unfixed(survey: Survey, members: Ints, in_plan: bool) -> str:
     """For a lone point with coordinates, or a book with coordinates that fixes none."""
     points = survey.points
     part = PLAN if in_plan else HEIGHT
-    placed = points.listed[members] & ~np.isnan(points.given[members, 2 * part])
+    placed = points.listed[members] & ~np.isnan(points.given[members, NORTH if in_plan else UP])
     if placed.any() and (len(members) == 1 or not points.fixed[:, part].any()):
         return "Coordinates count as approximate without `fixed: true`. "
     return ""

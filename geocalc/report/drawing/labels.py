@@ -27,8 +27,8 @@ def place_labels(
         marks[_cells(x, y, mark / 2, mark / 2)] = True
     placed = {}
     for row in order.tolist():
-        (x, y) = anchors[row].tolist()
-        (half_width, half_height) = (sizes[row] / 2).tolist()
+        x, y = anchors[row].tolist()
+        half_width, half_height = (sizes[row] / 2).tolist()
         spots = [
             (
                 x + across * (half_width + GAP + mark * (0.5 if up else 1)),

@@ -78,7 +78,7 @@ def shares(part: Conditions, stage: FirstStage, survey: Survey, detail: Detail) 
         )
     shown, note = detail.rows(np.abs(stage.shares).sum(axis=1), "with the largest corrections")
     rows = survey.observations.take(stage.rows[shown])
-    (station, net) = stage.shares[shown].T
+    station, net = stage.shares[shown].T
     yield Heading("The station's and the net's share of each correction", 3)
     yield from note
     yield Table(

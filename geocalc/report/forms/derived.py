@@ -18,7 +18,7 @@ from geocalc.results.derived import DerivedValues
 def blocks(part: DerivedValues, result: CommandResult, detail: Detail) -> Iterator[Block]:
     survey = result.survey
     units = result.survey.units
-    (names, rows) = survey.derived
+    names, rows = survey.derived
     points = survey.points.names
     yield Heading("Derived quantities")
     if survey.head.surface.scales_lengths and rows.are(Kind.DISTANCE, *AZIMUTHS).any():
@@ -51,7 +51,7 @@ def blocks(part: DerivedValues, result: CommandResult, detail: Detail) -> Iterat
 
 
 def keys(part: DerivedValues, result: CommandResult) -> dict[str, Any]:
-    (names, rows) = result.survey.derived
+    names, rows = result.survey.derived
     units = result.survey.units
     value = result.survey.as_written(rows, part.value) * np.where(rows.angular, units.per_radian, 1.0)
     return {"derived": Records({"value": value, "m": part.m * np.where(rows.angular, units.rho, 1.0)}, names)}

@@ -195,7 +195,7 @@ def keys(part: Coordinates, result: CommandResult) -> dict[str, Any]:
 
 def _relative_records(relative: RelativeEllipses, survey: Survey) -> Records:
     names = np.array(survey.points.names, object)
-    (a, b, bearing) = relative.ellipses.T
+    a, b, bearing = relative.ellipses.T
     ends = {"from": names[relative.start], "to": names[relative.end]}
     return Records(ends | {"a": a, "b": b, "bearing": bearing * survey.units.per_radian})
 

@@ -67,7 +67,7 @@ def blocks(part: Averaged, result: CommandResult, detail: Detail) -> Iterator[Bl
         yield from _members(part, series, detail)
     if part.m is None:
         return
-    (letter, of, formula) = _WORDS[series.kind]
+    letter, of, formula = _WORDS[series.kind]
     weighted = _weighted(part)
     lines = [
         (f"mean error of {of}", part.m, f"m = {formula}"),

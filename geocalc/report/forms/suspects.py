@@ -134,7 +134,7 @@ def keys(part: Suspects, result: CommandResult) -> dict[str, Any]:
 def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
     rows = survey.observations
     names = survey.points.names
-    (file, line) = place_of(suspect, survey)
+    file, line = place_of(suspect, survey)
     record: dict[str, Any]
     if suspect.row < 0:
         shift = to_book_axes(np.array([suspect.shift or (math.nan,) * 3]), survey.head.axes)[0]

@@ -90,7 +90,7 @@ def _observation_columns(result: CommandResult) -> Columns:
         if key in columns:
             columns[key] = [usual if value is None else value for value in columns[key]]
     known = {kind.key: kind.angular for kind in Kind}
-    (whole, small) = _angle_units(units)
+    whole, small = _angle_units(units)
     if columns and known.keys() >= set(columns.get("kind", [None])):
         columns["unit"] = [whole if known[kind] else units.length for kind in columns["kind"]]
         columns["v_unit"] = [small if known[kind] else units.length for kind in columns["kind"]]
