@@ -18,6 +18,7 @@ MOST_HALVINGS = 10  # of a step that makes the fit worse
 STALLS = 0.7  # a correction that is still this share of the one before has stopped shrinking
 ROUNDING = 1e-12  # the share of [pll] below which what a correction changes is rounding
 LEEWAY = 1e-6  # the share by which [pvv] may rise in a step, for rounding
+LEAST_LEEWAY = 1e-12  # and by so much where it is zero
 VISIBLE = 5  # a correction of more than so many tolerances shows in print
 
 
@@ -126,7 +127,8 @@ class Solution(NamedTuple):
 def adjust(model: Model, solver: str = "auto") -> Solution:
     """Gauss and Newton's iteration: x grows by the solution of v = A dx + l until no correction exceeds its tolerance.
 
-    Corrections that swing to and fro are halved. Raises Undetermined or NotConverged.
+    Corrections that swing to and fro are halved. It also ends where they have stopped shrinking, and are rounding.
+    Raises Undetermined or NotConverged.
     """
     layout = model.layout
     matters = np.isfinite(layout.tolerance)
@@ -235,7 +237,7 @@ def _advance(model: Model, step: Step, share: float, careful: bool) -> tuple[Flo
     if careful and length > layout.safe_step:
         equations = step.equations
         promised = equations.weights.square(equations.design.times(step.correction) + equations.misfit)
-        allowed = max(_badness(step.linearisation.misfit, layout), promised) * (1 + LEEWAY) + ROUNDING
+        allowed = max(_badness(step.linearisation.misfit, layout), promised) * (1 + LEEWAY) + LEAST_LEEWAY
     for halvings in range(MOST_HALVINGS + 1):
         x = step.at + share / 2**halvings * step.correction
         trial = model.linearise(x)

@@ -71,16 +71,16 @@ class Alternatives:
 
     def gains(self, stage: Stage) -> Gains:
         """A row's mistake is e = -(P v) / (P R), and admitting it lessens [pvv] by -e (P v)."""
-        gradient = self.weights.times(stage.v)
+        weighted_v = self.weights.times(stage.v)
         testable = stage.blunder_weight > UNTESTABLE * self.diagonal
-        mistakes = -gradient / np.where(testable, stage.blunder_weight, np.inf)
-        drop = -mistakes * gradient
-        group_drop, rank, shifts = self._group_gains(stage, gradient)
+        mistakes = -weighted_v / np.where(testable, stage.blunder_weight, np.inf)
+        drop = -mistakes * weighted_v
+        group_drop, rank, shifts = self._group_gains(stage, weighted_v)
         best = np.argsort(-group_drop)[:PROMISING]
         worth_a_solve = best[~self._exact[best] & (group_drop[best] > FAINT * drop.max(initial=0.0))]
         if len(worth_a_solve):
             self._refine(worth_a_solve)
-            group_drop, rank, shifts = self._group_gains(stage, gradient)
+            group_drop, rank, shifts = self._group_gains(stage, weighted_v)
         return Gains(np.append(drop, group_drop), np.append(testable.astype(np.intp), rank), mistakes, shifts)
 
     def admit(self, stage: Stage, alternative: int) -> Stage:
@@ -103,8 +103,8 @@ class Alternatives:
             cofactor = stage.cofactors[unknown, unknown]
             spread = stage.cofactors[unknown] / cofactor
             kept = np.arange(len(stage.members)) != unknown
-            trace = self._left_of(stage.columns.transposed_times(spread))
-            stage = self._changed(stage, trace, -mistake, -cofactor)._replace(
+            pattern = self._left_of(stage.columns.transposed_times(spread))
+            stage = self._changed(stage, pattern, -mistake, -cofactor)._replace(
                 members=stage.members[kept],
                 columns=stage.columns.where(kept),
                 mistakes=(stage.mistakes - spread * mistake)[kept],
@@ -113,27 +113,31 @@ class Alternatives:
         return stage
 
     def _admit(self, stage: Stage, alternative: int, column: SparseRows) -> Stage:
-        """Its trace t is what neither the unknowns nor the members can take up of it. Its mistake is -t'Pv / t'Pt."""
-        trace = self._left_of(column.dense()[0])
-        shared = stage.cofactors @ stage.columns.times(self.weights.times(trace))
+        """One more unknown, with the column c. Its pattern t is what it leaves in the residuals.
+
+        The members take up the share s = Qe C'PRc of it, where Qe are their cofactors, so t = R (c - C s). Its
+        mistake is e = -t'Pv / t'Pt, with the cofactor 1 / t'Pt, and theirs change by -s e.
+        """
+        pattern = self._left_of(column.dense()[0])
+        shared = stage.cofactors @ stage.columns.times(self.weights.times(pattern))
         if len(shared):
-            trace = trace - self._left_of(stage.columns.transposed_times(shared))
-        weight = self.weights.square(trace)
-        mistake = -float(self.weights.times(trace) @ stage.v) / weight
+            pattern = pattern - self._left_of(stage.columns.transposed_times(shared))
+        weight = self.weights.square(pattern)
+        mistake = -float(self.weights.times(pattern) @ stage.v) / weight
         spread = np.append(-shared, 1.0)
-        return self._changed(stage, trace, mistake, 1 / weight)._replace(
+        return self._changed(stage, pattern, mistake, 1 / weight)._replace(
             members=np.append(stage.members, alternative),
             columns=SparseRows.stacked([stage.columns, column]),
             mistakes=np.append(stage.mistakes, 0.0) + spread * mistake,
             cofactors=np.pad(stage.cofactors, (0, 1)) + np.outer(spread, spread) / weight,
         )
 
-    def _changed(self, stage: Stage, trace: Floats, mistake: float, cofactor: float) -> Stage:
-        """With a mistake e of the trace t and the cofactor q: v gains e t, and P R loses q P t t' P."""
-        weighted = self.weights.times(trace)
+    def _changed(self, stage: Stage, pattern: Floats, mistake: float, cofactor: float) -> Stage:
+        """With a mistake e of the pattern t and the cofactor q: v gains e t, and P R loses q P t t' P."""
+        weighted = self.weights.times(pattern)
         shares = self._groups.times(weighted).reshape(-1, 2)
         return stage._replace(
-            v=stage.v + mistake * trace,
+            v=stage.v + mistake * pattern,
             blunder_weight=stage.blunder_weight - cofactor * weighted**2,
             spent=stage.spent + cofactor * shares[:, :, None] * shares[:, None, :],
         )
@@ -147,10 +151,10 @@ class Alternatives:
         taken_up = design.times(self._solution.cofactors.times(design.transposed_times(weighted)))
         return change - taken_up[measured]
 
-    def _group_gains(self, stage: Stage, gradient: Floats) -> tuple[Floats, Ints, Floats]:
+    def _group_gains(self, stage: Stage, weighted_v: Floats) -> tuple[Floats, Ints, Floats]:
         """The drop, the rank and the shifts of each group. Along a principal axis it is tested as a single row is."""
         weights, axes = self._axes(stage)
-        along = np.einsum("gi,gik->gk", self._groups.times(gradient).reshape(-1, 2), axes)
+        along = np.einsum("gi,gik->gk", self._groups.times(weighted_v).reshape(-1, 2), axes)
         mistakes = -along / np.where(weights > 0, weights, np.inf)
         drop = -(mistakes * along).sum(axis=1)
         rank = (weights > 0).sum(axis=1)

@@ -12,7 +12,7 @@ from geocalc.lsq.distributions import fisher_limit, normal_limit
 UNCHECKED = 1e-8  # a redundancy number below this is rounding
 UNTESTABLE = 1e-6  # and below this, no test can rest on it
 CAUTION = 5  # naming a suspect is graver than doubting m0, and may happen by chance so many times less often
-POWER = 0.8416  # the normal value that is exceeded one time in five: a detectable mistake is found in 80%
+Z_POWER = 0.8416  # the normal value that is exceeded one time in five: a detectable mistake is found in 80%
 
 
 class RowCofactors(NamedTuple):
@@ -44,7 +44,7 @@ class Criteria(NamedTuple):
     tests: int = 0  # how many are made in all, where the solution is one of several
 
     def risk(self, tests: int) -> float:
-        """Of each of n tests, such that all together raise a false alarm with the risk a.
+        """Of each of n tests, such that all together raise a false alarm with the risk a = (1 - confidence) / CAUTION.
 
         By Sidak's rule it is 1 - (1 - a)^(1 / n).
         """
@@ -58,7 +58,7 @@ class RowTests(NamedTuple):
 
     adjusted: Floats  # as in RowCofactors
     redundancy: Floats
-    gradient: Floats  # P v
+    weighted_v: Floats  # P v
     blunder_weight: (
         Floats  # the diagonal of P Qvv P: the weight with which a mistake is estimated; zero if it cannot be
     )
@@ -73,11 +73,11 @@ class RowTests(NamedTuple):
 
         They have the sign of v, and are NaN where a row is untestable.
         """
-        return self.gradient / (sigma * self._roots())
+        return self.weighted_v / (sigma * self._roots())
 
     def detectable(self, sigma: float, limit: float) -> Floats:
         """The smallest mistake whose test value passes `limit` four times in five, in the units of v."""
-        return (limit + POWER) * sigma / self._roots()
+        return (limit + Z_POWER) * sigma / self._roots()
 
     def _roots(self) -> Floats:
         return np.sqrt(np.where(self.blunder_weight > 0, self.blunder_weight, np.nan))
@@ -93,10 +93,10 @@ def row_tests(solution: Solution) -> RowTests:
         left = weights.diagonal() - solution.cofactors.pairs(weighted, weighted)
     else:
         left = weights.p * redundancy[measured]
-    gradient, blunder_weight = np.zeros((2, len(measured)))
-    gradient[measured] = weights.times(solution.v[measured])
+    weighted_v, blunder_weight = np.zeros((2, len(measured)))
+    weighted_v[measured] = weights.times(solution.v[measured])
     blunder_weight[measured] = np.where(left > UNTESTABLE * weights.diagonal(), left, 0.0)
-    return RowTests(adjusted, redundancy, gradient, blunder_weight)
+    return RowTests(adjusted, redundancy, weighted_v, blunder_weight)
 
 
 class Limits(NamedTuple):

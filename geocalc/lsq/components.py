@@ -10,7 +10,7 @@ from geocalc.lsq.adjustment import Solution, Undetermined
 from geocalc.lsq.analysis import row_cofactors
 
 MOST_ROUNDS = 40
-CLOSE = 1e-4  # how nearly each group's [pvv] must equal its redundancy
+CLOSE = 1e-4  # how nearly each group's [pvv] / unit^2 must equal its redundancy
 NUDGE = 1e-3  # of the log of a variance, over which the redundancies are differentiated
 FLAWLESS = 1e-12  # a group whose [pvv] is below this share of its redundancy has no errors to go by
 LEAST_FACTOR = 0.01  # where Helmert's equations ask for less, the plain ratio q / r is safer
@@ -28,8 +28,8 @@ class Components(NamedTuple):
 def variance_components(solve: Callable[[Floats], Solution], groups: Ints, unit: float) -> Components:
     """`solve` adjusts with each group's variances multiplied so; `groups` numbers the measured rows.
 
-    Helmert's equations are S t = q, with q the groups' [pvv]. S holds traces of products of the whole inverse,
-    which a large net never forms. But S = diag(r) - dr / dlog(variance), and the redundancies r are cheap.
+    Helmert's equations are S t = q, with q the groups' [pvv] / unit^2. S holds traces of products of the whole
+    inverse, which a large net never forms. But S = diag(r) - dr / dlog(variance), and the redundancies r are cheap.
     """
     count = int(groups.max()) + 1
 

@@ -59,12 +59,13 @@ class Selection:
         return strongest(_less(self._normalised(b), self._basis[: self._count]), self.lacking)
 
     def _offer(self, row: Floats, rest: Floats, least: float) -> float:
-        """The independence of a condition, of which `rest` is unexplained. Above `least` it is taken."""
+        """The independence of a condition, of which `rest` is unexplained: |rest| / |c|. Above `least` it is taken."""
         count = self._count
         size = float(np.linalg.norm(rest))
         terms = np.flatnonzero(row)
         if size <= INDEPENDENCE[-1] or not self.lacking:
             return 0.0
+        # The basis is K B, for the conditions B taken so far. So rest = c [B; row], with c = (-basis row K, 1).
         explained_by = -self._basis[:count, terms] @ row[terms] @ self._combinations[:count, :count]
         combination = np.append(explained_by, 1.0)
         independence = size / float(np.linalg.norm(combination))

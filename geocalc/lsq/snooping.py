@@ -25,7 +25,7 @@ MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so
 LOOK_AHEAD = 3  # failed tests to go past in a thin net
 THIN = 60  # the redundancy up to which a net is thin
 FAR_AHEAD = 15  # failed tests to go past in any net, while the next mistake is gross
-GROSS = 100  # times the mean error to be expected
+GROSS_SIGMAS = 100  # times the mean error to be expected
 OWN_SCALE = 8  # the redundancy from which a kind of row has an m0 of its own
 MEDIAN_SQUARE = 0.4549  # of a standard normal value
 ROUNDING = 1e-18  # the share of [pvv] that no variance is taken to be below
@@ -196,13 +196,25 @@ class _DataSnooping:
         return scores
 
     def _stands_out(self, stage: Stage, gains: Gains, alternative: int, times: float = 1.0) -> bool:
-        """By w where the other rows bear out their sigmas; else by Student's t, from the m0 of those rows.
+        """Whether its test value passes its limit so many times over.
 
-        Where the rows of its own kind are worse than the rest, their m0 is taken.
+        Where the variance is known, drop / variance is held against chi-square with `rank` degrees. Else
+        drop / (rank variance) is held against Fisher's F, which for one row is Student's t squared.
+        """
+        rank = int(gains.rank[alternative])
+        variance, dof, is_known = self._variance_without(stage, gains, alternative)
+        test_squared = float(gains.drop[alternative]) / variance / times**2
+        if is_known:
+            return bool(test_squared > self._limits[rank])
+        return dof > 0 and fisher_above(test_squared / rank, rank, dof) < self._risk
+
+    def _variance_without(self, stage: Stage, gains: Gains, alternative: int) -> tuple[float, int, bool]:
+        """m0 squared of the other rows, its degrees of freedom, and whether they bear out their sigmas.
+
+        Where the rows of the alternative's own kind are worse than the rest, their m0 is taken.
         """
         drop = float(gains.drop[alternative])
-        rank = int(gains.rank[alternative])
-        variance, dof = self._rest(stage, drop, rank)
+        variance, dof = self._rest(stage, drop, int(gains.rank[alternative]))
         doubt = (1 - self._criteria.confidence) / 2
         pvv_in_sigmas = dof * variance / self._least_variance
         is_known = bool(self._criteria.sigma) and chi_square_above(pvv_in_sigmas, max(dof, 1)) > doubt
@@ -216,10 +228,7 @@ class _DataSnooping:
                 variance = pvv_left / dof_left
                 dof = round(dof_left)
                 is_known = False
-        test_squared = drop / variance / times**2
-        if is_known:
-            return bool(test_squared > self._limits[rank])
-        return dof > 0 and fisher_above(test_squared / rank, rank, dof) < self._risk
+        return variance, dof, is_known
 
     def _of_kinds(self, stage: Stage) -> list[tuple[float, float]]:
         """[pvv] and the redundancy of each kind."""
@@ -233,7 +242,7 @@ class _DataSnooping:
             return False
         if self._redundancy <= THIN and failed <= LOOK_AHEAD:
             return True
-        if failed <= FAR_AHEAD and gains.drop[alternative] > GROSS**2 * self._least_variance:
+        if failed <= FAR_AHEAD and gains.drop[alternative] > GROSS_SIGMAS**2 * self._least_variance:
             return True
         return bool(gains.drop[alternative] > self._limits[1] * self._median_variance(gains, alternative))
 

@@ -57,7 +57,7 @@ class Kind(IntEnum):
 class Family(NamedTuple):
     """What a kind measures, if small reductions are left aside.
 
-    Approximate coordinates, checks and conditions treat the kinds of one family alike. Only their equations differ.
+    Approximate coordinates, checks and conditions treat the kinds of one family alike.
     """
 
     name: str

@@ -25,7 +25,7 @@ def criteria_of(survey: Survey, stated: Flags, options: Options) -> Criteria:
 
 
 def gross_rows(network: Network, misfit: Floats) -> Flags:
-    """The measured rows whose misfit, in the small units, is gross. That of a linear kind never is."""
+    """The measured rows whose misfit, in the small units, is gross. That of a kind with a linear equation never is."""
     rows = network.survey.observations
     reach = np.where(rows.are(*LENGTHS), np.abs(rows.value), np.inf)
     reach[rows.angular] = 1.0

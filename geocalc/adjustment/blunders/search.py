@@ -61,9 +61,9 @@ class Explanation(NamedTuple):
 
 
 def find_blunders(survey: Survey, options: Options, plain: Fit | None, most: int | None = None) -> Explanation | None:
-    """The simplest explanation, with `most` unknowns at most. None if no start leads to an adjustment.
+    """The simplest explanation. None if no start leads to an adjustment.
 
-    `plain` is the fit of the whole survey, if there is one.
+    `plain` is the fit of the whole survey, if there is one. The search stops once it has `most` unknowns.
     """
     if plain and not has_gross_residuals(plain):
         return _settled(survey, options, start_of(plain), most, plain=plain)

@@ -64,7 +64,7 @@ def _leaders(blunders: list[Blunder], suspects: list[Suspect]) -> list[Blunder]:
 
 
 def _adjusted_without(found: Explanation, leaders: list[Blunder], options: Options) -> Explanation | None:
-    """None if they are the same blunders, or if the net fits worse without them."""
+    """None if they are the same blunders, or if the rest fails, has another redundancy or keeps a gross v."""
     omission = found.omission(leaders)
     if omission == found.omission(found.blunders):
         return None

@@ -37,7 +37,7 @@ def misplaced(case: Case) -> Cause | None:
 
 
 def swapped_with(case: Case) -> int | None:
-    """The row of the same set whose value it may have been exchanged with."""
+    """The row whose value it may have been exchanged with: one of its kind, its station and its set."""
     table = case.survey.observations
     row = case.suspect.row
     alike = (table.start == table.start[row]) & (table.kind == case.kind) & (table.set == table.set[row]) & table.used

@@ -37,7 +37,7 @@ def shown(solved: SolvedConditions, bessel: BesselAngles | None) -> Conditions:
     )
     closures = done.closures[len(done.closures) - len(last.k) :]
     numbers = np.column_stack([first.w, last.k, closures]).tolist()
-    stated = _stated(solved, solved.figures, numbers, (done.early_v, done.solution.v), bessel)
+    stated = _printed(solved, solved.figures, numbers, (done.early_v, done.solution.v), bessel)
     for row, (w, k, closure) in zip(solved.general.tolist(), numbers[len(stated) :]):
         one = survey.observations.take(np.array([row]))
         points = tuple(dict.fromkeys(int(point) for point in (*one.start, *one.back, *one.end) if point >= 0))
@@ -78,7 +78,7 @@ def shown(solved: SolvedConditions, bessel: BesselAngles | None) -> Conditions:
     )
 
 
-def _stated(
+def _printed(
     solved: SolvedConditions,
     conditions: Sequence[Condition],
     numbers: list[list[float]],
@@ -127,9 +127,11 @@ def _stated(
                 )
             )
         # What the terms on the ground should add up to: their sum, less the misclosure on the plane.
-        before = sum(entry.sign * entry.part[BEFORE] for entry in entries) - condition.misclosure(plane[BEFORE])
-        after = sum(entry.sign * entry.part[AFTER] for entry in entries) - condition.misclosure(plane[AFTER])
-        excess = signed(before - condition.should) if condition.form == "angles" else before - condition.should
+        should_before = sum(entry.sign * entry.part[BEFORE] for entry in entries) - condition.misclosure(plane[BEFORE])
+        should_after = sum(entry.sign * entry.part[AFTER] for entry in entries) - condition.misclosure(plane[AFTER])
+        excess = should_before - condition.should
+        if condition.form == "angles":
+            excess = signed(excess)
         poles = [(pole.name, pole.terms, pole.favourability, pole.chosen) for pole in condition.poles]
         stated.append(
             PrintedCondition(
@@ -139,7 +141,7 @@ def _stated(
                 form=condition.form,
                 unit=unit,
                 entries=entries,
-                should=(before, after),
+                should=(should_before, should_after),
                 reduction=excess * unit,
                 w=w,
                 k=k,
@@ -156,7 +158,7 @@ def first_stage(solved: SolvedConditions, conditions: list[Condition], bessel: B
     table = solved.survey.observations
     assert done.early
     numbers = np.column_stack([done.early.w, done.early.k, done.closures[: len(conditions)]]).tolist()
-    stated = _stated(solved, conditions, numbers, (np.zeros(table.size), done.solution.v), None)
+    stated = _printed(solved, conditions, numbers, (np.zeros(table.size), done.solution.v), None)
     stations, member, counts = np.unique([one.points[0] for one in conditions], return_inverse=True, return_counts=True)
     element = bessel.rays[:, 2]
     bundle = np.cumsum(element < 0) - 1

@@ -68,8 +68,9 @@ def _plain(survey: Survey, bundles: Bundles) -> Flags:
     own = bundles.bundle[bundles.ahead]
     some_zero = np.zeros(nodes, np.intp)
     some_zero[own] = bundles.behind
-    odd = bundles.closing | (bundles.behind != some_zero[own])
-    odd |= (bundles.behind < bundles.rays) & (np.bincount(own, minlength=nodes)[own] > 1)
+    has_another_zero = bundles.behind != some_zero[own]
+    is_one_of_several_angles = (bundles.behind < bundles.rays) & (np.bincount(own, minlength=nodes)[own] > 1)
+    odd = bundles.closing | has_another_zero | is_one_of_several_angles
     if survey.covariances:
         odd |= np.isin(bundles.rows, np.concatenate([covariance.rows for covariance in survey.covariances]))
     plain: Flags = np.bincount(own[odd], minlength=nodes)[own] == 0
@@ -141,8 +142,9 @@ def quadrilaterals_of(corners: Ints) -> Floats:
     first, second = line_of.reshape(2, -1)
     # Three lines from one point, each pair of which closes a triangle, make a quadrilateral if their ends close one.
     spokes = triangles_of(len(lines), first, second)
-    ends = lines[spokes] % points
+    ends = lines[spokes] % points  # the spokes are AB, AC and AD, and these are B, C and D
     rim = find(lines, ends[:, 0] * points + ends[:, 1])
+    # The triangles ABC, ABD, ACD and BCD are found by their first sides AB, AB, AC and BC, and their last corners.
     sides = np.column_stack([spokes[:, [0, 0, 1]], rim])
     members = find(first * points + c, sides * points + ends[:, [1, 2, 2, 2]])
     members = members[(members >= 0).all(axis=1)].ravel()

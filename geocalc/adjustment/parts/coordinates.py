@@ -57,7 +57,7 @@ def _covariances(fit: Fit, scale: float, north: SparseRows, east: SparseRows) ->
 
 
 def _sides_between_new_points(network: Network) -> tuple[Ints, Ints]:
-    """Each that an observation runs along, once, from its lower point to its higher."""
+    """Each that an observation runs along, once, from the point with the smaller index."""
     table = network.survey.observations
     rows = table.take(table.used & table.in_plan)
     ends = np.array([np.tile(rows.start, 2), np.append(rows.end, rows.back)])

@@ -5,7 +5,7 @@ import numpy as np
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats
 from geocalc.geometry.surfaces.base import Ground, plan_lengths
-from geocalc.model.kinds import GEOCENTRIC, LENGTHS, LEVEL_LENGTHS, Kind
+from geocalc.model.kinds import LENGTHS, LEVEL_LENGTHS, Kind
 from geocalc.model.units import NORTH, UP
 from geocalc.model.words import counted
 from geocalc.results.geographic import Geographic
@@ -48,7 +48,7 @@ def reduction_warnings(fit: Fit) -> list[str]:
                 f"{TEN_PPM / survey.units.metres:.0f} {survey.units.length} above it cost 10 ppm. "
                 "State it as `height` under `surface`."
             )
-    if (rows.used & rows.are(*GEOCENTRIC)).any():
+    if (rows.used & rows.are(Kind.GX)).any():
         warnings += fit.network.ground.vector_warnings
     return warnings
 

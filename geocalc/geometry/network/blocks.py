@@ -51,7 +51,7 @@ class ParameterBlock:
     unknown: Flags  # of the same shape
     unit: float  # the size of a correction of 1
     tolerance: float  # the correction that no longer matters, in that unit; inf if it enters linearly
-    leads = False  # its unknowns are of no interest themselves, and are eliminated first
+    leads = False  # its unknowns are eliminated first, and Gauss's table calls them orientations
 
     def __init__(self, net: NetGeometry) -> None:
         self.net = net
@@ -69,7 +69,7 @@ class ParameterBlock:
         return np.full((np.count_nonzero(self.unknown), 2), np.nan)
 
     def motions(self, extent: Extent) -> Floats:
-        """(parameters, MOTIONS): how each changes when the whole net moves so that its farthest point shifts by 1."""
+        """(parameters, MOTIONS): how each changes in a shift of 1, and in a turn or a scaling of 1 / extent.size."""
         return np.zeros((self.start.size, len(MOTIONS)))
 
 
@@ -107,14 +107,14 @@ class CoordinateBlock(ParameterBlock):
         one = np.ones(len(up))
         zero = np.zeros(len(up))
         shifts = [  # in north, east and height, for each of MOTIONS
-            (one, zero, zero),
-            (zero, one, zero),
-            (zero, zero, one),
-            (-east, north, zero),
-            (zero, zero, up * spatial),
-            (north, east, up * spatial),
-            (-up, zero, north * spatial),
-            (zero, -up, east * spatial),
+            (one, zero, zero),  # north
+            (zero, one, zero),  # east
+            (zero, zero, one),  # height
+            (-east, north, zero),  # rotation, clockwise
+            (zero, zero, up * spatial),  # height scale
+            (north, east, up * spatial),  # scale
+            (-up, zero, north * spatial),  # tilt about the east axis
+            (zero, -up, east * spatial),  # tilt about the north axis
         ]
         by_point: Floats = np.array(shifts).transpose(2, 1, 0) * extent.involved[:, :, None]
         return by_point.reshape(-1, len(MOTIONS))

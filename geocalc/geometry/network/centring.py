@@ -71,10 +71,10 @@ def _short_of(centres: Floats, distances: Floats, bearings: Floats, ground: Grou
 
 
 def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Priors:
-    """The instrument and each target stand beside their marks by e = sigma.centring, in any direction.
+    """The instrument and each target stand beside their marks by e = sigma.centring, in north and in east alike.
 
-    That adds e^2 times the squares of its derivatives by the plan coordinates of its ends to an observation's variance.
-    With d the level length, s the slope length, and b and c the other two sides of an angle's triangle, they add up to:
+    An observation's variance gains e^2 / weight, times the squares of its derivatives by the plan coordinates of its
+    ends. With d the level length, s the slope length, b an angle's leg behind and c the side opposite, they add up to:
 
         a direction or an azimuth   2 / d^2
         an angle                    (d^2 + b^2 + c^2) / (d b)^2

@@ -50,7 +50,11 @@ class Ground:
 
     @property
     def undulation(self) -> float:
-        """What is added to the book's z to give the height above the surface."""
+        """What is added to the book's z to give the height above the surface.
+
+        On a projection it is the geoid's undulation, plus the stated height where heights are local. A local sphere
+        lies at the height of the net, so there it is the negative of that height.
+        """
         return -self.reference_height
 
     def radius_along(self, bearing: Floats) -> Floats | float:

@@ -112,7 +112,7 @@ def is_curved(job: Job, as_the_collector: bool) -> bool:
 
 
 def heights_take_part(job: Job, heights: bool | None) -> bool:
-    """As the user options; else unless the height differences contradict one another."""
+    """As the user wishes; else unless the height differences contradict one another."""
     odd, repeated = contradicted_heights(job) if heights is not False else ([], 0)
     in_space = heights if heights is not None else len(odd) < 2 or len(odd) <= MOST_CONTRADICTED * repeated
     text = "a height difference is over 0.1 m off the first between the same points: check the heights of instrument "
