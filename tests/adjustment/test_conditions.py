@@ -202,3 +202,9 @@ def test_the_report_fits_80_columns(name):
 def test_a_crossing_may_be_written_in_any_order():
     result = adjusted(NIDDEN, method="conditions", poles=("Gilge-Lattenwalde x Kalleninken-Nidden",))
     assert (result["conditions"][-1]["pole"], result["warnings"]) == ("Nidden-Kalleninken x Lattenwalde-Gilge", [])
+
+
+def test_a_shape_that_the_necessary_observations_do_not_give_back_is_refused(monkeypatch):
+    """Gross mistakes can bring that about already while the general conditions are chosen."""
+    monkeypatch.setattr("geocalc.lsq.necessary.MOST_STEPS", 0)
+    assert "cannot be brought to close" in refusal(grid_net(3, side=3).book(), method="conditions")

@@ -40,6 +40,14 @@ def require_small(survey: Survey, count: int | None = None) -> None:
 
 def by_conditions(fit: Fit, options: Options) -> Fit:
     """The net adjusted anew, by correlates. Of `fit` only the shape of the net is used."""
+    try:
+        return _by_correlates(fit, options)
+    except NotClosed:
+        mend = "Adjust without `--method conditions`, to find the gross mistake or the point that is barely fixed."
+        raise fit.survey.source.error("the conditions cannot be brought to close", mend=mend) from None
+
+
+def _by_correlates(fit: Fit, options: Options) -> Fit:
     network = fit.network
     survey = fit.survey
     shape = fit.solution.x
@@ -57,13 +65,9 @@ def by_conditions(fit: Fit, options: Options) -> Fit:
     # Raw sets have many station conditions that say nothing of the net: they go first, by themselves.
     early = [one for one in chosen if one.kind == "station"] if _has_directions(survey, stations) else []
     figures = chosen[len(early) :]
-    try:
-        done = adjust_by_conditions(
-            necessary, shape, partial(formed, early) if early else None, partial(formed, figures), general
-        )
-    except NotClosed:
-        mend = "Adjust without `--method conditions`, to find the gross mistake or the point that is barely fixed."
-        raise survey.source.error("the conditions cannot be brought to close", mend=mend) from None
+    done = adjust_by_conditions(
+        necessary, shape, partial(formed, early) if early else None, partial(formed, figures), general
+    )
 
     def coefficients(function: Condition) -> Floats:
         b, _ = formed([function], done.solution.v, done.solution.x)
