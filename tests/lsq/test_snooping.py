@@ -46,7 +46,7 @@ class Linear:
         p = np.linalg.inv(self.covariance)
         v = observed @ (self.a @ np.linalg.solve(self.a.T @ p @ self.a, self.a.T @ p)).T - observed
         m0 = np.sqrt((v @ p * v).sum(axis=1) / (self.a.shape[0] - self.a.shape[1]))
-        return row_tests(adjust(self))._replace(gradient=v @ p), m0
+        return row_tests(adjust(self))._replace(weighted_v=v @ p), m0
 
 
 @pytest.mark.parametrize("second", [1, 2, 7, 120, 10**4, 3 * 10**6])
