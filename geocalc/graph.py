@@ -47,6 +47,12 @@ def spanning_forest(count: int, start: Ints, end: Ints, rise: Floats | None = No
     return Forest(root, value, in_forest)
 
 
+def line_keys(start: Ints, end: Ints) -> Ints:
+    """One number for each line between two nodes, the same from either end."""
+    keys: Ints = np.minimum(start, end).astype(np.int64) * 2**31 + np.maximum(start, end)
+    return keys
+
+
 def connected_parts(count: int, start: Ints, end: Ints) -> Ints:
     """For each of `count` nodes, the lowest node of its part."""
     return spanning_forest(count, start, end).root

@@ -76,13 +76,13 @@ def unused_control(survey: Survey) -> list[str]:
         taking_part = involved[:, part]
         rested = (taking_part & (fixed | ~np.isnan(points.given[:, 2 * part]))).any()
         if fixed.any() and taking_part.any() and not rested and not (fixed & involved.any(axis=1)).any():
-            names = listed([points.names[point] for point in np.flatnonzero(fixed)])
-            others = listed([points.names[point] for point in np.flatnonzero(taking_part)])
+            names = survey.listed(np.flatnonzero(fixed))
+            others = survey.listed(np.flatnonzero(taking_part))
             message = f"{others} hang on nothing in {word}: no observation reaches the fixed {names}"
             mend = "Check the spelling of the names; or remove `fixed`, to adjust in a local frame."
             raise survey.error_at_point(int(np.argmax(fixed)), message, mend)
     idle = np.flatnonzero(control.any(axis=1) & ~involved.any(axis=1))
-    names = listed([points.names[point] for point in idle])
+    names = survey.listed(idle)
     return [f"No observation uses the fixed {'points' if len(idle) > 1 else 'point'} {names}."] if len(idle) else []
 
 

@@ -44,7 +44,7 @@ class BookOutcome:
         self.book = book
         self.inputs: list[str] = []  # none, if it could not be read
         self.piped: bytes | None = None  # the book, if it came on standard input
-        self.files: dict[int, Iterable[bytes]] = {}  # by their place in Job.media
+        self.files: dict[int, Iterable[bytes]] = {}  # by their place in BookTask.media
         self.json: Iterable[bytes] | None = None  # for standard output, as is `lines`
         self.lines: Iterable[TextLine] | None = None
         self.warnings: list[str] = []  # these stand in the report too

@@ -9,7 +9,7 @@ from geocalc.adjustment.parts.faces import face_differences
 from geocalc.adjustment.parts.strength import check_figures
 from geocalc.geometry.figures.bundles import bundles_of
 from geocalc.model.survey import Survey
-from geocalc.model.words import counted, listed
+from geocalc.model.words import counted
 from geocalc.results import CommandResult
 from geocalc.results.strength import Figure
 
@@ -35,7 +35,7 @@ def _insert(command: str, survey: Survey, options: Options) -> CommandResult:
     fit.warnings.extend(warnings)
     subject = f"The insertion of {counted(int(fit.network.adjusted.any(axis=1).sum()), 'point')}"
     if figures:
-        subject = f"{_method(figures.figures)} of {listed([survey.points.names[one.point] for one in figures.figures])}"
+        subject = f"{_method(figures.figures)} of {survey.listed(one.point for one in figures.figures)}"
     return net_result(command, subject, fit, options, before=[face_differences(fit.survey), figures])
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from geocalc.arrays import Floats, Ints, find
+from geocalc.graph import line_keys
 from geocalc.model.kinds import HORIZONTAL_ANGLES, ZENITHS
 from geocalc.model.observations import Observations
 from geocalc.model.sigmas import Priors, priors
@@ -21,19 +22,14 @@ def nearly_plumb(rows: Observations) -> Ints:
 def plumb_zeniths(rows: Observations, start: Ints, end: Ints) -> Ints:
     """For each of these lines the row of a nearly plumb zenith angle along it, from either end; else -1."""
     zeniths = nearly_plumb(rows)
-    keys, first = np.unique(_line_keys(rows.start[zeniths], rows.end[zeniths]), return_index=True)
-    return np.append(zeniths[first], -1)[find(keys, _line_keys(start, end))]
+    keys, first = np.unique(line_keys(rows.start[zeniths], rows.end[zeniths]), return_index=True)
+    return np.append(zeniths[first], -1)[find(keys, line_keys(start, end))]
 
 
 def leans(rows: Observations, zeniths: Ints) -> Floats:
     """The angle of each of these rows with the plumb line, in radians; NaN for -1."""
     lean = np.maximum(np.abs(np.sin(rows.value[zeniths])), LEAST_LEAN)
     return np.where(zeniths >= 0, lean, np.nan)
-
-
-def _line_keys(start: Ints, end: Ints) -> Ints:
-    keys: Ints = np.minimum(start, end).astype(np.int64) * 2**31 + np.maximum(start, end)
-    return keys
 
 
 def with_plumb_errors(rows: Observations, prior: Priors) -> Priors:

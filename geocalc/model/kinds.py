@@ -51,7 +51,7 @@ class Kind(IntEnum):
     @property
     def angular(self) -> bool:
         """Whether its value is in radians and its v in seconds, and not in the length unit and mm."""
-        return TRAITS[self].angular
+        return TRAITS[self].family.angular
 
 
 class Family(NamedTuple):
@@ -88,11 +88,6 @@ class Traits(NamedTuple):
     book_key: str = ""  # under a station, where a book lists this kind by target
     axis: int | None = None  # of a component of a vector or of an observed point: 0, 1 or 2 for x, y or z
     centred: bool = True  # an error of centring acts on it, if it is an angle or a length
-
-    @property
-    def angular(self) -> bool:
-        """That of its family."""
-        return self.family.angular
 
 
 TRAITS: dict[int, Traits] = {

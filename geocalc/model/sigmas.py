@@ -99,9 +99,9 @@ def default_warnings(survey: Survey, stated: Flags) -> list[str]:
                     f"The {kind.noun}s have no sigma, so a default weighs them against the other observations. "
                     f"State yours as `sigma: {{{key}: ...}}`."
                 )
-    unweighted = rows.measured & rows.are(*LEVELLINGS) & np.isnan(rows.sigma)
-    lengthless = unweighted & np.isnan(rows.km)
-    if lengthless.any() and (unweighted & ~lengthless).any():
+    by_length = rows.measured & rows.are(*LEVELLINGS) & np.isnan(rows.sigma)
+    lengthless = by_length & np.isnan(rows.km)
+    if lengthless.any() and (by_length & ~lengthless).any():
         first = survey.cite(rows.file[lengthless][0], rows.line[lengthless][0])
         warnings.append(f"Levelled sections without `km` (the first on {first}) are weighted as 1 km.")
     return warnings

@@ -101,8 +101,7 @@ def loop_closures(survey: Survey, options: Options) -> Closures | None:
     table = survey.observations
     prior = priors(survey)
     given, doubt = _bench_marks(survey, prior.sigma)
-    closing = survey.points._replace(fixed=survey.points.fixed | (doubt > 0)[:, None])
-    paths = level_paths(survey._replace(points=closing))
+    paths = level_paths(survey.with_points(fixed=survey.points.fixed | (doubt > 0)[:, None]))
     if not paths:
         return None
     rows: Ints = np.concatenate([path.edges for path in paths])

@@ -6,7 +6,6 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.geometry.involvement import by_axis
 from geocalc.model.kinds import COORDINATES
 from geocalc.model.units import NORTH, UP
-from geocalc.model.words import listed
 from geocalc.results.datum import DatumReport
 
 FITTING_CONTROL = 0.02  # metres by which a free net may move a keyed point without a warning
@@ -42,17 +41,16 @@ def datum_report(fit: Fit) -> DatumReport:
 def idle_datum(fit: Fit) -> list[str]:
     """A warning, where points are marked `datum` in a net that is not free."""
     network = fit.network
-    points = fit.survey.points
-    marked = np.flatnonzero((by_axis(points.datum) & network.adjusted).any(axis=1))
+    marked = np.flatnonzero((by_axis(fit.survey.points.datum) & network.adjusted).any(axis=1))
     if network.datum_defect or not len(marked):
         return []
-    return [f"The net is not free, so `datum` has no effect on {listed([points.names[point] for point in marked])}."]
+    return [f"The net is not free, so `datum` has no effect on {fit.survey.listed(marked)}."]
 
 
 def moved_control(fit: Fit) -> list[str]:
     """A free net does not hold the keyed points of an instrument's file, so nothing else tells how well they fit."""
     survey = fit.survey
-    keyed = by_axis(np.column_stack([survey.stored, survey.stored])) & fit.network.adjusted
+    keyed = survey.stored[:, None] & fit.network.adjusted
     if not keyed.any():
         return []
     shifts = np.linalg.norm(np.where(keyed, np.nan_to_num(fit.state.places - survey.points.given), 0.0), axis=1)

@@ -172,7 +172,7 @@ def _one_bundle_each(survey: Survey, options: Options, warnings: list[str]) -> t
         return survey, bundles
     rows = bundles.rows[astray[bundles.ahead]]
     station = survey.observations.start[rows[0]]
-    targets = listed([names[target] for target in bundles.target[astray & (bundles.station == station)]])
+    targets = survey.listed(bundles.target[astray & (bundles.station == station)])
     message = f"at {names[station]}, nothing ties {targets} to {names[bundles.target[first_ray[station]]]}"
     if not (options.skip_undetermined or survey.head.skip_undetermined):
         mend = "Add a set or an angle that joins them, or adjust the rest with --skip-undetermined."

@@ -13,7 +13,6 @@ class Record(NamedTuple):
 
 Shape = Record | dict[str, Any]  # a dict is a piece of JSON Schema, which may have Records inside
 SCALAR: Shape = {"type": ["string", "number", "boolean"]}  # an editor takes a point called NO for a boolean
-ANYTHING: Shape = {}
 
 
 def either(*shapes: Shape) -> Shape:

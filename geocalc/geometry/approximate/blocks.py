@@ -29,7 +29,7 @@ def build_blocks(graph: LinkGraph, known: Numbers) -> tuple[Numbers, list[RigidB
     rays = graph.links.of(RAY)
     if graph.count < SMALLEST or not len(rays.kind):
         return known, []
-    length = lengths_between(graph.links, rays.start, rays.end, graph.count)
+    length = lengths_between(graph.links, rays.start, rays.end)
     if np.isnan(length).all():
         return known, []
     turn, group = _orient(rays, known, graph.count)

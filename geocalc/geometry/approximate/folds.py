@@ -11,7 +11,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.approximate.carrying import Numbers
 from geocalc.geometry.approximate.links import RAY, RISE, LinkGraph
-from geocalc.graph import spanning_forest
+from geocalc.graph import connected_parts
 
 if TYPE_CHECKING:
     from geocalc.geometry.approximate.joining import Twins
@@ -70,7 +70,7 @@ def _folds(graph: LinkGraph, plan: Numbers, known: Flags, tried: Ints) -> Iterat
         turned = (plan - centre) / way
         off = np.abs(turned.imag) > near
         joins = links.take(off[links.start] & off[links.end])
-        root = spanning_forest(graph.count, joins.start, joins.end).root
+        root = connected_parts(graph.count, joins.start, joins.end)
         roots, sizes = np.unique(root[off], return_counts=True)
         # If nothing is held, the largest part stays: to turn them all is to mirror the net.
         staying = root[off & held] if (off & held).any() else roots[np.argsort(sizes)[-1:]]

@@ -5,6 +5,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats
 from geocalc.geometry.approximate.carrying import carry
 from geocalc.geometry.approximate.links import PLUMB, RISE, ZENITH, LinkGraph, lengths_between
+from geocalc.geometry.surfaces.base import plan_lengths
 
 STRAY_RISE = 2e-3  # as a share of the sight; curvature makes less than this of it up to 25 km
 STRAY_LEVEL = 0.3  # in the length unit
@@ -13,11 +14,11 @@ STRAY_LEVEL = 0.3  # in the length unit
 def carry_heights(graph: LinkGraph, places: Floats, wanted: Flags, hints: Floats) -> tuple[Floats, list[int]]:
     """Heights, NaN where none is found; and the point taken as zero, if neither a height nor a hint is given."""
     rises, sights = graph.links.of(RISE), graph.links.of(ZENITH)
-    level = np.hypot(*(places[sights.end, :2] - places[sights.start, :2]).T)
-    unreduced = np.isnan(lengths_between(graph.links, sights.start, sights.end, graph.count))
+    level = plan_lengths(places[sights.start], places[sights.end])
+    unreduced = np.isnan(lengths_between(graph.links, sights.start, sights.end))
     usable = unreduced & (level > 0) & (np.abs(np.sin(sights.value)) > PLUMB)
     sights, level = sights.take(usable), level[usable]
-    reach = np.append(np.nan_to_num(lengths_between(graph.links, rises.start, rises.end, graph.count)), level)
+    reach = np.append(np.nan_to_num(lengths_between(graph.links, rises.start, rises.end)), level)
     heights, part = carry(
         places[:, 2],
         np.append(rises.start, sights.start),

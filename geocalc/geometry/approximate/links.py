@@ -9,6 +9,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints, distinct, find, medians, ranges, sums
 from geocalc.geometry.approximate.carrying import carry, carry_angles
 from geocalc.geometry.figures.bundles import bundles_of
+from geocalc.graph import line_keys
 from geocalc.model.angles import signed
 from geocalc.model.kinds import LENGTHS, LEVEL_LENGTHS, LEVELLINGS, SLOPES, ZENITHS, Kind
 from geocalc.model.observations import Observations
@@ -81,8 +82,8 @@ class LinkGraph:
         direct = _joined(rays_of(survey), *_vectors(rows, survey), *_plain(rows, survey.head.surface.scale))
         lengths = direct.value[((direct.kind == LENGTH) | (direct.kind == SLOPE)) & (direct.value > 0)]
         self.side = middle(lengths) if len(lengths) else NOMINAL_SIDE
-        reduced = _joined(direct, *_from_zeniths(direct, self.count))
-        reduced = _without_plumb_rays(reduced, self.count)
+        reduced = _joined(direct, *_from_zeniths(direct))
+        reduced = _without_plumb_rays(reduced)
         self.noise = _noise(survey)
         self.tally = Tally()  # shared with the graphs that are made from this one
         self._index(_joined(reduced, *_from_rises(reduced, self.count, self.side)))
@@ -142,16 +143,11 @@ def orientations(bundle: Ints, turns: Floats) -> Floats:
     return mean + medians(bundle, signed(turns - mean[bundle]), count)
 
 
-def lengths_between(links: Links, start: Ints, end: Ints, count: int) -> Floats:
+def lengths_between(links: Links, start: Ints, end: Ints) -> Floats:
     """The horizontal length of each of these sides; NaN where none is measured."""
     lengths = links.of(LENGTH)
-    keys, side = np.unique(_side_keys(lengths.start, lengths.end, count), return_inverse=True)
-    return np.append(medians(side, lengths.value, len(keys)), np.nan)[find(keys, _side_keys(start, end, count))]
-
-
-def _side_keys(start: Ints, end: Ints, count: int) -> Ints:
-    keys: Ints = np.minimum(start, end) * count + np.maximum(start, end)
-    return keys
+    keys, side = np.unique(line_keys(lengths.start, lengths.end), return_inverse=True)
+    return np.append(medians(side, lengths.value, len(keys)), np.nan)[find(keys, line_keys(start, end))]
 
 
 def make_links(kind: int, start: Ints, end: Ints, value: Floats, bundle: Ints | int = -1) -> Links:
@@ -214,37 +210,37 @@ def _plain(rows: Observations, scale: float) -> list[Links]:
     return parts
 
 
-def _from_zeniths(links: Links, count: int) -> list[Links]:
+def _from_zeniths(links: Links) -> list[Links]:
     """A zenith angle with a slope distance gives a length and a rise; with a length, a rise."""
     sights, slopes = links.of(ZENITH), links.of(SLOPE)
     if not len(sights.kind):
         return []
     sine, cosine = np.sin(sights.value), np.cos(sights.value)
-    keys, first = np.unique(_side_keys(slopes.start, slopes.end, count), return_index=True)
-    mate = np.append(first, -1)[find(keys, _side_keys(sights.start, sights.end, count))]
+    keys, first = np.unique(line_keys(slopes.start, slopes.end), return_index=True)
+    mate = np.append(first, -1)[find(keys, line_keys(sights.start, sights.end))]
     slope, lift, start = (np.append(column, np.nan)[mate] for column in (slopes.value, slopes.lift, slopes.start))
     higher = np.where(start == sights.start, lift, -lift) - sights.lift  # the prism above the mark sighted
     with np.errstate(invalid="ignore", divide="ignore"):
         along = np.sqrt(slope**2 - (higher * sine) ** 2) - higher * cosine
         length = np.where(np.abs(sine) < PLUMB, 0.0, along * np.abs(sine))
-        by_length = lengths_between(links, sights.start, sights.end, count) / np.abs(sine)
+        by_length = lengths_between(links, sights.start, sights.end) / np.abs(sine)
         along = np.where(np.isnan(along) & (np.abs(sine) > PLUMB), by_length, along)
     ends = sights.start, sights.end
     return [make_links(LENGTH, *ends, length), make_links(RISE, *ends, along * cosine - sights.lift)]
 
 
-def _without_plumb_rays(links: Links, count: int) -> Links:
+def _without_plumb_rays(links: Links) -> Links:
     """A ray along a side of no length neither places a point nor orients its bundle."""
     if not ((links.kind == LENGTH) & (links.value == 0)).any():
         return links
-    plumb = lengths_between(links, links.start, links.end, count) == 0
+    plumb = lengths_between(links, links.start, links.end) == 0
     return links.take(~(plumb & (links.kind == RAY)))
 
 
 def _from_rises(links: Links, count: int, side: float) -> list[Links]:
     """Between points whose difference in height is known, a slope distance or a steep sight gives a length."""
     sights = links.take((links.kind == SLOPE) | (links.kind == ZENITH))
-    sights = sights.take(np.isnan(lengths_between(links, sights.start, sights.end, count)))
+    sights = sights.take(np.isnan(lengths_between(links, sights.start, sights.end)))
     if not len(sights.kind):
         return []
     rises = links.of(RISE)

@@ -6,6 +6,7 @@ from geocalc.arrays import Flags, Floats
 from geocalc.geometry.approximate.links import FROM_NORTH, RAY, LinkGraph
 from geocalc.geometry.approximate.placing import Placed, Placing
 from geocalc.geometry.approximate.repair import ALIKE, badness, repaired
+from geocalc.geometry.surfaces.base import plan_lengths
 
 
 def place(graph: LinkGraph, known: Floats, hints: Floats, wanted: Flags, repair: bool) -> Placed:
@@ -36,7 +37,7 @@ def _better_image(graph: LinkGraph, known: Floats, hints: Floats, wanted: Flags,
     if np.isnan(known[:, 0]).all() or not (graph.links.bundle == FROM_NORTH).any():
         return placed
     # A known point and a bearing leave no freedom, so the two images are two solutions.
-    apart = np.flatnonzero(np.hypot(*(placed.places - image.places)[:, :2].T) > ALIKE * graph.side / 10).tolist()
+    apart = np.flatnonzero(plan_lengths(image.places, placed.places) > ALIKE * graph.side / 10).tolist()
     twins = {point: (placed.places[point].copy(), image.places[point]) for point in apart}
     placed.places[apart, :2] = np.nan
     return placed._replace(twins=placed.twins | twins)

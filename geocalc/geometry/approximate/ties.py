@@ -27,7 +27,7 @@ class Ties:
 
     def _add_lengths(self) -> None:
         sides = self.graph.links.of(LENGTH)
-        lengths = lengths_between(sides, sides.start, sides.end, self.graph.count)
+        lengths = lengths_between(sides, sides.start, sides.end)
         for start, end, length in zip(sides.start.tolist(), sides.end.tolist(), lengths.tolist()):
             self.lengths[start][end] = self.lengths[end][start] = length
             self.neighbours[start][end] = self.neighbours[end][start] = None

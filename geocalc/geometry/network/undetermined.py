@@ -13,7 +13,7 @@ from geocalc.geometry.network.blocks import MOTIONS
 from geocalc.geometry.network.defect import extent_of
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.network.weak_figures import WeakFigures, twofold
-from geocalc.graph import connected_parts
+from geocalc.graph import connected_parts, line_keys
 from geocalc.lsq.adjustment import Undetermined
 from geocalc.model.errors import GeocalcError, nearest, together
 from geocalc.model.kinds import LEVELLINGS, SLOPES, ZENITHS, Kind
@@ -136,7 +136,7 @@ def _as_if_level(survey: Survey, lost: Unplaced) -> tuple[Flags, Flags]:
     have their place in plan if those distances were horizontal."""
     rows = survey.observations
     ends = np.zeros(len(lost.coordinates), bool)
-    lines = np.minimum(rows.start, rows.end) * len(ends) + np.maximum(rows.start, rows.end)
+    lines = line_keys(rows.start, rows.end)
     bare = rows.used & rows.are(*SLOPES) & touching(rows, lost.coordinates)
     bare &= ~np.isin(lines, lines[rows.used & rows.are(*ZENITHS, *LEVELLINGS)])
     ends[rows.start[bare]] = ends[rows.end[bare]] = True

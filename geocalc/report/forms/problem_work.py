@@ -48,7 +48,9 @@ def _normals(part: Work, has_ll: bool, detail: Detail) -> Iterator[Block]:
         return
     letters = work.letters(size)
     key = ", ".join(f"{letter} = {unknown.name}" for letter, unknown in zip(letters, part.unknowns))
-    yield from (Paragraph(text, "note") for text in (*part.remarks, *([f"The columns are {key}."] if size else [])))
+    yield from (Paragraph(remark, "note") for remark in part.remarks)
+    if size:
+        yield Paragraph(f"The columns are {key}.", "note")
     for block in work.gauss_table(table, letters, detail):
         yield _without_ll(block) if isinstance(block, Table) and not has_ll else block
     closing = [f"[vv] = {number(table.pvv, max(places(table.pvv), 2))}"] if has_ll else []

@@ -63,12 +63,14 @@ def _columns(part: Reliability, result: CommandResult, index: Ints, effects: boo
     test = survey.as_written(survey.observations.take(index), part.test[index], False)
     sized = doc.seconds if survey.observations.angular[index[0]] else doc.millimetres
     marks = np.where(part.unchecked[index], 2, np.abs(test) > (part.limit or np.inf))
-    return [
-        *([doc.numbers(part.statistic, "", test, 2, sign=True)] if not np.isnan(part.test).all() else []),
-        sized("detectable", part.detectable[index], units, decimals=1),
-        *([doc.millimetres("effect", part.effect[index], units)] if effects else []),
-        Column("", "", marks, ("", "*", "unchecked").__getitem__),
-    ]
+    columns = []
+    if not np.isnan(part.test).all():
+        columns.append(doc.numbers(part.statistic, "", test, 2, sign=True))
+    columns.append(sized("detectable", part.detectable[index], units, decimals=1))
+    if effects:
+        columns.append(doc.millimetres("effect", part.effect[index], units))
+    columns.append(Column("", "", marks, ("", "*", "unchecked").__getitem__))
+    return columns
 
 
 def keys(part: Reliability, result: CommandResult) -> dict[str, Any]:

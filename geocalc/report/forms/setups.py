@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geocalc.model.survey import PLAN, Survey
-from geocalc.model.words import counted, listed, with_unit
+from geocalc.model.words import counted, with_unit
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
@@ -84,7 +84,7 @@ def _places(survey: Survey, files: list[int], lines: list[int]) -> list[Column]:
 
 
 def _orientation(setup: SetupReport, survey: Survey) -> str:
-    names = listed([survey.points.names[point] for point in setup.backsights], MOST_NAMED)
+    names = survey.listed(setup.backsights, MOST_NAMED)
     if setup.held:
         return f"by the azimuth to {names}" if names else "by azimuth"
     return f"on {names}" if names else ""
