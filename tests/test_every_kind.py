@@ -42,6 +42,11 @@ def bearing(start, end):
     return math.degrees(math.atan2(east, north)) % 360
 
 
+def zenith(start, end):
+    north, east, up = PLACES[end] - PLACES[start]
+    return math.degrees(math.atan2(math.hypot(north, east), up))
+
+
 def geocentric(name):
     north, east, height = PLACES[name]
     return np.array(TO_GEOCENTRIC.transform(east, north, height))
@@ -55,11 +60,12 @@ def true_value(kind, station):
         "direction": lambda: (bearing(station, "P"), "deg"),
         "angle": lambda: ((bearing(station, "P") - bearing(station, "B")) % 360, "deg"),
         "azimuth": lambda: (bearing(station, "P"), "deg"),
-        "zenith": lambda: (math.degrees(math.atan2(math.hypot(*gap[:2]), gap[2])), "deg"),
+        "zenith": lambda: (zenith(station, "P"), "deg"),
         "level length": lambda: (math.hypot(*gap[:2]), "m"),
         "slope length": lambda: (math.hypot(*gap), "m"),
         "levelling": lambda: (gap[2], "m"),
         "vector": lambda: (gap[axis], "m"),
+        "taped height": lambda: (1.5, "m"),
         "coordinate": lambda: (PLACES["P"][axis], "m"),
         "geocentric": lambda: ((geocentric("P") - geocentric(station))[axis], "m"),
     }[kind.traits.family.name]()
@@ -80,6 +86,10 @@ def add(book, kind, station, mistake=0.0):
         book["stations"].setdefault(station, {})["sets"] = [others | {"P": value}]
     elif kind == Kind.ANGLE:
         book["stations"].setdefault(station, {})["angles"] = [{"from": "B", "to": "P", "value": value}]
+    elif kind == Kind.INSTRUMENT_HEIGHT:  # with sights of its own to the fixed points, which check it
+        own = book["stations"].get(station, {})
+        sights = {name: {"value": zenith(station, name), "target_height": 1.5} for name in "ABC" if name != station}
+        book["stations"][station] = [own, {"instrument_height": {"value": value, "sigma": 2}, "zeniths": sights}]
     elif kind == Kind.BASELINE:
         book["baselines"].append(ends | {"length": value, "sigma": 2})
     elif kind == Kind.LEVELLING:
@@ -114,8 +124,9 @@ def book_with(*kinds, mistake=0.0):
 
 
 def own_row(rows, kind):
+    end = "A" if kind == Kind.INSTRUMENT_HEIGHT else "P"
     (row,) = [
-        row for row in rows if row["kind"] == kind.key and row["to"] == "P" and row.get("at", row["from"]) in "AP"
+        row for row in rows if row["kind"] == kind.key and row["to"] == end and row.get("at", row["from"]) in "AP"
     ]
     return row
 

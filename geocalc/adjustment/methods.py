@@ -14,6 +14,10 @@ def fit_as_asked(survey: Survey, options: Options) -> Fit:
         from geocalc.adjustment.conditions.correlates import require_small
 
         require_small(survey)
+    if survey.head.estimate:
+        from geocalc.adjustment.fit.estimable import require_estimable
+
+        require_estimable(survey, options)
     if options.robust:
         from geocalc.adjustment.blunders.robust import fit_robustly
 

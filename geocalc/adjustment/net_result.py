@@ -17,7 +17,7 @@ from geocalc.adjustment.parts.reliability import reliability_of
 from geocalc.adjustment.parts.summary import global_test, summarise
 from geocalc.adjustment.parts.work import net_work
 from geocalc.lsq.analysis import row_tests
-from geocalc.results import CommandResult
+from geocalc.results import AdjustmentSummary, CommandResult
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
 from geocalc.results.work import TOO_LARGE
@@ -69,6 +69,7 @@ def net_result(
         reductions(fit),
         *(part for part in fit.parts if part is not set_aside),
         work,
+        _estimates(fit, summary, criteria.confidence),
         corrections(fit, tests, summary.scale),
         reliability_of(survey, tests, criteria, summary, sigma=priors.sigma, places=fit.state.places),
         *after,
@@ -89,3 +90,11 @@ def net_result(
         warnings=warnings,
         failed=verdict.failed or bool(suspects.found),
     )
+
+
+def _estimates(fit: Fit, summary: AdjustmentSummary, confidence: float) -> "Part | None":
+    if not fit.survey.head.estimate:
+        return None
+    from geocalc.adjustment.parts.parameters import estimates
+
+    return estimates(fit, summary, confidence)

@@ -13,6 +13,7 @@ from geocalc.formats.instruments.naming import Names
 from geocalc.formats.instruments.options import ImportOptions, require_listed
 from geocalc.formats.instruments.reader import DecodedFile
 from geocalc.formats.merging import Merger
+from geocalc.model.biases import ESTIMABLE
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
 from geocalc.model.kinds import COORDINATES
@@ -126,6 +127,10 @@ def _settle_head(builder: SurveyBuilder, read: list[tuple[InputFile, Survey]], o
             builder.warnings.append(
                 f"{name}: its sigma of centring is not used. State it in the book that includes it."
             )
+        if other.estimate and free_surface:
+            head = head._replace(estimate=tuple(name for name in ESTIMABLE if name in head.estimate + other.estimate))
+        elif not set(other.estimate) <= set(head.estimate):
+            builder.warnings.append(f"{name}: its `estimate` is not used. State it in the book that includes it.")
         surface = _in_unit(other.surface, other.units.metres / head.units.metres)
         if free_surface and head.surface == Surface():
             head = head._replace(surface=surface)

@@ -9,7 +9,7 @@ from geocalc.arrays import Floats, Ints, first_true
 from geocalc.formats.instruments.assembly.sigmas import in_units
 from geocalc.formats.instruments.naming import LOCAL
 from geocalc.model.builder import RowBuilder, SurveyBuilder
-from geocalc.model.kinds import COORDINATES, Kind
+from geocalc.model.kinds import OF_ONE_POINT, Kind
 from geocalc.model.observations import DEFAULTS, Observations
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import HEIGHT, PLAN, Covariance, Eccentricity, Survey
@@ -81,9 +81,8 @@ class Merger:
 
     def refuse_loops(self, survey: Survey, rows: Observations) -> None:
         """Raises GeocalcError where a change of names has made both ends of a sight one point."""
-        loops = ((rows.start == rows.end) | (rows.back == rows.start) | (rows.back == rows.end)) & ~rows.are(
-            *COORDINATES
-        )
+        loops = (rows.start == rows.end) | (rows.back == rows.start) | (rows.back == rows.end)
+        loops &= ~rows.are(*OF_ONE_POINT)
         if (row := first_true(loops)) is not None:
             raise survey.error_at(row, f"{survey.describe(row)} joins points that `names` makes one", "Check `names`.")
 

@@ -32,6 +32,7 @@ class Kind(IntEnum):
     GX = auto()  # GX .. GZ are the components of a vector in geocentric axes
     GY = auto()
     GZ = auto()
+    INSTRUMENT_HEIGHT = auto()  # of a set-up, where it has a sigma
 
     @property
     def traits(self) -> "Traits":
@@ -64,7 +65,7 @@ class Family(NamedTuple):
     angular: bool
     plan: bool  # it depends on north and east
     height: bool  # it depends on the height
-    sigma: Literal["direction", "angle", "azimuth", "zenith", "distance", "levelling", "vector", "coordinate"]
+    sigma: Literal["direction", "angle", "azimuth", "zenith", "distance", "levelling", "vector", "coordinate", "height"]
 
 
 _DIRECTION = Family("direction", angular=True, plan=True, height=False, sigma="direction")
@@ -79,6 +80,7 @@ _HEIGHT_VECTOR = Family("vector", angular=False, plan=False, height=True, sigma=
 _PLAN_COORDINATE = Family("coordinate", angular=False, plan=True, height=False, sigma="coordinate")
 _HEIGHT_COORDINATE = Family("coordinate", angular=False, plan=False, height=True, sigma="coordinate")
 _GEOCENTRIC = Family("geocentric", angular=False, plan=True, height=True, sigma="vector")
+_TAPED_HEIGHT = Family("taped height", angular=False, plan=False, height=True, sigma="height")
 
 
 class Traits(NamedTuple):
@@ -108,6 +110,7 @@ TRAITS: dict[int, Traits] = {
     Kind.GX: Traits("gx", "geocentric vector dX", _GEOCENTRIC, axis=0),
     Kind.GY: Traits("gy", "geocentric vector dY", _GEOCENTRIC, axis=1),
     Kind.GZ: Traits("gz", "geocentric vector dZ", _GEOCENTRIC, axis=2),
+    Kind.INSTRUMENT_HEIGHT: Traits("instrument_height", "instrument height", _TAPED_HEIGHT),
 }
 
 Kinds = tuple[Kind, ...]
@@ -124,11 +127,13 @@ ZENITHS = _families("zenith")
 LEVEL_LENGTHS = _families("level length")
 SLOPES = _families("slope length")
 LENGTHS = LEVEL_LENGTHS + SLOPES
+METERED = tuple(kind for kind in LENGTHS if kind.traits.book_key)  # by a distance meter, unlike a baseline
 SPATIAL = SLOPES + ZENITHS  # from the instrument's axis to the target, not from mark to mark
 LEVELLINGS = _families("levelling")
 VECTORS = _families("vector")
 COORDINATES = _families("coordinate")
 GEOCENTRIC = _families("geocentric")
+OF_ONE_POINT = (*COORDINATES, Kind.INSTRUMENT_HEIGHT)  # its start and its end are the same
 COMPONENTS = VECTORS + COORDINATES + GEOCENTRIC
 ANGULAR = tuple(kind for kind in Kind if kind.angular)
 IN_PLAN = tuple(kind for kind in Kind if kind.traits.family.plan)

@@ -63,7 +63,7 @@ class Observations(NamedTuple):
         counts: Counter[str] = Counter()
         for kind, count in zip(Kind, np.bincount(self.kind[members]).tolist()):
             if kind in COORDINATES:
-                counts["observed coordinate"] += count
+                counts["coordinate" if adjective else "observed coordinate"] += count
             elif kind in COMPONENTS:
                 counts["vector component"] += count
             else:

@@ -7,9 +7,10 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.angles import positive
+from geocalc.model.biases import Bias
 from geocalc.model.earth import REFRACTION
 from geocalc.model.errors import GeocalcError, Source
-from geocalc.model.kinds import COORDINATES, HORIZONTAL_ANGLES, Kind
+from geocalc.model.kinds import HORIZONTAL_ANGLES, OF_ONE_POINT, Kind
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Observations
 from geocalc.model.units import SMALL_PER_LENGTH, Units
@@ -84,6 +85,7 @@ class Head(NamedTuple):
     skip_undetermined: bool = False  # the file asks for the rest to be adjusted
     confidence: float | None = None
     note: str = ""  # free text about the whole job
+    estimate: tuple[str, ...] = ()  # further unknowns, as keys of ESTIMABLE
 
 
 class Points(NamedTuple):
@@ -177,6 +179,7 @@ class Survey(NamedTuple):
     series: "Series | None" = None
     externs: Mapping[int, str] = {}  # by row: the key of an observation in the user's own database
     past_circle: tuple[int, ...] = ()  # rows that were written as more than 360 degrees, as gon would be
+    biases: tuple[Bias, ...] = ()  # that a search for mistakes supposes, beside those that the book names
 
     @property
     def source(self) -> Source:
@@ -241,7 +244,7 @@ class Survey(NamedTuple):
         end = names[rows.end[row]]
         if kind == Kind.ANGLE:
             return f"the angle at {start} from {names[rows.back[row]]} to {end}"
-        return f"the {kind.noun} of {start}" if kind in COORDINATES else f"the {kind.noun} from {start} to {end}"
+        return f"the {kind.noun} of {start}" if kind in OF_ONE_POINT else f"the {kind.noun} from {start} to {end}"
 
     def cite(self, file: int, line: int) -> str:
         """'line 7', or of an included file 'line 7 of monday.gsi'."""

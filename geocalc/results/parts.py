@@ -12,6 +12,7 @@ from geocalc.results.law import Law
 from geocalc.results.levelling import Levelling
 from geocalc.results.observations import Corrections
 from geocalc.results.optimum import Optimum
+from geocalc.results.parameters import Estimates
 from geocalc.results.planned import Planned
 from geocalc.results.points import Coordinates
 from geocalc.results.problem import Solved
@@ -41,6 +42,7 @@ Part = (
     | DerivedValues
     | DetailSurvey
     | Displacements
+    | Estimates
     | Faces
     | Figures
     | Geographic

@@ -52,7 +52,9 @@ def _by_correlates(fit: Fit, options: Options) -> Fit:
     survey = fit.survey
     shape = fit.solution.x
     necessary = Necessary(network, shape)
-    net = ConditionFigures(network, fit.state, necessary.used, options.poles)
+    # A classical figure knows no further unknowns, so the rows that have one are left to the general conditions.
+    unbiased = np.setdiff1d(necessary.used, network.biased.rows) if network.biased else necessary.used
+    net = ConditionFigures(network, fit.state, unbiased, options.poles)
 
     def reduced(x: Floats) -> Reduction:
         return reduction(network, network.state(x))

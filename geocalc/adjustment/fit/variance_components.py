@@ -48,7 +48,7 @@ def _components(fit: Fit, group_of_row: Ints, options: Options) -> Components:
 
     def solve(variances: Floats) -> Solution:
         sigma = network.priors.sigma * np.sqrt(variances[group_of_row])
-        layout = network.layout._replace(weights=weights_of(fit.survey, sigma, measured))
+        layout = network.layout._replace(weights=weights_of(network.weighed, sigma, measured))
         return adjust(LinearModel(equations, layout), options.solver)
 
     return variance_components(solve, group_of_row[measured], fit.survey.head.sigmas.unit)

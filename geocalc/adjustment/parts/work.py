@@ -11,7 +11,7 @@ from geocalc.geometry.involvement import by_axis, involved_coordinates
 from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.gauss import LARGEST_TABLE, GaussFactor
 from geocalc.model.errors import TooLarge
-from geocalc.model.kinds import COORDINATES, Kind
+from geocalc.model.kinds import OF_ONE_POINT, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.words import listed
 from geocalc.results.work import Unknown, Work
@@ -82,7 +82,7 @@ def row_labels(survey: Survey, rows: Ints) -> list[tuple[str, ...]]:
     usual = Kind(table.kind[table.measured][0]) if len(table.take(table.measured).kinds()) == 1 else None
     labels: list[tuple[str, ...]] = []
     for kind, start, end, back in zip(map(Kind, table.kind), table.start, table.end, table.back):
-        target = "" if kind in COORDINATES else f"{names[back]} > {names[end]}" if back >= 0 else names[end]
+        target = "" if kind in OF_ONE_POINT else f"{names[back]} > {names[end]}" if back >= 0 else names[end]
         labels.append((names[start], target, "" if kind == usual else kind.key))
     return labels
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from geocalc.adjustment.fit.estimable import require_estimable
 from geocalc.adjustment.fit.fitting import Fit, fit_net
 from geocalc.adjustment.net_result import net_result
 from geocalc.adjustment.options import Options
@@ -25,6 +26,7 @@ from geocalc.results.datum import DatumReport
 from geocalc.results.derived import DerivedValues
 from geocalc.results.observations import Corrections
 from geocalc.results.optimum import Optimum
+from geocalc.results.parameters import Estimates
 from geocalc.results.planned import Planned
 from geocalc.results.points import Coordinates
 from geocalc.results.reliability import Reliability
@@ -39,7 +41,10 @@ def plan_net(survey: Survey, options: Options) -> CommandResult:
         raise lacking(survey, "observations to plan", "plan")
     target = None if options.optimise is None else target_of(options.optimise, survey.derived.names, survey)
     start, arbitrary = _start(survey)
-    fit = fit_net(_with_values(survey, start), options, start)
+    as_measured = _with_values(survey, start)
+    if survey.head.estimate:
+        require_estimable(as_measured, options, start)
+    fit = fit_net(as_measured, options, start)
     fit.warnings.extend([*fit.network.ground.warnings, *check_figures(fit, bundles_of(fit.survey))[1]])
     if not (priors := fit.network.priors).stated[fit.survey.observations.measured].all():
         fit.warnings.append("The book does not state every sigma, so the plan rests on defaults. Add `sigma:`.")
@@ -51,6 +56,8 @@ def plan_net(survey: Survey, options: Options) -> CommandResult:
     reliability = full.part(Reliability)
     points = full.part(Coordinates)
     parts: list[Part] = [full.part(DatumReport), points._replace(places=np.where(arbitrary, np.nan, points.places))]
+    if estimates := full.find(Estimates):
+        parts.append(estimates)
     if derived := full.find(DerivedValues):
         known = ~touching(survey.derived.rows, arbitrary)
         parts.append(derived._replace(value=np.where(known, derived.value, np.nan)))

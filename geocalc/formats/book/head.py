@@ -7,6 +7,7 @@ from typing import Any
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
+from geocalc.model.biases import ESTIMABLE
 from geocalc.model.earth import EARTH
 from geocalc.model.errors import Source
 from geocalc.model.micrometer import Micrometer
@@ -31,6 +32,7 @@ def read_head(source: Source, fields: dict[str, Entry], faults: Faults) -> tuple
         "surface": lambda entry: _surface(entry, units or Units()),
         "sigma": lambda entry: _sigmas(entry, units or Units(), faults),
         "confidence": _confidence,
+        "estimate": _estimate,
         **dict.fromkeys(("clockwise", "apriori", "skip_undetermined"), Entry.flag),
     }
     found: dict[str, Any] = {"title": PurePath(source.name).name, "units": units or Units()}
@@ -58,6 +60,13 @@ def _confidence(entry: Entry) -> float:
     if not 0.01 <= entry.number() < 1:
         raise entry.error("confidence must lie between 0.01 and 1", "For 95 % write 0.95.")
     return entry.number()
+
+
+def _estimate(entry: Entry) -> tuple[str, ...]:
+    """One name or a list of them; in the order of ESTIMABLE, and each once."""
+    items = [entry] if isinstance(entry.node, str) and entry.node else entry.items()
+    named = {item.word(ESTIMABLE) for item in items}
+    return tuple(name for name in ESTIMABLE if name in named)
 
 
 def read_micrometer(entry: Entry, units: Units) -> Micrometer:

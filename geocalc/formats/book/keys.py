@@ -2,6 +2,7 @@
 
 from geocalc.formats.book.shapes import FLAG, MATRIX, SCALAR, by_name, either, list_of, one_or_list, words
 from geocalc.formats.book.shapes import Record as Record
+from geocalc.model.biases import ESTIMABLE
 from geocalc.model.kinds import TARGET_KINDS
 from geocalc.model.units import ANGLE_UNITS, AXES, METRES
 
@@ -60,18 +61,19 @@ _READINGS = either(SCALAR, list_of(SCALAR))
 
 _AXES = dict.fromkeys(("x", "y", "z", "north", "east", "height"), "A coordinate.")
 _PLACE = _AXES | dict.fromkeys(("latitude", "longitude"), "In degrees, such as 52 22 14.5 N. Needs surface.crs.")
+FIXED_AXES = ("xy", "z", "xyz", "x", "y", "xz", "yz")
 _PARTS = either(FLAG, words("xy", "z", "xyz"))
 POINT_SIGMA = Record("a point's sigma", _AXES)
 POINT = Record(
     "a point",
     _PLACE
     | {
-        "fixed": "true, xy or z.",
+        "fixed": "true, or the coordinates to hold: xy, z, x, y, xz or yz.",
         "datum": "true, xy or z: a free net rests on this point.",
         "sigma": "The coordinates are observations with this mean error.",
         "code": "Free text: its feature code or description.",
     },
-    shapes={"fixed": _PARTS, "datum": _PARTS, "sigma": either(SCALAR, POINT_SIGMA)},
+    shapes={"fixed": either(FLAG, words(*FIXED_AXES)), "datum": _PARTS, "sigma": either(SCALAR, POINT_SIGMA)},
 )
 COORDINATES = Record(
     "an observed point",
@@ -102,6 +104,9 @@ SET = Record(
     {"directions": _TARGETS, "oriented": FLAG, "use": FLAG},
 )
 ANGLE = Record("an angle", _ENDS | {"value": "The angle."} | _STATUS, ("from", "to"), _FLAGS | {"value": _READINGS})
+TAPED_HEIGHT = Record(
+    "a height", {"value": "Above the mark.", "sigma": "Its mean error."} | _USE, ("value",), {"use": FLAG}
+)
 STATION = Record(
     "a station",
     {
@@ -111,13 +116,13 @@ STATION = Record(
         "distances": "Horizontal distances, by target.",
         "slopes": "Slope distances, by target.",
         "zeniths": "Zenith angles, by target.",
-        "instrument_height": "Above the mark.",
+        "instrument_height": "Above the mark. With a sigma it is an observation.",
         "eccentric": "From the instrument to the centre.",
         "micrometer": "Its run, where that differs from the book's.",
     },
     shapes=dict.fromkeys(TARGET_KINDS, _TARGETS)
     | {"sets": one_or_list(either(SET, _TARGETS)), "angles": one_or_list(ANGLE)}
-    | {"eccentric": ECCENTRIC, "micrometer": MICROMETER},
+    | {"instrument_height": either(SCALAR, TAPED_HEIGHT), "eccentric": ECCENTRIC, "micrometer": MICROMETER},
 )
 
 BASELINE = Record(
@@ -181,6 +186,7 @@ BOOK = Record(
         "apriori": "true takes mean errors from the stated sigmas, and not from m0.",
         "confidence": "Of tests and confidence regions, such as 0.95.",
         "skip_undetermined": "true adjusts the rest if some points are not determined.",
+        "estimate": "Further unknowns, such as distance_constant, distance_scale and refraction.",
         "micrometer": "Its run, for which the readings in sets are corrected.",
         "points": "Given coordinates and codes, by name.",
         "stations": "What was measured at each station, by name.",
@@ -200,6 +206,7 @@ BOOK = Record(
         **dict.fromkeys(("clockwise", "apriori", "skip_undetermined"), FLAG),
         "surface": either(SURFACE, words("plane")),
         "sigma": SIGMA,
+        "estimate": one_or_list(words(*ESTIMABLE)),
         "micrometer": MICROMETER,
         "points": by_name(POINT),
         "stations": by_name(one_or_list(STATION)),

@@ -108,13 +108,14 @@ def _read_point(entry: Entry, builder: SurveyBuilder, axes: AxisKeys) -> None:
             return
     xyz = _place(name, entry, fields, builder.head, axes)
     has = (not math.isnan(xyz[0]), not math.isnan(xyz[2]))
-    fixed = _fixed(name, fields.get("fixed"), has)
+    fixed, lone_axis = _fixed(name, fields.get("fixed"), has)
     datum = _parts(fields.get("datum"), has)
     point = builder.list_point(name, entry.line, xyz, fixed, datum)
+    if lone_axis is not None:
+        builder.rows.add(COORDINATES[lone_axis], point, point, xyz[lone_axis], entry.line, held=True)
     if "sigma" in fields:
-        for place, sigma in _sigmas(
-            name, entry=fields["sigma"], builder=builder, axes=axes, xyz=xyz, fixed=fixed
-        ).items():
+        free = [place for place in range(3) if not (math.isnan(xyz[place]) or fixed[place // 2] or place == lone_axis)]
+        for place, sigma in _sigmas(name, fields["sigma"], builder, axes, free).items():
             builder.rows.add(COORDINATES[place], point, point, xyz[place], entry.line, sigma=sigma)
 
 
@@ -133,19 +134,23 @@ def _parts(entry: Entry | None, has: Pair) -> Pair:
     return _STATUS[entry.word((*_STATUS, "true", "false"))]
 
 
-def _fixed(name: str, entry: Entry | None, has: Pair) -> Pair:
-    wanted = _parts(entry, has)
+def _fixed(name: str, entry: Entry | None, has: Pair) -> tuple[Pair, int | None]:
+    """Whether plan and height are fixed; and the place of x or y, if only one of them is named."""
+    lone_axis = None
+    if entry is None or entry.is_flag():
+        wanted = _parts(entry, has)
+    else:
+        word = entry.word((*keys.FIXED_AXES, "true", "false"))
+        wanted = ("x" in word or "y" in word, "z" in word)
+        lone_axis = "xy".index(word[0]) if wanted[0] and "xy" not in word else None
     if entry and any(want and not given for want, given in zip(wanted, has)):
         message = f"{name} is `{entry.key}: {entry.node}`, but lacks those coordinates"
         raise entry.error(message, f"Give them, or remove `{entry.key}`.")
-    return wanted
+    return (wanted[0] and lone_axis is None, wanted[1]), lone_axis
 
 
-def _sigmas(
-    name: str, entry: Entry, builder: SurveyBuilder, axes: AxisKeys, xyz: list[float], fixed: Pair
-) -> dict[int, float]:
-    """The mean error of each observed coordinate, by its place in x, y, z."""
-    free = [place for place in range(3) if not math.isnan(xyz[place]) and not fixed[place // 2]]
+def _sigmas(name: str, entry: Entry, builder: SurveyBuilder, axes: AxisKeys, free: list[int]) -> dict[int, float]:
+    """The mean error of each observed coordinate, by its place in x, y, z. Those that are `free` may have one."""
     if isinstance(entry.node, Map):
         record = entry.record(keys.POINT_SIGMA)
         fields = {axes[key][0]: field for key, field in record.items()}

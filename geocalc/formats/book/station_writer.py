@@ -9,7 +9,7 @@ from geocalc.formats.book.wording import Fields, Wording
 from geocalc.formats.digits import length_text
 from geocalc.model.kinds import SPATIAL, TARGET_KINDS, Kind
 
-_AT_A_STATION = (Kind.DIRECTION, Kind.ANGLE, *TARGET_KINDS.values())
+_AT_A_STATION = (Kind.INSTRUMENT_HEIGHT, Kind.DIRECTION, Kind.ANGLE, *TARGET_KINDS.values())
 
 
 def stations_section(wording: Wording) -> Lines:
@@ -33,7 +33,10 @@ def _setup(wording: Wording, setup: int, numbers: list[int]) -> Lines:
         rows[number].instrument_height for number in numbers if rows[number].kind != Kind.ANGLE
     )
     height = max(heights, key=lambda each: (heights[each], each), default=0.0)
-    if height:
+    if taped := [number for number in numbers if rows[number].kind == Kind.INSTRUMENT_HEIGHT]:
+        height = rows[taped[0]].value
+        record["instrument_height"] = {"value": length_text(height)} | wording.status(taped)
+    elif height:
         record["instrument_height"] = length_text(height)
     if setup >= 0 and (eccentric := wording.survey.setups[setup].eccentric):
         record["eccentric"] = wording.eccentric(eccentric)

@@ -11,11 +11,12 @@ from geocalc.formats.book.values import ends, mark, measured_value, status
 from geocalc.model.angles import positive
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, nearest
-from geocalc.model.kinds import TARGET_KINDS, Kind
+from geocalc.model.kinds import SPATIAL, TARGET_KINDS, Kind
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.survey import Eccentricity, Setup
 
 _KEYWORDS = frozenset([*keys.SET.keys, "fixed", "target_height", "instrument_height"])
+_IN_SPACE = {key for key, kind in TARGET_KINDS.items() if kind in SPATIAL}
 
 
 def read_stations(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
@@ -44,7 +45,7 @@ class _SetupReader:
         first_set = builder.set_count
         if "instrument_height" in fields:
             with self.faults:
-                self.common["instrument_height"] = fields["instrument_height"].number()
+                self.instrument_height(fields["instrument_height"], is_needed=bool(fields.keys() & _IN_SPACE))
         if "micrometer" in fields:
             with self.faults:
                 self.micrometer = read_micrometer(fields["micrometer"], builder.head.units)
@@ -76,6 +77,15 @@ class _SetupReader:
                 micrometer=self.micrometer,
             )
         )
+
+    def instrument_height(self, entry: Entry, is_needed: bool) -> None:
+        """With a sigma it is an observation, if any sight needs it. With `use: false` the sights alone give it."""
+        fields = entry.record(keys.TAPED_HEIGHT) if isinstance(entry.node, Map) else {"value": entry}
+        height = self.common["instrument_height"] = fields["value"].number()
+        columns = status(fields, Kind.INSTRUMENT_HEIGHT, self.builder) | self.common
+        if is_needed and ("sigma" in columns or not columns.get("used", True)):
+            ends = (self.station, self.station)
+            self.builder.rows.add(Kind.INSTRUMENT_HEIGHT, *ends, height, entry.line, setup=self.setup, **columns)
 
     def eccentricity(self, entry: Entry) -> Eccentricity:
         fields = entry.record(keys.ECCENTRIC)

@@ -15,7 +15,7 @@ from geocalc.formats.book.wording import Fields, Wording
 from geocalc.formats.digits import figure, length_text, usual_decimals
 from geocalc.formats.grouping import rows_of
 from geocalc.model.kinds import COORDINATES, GEOCENTRIC, VECTORS, Kind
-from geocalc.model.survey import Head, Sigmas, StaffReading, Surface, Survey
+from geocalc.model.survey import HEIGHT, PLAN, Head, Sigmas, StaffReading, Surface, Survey
 from geocalc.model.units import to_book_axes
 from geocalc.model.words import counting_order
 
@@ -51,6 +51,7 @@ def _head(head: Head) -> Fields:
         "clockwise": not head.clockwise and "false",
         "surface": _surface(head.surface),
         "sigma": _sigmas(head.sigmas),
+        "estimate": list(head.estimate),
         "apriori": head.apriori and "true",
         "confidence": head.confidence and figure(head.confidence),
         "skip_undetermined": head.skip_undetermined and "true",
@@ -101,6 +102,8 @@ def _points(wording: Wording, observed: list[list[int]]) -> tuple[Lines, list[li
     points = wording.survey.points
     places = to_book_axes(points.given, wording.survey.head.axes).tolist()
     least = [usual_decimals((length_text(place[k]) for place in places if place[k] == place[k]), 5) for k in (0, 0, 2)]
+    lone_axes = dict(filter(None, (_lone_axis(wording, run) for run in observed)))
+    observed = [run for run in observed if not _lone_axis(wording, run)]
     times = Counter(wording.rows[run[0]].start for run in observed)
     sigmas = {}
     for run in observed:
@@ -114,11 +117,20 @@ def _points(wording: Wording, observed: list[list[int]]) -> tuple[Lines, list[li
         for key, flags in (("fixed", points.fixed), ("datum", points.datum)):
             if any(parts := tuple(flags[point].tolist())):
                 fields[key] = "true" if parts == has else _PARTS[parts]
+        if point in lone_axes and not points.fixed[point, PLAN]:
+            fields["fixed"] = lone_axes[point] + ("z" if points.fixed[point, HEIGHT] else "")
         section[wording.names[point]] = fields | ({"sigma": sigmas[point]} if point in sigmas else {})
     # Points with a code alone go by their names, since the book's sections may bring them in another order.
     for point in sorted(points.codes, key=lambda point: counting_order(points.names[point])):
         section.setdefault(wording.names[point], {})["code"] = code_text(points.codes[point])
     return section, [run for run in observed if wording.rows[run[0]].start not in sigmas]
+
+
+def _lone_axis(wording: Wording, run: list[int]) -> tuple[int, str] | None:
+    """The point and its axis, where these rows hold x or y alone."""
+    row = wording.rows[run[0]]
+    is_lone = len(run) == 1 and row.held and row.kind != Kind.Z
+    return (row.start, Kind(row.kind).key) if is_lone else None
 
 
 def _point_sigma(wording: Wording, run: list[int], place: list[float]) -> Any:

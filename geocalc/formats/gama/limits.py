@@ -21,6 +21,10 @@ def refuse_what_gama_lacks(survey: Survey) -> None:
     if surface.scale != 1 and rows.are(*LENGTHS, Kind.ZENITH).any():
         message = "Gama has no scale factor, and these observations are as measured on the ground"
         raise survey.source.error(message, mend=KEEP_THE_BOOK)
+    if survey.head.estimate:
+        raise survey.source.error(f"Gama cannot estimate {listed(survey.head.estimate)}", mend=KEEP_THE_BOOK)
+    for row in np.flatnonzero(rows.are(Kind.INSTRUMENT_HEIGHT)).tolist():
+        raise survey.error_at(row, "Gama has no sigma for an instrument height", KEEP_THE_BOOK)
     for setup in survey.setups:
         if setup.eccentric:
             raise survey.source.error("Gama has no eccentric stations", setup.line, KEEP_THE_BOOK)

@@ -32,6 +32,7 @@ EQUATIONS: dict[Kind, Equation] = {
     Kind.GX: geocentric.geocentric,
     Kind.GY: geocentric.geocentric,
     Kind.GZ: geocentric.geocentric,
+    Kind.INSTRUMENT_HEIGHT: spatial.instrument_height,
 }
 
 

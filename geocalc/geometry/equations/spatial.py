@@ -9,6 +9,7 @@ from geocalc.geometry.equations.terms import State, Terms, by_coordinates, terms
 from geocalc.geometry.plumb import LEAST_LEAN
 from geocalc.geometry.surfaces.line_of_sight import LineOfSight
 from geocalc.model.observations import Observations
+from geocalc.model.units import UP
 
 
 def slope(rows: Observations, state: State) -> Terms:
@@ -33,6 +34,11 @@ def zenith(rows: Observations, state: State) -> Terms:
     by_horizontal = line.rise / slope_squared - bending
     by_rise = -line.horizontal / slope_squared
     return terms(value, *by_coordinates(state, rows.start, rows.end, line.gradient(by_horizontal, by_rise)))
+
+
+def instrument_height(rows: Observations, state: State) -> Terms:
+    """The height of the set-up's sights. It goes with the station's z, but only its own bias changes it."""
+    return terms(rows.instrument_height, (state.parameters.coordinate(rows.start, UP), 0.0))
 
 
 def _line_of_sight(rows: Observations, state: State) -> LineOfSight:

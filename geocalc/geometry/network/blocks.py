@@ -5,15 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, sums
-from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, ORIENTATION_BLOCK
+from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, ORIENTATION_BLOCK
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.network.centring import is_eccentric
 from geocalc.geometry.surfaces.base import Ground
+from geocalc.model.biases import ESTIMABLE, Bias, Effect, estimated_rows, on_taped_heights
 from geocalc.model.kinds import Kind
 from geocalc.model.survey import Survey
+from geocalc.model.units import Units
 
 TOLERANCE = 1e-5  # metres: a correction to a coordinate that no longer matters
 TURN_TOLERANCE = 1e-3  # seconds: the same for an orientation, where an eccentric instrument's place hangs on it
+BIAS_TOLERANCE = 1e-2  # of its unit: the same for a bias
 MOTIONS = ("north", "east", "height", "rotation", "height scale", "scale", "tilt", "tilt")  # of a whole net
 
 
@@ -49,7 +52,7 @@ class ParameterBlock:
     name: str  # its key in State.values
     start: Floats  # the approximate values
     unknown: Flags  # of the same shape
-    unit: float  # the size of a correction of 1
+    unit: float | Floats  # the size of a correction of 1; for all its unknowns, or for each
     tolerance: float  # the correction that no longer matters, in that unit; inf if it enters linearly
     leads = False  # its unknowns are eliminated first, and Gauss's table calls them orientations
 
@@ -90,7 +93,7 @@ class CoordinateBlock(ParameterBlock):
         point, axis = np.unravel_index(member, self.start.shape)
         survey = self.net.survey
         name = f"{('north', 'east', 'height')[axis]} of {survey.points.names[point]}"
-        return Label(name, survey.units.fraction(self.unit), f"{state.places[point, axis]:.4f}")
+        return Label(name, survey.units.fraction(self.net.coordinate_unit), f"{state.places[point, axis]:.4f}")
 
     def groups(self) -> Ints:
         """The coordinates of a point belong together."""
@@ -164,4 +167,59 @@ class OrientationBlock(ParameterBlock):
         return motions
 
 
-BLOCKS = (CoordinateBlock, OrientationBlock)
+class BiasBlock(ParameterBlock):
+    """The amount of every bias: those under `estimate`, those of taped instrument heights, and those supposed."""
+
+    name = BIAS_BLOCK
+    tolerance = BIAS_TOLERANCE
+
+    def __init__(self, net: NetGeometry) -> None:
+        super().__init__(net)
+        used = net.survey.observations.used
+        self.biases = _biases_of(net.survey)
+        self.start = np.array([bias.amount for bias in self.biases], float)
+        self.unknown = np.array([bias.free and used[bias.rows].any() for bias in self.biases], bool)
+        sizes = [_unit_of(bias.effect, net.survey.units)[0] for bias in self.biases]
+        self.unit = np.array(sizes, float)[self.unknown]
+
+    def label(self, member: int, state: State) -> Label:
+        """'the error of the distance constant', or 'the error of the instrument height at A'."""
+        survey = self.net.survey
+        bias = self.biases[member]
+        name = f"the error of the {bias.effect.name.lower().replace('_', ' ')}"
+        if (station := self._station(bias)) is not None:
+            name += f" at {survey.points.names[station]}"
+        return Label(name, _unit_of(bias.effect, survey.units)[1])
+
+    def places(self) -> Floats:
+        """That of its station, where a bias has only one."""
+        stations = [self._station(bias) for bias, is_unknown in zip(self.biases, self.unknown) if is_unknown]
+        places = [(np.nan, np.nan) if station is None else self.net.places[station, :2] for station in stations]
+        return np.array(places, float).reshape(-1, 2)
+
+    def _station(self, bias: Bias) -> int | None:
+        stations = self.net.survey.observations.start[bias.rows]
+        return int(stations[0]) if len(stations) and (stations == stations[0]).all() else None
+
+
+def _biases_of(survey: Survey) -> list[Bias]:
+    """Those under `estimate` come first, and those that are supposed last."""
+    rows = survey.observations
+    biases = [Bias(ESTIMABLE[name][0], np.flatnonzero(estimated_rows(rows, name))) for name in survey.head.estimate]
+    if len(taped := np.flatnonzero(on_taped_heights(rows))):
+        taped = taped[np.argsort(rows.setup[taped], kind="stable")]
+        cuts = np.flatnonzero(np.diff(rows.setup[taped])) + 1
+        biases += [Bias(Effect.INSTRUMENT_HEIGHT, members) for members in np.split(taped, cuts)]
+    return biases + list(survey.biases)
+
+
+def _unit_of(effect: Effect, units: Units) -> tuple[float, str]:
+    """A correction of 1 to a bias of this effect: its size, and its name."""
+    if effect in (Effect.DISTANCE_SCALE, Effect.GRID_SCALE):
+        return 1e-6, "ppm"
+    if effect == Effect.REFRACTION:
+        return 0.01, "0.01"
+    return (1 / units.rho, units.second) if effect == Effect.ZENITH_INDEX else (0.001, units.millimetre)
+
+
+BLOCKS = (CoordinateBlock, OrientationBlock, BiasBlock)

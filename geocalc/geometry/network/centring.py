@@ -4,12 +4,13 @@ import numpy as np
 
 from geocalc.arrays import Floats, first_true
 from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.geocentric import in_space
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.surfaces.base import Ground, plan_lengths
 from geocalc.model.angles import signed
-from geocalc.model.kinds import AZIMUTHS, LEVEL_LENGTHS, SLOPES, ZENITHS, Kind
+from geocalc.model.kinds import AZIMUTHS, GEOCENTRIC, LEVEL_LENGTHS, SLOPES, VECTORS, ZENITHS, Kind
 from geocalc.model.sigmas import Priors
-from geocalc.model.survey import Survey
+from geocalc.model.survey import Covariance, Survey
 from geocalc.model.units import SMALL_PER_LENGTH, UP
 
 ROUNDS = 4  # in placing a signal: each gains the ratio of its eccentricity to its distance
@@ -68,6 +69,36 @@ def _short_of(centres: Floats, distances: Floats, bearings: Floats, ground: Grou
     unit_on_ground = ground.sight(centres, centres - unit).length * ground.height_factor(centres, centres, bearings)
     places: Floats = centres - unit * (distances / unit_on_ground)[:, None]
     return places
+
+
+def with_centred_vectors(survey: Survey, ground: Ground, places: Floats) -> Survey:
+    """Each antenna stands beside its mark by e = sigma.centring. So a vector's covariance gains 2 e^2 in plan.
+
+    That is 2 e^2 for dx and for dy. In geocentric axes it is 2 e^2 (I - u u'), where the unit vector u points up.
+    """
+    rows = survey.observations
+    members = np.flatnonzero(rows.used & rows.in_plan & rows.are(*VECTORS, *GEOCENTRIC))
+    if not len(members):
+        return survey
+    variance = 2 * (survey.head.sigmas.centring or 0.0) ** 2
+    own = {row: (np.array([row]), np.array([[variance]])) for row in members[rows.take(members).are(*VECTORS)].tolist()}
+    if len(first := members[rows.kind[members] == Kind.GX]):
+        ups = in_space(survey, ground, places[rows.start[first]]).derivatives[:, :, UP]
+        for row, up in zip(first.tolist(), ups):
+            own[row] = (row + np.arange(3), variance * (np.eye(3) - np.outer(up, up)))
+    covariances = []
+    for correlated, stated in survey.covariances:
+        matrix = stated.copy()
+        place = {row: number for number, row in enumerate(correlated.tolist())}
+        for row in [row for row in place if row in own]:
+            components, added = own.pop(row)
+            present = np.isin(components, correlated)
+            there = [place[one] for one in components[present].tolist()]
+            matrix[np.ix_(there, there)] += added[np.ix_(present, present)]
+        covariances.append(Covariance(correlated, matrix))
+    for components, added in own.values():
+        covariances.append(Covariance(components, np.diag(np.nan_to_num(rows.sigma[components]) ** 2) + added))
+    return survey._replace(covariances=covariances)
 
 
 def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Priors:

@@ -5,11 +5,12 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, first_true, median
 from geocalc.geometry.approximate import Approximation
 from geocalc.geometry.equations import Evaluator
-from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, ORIENTATION_BLOCK
+from geocalc.geometry.equations.biased import BiasedRows
+from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, ORIENTATION_BLOCK
 from geocalc.geometry.equations.terms import State, Terms
 from geocalc.geometry.involvement import by_axis, computable, involved_coordinates
 from geocalc.geometry.network.blocks import NetGeometry
-from geocalc.geometry.network.centring import Centring, is_eccentric, with_centring_errors
+from geocalc.geometry.network.centring import Centring, is_eccentric, with_centred_vectors, with_centring_errors
 from geocalc.geometry.network.defect import find_defect
 from geocalc.geometry.network.unknowns import Unknowns
 from geocalc.geometry.plumb import with_plumb_errors
@@ -41,15 +42,17 @@ class Network:
         self.fixed = by_axis(survey.points.fixed)
         self.adjusted = self.involved & ~self.fixed
         self.known = self.involved | self.fixed  # once the net is adjusted
-        self.priors = with_plumb_errors(table, priors(survey))
-        if survey.head.sigmas.centring and start.scaled:
-            self.priors = with_centring_errors(survey, self.priors, start.places)
         self.centring = Centring(survey) if is_eccentric(survey) else None
 
         sights = table.used & table.in_plan & ~table.are(*COORDINATES)
         lengths = plan_lengths(start.places[table.start[sights]], start.places[table.end[sights]])
         self.coordinate_unit = _coordinate_unit(lengths, survey)
         self.ground = self._ground()
+        is_centred = survey.head.sigmas.centring and start.scaled
+        self.weighed = with_centred_vectors(survey, self.ground, start.places) if is_centred else survey
+        self.priors = with_plumb_errors(table, priors(self.weighed))
+        if is_centred:
+            self.priors = with_centring_errors(survey, self.priors, start.places)
         self.unknowns = Unknowns(
             NetGeometry(
                 survey=survey,
@@ -64,7 +67,7 @@ class Network:
         self.layout = Layout(
             measured=table.measured,
             held=table.held & table.used,
-            weights=weights_of(survey, self.priors.sigma, np.flatnonzero(table.measured)),
+            weights=weights_of(self.weighed, self.priors.sigma, np.flatnonzero(table.measured)),
             tolerance=self.unknowns.tolerances,
             safe_step=SAFE_SHARE * lengths[lengths > 0].min(initial=np.inf) / self.coordinate_unit,
             leading=self.unknowns.leading,
@@ -77,6 +80,7 @@ class Network:
         self._may_be_free = True
         self._small = survey.small_units(table)
         self._evaluate = Evaluator(table)
+        self.biased = BiasedRows(table, self.unknowns.biases) if self.unknowns.biases else None
         self._own_pattern: tuple[Flags, SparseRows] | None = None  # the same in every iteration
 
     def _ground(self) -> Ground:
@@ -111,6 +115,8 @@ class Network:
         """A, and l = computed - observed, at the corrections x."""
         state = self.state(x)
         terms = self._evaluate(state)
+        if self.biased:
+            terms = self.biased(terms, state)
         misfit = terms.value - self.centred_values(state)
         misfit = np.where(self.survey.observations.angular, signed(misfit), misfit) * self._small
         self._own_pattern = self._own_pattern or self._pattern(terms, self.computable)
@@ -134,6 +140,12 @@ class Network:
         """For each point, the row that gives this coordinate in the length unit."""
         rows = SparseRows.units(self.unknowns.coordinate_columns[:, axis], self.unknowns.count)
         return rows.scaled(np.full(len(rows), self.coordinate_unit))
+
+    def bias_rows(self) -> SparseRows:
+        """For each bias, the row that gives its amount."""
+        unknowns = self.unknowns
+        columns = unknowns.columns_of(unknowns.parameters.of(BIAS_BLOCK, np.arange(len(unknowns.biases))))
+        return SparseRows.units(columns, unknowns.count).scaled(np.append(unknowns.units, 0.0)[columns])
 
     def _pattern(self, terms: Terms, wanted: Flags) -> tuple[Flags, SparseRows]:
         """Which of the derivatives are entries; and the rows, with the unit of each entry's unknown."""

@@ -3,9 +3,10 @@
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
-from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, Parameters
+from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, Parameters
 from geocalc.geometry.equations.terms import State
-from geocalc.geometry.network.blocks import BLOCKS, MOTIONS, Extent, Label, NetGeometry
+from geocalc.geometry.network.blocks import BLOCKS, MOTIONS, BiasBlock, Extent, Label, NetGeometry
+from geocalc.model.biases import Bias
 
 
 class Unknowns:
@@ -23,10 +24,17 @@ class Unknowns:
         self.numbers: Ints = np.concatenate(numbers)  # of the parameter in each column
         self.count = len(self.numbers)
         self.leading = sum(count for block, count in zip(self._in_order, counts) if block.leads)
-        self.units = np.repeat([block.unit for block in self._in_order], counts)
+        self.units = np.concatenate([np.full(count, block.unit) for block, count in zip(self._in_order, counts)])
         self.tolerances = np.repeat([block.tolerance for block in self._in_order], counts)
         self._columns = np.full(self.parameters.count + 1, -1)  # the last serves parameter -1
         self._columns[self.numbers] = np.arange(self.count)
+
+    @property
+    def biases(self) -> list[Bias]:
+        """Known or not, in the order of their block."""
+        block = self.blocks[BIAS_BLOCK]
+        assert isinstance(block, BiasBlock)
+        return block.biases
 
     def span(self, block: str) -> slice:
         """The columns of this block."""

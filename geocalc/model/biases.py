@@ -1,0 +1,75 @@
+"""Errors that many readings share: those of an instrument, of the air, and of one set-up or sight."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from geocalc.arrays import Flags, Ints
+from geocalc.model.kinds import METERED, SPATIAL, ZENITHS, Kind
+from geocalc.model.observations import Observations
+
+
+class Effect(IntEnum):
+    """How a bias of the amount b acts. Lengths are in the book's unit, and angles in radians."""
+
+    DISTANCE_CONSTANT = 0  # a distance reads b too long
+    DISTANCE_SCALE = 1  # a distance reads 1 + b times its length
+    GRID_SCALE = 2  # level lengths on the ground are 1 + b times those between the coordinates
+    REFRACTION = 3  # the coefficient of refraction is b more than the book's
+    ZENITH_INDEX = 4  # a zenith angle reads b too large
+    INSTRUMENT_NORTH = 5  # the instrument stood b north of its mark
+    INSTRUMENT_EAST = 6
+    INSTRUMENT_HEIGHT = 7  # the book has it b too high
+    TARGET_HEIGHT = 8  # likewise
+
+
+class Bias(NamedTuple):
+    effect: Effect
+    rows: Ints  # the observations that it acts on
+    amount: float = 0.0  # its approximate value
+    free: bool = True  # it is an unknown of the adjustment
+
+
+# What a book may name under `estimate`, and what each acts on.
+ESTIMABLE = {
+    "distance_constant": (Effect.DISTANCE_CONSTANT, METERED),
+    "distance_scale": (Effect.DISTANCE_SCALE, METERED),
+    "refraction": (Effect.REFRACTION, ZENITHS),
+    "zenith_index": (Effect.ZENITH_INDEX, ZENITHS),
+}
+
+
+# The largest amount that a slip can plausibly have, with lengths in metres.
+LARGEST = {
+    Effect.DISTANCE_CONSTANT: 1.0,
+    Effect.DISTANCE_SCALE: 0.01,
+    Effect.GRID_SCALE: 0.01,
+    Effect.REFRACTION: 10.0,
+    Effect.ZENITH_INDEX: 0.005,
+    Effect.INSTRUMENT_NORTH: 2.0,
+    Effect.INSTRUMENT_EAST: 2.0,
+    Effect.INSTRUMENT_HEIGHT: 3.0,
+    Effect.TARGET_HEIGHT: 5.0,
+}
+
+
+def is_length(effect: Effect) -> bool:
+    """Whether the amount of such a bias is in the length unit."""
+    return effect not in (Effect.DISTANCE_SCALE, Effect.GRID_SCALE, Effect.REFRACTION, Effect.ZENITH_INDEX)
+
+
+def estimated_rows(rows: Observations, name: str) -> Flags:
+    """Those on which this word of `estimate` acts. A held value is no reading."""
+    return rows.are(*ESTIMABLE[name][1]) & ~rows.held
+
+
+def on_taped_heights(rows: Observations) -> Flags:
+    """The rows that rest on an instrument height with a sigma, and those heights themselves.
+
+    A sight with another instrument height of its own is not among them.
+    """
+    taped = rows.are(Kind.INSTRUMENT_HEIGHT)
+    heights = dict(zip(rows.setup[taped].tolist(), rows.instrument_height[taped].tolist()))
+    found = taped.copy()
+    for row in rows.are(*SPATIAL).nonzero()[0].tolist() if heights else ():
+        found[row] = heights.get(rows.setup[row]) == rows.instrument_height[row]
+    return found
