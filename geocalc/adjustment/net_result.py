@@ -59,6 +59,8 @@ def net_result(
         verdict = Verdict("estimated", criteria.confidence)
     set_aside = next((part for part in fit.parts if isinstance(part, Suspects)), None)
     suspects = set_aside or suspects_of(fit, tests, options)
+    if suspects.set_aside and suspects.ambiguous and verdict.outcome in ("passed", "too small"):
+        verdict = verdict._replace(outcome="ambiguous")
     derived, not_derived = derived_values(fit, summary.scale)
     work = net_work(fit)
     parts: list[Part | None] = [
@@ -88,7 +90,7 @@ def net_result(
         summary=summary,
         parts=[part for part in parts if part is not None],
         warnings=warnings,
-        failed=verdict.failed or bool(suspects.found),
+        failed=verdict.failed or bool(suspects.found) or (suspects.gross and verdict.outcome == "untested"),
     )
 
 

@@ -5,18 +5,31 @@ which spoils many rows in known proportions. The rows are numbered among the mea
 With C the columns of the alternatives and R = Qvv P, the mistakes are -(C'PRC)^-1 C'Pv.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints, sums
+from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.lsq.adjustment import Solution
-from geocalc.lsq.analysis import UNTESTABLE, RowTests
+from geocalc.lsq.analysis import UNTESTABLE, RowTests, left_of
 from geocalc.lsq.rows import SparseRows
 
 SMALL = 500  # unknowns, up to which every group is tested exactly
 PROMISING = 4  # beyond it, so many at each step
+WIDE = 100  # rows, beyond which the unknowns may take up nearly all of a group, so that its bound says nothing
+MOST_WIDE = 12  # such groups are tested exactly in any system
 FAINT = 0.01  # a group whose bound is below this share of the best row's gain is not worth a solve
+
+
+class Groups(NamedTuple):
+    """Mistakes that spoil several rows at once."""
+
+    columns: SparseRows  # C', two rows for each group: what a unit of each of its mistakes adds to the observations
+    tolls: Floats  # taken from each one's score, so that a single row wins a tie
+    tests: int  # as how many they count, where the risk is shared
+    # Which of them can have these (groups, 2) mistakes, whose mean errors are given; None if all can have any.
+    plausible: Callable[[Floats, Floats], Flags] | None = None
 
 
 class Stage(NamedTuple):
@@ -41,15 +54,14 @@ class Gains(NamedTuple):
 class Alternatives:
     """The rows and the groups of one solution, and the stages that admitting them leads to."""
 
-    def __init__(self, solution: Solution, tests: RowTests, groups: SparseRows | None) -> None:
-        """`groups` has two rows for each group: what a unit of each of its mistakes adds to the observations."""
+    def __init__(self, solution: Solution, tests: RowTests, groups: Groups | None) -> None:
         measured = solution.layout.measured
         self._solution = solution
         self.weights = solution.layout.weights
         self.diagonal = self.weights.diagonal()
         self.size = int(measured.sum())
         none = SparseRows.units(np.zeros(0, np.intp), self.size)
-        self._groups = groups or none  # C'
+        self._groups = groups.columns if groups else none  # C'
         if self.weights.matrix:
             self._weighted = self._groups.product(self.weights.matrix)  # C'P
         else:
@@ -59,6 +71,10 @@ class Alternatives:
         self._exact = np.zeros(len(self.whole), bool)
         if len(solution.x) <= SMALL:
             self._refine(np.arange(len(self.whole)))
+        else:
+            rows = self._groups.lengths[::2]
+            widest = np.argsort(-rows, kind="stable")[:MOST_WIDE]
+            self._refine(widest[rows[widest] > WIDE])
         self.first = Stage(
             v=solution.v[measured],
             blunder_weight=tests.blunder_weight[measured],
@@ -103,7 +119,7 @@ class Alternatives:
             cofactor = stage.cofactors[unknown, unknown]
             spread = stage.cofactors[unknown] / cofactor
             kept = np.arange(len(stage.members)) != unknown
-            pattern = self._left_of(stage.columns.transposed_times(spread))
+            pattern = left_of(self._solution, stage.columns.transposed_times(spread))
             stage = self._changed(stage, pattern, -mistake, -cofactor)._replace(
                 members=stage.members[kept],
                 columns=stage.columns.where(kept),
@@ -118,10 +134,10 @@ class Alternatives:
         The members take up the share s = Qe C'PRc of it, where Qe are their cofactors, so t = R (c - C s). Its
         mistake is e = -t'Pv / t'Pt, with the cofactor 1 / t'Pt, and theirs change by -s e.
         """
-        pattern = self._left_of(column.dense()[0])
+        pattern = left_of(self._solution, column.dense()[0])
         shared = stage.cofactors @ stage.columns.times(self.weights.times(pattern))
         if len(shared):
-            pattern = pattern - self._left_of(stage.columns.transposed_times(shared))
+            pattern = pattern - left_of(self._solution, stage.columns.transposed_times(shared))
         weight = self.weights.square(pattern)
         mistake = -float(self.weights.times(pattern) @ stage.v) / weight
         spread = np.append(-shared, 1.0)
@@ -141,15 +157,6 @@ class Alternatives:
             blunder_weight=stage.blunder_weight - cofactor * weighted**2,
             spent=stage.spent + cofactor * shares[:, :, None] * shares[:, None, :],
         )
-
-    def _left_of(self, change: Floats) -> Floats:
-        """R y = y - A Q A' P y: the part of a change in the observations that the unknowns cannot take up."""
-        design = self._solution.design
-        measured = self._solution.layout.measured
-        weighted = np.zeros(len(measured))
-        weighted[measured] = self.weights.times(change)
-        taken_up = design.times(self._solution.cofactors.times(design.transposed_times(weighted)))
-        return change - taken_up[measured]
 
     def _group_gains(self, stage: Stage, weighted_v: Floats) -> tuple[Floats, Ints, Floats]:
         """The drop, the rank and the shifts of each group. Along a principal axis it is tested as a single row is."""

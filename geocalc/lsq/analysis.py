@@ -37,15 +37,12 @@ def row_cofactors(solution: Solution) -> RowCofactors:
 
 def left_of(solution: Solution, change: Floats) -> Floats:
     """R y = y - A Q A' P y: the part of a change y in the measured rows that the unknowns cannot take up."""
-    return change - solution.design.times(taken_up(solution, change))[solution.layout.measured]
-
-
-def taken_up(solution: Solution, change: Floats) -> Floats:
-    """Q A' P y: what a change y in the measured rows adds to the unknowns."""
+    design = solution.design
     measured = solution.layout.measured
     weighted = np.zeros(len(measured))
     weighted[measured] = solution.layout.weights.times(change)
-    return solution.cofactors.times(solution.design.transposed_times(weighted))
+    taken_up = design.times(solution.cofactors.times(design.transposed_times(weighted)))
+    return change - taken_up[measured]
 
 
 class Criteria(NamedTuple):

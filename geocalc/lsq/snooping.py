@@ -13,14 +13,12 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints, sums
 from geocalc.lsq.adjustment import Solution
-from geocalc.lsq.alternatives import Alternatives, Gains, Stage
+from geocalc.lsq.alternatives import Alternatives, Gains, Groups, Stage
 from geocalc.lsq.analysis import Criteria, RowTests, row_tests
 from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_limit
-from geocalc.lsq.rows import SparseRows
 
 ALIKE = 2 * math.log(20)  # an alternative that is at least a twentieth as likely as the best cannot be ruled out
 TIE = 0.01  # scores that differ by less are equal, and the earlier row is taken
-GROUP_TOLL = 1.0  # taken from a group's score, so that a single row wins a tie
 MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so many times over
 LOOK_AHEAD = 3  # failed tests to go past in a thin net
 THIN = 60  # the redundancy up to which a net is thin
@@ -58,14 +56,14 @@ def snoop(
     solution: Solution,
     criteria: Criteria,
     tests: RowTests | None = None,
-    groups: SparseRows | None = None,
+    groups: Groups | None = None,
     kinds: Ints | None = None,
     most: int | None = None,
     begin: tuple[Sequence[int], Sequence[int]] = ((), ()),
 ) -> list[Blunder]:
     """The likely mistakes, likeliest first. Exact where the equations are linear.
 
-    `groups` are described at Alternatives. Rows of one of the `kinds` may have sigmas that are all too small.
+    Rows of one of the `kinds` may have sigmas that are all too small.
     The rows and the groups to `begin` with are admitted first, and must then hold their place like any other.
     """
     tests = tests or row_tests(solution)
@@ -87,14 +85,15 @@ class _DataSnooping:
     """An alternative's test value squared is the drop in [pvv] that admitting it brings, over m0 squared."""
 
     def __init__(
-        self, solution: Solution, criteria: Criteria, tests: RowTests, groups: SparseRows | None, kinds: Ints | None
+        self, solution: Solution, criteria: Criteria, tests: RowTests, groups: Groups | None, kinds: Ints | None
     ) -> None:
         self._alternatives = Alternatives(solution, tests, groups)
         self._criteria = criteria
         self._redundancy = solution.redundancy
         self._rows = np.flatnonzero(solution.layout.measured)
         self._kinds = np.zeros(len(self._rows), np.intp) if kinds is None else kinds[self._rows]
-        self._risk = criteria.risk(tests.testable + len(self._alternatives.whole))
+        self._risk = criteria.risk(tests.testable + (groups.tests if groups else 0))
+        self._groups = groups
         self._least_variance = max((criteria.sigma or criteria.floor) ** 2, ROUNDING * solution.pvv)
         # By rank: the limits of chi-square with one degree, and with two.
         self._limits = np.array([np.inf, normal_limit(self._risk) ** 2, -2 * math.log(self._risk)])
@@ -188,11 +187,17 @@ class _DataSnooping:
         return max(variance, self._least_variance), dof
 
     def _scores(self, stage: Stage, gains: Gains) -> Floats:
-        """Twice the log of each alternative's likelihood, less a toll for its unknowns."""
+        """Twice the log of each alternative's likelihood, less a toll for its unknowns; -inf if it cannot be."""
         top = int(np.argmax(gains.drop))
         variance, _ = self._rest(stage, gains.drop[top], gains.rank[top])
         scores: Floats = gains.drop / variance - self._limits[gains.rank]
-        scores[len(self._rows) :] -= GROUP_TOLL
+        if self._groups:
+            of_groups = scores[len(self._rows) :]
+            of_groups -= self._groups.tolls
+            if self._groups.plausible:
+                tests = np.sqrt(gains.drop[len(self._rows) :] / variance)
+                errors = np.linalg.norm(gains.shifts, axis=1) / np.where(tests > 0, tests, np.inf)
+                of_groups[~self._groups.plausible(gains.shifts, errors)] = -np.inf
         return scores
 
     def _stands_out(self, stage: Stage, gains: Gains, alternative: int, times: float = 1.0) -> bool:

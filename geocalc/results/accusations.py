@@ -6,13 +6,17 @@ import numpy as np
 
 from geocalc.model.kinds import Kind
 from geocalc.model.survey import Survey
+from geocalc.model.units import Units
 from geocalc.model.words import with_unit
-from geocalc.results.suspects import Suspect
+from geocalc.results.suspects import SharedMistake, Suspect
 
 
 def accusation(suspect: Suspect, survey: Survey) -> str:
     """'the direction from A to B, line 41, is about 100 gon too large'."""
     size = size_of(suspect, survey)
+    if suspect.shared:
+        where = line_of(suspect, survey) if suspect.shared.is_local else f"from {line_of(suspect, survey)} on"
+        return f"{suspect.shared.name}, {where}, {_fault(suspect.shared, size)}"
     if suspect.row < 0:
         how = "at least" if suspect.at_least else "about"
         return f"{name_of(suspect, survey)}, {line_of(suspect, survey)}, is {how} {size} from where the net puts it"
@@ -20,10 +24,22 @@ def accusation(suspect: Suspect, survey: Survey) -> str:
     return f"{name_of(suspect, survey)}, {line_of(suspect, survey)}, is about {size} too {way}"
 
 
+def _fault(shared: SharedMistake, size: str) -> str:
+    way = "large" if shared.amount > 0 else "small"
+    return {
+        "exchange": "are exchanged",
+        "offset": f"stood about {size} beside its mark",
+        "factor": f"is {size} what it should be",
+        "number": f"is out by about {size} in its coefficient",
+    }.get(shared.measure, f"is about {size} too {way}")
+
+
 def name_of(suspect: Suspect, survey: Survey) -> str:
     """'the direction from A to B', or 'the fixed point A'."""
     rows = survey.observations
     names = survey.points.names
+    if suspect.shared:
+        return suspect.shared.name
     if suspect.whole_vector:
         return f"the rise of the vector from {names[rows.start[suspect.row]]} to {names[rows.end[suspect.row]]}"
     return f"the fixed point {names[suspect.point]}" if suspect.row < 0 else survey.describe(suspect.row)
@@ -33,7 +49,8 @@ def place_of(suspect: Suspect, survey: Survey) -> tuple[int, int]:
     """The file and the line."""
     if suspect.row < 0:
         return int(survey.points.file[suspect.point]), int(survey.points.line[suspect.point])
-    return int(survey.observations.file[suspect.row]), int(survey.observations.line[suspect.row])
+    line = suspect.shared.line if suspect.shared else int(survey.observations.line[suspect.row])
+    return int(survey.observations.file[suspect.row]), line
 
 
 def line_of(suspect: Suspect, survey: Survey) -> str:
@@ -57,19 +74,42 @@ def as_written(suspect: Suspect, survey: Survey) -> float:
 def size_of(suspect: Suspect, survey: Survey) -> str:
     """To the figures that its mean error bears out, and four at most."""
     units = survey.units
-    size = abs(suspect.estimate)
-    if not is_angular(suspect, survey):
-        factor, unit = (1000.0, units.millimetre) if size < 1 and units.length == "m" else (1.0, units.length)
-    elif size * units.rho < 1000:
-        factor = units.rho
-        unit = units.second
-    else:
-        factor = units.per_radian
-        unit = "gon" if units.angle == "gon" else "deg"
-    decimals = _decimals(size * factor, 3 if suspect.row < 0 else 4)
-    if suspect.m > 0:
-        decimals = min(decimals, _decimals(suspect.m * factor, 1))
-    figure = f"{size * factor:,.{decimals}f}"
+    shared = suspect.shared
+    if shared is None:
+        measure = angle_in_words if is_angular(suspect, survey) else length_in_words
+        return measure(suspect.estimate, suspect.m, units, 3 if suspect.row < 0 else 4)
+    match shared.measure:
+        case "exchange":
+            return "exchanged"
+        case "scale":
+            return _rounded(1e6 * shared.amount, 1e6 * shared.m, "ppm", 3)
+        case "factor":
+            return _rounded(1 + shared.amount, shared.m, "times", 4)
+        case "number":
+            return _rounded(shared.amount, shared.m, "", 2)
+        case "angle":
+            return angle_in_words(shared.amount, shared.m, units, 3)
+    return length_in_words(shared.amount, shared.m, units, 4)
+
+
+def length_in_words(length: float, m: float, units: Units, digits: int) -> str:
+    """Without its sign; below a metre, in mm."""
+    factor, unit = (1000.0, units.millimetre) if abs(length) < 1 and units.length == "m" else (1.0, units.length)
+    return _rounded(length * factor, m * factor, unit, digits)
+
+
+def angle_in_words(angle: float, m: float, units: Units, digits: int) -> str:
+    """Without its sign; below a thousand seconds, in those."""
+    if abs(angle) * units.rho < 1000:
+        return _rounded(angle * units.rho, m * units.rho, units.second, digits)
+    return _rounded(angle * units.per_radian, m * units.per_radian, "gon" if units.angle == "gon" else "deg", digits)
+
+
+def _rounded(value: float, m: float, unit: str, digits: int) -> str:
+    decimals = _decimals(abs(value), digits)
+    if m > 0:
+        decimals = min(decimals, _decimals(m, 1))
+    figure = f"{abs(value):,.{decimals}f}"
     return with_unit(figure.rstrip("0").rstrip(".") if decimals else figure, unit)
 
 

@@ -1,6 +1,28 @@
 """The likely mistakes."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+
+class SharedMistake(NamedTuple):
+    """One slip that spoils several readings."""
+
+    hypothesis: str
+    name: str  # 'the instrument height at Q'
+    measure: Literal["length", "angle", "scale", "factor", "number", "offset", "exchange"]  # what its amount is
+    amount: float  # booked - true, in radians or the length unit; of a scale, as a share
+    m: float
+    readings: int  # how many it spoils
+    line: int  # in the file of the suspect's row
+    is_local: bool = True  # it lies in one set-up; else the line is the first of many
+    borne_out: bool = True  # by all of them
+
+
+class Difference(NamedTuple):
+    """What a rival would do to the result."""
+
+    point: int  # the one that it would move most
+    length: float
+    matters: bool  # it would move some point by more than its mean errors allow
 
 
 class Suspect(NamedTuple):
@@ -16,11 +38,13 @@ class Suspect(NamedTuple):
     inseparable: tuple["Suspect", ...] = ()  # others that would explain the same corrections
     at_least: bool = False  # of a point: the net sees its shift along one line alone
     whole_vector: bool = False  # the mistake is in the height of the geocentric vector that ends with this row
+    shared: SharedMistake | None = None  # then the row is the reading that it spoils most
+    difference: Difference | None = None  # of a rival; None if it was not adjusted
 
     @property
-    def key(self) -> tuple[int, int, bool]:
-        """Which observation, point or vector it is."""
-        return self.row, self.point, self.whole_vector
+    def key(self) -> tuple[int, int, bool, str]:
+        """Which observation, point, vector or slip it is."""
+        return self.row, self.point, self.whole_vector, self.shared.hypothesis if self.shared else ""
 
 
 class Suspects(NamedTuple):
@@ -31,6 +55,13 @@ class Suspects(NamedTuple):
     still_fails: bool = False  # without them all, m0 would still be too large
     divided: bool = False  # half the fixed points or more are among them
     gross: bool = False  # corrections remain that no good instrument would explain
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether another explanation fits as well and gives other coordinates, or may do so."""
+        differences = [rival.difference for one in self.found for rival in one.inseparable]
+        contradicted = any(one.shared and not one.shared.borne_out for one in self.found)
+        return self.divided or contradicted or any(not one or one.matters for one in differences)
 
     @property
     def tangled(self) -> bool:

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 
 class Verdict(NamedTuple):
-    outcome: Literal["passed", "too large", "too small", "untested", "unchecked", "estimated"]
+    outcome: Literal["passed", "too large", "too small", "untested", "unchecked", "estimated", "ambiguous"]
     confidence: float
     ratio: float | None = None  # m0 / sigma.unit
     limits: tuple[float, float] | None = None  # between which the ratio falls with that confidence

@@ -1,22 +1,29 @@
 """The usual causes of a mistake. Each is claimed only if undoing it gives the value that the net asks for."""
 
 from geocalc.adjustment.blunders.case import Case, Cause
-from geocalc.adjustment.blunders.wrong_heights import wrong_antenna, wrong_height
+from geocalc.adjustment.blunders.wrong_heights import wrong_antenna, wrong_height, wrong_taped_height
 from geocalc.adjustment.blunders.wrong_points import misplaced, swapped_with, wrong_name
-from geocalc.adjustment.blunders.wrong_readings import transposed_digits, whole_units, wrong_face, wrong_sign
+from geocalc.adjustment.blunders.wrong_readings import (
+    transposed_digits,
+    whole_units,
+    wrong_face,
+    wrong_sign,
+    wrong_unit,
+)
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.model.kinds import COORDINATES
 from geocalc.model.survey import Survey
 from geocalc.results.suspects import Suspect
 
 # Tried in turn on a clear mistake in an observation, and then on any.
-OF_CLEAR_MISTAKES = (wrong_face, wrong_sign, wrong_name, transposed_digits, whole_units)
-OF_ANY_MISTAKE = (wrong_height, wrong_antenna)
+OF_CLEAR_MISTAKES = (wrong_face, wrong_sign, wrong_unit, wrong_name, transposed_digits, whole_units)
+OF_ANY_MISTAKE = (wrong_taped_height, wrong_height, wrong_antenna)
 # The higher, the less likely by chance: it decides among mistakes that the net cannot tell apart.
 _TELLING = {
     "swapped-targets": 3,
     "reversed-sign": 3,
     "wrong-face": 3,
+    "wrong-unit": 3,
     "wrong-name": 2,
     "transposed-digits": 2,
     "whole-degree": 1,
@@ -27,10 +34,12 @@ MOVED = Cause("moved-point", "The mark may have moved, or its coordinates be mis
 
 def with_causes(survey: Survey, found: list[Suspect], rest: Fit | None = None) -> list[Suspect]:
     """`rest` is the net adjusted without them; without it, the causes that need coordinates are not tried."""
-    leading = {one.row: one for one in found if one.row >= 0 and not one.whole_vector}
+    leading = {one.row: one for one in found if one.row >= 0 and not one.whole_vector and not one.shared}
     swaps = _swaps(survey, leading, rest)
 
     def explained(suspect: Suspect, leader: Suspect) -> Suspect:
+        if suspect.shared:  # its cause is the hypothesis itself
+            return suspect
         others = {row: one for row, one in leading.items() if row != leader.row}
         others[suspect.row] = suspect
         cause = swaps.get(suspect.row) or _cause(Case(survey, suspect, others, rest))

@@ -1,10 +1,11 @@
-"""A net with some observations left out, or some fixed points set free."""
+"""A net with some observations left out, some fixed points set free, or some slips allowed for."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from geocalc.adjustment.blunders.hypotheses import Slip
 from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
 from geocalc.adjustment.options import Options
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
@@ -16,11 +17,14 @@ from geocalc.model.survey import Survey
 class Omission(NamedTuple):
     rows: frozenset[int] = frozenset()
     points: frozenset[tuple[int, int]] = frozenset()  # fixed ones that are set free, each in PLAN or in HEIGHT
+    slips: frozenset[Slip] = frozenset()  # each gets unknowns of its own
 
 
 def surveys_without(survey: Survey, omission: Omission) -> Iterator[Survey]:
     """With the points set free; then, in case one cannot be found again, without their observations."""
     points = survey.points
+    biases = [bias for slip in sorted(omission.slips) for bias in slip.biases(survey.observations)]
+    survey = survey._replace(biases=tuple(biases))
     used = survey.observations.used.copy()
     used[list(omission.rows)] = False
     freed = np.zeros_like(points.fixed)

@@ -4,16 +4,18 @@ from collections import Counter
 
 import numpy as np
 
-from geocalc.adjustment.blunders.screening import criteria_of, has_gross_residuals
-from geocalc.adjustment.blunders.search import GROSS_TEST, Explanation, find_blunders
+from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
+from geocalc.adjustment.blunders.first_test import seems_spoilt
+from geocalc.adjustment.blunders.rereadings import OtherUnit
+from geocalc.adjustment.blunders.screening import criteria_of, has_gross_residuals, is_too_large
+from geocalc.adjustment.blunders.search import find_blunders
 from geocalc.adjustment.blunders.sizes import as_suspects
+from geocalc.adjustment.blunders.slip_words import in_other_unit
 from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
 from geocalc.adjustment.fit.misreading import Misread
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.requirements import unused_control
-from geocalc.lsq.adjustment import Solution
-from geocalc.lsq.analysis import Criteria
-from geocalc.lsq.distributions import chi_square_above
+from geocalc.lsq.analysis import row_tests
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import HEIGHT, Survey
 from geocalc.model.words import listed
@@ -33,6 +35,8 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
         return _rest(found, options, None)
     if has_skipped(survey, plain.survey) and (found := find_blunders(survey, options, None)):
         return _rest(found, options, None)
+    if not seems_spoilt(plain, row_tests(plain.solution), options):
+        return plain._replace(parts=(Suspects([], set_aside=True, m0_with=plain.m0),))
     found = find_blunders(plain.survey, options, plain)
     return _rest(found, options, plain) if found else plain
 
@@ -52,25 +56,20 @@ def _rest(found: Explanation, options: Options, plain: Fit | None) -> Fit:
 def name_suspects(plain: Fit, options: Options) -> Suspects:
     """Of a fit that has failed the first test. They stay in it."""
     found = find_blunders(plain.survey, options, plain, MOST_NAMED)
-    if found is None or not found.blunders:
+    if found is None or not found.slips:
         return Suspects([], gross=has_gross_residuals(plain))
     found, suspects = as_suspects(found, options, plain.m0)
+    unit = found.rereading
+    if isinstance(unit, OtherUnit) and unit.setup is None and unit.file is None:
+        raise in_other_unit(plain.survey, unit)
     criteria = criteria_of(plain.survey, plain.network.priors.stated, options)
     return Suspects(
         suspects,
         m0_with=plain.m0,
         more=found.rank >= MOST_NAMED,
-        still_fails=_is_too_large(found.rest.solution, criteria),
+        still_fails=is_too_large(found.rest.solution, criteria),
         divided=_is_divided(found),
     )
-
-
-def _is_too_large(solution: Solution, criteria: Criteria) -> bool:
-    """Whether [pvv] / sigma^2 lies beyond the upper limit of the global test."""
-    if not criteria.sigma or not solution.redundancy:
-        return False
-    chance = chi_square_above(solution.pvv / criteria.sigma**2, solution.redundancy)
-    return chance < (1 - criteria.confidence) / 2
 
 
 def _is_divided(found: Explanation) -> bool:
@@ -86,7 +85,7 @@ def _is_divided(found: Explanation) -> bool:
 def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
     """Of a book that is refused, or adjusted only in part: the gross mistake that is the cause, if there is one."""
     found = find_blunders(survey, options, None, MOST_NAMED)
-    if found is None or not found.blunders or found.blunders[0].test < GROSS_TEST:
+    if found is None or not (found.rereading or (found.blunders and found.blunders[0].test >= GROSS_TEST)):
         return []
     _, suspects = as_suspects(found, options, None)
     if Suspects(suspects).tangled:

@@ -1,10 +1,12 @@
 """Places that gross mistakes have not spoilt."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from geocalc.adjustment.blunders.omissions import Omission, fit_without, start_of, surveys_without
+from geocalc.adjustment.blunders.rereadings import Rereading
 from geocalc.adjustment.blunders.screening import gross_rows
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints, medians
@@ -141,7 +143,7 @@ def fresh_starts(survey: Survey, options: Options, start: Approximation | None, 
         order = np.argsort(-misfit / network.priors.sigma)
         gross = gross_rows(network, misfit)
         control.sort(key=lambda point: -np.count_nonzero(gross & ((rows.start == point) | (rows.end == point))))
-    most = max(EFFORT // max(rows.size, 1), FEWEST_TRIALS)
+    most = most_trials(survey)
     candidates = [row for row in likely if row >= 0] + order[rows.measured[order]][:most].tolist()
     singles = list(dict.fromkeys(candidates))[:most]
     sights = dict.fromkeys(_sight(rows, row) for row in singles)
@@ -152,6 +154,23 @@ def fresh_starts(survey: Survey, options: Options, start: Approximation | None, 
         [Omission(rows=sight) for sight in sights if len(sight) > 1],
     ]
     return [best for family in families if (best := best_trial(survey, options, family, start))]
+
+
+def most_trials(survey: Survey) -> int:
+    """How many starts of one family are worth their time."""
+    return max(EFFORT // max(survey.observations.size, 1), FEWEST_TRIALS)
+
+
+def best_rereadings(
+    survey: Survey, options: Options, rereadings: Sequence[Rereading]
+) -> list[tuple[Rereading, Approximation]]:
+    """Those that leave the fewest observations far out at their start, each with that start."""
+    trials = []
+    for rereading in rereadings[: most_trials(survey)]:
+        if trial := _trial(rereading.undone(survey), options, Omission(), None):
+            trials.append((rereading, trial))
+    fewest = min((trial.misfits for _, trial in trials), default=0)
+    return [(rereading, trial.start) for rereading, trial in trials if trial.misfits == fewest][:FEWEST_TRIALS]
 
 
 def _sight(rows: Observations, row: int) -> frozenset[int]:

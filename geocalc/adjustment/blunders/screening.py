@@ -6,7 +6,9 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.network.model import Network
+from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.analysis import Criteria
+from geocalc.lsq.distributions import chi_square_above
 from geocalc.lsq.snooping import Blunder
 from geocalc.model.kinds import LENGTHS
 from geocalc.model.survey import Survey
@@ -22,6 +24,14 @@ def criteria_of(survey: Survey, stated: Flags, options: Options) -> Criteria:
     unit = survey.head.sigmas.unit
     is_known = stated[survey.observations.measured].all()
     return Criteria(sigma=unit if is_known else None, confidence=options.confidence_for(survey), floor=FLOOR * unit)
+
+
+def is_too_large(solution: Solution, criteria: Criteria) -> bool:
+    """Whether [pvv] / sigma^2 lies beyond the upper limit of the global test."""
+    if not criteria.sigma or not solution.redundancy:
+        return False
+    chance = chi_square_above(solution.pvv / criteria.sigma**2, solution.redundancy)
+    return chance < (1 - criteria.confidence) / 2
 
 
 def gross_rows(network: Network, misfit: Floats) -> Flags:

@@ -1,23 +1,24 @@
 """From the blunders that the search found to suspects, with their true sizes and their causes."""
 
 import math
+from collections.abc import Set
 
 import numpy as np
 
 from geocalc.adjustment.blunders.causes import telling, with_causes
+from geocalc.adjustment.blunders.explanation import Explanation
 from geocalc.adjustment.blunders.omissions import fit_without, start_of
+from geocalc.adjustment.blunders.rivals import difference_of, rival_fits
 from geocalc.adjustment.blunders.screening import has_gross_residuals, suspect_of
-from geocalc.adjustment.blunders.search import GROSS_TEST, Explanation
+from geocalc.adjustment.blunders.slip_suspects import reread_suspect, slip_suspect
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
 from geocalc.lsq.snooping import Blunder
-from geocalc.model.kinds import Kind
+from geocalc.model.kinds import SPATIAL, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
 from geocalc.results.suspects import Suspect
-
-MOST_REFITS = 2000  # rivals x observations, up to which a gross rival gets an adjustment of its own
 
 
 def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> tuple[Explanation, list[Suspect]]:
@@ -25,7 +26,7 @@ def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> 
 
     `m0_with` is that of the whole survey, if it could be adjusted.
     """
-    if not found.blunders:
+    if not found.slips:
         return found, []
     suspects = _suspects(found, options)
     if other := _adjusted_without(found, _leaders(found.blunders, suspects), options):
@@ -34,9 +35,9 @@ def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> 
     named = {suspect.key for suspect in suspects}
     for suspect in suspects:  # where the components of a vector are wrong, its rise is no further possibility
         named |= {rival.key for rival in suspect.inseparable if rival.whole_vector and not rival.cause}
-    final = []
+    final = [reread_suspect(found, found.rereading)] if found.rereading else []
     for suspect in _joined(suspects):
-        rivals = tuple(rival for rival in suspect.inseparable if rival.key not in named)
+        rivals = _distinct_rivals(found.survey, suspect, named)
         # Between the first and the last, m0 is a linear estimate, which gross mistakes can make absurd.
         is_absurd = m0_with and (suspect.m0_without or 0) > m0_with
         final.append(suspect._replace(inseparable=rivals, m0_without=None if is_absurd else suspect.m0_without))
@@ -44,8 +45,35 @@ def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> 
     return found, final
 
 
+def _distinct_rivals(survey: Survey, suspect: Suspect, named: Set[object]) -> tuple[Suspect, ...]:
+    """Each is told once. A sight's target height is the same story as a mistake in one of its readings."""
+    table = survey.observations
+
+    def sight(one: Suspect) -> tuple[int, int] | None:
+        is_of_sight = one.shared.hypothesis == "target height" if one.shared else one.row >= 0
+        return (table.setup[one.row], table.end[one.row]) if is_of_sight and table.are(*SPATIAL)[one.row] else None
+
+    kept = [suspect]
+    for rival in suspect.inseparable:
+        same_sight = [one for one in kept if sight(one) and sight(one) == sight(rival)]
+        is_told = any(one.shared or rival.shared for one in same_sight) or rival.key in {one.key for one in kept}
+        if rival.key not in named and not is_told:
+            kept.append(rival)
+    return tuple(kept[1:])
+
+
 def _suspects(found: Explanation, options: Options) -> list[Suspect]:
-    return with_causes(found.survey, [_with_rivals(found, blunder, options) for blunder in found.blunders], found.rest)
+    fits = rival_fits(found, options)
+    suspects = []
+    for blunder in found.blunders:
+        rivals = []
+        for rival in blunder.rivals:
+            rest = fits.get(blunder.key + rival.key)
+            blunders = [rival if one is blunder else one for one in found.blunders]
+            difference = difference_of(found.rest, rest) if rest else None
+            rivals.append(_sized(found._replace(blunders=blunders), rival, rest)._replace(difference=difference))
+        suspects.append(_sized(found, blunder, found.rest)._replace(inseparable=tuple(rivals)))
+    return with_causes(found.survey, suspects, found.rest)
 
 
 def _leaders(blunders: list[Blunder], suspects: list[Suspect]) -> list[Blunder]:
@@ -75,22 +103,12 @@ def _adjusted_without(found: Explanation, leaders: list[Blunder], options: Optio
     return found._replace(blunders=leaders, rest=rest)
 
 
-def _with_rivals(found: Explanation, blunder: Blunder, options: Options) -> Suspect:
-    rows = found.survey.observations
-    is_cheap = len(blunder.rivals) * rows.size <= MOST_REFITS
-    refit = is_cheap and rows.in_plan.any() and blunder.test > GROSS_TEST
-    rivals = []
-    for rival in blunder.rivals:
-        in_its_place = [rival if one is blunder else one for one in found.blunders]
-        rest = fit_without(found.survey, options, found.omission(in_its_place), None) if refit else None
-        rivals.append(_sized(found, rival, rest))
-    return _sized(found, blunder, found.rest)._replace(inseparable=tuple(rivals))
-
-
 def _sized(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect:
     """By its misfit in the adjustment without it, where there is one; else by the linear estimate."""
     if blunder.row >= 0:
         return _of_observation(found.survey, blunder, rest)
+    if slip := found.groups.slip_of(blunder.group):
+        return slip_suspect(found, blunder, slip, rest)
     first = found.groups.vector_of(blunder.group)
     if first is None:
         return _of_point(found, blunder, rest)
@@ -108,11 +126,27 @@ def _sized(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect:
 
 def _of_observation(survey: Survey, blunder: Blunder, rest: Fit | None) -> Suspect:
     if rest and rest.network.computable[blunder.row]:
-        blunder = blunder._replace(mistake=-rest.solution.v[[blunder.row]])
+        blunder = blunder._replace(mistake=np.array([_mistake_in(rest, blunder.row)]))
     suspect = suspect_of(survey, blunder._replace(rivals=()))
     if rest or not Kind(survey.observations.kind[blunder.row]).angular or abs(suspect.estimate) <= math.pi:
         return suspect
     return suspect._replace(estimate=math.nan)  # the linear theory has broken down
+
+
+def _mistake_in(rest: Fit, row: int) -> float:
+    """Observed - true, of a row that is left out: -v, less the error that it shares with correlated rows.
+
+    With C their covariances, the v of those that are kept foretell its own as C[row, kept] inverse(C[kept, kept]) v.
+    """
+    v = rest.solution.v
+    for rows, matrix in rest.network.weighed.covariances:
+        kept = rest.survey.observations.measured[rows]
+        if row in rows and kept.any():
+            scale = rest.network.priors.sigma[rows] / np.sqrt(matrix.diagonal())  # for their `weight`
+            covariance = matrix * np.outer(scale, scale)
+            shares = np.linalg.solve(covariance[np.ix_(kept, kept)], v[rows[kept]])
+            return float(covariance[rows == row][0, kept] @ shares - v[row])
+    return float(-v[row])
 
 
 def _of_point(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect:

@@ -8,10 +8,13 @@ import numpy as np
 from geocalc.adjustment.blunders.case import FITS, Case, Cause
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.geometry.equations import Evaluator
+from geocalc.lsq.analysis import left_of
 from geocalc.model.kinds import SLOPES, SPATIAL, ZENITHS, Kind
+from geocalc.model.units import SMALL_PER_LENGTH
 
 LEAST_HEIGHT = 0.02  # metres by which a pole or a tripod can be wrong
 MOST_HEIGHT = 3.0
+SPOILT = 4  # variances of unit weight: a rise of [pvv] that two mean errors would bring
 NUDGE = 1e-3  # of the length unit: the change of a height over which a derivative is taken
 NEWTON_STEPS = 3  # since a short sight is not linear in the height
 
@@ -24,21 +27,19 @@ class _Rise(NamedTuple):
 
 
 def wrong_height(case: Case) -> Cause | None:
-    """A zenith angle that is out by the height of a pole, while the slope distance agrees with that.
-
-    Where most sights of the set-up are out alike, it is the instrument's height.
-    """
+    """A zenith angle that is out by the height of a pole, while the slope distance agrees with that."""
     table = case.survey.observations
     row = case.suspect.row
     rest = case.rest
     if rest is None or case.kind not in SPATIAL or rest.survey.observations.used[row]:
         return None
     zeniths = [one for one in case.others if table.kind[one] in ZENITHS and table.setup[one] == table.setup[row]]
-    rises = {one: _rise(case, rest, one) for one in zeniths}
     own = next((one for one in zeniths if table.end[one] == table.end[row]), None)
-    if own is None or not _is_possible(case, rises[own].size):
+    if own is None:
         return None
-    rise = rises[own]
+    rise = _rise(case, rest, own)
+    if not _is_possible(case, rise.size):
+        return None
     if case.kind in SLOPES:
         of_slope = _rise(case, rest, row)
         if abs(of_slope.size - rise.size) > of_slope.tolerance:
@@ -46,19 +47,18 @@ def wrong_height(case: Case) -> Cause | None:
     if not _slopes_allow(case, rest, own, rise.size):
         return None
     unit = case.survey.units.length
-    sighted = set(table.end[table.used & table.are(*ZENITHS) & (table.setup == table.setup[row])].tolist())
-    agreeing = {
-        int(table.end[one])
-        for one, other in rises.items()
-        if abs(other.size - rise.size) <= other.tolerance + rise.tolerance
-    }
-    if len(agreeing) > 1 and 2 * len(agreeing) > len(sighted):
-        height = table.instrument_height[row] - rise.size
-        return Cause("wrong-instrument-height", f"It fits with an instrument height of {height:.3f} {unit}.")
     height = table.target_height[row] + rise.size
     if height < -rise.tolerance:
         return None
     return Cause("wrong-target-height", f"It fits with a target height of {max(height, 0.0):.3f} {unit}.")
+
+
+def wrong_taped_height(case: Case) -> Cause | None:
+    """An instrument height that has a sigma, and so is a suspect by itself."""
+    if case.kind != Kind.INSTRUMENT_HEIGHT:
+        return None
+    height = f"{case.value - case.suspect.estimate:.3f} {case.survey.units.length}"
+    return Cause("wrong-instrument-height", f"It fits with an instrument height of {height}.")
 
 
 def wrong_antenna(case: Case) -> Cause | None:
@@ -91,12 +91,14 @@ def _rise(case: Case, rest: Fit, row: int) -> _Rise:
 
 
 def _slopes_allow(case: Case, rest: Fit, zenith: int, rise: float) -> bool:
-    """On a steep sight another height would spoil a slope distance that fits as it is."""
+    """On a steep sight another height would spoil a slope distance that fits as it is, and so raise [pvv]."""
     table = case.survey.observations
-    along = (table.setup == table.setup[zenith]) & (table.end == table.end[zenith]) & table.are(*SLOPES)
-    along &= rest.survey.observations.used
+    measured = rest.solution.layout.measured
+    along = (table.setup == table.setup[zenith]) & (table.end == table.end[zenith]) & table.are(*SLOPES) & measured
     slopes = table.take(along)
     raised = slopes._replace(target_height=slopes.target_height + rise)
-    misfit = Evaluator(raised)(rest.state).value - slopes.value
-    allowed = 2 * FITS * rest.network.priors.sigma[along] / case.survey.small_units(slopes)
-    return bool((np.abs(misfit) <= allowed).all())
+    change = np.zeros(table.size)
+    change[along] = Evaluator(raised)(rest.state).value - Evaluator(slopes)(rest.state).value
+    v = rest.solution.v[measured] + left_of(rest.solution, SMALL_PER_LENGTH * change[measured])
+    variance = max(case.survey.head.sigmas.unit, rest.m0 or 0.0) ** 2
+    return rest.solution.layout.weights.square(v) - rest.solution.pvv <= SPOILT * variance

@@ -10,7 +10,7 @@ from geocalc.arrays import Floats, Ints, first_true
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.model.angles import signed
-from geocalc.model.kinds import COORDINATES, Kind
+from geocalc.model.kinds import OF_ONE_POINT, Kind
 from geocalc.model.observations import Observations
 from geocalc.model.units import NORTH, UP
 from geocalc.model.words import listed
@@ -61,17 +61,22 @@ def swapped_with(case: Case) -> int | None:
 
 
 def wrong_name(case: Case) -> Cause | None:
-    """Another point in the place of the target, or of the station, fits all the suspects that share it."""
-    if case.rest is None or case.kind in COORDINATES:
+    """Another point in the place of the target, or of the station, fits all the readings that share the name."""
+    if case.rest is None or case.kind in OF_ONE_POINT:
         return None
     table = case.survey.observations
     row = case.suspect.row
-    at_station = np.array([one for one in case.others if table.start[one] == table.start[row]])
+    # Each set has the names written anew, and a line that is levelled or a vector stands alone.
+    together = (table.setup == table.setup[row]) & (table.start == table.start[row]) & table.measured
+    together &= (table.set == table.set[row]) | (table.set < 0) | (table.set[row] < 0)
+    together &= (table.setup >= 0) | (table.line == table.line[row])
+    together[[one for one in case.others if table.start[one] == table.start[row]]] = True
+    at_station = np.flatnonzero(together & (table.start != table.end) & case.rest.network.computable)
     for end, named in _ends(table).items():
         rows = at_station[(named[at_station] == named[row]) & (table.setup[at_station] == table.setup[row])]
         # One direction alone fits at any station, since its set turns with it.
         lone_direction = end == "start" and table.set[row] >= 0 and (table.set[rows] >= 0).sum() < 2
-        if named[row] < 0 or lone_direction:
+        if named[row] < 0 or lone_direction or not len(rows):
             continue
         points = _candidates(case.rest, table.take(rows))
         misses = _misses(case, case.rest, rows, end, points)
@@ -101,10 +106,16 @@ def _candidates(rest: Fit, rows: Observations) -> Ints:
 def _misses(case: Case, rest: Fit, rows: Ints, end: End, points: Ints) -> Floats:
     """For each point at that end of these rows, their worst misfit, in tolerances."""
     table = case.survey.observations
-    suspects = [case.others[row] for row in rows.tolist()]
+    small = case.survey.small_units(table.take(rows))
+    estimates = -rest.solution.v[rows] / small
+    errors = rest.network.priors.sigma[rows] / small
+    for number, row in enumerate(rows.tolist()):
+        if row in case.others:
+            estimates[number] = case.others[row].estimate
+            errors[number] = case.others[row].m
     trial = table.take(np.repeat(rows, len(points)))
     _ends(trial)[end][:] = np.tile(points, len(rows))
-    observed = Evaluator(table.take(rows))(rest.state).value + [suspect.estimate for suspect in suspects]
+    observed = Evaluator(table.take(rows))(rest.state).value + estimates
     misfit = Evaluator(trial)(rest.state).value.reshape(len(rows), -1) - observed[:, None]
     if end == "start":  # at another station the sets have another orientation
         for number in set(table.set[rows].tolist()) - {-1}:
@@ -113,6 +124,6 @@ def _misses(case: Case, rest: Fit, rows: Ints, end: End, points: Ints) -> Floats
     misfit = np.nan_to_num(misfit, nan=np.pi)
     misfit = np.where(table.angular[rows, None], signed(misfit), misfit)
     misfit[(trial.start == trial.end).reshape(misfit.shape)] = np.inf
-    tolerances = np.array([FITS * suspect.m for suspect in suspects]) * min(len(rows), 2)
+    tolerances = FITS * errors * min(len(rows), 2)
     worst: Floats = (np.abs(misfit) / tolerances[:, None]).max(axis=0)
     return worst

@@ -1,4 +1,4 @@
-"""Causes that lie in one reading: its face, its sign, its digits."""
+"""Causes that lie in one reading: its face, its sign, its unit, its digits."""
 
 import math
 import re
@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from geocalc.adjustment.blunders.case import CLEAR, Case, Cause
+from geocalc.adjustment.blunders.rereadings import unit_factors
 from geocalc.model.angles import format_angle, positive
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, LEVELLINGS, VECTORS, ZENITHS, Kind
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, LENGTHS, LEVELLINGS, VECTORS, ZENITHS, Kind
 
 
 def wrong_face(case: Case) -> Cause | None:
@@ -30,6 +31,18 @@ def wrong_sign(case: Case) -> Cause | None:
         return Cause("reversed-sign", "It fits with the opposite sign, as if `from` and `to` were exchanged.")
     if case.kind in (*HORIZONTAL_ANGLES, *COORDINATES):
         return Cause("reversed-sign", "It fits with the opposite sign.")
+    return None
+
+
+def wrong_unit(case: Case) -> Cause | None:
+    """A length in feet among metres, or the reverse."""
+    if case.kind not in (*LENGTHS, *LEVELLINGS) or CLEAR**2 * case.tolerance > abs(case.value):
+        return None
+    for factor, remark in zip(
+        unit_factors(case.survey), ("It fits as feet, not as metres.", "It fits as metres, not as feet.")
+    ):
+        if case.fits(case.value / factor):
+            return Cause("wrong-unit", remark)
     return None
 
 

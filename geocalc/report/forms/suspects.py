@@ -15,7 +15,16 @@ from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, significant
 from geocalc.report.form import Form
 from geocalc.results import CommandResult
-from geocalc.results.accusations import accusation, as_written, is_angular, line_of, name_of, place_of, size_of
+from geocalc.results.accusations import (
+    accusation,
+    as_written,
+    is_angular,
+    length_in_words,
+    line_of,
+    name_of,
+    place_of,
+    size_of,
+)
 from geocalc.results.suspects import Suspect, Suspects
 
 MOST_TOLD = 10  # in sentences, unless the report is to be full; the table has them all
@@ -26,18 +35,20 @@ def lead(part: Suspects, result: CommandResult) -> Iterator[Paragraph]:
     if not part.found:
         return
     if part.tangled:
-        yield Paragraph(_tangle(part), "bad")
+        yield Paragraph(_tangle(part) + _difference(part, result.survey), "bad")
         return
     first = part.found[0]
     count = len(part.found)
-    text = f"{'Set aside' if part.set_aside else 'Suspect'}: {accusation(first, result.survey)}"
+    done = "Allowed for" if first.shared else "Set aside"
+    text = f"{done if part.set_aside else 'Suspect'}: {accusation(first, result.survey)}"
     m0 = part.found[-1].m0_without
     others = f"{count - 1:,} more (see Suspects)"
     if m0 is not None:
         change = f"is {significant(m0)}"
         if part.m0_with is not None:
             change = f"falls from {significant(part.m0_with)} to {significant(m0)}"
-        without = f"without it and {others}" if count > 1 else "without it"
+        without = "without that mistake" if first.shared else "without it"
+        without += f" and {others}" if count > 1 else ""
         text += f"; {without} m0 {change}"
         if part.still_fails:
             text += ", which is still too large"
@@ -46,13 +57,28 @@ def lead(part: Suspects, result: CommandResult) -> Iterator[Paragraph]:
     text += "." + (f" {first.remark}" if first.remark else "")
     if first.inseparable:
         text += f" The net cannot tell it from {_rivals(first, result.survey, 2)}."
+    text += _difference(part, result.survey)
     if part.divided:
         text += " With half the fixed points suspect, the other half may as well be the wrong ones."
     if not part.set_aside:
         text += " Check the book." if result.command == "station" else " Check the book, or try --robust."
-    elif any(one.inseparable for one in part.found):
-        text += " If another is the wrong one, these results may be wrong too: measure again."
+    elif part.ambiguous:
+        text += " These results may be wrong: check the book, or measure again."
     yield Paragraph(text, "bad")
+
+
+def _difference(part: Suspects, survey: Survey) -> str:
+    """What the rivals would do to the result: the largest shift that any of them would bring."""
+    pairs = [(one, rival) for one in part.found for rival in one.inseparable]
+    shifts = [(rival.difference, one, rival) for one, rival in pairs if rival.difference and rival.difference.matters]
+    if not shifts:
+        is_alike = part.set_aside and pairs and all(rival.difference for _, rival in pairs)
+        return " Whichever is wrong, the coordinates come out the same." if is_alike else ""
+    difference, one, rival = max(shifts, key=lambda shift: float(f"{shift[0].length:.2g}"))
+    instead = "" if one is part.found[0] else f", and not {name_of(one, survey)}"
+    length = length_in_words(difference.length, 0.0, survey.units, 3)
+    point = survey.points.names[difference.point]
+    return f" If {name_of(rival, survey)} is the mistake{instead}, {point} lies {length} from where it would otherwise."
 
 
 def _tangle(part: Suspects) -> str:
@@ -75,6 +101,8 @@ def blocks(part: Suspects, result: CommandResult, detail: Detail) -> Iterator[Bl
     state = "They are set aside, except those after `or`." if part.set_aside else "All are still in the adjustment."
     if part.set_aside and not any(one.inseparable for one in part.found):
         state = "They are set aside; all else is the ordinary adjustment of the rest."
+    if part.set_aside and any(one.shared for one in part.found):
+        state += " A slip that spoils several readings is corrected, and they stay in use."
     legend = "Likeliest first. The mistake is observed - true, the test its size over its mean error, and m0 that"
     yield Paragraph(f"{legend} of the net without it and those above it. {state}", "note")
     if part.more:
@@ -87,7 +115,9 @@ def blocks(part: Suspects, result: CommandResult, detail: Detail) -> Iterator[Bl
     for remark, numbers in list(told.items())[: None if detail.full else MOST_TOLD]:
         yield Paragraph(f"{listed(numbers, 12)}: {remark}")
     if any(one.inseparable for one in part.found):
-        yield Paragraph("A mistake in a line marked `or` would give the same corrections as that above it.")
+        alike = "A mistake in a line marked `or` would give the same corrections as that above it."
+        moves = any(rival.difference for one in part.found for rival in one.inseparable)
+        yield Paragraph(f"{alike} The shift is the most by which it would move a point." if moves else alike)
     if not detail.full and any(len(one.inseparable) > MOST_RIVALS for one in part.found):
         yield Paragraph(f"Only {MOST_RIVALS} of them are listed. For all, use --full or -o FILE.", "note")
 
@@ -99,6 +129,7 @@ def _table(part: Suspects, survey: Survey, most: int | None) -> Table:
         numbers += [str(number), *["or"] * len(one.inseparable[:most])]
         all_of += [one, *(rival._replace(m0_without=None) for rival in one.inseparable[:most])]
     m0 = ["" if one.m0_without is None else significant(one.m0_without) for one in all_of]
+    shifts = [_shift(one, survey) for one in all_of]
     return Table(
         [
             doc.texts("", numbers),
@@ -107,12 +138,23 @@ def _table(part: Suspects, survey: Survey, most: int | None) -> Table:
             doc.texts("mistake", [_mistake(one, survey) for one in all_of])._replace(numeric=True),
             doc.numbers("test", "", [one.test for one in all_of], 1),
             doc.texts("m0", m0)._replace(numeric=True),
+            *([doc.texts("shift", shifts)._replace(numeric=True)] if any(shifts) else []),
         ],
         2,
     )
 
 
+def _shift(rival: Suspect, survey: Survey) -> str:
+    if rival.difference is None:
+        return ""
+    return length_in_words(rival.difference.length, 0.0, survey.units, 3) if rival.difference.matters else "none"
+
+
 def _mistake(suspect: Suspect, survey: Survey) -> str:
+    if shared := suspect.shared:
+        is_signed = shared.measure in ("length", "angle", "scale", "number")
+        sign = "+" if shared.amount > 0 else "-"
+        return (sign if is_signed else "") + size_of(suspect, survey)
     if math.isnan(suspect.estimate):
         return "gross"
     sign = "" if suspect.row < 0 else "+" if as_written(suspect, survey) > 0 else "-"
@@ -146,7 +188,22 @@ def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
         record = {"kind": "rise" if suspect.whole_vector else kind.key, **ends, "to": names[rows.end[suspect.row]]}
     small = survey.units.rho if is_angular(suspect, survey) else 1.0
     figures = {"estimate": as_written(suspect, survey) * small, "m": suspect.m * small, "test": suspect.test}
-    return record | {"source": survey.sources[file].name, "line": line} | figures | {"cause": suspect.cause}
+    record |= {"source": survey.sources[file].name, "line": line} | figures | {"cause": suspect.cause}
+    if shared := suspect.shared:
+        unit = {"angle": survey.units.rho, "scale": 1e6, "factor": 1e6}.get(shared.measure, 1.0)
+        record["slip"] = {
+            "name": shared.name,
+            "amount": shared.amount * unit,
+            "m": shared.m * unit,
+            "readings": shared.readings,
+        }
+    if difference := suspect.difference:
+        record["difference"] = {
+            "point": names[difference.point],
+            "length": difference.length,
+            "matters": difference.matters,
+        }
+    return record
 
 
 FORM: Form[Suspects] = Form(lead=lead, blocks=blocks, keys=keys)

@@ -59,6 +59,9 @@ def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None, 
             advice = "Look for a mistake among the largest corrections; if there is none, the sigmas are too small."
         text = f"{start} failed. The corrections are too large ({figures})."
         return Paragraph(text if remains else f"{text} {advice}", "bad")
+    if part.outcome == "ambiguous":
+        doubt = "but another explanation would do as well, and gives other coordinates"
+        return Paragraph(f"{start} in doubt. Its corrections are small enough ({figures}), {doubt}.", "bad")
     if remains:
         return Paragraph(f"{start} failed. The net as a whole would do ({figures}), but not every part of it.", "bad")
     if any_failed and suspects is None:

@@ -1,0 +1,60 @@
+"""What would become of the coordinates, if a rival were the mistake in place of the one that is set aside."""
+
+import numpy as np
+
+from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
+from geocalc.adjustment.blunders.omissions import fit_without, start_of
+from geocalc.adjustment.blunders.screening import FLOOR, has_gross_residuals
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.adjustment.options import Options
+from geocalc.arrays import Floats
+from geocalc.geometry.network.blocks import TOLERANCE
+from geocalc.lsq.snooping import Blunder
+from geocalc.model.units import EAST, NORTH, UP
+from geocalc.results.suspects import Difference
+
+EFFORT = 4000  # rivals x observations, up to which each rival gets an adjustment of its own
+FEWEST = 2  # rivals that get one, however large the net, where the suspects are set aside
+OTHER = 3  # mean errors, beyond which a coordinate is another one
+
+
+def rival_fits(found: Explanation, options: Options) -> dict[tuple[int, ...], Fit]:
+    """By the keys of a blunder and its rival: the net adjusted without the latter. The likelier rivals come first."""
+    pairs = [(rank, one, rival) for one in found.blunders for rank, rival in enumerate(one.rivals)]
+    most = max(EFFORT // found.survey.observations.size, FEWEST if options.robust else 0)
+    fits: dict[tuple[int, ...], Fit] = {}
+    for _, blunder, rival in sorted(pairs, key=lambda pair: pair[0])[:most]:
+        if fit := _in_its_place(found, blunder, rival, options):
+            fits[blunder.key + rival.key] = fit
+    return fits
+
+
+def _in_its_place(found: Explanation, blunder: Blunder, rival: Blunder, options: Options) -> Fit | None:
+    """After a gross mistake the rest's places may be no start. A free net keeps them, since they are its datum."""
+    omission = found.omission([rival if one is blunder else one for one in found.blunders])
+    near = fit_without(found.survey, options, omission, start_of(found.rest))
+    is_sound = near is not None and not has_gross_residuals(near)
+    if is_sound or blunder.test <= GROSS_TEST or found.rest.solution.defect:
+        return near
+    return fit_without(found.survey, options, omission, None) or near
+
+
+def difference_of(rest: Fit, other: Fit) -> Difference:
+    """The point of the result that would lie farthest from where it is, of those that would lie elsewhere at all."""
+    shifts = np.where(rest.network.adjusted & other.network.known, other.state.places - rest.state.places, 0.0)
+    lengths = np.linalg.norm(shifts, axis=1)
+    elsewhere = (np.abs(shifts) > OTHER * _mean_errors(rest)).any(axis=1) & (
+        lengths * rest.survey.units.metres > TOLERANCE
+    )
+    point = int(np.argmax(lengths * elsewhere if elsewhere.any() else lengths))
+    return Difference(point, float(lengths[point]), bool(elsewhere.any()))
+
+
+def _mean_errors(fit: Fit) -> Floats:
+    """(points, 3), in the length unit."""
+    unit = fit.survey.head.sigmas.unit
+    scale = unit if fit.m0 is None else max(fit.m0, FLOOR * unit)
+    rows = [fit.network.coordinate_rows(axis) for axis in (NORTH, EAST, UP)]
+    cofactors = np.column_stack([fit.solution.cofactors.pairs(own, own) for own in rows])
+    errors: Floats = scale * np.sqrt(np.maximum(cofactors, 0.0))
+    return errors

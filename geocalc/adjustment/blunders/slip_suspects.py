@@ -1,0 +1,140 @@
+"""A slip that spoils several readings, as one suspect."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from geocalc.adjustment.blunders.case import FITS, Cause
+from geocalc.adjustment.blunders.explanation import Explanation, amounts_of
+from geocalc.adjustment.blunders.hypotheses import HYPOTHESES, Hypothesis, Slip
+from geocalc.adjustment.blunders.rereadings import Exchange, Rereading
+from geocalc.adjustment.blunders.slip_words import slip_words, unit_words
+from geocalc.adjustment.fit.fitting import Fit
+from geocalc.arrays import Floats, Ints
+from geocalc.geometry.equations import Evaluator
+from geocalc.geometry.equations.biased import biased_terms
+from geocalc.lsq.snooping import Blunder
+from geocalc.model.angles import signed
+from geocalc.model.biases import Effect
+from geocalc.model.kinds import ZENITHS
+from geocalc.model.words import counted
+from geocalc.results.suspects import SharedMistake, Suspect
+
+Measure = Literal["length", "angle", "scale", "number", "offset"]
+_MEASURES: dict[Effect, Measure] = {
+    Effect.DISTANCE_SCALE: "scale",
+    Effect.GRID_SCALE: "scale",
+    Effect.REFRACTION: "number",
+    Effect.ZENITH_INDEX: "angle",
+    Effect.INSTRUMENT_NORTH: "offset",
+}
+
+
+def slip_suspect(found: Explanation, blunder: Blunder, slip: Slip, rest: Fit | None) -> Suspect:
+    """Its amount is that of the adjustment that allows for it, where there is one; else the linear estimate."""
+    survey = found.survey
+    table = survey.observations
+    hypothesis = HYPOTHESES[slip.hypothesis]
+    amounts = amounts_of(rest, found.omission(found.blunders))[slip] if rest else blunder.mistake
+    amounts = amounts[: len(hypothesis.effects)]
+    amount = float(amounts[0] if len(amounts) == 1 else np.linalg.norm(amounts))
+    m = abs(amount) / blunder.test
+    fit = rest or found.rest
+    rows = slip.rows(table)
+    rows = rows[table.measured[rows] & fit.network.computable[rows]]
+    spoilt = _spoilt_by(fit, rows, hypothesis, amounts)
+    small = survey.small_units(table.take(rows))
+    in_sigmas = np.abs(spoilt) * small / fit.network.priors.sigma[rows]
+    of_height = Effect.INSTRUMENT_HEIGHT in hypothesis.effects or Effect.TARGET_HEIGHT in hypothesis.effects
+    if of_height and (zeniths := table.take(rows).are(*ZENITHS)).any():
+        in_sigmas = np.where(zeniths, in_sigmas, 0.0)
+    worst = int(np.argmax(in_sigmas.round(3)))
+    # A reading that is set aside because it fits as it stands, and not with the slip, speaks against it.
+    left = np.abs(spoilt * small - fit.solution.v[rows]) / fit.network.priors.sigma[rows]
+    against = int(np.sum(~fit.survey.observations.used[rows] & (left < 2 * FITS))) if rest else 0
+    name, cause = slip_words(survey, slip, int(rows[worst]), amount, m)
+    shared = SharedMistake(
+        hypothesis=slip.hypothesis,
+        name=name,
+        measure=_MEASURES.get(hypothesis.effects[0], "length"),
+        amount=amount,
+        m=m,
+        readings=len(rows),
+        line=_line(found, hypothesis, rows, int(rows[worst])),
+        is_local=bool({"setup", "end"} & set(hypothesis.shared)),
+        borne_out=not against,
+    )
+    doubt = f"That is no sure cause: it is not borne out by {counted(against, 'reading')} of the {len(rows):,}."
+    return Suspect(
+        row=int(rows[worst]),
+        point=-1,
+        estimate=float(spoilt[worst]),
+        m=abs(float(spoilt[worst])) / blunder.test,
+        test=blunder.test,
+        m0_without=blunder.m0,
+        cause=None if against else cause.key,
+        remark=doubt if against else cause.remark,
+        shared=shared,
+    )
+
+
+def _spoilt_by(fit: Fit, rows: Ints, hypothesis: Hypothesis, amounts: Floats) -> Floats:
+    """What the slip adds to these readings, in radians or the length unit."""
+    table = fit.survey.observations.take(rows)
+    by_effect = np.zeros((len(rows), len(Effect)))
+    sound = biased_terms(table, fit.state, by_effect).value
+    by_effect[:, list(hypothesis.effects)] = amounts
+    added = biased_terms(table, fit.state, by_effect).value - sound
+    return np.where(table.angular, signed(added), added)
+
+
+def _line(found: Explanation, hypothesis: Hypothesis, rows: Ints, worst: int) -> int:
+    """That of a whole set-up; else of its first reading."""
+    table = found.survey.observations
+    if "end" in hypothesis.shared:
+        return int(table.line[worst])
+    if "setup" in hypothesis.shared:
+        return found.survey.setups[int(table.setup[worst])].line
+    return int(table.line[rows[table.file[rows] == table.file[worst]]].min())
+
+
+def reread_suspect(found: Explanation, rereading: Rereading) -> Suspect:
+    """It stands for the reading that misses most as it was booked."""
+    survey = found.survey
+    table = survey.observations
+    rest = found.rest
+    rows = rereading.rows(table)
+    rows = rows[table.measured[rows]]
+    station = survey.points.names[table.start[rows[0]]]
+    if isinstance(rereading, Exchange):
+        booked = rereading.undone(survey).observations.take(rows)
+        name = f"the names {survey.listed([rereading.first, rereading.second])} at {station}"
+        cause = Cause("swapped-targets", f"All {len(rows):,} readings to them fit, each with the other name.")
+        shared = SharedMistake("exchange", name, "exchange", amount=math.nan, m=math.nan, readings=len(rows), line=0)
+    else:
+        booked = table.take(rows)._replace(value=table.value[rows] * rereading.factor)
+        noun, how = unit_words(survey, rereading)
+        name = f"every {noun}"
+        if rereading.setup is not None:
+            name += f" at {station}"
+        elif rereading.file is not None:
+            name += f" in {survey.sources[rereading.file].name}"
+        cause = Cause("wrong-unit", f"They fit {how}.")
+        shared = SharedMistake("unit", name, "factor", amount=rereading.factor - 1, m=0.0, readings=len(rows), line=0)
+    mistakes = booked.value - Evaluator(booked)(rest.state).value
+    mistakes = np.nan_to_num(np.where(booked.angular, signed(mistakes), mistakes))
+    errors = rest.network.priors.sigma[rows] / survey.small_units(booked)
+    worst = int(np.argmax((np.abs(mistakes) / errors).round()))
+    first_line = int(booked.line[booked.file == booked.file[worst]].min())
+    return Suspect(
+        row=int(rows[worst]),
+        point=-1,
+        estimate=float(mistakes[worst]),
+        m=float(errors[worst]),
+        test=float(abs(mistakes[worst]) / errors[worst]),
+        m0_without=None,
+        cause=cause.key,
+        remark=cause.remark,
+        shared=shared._replace(line=first_line, is_local=rereading.setup is not None),
+    )

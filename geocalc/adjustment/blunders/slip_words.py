@@ -1,0 +1,111 @@
+"""A slip in a surveyor's words: what it is, its cause, and the line that allows for it."""
+
+from typing import NamedTuple
+
+from geocalc.adjustment.blunders.case import FITS, Cause
+from geocalc.adjustment.blunders.hypotheses import HYPOTHESES, Slip
+from geocalc.adjustment.blunders.rereadings import OtherUnit
+from geocalc.adjustment.fit.misreading import Misread
+from geocalc.model.biases import ESTIMABLE, Effect
+from geocalc.model.earth import EARTH, REFRACTION
+from geocalc.model.survey import Survey
+
+USUAL_AIR = 0.3  # by which the coefficient of refraction may differ from the usual one, without remark
+
+
+class SlipWords(NamedTuple):
+    name: str  # 'the instrument height at Q'
+    cause: Cause
+
+
+def slip_words(survey: Survey, slip: Slip, row: int, amount: float, m: float) -> SlipWords:
+    """`row` is one of its readings. The amount and its mean error are in radians or the length unit."""
+    hypothesis = HYPOTHESES[slip.hypothesis]
+    table = survey.observations
+    station = survey.points.names[table.start[row]]
+    unit = survey.units.length
+    whose = ""
+    if "setup" in hypothesis.shared:
+        whose = f" at {station}"
+    elif "file" in hypothesis.shared:
+        whose = f" in {survey.sources[table.file[row]].name}"
+    match hypothesis.effects[0]:
+        case Effect.INSTRUMENT_HEIGHT:
+            height = table.instrument_height[row] - amount
+            remark = f"It fits with an instrument height of {height:.3f} {unit}."
+            if height < -FITS * m:
+                remark = f"It fits with every target of the set-up {amount:.3f} {unit} higher."
+            return SlipWords(f"the instrument height{whose}", Cause("wrong-instrument-height", remark))
+        case Effect.TARGET_HEIGHT:
+            booked = table.target_height[row]
+            sight = f"from {station} to {survey.points.names[table.end[row]]}"
+            name = f"the target height {sight}" if whose else f"every target height of {booked:g} {unit}"
+            remark = f"It fits with a target height of {max(booked - amount, 0.0):.3f} {unit}."
+            if booked - amount < -FITS * m:
+                remark = f"It fits with the instrument {amount:.3f} {unit} higher."
+            return SlipWords(name, Cause("wrong-target-height", remark))
+        case Effect.DISTANCE_CONSTANT:
+            allow = "" if whose else f" To allow for it, write {_estimating(survey, 'distance_constant')}."
+            return SlipWords(f"every distance{whose}", Cause("prism-constant", f"Check the prism constant.{allow}"))
+        case Effect.DISTANCE_SCALE if whose:
+            remark = "Check the scale factor and the ppm that were set in the instrument."
+            return SlipWords(f"every distance{whose}", Cause("wrong-scale", remark))
+        case Effect.DISTANCE_SCALE:
+            meter = f"If it is the meter's, write {_estimating(survey, 'distance_scale')}."
+            return SlipWords("every distance", Cause("wrong-scale", f"{_of_grid(survey, amount)} {meter}"))
+        case Effect.GRID_SCALE:
+            return SlipWords("every level length", Cause("wrong-scale", _of_grid(survey, amount)))
+        case Effect.REFRACTION:
+            return SlipWords("the bending of the sights", Cause("wrong-refraction", _of_air(survey, amount, m)))
+        case Effect.ZENITH_INDEX:
+            remark = f"Read both faces, or allow for the index error with {_estimating(survey, 'zenith_index')}."
+            return SlipWords("every zenith angle", Cause("index-error", remark))
+        case _:
+            remark = "All its sights fit if it stood beside its mark."
+            return SlipWords(f"the instrument{whose}", Cause("wrong-centring", remark))
+
+
+def _estimating(survey: Survey, name: str) -> str:
+    """The line to paste, with what the book estimates already."""
+    names = [one for one in ESTIMABLE if one == name or one in survey.head.estimate]
+    return f"`estimate: [{', '.join(names)}]`"
+
+
+def _of_grid(survey: Survey, amount: float) -> str:
+    """The combined factor is a length between coordinates over that on the ground."""
+    surface = survey.head.surface
+    if surface.is_grid:
+        return "Check the grid and the height under `surface`, and that the instrument applied no scale factor."
+    factor = f"scale: {surface.scale / (1 + amount):.6f}"
+    line = f"`{factor}` under `surface`" if surface.is_curved or surface.scale != 1 else f"`surface: {{{factor}}}`"
+    return f"If the control is on a map grid, name its `crs`, or write {line}."
+
+
+def _of_air(survey: Survey, amount: float, m: float) -> str:
+    """On the plane, a sight bends as if its coefficient were k - 1."""
+    surface = survey.head.surface
+    estimating = _estimating(survey, "refraction")
+    if surface.is_curved:
+        return f"The zenith angles fit with a refraction of {surface.refraction + amount:.2f}: write {estimating}."
+    curved = f"`surface: {{radius: {EARTH / survey.units.metres:.0f}}}`"
+    if abs(1 + amount - REFRACTION) <= USUAL_AIR + FITS * m:
+        return f"The zenith angles fit on the curved earth, and this book is on the plane: write {curved}."
+    return f"They fit on the curved earth with a refraction of {1 + amount:.2f}: write {curved} and {estimating}."
+
+
+def unit_words(survey: Survey, unit: OtherUnit) -> tuple[str, str]:
+    """'length' or 'distance', and 'as feet, not as metres'."""
+    how = "as feet, not as metres" if unit.factor > 1 else "as metres, not as feet"
+    if (unit.factor > 1) != (survey.units.length == "m"):  # they are in the book's unit, so the control is not
+        how = f"if the given coordinates are in {'metres' if unit.factor > 1 else 'feet'}"
+    return "length" if unit.every_length else "distance", how
+
+
+def in_other_unit(survey: Survey, unit: OtherUnit) -> Misread:
+    """The error of a book whose lengths and coordinates are not in one unit."""
+    noun, how = unit_words(survey, unit)
+    mend = (
+        f"They are {unit.factor:.4f} times what the coordinates ask for. Give both in the unit of `units.length`; "
+        "a list or a book under `include` may keep its own. With --robust they are converted."
+    )
+    return Misread(f"the {noun}s fit only {how}", mend=mend, source=survey.source.name)
