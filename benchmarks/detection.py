@@ -1,12 +1,13 @@
 """How often a planted mistake is named first, and how often a sound job raises an alarm.
 
-    python benchmarks/detection.py [--trials 40] [--seed 1]
+    python benchmarks/detection.py [--trials 200] [--seed 1] [--only REGEX]
 
-The jobs are those of tests/jobs.py, by turns in gon and in dms, without approximate coordinates.
+The jobs are those of tests/support/jobs.py, by turns in gon and in dms, without approximate coordinates.
 The same seed gives the same tables.
 """
 
 import argparse
+import re
 import sys
 from functools import partial
 from pathlib import Path
@@ -16,20 +17,24 @@ import numpy as np
 sys.path[:0] = [str(Path(__file__).parents[1] / folder) for folder in (".", "tests")]
 
 from support import jobs, survey_of
-from support.jobs import gnss_net, levelling_net, plane_net, resection, spatial_net, traverse
+from support.jobs import gnss_net, levelling_net, plane_net, resection, spatial_net, spatial_traverse, traverse
 
 from geocalc import running
 from geocalc.adjustment.options import Options
 from geocalc.engines.compare import compare
 from geocalc.model.errors import GeocalcError
-from geocalc.results.accusations import place_of
+from geocalc.report.media.json import entries, plain
 from geocalc.results.displacements import Displacements
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
 
 MORE_SOUND = 5  # so many times more trials of a sound job, since alarms are rare
+FAR = 5  # mean errors: a point so far from the truth is wrong
 NETS = plane_net, spatial_net, levelling_net, gnss_net
 WITH_ANGLES = plane_net, spatial_net
+IN_SPACE = spatial_net, spatial_traverse
+WITH_DISTANCES = plane_net, spatial_net, traverse, spatial_traverse
+long_traverse = partial(spatial_traverse, legs=(400, 1200))
 SOUND = {
     "plane net": plane_net,
     "plane net, no sigmas stated": partial(plane_net, sigmas=""),
@@ -38,6 +43,7 @@ SOUND = {
     "levelling": levelling_net,
     "GNSS": gnss_net,
     "traverse": traverse,
+    "3D traverse": spatial_traverse,
 }
 PLANTED = {  # the jobs, by turns; the mistake; its cause
     "6 sigma": (NETS, partial(jobs.slip, sigmas=6), None),
@@ -49,12 +55,27 @@ PLANTED = {  # the jobs, by turns; the mistake; its cause
     "whole degree or gon": (WITH_ANGLES, jobs.whole_degree, "whole-degree"),
     "wrong face": (WITH_ANGLES, jobs.wrong_face, "wrong-face"),
     "transposed digits": (NETS[:3], jobs.transposed_digits, "transposed-digits"),
-    "wrong target height": ([spatial_net], jobs.wrong_target_height, "wrong-target-height"),
+    "wrong target height": (IN_SPACE, jobs.wrong_target_height, "wrong-target-height"),
     "reversed sign": (NETS[1:], jobs.reversed_sign, "reversed-sign"),
     "fixed point 5 cm out": (NETS, jobs.moved_point, "moved-point"),
     "fixed point 50 m out": (NETS, partial(jobs.moved_point, metres=50), "moved-point"),
     "gross, in a traverse": ([traverse], jobs.gross, None),
     "gross, in a resection": ([resection], jobs.gross, None),
+    "gross, in a 3D traverse": ([spatial_traverse], jobs.gross, None),
+    "10 sigma, in a 3D traverse": ([spatial_traverse], partial(jobs.slip, sigmas=10), None),
+    "wrong name, in a 3D traverse": ([spatial_traverse], jobs.wrong_name, "wrong-name"),
+    "fixed point, in a 3D traverse": ([spatial_traverse], jobs.moved_point, "moved-point"),
+    "instrument height": (IN_SPACE, jobs.wrong_instrument_height, "wrong-instrument-height"),
+    "every target height": (IN_SPACE, jobs.wrong_pole, "wrong-target-height"),
+    "backsight and foresight exchanged": (WITH_DISTANCES, jobs.exchanged_sights, "swapped-targets"),
+    "prism constant": (WITH_DISTANCES, jobs.prism_constant, "prism-constant"),
+    "prism constant of one set-up": (WITH_DISTANCES, partial(jobs.prism_constant, setup=True), "prism-constant"),
+    "scale of the meter": (WITH_DISTANCES, jobs.wrong_scale, "wrong-scale"),
+    "grid against ground": (WITH_DISTANCES, jobs.unnamed_grid, "wrong-scale"),
+    "feet for metres": (WITH_DISTANCES, jobs.in_feet, "wrong-unit"),
+    "refraction and curvature": ([long_traverse], jobs.bent_sights, "wrong-refraction"),
+    "index error": (IN_SPACE, jobs.index_error, "index-error"),
+    "instrument 4 cm beside its mark": (WITH_DISTANCES, jobs.miscentred, "wrong-centring"),
 }
 
 
@@ -67,21 +88,36 @@ def alarms(make, seed):
 
 
 def findings(name, seed):
-    """Whether a planted mistake comes first; all are named, if only as rivals; a sound one is; the cause is right."""
+    """Whether the planted mistake comes first; is named, if only as a rival; a sound line is; the cause is right;
+    the verdict is in doubt; and whether the result is wrong in silence."""
     makers, plant, cause = PLANTED[name]
     job = makers[seed // 2 % len(makers)](seed, unit=("gon", "dms")[seed % 2])
     spoilt = plant(job)
     survey = survey_of(job.book())
+    try:
+        result = plain(entries(running.run("net", survey, Options(robust=True))))
+    except GeocalcError:
+        return False, False, False, False if cause else np.nan, False, False
     points = survey.points
     lines = {points.line[points.names.index(one)] if isinstance(one, str) else one.line for one in spoilt}
-    try:
-        found = running.run("net", survey, Options(robust=True)).part(Suspects).found
-    except GeocalcError:
-        found = []
-    each = [{place_of(one, survey)[1] for one in (leader, *leader.inseparable)} for leader in found]
-    first = bool(found) and place_of(found[0], survey)[1] in lines
-    explained = (bool(found) and found[0].cause == cause) if cause else np.nan
-    return first, lines <= set().union(*each), any(not named & lines for named in each), explained
+    found = result["suspects"]
+
+    def is_planted(one):
+        """A slip of a whole set-up has the line of that. It is the planted one only by its cause."""
+        if "slip" not in one:
+            return one["line"] in lines
+        return one["cause"] == cause and any((one["from"], one["to"]) in sights(entry) for entry in spoilt)
+
+    def sights(entry):
+        return [(entry.start, entry.end)] if isinstance(entry, jobs.Entry) else []
+
+    each = [[is_planted(one) for one in (leader, *leader["inseparable"])] for leader in found]
+    explained = (bool(found) and found[0]["cause"] == cause) if cause else np.nan
+    outcome = result["verdict"]["outcome"]
+    has_rival = any(one["inseparable"] for one in found)
+    is_silent = outcome == "passed" and not has_rival and max(job.errors(result)) > FAR
+    named = sum(map(any, each)) >= (3 if name == "3 gross at once" else 1)
+    return bool(each) and each[0][0], named, not all(map(any, each)), explained, outcome == "ambiguous", is_silent
 
 
 def movements(seed):
@@ -101,19 +137,25 @@ def show(name, trials):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--trials", type=int, default=40)
+    parser.add_argument("--trials", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--only", default="", help="a regular expression for the names of the rows")
     given = parser.parse_args()
     first = given.seed * 100_000
+
+    def row(name, trial, seeds):
+        if re.search(given.only, name):
+            show(name, [trial(seed) for seed in seeds])
+
     print(f"{'sound job':36}       m0  suspect    check")
     for number, (name, make) in enumerate(SOUND.items()):
-        seeds = first + 10_000 * number + np.arange(MORE_SOUND * given.trials)
-        show(name, [alarms(make, seed) for seed in seeds.tolist()])
-    print(f"\n{'planted mistake':36}    first    named  another    cause")
+        start = first + 10_000 * number
+        row(name, partial(alarms, make), range(start, start + MORE_SOUND * given.trials))
+    print(f"\n{'planted mistake':36}    first    named  another    cause    doubt   silent")
     for number, name in enumerate(PLANTED):
-        show(name, [findings(name, first + 1000 * number + k) for k in range(given.trials)])
+        row(name, partial(findings, name), range(first + 1000 * number, first + 1000 * number + given.trials))
     print(f"\n{'two epochs':36}    alarm    right")
-    show("compare", [movements(first + k) for k in range(2 * given.trials)])
+    row("compare", movements, range(first, first + given.trials))
 
 
 if __name__ == "__main__":

@@ -135,7 +135,7 @@ class _DataSnooping:
 
     def review(self, stage: Stage) -> tuple[Stage, list[Blunder]]:
         """Each member is kept, exchanged for a better one, or let go."""
-        blunders = []
+        blunders: dict[int, Blunder] = {}  # a group that lacks one of its unknowns may come twice
         for member in dict.fromkeys(stage.members.tolist()):
             without = self._alternatives.dismiss(stage, member)
             gains = self._alternatives.gains(without)
@@ -147,13 +147,15 @@ class _DataSnooping:
                 variance = self._least_variance
             elif not equals or not self._stands_out(without, gains, best):
                 stage = without
+                blunders.pop(member, None)
                 continue
             if best != member or gains.rank[best] != np.count_nonzero(stage.members == member):
                 stage = self._alternatives.admit(without, best)
                 variance, _ = self._rest(stage)
             rivals = tuple(self._blunder(without, gains, rival, variance) for rival in _rivals(scores, best))
-            blunders.append(self._blunder(without, gains, best, variance)._replace(rivals=rivals))
-        return stage, blunders
+            blunders.pop(member, None)
+            blunders[best] = self._blunder(without, gains, best, variance)._replace(rivals=rivals)
+        return stage, list(blunders.values())
 
     def ranked(self, stage: Stage, blunders: list[Blunder]) -> list[Blunder]:
         """By their test values, each with the [pvv] that is left without it and those before it.

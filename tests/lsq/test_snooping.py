@@ -6,6 +6,7 @@ from scipy import stats
 
 from geocalc.lsq import distributions
 from geocalc.lsq.adjustment import Layout, Linearisation, adjust
+from geocalc.lsq.alternatives import Groups
 from geocalc.lsq.analysis import Criteria, limits, row_tests
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.snooping import snoop
@@ -112,7 +113,7 @@ def test_a_group_is_preferred_to_its_many_rows():
     columns = np.zeros((4, 30))
     columns[:2, 5:13], columns[2:, 18:24] = model.rng.normal(size=(2, 8)), model.rng.normal(size=(2, 6))
     model.observed += np.array([40, -25]) @ columns[:2]
-    (found,) = snoop(adjust(model), KNOWN, groups=SparseRows.of_dense(columns))
+    (found,) = snoop(adjust(model), KNOWN, groups=Groups(SparseRows.of_dense(columns), np.ones(2), 2))
     model.a = np.column_stack([model.a, columns[:2].T])
     x, pvv = model.refitted([])
     assert (found.row, found.group, found.rank) == (-1, 0, 2)

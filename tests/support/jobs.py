@@ -21,6 +21,7 @@ class Entry:
     setup: int = -1
     back: str = ""  # of an angle
     height: float = POLE
+    instrument: float = INSTRUMENT
     line: int = 0  # set when the book is written
 
 
@@ -106,8 +107,9 @@ class Job:
         for station, own in groupby(sights, lambda entry: entry.start):
             lines.append(f"  {station}:")
             for _, setup in groupby(own, lambda entry: entry.setup):
-                lines.append(f"    - instrument_height: {INSTRUMENT}")
-                for kind, entries in groupby(setup, lambda entry: entry.kind):
+                own_entries = list(setup)
+                lines.append(f"    - instrument_height: {own_entries[0].instrument}")
+                for kind, entries in groupby(own_entries, lambda entry: entry.kind):
                     lines += (
                         ["      sets:", "        -"] if kind == "direction" else [f"      {KEYS.get(kind, 'angles')}:"]
                     )
@@ -118,6 +120,15 @@ class Job:
                         angle = f"- {{from: {entry.back}, to: {entry.end}, value: {value}}}"
                         lines.append(" " * 10 + (angle if kind == "angle" else f"{entry.end}: {value}"))
                         entry.line = len(lines)
+
+    def errors(self, result):
+        """Of each coordinate that the result has adjusted, in its mean errors."""
+        return [
+            abs(point[axis] - true) / point[f"m{axis}"]
+            for name, point in result["points"].items()
+            for axis, true in zip("xyz", self.truth[name])
+            if point[f"m{axis}"]
+        ]
 
     def of(self, *kinds):
         return [entry for entry in self.entries if entry.kind in kinds]
@@ -210,6 +221,19 @@ def traverse(seed, stations=8, angles=False, **choices):
     for back, name, ahead in zip(names, names[1:], names[2:]):
         legs = [other for other in (back, ahead) if other in names[1:-1]]
         job.set_up(name, **{"angle" if angles else "direction": [back, ahead]}, distance=legs)
+    return job
+
+
+def spatial_traverse(seed, stations=6, legs=(60, 160), **choices):
+    """Between two pairs of fixed points, with everything measured to the backsight and to the foresight."""
+    rng, names = np.random.default_rng(seed), [f"T{k}" for k in range(stations + 2)]
+    lengths = rng.uniform(*legs, len(names))
+    path = np.cumsum(lengths * np.exp(1j * np.cumsum(rng.uniform(-0.9, 0.9, len(names)))))
+    heights = 100 + np.cumsum(lengths * rng.uniform(-0.08, 0.08, len(names)))
+    places = {name: np.array([5000 + at.real, 5000 + at.imag, z]).round(4) for name, at, z in zip(names, path, heights)}
+    job = _job(seed, places, names[:2] + names[-2:], **choices)
+    for back, name, ahead in zip(names, names[1:], names[2:]):
+        job.set_up(name, direction=[back, ahead], slope=[back, ahead], zenith=[back, ahead])
     return job
 
 
@@ -313,3 +337,94 @@ def moved_point(job, metres=0.05):
     in_height = len(job.of("levelling")) == len(job.entries)
     job.given[name] += metres * np.array([0, 0, 1] if in_height else [math.cos(bearing), math.sin(bearing), 0])
     return [name]
+
+
+# Each of these is one slip, and spoils many entries.
+
+
+def _one_setup(job, *kinds):
+    """The entries of a set-up that has these kinds."""
+    setup = job.pick(job.of(*kinds)).setup
+    return [entry for entry in job.entries if entry.setup == setup]
+
+
+def wrong_instrument_height(job, heights=(0.0, 1.255, 1.45, 1.505, 1.57, 1.85)):
+    entries, height = _one_setup(job, "zenith"), job.pick(heights)
+    for entry in entries:
+        entry.instrument = height
+    return [entry for entry in entries if entry.kind != "direction"]
+
+
+def wrong_pole(job):
+    height = job.pick([0.0, 1.2, 1.35, 1.5, 2.0])
+    for entry in job.of("slope", "zenith"):
+        entry.height = height
+    return job.of("slope", "zenith")
+
+
+def exchanged_sights(job):
+    """Two targets of one set-up have each other's names, in all that was read to them."""
+    entries = _one_setup(job, "direction")
+    one, other = job.rng.choice(sorted({entry.end for entry in entries}), 2, replace=False).tolist()
+    entries = [entry for entry in entries if entry.end in (one, other)]
+    for entry in entries:
+        entry.end = one if entry.end == other else other
+    return entries
+
+
+def prism_constant(job, setup=False):
+    constant = job.pick([-0.0344, -0.0175, 0.0175, 0.03])
+    entries = _one_setup(job, "distance", "slope") if setup else job.entries
+    entries = [entry for entry in entries if entry.kind in ("distance", "slope")]
+    for entry in entries:
+        entry.value += constant
+    return entries
+
+
+def wrong_scale(job, factor=None):
+    factor = factor or 1 + job.pick([-400, -100, 100, 400]) / 1e6
+    for entry in job.of("distance", "slope"):
+        entry.value *= factor
+    return job.of("distance", "slope")
+
+
+def unnamed_grid(job):
+    """The control lies on a map that is smaller or larger than the ground."""
+    factor = 1 + job.pick([-400, -100, 100, 400]) / 1e6
+    for places in (job.truth, job.given):
+        for name, place in places.items():
+            places[name] = (place * [factor, factor, 1]).round(4)
+    return job.of("distance", "slope", "zenith")
+
+
+def in_feet(job):
+    return wrong_scale(job, 1 / 0.3048)
+
+
+def bent_sights(job, refraction=None):
+    """The book is on the plane, and the sights on the earth: z gains (1 - k) d / (2 R)."""
+    refraction = job.pick([-1.0, -0.4, 0.13]) if refraction is None else refraction
+    for entry in job.of("zenith"):
+        entry.value += (
+            (1 - refraction) * job.true("distance", entry.start, entry.end) / 12_742_000 * job.circle / math.tau
+        )
+    return job.of("zenith")
+
+
+def index_error(job):
+    error = job.pick([-30, 30]) * job.second
+    for entry in job.of("zenith"):
+        entry.value += error
+    return job.of("zenith")
+
+
+def miscentred(job, metres=0.04):
+    entries, bearing = _one_setup(job, "direction"), job.rng.uniform(0, math.tau)
+    station = entries[0].start
+    mark = job.truth[station]
+    for sign, place in ((-1, mark), (1, mark + metres * np.array([math.cos(bearing), math.sin(bearing), 0]))):
+        job.truth[station] = place
+        for entry in entries:
+            entry.value += sign * job.true(entry.kind, station, entry.end)
+    job.truth[station] = mark
+    return entries

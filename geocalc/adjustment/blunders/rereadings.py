@@ -11,7 +11,7 @@ import numpy as np
 from geocalc.arrays import Flags, Ints
 from geocalc.model.kinds import COORDINATES, METERED, Kind
 from geocalc.model.observations import Observations
-from geocalc.model.survey import Survey
+from geocalc.model.survey import HEIGHT, PLAN, Survey
 from geocalc.model.units import METRES
 
 MOST_TARGETS = 12  # of a set-up, among which a pair is sought
@@ -111,7 +111,7 @@ def likely_exchanges(survey: Survey, blamed: Flags, both_blamed: bool) -> list[E
     Two single readings that are exchanged are left to the causes of single mistakes.
     """
     table = survey.observations
-    fixed = survey.points.fixed.any(axis=1)
+    fixed = survey.points.fixed[:, PLAN] | survey.points.fixed[:, HEIGHT]
     in_use = np.flatnonzero(table.measured & (table.setup >= 0) & (table.start != table.end))
     with_back = in_use[table.kind[in_use] == Kind.ANGLE]
     rows = np.append(in_use, with_back)

@@ -162,14 +162,14 @@ def most_trials(survey: Survey) -> int:
 
 
 def best_rereadings(
-    survey: Survey, options: Options, rereadings: Sequence[Rereading]
+    survey: Survey, options: Options, rereadings: Sequence[Rereading], most_misfits: int
 ) -> list[tuple[Rereading, Approximation]]:
-    """Those that leave the fewest observations far out at their start, each with that start."""
+    """Those that leave the fewest observations far out at their start, if that is few enough; each with its start."""
     trials = []
     for rereading in rereadings[: most_trials(survey)]:
         if trial := _trial(rereading.undone(survey), options, Omission(), None):
             trials.append((rereading, trial))
-    fewest = min((trial.misfits for _, trial in trials), default=0)
+    fewest = min([most_misfits, *(trial.misfits for _, trial in trials)])
     return [(rereading, trial.start) for rereading, trial in trials if trial.misfits == fewest][:FEWEST_TRIALS]
 
 

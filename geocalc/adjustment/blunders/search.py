@@ -67,9 +67,10 @@ def find_blunders(survey: Survey, options: Options, plain: Fit | None, most: int
         phase("looking for gross mistakes")
         start = steady_start(survey, options)
         found = _settled(survey, options, start, most) if start else None
-        if not found and not plain and (rows.size > MOST_ROW_BY_ROW or lacks_observations(survey)):
+        if not found and not plain and lacks_observations(survey):
             return None
-        found = _from_other_starts(survey, options, start, found, most)
+        if found or plain or rows.size <= MOST_ROW_BY_ROW:
+            found = _from_other_starts(survey, options, start, found, most)
     return _simplest([found, *_reread(survey, options, found, most)])
 
 
@@ -94,15 +95,18 @@ def _reread(survey: Survey, options: Options, found: Explanation | None, most: i
         omission = found.omission(found.blunders)
         blamed[list(omission.rows)] = True
         is_vague = any(len(blunder.rivals) > FEW_RIVALS for blunder in found.blunders)
-        is_clear = _is_convincing(found) and not is_vague and not omission.points and not omission.slips
+        is_clear = _is_convincing(found) and not is_vague and not omission.points
     is_cut_short = bool(found and most and found.rank >= most)
     families: list[Sequence[Rereading]] = [other_units(survey, blamed, whole_book=is_cut_short or not is_clear)]
-    if not found or found.slips > 1 or has_gross_residuals(found.rest):
+    if not found or found.slips > 1 or not is_clear:
         families.append(likely_exchanges(survey, blamed, both_blamed=is_clear or is_cut_short))
+    # A book that one slip explains must be left with none.
+    is_one_slip = bool(found and found.slips < 2 and not has_gross_residuals(found.rest))
+    most_misfits = CLOSURES + (0 if is_one_slip else survey.observations.size // ONE_IN)
     explanations = []
     for family in families:
-        for rereading, start in best_rereadings(survey, options, family):
-            other = _settled(rereading.undone(survey), options, start, most)
+        for rereading, start in best_rereadings(survey, options, family, most_misfits):
+            other = _settled(rereading.undone(survey), options, start, 1 if is_one_slip else most)
             if other and _bears_out(other, rereading, found):
                 explanations.append(other._replace(rereading=rereading))
     return explanations

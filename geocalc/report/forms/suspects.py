@@ -63,7 +63,7 @@ def lead(part: Suspects, result: CommandResult) -> Iterator[Paragraph]:
     if not part.set_aside:
         text += " Check the book." if result.command == "station" else " Check the book, or try --robust."
     elif part.ambiguous:
-        text += " These results may be wrong: check the book, or measure again."
+        text += " So these results may be wrong too: check the book, or measure again."
     yield Paragraph(text, "bad")
 
 
