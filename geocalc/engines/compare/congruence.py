@@ -1,4 +1,4 @@
-"""Two epochs in one adjustment, tied together at the points that are taken as stable."""
+"""Two epochs in one adjustment, tied together at the coordinates that are taken as stable."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,10 @@ from scipy.special import chdtri, fdtri
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints, sums
-from geocalc.lsq.adjustment import Layout, Linearisation, adjust
+from geocalc.engines.compare.differences import EpochDifferences
+from geocalc.engines.compare.epochs import EpochPair
+from geocalc.lsq.adjustment import Layout, Linearisation, Solution, adjust
+from geocalc.lsq.datum import choose_pins
 from geocalc.lsq.linear import LinearModel
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
@@ -17,18 +20,32 @@ from geocalc.results.displacements import Congruence
 # A tie weighs so many times all the observations of its point: as good as exact, yet its correction still
 # tells how hard it pulls, and its cofactors lie on the pattern that a large solver has at hand.
 TIE = 2000.0
-OVERRULE = 50  # one point overrules a congruence test that passed only at a risk so many times smaller
+OVERRULE = 50  # a part overrules a congruence test that the whole has passed only at a risk so many times smaller
 THIN = 20  # with less redundancy m0 is so uncertain that it would blunt the tests, and sigmas that it bears out serve
 INFINITE = 1e9  # degrees of freedom of a variance that is known
 
 
-class StabilityTest(NamedTuple):
-    """One choice of stable points, tested."""
+class Tying(NamedTuple):
+    """The joint adjustment with one choice of stable coordinates."""
 
-    congruence: Congruence | None
-    statistic: Floats  # of each point's shift against the (other) stable points; NaN where they do not test it
+    tied: Flags  # (points, 3)
+    congruence: Congruence | None  # None if the ties only suffice to join the epochs
+    gaps: Floats  # (points, 3): the correction of a tie, or the shift of a coordinate that is not tied
+    cofactors: Floats  # (points, 3, 3) of the gaps
+
+    @property
+    def is_congruent(self) -> bool:
+        """Whether nothing speaks against the tied points having kept their shape."""
+        return self.congruence is None or self.congruence.passed
+
+
+class PointTests(NamedTuple):
+    """Each point's shift against the (other) tied points; NaN where they do not test it."""
+
+    statistic: Floats  # F
+    rank: Ints  # the number of directions in which it is tested
     limit: Floats
-    bar: Floats  # what a point must pass to be let go: the limit, or more if the points are congruent as a whole
+    strict_limit: Floats  # at the smaller risk that overrules a congruence test
 
 
 class _JointUnknowns(NamedTuple):
@@ -40,109 +57,146 @@ class _JointUnknowns(NamedTuple):
 
 
 class JointModel:
-    def __init__(self, fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags, options: Options) -> None:
-        """The first of `fits` has no datum defect that the second lacks. `compared` is (common points, 3)."""
-        self.options = options
-        self.compared = compared
+    """Flags are (common points, 3)."""
+
+    def __init__(self, pair: EpochPair, differences: EpochDifferences, options: Options) -> None:
+        fits = pair.fits
+        self.differences = differences
+        self.compared = pair.compared
         self.confidence = options.confidence_for(fits[0].survey)
-        self._choose_variance(fits)
-        self._unknowns = unknowns = _joined(fits, common, compared)
+        self._pair = pair
+        self._solver = options.solver
+        self._choose_variance(fits, options)
+        self._unknowns = unknowns = _joined(pair)
         layouts = [fit.network.layout for fit in fits]
         width = len(unknowns.groups)
-        equations = [fit.network.linearise(fit.solution.x) for fit in fits]
         designs = [
             SparseRows(one.design.pointers, own[one.design.columns], one.design.values, width)
-            for one, own in zip(equations, unknowns.of_epoch)
+            for one, own in zip(pair.equations, unknowns.of_epoch)
         ]
+        self._design = SparseRows.stacked(designs)
+        self._misfit = np.concatenate([one.misfit for one in pair.equations])
+        self._measured = np.concatenate([layout.measured for layout in layouts])
+        self._held = np.concatenate([layout.held for layout in layouts])
         self._p = np.concatenate([fit.network.layout.weights.p / fit.survey.head.sigmas.unit**2 for fit in fits])
         self._correlations = [
             (rows + first, matrix)
             for layout, first in zip(layouts, (0, len(layouts[0].weights.p)))
             for rows, matrix in layout.weights.correlations
         ]
-        self._point, axis = np.nonzero(compared)
+        point, _ = np.nonzero(pair.compared)
         steps = np.array([-fits[0].network.coordinate_unit, fits[1].network.coordinate_unit])
-        self._ties = SparseRows.padded(unknowns.tied, np.tile(steps, (len(axis), 1)), width)
-        first, second = (one.datum.pins if one.datum else np.zeros(0, np.intp) for one in equations)
-        # The second epoch is held by the ties, except along an axis that only it has.
-        alone = second[np.isin(second, fits[1].network.unknowns.coordinate_columns[:, ~compared.any(axis=0)])]
-        pins = SparseRows.units(np.append(unknowns.of_epoch[0][first], unknowns.of_epoch[1][alone]), width)
-        before, after = (fit.state.places[points[self._point], axis] for fit, points in zip(fits, common))
-        misfit = np.concatenate([*(one.misfit for one in equations), np.zeros(len(pins)), after - before])
-        self._equations = Linearisation(SparseRows.stacked([*designs, pins, self._ties]), misfit)
-        self._measured = np.concatenate([*(layout.measured for layout in layouts), np.zeros(len(pins), bool)])
-        self._held = np.concatenate([*(layout.held for layout in layouts), np.ones(len(pins), bool)])
-        measured = SparseRows.stacked(designs).where(self._measured[: len(self._measured) - len(pins)])
+        self._ties = SparseRows.padded(unknowns.tied, np.tile(steps, (len(point), 1)), width)
+        measured = self._design.where(self._measured)
         stiffness = sums(measured.columns, measured.values**2 * self._p[measured.owners], width)
         per_coordinate = (stiffness[unknowns.tied] / steps**2).sum(axis=1)
-        self._tie_weights = TIE * np.maximum(sums(self._point, per_coordinate, len(compared)), 1.0)[self._point]
+        self._tie_weights = TIE * np.maximum(sums(point, per_coordinate, len(pair.names)), 1.0)  # by point
+        self._made: dict[bytes, Tying] = {}
+        self._risk_of_groups = 1 - self.confidence
+        self.whole = self.tying(pair.compared)
+        if self.whole.is_congruent:
+            self._risk_of_groups /= OVERRULE
 
-    def _choose_variance(self, fits: tuple[Fit, Fit]) -> None:
+    def _choose_variance(self, fits: tuple[Fit, Fit], options: Options) -> None:
         self.pvv = sum(fit.solution.pvv / fit.survey.head.sigmas.unit**2 for fit in fits)
         self.redundancy = sum(fit.solution.redundancy for fit in fits)
         self.stated = all(fit.network.priors.stated[fit.survey.observations.measured].all() for fit in fits)
         borne_out = self.stated and self.redundancy < THIN and self.pvv <= chdtri(self.redundancy, 1 - self.confidence)
         flawless = not self.redundancy or self.pvv < 1e-6 * self.redundancy
-        self.apriori = bool(self.options.apriori or fits[0].survey.head.apriori or borne_out or flawless)
+        self.apriori = bool(options.apriori or fits[0].survey.head.apriori or borne_out or flawless)
         self.variance = 1.0 if self.apriori else self.pvv / self.redundancy
         self.dof = INFINITE if self.apriori else self.redundancy
 
-    def trial(self, stable: Flags) -> StabilityTest:
-        """Raises Undetermined if the stable points are too few to hold the epochs together."""
-        tied = stable[self._point]
+    def tying(self, tied: Flags) -> Tying:
+        """The epochs adjusted together, with these coordinates the same in both."""
+        key = tied.tobytes()
+        if key not in self._made:
+            solution = self._adjusted(tied)
+            gaps = np.zeros(tied.shape)
+            gaps[self.compared] = solution.v[-len(self._ties) :]
+            points = int(tied.any(axis=1).sum())
+            congruence = self.congruence(points, solution.pvv - self.pvv, solution.redundancy - self.redundancy)
+            self._made[key] = Tying(tied, congruence, gaps, self._cofactors_of_gaps(solution, tied))
+        return self._made[key]
+
+    def congruence(self, points: int, rise: float, dof: int) -> Congruence | None:
+        """The test of a rise of [pvv] with so many degrees of freedom."""
+        if dof < 1:
+            return None
+        statistic = max(rise, 0.0) / dof / self.variance
+        return Congruence(points, statistic, float(fdtri(dof, self.dof, 1 - self._risk_of_groups)), dof)
+
+    def point_tests(self, tying: Tying, asked: Flags) -> PointTests:
+        """F = g' Q^-1 g / (rank m0^2), of the gaps g of each point's asked coordinates. The points share the risk."""
+        tested = asked & ~self.differences.loose(tying.tied)
+        sizes, axes = np.linalg.eigh(tying.cofactors * tested[:, :, None] * tested[:, None, :])
+        is_tied = (asked & tying.tied).any(axis=1)
+        rounding = np.where(is_tied, 1e-9 / self._tie_weights, 1e-12 * sizes.max(axis=1))
+        counts = sizes > rounding[:, None]
+        squares = np.einsum("nij,ni->nj", axes, tying.gaps * tested) ** 2 / np.where(counts, sizes, np.inf)
+        rank = counts.sum(axis=1)
+        risk = (1 - self.confidence) / max(asked.any(axis=1).sum(), 1)
+        ranks = np.array([np.nan, 1, 2, 3])
+        return PointTests(
+            statistic=squares.sum(axis=1) / ranks[rank] / self.variance,
+            rank=rank,
+            limit=fdtri(ranks, self.dof, 1 - risk)[rank],
+            strict_limit=fdtri(ranks, self.dof, 1 - risk / OVERRULE)[rank],
+        )
+
+    def _adjusted(self, tied: Flags) -> Solution:
+        """The rows are those of both epochs, then the pins, then a tie for every compared coordinate."""
+        pins = SparseRows.units(self._pins(tied), self._design.width)
+        design = SparseRows.stacked([self._design, pins, self._ties])
+        misfit = np.concatenate([self._misfit, np.zeros(len(pins)), self.differences.d[self.compared]])
         layout = Layout(
-            measured=np.append(self._measured, tied),
-            held=np.append(self._held, np.zeros(len(tied), bool)),
-            weights=Weights(np.append(self._p, self._tie_weights[tied]), self._correlations),
+            measured=np.concatenate([self._measured, np.zeros(len(pins), bool), tied[self.compared]]),
+            held=np.concatenate([self._held, np.ones(len(pins), bool), np.zeros(len(self._ties), bool)]),
+            weights=Weights(np.append(self._p, self._tie_weights[np.nonzero(tied)[0]]), self._correlations),
             tolerance=np.zeros(0),
             leading=self._unknowns.leading,
             groups=self._unknowns.groups,
             places=self._unknowns.places,
         )
-        solution = adjust(LinearModel(self._equations, layout), self.options.solver)
-        gaps = np.zeros(self.compared.shape)
-        blocks = np.zeros((len(stable), 3, 3))
-        gaps[self.compared] = solution.v[len(self._measured) :]
-        row = np.full(self.compared.shape, -1)
-        row[self.compared] = np.arange(len(tied))
+        return adjust(LinearModel(Linearisation(design, misfit), layout), self._solver)
+
+    def _pins(self, tied: Flags) -> Ints:
+        """The unknowns that stop the motions of one epoch, and those that the ties leave to the freer one."""
+        pins = [np.zeros(0, np.intp)]
+        for epoch, fit in enumerate(self._pair.fits):
+            datum = self._pair.equations[epoch].datum
+            if datum is None:
+                continue
+            own = datum.pins
+            if epoch == self._pair.freer:
+                coordinates = fit.network.unknowns.of_coordinates(fit.network.adjusted, others=0.0)
+                own = choose_pins(datum.motions @ self.differences.unstopped(tied), coordinates)
+            pins.append(self._unknowns.of_epoch[epoch][own])
+        return np.concatenate(pins)
+
+    def _cofactors_of_gaps(self, solution: Solution, tied: Flags) -> Floats:
+        """The correction of a tie has the cofactors Qll - Q, and the shift of a free coordinate Q. They are independent."""
+        blocks = np.zeros((len(tied), 3, 3))
+        row = np.full(tied.shape, -1)
+        row[self.compared] = np.arange(len(self._ties))
         for i, j in zip(*np.triu_indices(3)):
             if len(both := np.flatnonzero(self.compared[:, i] & self.compared[:, j])):
                 pair = solution.cofactors.pairs(self._ties.take(row[both, i]), self._ties.take(row[both, j]))
                 blocks[both, i, j] = blocks[both, j, i] = pair
-        own = np.zeros(self.compared.shape)
-        own[self.compared] = 1 / self._tie_weights
-        # Of a tie, the correction has the cofactors Qll - Q; of a point that is let go, its shift has Q.
-        blocks = np.where(stable[:, None, None], own[:, :, None] * np.eye(3) - blocks, blocks)
-        sizes, axes = np.linalg.eigh(blocks)
-        tested = sizes > np.where(stable, 1e-9 * own.max(axis=1), 1e-12 * sizes.max(axis=1))[:, None]
-        squares = np.einsum("nij,ni->nj", axes, gaps) ** 2 / np.where(tested, sizes, np.inf)
-        rank = np.where(tested.any(axis=1), tested.sum(axis=1), np.nan)
-        risk = (1 - self.confidence) / len(stable)
-        limit = fdtri(rank, self.dof, 1 - risk)
-        congruence = self._congruence(int(stable.sum()), solution.pvv, solution.redundancy - self.redundancy)
-        bar = fdtri(rank, self.dof, 1 - risk / OVERRULE) if congruence and congruence.passed else limit
-        return StabilityTest(congruence, squares.sum(axis=1) / rank / self.variance, limit, bar)
-
-    def _congruence(self, points: int, pvv: float, dof: int) -> Congruence | None:
-        if dof < 1:
-            return None
-        statistic = max(pvv - self.pvv, 0.0) / dof / self.variance
-        return Congruence(points, statistic, float(fdtri(dof, self.dof, self.confidence)), dof)
+        of_ties = np.eye(3) / self._tie_weights[:, None, None]
+        both_tied = tied[:, :, None] & tied[:, None, :]
+        both_free = ~tied[:, :, None] & ~tied[:, None, :]
+        cofactors: Floats = both_tied * (of_ties - blocks) + both_free * blocks
+        return cofactors
 
 
-def _joined(fits: tuple[Fit, Fit], common: tuple[Ints, Ints], compared: Flags) -> _JointUnknowns:
+def _joined(pair: EpochPair) -> _JointUnknowns:
     """The orientations of both epochs lead, and a point is one group in both, so that a large solver sees one net."""
-    layouts = [fit.network.layout for fit in fits]
-    point, axis = np.nonzero(compared)
+    layouts = [fit.network.layout for fit in pair.fits]
     late = np.concatenate([np.arange(len(layout.tolerance)) >= layout.leading for layout in layouts])
     order = np.argsort(late, kind="stable")
     of_epoch = np.split(np.argsort(order), [len(layouts[0].tolerance)])
-    tied = np.column_stack(
-        [
-            own[fit.network.unknowns.coordinate_columns[points[point], axis]]
-            for own, fit, points in zip(of_epoch, fits, common)
-        ]
-    )
+    tied = np.column_stack([own[pair.columns(epoch)[pair.compared]] for epoch, own in enumerate(of_epoch)])
     first, second = (np.asarray(layout.groups) for layout in layouts)
     groups = np.append(first, second + first.max() + 1)[order]
     groups[tied[:, 1]] = groups[tied[:, 0]]

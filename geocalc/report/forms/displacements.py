@@ -1,52 +1,53 @@
 """Two epochs compared: the congruence tests and the displacements."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from geocalc.model.units import COMPASS_WORDS, to_book_axes
-from geocalc.model.words import counted, listed
+from geocalc.model.words import listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
+from geocalc.report.forms import displacement_basis as basis
 from geocalc.report.records import Records
 from geocalc.results import CommandResult
 from geocalc.results.displacements import Congruence, Displacements, Epoch
 
 
-def _moved(part: Displacements) -> list[str]:
-    return [name for name, moved in zip(part.names, part.moved) if moved]
-
-
 def lead(part: Displacements, result: CommandResult) -> Iterator[Paragraph]:
-    moved = _moved(part)
-    level = f"at {100 * part.confidence:g}%"
     unsound = listed([epoch.source for epoch in part.epochs if epoch.suspects])
+    start = "Verdict:"
     if unsound:
         text = f"Verdict: failed. There is a likely mistake in {unsound}, which can feign a movement or hide one."
         yield Paragraph(f"{text} Mend it, and compare again.", "bad")
-    start = "As the books stand," if unsound else "Verdict:"
-    if moved:
-        base = "fixed points" if part.on_fixed else counted(len(part.names) - len(moved), "stable point")
-        datum = f"The displacements rest on the {base}."
-        yield Paragraph(
-            f"{start} {listed(moved)} {'have' if len(moved) > 1 else 'has'} moved ({level}). {datum}", "bad"
-        )
-    elif part.whole is None:
-        yield Paragraph(f"{start} nothing is checked. The common points only suffice to join the epochs.", "bad")
-    elif not part.whole.passed:
-        text = f"{start} the net has changed its shape ({level}), but no one point stands out."
-        yield Paragraph(f"{text} Several may have moved a little, or the scale of the distances may differ.", "bad")
-    else:
-        yield Paragraph(f"{start} no point has moved significantly ({level}).", "bad" if unsound else "good")
-    if moved and not part.on_fixed and len(moved) >= len(part.names) / 2:
-        text = "Half the points or more have moved: only other evidence can say which group stood still."
-        yield Paragraph(text, "bad")
-    if moved and part.stable and not part.stable.passed:
+        start = "As the books stand,"
+    if part.is_ambiguous:
+        yield Paragraph(f"{start} it is ambiguous what has moved. {basis.ambiguity(part, result.survey.units)}", "bad")
+        start = "On this assumption,"
+    tone: Literal["good", "bad"] = "bad" if part.failed or part.whole is None else "good"
+    yield Paragraph(f"{start} {_finding(part)}", tone)
+    yield from basis.paragraphs(part)
+    if local := listed(basis.names_of(part, part.local)):
+        text = f"The movement of {local} shows against the other stable points, and F is of that test."
+        yield Paragraph(f"{text} The displacements themselves are too uncertain to show it.")
+    if part.moved.any() and part.stable and not part.stable.passed:
         text = "Together the stable points still fail the congruence test: several may have moved a little."
         yield Paragraph(text, "bad")
+
+
+def _finding(part: Displacements) -> str:
+    level = f"at {100 * part.confidence:g}%"
+    if moved := basis.names_of(part, part.moved):
+        return f"{basis.have_moved(moved)} ({level})."
+    if part.whole is None:
+        return "nothing is checked. The common points only suffice to join the epochs."
+    if part.whole.passed:
+        return f"no point has moved significantly ({level})."
+    text = f"the net has changed ({level}), but no one point stands out."
+    return f"{text} Several may have moved a little, or the scale of the distances may differ."
 
 
 def blocks(part: Displacements, result: CommandResult, detail: Detail) -> Iterator[Block]:
@@ -59,10 +60,12 @@ def blocks(part: Displacements, result: CommandResult, detail: Detail) -> Iterat
     m = np.abs(to_book_axes(part.m[shown], axes))
     headings = [f"dx ({COMPASS_WORDS[axes[0]]})", f"dy ({COMPASS_WORDS[axes[1]]})", "dz"]
     present = [axis for axis in range(3) if not np.isnan(shifts[:, axis]).all()]
+    is_marked = part.marks.marked.any(axis=1) if part.marks else False
+    remarks = part.moved + 2 * is_marked
     yield Heading("Displacements")
-    basis = "the books' sigmas" if part.apriori else "the m0 of both epochs"
-    legend = f"Second epoch - first, with mean errors from {basis}. F tests each point against the stable ones"
-    stricter = "; as these agree on the whole, their limit is higher" if part.stable and part.stable.passed else ""
+    source = "the books' sigmas" if part.apriori else "the m0 of both epochs"
+    legend = f"Second epoch - first, with mean errors from {source}. F tests each point against what they rest on"
+    stricter = "; the limit is higher for points that agree on the whole" if part.stable and part.stable.passed else ""
     yield Paragraph(f"{legend}{stricter}.", "note")
     yield from note
     yield Table(
@@ -72,7 +75,7 @@ def blocks(part: Displacements, result: CommandResult, detail: Detail) -> Iterat
             *(doc.millimetres(f"m{'xyz'[axis]}", m[:, axis], units) for axis in present),
             doc.numbers("F", "", part.statistic[shown], 1),
             doc.numbers("limit", "", part.limit[shown], 1),
-            Column("", "", part.moved[shown].tolist(), ("", "moved").__getitem__),
+            Column("", "", remarks[shown].tolist(), ("", "moved", "mark", "mark, moved").__getitem__),
         ]
     )
 
@@ -85,7 +88,11 @@ def _tests(part: Displacements) -> Iterator[Block]:
     yield Table(
         [doc.texts("", ["first", "second"]), *figures, doc.numbers("m0", "", m0, 2), doc.texts("book", sources)]
     )
-    tests = {"all": part.whole, "stable": part.stable if part.moved.any() else None}
+    tests = {
+        "all": part.whole,
+        "marked": part.marks.congruence if part.marks else None,
+        "stable": part.stable if part.moved.any() else None,
+    }
     made = {name: test for name, test in tests.items() if test}
     if made:
         points, statistic, limit, dof = zip(*made.values())
@@ -133,9 +140,15 @@ def keys(part: Displacements, result: CommandResult) -> dict[str, Any]:
     columns = dict(zip(("dx", "dy", "dz", "mx", "my", "mz"), figures.T))
     columns |= {"statistic": part.statistic, "limit": part.limit, "moved": part.moved}
     return {
-        "moved": _moved(part),
+        "moved": basis.names_of(part, part.moved),
         "displacements": Records(columns, part.names),
-        "congruence": {"all": _test(part.whole), "stable": _test(part.stable)},
+        "congruence": {
+            "all": _test(part.whole),
+            "marked": _test(part.marks.congruence if part.marks else None),
+            "stable": _test(part.stable),
+        },
+        **basis.json_keys(part),
+        "not_compared": part.not_compared,
         "epochs": [_epoch_keys(epoch) for epoch in part.epochs],
     }
 
