@@ -71,8 +71,9 @@ def test_a_bench_mark_that_sank_is_found():
     def book(sunk):
         heights = {"A": 10, "B": 11, "C": 12.5 - sunk, "D": 9, "E": 10.4}
         legs = ("AB", "BC", "CD", "DE", "EA", "AC", "BE")
+        marks = "A: {z: 10, fixed: true}, C: {z: 12.5, fixed: true}, D: {z: 9, fixed: true}"
         rows = "".join(f"  - {{from: {a}, to: {b}, dh: {heights[b] - heights[a]:.5f}, km: 0.2}}\n" for a, b in legs)
-        return "points: {C: {z: 12.5, fixed: true}}\nsigma: {levelling: 1}\nlevelling:\n" + rows
+        return f"points: {{{marks}}}\nsigma: {{levelling: 1}}\nlevelling:\n{rows}"
 
     result = compared(book(0), book(0.012))
     assert result["moved"] == ["C"]

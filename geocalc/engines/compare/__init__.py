@@ -44,6 +44,7 @@ def compare(first: Survey, second: Survey, options: Options) -> CommandResult:
         *doubts.of_epochs(pair.fits, epochs, suspects),
         *doubts.of_unchecked_epochs(part),
         *doubts.of_scale(part),
+        *doubts.of_frame(part),
     ]
     if model.apriori and not model.stated:
         warnings.append("The tests rest on default sigmas, which may be far from yours. State them under `sigma`.")
@@ -96,7 +97,6 @@ def _displacements(
     figures = ellipses(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
     figures[:, :2] *= np.sqrt(2 * fdtri(2, model.dof, model.confidence))
     absent = np.where(pair.compared, 0.0, np.nan)
-    frame = pair.fits[1 - pair.freer].network.start
     common = set(pair.names)
     return Displacements(
         names=pair.names,
@@ -116,8 +116,8 @@ def _displacements(
         epochs=epochs,
         whole=model.whole.congruence,
         stable=found.stable.congruence,
-        scaled=frame.scaled,
-        oriented=frame.oriented,
+        scaled=pair.scaled,
+        oriented=pair.oriented,
     )
 
 

@@ -17,7 +17,7 @@ def basis_of(pair: EpochPair, model: JointModel, found: Movements) -> Basis:
     is_compared = pair.compared.any(axis=0)
     fixed = [(fit.network.fixed & fit.network.involved).any(axis=0) for fit in pair.fits]
     observed = [~np.isnan(control.observed_values(fit.survey)).all(axis=0) for fit in pair.fits]
-    given = (fixed[0] | observed[0]) & (fixed[1] | observed[1]) & is_compared
+    given = np.asarray(is_compared & (fixed[0] | observed[0]) & (fixed[1] | observed[1]))
     shifts = differences.shifts(found.reference)
     rivals = [
         RivalBasis(rival & is_free, float(np.linalg.norm(differences.shifts(rival) - shifts, axis=1).max()))
@@ -25,8 +25,8 @@ def basis_of(pair: EpochPair, model: JointModel, found: Movements) -> Basis:
     ]
     return Basis(
         points=found.reference & is_free,
-        fixed=given & (fixed[0] | fixed[1]),
-        observed=given & (observed[0] | observed[1]),
+        fixed=given & np.any(fixed, axis=0),
+        observed=given & np.any(observed, axis=0),
         rivals=rivals,
     )
 

@@ -21,6 +21,7 @@ from geocalc.results.displacements import Congruence
 # tells how hard it pulls, and its cofactors lie on the pattern that a large solver has at hand.
 TIE = 2000.0
 OVERRULE = 50  # a part overrules a congruence test that the whole has passed only at a risk so many times smaller
+TRUST = 5  # the user vouches for the marks, so their congruence is denied only at a risk so many times smaller
 THIN = 20  # with less redundancy m0 is so uncertain that it would blunt the tests, and sigmas that it bears out serve
 INFINITE = 1e9  # degrees of freedom of a variance that is known
 
@@ -92,10 +93,7 @@ class JointModel:
         per_coordinate = (stiffness[unknowns.tied] / steps**2).sum(axis=1)
         self._tie_weights = TIE * np.maximum(sums(point, per_coordinate, len(pair.names)), 1.0)  # by point
         self._made: dict[bytes, Tying] = {}
-        self._risk_of_groups = 1 - self.confidence
         self.whole = self.tying(pair.compared)
-        if self.whole.is_congruent:
-            self._risk_of_groups /= OVERRULE
 
     def _choose_variance(self, fits: tuple[Fit, Fit], options: Options) -> None:
         self.pvv = sum(fit.solution.pvv / fit.survey.head.sigmas.unit**2 for fit in fits)
@@ -114,17 +112,26 @@ class JointModel:
             solution = self._adjusted(tied)
             gaps = np.zeros(tied.shape)
             gaps[self.compared] = solution.v[-len(self._ties) :]
-            points = int(tied.any(axis=1).sum())
-            congruence = self.congruence(points, solution.pvv - self.pvv, solution.redundancy - self.redundancy)
+            congruence = self.congruence(tied, solution.pvv - self.pvv, solution.redundancy - self.redundancy)
             self._made[key] = Tying(tied, congruence, gaps, self._cofactors_of_gaps(solution, tied))
         return self._made[key]
 
-    def congruence(self, points: int, rise: float, dof: int) -> Congruence | None:
-        """The test of a rise of [pvv] with so many degrees of freedom."""
+    def congruence(self, tied: Flags, rise: float, dof: int) -> Congruence | None:
+        """The test of a rise of [pvv] through these ties, with so many degrees of freedom."""
         if dof < 1:
             return None
         statistic = max(rise, 0.0) / dof / self.variance
-        return Congruence(points, statistic, float(fdtri(dof, self.dof, 1 - self._risk_of_groups)), dof)
+        limit = float(fdtri(dof, self.dof, 1 - self._risk_for(tied)))
+        return Congruence(int(tied.any(axis=1).sum()), statistic, limit, dof)
+
+    def _risk_for(self, tied: Flags) -> float:
+        """Of denying that these points have kept their shape, when they have."""
+        risk = 1 - self.confidence
+        if (tied == self.compared).all():
+            return risk
+        if self.whole.is_congruent:
+            return risk / OVERRULE
+        return risk / TRUST if self._pair.marked[tied].all() else risk
 
     def point_tests(self, tying: Tying, asked: Flags) -> PointTests:
         """F = g' Q^-1 g / (rank m0^2), of the gaps g of each point's asked coordinates. The points share the risk."""
@@ -175,7 +182,7 @@ class JointModel:
         return np.concatenate(pins)
 
     def _cofactors_of_gaps(self, solution: Solution, tied: Flags) -> Floats:
-        """The correction of a tie has the cofactors Qll - Q, and the shift of a free coordinate Q. They are independent."""
+        """A tie's correction has the cofactors Qll - Q, and a free coordinate's shift has Q. They are independent."""
         blocks = np.zeros((len(tied), 3, 3))
         row = np.full(tied.shape, -1)
         row[self.compared] = np.arange(len(self._ties))

@@ -17,6 +17,7 @@ from geocalc.results.displacements import Displacements, Epoch
 from geocalc.results.suspects import Suspect
 
 MOSTLY = 0.6  # of the squares of the shifts
+EVIDENT = 2.5  # mean errors, by which some point must have moved in plan
 SAME_PLACE = 1e-5  # in the length unit
 
 
@@ -93,6 +94,8 @@ def of_scale(part: Displacements) -> Iterator[str]:
     in_plan = ~np.isnan(part.shifts[:, :UP]).any(axis=1)
     if part.whole is None or part.whole.passed or np.count_nonzero(in_plan) < 5:
         return
+    if not (np.abs(part.shifts) > EVIDENT * part.m)[in_plan, :UP].any():
+        return
     places, shifts = (one[in_plan, 0] + 1j * one[in_plan, 1] for one in (part.places, part.shifts))
     places = places - places.mean()
     shifts = shifts - shifts.mean()
@@ -104,3 +107,14 @@ def of_scale(part: Displacements) -> Iterator[str]:
             f"The change in plan is mostly one of scale, by {1e6 * similarity.real:+.1f} ppm. "
             "Check the distance meter and the atmospheric corrections of both epochs."
         )
+
+
+def of_frame(part: Displacements) -> Iterator[str]:
+    """The direction or the size of a movement in plan may be that of a local frame."""
+    if not part.moved.any() or np.isnan(part.shifts[:, :UP]).all():
+        return
+    mend = "Give rough coordinates of two points."
+    if not part.scaled:
+        yield f"Nothing gives the scale, so the first side is taken as 1000, and the shifts are in that unit. {mend}"
+    elif not part.oriented:
+        yield f"Nothing says where north is, so dx and dy are those of a local frame. {mend}"

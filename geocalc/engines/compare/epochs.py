@@ -8,10 +8,11 @@ from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.engines.compare import control
+from geocalc.geometry.involvement import involved_coordinates
 from geocalc.lsq.adjustment import Linearisation
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
-from geocalc.model.units import UP
+from geocalc.model.units import NORTH, UP
 from geocalc.model.words import listed
 
 OF_HEIGHTS = ("height", "height scale", "tilt")  # among the motions of a datum defect
@@ -28,6 +29,8 @@ class EpochPair(NamedTuple):
     compared: Flags
     marked: Flags  # the user trusts these to have stood still
     freer: int  # the epoch whose datum defect includes the other's
+    scaled: bool  # False if neither book says how large the net is
+    oriented: bool  # False if neither says where north is
     warnings: list[str]
 
     def places(self, epoch: int) -> Floats:
@@ -117,8 +120,18 @@ def _free_fits(books: tuple[Survey, Survey], options: Options) -> tuple[Fit, Fit
 
 
 def _both(first: Survey, second: Survey, options: Options) -> tuple[Fit, Fit]:
+    """In the frame of the first book, unless only the second has one."""
+    if _has_frame(second) and not _has_frame(first):
+        later, earlier = _both(second, first, options)
+        return earlier, later
     earlier = fit_net(first.with_points(datum=np.zeros_like(first.points.datum)), options)
     return earlier, fit_net(_placed(second, earlier), options)
+
+
+def _has_frame(survey: Survey) -> bool:
+    """Whether two of its measured points have coordinates in plan."""
+    given = involved_coordinates(survey) & ~np.isnan(survey.points.given)
+    return bool(np.count_nonzero(given[:, NORTH]) > 1)
 
 
 def _warnings_of(fits: tuple[Fit, Fit]) -> list[str]:
@@ -154,6 +167,8 @@ def _paired(books: tuple[Survey, Survey], fits: tuple[Fit, Fit], warnings: list[
     names = [books[0].points.names[point] for point in first]
     set_aside = np.isnan(control.observed_values(fits[0].survey)[first])
     marked = control.marked_in(books, names) | (control.copied_control(books, names) & set_aside)
+    starts = [fit.network.start for fit in fits]
+    defects = [fit.network.datum_defect for fit in fits if fit.network.involved[:, NORTH].any()]
     return EpochPair(
         fits=fits,
         equations=_equations(fits),
@@ -162,5 +177,7 @@ def _paired(books: tuple[Survey, Survey], fits: tuple[Fit, Fit], warnings: list[
         compared=compared[first],
         marked=marked & compared[first],
         freer=1,
+        scaled=all(start.scaled for start in starts) or any("scale" not in defect for defect in defects),
+        oriented=all(start.oriented for start in starts) or any("rotation" not in defect for defect in defects),
         warnings=warnings,
     )

@@ -20,15 +20,20 @@ MOST_GROUPS = 6  # of those that pass, so many are looked into
 CLEARLY_WORSE = 4.0  # a rise of [pvv] by so many m0^2 makes a choice e^2 times less likely
 
 
+def points_of(coordinates: Flags) -> Flags:
+    """For each point: whether it has any of them."""
+    return np.asarray(coordinates.any(axis=1))
+
+
 def count_of(coordinates: Flags) -> int:
     """The number of points among them."""
-    return int(coordinates.any(axis=1).sum())
+    return int(points_of(coordinates).sum())
 
 
 def candidate_tests(model: JointModel, tying: Tying, candidates: Flags) -> tuple[Floats, Floats]:
     """For each point, the F of its candidate coordinates, and the limit above which they count as moved."""
     tests = model.point_tests(tying, candidates)
-    overrules = (candidates & tying.tied).any(axis=1) & tying.is_congruent
+    overrules = points_of(candidates & tying.tied) & tying.is_congruent
     return tests.statistic, np.where(overrules, tests.strict_limit, tests.limit)
 
 
@@ -37,7 +42,7 @@ def stable_group(model: JointModel, candidates: Flags, kept: Flags, must_hold: b
 
     With `must_hold`, enough points stay to hold the epochs together, even if they strain.
     """
-    stable = candidates.any(axis=1)
+    stable = points_of(candidates)
     returned = np.zeros(len(stable), bool)
     tying = model.tying(candidates | kept)
     for _ in range(MOST_ROUNDS):
@@ -96,7 +101,7 @@ def stable_groups(model: JointModel, candidates: Flags, kept: Flags, must_hold: 
 def _is_sound(model: JointModel, group: Tying, candidates: Flags) -> bool:
     """Whether none of its points strains the ties."""
     statistic, limit = candidate_tests(model, group, candidates)
-    return not (statistic > limit)[(candidates & group.tied).any(axis=1)].any()
+    return not (statistic > limit)[points_of(candidates & group.tied)].any()
 
 
 def _rise(group: Tying) -> float:
@@ -117,7 +122,7 @@ def _congruent_choices(model: JointModel, candidates: Flags, kept: Flags, most: 
 
     With B' G = 0, the misclosures w = B' d of a group are free of the datum, and [pvv] rises by w' (B' Q B)^-1 w.
     """
-    points = np.flatnonzero(candidates.any(axis=1)).tolist()
+    points = np.flatnonzero(points_of(candidates)).tolist()
     involved = candidates | kept
     counts = range(1, most + 1)
     if involved.sum() > MOST_COORDINATES or sum(comb(len(points), count) for count in counts) > MOST_CHOICES:
@@ -133,7 +138,7 @@ def _congruent_choices(model: JointModel, candidates: Flags, kept: Flags, most: 
             w = b.T @ differences.d[tied]
             own = tied[involved]
             rise = float(w @ np.linalg.lstsq(b.T @ q[np.ix_(own, own)] @ b, w)[0])
-            test = model.congruence(count_of(tied), rise, len(w))
+            test = model.congruence(tied, rise, len(w))
             if test is None or test.passed:
                 passed.append((count, rise, tied))
     passed.sort(key=lambda choice: choice[:2])

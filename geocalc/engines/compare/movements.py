@@ -9,7 +9,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.engines.compare.congruence import JointModel, Tying
-from geocalc.engines.compare.groups import candidate_tests, stable_group, stable_groups
+from geocalc.engines.compare.groups import candidate_tests, count_of, points_of, stable_group, stable_groups
 
 
 class Movements(NamedTuple):
@@ -35,19 +35,33 @@ def movements(model: JointModel, marked: Flags) -> Movements:
     return best._replace(rivals=[other.reference for other in others] + best.rivals, is_contested=bool(others))
 
 
-def _resting_on(model: JointModel, marked: Flags, trusted: Flags) -> Movements:
-    """What the trusted marks leave loose is held by the largest group of other points that agrees with them."""
+def _bases(model: JointModel, marked: Flags, trusted: Flags) -> tuple[Flags, list[Tying]]:
+    """The helpers, among which a hold is sought on what the trusted marks leave loose; and the groups found."""
     loose = model.differences.loose(trusted)
     helpers = loose & ~marked
     if model.differences.loose(trusted | helpers).any():
         helpers = loose
-    base, *rivals = stable_groups(model, helpers, trusted, must_hold=True)
+    groups = stable_groups(model, helpers, trusted, must_hold=True)
+
+    # Pillars that are marked in plan alone and all seem to rise alike have more likely stood still; and the reverse.
+    pillars = helpers & points_of(marked)[:, None] & ~marked
+    are_outvoted = count_of(pillars) > 1 and 2 * count_of(pillars & groups[0].tied) < count_of(pillars)
+    if are_outvoted and not model.differences.loose(trusted | pillars).any():
+        on_pillars = model.tying(trusted | pillars)
+        if on_pillars.is_congruent:
+            return pillars, [on_pillars, *groups]
+    return helpers, groups
+
+
+def _resting_on(model: JointModel, marked: Flags, trusted: Flags) -> Movements:
+    """If these marks stood still."""
+    helpers, (base, *rivals) = _bases(model, marked, trusted)
     reference = base.tied
     others = model.compared & ~marked & ~helpers
 
     # The marks and the helpers have been judged by their searches.
     judged = [candidate_tests(model, base, marked), candidate_tests(model, base, helpers)]
-    moved = ((marked | helpers) & ~reference).any(axis=1)
+    moved = points_of((marked | helpers) & ~reference)
 
     # A small shift counts only if the points that would be left with it are not congruent.
     tests = model.point_tests(base, others)
@@ -61,7 +75,7 @@ def _resting_on(model: JointModel, marked: Flags, trusted: Flags) -> Movements:
     # Far from the reference, its neighbours test a point more sharply.
     still = others & ~moved[:, None]
     stable = stable_group(model, still, reference, must_hold=True)
-    local = (still & ~stable.tied).any(axis=1)
+    local = points_of(still & ~stable.tied)
     statistic, limit = candidate_tests(model, stable, still)
     judged.append((np.where(local, statistic, np.nan), limit))
 

@@ -41,6 +41,13 @@ def _compared_parts(part: Displacements) -> dict[str, Flags]:
     return {word: axes for word, axes in PLAN_AND_HEIGHT.items() if not np.isnan(part.shifts[:, axes]).all()}
 
 
+def _where(part: Displacements, flags: Flags) -> str:
+    """' in plan' or ' in height', if the flags are in only one of the two that are compared."""
+    parts = _compared_parts(part)
+    words = [word for word, axes in parts.items() if flags[:, axes].any()]
+    return f" in {words[0]}" if len(words) < len(parts) else ""
+
+
 def _supports(part: Displacements, axes: Flags) -> dict[str, str]:
     """What the plan or the height rests on: the words for each kind of support, by its name in the JSON."""
     basis = part.basis
@@ -63,7 +70,7 @@ def ambiguity(part: Displacements, units: Units) -> str:
             f"The epochs disagree on {_some(part, marks.marked, 'marked')}, and it cannot be told which of them moved."
         )
     else:
-        text = "More than one group of points has kept its shape, and none is the largest."
+        text = "More than one group of points has kept its shape, and the observations cannot tell which stood still."
     if not part.basis.points.any():
         return f"{text} It is assumed that the given coordinates are right."
     text += f" It is assumed that {listed(names_of(part, part.basis.points))} stood still."
@@ -96,11 +103,9 @@ def _checks_of_marks(part: Displacements, marks: Marks) -> Iterator[str]:
         return
     if marks.outcome != "untested" and len(names_of(part, marks.trusted)) > 1:
         yield f"The {'other ' if marks.outcome == 'moved' else ''}marks agree among themselves."
-    parts = _compared_parts(part)
-    for word, axes in parts.items():
-        if names := listed(names_of(part, marks.unchecked & axes)):
-            where = f" in {word}" if len(parts) > 1 else ""
-            yield f"No other mark tests {names}{where}, and a movement there would pass into every displacement."
+    if names := listed(names_of(part, marks.unchecked)):
+        where = _where(part, marks.unchecked)
+        yield f"No other mark tests {names}{where}, and a movement there would pass into every displacement."
     if marks.unchecked.any() and part.moved.any() and part.moved[~marks.trusted.any(axis=1)].all():
         yield "Every other point seems to have moved, so make sure that it was not the mark."
     if names := listed(names_of(part, marks.half_checked)):
@@ -111,11 +116,11 @@ def _doubts_of_a_search(part: Displacements) -> Iterator[Paragraph]:
     """Where the user's marks do not hold the net, it is only assumed that most points stood still."""
     found = part.basis.points & ~_marked(part)
     if found.any() and (part.moved.any() or part.marks):
-        lack = "The marks do not hold the whole net" if part.marks else "No point of both epochs is marked"
-        yield Paragraph(
-            f"{lack}, so the largest group that kept its shape is taken as stable. "
-            "Mark the points on firm ground with `datum: true`."
-        )
+        lack = "No point of both epochs is marked"
+        if part.marks:
+            lack = f"The marks do not hold the net{_where(part, found)}"
+        choice = "" if part.is_ambiguous else ", so the largest group that kept its shape is taken as stable"
+        yield Paragraph(f"{lack}{choice}. Mark the points on firm ground with `datum`.")
     searched = ~np.isnan(part.shifts) if found.any() else _marked(part)
     count = len(names_of(part, searched))
     if part.basis.points.any() and not part.is_ambiguous and 2 * len(names_of(part, part.basis.points)) <= count:
