@@ -286,3 +286,58 @@ def test_a_mistake_in_one_epoch_is_not_laid_on_a_mark_without_a_word():
     second = re.sub(r"dh: (\S+),", lambda found: f"dh: {float(found[1]) + 0.05:.4f},", second, count=1)
     result = compared(first, second)
     assert result["failed"] and "Verdict: failed. There is a likely mistake" in result["text"]
+
+
+@pytest.mark.parametrize("axes", ["ne", "en"])
+def test_a_coordinate_that_is_fixed_alone_is_a_mark_in_that_coordinate(axes):
+    """P0 and the east of P6 just hold the net, and P6 slides north."""
+    moves = {"P6": np.array([0.05, 0, 0]), "P4": ASIDE}
+    books = [
+        re.sub(r"(P6: .*fixed:) true", r"\1 y", text)
+        for text in epochs(jobs.plane_net, CORNERS[::2], moves, "fixed: true")
+    ]
+    if axes == "en":
+        books = [
+            "axes: en\n" + text.replace("x:", "north:").replace("y:", "east:").replace("fixed: y", "fixed: x")
+            for text in books
+        ]
+        moves = {name: move[[1, 0, 2]] for name, move in moves.items()}
+    result = compared(*books)
+    assert_true_shifts(result, moves)
+    assert (result["marks"]["outcome"], result["rests_on"]["plan"]["kinds"]) == ("untested", ["marked"])
+
+
+def test_a_pillar_of_a_base_line_moves_along_it():
+    def line(places):
+        points = "".join(f"  P{k}: {{x: {100 * k}, y: 0, fixed: {'y' if k else 'true'}}}\n" for k in range(5))
+        legs = [", ".join(f"P{j}: {places[j] - places[i]:.4f}" for j in range(i + 1, 5)) for i in range(4)]
+        stations = "".join(f"  P{i}: {{distances: {{{own}}}}}\n" for i, own in enumerate(legs))
+        return f"sigma: {{distance: 1}}\npoints:\n{points}stations:\n{stations}"
+
+    result = compared(line([0, 100, 200, 300, 400]), line([0, 100, 200.01, 300, 400]))
+    assert_true_shifts(result, {"P2": (0.01, 0, 0)})
+    assert result["congruence"]["all"]["freedom"] == 4
+    assert "fixed at P1, P2, P3 and P4" in result["text"]
+
+
+@pytest.mark.parametrize("solver", ["gauss", "blocks"])
+@pytest.mark.parametrize(
+    ("name", "constant", "scale", "rests_on"),
+    [("distance_constant", 0.03, 0, "marked"), ("distance_scale", 0, 200e-6, "fixed")],
+)
+def test_an_error_of_the_meter_that_is_estimated_feigns_no_movement(name, constant, scale, rests_on, solver):
+    moves = dict.fromkeys(INNER, DOWN)
+    nets = [jobs.spatial_net(1, noise=EXACT, moves=own) for own in ({}, moves)]
+    for entry in nets[1].of("slope"):
+        entry.value += constant + scale * entry.value
+    result = compared(*(f"estimate: [{name}]\n{net.book()}" for net in nets), solver=solver)
+    assert_true_shifts(result, moves)
+    assert result["rests_on"]["plan"]["kinds"] == [rests_on]
+
+
+def test_instrument_heights_with_a_sigma_widen_the_mean_errors_of_the_heights():
+    moves = dict.fromkeys(INNER, DOWN)
+    books = epochs(jobs.spatial_net, CORNERS, moves)
+    taped = compared(*(re.sub(r"(instrument_height:) (\S+)", r"\1 {value: \2, sigma: 3}", text) for text in books))
+    assert_true_shifts(taped, moves)
+    assert taped["displacements"]["P4"]["mz"] > compared(*books)["displacements"]["P4"]["mz"]

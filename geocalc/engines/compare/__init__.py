@@ -18,6 +18,7 @@ from geocalc.lsq.adjustment import Undetermined
 from geocalc.lsq.analysis import row_tests
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
+from geocalc.model.units import UP
 from geocalc.model.words import counted
 from geocalc.results import CommandResult
 from geocalc.results.displacements import Displacements, Epoch
@@ -96,7 +97,9 @@ def _displacements(
     covariances = model.variance * model.differences.cofactors(found.reference)
     figures = ellipses(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
     figures[:, :2] *= np.sqrt(2 * fdtri(2, model.dof, model.confidence))
-    absent = np.where(pair.compared, 0.0, np.nan)
+    shown = pair.compared.copy()
+    shown[:, :UP] = shown[:, :UP].any(axis=1, keepdims=True)  # a coordinate that is fixed alone has the shift 0
+    absent = np.where(shown, 0.0, np.nan)
     common = set(pair.names)
     return Displacements(
         names=pair.names,

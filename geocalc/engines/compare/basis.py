@@ -14,10 +14,9 @@ def basis_of(pair: EpochPair, model: JointModel, found: Movements) -> Basis:
     """A point bears the datum only in a part, plan or height, in which the nets are free."""
     differences = model.differences
     is_free = differences.loose(np.zeros_like(pair.compared)).any(axis=0)
-    is_compared = pair.compared.any(axis=0)
-    fixed = [(fit.network.fixed & fit.network.involved).any(axis=0) for fit in pair.fits]
+    fixed = [(~np.isnan(control.fixed_values(fit.survey)) & fit.network.involved).any(axis=0) for fit in pair.fits]
     observed = [~np.isnan(control.observed_values(fit.survey)).all(axis=0) for fit in pair.fits]
-    given = np.asarray(is_compared & (fixed[0] | observed[0]) & (fixed[1] | observed[1]))
+    given = np.asarray((fixed[0] | observed[0]) & (fixed[1] | observed[1]))
     shifts = differences.shifts(found.reference)
     rivals = [
         RivalBasis(rival & is_free, float(np.linalg.norm(differences.shifts(rival) - shifts, axis=1).max()))

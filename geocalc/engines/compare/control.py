@@ -6,7 +6,7 @@ from geocalc.arrays import Flags, Floats
 from geocalc.geometry.involvement import by_axis, involved_coordinates
 from geocalc.model.kinds import COORDINATES
 from geocalc.model.survey import Survey
-from geocalc.model.units import NORTH, UP
+from geocalc.model.units import NORTH, UP, from_book_axes, to_book_axes
 
 
 def by_name(values: Floats, survey: Survey, names: list[str]) -> Floats:
@@ -22,28 +22,42 @@ def flags_by_name(flags: Flags, survey: Survey, names: list[str]) -> Flags:
     return found
 
 
-def observed_values(survey: Survey) -> Floats:
-    """(points, 3): the observed coordinates, in the book's axes; NaN where there is none."""
+def _values_of(survey: Survey, wanted: Flags) -> Floats:
+    """(points, 3): north, east and height as these of its rows give them; NaN where they give none."""
     rows = survey.observations
     values = np.full(survey.points.given.shape, np.nan)
     for axis, kind in enumerate(COORDINATES):
-        own = rows.used & rows.are(kind)
+        own = wanted & rows.are(kind)
         values[rows.start[own], axis] = rows.value[own]
-    return values
+    is_given = from_book_axes((~np.isnan(values)).astype(float), survey.head.axes) != 0
+    return np.where(is_given, from_book_axes(np.nan_to_num(values), survey.head.axes), np.nan)
+
+
+def observed_values(survey: Survey) -> Floats:
+    """(points, 3): the coordinates that have a sigma; NaN for the others."""
+    return _values_of(survey, survey.observations.measured)
+
+
+def fixed_values(survey: Survey) -> Floats:
+    """(points, 3): the fixed coordinates; NaN for the others. One that is fixed alone in plan is a held row."""
+    rows = survey.observations
+    return np.where(by_axis(survey.points.fixed), survey.points.given, _values_of(survey, rows.used & rows.held))
 
 
 def marked_in(books: tuple[Survey, Survey], names: list[str]) -> Flags:
     """(names, 3): the coordinates that either book marks `datum` or `fixed`."""
     first, second = (
-        flags_by_name(by_axis(book.points.fixed) | by_axis(book.points.datum), book, names) for book in books
+        flags_by_name(~np.isnan(fixed_values(book)) | by_axis(book.points.datum), book, names) for book in books
     )
     return first | second
 
 
 def freed(survey: Survey) -> Survey:
-    """With no point fixed or marked."""
+    """With no coordinate fixed or marked."""
     points = survey.points
+    rows = survey.observations
     free = survey.with_points(fixed=np.zeros_like(points.fixed), datum=np.zeros_like(points.datum))
+    free = free.with_observations(used=rows.used & ~(rows.held & rows.are(*COORDINATES)))
     return free._replace(head=survey.head._replace(skip_undetermined=False))
 
 
@@ -59,7 +73,8 @@ def with_fixed_points_of(survey: Survey, other: Survey) -> Survey:
 def without_coordinates(survey: Survey, axes: Flags) -> Survey:
     """With the observed coordinates along these of the three axes out of use."""
     rows = survey.observations
-    kinds = [kind for kind, dropped in zip(COORDINATES, axes) if dropped]
+    in_book = to_book_axes(axes[None].astype(float), survey.head.axes)[0] != 0
+    kinds = [kind for kind, dropped in zip(COORDINATES, in_book) if dropped]
     return survey.with_observations(used=rows.used & ~rows.are(*kinds))
 
 

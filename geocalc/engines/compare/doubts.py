@@ -10,7 +10,7 @@ from geocalc.arrays import Floats
 from geocalc.engines.compare import control
 from geocalc.engines.compare.epochs import EpochPair
 from geocalc.model.survey import Survey
-from geocalc.model.units import UP
+from geocalc.model.units import EAST, NORTH, UP
 from geocalc.model.words import listed
 from geocalc.results.accusations import accusation
 from geocalc.results.displacements import Displacements, Epoch
@@ -30,8 +30,12 @@ def of_control(books: tuple[Survey, Survey], pair: EpochPair) -> Iterator[str]:
     """Fixed points that could not be set free, and observed coordinates that were set aside."""
     names = np.array(all_names(books))
     first, second = (_fixed_places(fit, names.tolist()) for fit in pair.fits)
-    if fixed := listed(names[~np.isnan(np.fmax(first, second)).all(axis=1)].tolist()):
-        yield f"The nets cannot stand without their fixed points, so those are taken as stable, untested: {fixed}."
+    fixed = ~np.isnan(np.fmax(first, second))
+    is_lone = fixed[:, NORTH] != fixed[:, EAST]
+    if some := listed(names[fixed.any(axis=1) & ~is_lone].tolist()):
+        yield f"The nets cannot stand without their fixed points, so those are taken as stable, untested: {some}."
+    if some := listed(names[is_lone].tolist()):
+        yield f"The nets need the coordinates that are fixed at {some}, so a movement in those goes unseen."
     if differing := listed(names[(np.abs(second - first) > SAME_PLACE).any(axis=1)].tolist()):
         yield f"The books fix {differing} in different places, which passes into the displacements."
     aside = np.zeros(len(names), bool)
@@ -47,8 +51,7 @@ def of_control(books: tuple[Survey, Survey], pair: EpochPair) -> Iterator[str]:
 
 def _fixed_places(fit: Fit, names: list[str]) -> Floats:
     """(names, 3): NaN where the fit rests on no fixed coordinate."""
-    held = fit.network.fixed & fit.network.involved
-    return control.by_name(np.where(held, fit.survey.points.given, np.nan), fit.survey, names)
+    return control.by_name(np.where(fit.network.involved, control.fixed_values(fit.survey), np.nan), fit.survey, names)
 
 
 def of_points_left_out(books: tuple[Survey, Survey], pair: EpochPair) -> Iterator[str]:

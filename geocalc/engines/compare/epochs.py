@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocalc.adjustment.fit.estimable import require_estimable
 from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints
@@ -124,8 +125,15 @@ def _both(first: Survey, second: Survey, options: Options) -> tuple[Fit, Fit]:
     if _has_frame(second) and not _has_frame(first):
         later, earlier = _both(second, first, options)
         return earlier, later
-    earlier = fit_net(first.with_points(datum=np.zeros_like(first.points.datum)), options)
-    return earlier, fit_net(_placed(second, earlier), options)
+    earlier = _fit(first.with_points(datum=np.zeros_like(first.points.datum)), options)
+    return earlier, _fit(_placed(second, earlier), options)
+
+
+def _fit(survey: Survey, options: Options) -> Fit:
+    """A net that cannot determine what its book estimates does not stand."""
+    if survey.head.estimate:
+        require_estimable(survey, options)
+    return fit_net(survey, options)
 
 
 def _has_frame(survey: Survey) -> bool:
@@ -161,6 +169,8 @@ def _paired(books: tuple[Survey, Survey], fits: tuple[Fit, Fit], warnings: list[
     index = {name: point for point, name in enumerate(books[1].points.names)}
     second = np.array([index.get(name, -1) for name in books[0].points.names])
     compared = fits[0].network.adjusted & fits[1].network.adjusted[second] & (second >= 0)[:, None]
+    held = [control.by_name(control.fixed_values(fit.survey), fit.survey, books[0].points.names) for fit in fits]
+    compared &= np.isnan(held).any(axis=0)
     first = np.flatnonzero(compared.any(axis=1))
     if not len(first):
         raise books[1].source.error("the two epochs determine no point in common", mend="Check the names.")
