@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import cli, jobs, survey_of
+from support import SAMPLES, cli, jobs, survey_of
 
 from geocalc.adjustment.options import Options
 from geocalc.engines.compare import compare
@@ -341,3 +341,16 @@ def test_instrument_heights_with_a_sigma_widen_the_mean_errors_of_the_heights():
     taped = compared(*(re.sub(r"(instrument_height:) (\S+)", r"\1 {value: \2, sigma: 3}", text) for text in books))
     assert_true_shifts(taped, moves)
     assert taped["displacements"]["P4"]["mz"] > compared(*books)["displacements"]["P4"]["mz"]
+
+
+def test_a_base_line_is_not_bent_so_that_it_stands_free():
+    line = (SAMPLES / "base-line.yaml").read_text(encoding="utf-8")
+    line = line.replace("fixed: true", "fixed: y").replace(", distance_scale", "")
+    assert compared(line, line)["rests_on"]["plan"]["kinds"] == ["fixed", "stable"]
+
+
+def test_a_fixed_point_that_moved_is_named_in_a_net_that_needs_the_others():
+    books = epochs(jobs.plane_net, CORNERS, {"P0": ASIDE}, "fixed: true")
+    result = compared(*(f"estimate: [distance_scale]\n{text}" for text in books))
+    assert_true_shifts(result, {"P0": ASIDE})
+    assert (result["marks"]["moved"], result["not_compared"]) == (["P0"], CORNERS[1:])

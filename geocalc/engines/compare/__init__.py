@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.special import fdtri
 
-from geocalc.adjustment.blunders.suspects import suspects_of
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
@@ -15,7 +14,6 @@ from geocalc.engines.compare.epochs import EpochPair, laid_anew, paired_epochs
 from geocalc.engines.compare.movements import Movements, movements
 from geocalc.geometry.ellipses import ellipses
 from geocalc.lsq.adjustment import Undetermined
-from geocalc.lsq.analysis import row_tests
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.model.units import UP
@@ -35,14 +33,13 @@ def compare(first: Survey, second: Survey, options: Options) -> CommandResult:
         pair, model, found = _judged(paired_epochs(books, options), options)
     except Undetermined:
         raise _too_few(second) from None
-    suspects = [suspects_of(fit, row_tests(fit.solution), options).found for fit in pair.fits]
-    epochs = (_epoch(pair.fits[0], suspects[0]), _epoch(pair.fits[1], suspects[1]))
+    epochs = (_epoch(pair.fits[0], pair.suspects[0]), _epoch(pair.fits[1], pair.suspects[1]))
     part = _displacements(pair, model, found, epochs, doubts.all_names(books))
     warnings = [
         *doubts.of_control(books, pair),
         *pair.warnings,
         *doubts.of_points_left_out(books, pair),
-        *doubts.of_epochs(pair.fits, epochs, suspects),
+        *doubts.of_epochs(pair.fits, epochs, pair.suspects),
         *doubts.of_unchecked_epochs(part),
         *doubts.of_scale(part),
         *doubts.of_frame(part),

@@ -21,6 +21,7 @@ def basis_of(pair: EpochPair, model: JointModel, found: Movements) -> Basis:
     rivals = [
         RivalBasis(rival & is_free, float(np.linalg.norm(differences.shifts(rival) - shifts, axis=1).max()))
         for rival in found.rivals
+        if ((rival != found.reference) & is_free).any()
     ]
     return Basis(
         points=found.reference & is_free,

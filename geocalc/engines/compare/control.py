@@ -70,6 +70,12 @@ def with_fixed_points_of(survey: Survey, other: Survey) -> Survey:
     return survey.with_points(given=np.where(borrowed, theirs, points.given), fixed=fixed)
 
 
+def released(survey: Survey, names: list[str]) -> Survey:
+    """With these points no longer fixed."""
+    points = survey.points
+    return survey.with_points(fixed=points.fixed & ~np.isin(points.names, names)[:, None])
+
+
 def without_coordinates(survey: Survey, axes: Flags) -> Survey:
     """With the observed coordinates along these of the three axes out of use."""
     rows = survey.observations

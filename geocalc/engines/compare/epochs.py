@@ -1,23 +1,21 @@
-"""The two epochs, each adjusted alone and as freely as it can stand, in one frame and paired point by point."""
+"""The two adjusted epochs, paired point by point."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.adjustment.fit.estimable import require_estimable
-from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
+from geocalc.adjustment.fit.fitting import Fit, fit_net
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.engines.compare import control
-from geocalc.geometry.involvement import involved_coordinates
+from geocalc.engines.compare.freeing import FittedEpochs, fitted_epochs, placed
 from geocalc.lsq.adjustment import Linearisation
-from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.model.units import NORTH, UP
 from geocalc.model.words import listed
+from geocalc.results.suspects import Suspect
 
 OF_HEIGHTS = ("height", "height scale", "tilt")  # among the motions of a datum defect
-SAME_FRAME = 1.0  # in the length unit: rough coordinates that differ by less belong to one frame
 
 
 class EpochPair(NamedTuple):
@@ -32,6 +30,7 @@ class EpochPair(NamedTuple):
     freer: int  # the epoch whose datum defect includes the other's
     scaled: bool  # False if neither book says how large the net is
     oriented: bool  # False if neither says where north is
+    suspects: list[list[Suspect]]  # of each epoch
     warnings: list[str]
 
     def places(self, epoch: int) -> Floats:
@@ -53,15 +52,15 @@ class EpochPair(NamedTuple):
 def paired_epochs(books: tuple[Survey, Survey], options: Options) -> EpochPair:
     """Raises GeocalcError if the books cannot be compared."""
     _require_alike(*books)
-    fits, warnings = _fitted(books, options)
-    pair = _paired(books, fits, warnings)
+    fitted = fitted_epochs(books, options)
+    pair = _paired(books, fitted)
     first, second = (set(pair.open_motions(epoch)) for epoch in (0, 1))
     if first <= second:
         return pair
     if not second <= first:
         message = f"the epochs leave different things open: {listed(sorted(first ^ second))}"
         raise books[1].source.error(message, mend="Compare epochs that were measured alike.")
-    return _refitted(pair._replace(freer=0), _placed(fits[0].survey, fits[1]), options)
+    return _refitted(pair._replace(freer=0), placed(pair.fits[0].survey, pair.fits[1]), options)
 
 
 def laid_anew(pair: EpochPair, moves: Floats, options: Options) -> EpochPair:
@@ -95,77 +94,13 @@ def _map_of(survey: Survey) -> tuple[float | None, str | None, str | None]:
     return surface.radius, surface.projection, surface.crs
 
 
-def _fitted(books: tuple[Survey, Survey], options: Options) -> tuple[tuple[Fit, Fit], list[str]]:
-    """Control may have moved like any other point, so both nets are set free of it, if they can stand alone."""
-    if fits := _free_fits(books, options):
-        return fits, _warnings_of(fits)
-    held = _both(control.with_fixed_points_of(*books), control.with_fixed_points_of(*books[::-1]), options)
-    if any(has_skipped(book, fit.survey) for book, fit in zip(books, held)):
-        first, second = (book.with_observations(used=fit.survey.observations.used) for book, fit in zip(books, held))
-        if fits := _free_fits((first, second), options):
-            return fits, _warnings_of(held)
-    return held, _warnings_of(held)
-
-
-def _free_fits(books: tuple[Survey, Survey], options: Options) -> tuple[Fit, Fit] | None:
-    """Without fixed points; and if that will do, without the observed coordinates that marks can stand in for."""
-    names = books[0].points.names
-    spare = control.copied_control(books, names).any(axis=0) | control.outranked_axes(books, names)
-    for axes in [spare, np.zeros(3, bool)] if spare.any() else [spare]:
-        first, second = (control.freed(control.without_coordinates(book, axes)) for book in books)
-        try:
-            return _both(first, second, options._replace(skip_undetermined=False))
-        except GeocalcError:
-            continue
-    return None
-
-
-def _both(first: Survey, second: Survey, options: Options) -> tuple[Fit, Fit]:
-    """In the frame of the first book, unless only the second has one."""
-    if _has_frame(second) and not _has_frame(first):
-        later, earlier = _both(second, first, options)
-        return earlier, later
-    earlier = _fit(first.with_points(datum=np.zeros_like(first.points.datum)), options)
-    return earlier, _fit(_placed(second, earlier), options)
-
-
-def _fit(survey: Survey, options: Options) -> Fit:
-    """A net that cannot determine what its book estimates does not stand."""
-    if survey.head.estimate:
-        require_estimable(survey, options)
-    return fit_net(survey, options)
-
-
-def _has_frame(survey: Survey) -> bool:
-    """Whether two of its measured points have coordinates in plan."""
-    given = involved_coordinates(survey) & ~np.isnan(survey.points.given)
-    return bool(np.count_nonzero(given[:, NORTH]) > 1)
-
-
-def _warnings_of(fits: tuple[Fit, Fit]) -> list[str]:
-    return [f"{fit.survey.source.name}: {warning}" for fit in fits for warning in fit.survey.warnings + fit.warnings]
-
-
-def _placed(survey: Survey, model: Fit) -> Survey:
-    """With its approximate coordinates taken from a fitted net, so that both lie in one frame."""
-    points = survey.points
-    places = control.by_name(np.where(model.network.known, model.state.places, np.nan), model.survey, points.names)
-    keep = points.fixed[:, [0, 0, 1]] | (np.isnan(places) & _same_frame(points.given, places))
-    return survey.with_points(given=np.where(keep, points.given, places), datum=np.zeros_like(points.datum))
-
-
-def _same_frame(given: Floats, places: Floats) -> bool:
-    """Whether a book's own approximate coordinates can stand beside the other epoch's."""
-    gaps = np.abs(given - places)[~np.isnan(given - places)]
-    return not len(gaps) or bool(np.median(gaps) < SAME_FRAME)
-
-
 def _equations(fits: tuple[Fit, Fit]) -> tuple[Linearisation, Linearisation]:
     first, second = (fit.network.linearise(fit.solution.x) for fit in fits)
     return first, second
 
 
-def _paired(books: tuple[Survey, Survey], fits: tuple[Fit, Fit], warnings: list[str]) -> EpochPair:
+def _paired(books: tuple[Survey, Survey], fitted: FittedEpochs) -> EpochPair:
+    fits = fitted.fits
     index = {name: point for point, name in enumerate(books[1].points.names)}
     second = np.array([index.get(name, -1) for name in books[0].points.names])
     compared = fits[0].network.adjusted & fits[1].network.adjusted[second] & (second >= 0)[:, None]
@@ -189,5 +124,6 @@ def _paired(books: tuple[Survey, Survey], fits: tuple[Fit, Fit], warnings: list[
         freer=1,
         scaled=all(start.scaled for start in starts) or any("scale" not in defect for defect in defects),
         oriented=all(start.oriented for start in starts) or any("rotation" not in defect for defect in defects),
-        warnings=warnings,
+        suspects=fitted.suspects,
+        warnings=fitted.warnings,
     )

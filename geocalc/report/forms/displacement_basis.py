@@ -73,12 +73,14 @@ def ambiguity(part: Displacements, units: Units) -> str:
         text = "More than one group of points has kept its shape, and the observations cannot tell which stood still."
     if not part.basis.points.any():
         return f"{text} It is assumed that the given coordinates are right."
-    text += f" It is assumed that {listed(names_of(part, part.basis.points))} stood still."
-    if part.basis.rivals:
-        rival = max(part.basis.rivals, key=lambda rival: rival.difference)
-        difference = with_unit(f"{SMALL_PER_LENGTH * rival.difference:,.1f}", units.millimetre)
-        text += f" If {listed(names_of(part, rival.points))} did, the displacements differ by up to {difference}."
-    return text
+    if not part.basis.rivals:
+        return f"{text} It is assumed that {listed(names_of(part, part.basis.points))} stood still."
+    rival = max(part.basis.rivals, key=lambda rival: rival.difference)
+    disputed = (rival.points != part.basis.points).any(axis=0)
+    assumed, other = (listed(names_of(part, points & disputed)) for points in (part.basis.points, rival.points))
+    difference = with_unit(f"{SMALL_PER_LENGTH * rival.difference:,.1f}", units.millimetre)
+    text += f" It is assumed that {assumed} stood still{_where(part, disputed[None])}."
+    return f"{text} If {other} did, the displacements differ by up to {difference}."
 
 
 def paragraphs(part: Displacements) -> Iterator[Paragraph]:
@@ -106,7 +108,8 @@ def _checks_of_marks(part: Displacements, marks: Marks) -> Iterator[str]:
     if names := listed(names_of(part, marks.unchecked)):
         where = _where(part, marks.unchecked)
         yield f"No other mark tests {names}{where}, and a movement there would pass into every displacement."
-    if marks.unchecked.any() and part.moved.any() and part.moved[~marks.trusted.any(axis=1)].all():
+    others = part.moved[~marks.trusted.any(axis=1)]
+    if marks.unchecked.any() and others.any() and others.all():
         yield "Every other point seems to have moved, so make sure that it was not the mark."
     if names := listed(names_of(part, marks.half_checked)):
         yield f"In plan the marks test {names} in one direction only, and a movement across it would go unseen."
