@@ -134,7 +134,10 @@ class JointModel:
         return risk / TRUST if self._pair.marked[tied].all() else risk
 
     def point_tests(self, tying: Tying, asked: Flags) -> PointTests:
-        """F = g' Q^-1 g / (rank m0^2), of the gaps g of each point's asked coordinates. The points share the risk."""
+        """F = g' Q^-1 g / (rank m0^2), of the gaps g of each point's asked coordinates.
+
+        All the points share the risk; where only marks are asked, those do.
+        """
         tested = asked & ~self.differences.loose(tying.tied)
         sizes, axes = np.linalg.eigh(tying.cofactors * tested[:, :, None] * tested[:, None, :])
         is_tied = (asked & tying.tied).any(axis=1)
@@ -142,7 +145,8 @@ class JointModel:
         counts = sizes > rounding[:, None]
         squares = np.einsum("nij,ni->nj", axes, tying.gaps * tested) ** 2 / np.where(counts, sizes, np.inf)
         rank = counts.sum(axis=1)
-        risk = (1 - self.confidence) / max(asked.any(axis=1).sum(), 1)
+        sharing = asked if self._pair.marked[asked].all() else self.compared
+        risk = (1 - self.confidence) / max(sharing.any(axis=1).sum(), 1)
         ranks = np.array([np.nan, 1, 2, 3])
         return PointTests(
             statistic=squares.sum(axis=1) / ranks[rank] / self.variance,
