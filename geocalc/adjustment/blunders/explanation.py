@@ -8,6 +8,7 @@ from geocalc.adjustment.blunders.groups import BlunderGroups
 from geocalc.adjustment.blunders.hypotheses import HYPOTHESES, Slip
 from geocalc.adjustment.blunders.omissions import Omission
 from geocalc.adjustment.blunders.rereadings import Rereading
+from geocalc.adjustment.blunders.screening import has_gross_residuals
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats
 from geocalc.geometry.equations.parameters import BIAS_BLOCK
@@ -15,6 +16,9 @@ from geocalc.lsq.snooping import Blunder
 from geocalc.model.kinds import Kind
 from geocalc.model.survey import Survey
 
+FEW_RIVALS = 2  # as in a small set, or a distance and its return; more, and a whole figure is in doubt
+AMPLE = 3  # so many times more redundancy than blunders, and no other start would give a simpler explanation
+CLOSURES = 3  # of a traverse: so many wrong blunders can stand in for one mistake
 GROSS_TEST = 100  # a test value from which a linear estimate may be far out
 
 
@@ -43,6 +47,19 @@ class Explanation(NamedTuple):
             is_gross = row >= 0 and blunder.test > GROSS_TEST and table.kind[row] != Kind.ANGLE
             slips.add((table.setup[row], table.start[row], table.end[row]) if is_gross else blunder.key)
         return len(slips) + (self.rereading is not None)
+
+    @property
+    def is_convincing(self) -> bool:
+        """Whether other starts can be spared. In a thin net, a few wrong blunders close it as well as the right one."""
+        if has_gross_residuals(self.rest):
+            return False
+        if self.rank < 2:
+            return True
+        redundancy = self.rest.solution.redundancy
+        ambiguous = sum(one.rank for one in self.blunders if len(one.rivals) > FEW_RIVALS and one.test > GROSS_TEST)
+        amply_checked = ambiguous < 2 and AMPLE * self.rank <= redundancy
+        too_many_for_one = CLOSURES < self.rank <= redundancy and ambiguous < CLOSURES
+        return amply_checked or too_many_for_one
 
     def omission(self, blunders: list[Blunder]) -> Omission:
         """What must be left out, or set free, to be rid of these."""

@@ -1,12 +1,10 @@
 """Places that gross mistakes have not spoilt."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from geocalc.adjustment.blunders.omissions import Omission, fit_without, start_of, surveys_without
-from geocalc.adjustment.blunders.rereadings import Rereading
 from geocalc.adjustment.blunders.screening import gross_rows
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints, medians
@@ -161,18 +159,6 @@ def most_trials(survey: Survey) -> int:
     return max(EFFORT // max(survey.observations.size, 1), FEWEST_TRIALS)
 
 
-def best_rereadings(
-    survey: Survey, options: Options, rereadings: Sequence[Rereading], most_misfits: int
-) -> list[tuple[Rereading, Approximation]]:
-    """Those that leave the fewest observations far out at their start, if that is few enough; each with its start."""
-    trials = []
-    for rereading in rereadings[: most_trials(survey)]:
-        if trial := _trial(rereading.undone(survey), options, Omission(), None):
-            trials.append((rereading, trial))
-    fewest = min([most_misfits, *(trial.misfits for _, trial in trials)])
-    return [(rereading, trial.start) for rereading, trial in trials if trial.misfits == fewest][:FEWEST_TRIALS]
-
-
 def _sight(rows: Observations, row: int) -> frozenset[int]:
     """All that was measured along the same sight in the same set-up, which a wrong name spoils together."""
     alike = (rows.start == rows.start[row]) & (rows.end == rows.end[row]) & (rows.setup == rows.setup[row])
@@ -202,11 +188,16 @@ def _trial(survey: Survey, options: Options, omission: Omission, start: Approxim
         except (Unplaced, GeocalcError):
             continue
         if not np.isnan(network.start.places[needed]).any():
-            return TrialStart(omission, network.start, int(gross_rows(network, _misfits(network)).sum()))
+            return TrialStart(omission, network.start, count_gross(network))
     fit = fit_without(survey, options, omission, start) if start else None
     if fit is None:
         return None
     return TrialStart(omission, start_of(fit), int(gross_rows(fit.network, fit.solution.v).sum()))
+
+
+def count_gross(network: Network) -> int:
+    """The observations that are far out at its start."""
+    return int(gross_rows(network, _misfits(network)).sum())
 
 
 def _misfits(network: Network) -> Floats:

@@ -66,12 +66,7 @@ def wrong_name(case: Case) -> Cause | None:
         return None
     table = case.survey.observations
     row = case.suspect.row
-    # Each set has the names written anew, and a line that is levelled or a vector stands alone.
-    together = (table.setup == table.setup[row]) & (table.start == table.start[row]) & table.measured
-    together &= (table.set == table.set[row]) | (table.set < 0) | (table.set[row] < 0)
-    together &= (table.setup >= 0) | (table.line == table.line[row])
-    together[[one for one in case.others if table.start[one] == table.start[row]]] = True
-    at_station = np.flatnonzero(together & (table.start != table.end) & case.rest.network.computable)
+    at_station = _booked_together(case, case.rest)
     for end, named in _ends(table).items():
         rows = at_station[(named[at_station] == named[row]) & (table.setup[at_station] == table.setup[row])]
         # One direction alone fits at any station, since its set turns with it.
@@ -86,6 +81,23 @@ def wrong_name(case: Case) -> Cause | None:
             meant = listed([case.name(point) for point in points[misses <= 1]], 4, "or")
             return Cause("wrong-name", f"It fits if {case.name(named[row])} is a slip for {meant}.")
     return None
+
+
+def _booked_together(case: Case, rest: Fit) -> Ints:
+    """The suspects at its station, and the sound readings of its set-up or its line, which must bear the slip out too.
+
+    Each set has the names written anew. So where some sets hold suspects, the others have no voice.
+    """
+    table = case.survey.observations
+    row = case.suspect.row
+    at_station = table.start == table.start[row]
+    suspects = [one for one in case.others if at_station[one]]
+    together = at_station & table.measured & (table.setup == table.setup[row])
+    together &= (table.setup >= 0) | (table.line == table.line[row])
+    if spoilt_sets := set(table.set[suspects].tolist()) - {-1}:
+        together &= np.isin(table.set, [-1, *spoilt_sets])
+    together[suspects] = True
+    return np.flatnonzero(together & (table.start != table.end) & rest.network.computable)
 
 
 def _ends(rows: Observations) -> dict[End, Ints]:
