@@ -15,10 +15,10 @@ from geocalc.model.survey import Head, Survey
 
 def joined(files: Sequence[tuple[str, bytes]], options: ImportOptions) -> Survey:
     """With the units and the title of the first file that has its own. The options hold for all."""
-    parts = [InputFile(opened(data, name), options) for name, data in files]
+    parts = [InputFile(opened(data, name, page=options.encoding), options) for name, data in files]
     first = next((part for part in parts if isinstance(part.found, Survey) or part.is_measurement), parts[0])
     if isinstance(first.found, Survey):
-        if len(parts) == 1 and options == ImportOptions():
+        if len(parts) == 1 and options == ImportOptions(encoding=options.encoding):
             return first.found
         head = first.found.head
     else:

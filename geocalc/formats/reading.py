@@ -1,6 +1,7 @@
 """From a file, whatever its format, to a Survey."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.keys import BOOK
 from geocalc.formats.book.reader import read_book
 from geocalc.formats.registry import READERS, Format, by_mark
-from geocalc.formats.text import contents, decode, decode_xml, refuse_size
+from geocalc.formats.text import contents, decode, decode_xml, own_code_page, refuse_size
 from geocalc.late import loaded
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, Source, nearest
@@ -26,33 +27,43 @@ _SECTION = re.compile(
 _JSON = re.compile(r"\s*\{(?!\\)")  # a book in braces, as a script may write it
 
 
-def read_file(path: Path, name: str | None = None) -> Survey:
-    """`name` stands for the file in messages. Raises GeocalcError."""
+def read_file(path: Path, name: str | None = None, page: str | None = None) -> Survey:
+    """`name` stands for the file in messages, and `page` is its code page. Raises GeocalcError."""
     name = name or str(path)
-    return read_bytes(contents(path, name), name)
+    return read_bytes(contents(path, name), name, page)
 
 
-def read_bytes(data: bytes, name: str) -> Survey:
+def read_bytes(data: bytes, name: str, page: str | None = None) -> Survey:
     """The survey of one file by itself. Raises GeocalcError."""
-    found = opened(data, name)
+    found = opened(data, name, page=page)
     return found if isinstance(found, Survey) else found.alone()
 
 
-def opened(data: bytes, name: str, unit: str = "m") -> "Survey | DecodedFile":
-    """A book, or an instrument's file as decoded. `unit` is the length unit of such a file that names none."""
+def opened(data: bytes, name: str, unit: str = "m", page: str | None = None) -> "Survey | DecodedFile":
+    """A book, or an instrument's file as decoded.
+
+    `unit` is the length unit, and `page` the code page, of a file that names none.
+    """
     refuse_size(len(data), name)
     markup = _is_markup(data)
-    source, warnings = decode_xml(data, name) if markup else decode(data, name)
-    if markup or not (_SECTION.search(source.text) or _JSON.match(source.text)):
+    source, warnings = decode_xml(data, name, page) if markup else decode(data, name)
+    is_book = not markup and bool(_SECTION.search(source.text) or _JSON.match(source.text))
+    if is_book:
+        page = own_code_page(source) or page
+    encoding = "utf-8"
+    if page and warnings:  # it is not Unicode, and its letters were guessed
+        source, warnings = decode(data, name, page)
+        encoding = page
+    if not is_book:
         if row := _reader_of(source, markup):
             survey: Survey = loaded(row.reader)(source)
             return survey._replace(warnings=warnings + survey.warnings)
         from geocalc.formats.instruments.reader import recognise
 
-        if decoded := recognise(source, unit, warnings):
+        if decoded := recognise(source, unit, warnings, encoding):
             return decoded
     try:
-        survey = read_book(source, _read_includes)
+        survey = read_book(source, partial(_read_includes, page))
     except GeocalcError:
         if _is_meant_as_book(source.text):
             raise
@@ -71,11 +82,11 @@ def _reader_of(source: Source, is_markup: bool) -> Format | None:
     return next((row for row in READERS if row.root and has_root(source.text, row.root)), None)
 
 
-def _read_includes(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
-    """The files that a book includes are opened as any other."""
+def _read_includes(page: str | None, section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    """The files that a book includes are opened as any other, by default in its own code page."""
     from geocalc.formats.book.include import read_includes
 
-    read_includes(section, builder, faults, opened)
+    read_includes(section, builder, faults, opened, page)
 
 
 def _is_meant_as_book(text: str) -> bool:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from geocalc.formats import foreign
@@ -19,10 +20,41 @@ _PLAIN = bytes([*b"\t\n\r", *range(32, 127)])
 _CONTROLS = dict.fromkeys([*range(4, 9), *range(14, 26), *range(28, 32)])  # no transfer or editor leaves these
 _SPACES = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF])
+_KEY = re.compile(r"""^["']?encoding["']? *: *["']?([^#\n"']*)""", re.MULTILINE | re.IGNORECASE)
+GUESSED = (
+    "The file is not UTF-8 and was read as Windows-1252. If names look wrong, name its code page: "
+    "in the book as `encoding: windows-1251`, or for a file without a book as --encoding windows-1251."
+)
 
 
-def decode(data: bytes, name: str) -> tuple[Source, list[str]]:
-    """The file's text, with plain spaces, composed accents and LF; and a warning if that took a guess."""
+def code_page(name: str) -> str:
+    """Python's name for a code page such as windows-1251, cp866 or 1250. Raises GeocalcError for any other word."""
+    with suppress(LookupError, ValueError):
+        found = codecs.lookup(re.sub(r"^(?:windows|win|cp|ansi)[-_ ]?(?=\d)", "cp", name.strip().lower())).name
+        is_unicode = re.match(r"utf-(?:8|16|32)", found)
+        if is_unicode or (not re.search("escape|idna|2022", found) and _PLAIN.decode(found) == _PLAIN.decode()):
+            return found
+    mend = "Name one such as windows-1250, windows-1251, cp866, iso-8859-2, gbk or shift-jis."
+    raise GeocalcError(f"'{name}' is not a code page that geocalc knows", mend=mend)
+
+
+def own_code_page(book: Source) -> str | None:
+    """That which a book names under `encoding`. It is looked for before the YAML is read, which depends on it."""
+    found = _KEY.search(book.text) if "ncoding" in book.text or "NCODING" in book.text else None
+    if found is None:
+        return None
+    try:
+        return code_page(found[1].strip())
+    except GeocalcError as error:
+        line = book.text.count("\n", 0, found.start()) + 1
+        raise book.error(error.message, line, error.mend, found[1].strip()) from None
+
+
+def decode(data: bytes, name: str, page: str | None = None) -> tuple[Source, list[str]]:
+    """The file's text, with plain spaces, composed accents and LF; and a warning if that took a guess.
+
+    The code `page` serves for a file that is not Unicode, so that one which is saved anew as UTF-8 stays readable.
+    """
     if data[:512].translate(None, _PLAIN) or data.startswith(_DOCUMENTS):
         foreign.refuse_binary(data, name)
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked(data)
@@ -35,8 +67,9 @@ def decode(data: bytes, name: str) -> tuple[Source, list[str]]:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise GeocalcError("is not text in any known encoding", source=name, mend="Save it as UTF-8.") from None
-        text = _guessed(data.removeprefix(codecs.BOM_UTF8))
-        warnings.append("The file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+        data = data.removeprefix(codecs.BOM_UTF8)
+        text = _in_code_page(data, name, page) if page else _guessed(data)
+        warnings += [] if page else [GUESSED]
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_SPACES))
     for ending in ("\r\r\r\n", "\r\r\n", "\r\n", "\r"):  # each transfer as text may have added a return
@@ -44,7 +77,16 @@ def decode(data: bytes, name: str) -> tuple[Source, list[str]]:
     return Source(name, text), warnings
 
 
-def decode_xml(data: bytes, name: str) -> tuple[Source, list[str]]:
+def _in_code_page(data: bytes, name: str, page: str) -> str:
+    try:
+        return data.decode("utf-8" if page.startswith("utf") else page)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        mend = "Name the code page in which it was saved, or save it as UTF-8."
+        raise GeocalcError(f"this line cannot be read as {page}", mend=mend, source=name, line=line) from None
+
+
+def decode_xml(data: bytes, name: str, page: str | None = None) -> tuple[Source, list[str]]:
     """The text in the encoding that the file declares, if it declares one other than Unicode's."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([-\w]+)", data[:200])
     encoding = declared[1].decode().lower() if declared else "utf-8"
@@ -54,7 +96,7 @@ def decode_xml(data: bytes, name: str) -> tuple[Source, list[str]]:
         except (LookupError, ValueError):
             mend = "Save it as UTF-8, and say so in its first line."
             raise GeocalcError(f"cannot be read as {encoding}", source=name, line=1, mend=mend) from None
-    return decode(data, name)
+    return decode(data, name, page)
 
 
 def _is_binary(data: bytes, encoding: str) -> bool:

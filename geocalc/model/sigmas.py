@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, first_true
+from geocalc.arrays import Flags, Floats
 from geocalc.model.kinds import LENGTHS, LEVELLINGS, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 
 DEFAULT_MM = 2.0  # of a length that has no sigma
 DEFAULT_PPM = 2.0
-UNLIKELY = 0.01  # seconds or mm: no instrument measures so well
 
 
 class Priors(NamedTuple):
@@ -60,23 +59,6 @@ def _sigmas_of_kinds(survey: Survey) -> tuple[Floats, Flags]:
     sigmas = [stated.get(key) or defaults.get(key, 1.0) for key in keys]
     is_stated = [book.distance is not None if key == "distance" else bool(stated.get(key)) for key in keys]
     return np.array(sigmas, float), np.array(is_stated)
-
-
-def unlikely_sigmas(survey: Survey) -> list[str]:
-    """A sigma typed in metres or in gon, or a covariance in square metres, is a thousand times too small or more."""
-    rows = survey.observations
-    sigma = priors(survey).sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0).clip(max=1.0))
-    warnings = []
-    for members, unit, size, hint in (
-        (rows.angular, survey.units.second, 1.0, "A bare sigma is in seconds or cc."),
-        (~rows.angular, "mm", survey.units.metres, "A bare sigma is in mm, a covariance in mm^2."),
-    ):
-        if (row := first_true(rows.measured & members & (sigma * size <= UNLIKELY))) is not None:
-            where = survey.cite(rows.file[row], rows.line[row])
-            warnings.append(
-                f"L{where[1:]}: {survey.describe(row)} has a sigma of only {sigma[row] * size:.2g} {unit}. {hint}"
-            )
-    return warnings
 
 
 def default_warnings(survey: Survey, stated: Flags) -> list[str]:

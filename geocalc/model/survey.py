@@ -142,6 +142,7 @@ class Reading(NamedTuple):
     row: int
     value: float  # brought to face I, or to the forward sense
     reverse: bool  # read in face II, or levelled on the way back
+    line: int = 0  # in an instrument's file, where each reading has its own
 
 
 class StaffReading(NamedTuple):

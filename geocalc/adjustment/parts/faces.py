@@ -12,7 +12,7 @@ def face_differences(survey: Survey) -> Faces | None:
     if not survey.readings:
         return None
     table = survey.observations
-    row, value, reverse = (np.array(column) for column in zip(*survey.readings))
+    row, value, reverse, _ = (np.array(column) for column in zip(*survey.readings))
     counts = np.bincount(2 * row + reverse, minlength=2 * table.size).reshape(-1, 2)
     rows = np.flatnonzero(counts.all(axis=1) & table.angular & table.used)
     means = sums(2 * row + reverse, value, 2 * table.size).reshape(-1, 2)[rows] / counts[rows]

@@ -1,18 +1,73 @@
 """Slips that leave a book legal, and that an adjustment may not notice."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+
 import numpy as np
 
+from geocalc.arrays import Flags, first_true
+from geocalc.formats.book.tree import Map, Node
 from geocalc.model.errors import GeocalcError
 from geocalc.model.kinds import SPATIAL, Kind
+from geocalc.model.sigmas import priors
+from geocalc.model.spelling import parse_number
 from geocalc.model.survey import Survey
 
 STEEP = 0.1  # rise over length
 FLATTER = 4  # times
+UNLIKELY = 0.01  # seconds or mm: hardly any instrument measures so well
 
 
-def doubts(survey: Survey) -> list[str]:
+def doubts(survey: Survey, book: Map) -> list[str]:
     """Warnings of what a book may say, but hardly means."""
-    return _one_sided_heights(survey) + _unmarked_geocentric(survey)
+    return _unlikely_sigmas(survey, book) + _one_sided_heights(survey) + _unmarked_geocentric(survey)
+
+
+def _unlikely_sigmas(survey: Survey, book: Map) -> list[str]:
+    """A sigma typed in metres or in gon, or a covariance in square metres, is a thousand times too small or more."""
+    rows = survey.observations
+    sigma = priors(survey).sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0).clip(max=1.0))
+    sigma *= np.where(rows.angular, 1.0, survey.units.metres)
+    unlikely = rows.measured & (sigma <= UNLIKELY)
+    if unlikely.any():
+        unlikely &= _typed_bare(survey, book)
+    warnings = []
+    for members, unit, hint in (
+        (rows.angular, survey.units.second, "A bare sigma is in seconds or cc."),
+        (~rows.angular, "mm", "A bare sigma is in mm, a covariance in mm^2."),
+    ):
+        if (row := first_true(unlikely & members)) is not None:
+            where = survey.cite(rows.file[row], rows.line[row])
+            warnings.append(f"L{where[1:]}: {survey.describe(row)} has a sigma of only {sigma[row]:.2g} {unit}. {hint}")
+    return warnings
+
+
+def _typed_bare(survey: Survey, book: Map) -> Flags:
+    """The rows whose sigma is a figure that the book gives without a unit, as it gives every covariance."""
+    rows = survey.observations
+    head = survey.head.sigmas
+    of_head = head.by_key() | {"distance": head.distance[0] if head.distance else None}
+    of_head |= {"zenith": head.zenith or head.direction, "angle": head.angle or head.direction}
+    of_kind = np.array([of_head.get(kind.traits.family.sigma) for kind in Kind], float)
+    figures = np.where(np.isnan(rows.sigma), of_kind[rows.kind], rows.sigma)
+    bare = np.isin(figures, list(_bare_sigmas(book, is_sigma=False)))
+    for covariance in survey.covariances:
+        bare[covariance.rows] = True
+    return bare
+
+
+def _bare_sigmas(node: Node, is_sigma: bool) -> Iterator[float]:
+    """Each number without a unit that stands under a key `sigma`."""
+    if isinstance(node, Map):
+        for key, value in zip(node.keys, node.values):
+            yield from _bare_sigmas(value, is_sigma or key.lower() == "sigma")
+    elif not isinstance(node, str):
+        for value in node.values:
+            yield from _bare_sigmas(value, is_sigma)
+    elif is_sigma:
+        for term in node.split("+"):
+            with suppress(GeocalcError):
+                yield parse_number(term.strip(" ±/-"))
 
 
 def _one_sided_heights(survey: Survey) -> list[str]:

@@ -11,13 +11,13 @@ from geocalc.formats.gathering import InputFile, gather
 from geocalc.formats.instruments.options import ImportOptions, parse_lines
 from geocalc.formats.instruments.point_list.columns import parse_columns
 from geocalc.formats.instruments.reader import DecodedFile
-from geocalc.formats.text import LARGEST_FILE, contents
+from geocalc.formats.text import LARGEST_FILE, code_page, contents
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.survey import Survey
 
 DEEPEST = 10
 MOST_FILES = 1000
-Opener = Callable[[bytes, str, str], Survey | DecodedFile]  # from the bytes, the name and a length unit
+Opener = Callable[[bytes, str, str, str | None], Survey | DecodedFile]  # bytes, name, length unit, code page
 
 
 class _Inclusions:
@@ -50,24 +50,25 @@ class _Inclusions:
 _inclusions: ContextVar[_Inclusions] = ContextVar("inclusions")
 
 
-def read_includes(section: Entry, builder: SurveyBuilder, faults: Faults, opened: Opener) -> None:
-    """Reads each file that the section names into the book."""
+def read_includes(section: Entry, builder: SurveyBuilder, faults: Faults, opened: Opener, page: str | None) -> None:
+    """Reads each file that the section names into the book. `page` is the code page of those that are given none."""
     book = Path(section.source.name)
     inclusions = _inclusions.get(None) or _Inclusions(book.resolve())
     token = _inclusions.set(inclusions)
     try:
-        named = [_named(entry, book.parent, inclusions) for entry in _list(section)]  # before any takes time to read
+        named = [_named(entry, book.parent, inclusions, page) for entry in _list(section)]  # before any is read
         parts = [_part(path, options, builder, inclusions, opened) for path, options in named]
     finally:
         _inclusions.reset(token)
     gather(builder, parts)
 
 
-def _named(entry: Entry, folder: Path, inclusions: _Inclusions) -> tuple[Path, ImportOptions]:
+def _named(entry: Entry, folder: Path, inclusions: _Inclusions, page: str | None) -> tuple[Path, ImportOptions]:
     fields = entry.record(INCLUDE) if isinstance(entry.node, Map) else {"file": entry}
     path = folder / fields["file"].text().replace("\\", "/")  # as a book from Windows has it
     inclusions.admit(fields["file"], path)
-    return path, _options(fields)
+    page = fields["encoding"].parsed(code_page) if "encoding" in fields else page
+    return path, _options(fields)._replace(encoding=page)
 
 
 def _part(
@@ -75,7 +76,8 @@ def _part(
 ) -> InputFile:
     inclusions.open.append(path.resolve())
     try:
-        return InputFile(opened(contents(path, str(path)), str(path), builder.head.units.length), options)
+        found = opened(contents(path, str(path)), str(path), builder.head.units.length, options.encoding)
+        return InputFile(found, options)
     finally:
         inclusions.open.pop()
 

@@ -14,6 +14,7 @@ INCLUDE = Record(
         "omit": "Points to leave out.",
         "omit_lines": "Lines of the file whose readings are left out, such as [120, 131-135].",
         "columns": "Of a CSV list, such as PNEZD or [name, east, north, height, code].",
+        "encoding": "Its code page, where that differs from the book's.",
     },
     ("file",),
     shapes={"names": by_name(SCALAR), "heights": FLAG}

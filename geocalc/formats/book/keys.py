@@ -178,6 +178,7 @@ BOOK = Record(
         "geocalc": "The format version: 1.",
         "title": "Free text.",
         "note": "Free text.",
+        "encoding": "The code page of the book and its files, if they are not Unicode: windows-1251, cp866, ...",
         "units": "The units of angles and lengths.",
         "axes": "Where +x and +y point: ne, en, sw, ...",
         "clockwise": "false if directions, angles and azimuths run anticlockwise.",

@@ -18,7 +18,6 @@ from geocalc.formats.book.tree import Map, parse
 from geocalc.late import loaded
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source, nearest
-from geocalc.model.sigmas import unlikely_sigmas
 from geocalc.model.survey import Survey
 
 SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
@@ -55,9 +54,7 @@ def read_book(source: Source, read_includes: SectionReader) -> Survey:
         builder = _read_sections(Entry(source, "the book", tree, 1), SECTIONS | {"include": read_includes}, faults)
     faults.raise_any()
     survey = builder.build()
-    return survey._replace(
-        warnings=survey.warnings + doubtful_commas(source) + unlikely_sigmas(survey) + doubts(survey)
-    )
+    return survey._replace(warnings=survey.warnings + doubtful_commas(source) + doubts(survey, tree))
 
 
 def _read_sections(book: Entry, sections: dict[str, SectionReader], faults: Faults) -> SurveyBuilder:

@@ -14,8 +14,6 @@ from geocalc.model.kinds import HORIZONTAL_ANGLES, Kind
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.survey import Covariance, Reading
 
-READINGS_APART = math.radians(3 / 60)  # more than collimation explains
-LENGTHS_APART = 0.05  # metres
 MOST_TURNS = 2
 
 
@@ -98,9 +96,6 @@ def measured_value(
     reduced = to_face_one(kind, readings)
     if len(reduced) > 1:
         builder.readings += [Reading(len(builder.rows), *reading) for reading in reduced]
-        units = builder.head.units
-        if max(reduced)[0] - min(reduced)[0] > (READINGS_APART if kind.angular else LENGTHS_APART / units.metres):
-            builder.warnings.append(f"Line {entry.line}: the readings of {entry.key} lie far apart. Check them.")
     return mean_reading(kind, reduced)
 
 

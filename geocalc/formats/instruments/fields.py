@@ -82,14 +82,14 @@ def lines_of(job: Job) -> Iterator[Line]:
             yield Line(job.source, at, text)
 
 
-def by_bytes(text: str) -> str:
+def by_bytes(text: str, encoding: str) -> str:
     """The line with one character for each of its bytes, for an instrument that counts its columns in those."""
-    return text.encode().decode("latin-1")
+    return text.encode(encoding, "replace").decode("latin-1")
 
 
-def from_bytes(text: str) -> str:
-    """Text that has one letter for each byte, read as UTF-8."""
-    return text.encode("latin-1").decode(errors="replace")
+def from_bytes(text: str, encoding: str) -> str:
+    """Text that has one letter for each byte, read in this encoding."""
+    return text.encode("latin-1").decode(encoding, "replace")
 
 
 def decimals(text: str) -> int:

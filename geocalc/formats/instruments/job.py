@@ -133,6 +133,7 @@ class Job:
         self.source = source
         self.format = format
         self.guessed_encoding = guessed_encoding  # a warning, which matters only if a name has accents
+        self.encoding = "utf-8"  # for an instrument that counts its columns in bytes
         self.angle_unit: str | None = None  # the first that the file uses
         self.length_unit: str | None = None
         self.usual_unit = length_unit  # for a file that names none

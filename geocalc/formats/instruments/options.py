@@ -25,6 +25,7 @@ class ImportOptions(NamedTuple):
     omit: frozenset[str] = frozenset()
     omit_lines: tuple[range, ...] = ()
     columns: tuple[str, ...] | None = None
+    encoding: str | None = None  # its code page, if it is not Unicode
     met: set[str] | None = None  # if several files share the options: the names in any of them so far
 
 

@@ -37,14 +37,15 @@ class DecodedFile(NamedTuple):
         return survey._replace(warnings=survey.warnings + assumptions(survey.head))
 
 
-def recognise(source: Source, unit: str, guessed_encoding: list[str]) -> DecodedFile | None:
+def recognise(source: Source, unit: str, guessed_encoding: list[str], encoding: str = "utf-8") -> DecodedFile | None:
     """None if the file is of no known kind; one that is known and not read is refused.
 
-    `unit` is the length unit of a file that names none.
+    `unit` is the length unit of a file that names none, and `encoding` that in which its bytes are counted.
     """
 
     def decoded(row: Format) -> DecodedFile:
         job = Job(source, row.name, unit, guessed_encoding)
+        job.encoding = encoding
         if row.first_record:
             _drop_title(job, row.first_record)
         loaded(row.decoder)(job)

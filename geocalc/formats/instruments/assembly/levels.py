@@ -7,7 +7,7 @@ from geocalc.formats.instruments.job import Job, Staff
 from geocalc.formats.instruments.naming import Names, local
 
 STEPS = 2.5  # units of the last digit that rounding can put between a stored height and its readings
-READINGS_APART = 0.003  # metres, between the two height differences of one set-up
+STAYED_PUT = 0.003  # metres between two readings of a staff that has not moved
 MISCLOSED = 0.1
 
 
@@ -22,6 +22,7 @@ class Visit:
     intermediate: bool = False
     height: float = 0.0  # above the start of its run
     code: str = ""
+    rises: list[tuple[float, int]] = field(default_factory=list)  # of a set-up that was read twice, with their lines
 
 
 @dataclass
@@ -96,10 +97,6 @@ def _is_whole(job: Job, setup: _LevelSetup) -> bool:
         return False
     if setup.fore and len(setup.back) != len(setup.fore):
         job.warn("this set-up lacks one of its four readings; the others are used.", setup.back[0].line)
-    elif len(setup.fore) == 2:
-        first, second = (back.value - fore.value for back, fore in zip(setup.back, setup.fore))
-        if abs(first - second) > READINGS_APART:
-            job.warn("the two height differences of this set-up are over 3 mm apart.", setup.back[0].line)
     return True
 
 
@@ -148,7 +145,7 @@ def _name_turning_points(job: Job, setups: list[_LevelSetup]) -> None:
         meant = {}
         if not named or setup.fore[0].point != named:
             continue
-        if abs(setup.rise(setup.fore)) <= READINGS_APART and setup.back[0].point == named:
+        if abs(setup.rise(setup.fore)) <= STAYED_PUT and setup.back[0].point == named:
             for staff in setup.fore if setup.intermediate else setup.back + setup.fore:
                 job.skip("false starts", staff.line)
             setup.fore = []
@@ -182,6 +179,8 @@ def _extend(run: Run, setup: _LevelSetup) -> None:
         height = standing.height + setup.rise(sight)
         visit = Visit(sight[0].point, sight[0].line, ahead=_mean(sight), height=height, code=sight[0].code)
         visit.intermediate = sight is not setup.fore
+        if len(sight) == len(setup.back) == 2:
+            visit.rises = [(back.value - fore.value, fore.line) for back, fore in zip(setup.back, sight)]
         run.visits.append(visit)
     sides = [[abs(staff.length) for staff in side if staff.length] for side in (setup.back, setup.fore) if side]
     run.lengths.append(sum(map(fmean, sides)) if all(sides) else None)

@@ -94,15 +94,21 @@ class _SetupWriter:
         if not read:
             return
         shot, first = min(read, key=lambda pair: pair[0].reverse)
+        row = len(builder.rows)
         if kind == Kind.DIRECTION:  # a book's first reading is its face I
-            faces = [(first + signed(value - first), other.reverse != shot.reverse) for other, value in read]
-            faces.sort(key=lambda face: face[1])
+            readings = [
+                Reading(row, first + signed(value - first), other.reverse != shot.reverse, other.line)
+                for other, value in read
+            ]
+            readings.sort(key=lambda reading: reading.reverse)
         elif kind == Kind.ZENITH:
-            faces = [(value, other.reverse) for other, value in read]
+            readings = [Reading(row, value, other.reverse, other.line) for other, value in read]
         else:
-            faces = [(round(value / builder.head.units.metres, DECIMALS), False) for _, value in read]
-        if len(faces) > 1:
-            builder.readings += [Reading(len(builder.rows), *face) for face in faces]
+            metres = builder.head.units.metres
+            readings = [Reading(row, round(value / metres, DECIMALS), False, other.line) for other, value in read]
+        if len(readings) > 1:
+            builder.readings += readings
+        faces = [(reading.value, reading.reverse) for reading in readings]
         line = read[0][0].line
         target = builder.point(shot.target, line)
         builder.rows.add(

@@ -13,7 +13,7 @@ from geocalc.formats.instruments.job import Job, Origin, Stated
 from geocalc.formats.instruments.naming import Names, local
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.kinds import Kind
-from geocalc.model.survey import StaffReading
+from geocalc.model.survey import Reading, StaffReading
 from geocalc.model.words import listed
 
 _COUNTED = re.compile(r"(?:(?:TP|CP|WP|W)[-_ ]?)?[0-9]+|", re.IGNORECASE)
@@ -156,6 +156,7 @@ def add_runs(job: Job, runs: list[Run], builder: SurveyBuilder) -> None:
                 continue
             if ahead is not None:
                 row = builder.rows.add(Kind.LEVELLING, standing[0], point, standing[1] - ahead, visit.line, km=km)
+                builder.readings += [Reading(row, rise / metres, False, line) for rise, line in visit.rises]
             beside, fore = (ahead, None) if visit.intermediate else (None, ahead)
             book.append(StaffReading(point=point, back=back, intermediate=beside, fore=fore, line=visit.line, row=row))
             standing = standing if back is None else (point, back)

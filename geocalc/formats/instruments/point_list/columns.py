@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from geocalc.model.point_columns import PLANE, columns_of
-from geocalc.model.units import METRES
+from geocalc.model.units import METRES, Units
 
 _SPELLINGS = {  # the likeliest first
     "name": "name pointname pointid point ptname ptid pt pid pn pointnumber pointno ptno station stn mark benchmark bm "
@@ -28,7 +28,18 @@ _MEANINGS = {word: (key, rank) for key, words in _SPELLINGS.items() for rank, wo
 TEXTS = ("name", "fixed", "code")  # the columns that hold no numbers
 COLUMNS = (*_SPELLINGS, "skip")
 _UNITS = dict.fromkeys(("m", "metres", "meters"), 1.0) | {"mm": 0.001, "cm": 0.01, "km": 1000.0}
-_UNITS |= dict.fromkeys(("ft", "feet"), METRES["ft"]) | dict.fromkeys(("usft", "ftus"), METRES["us-ft"])
+_UNITS |= {"ft": METRES["ft"], "ift": METRES["ft"], "usft": METRES["us-ft"]}
+_FOOT = "(?:ft|feet|foot)"
+_FEET = (  # each foot, and its spellings in a heading
+    ("usft", rf"(?:u\.?s\.?[-_ ]?(?:survey[-_ ]?)?|survey[-_ ]?|s){_FOOT}|ft[-_ ]?us"),
+    ("ift", rf"i(?:nt(?:l|ernational)?\.?[-_ ]?)?{_FOOT}"),
+    ("ft", _FOOT),
+)
+# With one of these words, a heading that speaks of a height is not that of the point.
+_OTHER_HEIGHTS = frozenset(
+    "sigma sd std stdev dev rms error err accuracy acc precision quality q s d delta diff difference residual "
+    "instrument inst target antenna ant rod pole prism reflector geoid".split()
+)
 _DELIMITERS = (";", "\t", ",", "|", " ")
 NUMBER = re.compile(r"[-+−]?[0-9][0-9 ,.']*")
 DECIMAL = re.compile(r"[0-9]\.[0-9]")
@@ -40,7 +51,7 @@ class ListLayout(NamedTuple):
     delimiter: str
     header: int  # its line; 0 if there is none
     columns: dict[str, int]
-    metres: dict[str, float]  # for the columns whose heading has a unit
+    units: dict[str, str]  # for the columns whose heading has a unit
     width: int
     units_row: bool = False  # beneath the header
 
@@ -48,6 +59,11 @@ class ListLayout(NamedTuple):
     def numeric(self) -> list[int]:
         """The columns that hold numbers."""
         return [column for key, column in self.columns.items() if key not in TEXTS]
+
+    def metres(self, key: str, book: Units) -> float:
+        """In the unit of a column. Without one it has the book's, and a plain `ft` is the book's own foot."""
+        unit = self.units.get(key)
+        return book.metres if unit is None or (unit == "ft" and book.length == "us-ft") else _UNITS[unit]
 
 
 def layout_of(text: str) -> ListLayout | None:
@@ -61,7 +77,7 @@ def layout_of(text: str) -> ListLayout | None:
     for delimiter in _DELIMITERS:
         table = [cells_of(row, delimiter) for row in rows]
         if 2 * sum(map(_is_point, table)) > len(rows) and not any(map(_has_key, rows[-2:])):
-            return ListLayout(delimiter=delimiter, header=0, columns={}, metres={}, width=0)
+            return ListLayout(delimiter=delimiter, header=0, columns={}, units={}, width=0)
     return None
 
 
@@ -92,7 +108,19 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 
 def _words(cell: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub("us[- ]ft", "usft", cell.casefold()))
+    text = cell.casefold()
+    for foot, spellings in _FEET if "f" in text else ():
+        text = re.sub(rf"(?<![a-z])(?:{spellings})\b", foot, text)
+    return re.findall(r"[^\W_]+", text)
+
+
+def may_mean(heading: str, key: str) -> bool:
+    """Whether a column could be this coordinate. A height may have further words, as in `Ellipsoid height`."""
+    words = [word for word in _words(heading) if word not in _UNITS]
+    if key == "height" and _OTHER_HEIGHTS.isdisjoint(words):
+        words += re.findall("height|höhe|hoehe|elev", heading.casefold())
+        return any(word in _SPELLINGS[key].split() for word in words)
+    return "".join(words) in _SPELLINGS[key].split()
 
 
 def _with_units_row(layout: ListLayout, line: str) -> ListLayout:
@@ -102,15 +130,15 @@ def _with_units_row(layout: ListLayout, line: str) -> ListLayout:
     units = {key: "".join(cells[at : at + 1]) for key, at in layout.columns.items() if key not in TEXTS}
     if not any(cells) or not {*units.values()} <= {"", *_UNITS} or not any(units.values()):
         return layout
-    metres = {key: _UNITS[unit] for key, unit in units.items() if unit}
-    return layout._replace(metres=metres | layout.metres, units_row=True)
+    named = {key: unit for key, unit in units.items() if unit}
+    return layout._replace(units=named | layout.units, units_row=True)
 
 
 def _header(cells: list[str], delimiter: str, at: int) -> ListLayout | None:
-    found: list[tuple[int, str, int, float]] = []
+    found: list[tuple[int, str, int, str]] = []
     words = [_words(cell) for cell in cells]
     for column, parts in enumerate(words):
-        unit = _UNITS[parts.pop()] if len(parts) > 1 and parts[-1] in _UNITS else 0.0
+        unit = parts.pop() if len(parts) > 1 and parts[-1] in _UNITS else ""
         word = "hoch" if parts == ["h"] and ["r"] in words else "".join(parts)
         if len(parts) == 2 and {"x", "y", "z", "n", "e", "h"} & set(parts):  # "Y (East)"
             word = (
@@ -133,8 +161,8 @@ def _header(cells: list[str], delimiter: str, at: int) -> ListLayout | None:
         return None  # a point, whose name and code happen to be such words
     if _BETWEEN_COMMAS.search(cells[0]):
         return None
-    metres = {key: unit for _, key, column, unit in found if unit and columns.get(key) == column}
-    return ListLayout(delimiter=delimiter, header=at, columns=columns, metres=metres, width=len(cells))
+    units = {key: unit for _, key, column, unit in found if unit and columns.get(key) == column}
+    return ListLayout(delimiter=delimiter, header=at, columns=columns, units=units, width=len(cells))
 
 
 def parse_columns(words: Sequence[str]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from geocalc.formats.instruments.job import Job
 from geocalc.formats.instruments.naming import Names
 from geocalc.formats.instruments.options import ImportOptions, require_listed
 from geocalc.formats.instruments.point_list.columns import DECIMAL, NUMBER, TEXTS, ListLayout, cells_of
+from geocalc.formats.instruments.point_list.doubts import warn_of_feet, warn_of_rivals
 from geocalc.model.builder import Pair, SurveyBuilder
 from geocalc.model.errors import GeocalcError
 from geocalc.model.kinds import COORDINATES
@@ -55,9 +56,13 @@ def read_control(job: Job, layout: ListLayout, options: ImportOptions, head: Hea
     if not rows:
         raise job.source.error("this list has no points", layout.header, "Give one point to a row.")
     require_listed(job.source, options, earlier)
+    if not options.columns:
+        warn_of_rivals(job, layout, [line.at for line, _ in rows])
+    survey = builder.build()
+    warn_of_feet(job, layout, survey.points.given, head.units)
     finish(job, builder, names)
     job.source.is_list = True
-    return builder.build()
+    return survey._replace(warnings=builder.warnings)
 
 
 def _unguarded(text: str) -> str:
@@ -68,10 +73,10 @@ def _unguarded(text: str) -> str:
 def _with_columns(job: Job, layout: ListLayout, options: ImportOptions, head: Head) -> ListLayout:
     if options.columns:
         columns = {key: column for column, key in enumerate(options.columns) if key != "skip"}
-        metres = {
-            key: size for old, size in layout.metres.items() for key in columns if columns[key] == layout.columns[old]
+        units = {
+            key: unit for old, unit in layout.units.items() for key in columns if columns[key] == layout.columns[old]
         }
-        layout = layout._replace(columns=columns, metres=metres, width=layout.width or len(options.columns))
+        layout = layout._replace(columns=columns, units=units, width=layout.width or len(options.columns))
     elif not layout.header:
         first = next(at for at, text in enumerate(job.source.text.split("\n"), 1) if text.strip())
         message = "this list has no header that says which column is north and which east"
@@ -198,9 +203,7 @@ def _point(
 ) -> None:
     head = builder.head
     keys = [*([key for key in PLANE if key in cells] or ["x", "y"]), "height"]
-    numbers = [
-        line.number(cells.get(key), layout.metres.get(key, head.units.metres) / head.units.metres) for key in keys
-    ]
+    numbers = [line.number(cells.get(key), layout.metres(key, head.units) / head.units.metres) for key in keys]
     xyz = [math.nan if number is None else number for number in numbers]
     if keys[0] != "x":
         xyz = to_book_axes(from_book_axes(np.array([xyz]), keys[0][0] + keys[1][0]), head.axes)[0].tolist()
@@ -234,7 +237,8 @@ def _sigma(line: Line, cells: dict[str, str], layout: ListLayout, head: Head) ->
         size = parse_length_sigma(cells["sigma"], head.units)[0]
     except GeocalcError as error:
         raise line.error(f"sigma: {error.message}", cells["sigma"], error.mend) from None
-    size *= 1000 * layout.metres["sigma"] / head.units.metres if "sigma" in layout.metres else 1
-    if size < 0.1:
+    size *= 1000 * layout.metres("sigma", head.units) / head.units.metres if "sigma" in layout.units else 1
+    is_bare = "sigma" not in layout.units and not any(map(str.isalpha, cells["sigma"].lower().replace("e-", "")))
+    if is_bare and size < 0.1:
         raise line.error(f"a sigma of {size:g} mm is too small", cells["sigma"], "Give it in mm, or with its unit.")
     return size

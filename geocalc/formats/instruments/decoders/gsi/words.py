@@ -73,8 +73,10 @@ def _by_width(job: Job, line: Line) -> dict[int, Word] | None:
     text = line.text.strip().removeprefix("*")
     job.format = f"Leica GSI-{width - 8}"
     pieces = _cut(text, width)
-    if not text.isascii() and not _are_words(pieces, width) and _are_words(_cut(by_bytes(text), width), width):
-        return _indexed([from_bytes(piece)[:-1] for piece in _cut(by_bytes(text), width)])
+    if not text.isascii() and not _are_words(pieces, width):
+        bytewise = _cut(by_bytes(text, job.encoding), width)
+        if _are_words(bytewise, width):
+            return _indexed([from_bytes(piece, job.encoding)[:-1] for piece in bytewise])
     if pieces and len(line.text.lstrip().removeprefix("*")) >= len(pieces) * width - 1:
         pieces[-1] = pieces[-1].ljust(width)  # text that ends in blanks
     return _indexed([piece[:-1] for piece in pieces]) if _are_words(pieces, width) else None

@@ -135,8 +135,9 @@ class Dialect:
         widths = [self.name_width] * names + [self.number_width] * numbers
         ways = [_cut(text, widths)]
         if not text.isascii():
-            bytewise = [from_bytes(field).strip() for field in _cut(by_bytes(text), widths, strip=False)]
-            fits_bytes = len(text) % 16 != 0 and len(text.encode()) % 16 == 0
+            raw = by_bytes(text, self.job.encoding)
+            bytewise = [from_bytes(field, self.job.encoding).strip() for field in _cut(raw, widths, strip=False)]
+            fits_bytes = len(text) % 16 != 0 and len(raw) % 16 == 0
             ways = [bytewise, *ways] if fits_bytes else [*ways, bytewise]
         for fields in ways:
             if all(map(_NUMBER.fullmatch, fields[names:-1])):
