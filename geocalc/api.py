@@ -10,6 +10,7 @@ from geocalc import results, running
 from geocalc.adjustment.options import Options
 from geocalc.commands import COMMANDS
 from geocalc.formats.reading import read_bytes, read_file
+from geocalc.formats.text import code_page
 from geocalc.model.errors import GeocalcError as GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.report.compose import compose
@@ -112,6 +113,11 @@ class Result:
         """What the report warns of, each as a sentence."""
         return list(self._result.warnings)
 
+    @property
+    def failed(self) -> bool:
+        """Whether a test failed, so that --strict would exit with 3."""
+        return self._result.failed
+
     @cached_property
     def summary(self) -> Summary:
         """The counts, [pvv] and m0; None for what the command does not give."""
@@ -145,9 +151,9 @@ class Result:
         }
 
 
-def read(path: str | os.PathLike[str]) -> Book:
-    """Read a file of any format that geocalc knows. Raises GeocalcError."""
-    return Book(read_file(Path(path)))
+def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Book:
+    """Read a file of any format that geocalc knows; `encoding` is as --encoding. Raises GeocalcError."""
+    return Book(read_file(Path(path), page=code_page(encoding) if encoding else None))
 
 
 def parse(text: str, name: str = "<text>") -> Book:
@@ -180,9 +186,7 @@ def adjust(
 
 def compare(first: Book, second: Book, *, confidence: float | None = None) -> Result:
     """Compare two epochs of a net, as `geocalc compare` does. Raises GeocalcError."""
-    from geocalc.engines.compare import compare as compare_surveys
-
-    return Result(compare_surveys(first._survey, second._survey, Options(confidence=_checked(confidence))))
+    return Result(running.compare(first._survey, second._survey, Options(confidence=_checked(confidence))))
 
 
 def _checked(confidence: float | None) -> float | None:

@@ -14,6 +14,7 @@ class Command(NamedTuple):
     flags: tuple[str, ...] = ()  # keys of FLAGS in cli/arguments.py, beside those that every report has
     help: str = ""
     iterates: bool = False  # a gross mistake can keep it from any result, and is then looked for
+    screened: bool = False  # its result fails if it rests on readings that disagree, or on a gross misclosure
     mistaken_as: tuple[str, ...] = ()  # other words that people try for it
 
 
@@ -23,6 +24,7 @@ _ROWS = (  # in the order of the help
         "station",
         engine="geocalc.engines.station:run",
         flags=(*_ADJUSTING, "method", "stepwise"),
+        screened=True,
         help="""Adjust the sets and angles of each station.
 
         Full and incomplete sets, weighted angles and fixed rays are all adjusted strictly.
@@ -39,6 +41,7 @@ _ROWS = (  # in the order of the help
         engine="geocalc.engines.net:run",
         flags=("columns", *_ADJUSTING, "method", "poles", "robust", "estimate_sigmas"),
         iterates=True,
+        screened=True,
         mistaken_as=("adjust", "network", "traverse", "gnss"),
         help="""Adjust a net by variation of coordinates, or by conditions.
 
@@ -57,6 +60,7 @@ _ROWS = (  # in the order of the help
         engine="geocalc.engines.insertion:resect",
         flags=("columns", *_ADJUSTING, "robust"),
         iterates=True,
+        screened=True,
         help="""Find new points from the directions observed at them.
 
         Rays towards them, distances and several new points may be added.
@@ -72,6 +76,7 @@ _ROWS = (  # in the order of the help
         engine="geocalc.engines.insertion:intersect",
         flags=("columns", *_ADJUSTING, "robust"),
         iterates=True,
+        screened=True,
         help="""Find new points from the rays observed towards them.
 
         Directions at them, distances and several new points may be added.
@@ -86,6 +91,7 @@ _ROWS = (  # in the order of the help
         "level",
         engine="geocalc.engines.level:run",
         flags=("columns", *_ADJUSTING, "method", "robust", "tolerance"),
+        screened=True,
         help="""Adjust levelled lines, loops and nets.
 
         The book may hold height differences, double runs and staff readings. The loops are found for you.

@@ -13,10 +13,28 @@ Engine = Callable[[Survey, Options], CommandResult]
 
 
 def run(name: str, survey: Survey, options: Options) -> CommandResult:
-    """Where a gross mistake may have cost the result, or a part of it, the error or a warning names that mistake."""
+    """The result of a command on one book."""
     command = COMMANDS[name]
     engine: Engine = loaded(command.engine)
-    if not command.iterates or options.robust:
+    result = _with_culprit(engine, survey, options) if command.iterates else engine(survey, options)
+    if not command.screened:
+        return result
+    from geocalc.adjustment.closures.screening import screened
+
+    return screened(result, survey, options)
+
+
+def compare(first: Survey, second: Survey, options: Options) -> CommandResult:
+    """The result of two epochs. It fails if the readings of either disagree."""
+    from geocalc.adjustment.closures.disagreements import of_epochs, with_disagreements
+    from geocalc.engines.compare import compare as compare_epochs
+
+    return with_disagreements(compare_epochs(first, second, options), of_epochs((first, second), options))
+
+
+def _with_culprit(engine: Engine, survey: Survey, options: Options) -> CommandResult:
+    """Where a gross mistake may have cost the result, or a part of it, the error or a warning names that mistake."""
+    if options.robust:
         return engine(survey, options)
     from geocalc.adjustment.fit.fitting import has_skipped
 

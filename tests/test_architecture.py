@@ -104,6 +104,7 @@ def test_every_form_has_its_part():
 def test_each_flag_of_a_command_reaches_its_engine(name):
     command = group.get_command(click.Context(group), name)
     for_the_report = {"books", "first", "second", "as_json", "outputs", "brief", "strict", "jobs", "columns"}
+    for_the_report.add("encoding")  # which is for the reader
     assert {parameter.name for parameter in command.params} - for_the_report <= set(Options._fields)
 
 

@@ -21,6 +21,18 @@ class _OutputFile(click.Path):
         return super().convert(value, param, ctx)
 
 
+def _code_page(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
+    if name is None:
+        return None
+    from geocalc.formats.text import code_page
+    from geocalc.model.errors import GeocalcError
+
+    try:
+        return code_page(name)
+    except GeocalcError as error:
+        raise click.BadParameter(f"{error.message}. {error.mend}") from None
+
+
 def _all_of(*decorators: Callable[[Function], Function]) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         for decorator in reversed(decorators):
@@ -30,6 +42,12 @@ def _all_of(*decorators: Callable[[Function], Function]) -> Callable[[Function],
     return decorate
 
 
+encoding = click.option(
+    "--encoding",
+    metavar="NAME",
+    callback=_code_page,
+    help="The code page of files that are not Unicode and name none, such as windows-1251.",
+)
 reporting = _all_of(
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each book, one to a line."),
     click.option(
@@ -46,6 +64,7 @@ reporting = _all_of(
     click.option("--steps", is_flag=True, help="Show the work for larger systems too."),
     click.option("--full", is_flag=True, help="List every row of long tables."),
     click.option("--strict", is_flag=True, help="Exit with 3 if a test fails."),
+    encoding,
 )
 books = _all_of(
     click.argument("books", metavar="BOOK...", nargs=-1, required=True, type=click.Path(readable=False)),

@@ -41,6 +41,7 @@ def run(
     steps: bool,
     full: bool,
     strict: bool,
+    encoding: str | None = None,
     jobs: int = 1,
     columns: str | None = None,
     engine: Engine | None = None,
@@ -67,6 +68,7 @@ def run(
             renderer=None if as_json or targets else console.renderer,
             contain=context is not None and context.obj == faults.CONTAINED,
             engine=engine,
+            encoding=encoding,
         )
         with Outputs(job, targets, books, inputs, console) as sinks, closing(_outcomes(job, books, jobs)) as outcomes:
             rows = []

@@ -32,9 +32,9 @@ def _contents(book: str) -> bytes:
     return sys.stdin.buffer.read(LARGEST_FILE + 1) if book == STANDARD_INPUT else contents(Path(book), book)
 
 
-def read(book: str) -> Survey:
+def read(book: str, encoding: str | None = None) -> Survey:
     """The survey of a file, or of standard input."""
-    return read_bytes(_contents(book), name_of(book))
+    return read_bytes(_contents(book), name_of(book), encoding)
 
 
 class BookOutcome:
@@ -75,6 +75,7 @@ class BookTask(NamedTuple):
     renderer: TextRenderer | None  # if the report is printed
     contain: bool  # a bug is reported, and not raised
     engine: Engine | None = None
+    encoding: str | None = None  # the code page of a file that names none
 
     def outcome(self, book: str) -> BookOutcome:
         """Reads, adjusts and renders one book. Its errors are in the outcome."""
@@ -104,7 +105,9 @@ class BookTask(NamedTuple):
         phase("reading")
         if outcome.book == STANDARD_INPUT:
             outcome.piped = _contents(outcome.book)
-        survey = read(outcome.book) if outcome.piped is None else read_bytes(outcome.piped, name_of(outcome.book))
+            survey = read_bytes(outcome.piped, name_of(outcome.book), self.encoding)
+        else:
+            survey = read(outcome.book, self.encoding)
         outcome.inputs += [source.name for source in survey.sources]
         phase("adjusting")
         return self.engine(survey, self.options) if self.engine else running.run(self.command, survey, self.options)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from geocalc.cli.files import identity
-from geocalc.formats.text import contents, decode
+from geocalc.formats.text import contents, decode, own_code_page
 from geocalc.model.errors import GeocalcError
 
 _INCLUDE = re.compile("include", re.IGNORECASE)
@@ -36,7 +36,9 @@ def _words(name: str, data: bytes | None) -> set[str]:
         if data is None:
             data = contents(Path(name), name) if identity(name) else b""
         text = data.decode(errors="replace")
-        text = decode(data, name)[0].text
+        source = decode(data, name)[0]
+        text = source.text
+        text = decode(data, name, own_code_page(source))[0].text
     if not _INCLUDE.search(text):
         return set()
     pieces = {piece for pattern in _PIECES for piece in re.findall(pattern, text)}

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from geocalc.adjustment.closures.levelling import double_runs, loop_closures, run_closures, staff_books
+from geocalc.adjustment.closures.levelling import double_runs, loop_closures, staff_books
+from geocalc.adjustment.closures.readings import reading_closures
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.methods import fit_as_asked
 from geocalc.adjustment.net_result import net_result
@@ -30,8 +31,10 @@ def run(survey: Survey, options: Options) -> CommandResult:
     fit.warnings.extend(warnings)
     heights = np.nan_to_num(fit.state.places[:, 2])
     runs = double_runs(fit.survey)
-    groups = [runs and run_closures(survey, runs, options), loop_closures(fit.survey, options)]
-    checks = Checks([group for group in groups if group])
+    readings = reading_closures(survey, options)
+    groups = [group for group in readings if group.kind == "double-run" or group.exceeded.any()]
+    loops = loop_closures(fit.survey, options)
+    checks = Checks([*groups, loops] if loops else groups)
     levelling = Levelling(staff_books(survey, heights), runs, _error_of_km(fit))
     subject = f"A levelling of {counted(int(fit.network.involved[:, 2].sum()), 'point')}"
     result = net_result("level", subject, fit, options, before=[levelling, checks])

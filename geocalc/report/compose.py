@@ -8,7 +8,10 @@ from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, significant
 from geocalc.report.forms import form_of
 from geocalc.results import AdjustmentSummary, CommandResult
+from geocalc.results.disagreements import Disagreements
 from geocalc.results.setups import DetailSurvey
+
+VERDICT = "Verdict:"
 
 
 def compose(result: CommandResult, detail: Detail) -> Iterator[Block]:
@@ -35,11 +38,23 @@ def opening(result: CommandResult) -> Iterator[Block]:
         yield Paragraph("Each point follows from its shot, and its mean errors from the sigmas.")
     elif result.summary:
         yield Paragraph(_outcome(result.summary))
-    for part in result.parts:
-        if lead := form_of(type(part)).lead:
-            yield from lead(part, result)
+    yield from _leads(result)
     for warning in result.warnings:
         yield Paragraph(f"Warning: {warning}", "bad")
+
+
+def _leads(result: CommandResult) -> Iterator[Paragraph]:
+    """A report has one verdict. After that on readings which disagree, a later one holds only for their means."""
+    overruled = False
+    for part in result.parts:
+        lead = form_of(type(part)).lead
+        for paragraph in lead(part, result) if lead else ():
+            if overruled and paragraph.text.startswith(VERDICT):
+                text = paragraph.text.replace(VERDICT, "Apart from that:", 1)
+                yield Paragraph(text, "plain" if paragraph.tone == "good" else paragraph.tone)
+            else:
+                yield paragraph
+        overruled |= isinstance(part, Disagreements)
 
 
 def _contents(survey: Survey) -> str:

@@ -20,6 +20,9 @@ class Closures(NamedTuple):
     w: Floats  # radians or the length unit
     tolerance: Floats  # NaN where there is none
     length: Floats | None = None  # km
+    share: Floats | None = None  # where w is one observation against a mean: the part of its misfit that w shows
+    averaged: bool = False  # they are between the readings of one observation, whose mean hides them
+    gross: Flags | None = None  # those far beyond what even rough work would give
 
     @property
     def exceeded(self) -> Flags:
@@ -29,6 +32,7 @@ class Closures(NamedTuple):
 
 class Checks(NamedTuple):
     groups: list[Closures]
+    traceable: bool = False  # an adjustment may find the observation that makes one of them fail
 
     @property
     def failed(self) -> bool:

@@ -5,6 +5,7 @@ from geocalc.results.closures import Checks
 from geocalc.results.conditions import Conditions
 from geocalc.results.datum import DatumReport
 from geocalc.results.derived import DerivedValues
+from geocalc.results.disagreements import Disagreements
 from geocalc.results.displacements import Displacements
 from geocalc.results.faces import Faces
 from geocalc.results.geographic import Geographic
@@ -41,6 +42,7 @@ Part = (
     | DatumReport
     | DerivedValues
     | DetailSurvey
+    | Disagreements
     | Displacements
     | Estimates
     | Faces

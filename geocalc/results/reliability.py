@@ -15,3 +15,4 @@ class Reliability(NamedTuple):
     effect: Floats  # how far that mistake would shift the observation's points against each other
     unchecked: Flags
     twins: list[tuple[int, int]]  # a point that nothing checks, and another in the same place
+    too_thin: bool = False  # for a test against m0, so that no mistake is called detectable

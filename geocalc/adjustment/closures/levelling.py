@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from geocalc.adjustment.closures.tolerances import tolerances
+from geocalc.adjustment.closures.rough import with_rough_sigmas
+from geocalc.adjustment.closures.tolerances import tolerances, with_gross
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.figures.loops import level_paths
@@ -57,8 +58,8 @@ def double_runs(survey: Survey) -> DoubleRuns | None:
     table = survey.observations
     levelled = table.used & table.are(*LEVELLINGS)
     runs = np.full((2, table.size), np.nan)
-    for row, value, reverse in survey.readings:
-        runs[int(reverse), row] = value
+    for reading in survey.readings:
+        runs[int(reading.reverse), reading.row] = reading.value
     rows = np.flatnonzero(levelled & ~np.isnan(runs).any(axis=0))
     if not len(rows):
         return None
@@ -70,36 +71,10 @@ def double_runs(survey: Survey) -> DoubleRuns | None:
     )
 
 
-def run_closures(survey: Survey, runs: DoubleRuns, options: Options) -> Closures:
-    """d = forward - back of each double run, against its tolerance."""
-    table = survey.observations.take(runs.rows)
-    prior = priors(survey)
-    d = runs.forward - runs.back
-    # The difference of two runs has twice the mean error of their mean, and they make a loop of twice the length.
-    sigma = 2 * prior.sigma[runs.rows] / SMALL_PER_LENGTH
-    limits, basis = _limits(
-        survey, w=d, sigma=sigma, km=2 * runs.km, stated=bool(prior.stated[runs.rows].all()), options=options
-    )
-    points = np.column_stack([table.start, table.end]).tolist()
-    meaning = "w = forward + back, and the length is that of both runs"
-    return Closures(
-        kind="double-run",
-        title="Double runs",
-        meaning=meaning,
-        basis=basis,
-        angular=False,
-        points=points,
-        rows=runs.rows,
-        w=d,
-        tolerance=limits,
-        length=2 * runs.km,
-    )
-
-
 def loop_closures(survey: Survey, options: Options) -> Closures | None:
     """The misclosure of each levelled loop, and of each line between bench marks, against its tolerance."""
     table = survey.observations
-    prior = priors(survey)
+    prior = with_rough_sigmas(survey, priors(survey))
     given, doubt = _bench_marks(survey, prior.sigma)
     paths = level_paths(survey.with_points(fixed=survey.points.fixed | (doubt > 0)[:, None]))
     if not paths:
@@ -113,11 +88,12 @@ def loop_closures(survey: Survey, options: Options) -> Closures | None:
     variance += doubt[ends].sum(axis=1) * (ends[:, 0] != ends[:, 1])
     km = np.add.reduceat(table.km[rows], firsts)
     sigma = np.where(variance > 0, np.sqrt(variance), np.nan) / SMALL_PER_LENGTH
-    limits, basis = _limits(survey, w, sigma, km, stated=bool((prior.stated | table.held)[rows].all()), options=options)
+    stated = bool((prior.stated | table.held)[rows].all())
+    limits, basis = tolerances(w, sigma, stated, options.confidence_for(survey))
     meaning = "w = the sum of the height differences, less that of the given heights at the ends of a line"
     points = [path.points for path in paths]
     earliest = np.minimum.reduceat(rows, firsts)
-    return Closures(
+    closures = Closures(
         kind="loop",
         title="Loops and lines",
         meaning=meaning,
@@ -129,6 +105,7 @@ def loop_closures(survey: Survey, options: Options) -> Closures | None:
         tolerance=limits,
         length=km,
     )
+    return with_gross(by_length(survey, closures, stated, options), sigma)
 
 
 def _bench_marks(survey: Survey, sigma: Floats) -> tuple[Floats, Floats]:
@@ -143,13 +120,19 @@ def _bench_marks(survey: Survey, sigma: Floats) -> tuple[Floats, Floats]:
     return given, variance
 
 
-def _limits(survey: Survey, w: Floats, sigma: Floats, km: Floats, stated: bool, options: Options) -> tuple[Floats, str]:
-    if options.tolerance is None and (stated or np.isnan(km).all()):
-        return tolerances(w, sigma, stated, options.confidence_for(survey))
+def by_length(survey: Survey, closures: Closures, stated: bool, options: Options) -> Closures:
+    """With a tolerance by the root of the length, where the user gives one or the book states no sigmas.
+
+    Those that have no length keep their own.
+    """
+    km = closures.length
+    if km is None or (options.tolerance is None and (stated or np.isnan(km).all())):
+        return closures
     size = options.tolerance or ORDINARY
     words = f"The tolerance is {size:g} mm x sqrt(km)"
     if not options.tolerance:
         words += ", that of ordinary levelling; --tolerance or the book's `sigma` sets another"
     if np.isnan(km).any():
         words += "; it needs each section's `km`"
-    return size / 1000 / survey.units.metres * np.sqrt(km), f"{words}."
+    limits = size / 1000 / survey.units.metres * np.sqrt(km)
+    return closures._replace(tolerance=np.where(np.isnan(km), closures.tolerance, limits), basis=f"{words}.")

@@ -1,19 +1,19 @@
-"""For `geocalc check`: what was measured more than once, against itself."""
+"""What stands in a book as several observations of one thing, against itself."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.adjustment.parts.faces import face_differences
-from geocalc.arrays import Floats, Ints, find, medians, sums
+from geocalc.adjustment.closures.tolerances import Misclosures, farthest, sights_of
+from geocalc.arrays import Floats, Ints, find, sums
 from geocalc.geometry.figures.bundles import Bundles, StationModel
 from geocalc.geometry.figures.traverses import horizontal_lengths, rises
 from geocalc.geometry.weighting import weights_of
 from geocalc.lsq.adjustment import adjust
 from geocalc.lsq.analysis import UNTESTABLE, row_cofactors
 from geocalc.model.earth import EARTH
-from geocalc.model.kinds import LENGTHS, SLOPES, SPATIAL, ZENITHS, among
+from geocalc.model.kinds import LENGTHS, SLOPES, SPATIAL, ZENITHS
 from geocalc.model.sigmas import Priors
 from geocalc.model.survey import Survey
 
@@ -25,27 +25,7 @@ class _Gaps(NamedTuple):
     w: Floats
     sigma: Floats
     angular: bool
-
-
-class Misclosures(NamedTuple):
-    """Misclosures of one kind, with their mean errors and the rows that they stem from."""
-
-    kind: str
-    title: str
-    meaning: str
-    angular: bool
-    points: list[list[int]]
-    rows: Ints
-    w: Floats
-    sigma: Floats
-    firsts: Ints | None = None  # the first row of each, where `rows` has not one for each
-    length: Floats | None = None
-
-
-def _sights(survey: Survey, rows: Ints) -> list[list[int]]:
-    table = survey.observations.take(rows)
-    ends = zip(table.start.tolist(), table.back.tolist(), table.end.tolist())
-    return [[start, end] if back < 0 else [back, start, end] for start, back, end in ends]
+    share: Floats | None = None  # as in Closures
 
 
 def _of_sights(survey: Survey, kind: str, title: str, meaning: str, gaps: _Gaps) -> Misclosures:
@@ -54,39 +34,12 @@ def _of_sights(survey: Survey, kind: str, title: str, meaning: str, gaps: _Gaps)
         title=title,
         meaning=meaning,
         angular=gaps.angular,
-        points=_sights(survey, gaps.rows),
+        points=sights_of(survey, gaps.rows),
         rows=gaps.rows,
         w=gaps.w,
         sigma=gaps.sigma,
+        share=gaps.share,
     )
-
-
-def faces(survey: Survey, sigma: Floats) -> Iterator[Misclosures]:
-    """The part of I - II that a set-up's sights share is the instrument's, and cancels in the mean."""
-    found = face_differences(survey)
-    table = survey.observations
-    if found is None:
-        return
-    vertical = among(table.kind[found.rows], ZENITHS)
-    for members, kind, what in ((~vertical, "faces", "directions"), (vertical, "zenith-faces", "zenith angles")):
-        rows = found.rows[members]
-        difference = (found.first - found.second)[members]
-        _, setup, counts = np.unique(table.setup[rows], return_inverse=True, return_counts=True)
-        usual = (medians(setup, difference, len(counts)) + medians(setup, difference, len(counts), upper=True)) / 2
-        usual = np.where(counts > 2, usual, np.median(difference) if len(rows) > 2 else 0.0)
-        meaning = "w = face I - face II, less the median of the set-up"
-        w = difference - usual[setup]
-        spread = 2 * sigma[rows] * np.sqrt(1 + 1 / counts[setup])
-        yield Misclosures(
-            kind=kind,
-            title=f"Faces of {what}",
-            meaning=meaning,
-            angular=True,
-            points=_sights(survey, rows),
-            rows=rows,
-            w=w,
-            sigma=spread,
-        )
 
 
 def spread(survey: Survey, bundles: Bundles, prior: Priors) -> Iterator[Misclosures]:
@@ -103,44 +56,35 @@ def spread(survey: Survey, bundles: Bundles, prior: Priors) -> Iterator[Misclosu
     w = -solution.v[checked] / survey.units.rho
     sigma = prior.sigma[rows] * np.sqrt(share[checked]) / survey.units.rho
     meaning = "w = the reading of each target that lies farthest from its station's mean, less that mean"
-    gaps = _farthest(bundles.ahead[members][checked], rows, w, sigma, angular=True)
+    gaps = _farthest(bundles.ahead[members][checked], _Gaps(rows, w, sigma, angular=True, share=share[checked]))
     yield _of_sights(survey, "sets", "Spread of the sets", meaning, gaps)
 
 
-def repeated(survey: Survey, reduced: Floats, sigma: Floats) -> Iterator[Misclosures]:
-    """Lengths and zenith angles that were measured more than once from the same end. `reduced` are their values."""
+def repeated(survey: Survey, sigma: Floats) -> Iterator[Misclosures]:
+    """Lengths and zenith angles that were observed more than once from the same end."""
     table = survey.observations
-    # A length that is the mean of several readings is replaced by them. Those of an angle are among the faces.
-    readings = [(row, value) for row, value, _ in survey.readings if table.kind[row] in LENGTHS]
-    read = np.array([row for row, _ in readings], np.intp)
-    offsets = np.array([value for _, value in readings])
-    counts = np.bincount(read, minlength=table.size)
-    every = np.append(np.flatnonzero(counts == 0), read)
-    values = reduced[every] + np.append(np.zeros(len(every) - len(read)), offsets - table.value[read])
     for kinds, kind, what in ((LENGTHS, "repeats", "distances"), (ZENITHS, "zenith-repeats", "zenith angles")):
-        members = (table.measured & table.are(*kinds))[every]
-        rows = every[members]
-        own = table.take(every[members])
+        rows = np.flatnonzero(table.measured & table.are(*kinds))
+        own = table.take(rows)
         heights = (own.target_height - own.instrument_height).round(6) * own.are(*SPATIAL)
         sights = np.column_stack([own.kind, own.start, own.end, heights + 0.0])
         _, sight, sizes = np.unique(sights, axis=0, return_inverse=True, return_counts=True)
         sight = sight.ravel()
-        p = 1 / (sigma[rows] ** 2 * np.maximum(counts[rows], 1))
+        p = 1 / sigma[rows] ** 2
         weight = sums(sight, p, len(sizes))[sight]
-        w = values[members] - sums(sight, p * values[members], len(sizes))[sight] / weight
+        w = own.value - sums(sight, p * own.value, len(sizes))[sight] / weight
         some = sizes[sight] > 1
-        gaps = _farthest(
-            sight[some], rows[some], w[some], np.sqrt((1 / p - 1 / weight)[some]), angular=kinds == ZENITHS
-        )
+        share = (1 - p / weight)[some]
+        every = _Gaps(rows[some], w[some], np.sqrt(share / p[some]), angular=kinds == ZENITHS, share=share)
+        gaps = _farthest(sight[some], every)
         meaning = "w = the measurement of each sight that lies farthest from its mean, less that mean"
         yield _of_sights(survey, kind, f"Repeated {what}", meaning, gaps)
 
 
-def _farthest(groups: Ints, rows: Ints, w: Floats, sigma: Floats, angular: bool) -> _Gaps:
-    """Of each group the worst; of two that are equally bad, the later."""
-    order = np.lexsort((-rows, -np.abs(w / sigma).round(6), groups))
-    worst = order[np.unique(groups[order], return_index=True)[1]]
-    return _Gaps(rows[worst], w[worst], sigma[worst], angular)
+def _farthest(groups: Ints, gaps: _Gaps) -> _Gaps:
+    worst = farthest(groups, gaps.rows, gaps.w, gaps.sigma)
+    share = None if gaps.share is None else gaps.share[worst]
+    return _Gaps(gaps.rows[worst], gaps.w[worst], gaps.sigma[worst], gaps.angular, share)
 
 
 def forward_and_back(survey: Survey, sigma: Floats) -> Iterator[Misclosures]:

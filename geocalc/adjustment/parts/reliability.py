@@ -12,6 +12,7 @@ from geocalc.results import AdjustmentSummary
 from geocalc.results.reliability import Reliability
 
 SAME_MARK = 0.03  # metres within which two points are taken for one mark
+FEWEST_FOR_M0 = 4  # conditions: with fewer, a mistake spoils m0 so much that it can hardly stand out against it
 MOST_NEAR = 50  # points that are held against each
 
 
@@ -32,8 +33,10 @@ def reliability_of(
     bounds = limits(criteria, tests.testable, summary.redundancy or 0)
     scale = criteria.sigma or max(summary.m0 or 0.0, criteria.floor)
     test = detectable = effect = np.full(rows.size, np.nan)
+    too_thin = not criteria.sigma and 0 < (summary.redundancy or 0) < FEWEST_FOR_M0
     if bounds and scale:
         test = tests.values(scale)
+    if bounds and scale and not too_thin:
         detectable = tests.detectable(scale, bounds.mistake) / survey.small_units(rows)
         if places is not None:
             effect = detectable * _share_in_coordinates(survey, tests.redundancy, sigma) * _levers(survey, places)
@@ -46,6 +49,7 @@ def reliability_of(
         effect=effect,
         unchecked=unchecked,
         twins=_twins(survey, unchecked, places) if places is not None and unchecked.any() else [],
+        too_thin=too_thin,
     )
 
 

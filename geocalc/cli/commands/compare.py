@@ -28,12 +28,12 @@ def command(first: str, second: str, **given: Any) -> None:
       geocalc compare dam.yaml dam-autumn.yaml -o movements.svg
     """
     from geocalc.cli.batch import read, run
-    from geocalc.engines.compare import compare
     from geocalc.model.errors import GeocalcError
+    from geocalc.running import compare
 
     earlier: Survey | Exception
     try:
-        earlier = read(first)
+        earlier = read(first, given["encoding"])
         inputs = [source.name for source in earlier.sources]
     except Exception as error:  # it is told below, in the way of any book's
         earlier = error

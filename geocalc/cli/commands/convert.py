@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from geocalc.cli import arguments
 from geocalc.formats.registry import ALL_IN_WORDS, WRITERS
 
 if TYPE_CHECKING:
@@ -41,8 +42,11 @@ _HELP = f"""Join instrument files, lists and books into one field book.
 @click.option("--omit", metavar="POINT,...", multiple=True, help="Leave out these points.")
 @click.option("--omit-lines", metavar="N,N-M,...", multiple=True, help="Leave out the readings on these lines of FILE.")
 @click.option("--columns", metavar="COLUMN,...", help="The columns of a CSV list, such as PNEZD or name,east,north.")
+@arguments.encoding
 def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
     """`geocalc convert`."""
+    from geocalc.adjustment.closures.disagreements import of_readings
+    from geocalc.adjustment.options import Options
     from geocalc.cli.console import Console
     from geocalc.cli.files import WholeFile, refuse_overwriting
     from geocalc.formats.joining import joined
@@ -79,7 +83,7 @@ def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
         for source in survey.sources:
             if source.account:
                 console.complain(f"{source.name}: {source.account}")
-        for warning in survey.warnings + warnings:
+        for warning in of_readings(survey, Options()).warnings + survey.warnings + warnings:
             console.complain(f"warning: {warning}")
 
 
@@ -91,6 +95,7 @@ def _options(
     omit: tuple[str, ...],
     omit_lines: tuple[str, ...],
     columns: str | None,
+    encoding: str | None,
 ) -> "ImportOptions":
     from geocalc.formats.instruments.options import ImportOptions, parse_lines
     from geocalc.formats.instruments.point_list.columns import parse_columns
@@ -107,6 +112,7 @@ def _options(
         omit=frozenset(_items(omit)),
         omit_lines=tuple(_parsed(parse_lines, text) for text in _items(omit_lines)),
         columns=_parsed(lambda text: parse_columns(text.split(",")), columns) if columns else None,
+        encoding=encoding,
     )
 
 

@@ -9,6 +9,7 @@ from geocalc.arrays import Ints
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_for
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -54,13 +55,20 @@ def lead(part: Checks, result: CommandResult) -> Iterator[Paragraph]:
         line = result.survey.cite(table.file[first], table.line[first])
         where = f"{_routes([worst.points[row]], result.survey)[0]} ({worst.title.lower()}, {line})"
         text = f"Beyond tolerance: {beyond:,} of {counted(judged, 'check')}. The worst is {where}.{rest}"
-        advice = " Measure there again, or let `geocalc net` look for the mistake." if result.command == "check" else ""
-        yield Paragraph(text + advice, "bad")
+        yield Paragraph(text + (_advice(part, worst) if result.command == "check" else ""), "bad")
     elif judged:
         checks = f"all {judged:,} checks" if judged > 1 else counted(judged, "check")
         yield Paragraph(f"Within tolerance: {checks}.{rest}", "good")
     elif total:
         yield Paragraph(f"The book states no sigmas to judge its {counted(total, 'check')} by.")
+
+
+def _advice(part: Checks, worst: Closures) -> str:
+    if not part.traceable:
+        return " Measure there again."
+    if worst.averaged:
+        return " Measure there again. In the figures that fail, `geocalc net` can look for the mistake."
+    return " Measure there again, or let `geocalc net` look for the mistake."
 
 
 def blocks(part: Checks, result: CommandResult, detail: Detail) -> Iterator[Block]:
@@ -77,6 +85,7 @@ def blocks(part: Checks, result: CommandResult, detail: Detail) -> Iterator[Bloc
 
 def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
     small = doc.seconds if group.angular else doc.millimetres
+    decimals = 2 if group.angular else 1 + extra_for(group.tolerance / 3, survey.units)  # of about their mean errors
     columns = [doc.texts("points", _routes([group.points[row] for row in rows], survey))]
     files = survey.observations.file[group.rows]
     lines = survey.observations.line[group.rows]
@@ -85,9 +94,9 @@ def _table(group: Closures, rows: list[int], survey: Survey) -> Table:
     columns.append(doc.numbers("line", "", lines[rows], 0))
     if group.length is not None and not np.isnan(group.length).all():
         columns.append(doc.numbers("length", "km", group.length[rows], 2))
-    columns.append(small("w", group.w[rows], survey.units, sign=True))
+    columns.append(small("w", group.w[rows], survey.units, sign=True, decimals=decimals))
     if np.isfinite(group.tolerance).any():
-        columns.append(small("tolerance", group.tolerance[rows], survey.units))
+        columns.append(small("tolerance", group.tolerance[rows], survey.units, decimals=decimals))
     columns.append(Column("", "", group.exceeded[rows].tolist(), ("", "too large").__getitem__))
     return Table(columns)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.model.kinds import AZIMUTHS, Kind
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -35,7 +36,9 @@ def blocks(part: DerivedValues, result: CommandResult, detail: Detail) -> Iterat
             written = survey.as_written(rows.take(index), value)
             columns += [doc.angles("value", written, units), doc.seconds("m", m, units)]
         else:
-            columns += [doc.lengths("value", value, units), doc.millimetres("m", m, units)]
+            extra = extra_decimals(result, m)
+            columns.append(doc.lengths("value", value, units, decimals=4 + extra))
+            columns.append(doc.millimetres("m", m, units, decimals=1 + extra))
         if kind == Kind.DISTANCE:
             ratio = value / np.where(m > 1e-9 * value, m, np.nan)
             columns.append(

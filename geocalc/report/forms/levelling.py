@@ -10,6 +10,7 @@ from geocalc.model.survey import HEIGHT, Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.model.words import counted
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_for, extra_for_unit
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table, fixed
 from geocalc.report.form import Form
@@ -21,7 +22,9 @@ def lead(part: Levelling, result: CommandResult) -> Iterator[Paragraph]:
     units = result.survey.units
 
     def length(small: float) -> str:
-        return f"{small:.2f} mm" if units.length == "m" else f"{small / SMALL_PER_LENGTH:.2g} {units.length}"
+        size = small / SMALL_PER_LENGTH
+        decimals = max(2, 1 + extra_for(np.array([size]), units))
+        return f"{small:.{decimals}f} mm" if units.length == "m" else f"{size:.2g} {units.length}"
 
     if part.m_km is not None:
         yield Paragraph(f"From the adjustment, the mean error of 1 km levelled once is {length(part.m_km)}.")
@@ -47,7 +50,9 @@ def blocks(part: Levelling, result: CommandResult, detail: Detail) -> Iterator[B
 def _staff_book(book: StaffBook, survey: Survey) -> Iterator[Block]:
     names = [*survey.points.names, "sum"]
     units = survey.units
-    decimals = next((k for k in (3, 4) if np.allclose(np.round(book.readings, k), book.readings, 0, 1e-9, True)), 5)
+    most = 5 + extra_for_unit(units)
+    exact = (k for k in range(3, most) if np.allclose(np.round(book.readings, k), book.readings, 0, 1e-9, True))
+    decimals = next(exact, most)
     back, intermediate, fore = book.readings.T
     rise = np.where(book.rise >= 0, book.rise, np.nan)
     fall = np.where(book.rise < 0, -book.rise, np.nan)

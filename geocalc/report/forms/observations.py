@@ -10,6 +10,7 @@ from geocalc.model.angles import positive
 from geocalc.model.kinds import COMPONENTS, COORDINATES, HORIZONTAL_ANGLES, Kind
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -60,7 +61,7 @@ def blocks(part: Corrections, result: CommandResult, detail: Detail) -> Iterator
             shown, note = detail.rows(np.abs(part.v / part.sigma)[members], "with the largest v for their sigma")
             yield Heading(title, 3)
             yield from note
-            yield _table(part, survey, members[shown], written, grouped=not note)
+            yield _table(part, result, members[shown], written, grouped=not note)
 
 
 def tabled_rows(result: CommandResult, detail: Detail) -> Flags:
@@ -90,8 +91,9 @@ def point_columns(survey: Survey, index: Ints) -> list[Column]:
 
 
 def _table(
-    part: Corrections, survey: Survey, index: Ints, written: tuple[Floats, Floats, Floats], grouped: bool
+    part: Corrections, result: CommandResult, index: Ints, written: tuple[Floats, Floats, Floats], grouped: bool
 ) -> Table:
+    survey = result.survey
     rows = survey.observations.take(index)
     units = survey.units
     keys = point_columns(survey, index)
@@ -100,7 +102,7 @@ def _table(
         columns = [doc.angles("observed", observed, units), doc.seconds("v", v, units, sign=True)]
         columns += [doc.angles("adjusted", adjusted, units), doc.seconds("m", part.m[index], units)]
     else:
-        fine = int(rows.kind[0] == Kind.LEVELLING)
+        fine = max(extra_decimals(result, part.m[index]), int(rows.kind[0] == Kind.LEVELLING))
         columns = [
             doc.lengths("observed", observed, units, decimals=4 + fine),
             doc.millimetres("v", v, units, sign=True, decimals=1 + fine),

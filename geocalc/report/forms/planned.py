@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.arrays import Ints
 from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -65,11 +66,13 @@ def _table(part: Planned, result: CommandResult, index: Ints) -> Table:
     units = result.survey.units
     rows = survey.observations.take(index)
     keys = point_columns(survey, index)
-    small = doc.seconds if rows.angular[0] else doc.millimetres
-    columns = [small("sigma", part.sigma[index], units), small("m", part.m[index], units)]
+    fine = 1 + extra_decimals(result)
+    small, decimals, rough = (doc.seconds, 2, 1) if rows.angular[0] else (doc.millimetres, fine, fine)
+    columns = [small("sigma", part.sigma[index], units, decimals=decimals)]
+    columns.append(small("m", part.m[index], units, decimals=decimals))
     columns.append(doc.numbers("r", "", np.where(rows.measured, part.redundancy[index], np.nan), 2))
-    columns.append(small("detectable", part.detectable[index], units, decimals=1))
-    columns.append(doc.millimetres("effect", part.effect[index], units))
+    columns.append(small("detectable", part.detectable[index], units, decimals=rough))
+    columns.append(doc.millimetres("effect", part.effect[index], units, decimals=fine))
     columns.append(Column("", "", np.where(rows.used, rows.held, 2), ("", "held", "unused").__getitem__))
     return Table([*keys, *columns], len(keys))
 

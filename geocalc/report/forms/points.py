@@ -9,6 +9,7 @@ from geocalc.arrays import Floats, Ints
 from geocalc.model.survey import Survey
 from geocalc.model.units import COMPASS_WORDS, Units, to_book_axes
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -34,9 +35,9 @@ def blocks(part: Coordinates, result: CommandResult, detail: Detail) -> Iterator
     yield Heading("Heights" if axes == [2] else "Coordinates")
     yield from note
     if is_list:
-        yield _list(part, points, axes, survey)
+        yield _list(part, points, axes, survey, extra_decimals(result))
     else:
-        yield _table(part, points, axes, survey)
+        yield _table(part, points, axes, survey, extra_decimals(result))
     points = points[part.adjusted[points, 0]]
     if detailed:
         points = points[~detailed.side_shots[points]]
@@ -60,16 +61,16 @@ def _axes(part: Coordinates, points: Ints, result: CommandResult) -> list[int]:
     return [axis for axis in range(3) if present[:, axis].any()]
 
 
-def _list(part: Coordinates, points: Ints, axes: list[int], survey: Survey) -> Table:
-    """To millimetres, with no mean errors."""
-    decimals = 6 if survey.units.length == "km" else 3
+def _list(part: Coordinates, points: Ints, axes: list[int], survey: Survey, extra: int) -> Table:
+    """To millimetres in an ordinary job, with no mean errors."""
+    decimals = 3 + extra
     columns = [doc.names("point", survey.points.names, points), *_places(part, points, axes, survey, decimals)]
     return Table([*columns, _status(part, points, axes, survey), *_codes(points, survey)])
 
 
-def _table(part: Coordinates, points: Ints, axes: list[int], survey: Survey) -> Table:
+def _table(part: Coordinates, points: Ints, axes: list[int], survey: Survey, extra: int) -> Table:
     adjusted = [axis for axis in axes if part.adjusted[:, axis].any()]
-    fine = int(adjusted == [2])
+    fine = max(extra, int(adjusted == [2]))
     m = np.abs(to_book_axes(part.m[points], survey.head.axes))
     m[~part.adjusted[points]] = np.nan
     columns = [doc.names("point", survey.points.names, points), *_places(part, points, axes, survey, 4 + fine)]
@@ -106,6 +107,7 @@ def _codes(points: Ints, survey: Survey) -> list[Column]:
 
 def _ellipses(part: Coordinates, points: Ints, result: CommandResult, detail: Detail) -> Iterator[Block]:
     units = result.survey.units
+    decimals = 1 + extra_decimals(result)
     yield Heading("Error ellipses")
     yield Paragraph(_legend(part, result), "note")
     shown, note = detail.rows(part.ellipses[points, 0], "with the largest a")
@@ -113,8 +115,8 @@ def _ellipses(part: Coordinates, points: Ints, result: CommandResult, detail: De
     points = points[shown]
     a, b, _ = part.ellipses[points].T
     columns = [doc.names("point", result.survey.points.names, points)]
-    columns += _ellipse_columns(part, part.ellipses[points], units)
-    yield Table([*columns, doc.millimetres("M", np.hypot(a, b), units)])
+    columns += _ellipse_columns(part, part.ellipses[points], units, decimals)
+    yield Table([*columns, doc.millimetres("M", np.hypot(a, b), units, decimals=decimals)])
     if not detail.brief:
         yield from _relative(part, result, detail)
 
@@ -141,16 +143,17 @@ def _legend(part: Coordinates, result: CommandResult) -> str:
     return f"{text} M = sqrt(mx^2 + my^2) is the point's mean error."
 
 
-def _ellipse_columns(part: Coordinates, ellipses: Floats, units: Units) -> list[Column]:
+def _ellipse_columns(part: Coordinates, ellipses: Floats, units: Units, decimals: int) -> list[Column]:
     a, b, bearing = ellipses.T
     columns = [
-        doc.millimetres("a", a, units),
-        doc.millimetres("b", b, units),
+        doc.millimetres("a", a, units, decimals=decimals),
+        doc.millimetres("b", b, units, decimals=decimals),
         doc.numbers("bearing of a", "gon" if units.angle == "gon" else "deg", bearing * units.per_radian, 1),
     ]
     if part.factor:
         level = f"{100 * part.confidence:g}%"
-        columns += [doc.millimetres(f"{name} {level}", axis * part.factor, units) for name, axis in zip("ab", (a, b))]
+        for name, axis in zip("ab", (a, b)):
+            columns.append(doc.millimetres(f"{name} {level}", axis * part.factor, units, decimals=decimals))
     return columns
 
 
@@ -171,7 +174,7 @@ def _relative(part: Coordinates, result: CommandResult, detail: Detail) -> Itera
         legend = "Of one new point against another that an observation joins it to, with the same scale and datum."
         yield Paragraph(legend, "note")
         yield from note
-        columns = _ellipse_columns(part, ellipses[shown], result.survey.units)
+        columns = _ellipse_columns(part, ellipses[shown], result.survey.units, 1 + extra_decimals(result))
         keys = [doc.names("from", names, start[shown]), doc.names("to", names, end[shown])]
         yield Table([*keys, *columns, doc.numbers("a", "ppm", ppm[shown], 1)], 2)
 

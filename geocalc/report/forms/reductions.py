@@ -1,11 +1,13 @@
 """The reductions to the centre, for height, and for the map's scale."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from geocalc.model.survey import Surface
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -20,6 +22,9 @@ def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[
     survey = result.survey
     units = result.survey.units
     table = result.survey.observations
+    extra = extra_decimals(result)
+    lengths = partial(doc.lengths, decimals=4 + extra)
+    millimetres = partial(doc.millimetres, decimals=1 + extra)
     if len(part.centred):
         yield Heading("Reduction to the centre")
     for angular in (True, False):
@@ -28,7 +33,7 @@ def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[
             shown, note = detail.rows(np.abs(part.centring[members]), "largest")
             rows = part.centred[members[shown]]
             added = part.centring[members[shown]]
-            whole, small = (doc.angles, doc.seconds) if angular else (doc.lengths, doc.millimetres)
+            whole, small = (doc.angles, doc.seconds) if angular else (lengths, millimetres)
             keys = point_columns(survey, rows)
             some = table.take(rows)
             value, centred = (survey.as_written(some, some.value + more) for more in (0.0, added))
@@ -47,10 +52,10 @@ def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[
         yield Paragraph(_legend(survey.head.surface, units.length), "note")
         yield from note
         columns = [
-            doc.lengths("ground", ground, units),
-            doc.millimetres("height", height, units, sign=True),
-            doc.millimetres("scale", scale, units, sign=True),
-            doc.lengths("grid", ground + height + scale, units),
+            lengths("ground", ground, units),
+            millimetres("height", height, units, sign=True),
+            millimetres("scale", scale, units, sign=True),
+            lengths("grid", ground + height + scale, units),
         ]
         if survey.head.surface.scale != 1:
             del columns[1]  # the factor holds the height's share

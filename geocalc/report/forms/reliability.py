@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.arrays import Ints
 from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -22,6 +23,11 @@ from geocalc.results.setups import DetailSurvey
 def lead(part: Reliability, result: CommandResult) -> Iterator[Paragraph]:
     if result.find(DetailSurvey):  # side shots are unchecked by their nature, and its checks name those on a mark
         return
+    if part.too_thin:
+        yield Paragraph(
+            "The redundancy is too small to test single observations against m0, so even a large mistake may not "
+            "show. State the book's `sigma`, or measure more."
+        )
     rows = np.flatnonzero(part.unchecked)
     if len(rows) and result.summary and result.summary.redundancy:
         first = result.survey.describe(int(rows[0]))
@@ -34,7 +40,9 @@ def lead(part: Reliability, result: CommandResult) -> Iterator[Paragraph]:
 
 
 def blocks(part: Reliability, result: CommandResult, detail: Detail) -> Iterator[Block]:
-    if detail.brief or part.limit is None or (result.find(DetailSurvey) is not None and not detail.steps):
+    if detail.brief or part.limit is None or part.too_thin:
+        return
+    if result.find(DetailSurvey) is not None and not detail.steps:
         return
     survey = result.survey
     rows = result.survey.observations
@@ -61,14 +69,18 @@ def _columns(part: Reliability, result: CommandResult, index: Ints, effects: boo
     survey = result.survey
     units = result.survey.units
     test = survey.as_written(survey.observations.take(index), part.test[index], False)
-    sized = doc.seconds if survey.observations.angular[index[0]] else doc.millimetres
     marks = np.where(part.unchecked[index], 2, np.abs(test) > (part.limit or np.inf))
     columns = []
     if not np.isnan(part.test).all():
         columns.append(doc.numbers(part.statistic, "", test, 2, sign=True))
-    columns.append(sized("detectable", part.detectable[index], units, decimals=1))
+    detectable = part.detectable[index]
+    if survey.observations.angular[index[0]]:
+        columns.append(doc.seconds("detectable", detectable, units, decimals=1))
+    else:
+        decimals = 1 + extra_decimals(result, detectable)
+        columns.append(doc.millimetres("detectable", detectable, units, decimals=decimals))
     if effects:
-        columns.append(doc.millimetres("effect", part.effect[index], units))
+        columns.append(doc.millimetres("effect", part.effect[index], units, decimals=1 + extra_decimals(result)))
     columns.append(Column("", "", marks, ("", "*", "unchecked").__getitem__))
     return columns
 

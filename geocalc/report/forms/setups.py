@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.model.survey import PLAN, Survey
 from geocalc.model.words import counted, with_unit
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_for_unit
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -46,7 +47,7 @@ def _worst(part: DetailSurvey, survey: Survey, checks: list[CheckShot]) -> str:
 def _length(survey: Survey, size: float) -> str:
     if survey.units.length == "m" and size < 1:
         return with_unit(f"{1000 * size:.0f}", "mm")
-    return f"{size:,.3f} {survey.units.length}"
+    return f"{size:,.{3 + extra_for_unit(survey.units)}f} {survey.units.length}"
 
 
 def _sight(part: DetailSurvey, survey: Survey, check: CheckShot) -> str:
@@ -66,7 +67,12 @@ def blocks(part: DetailSurvey, result: CommandResult, detail: Detail) -> Iterato
             doc.names("station", survey.points.names, np.array([setup.station for setup in setups], int)),
             doc.texts("", ["fixed" if fixed[setup.station] else "new" for setup in setups]),
             *_places(survey, [setup.file for setup in setups], [setup.line for setup in setups]),
-            doc.lengths("instrument", [setup.instrument_height for setup in setups], survey.units, decimals=3),
+            doc.lengths(
+                "instrument",
+                [setup.instrument_height for setup in setups],
+                survey.units,
+                decimals=3 + extra_for_unit(survey.units),
+            ),
             doc.numbers("side shots", "", [setup.side_shots for setup in setups], 0),
             doc.texts("oriented", [_orientation(setup, survey) for setup in setups]),
         ]
@@ -106,7 +112,8 @@ def _checks(part: DetailSurvey, survey: Survey, detail: Detail) -> Iterator[Bloc
     if survey.units.length == "m":
         columns = [doc.millimetres(name, sizes, survey.units, True, 0) for name, sizes in zip(_MISFITS, misfits)]
     else:
-        columns = [doc.lengths(name, sizes, survey.units, True, 3) for name, sizes in zip(_MISFITS, misfits)]
+        decimals = 3 + extra_for_unit(survey.units)
+        columns = [doc.lengths(name, sizes, survey.units, True, decimals) for name, sizes in zip(_MISFITS, misfits)]
     yield Table(
         [
             doc.names("station", names, rows.start[first_rows]),

@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.model.units import to_book_axes
 from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_for_unit
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -37,7 +38,11 @@ def blocks(part: Figures, result: CommandResult, detail: Detail) -> Iterator[Blo
             points, bearings, lengths = zip(*figure.sights)
             ends = doc.names("to", survey.points.names, np.array(points))
             yield Table(
-                [ends, doc.angles("bearing", bearings, units), doc.lengths("distance", lengths, units, decimals=1)]
+                [
+                    ends,
+                    doc.angles("bearing", bearings, units),
+                    doc.lengths("distance", lengths, units, decimals=1 + extra_for_unit(units)),
+                ]
             )
 
 

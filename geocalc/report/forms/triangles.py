@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.model.words import counted, with_unit
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -43,7 +44,7 @@ def blocks(part: Triangles, result: CommandResult, detail: Detail) -> Iterator[B
             doc.seconds("excess", lines(np.nan, part.excess[shown]), units),
             doc.seconds("w", lines(np.nan, part.w[shown]), units, sign=True),
             doc.angles("adjusted", lines(adjusted, adjusted.sum(axis=1)), units, wrap=False),
-            doc.lengths("side opposite", lines(part.sides[shown], np.nan), units, decimals=3),
+            doc.lengths("side opposite", lines(part.sides[shown], np.nan), units, decimals=3 + extra_decimals(result)),
         ],
         breaks=range(0, 4 * len(shown), 4),
     )

@@ -11,6 +11,7 @@ import numpy as np
 
 from geocalc.model.kinds import Kind
 from geocalc.model.units import COMPASS_WORDS, Units
+from geocalc.report.decimals import extra_decimals, extra_for_unit
 from geocalc.report.detail import Detail
 from geocalc.report.document import printable
 from geocalc.report.media.json import entries, plain
@@ -49,7 +50,7 @@ def point_columns(result: CommandResult) -> Columns:
         for prefix in ("", "m", "d")
         for letter, word in zip("xyz", words)
     }
-    decimals = 9 if result.survey.units.length == "km" else 6
+    decimals = 6 + max(extra_decimals(result) - 1, extra_for_unit(result.survey.units))
     for key in columns.keys() & {*renamed, "a", "b", "bearing"}:
         columns[key] = [value and round(value, decimals) + 0.0 for value in columns[key]]
     if "code" in columns:
@@ -80,7 +81,7 @@ def _checks(result: CommandResult) -> Columns:
     columns["points"] = [" - ".join(names) for names in columns["points"]]
     small = _angle_units(units)[1]
     columns["unit"] = [small if group.angular else units.length for group in part.groups for _ in group.points]
-    return _without_noise(columns)
+    return _without_noise(columns, units)
 
 
 def _observation_columns(result: CommandResult) -> Columns:
@@ -94,7 +95,7 @@ def _observation_columns(result: CommandResult) -> Columns:
     if columns and known.keys() >= set(columns.get("kind", [None])):
         columns["unit"] = [whole if known[kind] else units.length for kind in columns["kind"]]
         columns["v_unit"] = [small if known[kind] else units.length for kind in columns["kind"]]
-    return columns if result.survey.problem else _without_noise(columns)
+    return columns if result.survey.problem else _without_noise(columns, units)
 
 
 def _angle_units(units: Units) -> tuple[str, str]:
@@ -102,10 +103,10 @@ def _angle_units(units: Units) -> tuple[str, str]:
     return ("gon", "cc") if units.angle == "gon" else ("deg", "arcsec")
 
 
-def _without_noise(columns: Columns) -> Columns:
+def _without_noise(columns: Columns, units: Units) -> Columns:
     """For the figures of a survey, whose sizes are known: a correction of 5e-17 is 0."""
     for key in columns.keys() & _DECIMALS.keys():
-        columns[key] = np.array(columns[key], float).round(_DECIMALS[key]).tolist()
+        columns[key] = np.array(columns[key], float).round(_DECIMALS[key] + extra_for_unit(units)).tolist()
     return columns
 
 

@@ -10,6 +10,7 @@ from ezdxf.enums import InsertUnits
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import printable
 from geocalc.report.drawing.features import features_of
@@ -69,7 +70,7 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
         size = max(small, round_below(drawing.extent / 150))
         document.header["$PDMODE"] = CROSS
         document.header["$PDSIZE"] = 0.6 * small
-    _points(space, drawing, layers, sizes.tolist())
+    _points(space, drawing, layers, sizes.tolist(), 3 + extra_decimals(result))
     _lines(space, drawing, size)
     _notes(space, drawing, size)
     low = drawing.places.min(axis=0)
@@ -117,7 +118,8 @@ def _write(space: Modelspace, text: str, x: float, y: float, size: float, layer:
     space.add_text(text, height=size, dxfattribs={"layer": layer, "insert": (x, y)})
 
 
-def _points(space: Modelspace, drawing: Drawing, layers: list[str], sizes: list[float]) -> None:
+def _points(space: Modelspace, drawing: Drawing, layers: list[str], sizes: list[float], decimals: int) -> None:
+    """`decimals` are those of the heights that are written beside them."""
     for row, name in enumerate(labels(drawing)):
         x, y = drawing.places[row].tolist()
         height = float(drawing.heights[row])
@@ -130,7 +132,9 @@ def _points(space: Modelspace, drawing: Drawing, layers: list[str], sizes: list[
             space.add_circle((x, y), 0.3 * size, {"layer": "MARKS"})
         _write(space, text=name, x=x + 0.7 * size, y=y + 0.3 * size, size=size, layer="NAMES")
         if not math.isnan(height):
-            _write(space, text=f"{height:z.3f}", x=x + 0.7 * size, y=y - size, size=0.7 * size, layer="HEIGHTS")
+            _write(
+                space, text=f"{height:z.{decimals}f}", x=x + 0.7 * size, y=y - size, size=0.7 * size, layer="HEIGHTS"
+            )
         if code:
             _write(space, text=printable(code), x=x + 0.7 * size, y=y - 2 * size, size=0.7 * size, layer="CODES")
 

@@ -9,6 +9,7 @@ import orjson
 
 from geocalc.arrays import Floats
 from geocalc.model.errors import GeocalcError
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import printable
 from geocalc.report.drawing.scene import Drawing, drawing_of
@@ -25,7 +26,7 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
     if drawing is None:
         raise nothing_for(medium, result, "coordinates in plan", "For its figures, write .csv or .html.")
     on_earth = bool(drawing.head.surface.crs)
-    positions = _degrees(drawing, result) if on_earth else drawing.places.round(7)
+    positions = _degrees(drawing, result) if on_earth else drawing.places.round(7 + extra_decimals(result))
     features = _features(drawing, positions.tolist(), point_columns(result))
     warnings = [LOCAL] if not on_earth else []
     if drawing.unplaced:

@@ -7,6 +7,7 @@ from geocalc.model.point_columns import PLANE
 from geocalc.model.units import COMPASS_WORDS
 from geocalc.model.words import counted, listed
 from geocalc.report.chosen_columns import ChosenColumns
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.document import printable
 from geocalc.report.media.csv import Columns, csv_lines, encoded_rows, point_columns
 from geocalc.report.media.rendering import Rendering, nothing_for
@@ -53,7 +54,7 @@ def _for_cad(result: CommandResult, names: list[str], columns: Columns) -> Rende
     heights = [height for height, has_place in zip(columns.get("height", ()), placed) if has_place]
     if lacking := heights.count(None):
         warnings.append(f"In the point file Z is blank for {counted(lacking, 'point')} with no height.")
-    decimals = 7 if result.survey.units.length == "km" else 4
+    decimals = 4 + extra_decimals(result)
     rows = [row for row, has_place in zip(zip(*columns.values()), placed) if has_place]
     return Rendering([encoded_rows([[_cell(value, decimals) for value in row] for row in rows])], warnings)
 
