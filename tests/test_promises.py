@@ -82,9 +82,7 @@ def lacking(stored, today, path=""):
         gaps = [gap for k, pair in enumerate(zip(stored, today)) for gap in lacking(*pair, f"{path}/{k}")]
         return gaps + [path] * (path == "/observations" and len(stored) != len(today))
     alike = type(stored) is type(today) or {type(stored), type(today)} == {int, float}
-    # These two have no figure where the redundancy is too small for a test.
-    undefined = today is None and path.endswith(("/detectable", "/effect"))
-    return [] if alike or undefined or (stored is None and today is not ...) else [path]
+    return [] if alike or (stored is None and today is not ...) else [path]
 
 
 def test_every_command_flag_name_and_key_is_still_there():

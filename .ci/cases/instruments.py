@@ -42,7 +42,7 @@ def readings(survey, kind, start, end):
     """Every reading between two points, in face I. A name may have been made local to its line."""
     rows, names = survey.observations, np.array([name.partition("@")[0] for name in survey.points.names])
     wanted = rows.are(kind) & (names[rows.end] == end.split()[0]) & ((names[rows.start] == start) | (start == "(none)"))
-    several = {reading.row for reading in survey.readings}
+    several = {reading.row for reading in survey.readings if kind != Kind.LEVELLING}
     single = [rows.value[row] for row in np.flatnonzero(wanted) if row not in several]
     return np.array(single + [reading.value for reading in survey.readings if wanted[reading.row]])
 

@@ -90,7 +90,7 @@ def net_result(
         summary=summary,
         parts=[part for part in parts if part is not None],
         warnings=warnings,
-        failed=verdict.failed or bool(suspects.found) or (suspects.gross and verdict.outcome == "untested"),
+        failed=verdict.failed or bool(suspects.found),
     )
 
 

@@ -13,12 +13,13 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats
 from geocalc.geometry.equations.parameters import BIAS_BLOCK
 from geocalc.lsq.snooping import Blunder
-from geocalc.model.kinds import Kind
+from geocalc.model.kinds import ZENITHS, Kind
 from geocalc.model.survey import Survey
 
 FEW_RIVALS = 2  # as in a small set, or a distance and its return; more, and a whole figure is in doubt
 AMPLE = 3  # so many times more redundancy than blunders, and no other start would give a simpler explanation
 CLOSURES = 3  # of a traverse: so many wrong blunders can stand in for one mistake
+CLOSURES_IN_SPACE = 6  # with its height, and the two readings of a sight that is measured both ways
 GROSS_TEST = 100  # a test value from which a linear estimate may be far out
 
 
@@ -58,7 +59,8 @@ class Explanation(NamedTuple):
         redundancy = self.rest.solution.redundancy
         ambiguous = sum(one.rank for one in self.blunders if len(one.rivals) > FEW_RIVALS and one.test > GROSS_TEST)
         amply_checked = ambiguous < 2 and AMPLE * self.rank <= redundancy
-        too_many_for_one = CLOSURES < self.rank <= redundancy and ambiguous < CLOSURES
+        closures = CLOSURES_IN_SPACE if self.survey.observations.are(*ZENITHS).any() else CLOSURES
+        too_many_for_one = closures < self.rank <= redundancy and ambiguous < CLOSURES
         return amply_checked or too_many_for_one
 
     def omission(self, blunders: list[Blunder]) -> Omission:

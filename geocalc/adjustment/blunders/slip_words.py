@@ -46,20 +46,22 @@ def slip_words(survey: Survey, slip: Slip, row: int, amount: float, m: float) ->
             return SlipWords(name, Cause("wrong-target-height", remark))
         case Effect.DISTANCE_CONSTANT:
             allow = "" if whose else f" To allow for it, write {_estimating(survey, 'distance_constant')}."
-            return SlipWords(f"every distance{whose}", Cause("prism-constant", f"Check the prism constant.{allow}"))
+            return SlipWords(
+                f"the constant of the distances{whose}", Cause("prism-constant", f"Check the prism constant.{allow}")
+            )
         case Effect.DISTANCE_SCALE if whose:
             remark = "Check the scale factor and the ppm that were set in the instrument."
-            return SlipWords(f"every distance{whose}", Cause("wrong-scale", remark))
+            return SlipWords(f"the scale of the distances{whose}", Cause("wrong-scale", remark))
         case Effect.DISTANCE_SCALE:
             meter = f"If it is the meter's, write {_estimating(survey, 'distance_scale')}."
-            return SlipWords("every distance", Cause("wrong-scale", f"{_of_grid(survey, amount)} {meter}"))
+            return SlipWords("the scale of the distances", Cause("wrong-scale", f"{_of_grid(survey, amount)} {meter}"))
         case Effect.GRID_SCALE:
-            return SlipWords("every level length", Cause("wrong-scale", _of_grid(survey, amount)))
+            return SlipWords("the scale of the level lengths", Cause("wrong-scale", _of_grid(survey, amount)))
         case Effect.REFRACTION:
             return SlipWords("the bending of the sights", Cause("wrong-refraction", _of_air(survey, amount, m)))
         case Effect.ZENITH_INDEX:
             remark = f"Read both faces, or allow for the index error with {_estimating(survey, 'zenith_index')}."
-            return SlipWords("every zenith angle", Cause("index-error", remark))
+            return SlipWords("the index of the zenith angles", Cause("index-error", remark))
         case _:
             remark = "All its sights fit if it stood beside its mark."
             return SlipWords(f"the instrument{whose}", Cause("wrong-centring", remark))

@@ -36,7 +36,6 @@ def reliability_of(
     too_thin = not criteria.sigma and 0 < (summary.redundancy or 0) < FEWEST_FOR_M0
     if bounds and scale:
         test = tests.values(scale)
-    if bounds and scale and not too_thin:
         detectable = tests.detectable(scale, bounds.mistake) / survey.small_units(rows)
         if places is not None:
             effect = detectable * _share_in_coordinates(survey, tests.redundancy, sigma) * _levers(survey, places)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 def command(first: str, second: str, **given: Any) -> None:
     """Find the points that moved between two epochs.
 
-    The stable points are found for you, and fixed points are tested like the rest.
+    The displacements rest on the points marked datum or fixed, which are tested
+    first. Without marks, the stable points are found for you.
 
     \b
     Examples:

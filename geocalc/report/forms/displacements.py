@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.model.units import COMPASS_WORDS, to_book_axes
 from geocalc.model.words import listed
 from geocalc.report import document as doc
+from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
@@ -60,6 +61,7 @@ def blocks(part: Displacements, result: CommandResult, detail: Detail) -> Iterat
     m = np.abs(to_book_axes(part.m[shown], axes))
     headings = [f"dx ({COMPASS_WORDS[axes[0]]})", f"dy ({COMPASS_WORDS[axes[1]]})", "dz"]
     present = [axis for axis in range(3) if not np.isnan(shifts[:, axis]).all()]
+    decimals = 1 + extra_decimals(result, part.m.ravel())
     is_marked = part.marks.marked.any(axis=1) if part.marks else False
     remarks = part.moved + 2 * is_marked
     yield Heading("Displacements")
@@ -71,8 +73,11 @@ def blocks(part: Displacements, result: CommandResult, detail: Detail) -> Iterat
     yield Table(
         [
             doc.names("point", part.names, shown),
-            *(doc.millimetres(headings[axis], shifts[:, axis], units, sign=True) for axis in present),
-            *(doc.millimetres(f"m{'xyz'[axis]}", m[:, axis], units) for axis in present),
+            *(
+                doc.millimetres(headings[axis], shifts[:, axis], units, sign=True, decimals=decimals)
+                for axis in present
+            ),
+            *(doc.millimetres(f"m{'xyz'[axis]}", m[:, axis], units, decimals=decimals) for axis in present),
             doc.numbers("F", "", part.statistic[shown], 1),
             doc.numbers("limit", "", part.limit[shown], 1),
             Column("", "", remarks[shown].tolist(), ("", "moved", "mark", "mark, moved").__getitem__),

@@ -6,6 +6,8 @@ from typing import Any
 from geocalc.report.document import Paragraph, decimals_for, significant
 from geocalc.report.form import Form
 from geocalc.results import CommandResult
+from geocalc.results.disagreements import Disagreements
+from geocalc.results.reliability import Reliability
 from geocalc.results.setups import DetailSurvey
 from geocalc.results.suspects import Suspects
 from geocalc.results.verdict import Verdict
@@ -25,13 +27,16 @@ def lead(part: Verdict, result: CommandResult) -> Iterator[Paragraph]:
     elif part.outcome == "estimated":
         yield Paragraph(f"{start} m0 is not tested, since the sigmas were estimated from this net.")
     elif part.ratio is None or part.limits is None:
+        disagreements = result.find(Disagreements)
+        reliability = result.find(Reliability)
         text = f"{start} m0 is not tested, since the book does not state all the sigmas to expect."
         if suspects and suspects.gross:
-            text += (
-                " But some corrections exceed a thousandth of their sight. Unless the instrument is that coarse,"
-                " there is a gross mistake, with too few checks to locate it."
-            )
-        elif suspects and not named and result.summary and (result.summary.redundancy or 0) > 1:
+            text += " Some corrections exceed a thousandth of their sight."
+            if disagreements and disagreements.gross:
+                text += " There is a gross mistake, with too few checks to locate it."
+            else:
+                text += " Only a coarse instrument explains that: state its `sigma`, to have them tested."
+        elif suspects and not named and not disagreements and not (reliability and reliability.too_thin):
             text += " No observation stands out from the others."
         yield Paragraph(text, "bad") if suspects and suspects.gross else Paragraph(text)
     else:
