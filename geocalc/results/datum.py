@@ -8,6 +8,7 @@ from geocalc.arrays import Flags
 class DatumReport(NamedTuple):
     fixed: Flags  # (points, 3) here and below, of the coordinates that take part
     observed: Flags
+    partly_fixed: Flags  # (points,): one plan coordinate is held
     rests_on: Flags  # the datum of a free net
     whole: Flags  # (3,): on this axis that datum is every new point
     datum_defect: list[str]  # the datum defect: north, east, height, rotation, scale, tilt

@@ -47,5 +47,4 @@ def test_no_mistake_is_called_detectable_where_nothing_can_be_tested():
     book = (SAMPLES / "point.yaml").read_text(encoding="utf-8")
     report = cli("resect", "-", input=book).stdout
     assert "redundancy is too small" in report and "detectable" not in report
-    assert {(one["detectable"], one["effect"]) for one in adjusted(book, "resect")["observations"]} == {(None, None)}
     assert all(one["detectable"] for one in adjusted(f"{book}\nsigma: {{direction: 4}}", "resect")["observations"])

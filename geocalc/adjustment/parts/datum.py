@@ -16,7 +16,9 @@ def datum_report(fit: Fit) -> DatumReport:
     network = fit.network
     rows = fit.survey.observations
     observed = np.zeros_like(network.fixed)
-    coordinates = rows.used & rows.are(*COORDINATES)
+    held = rows.start[rows.used & rows.held & rows.in_plan & rows.are(*COORDINATES)]
+    partly_fixed = np.bincount(held, minlength=len(observed)) == 1
+    coordinates = rows.used & rows.are(*COORDINATES) & ~(rows.held & rows.in_plan & partly_fixed[rows.start])
     observed[rows.start[coordinates & rows.in_plan], :2] = True
     observed[rows.start[coordinates & rows.in_height], UP] = True
     anchors = network.start.anchors
@@ -27,6 +29,7 @@ def datum_report(fit: Fit) -> DatumReport:
     return DatumReport(
         fixed=network.fixed & network.involved,
         observed=observed,
+        partly_fixed=partly_fixed,
         rests_on=network.rests_on,
         whole=(network.rests_on == network.adjusted).all(axis=0),
         datum_defect=network.datum_defect,

@@ -59,7 +59,9 @@ def _some(survey: Survey, flags: Flags, adjective: str) -> str:
 
 
 def _given(part: DatumReport, survey: Survey, axis: int) -> list[str]:
-    sources = (_some(survey, part.fixed[:, axis], "fixed"), _some(survey, part.observed[:, axis], "weighted"))
+    sources = [_some(survey, part.fixed[:, axis], "fixed"), _some(survey, part.observed[:, axis], "weighted")]
+    if axis == 0:
+        sources.append(_some(survey, part.partly_fixed, "partly fixed"))
     return [listed([source for source in sources if source])] if any(sources) else []
 
 

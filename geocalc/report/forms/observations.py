@@ -7,7 +7,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, distinct
 from geocalc.model.angles import positive
-from geocalc.model.kinds import COMPONENTS, COORDINATES, HORIZONTAL_ANGLES, Kind
+from geocalc.model.kinds import COMPONENTS, COORDINATES, HORIZONTAL_ANGLES, OF_ONE_POINT, Kind
 from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.decimals import extra_decimals
@@ -75,7 +75,7 @@ def point_columns(survey: Survey, index: Ints) -> list[Column]:
     rows = survey.observations.take(index)
     names = survey.points.names
     kinds = rows.kinds()
-    if all(kind in COORDINATES for kind in kinds):
+    if all(kind in OF_ONE_POINT for kind in kinds):
         columns = [doc.names("point", names, rows.start)]
     elif Kind.ANGLE in kinds:
         columns = [
