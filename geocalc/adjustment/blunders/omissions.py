@@ -47,8 +47,18 @@ def fit_without(survey: Survey, options: Options, omission: Omission, start: App
         except (Unplaced, GeocalcError):
             continue
         if not has_skipped(rest, fit.survey) and not (needed & ~fit.network.involved).any():
-            return fit
+            return _laid_on_freed(survey, fit, options) if omission.points and fit.solution.defect else fit
     return None
+
+
+def _laid_on_freed(survey: Survey, fit: Fit, options: Options) -> Fit:
+    """Where the points that stay fixed leave the net free, it is laid as near as may be to those that were freed."""
+    freed = survey.points.fixed & ~fit.survey.points.fixed
+    try:
+        laid = fit_net(fit.survey.with_points(given=survey.points.given, datum=freed), options, start_of(fit))
+    except (Unplaced, GeocalcError):
+        return fit
+    return laid._replace(warnings=fit.warnings)
 
 
 def _start_for(survey: Survey, start: Approximation | None) -> Approximation:

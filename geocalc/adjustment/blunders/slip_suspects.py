@@ -21,6 +21,7 @@ from geocalc.model.kinds import ZENITHS
 from geocalc.model.words import counted
 from geocalc.results.suspects import SharedMistake, Suspect
 
+CLEARLY = 3 * FITS  # sigmas by which a slip must spoil a reading, for that to bear it out or not
 Measure = Literal["length", "angle", "scale", "number", "offset"]
 _MEASURES: dict[Effect, Measure] = {
     Effect.DISTANCE_SCALE: "scale",
@@ -50,9 +51,7 @@ def slip_suspect(found: Explanation, blunder: Blunder, slip: Slip, rest: Fit | N
     if of_height and (zeniths := table.take(rows).are(*ZENITHS)).any():
         in_sigmas = np.where(zeniths, in_sigmas, 0.0)
     worst = int(np.argmax(in_sigmas.round(3)))
-    # A reading that is set aside because it fits as it stands, and not with the slip, speaks against it.
-    left = np.abs(spoilt * small - fit.solution.v[rows]) / fit.network.priors.sigma[rows]
-    against = int(np.sum(~fit.survey.observations.used[rows] & (left < 2 * FITS))) if rest else 0
+    against = _fitting_as_booked(fit, rows[in_sigmas > CLEARLY]) if rest else 0
     name, cause = slip_words(survey, slip, int(rows[worst]), amount, m)
     shared = SharedMistake(
         hypothesis=slip.hypothesis,
@@ -87,6 +86,14 @@ def _spoilt_by(fit: Fit, rows: Ints, hypothesis: Hypothesis, amounts: Floats) ->
     by_effect[:, list(hypothesis.effects)] = amounts
     added = biased_terms(table, fit.state, by_effect).value - sound
     return np.where(table.angular, signed(added), added)
+
+
+def _fitting_as_booked(fit: Fit, rows: Ints) -> int:
+    """How many of these readings fit without any slip, and so would need a second one to undo the first."""
+    table = fit.survey.observations.take(rows)
+    misfit = Evaluator(table)(fit.state).value - fit.network.centred_values(fit.state)[rows]
+    misfit = np.where(table.angular, signed(misfit), misfit) * fit.survey.small_units(table)
+    return int(np.count_nonzero(np.abs(misfit) < FITS * fit.network.priors.sigma[rows]))
 
 
 def _line(found: Explanation, hypothesis: Hypothesis, rows: Ints, worst: int) -> int:

@@ -1,0 +1,214 @@
+"""One slip that spoils many readings is named as one, and a result that a rival would change is not passed.
+
+The jobs are free of noise, so that each figure can be held against the truth without a lucky seed.
+"""
+
+import re
+from functools import partial
+
+import numpy as np
+import pytest
+from support import adjusted, cli, jobs
+from support.jobs import INSTRUMENT, POLE, levelling_net, plane_net, spatial_net, spatial_traverse, traverse
+
+from geocalc.model.errors import GeocalcError
+
+EXACT = dict.fromkeys(("direction", "angle", "distance", "slope", "zenith", "levelling"), 0)
+CLOSE = 5e-4  # metres: the books are rounded to a tenth of a millimetre
+
+
+def at(job, station, *kinds):
+    return [entry for entry in job.of(*kinds) if entry.start == station]
+
+
+def only_suspect(job, **options):
+    result = adjusted(job.book(), robust=True, **options)
+    (suspect,) = result["suspects"]
+    return suspect, result
+
+
+@pytest.mark.parametrize("solver", ["gauss", "blocks"])
+@pytest.mark.parametrize("booked", [0.0, 1.57, 1.85])
+@pytest.mark.parametrize(("make", "station"), [(spatial_net, "P4"), (spatial_traverse, "T3")])
+def test_an_instrument_height_is_one_slip(make, station, booked, solver):
+    job = make(1, noise=EXACT)
+    for entry in at(job, station, "direction", "slope", "zenith"):
+        entry.instrument = booked
+    suspect, result = only_suspect(job, solver=solver)
+    assert (suspect["cause"], suspect["kind"], suspect["from"]) == ("wrong-instrument-height", "zenith", station)
+    assert suspect["slip"]["amount"] == pytest.approx(booked - INSTRUMENT, abs=CLOSE)
+    assert not suspect["inseparable"]
+    assert all(row.get("use", True) for row in result["observations"])
+    assert job.largest_error(result) < CLOSE
+
+
+def test_a_tripod_with_a_height_of_its_own_may_be_the_targets_as_well():
+    """One taping serves both sights to the tripod, so each story needs one slip. They differ by the whole 0.3 m."""
+    job = spatial_traverse(2, noise=EXACT)
+    job.truth["T3"] = job.truth["T3"] + [0, 0, -0.111]
+    for entry in job.of("slope", "zenith"):
+        entry.height = POLE + 0.111 * (entry.end == "T3")
+    for entry in at(job, "T3", "direction", "slope", "zenith"):
+        entry.instrument = INSTRUMENT + 0.111 + 0.3
+    suspect, result = only_suspect(job)
+    (rival,) = suspect["inseparable"]
+    assert (suspect["cause"], rival["cause"]) == ("wrong-instrument-height", "wrong-target-height")
+    assert rival["difference"] == {"point": "T3", "length": pytest.approx(0.3, abs=CLOSE), "matters": True}
+    assert result["verdict"]["outcome"] == "ambiguous"
+    assert job.largest_error(result) < CLOSE
+
+
+def test_a_cause_is_not_named_against_one_of_its_readings():
+    job = spatial_net(3, noise=EXACT)
+    for entry in at(job, "P4", "slope", "zenith"):
+        entry.height = POLE + 0.2 * (entry.end != "P0")
+    result = adjusted(job.book(), robust=True)
+    assert "wrong-instrument-height" not in [suspect["cause"] for suspect in result["suspects"]]
+    assert result["verdict"]["outcome"] == "ambiguous"
+
+
+@pytest.mark.parametrize(
+    ("make", "plant", "cause"),
+    [
+        (plane_net, jobs.prism_constant, "prism-constant"),
+        (plane_net, partial(jobs.prism_constant, setup=True), "prism-constant"),
+        (plane_net, jobs.wrong_scale, "wrong-scale"),
+        (spatial_net, jobs.wrong_scale, "wrong-scale"),
+        (spatial_net, jobs.unnamed_grid, "wrong-scale"),
+        (spatial_net, jobs.wrong_pole, "wrong-target-height"),
+        (spatial_net, jobs.index_error, "index-error"),
+        (spatial_traverse, jobs.in_feet, "wrong-unit"),
+        (spatial_traverse, jobs.exchanged_sights, "swapped-targets"),
+        (traverse, jobs.exchanged_sights, "swapped-targets"),
+        (plane_net, jobs.miscentred, "wrong-centring"),
+        (partial(spatial_traverse, legs=(300, 1500)), jobs.bent_sights, "wrong-refraction"),
+    ],
+)
+def test_a_slip_is_one_suspect_and_the_control_stays(make, plant, cause):
+    job = make(4, noise=EXACT)
+    plant(job)
+    suspect, result = only_suspect(job)
+    assert suspect["cause"] == cause
+    assert all(result["points"][name]["fixed"] for name in job.fixed)
+    assert job.largest_error(result) < CLOSE
+    if cause != "wrong-unit":  # without --robust such a book is refused
+        assert adjusted(job.book())["suspects"][0]["cause"] == cause
+
+
+@pytest.mark.parametrize(
+    ("make", "plant", "key"),
+    [
+        (plane_net, jobs.prism_constant, "estimate"),
+        (plane_net, jobs.wrong_scale, "estimate"),
+        (plane_net, jobs.wrong_scale, "surface"),
+        (spatial_net, jobs.unnamed_grid, "surface"),
+        (spatial_net, jobs.index_error, "estimate"),
+        (partial(spatial_traverse, legs=(300, 900)), partial(jobs.bent_sights, refraction=0.13), "surface"),
+    ],
+)
+def test_the_line_that_is_offered_mends_the_job(make, plant, key, tmp_path):
+    job = make(5, noise=EXACT)
+    plant(job)
+    (tmp_path / "job.yaml").write_text(job.book())
+    report = " ".join(cli("net", tmp_path / "job.yaml", "--brief").stdout.split())
+    line = re.search(rf"`({key}: [^`]*)`", report)[1]
+    result = adjusted(f"{line}\n{job.book()}")
+    assert not result["suspects"] and result["verdict"]["outcome"] in ("passed", "too small")
+    assert job.largest_error(result) < 0.01
+
+
+def test_a_slip_and_a_misread_digit_are_told_apart():
+    job = spatial_net(6, noise=EXACT)
+    for entry in job.of("slope"):
+        entry.value += 0.03
+    job.of("direction")[7].value += 1
+    result = adjusted(job.book(), robust=True)
+    assert [suspect["cause"] for suspect in result["suspects"]] == ["whole-degree", "prism-constant"]
+    assert result["suspects"][1]["slip"]["amount"] == pytest.approx(0.03, abs=CLOSE)
+
+
+def test_a_scale_that_two_fixed_points_cannot_tell_from_a_moved_one_is_not_passed(tmp_path):
+    job = plane_net(7, noise=EXACT)
+    job.given = {name: job.given[name] for name in ("P0", "P15")}
+    jobs.wrong_scale(job, 1.0004)
+    suspect, result = only_suspect(job)
+    assert [one["cause"] for one in (suspect, *suspect["inseparable"])] == ["wrong-scale", "moved-point", "moved-point"]
+    side = np.linalg.norm(job.truth["P15"] - job.truth["P0"])
+    assert max(one["difference"]["length"] for one in suspect["inseparable"]) == pytest.approx(4e-4 * side, abs=CLOSE)
+    (tmp_path / "job.yaml").write_text(job.book())
+    report = cli("net", tmp_path / "job.yaml", "--robust", "--brief").stdout
+    assert result["verdict"]["outcome"] == "ambiguous" and "passed" not in report and "in doubt" in report
+
+
+def test_a_net_that_hangs_on_one_fixed_point_keeps_its_bearing_to_the_freed_one():
+    """No scale is so large, so the point is set free."""
+    job = plane_net(7, noise=EXACT)
+    job.given = {"P0": job.given["P0"], "P15": job.given["P15"] + 0.05 * (job.given["P15"] - job.given["P0"])}
+    points = only_suspect(job)[1]["points"]
+    side = [points["P15"][axis] - points["P0"][axis] for axis in "xy"]
+    assert side == pytest.approx((job.truth["P15"] - job.truth["P0"])[:2], abs=CLOSE)
+
+
+def test_rivals_that_leave_the_coordinates_alone_do_not_cast_doubt():
+    """The two directions of a traverse's set are one angle."""
+    job = traverse(8, noise=EXACT)
+    at(job, "T4", "direction")[0].value += 1.2345
+    suspect, result = only_suspect(job)
+    assert [rival["difference"]["matters"] for rival in suspect["inseparable"]] == [False]
+    assert result["verdict"]["outcome"] != "ambiguous"
+
+
+@pytest.mark.parametrize("make", [traverse, levelling_net])
+def test_a_whole_book_in_feet_is_refused_as_such(make):
+    job = make(9, noise=EXACT)
+    for entry in job.of("distance", "levelling"):
+        entry.value /= 0.3048
+    with pytest.raises(GeocalcError, match="fit only as feet"):
+        adjusted(job.book())
+
+
+def test_one_set_up_in_feet_and_one_distance_in_feet():
+    job = plane_net(10, noise=EXACT)
+    for entry in [*at(job, "P5", "distance"), at(job, "P2", "distance")[0]]:
+        entry.value /= 0.3048
+    result = adjusted(job.book(), robust=True)
+    assert [(one["cause"], one["from"]) for one in result["suspects"]] == [("wrong-unit", "P5"), ("wrong-unit", "P2")]
+    assert job.largest_error(result) < CLOSE
+
+
+def test_a_fixed_height_that_was_left_at_zero_is_one_suspect():
+    job = spatial_traverse(11, noise=EXACT)
+    job.given["T0"][2] = 0.0
+    suspect, _ = only_suspect(job)
+    assert (suspect["point"], suspect["inseparable"]) == ("T0", [])
+    assert suspect["shift"]["z"] == pytest.approx(job.truth["T0"][2], abs=CLOSE)
+
+
+def test_a_name_is_no_slip_while_the_rest_of_its_sight_fits():
+    """The zenith angle is that to another point, but the direction and the distance are those to its own."""
+    job = spatial_net(12, noise=EXACT)
+    zenith = at(job, "P0", "zenith")[0]
+    zenith.value = job.true("zenith", "P0", "P8")
+    suspect, _ = only_suspect(job)
+    assert suspect["kind"] == "zenith" and suspect["cause"] != "wrong-name"
+
+
+def test_a_taped_height_with_a_sigma_is_its_own_suspect():
+    job = spatial_net(13, noise=EXACT)
+    book = job.book().replace(f"height: {INSTRUMENT}", "height: {value: 1.85, sigma: 2}", 1)
+    (suspect,) = adjusted(book, robust=True)["suspects"]
+    assert (suspect["kind"], suspect["cause"]) == ("instrument_height", "wrong-instrument-height")
+    assert suspect["estimate"] == pytest.approx(0.3, abs=CLOSE)
+
+
+def test_a_correlated_suspect_has_the_size_of_its_own_mistake():
+    """Four heights share an error of +50 mm, which their covariance allows. One is 30 mm too small besides."""
+    matrix = (np.full((4, 4), 50.0**2) + np.eye(4)).tolist()
+    lines = ["sigma: {levelling: 1}", "points: {A: {z: 0, fixed: true}}", "levelling:"]
+    lines += [f"  - {{from: A, to: P{k}, dh: {k}, km: 1}}" for k in range(4) for _ in range(2)]
+    lines += ["coordinates:"]
+    lines += [f"  - {{point: P{k}, z: {k + 0.05 - 0.03 * (k == 2):.3f}, label: h{k}}}" for k in range(4)]
+    lines += [f"covariances: [{{of: [h0, h1, h2, h3], matrix: {matrix}}}]"]
+    for robust in (False, True):
+        (suspect,) = adjusted("\n".join(lines), robust=robust)["suspects"]
+        assert (suspect["from"], suspect["estimate"]) == ("P2", pytest.approx(-0.03, abs=1e-4))
