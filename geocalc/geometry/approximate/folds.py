@@ -10,7 +10,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.geometry.approximate.carrying import Numbers
-from geocalc.geometry.approximate.links import RAY, RISE, LinkGraph
+from geocalc.geometry.approximate.links import RAY, RISE, LinkGraph, Links
 from geocalc.graph import connected_parts
 
 if TYPE_CHECKING:
@@ -48,32 +48,42 @@ def settle_folds(graph: LinkGraph, places: Floats, known: Floats, hints: Floats,
 def _folds(graph: LinkGraph, plan: Numbers, known: Flags, tried: Ints) -> Iterator[tuple[Ints, Numbers]]:
     """The points of each part that can be folded over, and where that takes them."""
     links = graph.links.take(graph.links.kind != RISE)
-    links = links.take(~np.isnan(plan[links.start] + plan[links.end]))
     rays = links.of(RAY)
     held = known.copy()
     held[rays.start] = held[rays.end] = True
     if held[tried].all():
         return
-    near, seen = STRAIGHT * graph.noise * graph.side, set[bytes]()
+    near = STRAIGHT * graph.noise * graph.side
+    pins = plan[known & np.isin(np.arange(graph.count), np.append(links.start, links.end))]
     sides = links.take(np.isin(links.start, tried) | np.isin(links.end, tried))
-    for first, second in zip(plan[sides.start[:MOST_LINES]], plan[sides.end[:MOST_LINES]]):
-        if abs(second - first) <= near:
-            continue
-        way = (second - first) / abs(second - first)
-        turned = (plan - first) / way
-        on = np.abs(turned.imag) < near * (1 + np.abs(turned.real / (second - first)))
-        if on.sum() < 3 or on.tobytes() in seen:
-            continue
-        seen.add(on.tobytes())
-        centre = plan[on].mean()
-        way = np.exp(0.5j * np.angle(((plan[on] - centre) ** 2).sum()))  # the line that fits them best
+    for centre, way in _rows(plan, pins, sides, near):
         turned = (plan - centre) / way
         off = np.abs(turned.imag) > near
-        joins = links.take(off[links.start] & off[links.end])
+        beside = off | np.isnan(plan)  # a point that has no place yet may still tie the two sides together
+        joins = links.take(beside[links.start] & beside[links.end])
         root = connected_parts(graph.count, joins.start, joins.end)
         roots, sizes = np.unique(root[off], return_counts=True)
-        # If nothing is held, the largest part stays: to turn them all is to mirror the net.
-        staying = root[off & held] if (off & held).any() else roots[np.argsort(sizes)[-1:]]
+        # In a free net the largest part stays: to turn them all is to mirror the net.
+        is_free = len(pins) < 2 and not (beside & held).any()
+        staying = roots[np.argsort(sizes)[-1:]] if is_free else root[beside & held]
         for each in np.setdiff1d(roots, staying).tolist():
-            part = np.flatnonzero(root == each)
+            part = np.flatnonzero(off & (root == each))
             yield part, centre + way * turned[part].conj()
+
+
+def _rows(plan: Numbers, pins: Numbers, sides: Links, near: float) -> Iterator[tuple[complex, complex]]:
+    """A point and the unit direction of each line: through the known points, and then along the sides."""
+    arms = pins - pins[:1]
+    if np.abs(arms).max(initial=0.0) > near:
+        longest = arms[np.argmax(np.abs(arms))]
+        yield pins[0], longest / abs(longest)
+    sides = sides.take(np.abs(plan[sides.end] - plan[sides.start]) > near)
+    seen = set[bytes]()
+    for first, second in zip(plan[sides.start[:MOST_LINES]], plan[sides.end[:MOST_LINES]]):
+        length = abs(second - first)
+        turned = (plan - first) / (second - first) * length
+        on = np.abs(turned.imag) < near * (1 + np.abs(turned.real) / length)
+        if on.tobytes() not in seen:
+            seen.add(on.tobytes())
+            centre = plan[on].mean()
+            yield centre, np.exp(0.5j * np.angle(((plan[on] - centre) ** 2).sum()))  # the line that fits them best

@@ -41,8 +41,8 @@ class Growth:
             for other in self.frame.around(point):
                 self._queue(other, FRESH)
 
-    def grow(self) -> None:
-        """Places one point after another, the surest first."""
+    def grow(self, choosing: bool = True) -> None:
+        """Places one point after another, the surest first. Without `choosing` it stops at those with two places."""
         frame = self.frame
         while True:
             level = next((level for level, queue in enumerate(self._queues) if queue), HINTED)
@@ -51,7 +51,7 @@ class Growth:
                 if frame.calibrate(new):
                     self.wake(filter(self.spreads, frame.places))
                     continue
-            if not self._queues[level] or (level == HINTED and not self.hints):
+            if not self._queues[level] or (level == HINTED and not self.hints) or (level >= OPEN and not choosing):
                 return
             point = self._queues[level].popleft()
             if self._waiting.get(point) == level and point not in frame.places:

@@ -99,6 +99,16 @@ class LinkGraph:
         other._index(_joined(*links))
         return other
 
+    def without_points(self, points: list[int]) -> "LinkGraph":
+        """Without the links that tie these points in plan."""
+        touching = np.isin(self.links.start, points) | np.isin(self.links.end, points)
+        return self.changed(self.links.take(~touching | (self.links.kind == RISE)))
+
+    def without_rays(self) -> Flags:
+        """The points at which no ray begins or ends."""
+        rays = self.links.of(RAY)
+        return np.bincount(np.append(rays.start, rays.end), minlength=self.count) == 0
+
     def _index(self, links: Links) -> None:
         self.links = links
         ends = np.append(links.start, links.end)

@@ -109,10 +109,11 @@ class Parts:
         return one is self.main or len(one.frame.places) >= len(other.frame.places)
 
     def _seeds(self, skip: float) -> Iterator[tuple[int, int]]:
-        """Sides that lie in no frame as yet: the measured ones first."""
+        """Sides that lie in no frame as yet: the measured ones first, and of those the best stayed."""
         ties, tries = self.ties, Counter[int]()
         for measured, sides in ((True, ties.lengths), (False, ties.neighbours)):
-            starts, first = sorted(sides), int(skip * len(sides))
+            starts = sorted(sides, key=lambda point: (-ties.stays[point], point))
+            first = int(skip * len(sides))
             for start in starts[first:] + starts[:first]:
                 for end in sides[start]:
                     if end < start or measured != bool(ties.lengths[start].get(end)):

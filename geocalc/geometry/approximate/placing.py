@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.geometry.approximate.blocks import build_blocks
+from geocalc.geometry.approximate.carrying import Numbers
 from geocalc.geometry.approximate.growth import Growth
 from geocalc.geometry.approximate.heights import carry_heights
 from geocalc.geometry.approximate.links import FROM_NORTH, RAY, SLOPE, LinkGraph
@@ -16,6 +17,8 @@ from geocalc.geometry.approximate.ties import Ties
 if TYPE_CHECKING:
     from geocalc.geometry.approximate.joining import Twins
     from geocalc.geometry.approximate.parts import Parts
+
+FEWEST_TAPED = 5  # points that only distances reach; the mirror choices of fewer are soon followed to their end
 
 
 class Placed(NamedTuple):
@@ -31,9 +34,10 @@ class Placing:
     """`known` are the coordinates to build on, and `hints` the rough ones; both are NaN elsewhere."""
 
     def __init__(self, graph: LinkGraph, known: Floats, hints: Floats, wanted: Flags) -> None:
-        self.graph, self.known, self.wanted = graph, np.where(wanted, known, np.nan), wanted
+        self.graph, self.known, self.wanted = graph, np.where(wanted, known, np.nan), wanted.copy()
         self.places, self.hints, self._given = self.known.copy(), hints.copy(), BookCoordinates(self.known, hints)
         self.twins: Twins = {}
+        self._folding: Twins = {}  # the twins that were found before any frame was built
         self._parts: Parts | None = None
         self._slack = np.zeros(graph.count)
         self._zero: list[int] = []
@@ -60,7 +64,7 @@ class Placing:
             self.twins |= settle_folds(self.graph, self.places, self.known, self._given.rough, np.array(self._tried))
         return Placed(
             places=self.places,
-            twins=self.twins,
+            twins=self._folding | self.twins,
             first_two=first_two,
             zero=self._zero,
             local=self._local,
@@ -82,7 +86,7 @@ class Placing:
             return
         from geocalc.geometry.approximate.parts import Parts
 
-        self._parts = parts = Parts(Ties(self.graph))
+        self._parts = parts = Parts(self._ties(plan))
         links = self.graph.links
         bearings = (links.kind == RAY) & (links.bundle == FROM_NORTH) & np.isin(links.start, placed)
         # Known points in one place give no frame, unless bearings lead from them: one mark under several names.
@@ -101,6 +105,23 @@ class Placing:
             if len(main.frame.places) < self.wanted[:, 0].sum():
                 parts.build(blocks)
         self._join()
+
+    def _ties(self, plan: Numbers) -> Ties:
+        """With the stays of a taped net, and without those of its points that can be folded over."""
+        stays = None
+        while (taped := self.graph.without_rays() & self.wanted[:, 0] & np.isnan(plan)).sum() >= FEWEST_TAPED:
+            from geocalc.geometry.approximate.taped import brace
+
+            stays, twins = brace(self.graph, taped, plan, self.hints)
+            if not twins:
+                break
+            self._folding |= twins
+            self.wanted[list(twins), :2] = False
+            self.graph, stays = self.graph.without_points(list(twins)), None
+        ties = Ties(self.graph)
+        if stays:
+            ties.add_stays(stays)
+        return ties
 
     def _join(self) -> None:
         """The rough places have their say only when the observations have had theirs."""

@@ -1,9 +1,9 @@
 """What ties each point to its neighbours in plan, for the constructions that go point by point."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from geocalc.geometry.approximate.links import FROM_NORTH, LENGTH, RAY, LinkGraph, lengths_between
+from geocalc.geometry.approximate.links import FROM_NORTH, LENGTH, RAY, LinkGraph, Links, lengths_between
 
 
 class Bundle(NamedTuple):
@@ -22,11 +22,16 @@ class Ties:
         self.sighting: defaultdict[int, list[int]] = defaultdict(list)  # the bundles that see it
         self.lengths: defaultdict[int, dict[int, float]] = defaultdict(dict)
         self.neighbours: defaultdict[int, dict[int, None]] = defaultdict(dict)
-        self._add_lengths()
+        self.stays = Counter[int]()  # how many end at each point
+        self._add_lengths(graph.links.of(LENGTH))
         self._add_rays()
 
-    def _add_lengths(self) -> None:
-        sides = self.graph.links.of(LENGTH)
+    def add_stays(self, stays: Links) -> None:
+        """Lengths that are not measured, but follow from those that are."""
+        self._add_lengths(stays)
+        self.stays.update([*stays.start.tolist(), *stays.end.tolist()])
+
+    def _add_lengths(self, sides: Links) -> None:
         lengths = lengths_between(sides, sides.start, sides.end)
         for start, end, length in zip(sides.start.tolist(), sides.end.tolist(), lengths.tolist()):
             self.lengths[start][end] = self.lengths[end][start] = length

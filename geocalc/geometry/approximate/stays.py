@@ -1,0 +1,134 @@
+"""Stays: distances that nobody taped, but that follow because the known points hold a net of triangles taut.
+
+Two triangles on one side, their *hinge*, lie either open or folded on each other, and their own distances do not tell
+which. But a fold shortens every way across it. If two known points could not then be as far apart as they are, the
+hinge is open, and the distance between the tips of its triangles is known.
+"""
+
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
+from geocalc.geometry.approximate.carrying import Numbers
+from geocalc.geometry.approximate.links import LENGTH, Links, make_links
+from geocalc.geometry.approximate.ties import Ties
+
+SLENDER = 0.1  # a triangle whose height is less than this share of its longest side has no sure shape
+MOST_TIPS = 6  # triangles on one side
+ANCHOR_BEARINGS = 12  # the outermost known point is taken in so many directions
+SETTLED = 1e-6  # of a side: a reach that shrinks by less is final
+
+
+class Triangles(NamedTuple):
+    """Each triangle of measured distances, once for each of its sides. Those on one side follow one another."""
+
+    first: Ints  # the ends of the side
+    second: Ints
+    tip: Ints
+    base: Floats  # the length of the side
+    apex: Numbers  # the tip's place: along the side from its first end, + i times its height
+
+
+class Hinges(NamedTuple):
+    """The pairs of triangles on one side whose tips no distance joins."""
+
+    near: Ints  # the two tips
+    far: Ints
+    opened: Floats  # their distance, if they lie on opposite sides of the hinge
+    folded: Floats  # and if on the same side
+
+
+def triangles_of(ties: Ties, points: list[int]) -> Triangles:
+    """Those on the sides that begin at these points."""
+    lengths, chosen = ties.lengths, set(points)
+    found = []
+    for first in points:
+        for second, base in lengths[first].items():
+            if base and (first < second or second not in chosen):
+                tips = sorted(lengths[first].keys() & lengths[second].keys())[:MOST_TIPS]
+                found += [(first, second, tip, base, lengths[first][tip], lengths[second][tip]) for tip in tips]
+    table = np.array(found).reshape(-1, 6)
+    corners, sides = table[:, :3].astype(np.intp), table[:, 3:]
+    apex = _apex(*sides.T)
+    stout = apex.imag * sides[:, 0] > SLENDER * sides.max(axis=1) ** 2
+    return Triangles(*corners[stout].T, base=sides[stout, 0], apex=apex[stout])
+
+
+def hinges_of(ties: Ties, triangles: Triangles) -> Hinges:
+    """Each hinge is listed from both of its tips."""
+    on_side: dict[tuple[int, int], list[int]] = {}
+    for number, side in enumerate(zip(triangles.first.tolist(), triangles.second.tolist())):
+        on_side.setdefault(side, []).append(number)
+    tips = triangles.tip.tolist()
+    pairs = (pair for numbers in on_side.values() for pair in permutations(numbers, 2))
+    unjoined = [(one, other) for one, other in pairs if tips[other] not in ties.lengths[tips[one]]]
+    near, far = np.array(unjoined, np.intp).reshape(-1, 2).T
+    return Hinges(
+        near=triangles.tip[near],
+        far=triangles.tip[far],
+        opened=np.abs(triangles.apex[near] - triangles.apex[far].conj()),
+        folded=np.abs(triangles.apex[near] - triangles.apex[far]),
+    )
+
+
+def stays_of(ties: Ties, triangles: Triangles, hinges: Hinges, known: Numbers) -> Links:
+    """One length across each hinge that must be open. `known` is north + i east, and NaN for the other points."""
+    anchors = _outermost(known, np.unique(triangles.tip))
+    reach = {anchor: reaches(ties, triangles, anchor) for anchor in anchors}
+    is_open = np.zeros(len(hinges.near), bool)
+    for one, other in combinations(anchors, 2):
+        # The tapes fall short of the known distance only by a mistake, which must not pass for a pull.
+        apart = min(abs(known[one] - known[other]), reach[one][other])
+        doubt = ties.tolerance * np.sqrt(apart * ties.graph.side)
+        around = reach[one][hinges.near] + reach[other][hinges.far]
+        is_open |= (around + hinges.folded < apart - doubt) & (around + hinges.opened > apart - doubt)
+    return make_links(LENGTH, hinges.near[is_open], hinges.far[is_open], hinges.opened[is_open])
+
+
+def reaches(ties: Ties, triangles: Triangles, anchor: int) -> Floats:
+    """The farthest that each point can lie from the anchor, however the net is folded; infinite if nothing bounds it.
+
+    That is the shortest way to it: along the tapes, or straight across the triangles when they are laid open.
+    """
+    tapes = ties.graph.links.of(LENGTH)
+    start, end = np.append(tapes.start, tapes.end), np.append(tapes.end, tapes.start)
+    length = np.tile(tapes.value, 2)
+    reach = np.full(ties.graph.count, np.inf)
+    reach[anchor] = 0.0
+    nearer = reach == 0
+    while nearer.any():
+        before = reach.copy()
+        onward = nearer[start]
+        np.minimum.at(reach, end[onward], before[start[onward]] + length[onward])
+        touched = nearer[triangles.first] | nearer[triangles.second]
+        touched &= np.isfinite(before[triangles.first] + before[triangles.second])
+        ahead = Triangles._make(column[touched] for column in triangles)
+        np.minimum.at(reach, ahead.tip, _across(ahead, before))
+        nearer = reach < before - SETTLED * ties.graph.side
+    return reach
+
+
+def _across(triangles: Triangles, reach: Floats) -> Floats:
+    """The straight way to each tip from an anchor behind its side; infinite if that way passes beside the side."""
+    anchor = _apex(triangles.base, reach[triangles.first], reach[triangles.second]).conj()
+    way = triangles.apex - anchor
+    crossing = anchor.real - anchor.imag * way.real / way.imag
+    return np.where((anchor.imag < 0) & (crossing >= 0) & (crossing <= triangles.base), np.abs(way), np.inf)
+
+
+def _apex(base: Floats, from_first: Floats, from_second: Floats) -> Numbers:
+    """Where a point with these distances from the ends of a base lies: along it, + i times the height."""
+    along = (base**2 + from_first**2 - from_second**2) / (2 * base)
+    return np.asarray(along + 1j * np.sqrt(np.maximum(from_first**2 - along**2, 0.0)))
+
+
+def _outermost(known: Numbers, points: Ints) -> list[int]:
+    """Of the points that are known, the corners of their outline."""
+    points = points[~np.isnan(known[points])]
+    if not len(points):
+        return []
+    bearings = np.exp(2j * np.pi * np.arange(ANCHOR_BEARINGS) / ANCHOR_BEARINGS)
+    outwards = (known[points, None] / bearings).real
+    return sorted(set(points[outwards.argmax(axis=0)].tolist()))
