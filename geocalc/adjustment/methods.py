@@ -1,6 +1,7 @@
 """Fits a net in the way that the options ask for."""
 
 from geocalc.adjustment.fit.fitting import Fit, fit_net
+from geocalc.adjustment.fit.sights import as_adjustable
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.work import require_printable
 from geocalc.model.survey import Survey
@@ -8,6 +9,7 @@ from geocalc.model.survey import Survey
 
 def fit_as_asked(survey: Survey, options: Options) -> Fit:
     """Each way is loaded only when it is asked for, and builds on the one before."""
+    survey = as_adjustable(survey)
     if options.steps:
         require_printable(survey)
     if options.method == "conditions":

@@ -4,14 +4,15 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, first_true
 from geocalc.geometry.involvement import involved_coordinates
+from geocalc.geometry.plumb import along_plumb_lines
 from geocalc.model.errors import GeocalcError, together
 from geocalc.model.kinds import COMPONENTS, LEVELLINGS, Kind
 from geocalc.model.survey import HEIGHT, PLAN, Survey
-from geocalc.model.units import EAST, NORTH, UP
+from geocalc.model.units import EAST, NORTH, UP, Units
 from geocalc.model.words import listed, with_unit
 
-HELD_SECONDS = 0.1  # what the rounding of held values and fixed points can explain
-HELD_MM = 1.0
+HELD_ANGLE = np.radians(0.1 / 3600)  # what the rounding of held values and fixed points can explain, in any unit
+HELD_METRES = 0.001
 MOST_ERRORS = 10
 
 
@@ -52,7 +53,7 @@ def only(survey: Survey, wanted: Flags, command: str) -> tuple[Survey, list[str]
 def require_lengths(survey: Survey, places: Floats) -> None:
     """No sight may join two points that lie in one place: in plan if it is horizontal, or else in space."""
     rows = survey.observations
-    horizontal = rows.used & ~rows.in_height & ~rows.are(*COMPONENTS)
+    horizontal = rows.used & ~rows.in_height & ~rows.are(*COMPONENTS) & ~along_plumb_lines(rows)
     spatial = rows.used & rows.in_plan & rows.in_height & (rows.instrument_height == rows.target_height)
     for ends in (rows.end, np.where(rows.back < 0, rows.end, rows.back)):
         same = places[rows.start] == places[ends]
@@ -90,15 +91,24 @@ def require_held(survey: Survey, v: Floats) -> None:
     """`v` is in the small units. A held value misses only if other held values or fixed points contradict it."""
     rows = survey.observations
     units = survey.units
-    missed = rows.held & rows.used & (np.abs(v) > np.where(rows.angular, HELD_SECONDS, HELD_MM))
+    tolerance = np.where(rows.angular, HELD_ANGLE, HELD_METRES / units.metres) * survey.small_units(rows)
+    missed = rows.held & rows.used & (np.abs(v) > tolerance)
     errors = [
         survey.error_at(
             row,
             f"{survey.describe(row)} is held, but fixed points or other held values make it "
-            f"{with_unit(f'{v[row]:+.2f}', units.second if rows.angular[row] else units.millimetre)} different",
+            f"{_difference(units, v[row], rows.angular[row])} different",
             "Correct it, or give it a sigma so that it can be adjusted.",
         )
         for row in np.flatnonzero(missed)[:MOST_ERRORS].tolist()
     ]
     if errors:
         raise together(errors)
+
+
+def _difference(units: Units, v: float, is_angle: bool) -> str:
+    """`v` is in the small units. A thousandth of a long unit takes more decimals, so that a millimetre shows."""
+    if is_angle:
+        return with_unit(f"{v:+.2f}", units.second)
+    decimals = 2 + max(round(np.log10(units.metres)), 0)
+    return with_unit(f"{v:+.{decimals}f}", units.millimetre)

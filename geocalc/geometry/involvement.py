@@ -3,8 +3,9 @@
 import numpy as np
 
 from geocalc.arrays import Flags
+from geocalc.geometry.marks import mark_lines
 from geocalc.model.observations import Observations
-from geocalc.model.survey import Survey
+from geocalc.model.survey import PLAN, Survey
 
 
 def by_axis(flags: Flags) -> Flags:
@@ -13,12 +14,14 @@ def by_axis(flags: Flags) -> Flags:
 
 
 def involved_coordinates(survey: Survey) -> Flags:
-    """(points, 3): those that an observation in use depends on."""
+    """(points, 3): those that an observation in use depends on. An azimuth mark has none in plan."""
     rows = survey.observations
+    marks = mark_lines(survey).mark
     involved = np.zeros((len(survey.points.names) + 1, 2), bool)  # the extra row takes back = -1
     for column, touching in enumerate((rows.in_plan & rows.used, rows.in_height & rows.used)):
         for points in (rows.start, rows.end, rows.back):
             involved[points[touching], column] = True
+    involved[marks, PLAN] = False
     return by_axis(involved[:-1])
 
 

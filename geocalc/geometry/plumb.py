@@ -2,15 +2,49 @@
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints, find
+from geocalc.arrays import Flags, Floats, Ints, find
 from geocalc.graph import line_keys
-from geocalc.model.kinds import HORIZONTAL_ANGLES, ZENITHS
+from geocalc.model.kinds import HORIZONTAL_ANGLES, ZENITHS, Kind
 from geocalc.model.observations import Observations
 from geocalc.model.sigmas import Priors, priors
 from geocalc.model.survey import Survey
 
 NEARLY_PLUMB = 1e-3  # the sine of a zenith angle: 3.4 minutes of arc
-LEAST_LEAN = 1e-7  # radians, 0.02": a sight that is exactly plumb is taken to lean so much, to have a direction at all
+LEAST_LEAN = 1e-7  # radians, 0.02": a sight that leans by less is plumb
+
+
+def is_plumb(rows: Observations) -> Flags:
+    """The zenith angles of exactly nothing or half a circle, which say that one point stands over the other."""
+    found = rows.are(*ZENITHS)
+    found[found] = np.abs(np.sin(rows.value[found])) < LEAST_LEAN
+    return found
+
+
+def along_plumb_lines(rows: Observations) -> Flags:
+    """The directions, azimuths and angles that have a ray along a plumb sight in use, from either end."""
+    plumb = rows.used & is_plumb(rows)
+    if not plumb.any():
+        return plumb
+    lines = line_keys(rows.start[plumb], rows.end[plumb])
+    ahead = np.isin(line_keys(rows.start, rows.end), lines)
+    behind = np.isin(line_keys(rows.start, rows.back), lines)
+    return rows.are(*HORIZONTAL_ANGLES) & (ahead | behind)
+
+
+def with_leans(survey: Survey) -> Survey:
+    """With one more row for each plumb sight in use, after all the others: its lean to the east, which is zero.
+
+    The zenith angle itself stands for the lean to the north. Both have the same sigma.
+    """
+    rows = survey.observations
+    plumb = np.flatnonzero(rows.used & is_plumb(rows))
+    if not len(plumb) or rows.are(Kind.LEAN).any():
+        return survey
+    sigma = rows.sigma.copy()
+    for covariance in survey.covariances:
+        sigma[covariance.rows] = np.sqrt(covariance.matrix.diagonal())
+    leans = rows.take(plumb)._replace(kind=np.full(len(plumb), Kind.LEAN), value=np.zeros(len(plumb)), sigma=sigma[plumb])
+    return survey._replace(observations=Observations._make(np.append(*columns) for columns in zip(rows, leans)))
 
 
 def nearly_plumb(rows: Observations) -> Ints:

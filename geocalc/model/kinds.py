@@ -19,6 +19,7 @@ class Kind(IntEnum):
     ANGLE = auto()
     AZIMUTH = auto()
     ZENITH = auto()
+    LEAN = auto()  # of a plumb sight, to the east. No file has it: geometry/plumb.py adds it beside the zenith angle
     DISTANCE = auto()
     BASELINE = auto()
     SLOPE = auto()
@@ -72,6 +73,7 @@ _DIRECTION = Family("direction", angular=True, plan=True, height=False, sigma="d
 _ANGLE = Family("angle", angular=True, plan=True, height=False, sigma="angle")
 _AZIMUTH = Family("azimuth", angular=True, plan=True, height=False, sigma="azimuth")
 _ZENITH = Family("zenith", angular=True, plan=True, height=True, sigma="zenith")
+_LEAN = Family("lean", angular=True, plan=True, height=True, sigma="zenith")
 _LEVEL_LENGTH = Family("level length", angular=False, plan=True, height=False, sigma="distance")
 _SLOPE_LENGTH = Family("slope length", angular=False, plan=True, height=True, sigma="distance")
 _LEVELLING = Family("levelling", angular=False, plan=False, height=True, sigma="levelling")
@@ -100,6 +102,7 @@ TRAITS: dict[int, Traits] = {
     Kind.BASELINE: Traits("baseline", "baseline", _LEVEL_LENGTH, centred=False),
     Kind.SLOPE: Traits("slope", "slope distance", _SLOPE_LENGTH, book_key="slopes"),
     Kind.ZENITH: Traits("zenith", "zenith angle", _ZENITH, book_key="zeniths"),
+    Kind.LEAN: Traits("lean", "eastward lean", _LEAN),
     Kind.LEVELLING: Traits("levelling", "height difference", _LEVELLING),
     Kind.DX: Traits("dx", "vector dx", _PLAN_VECTOR, axis=0),
     Kind.DY: Traits("dy", "vector dy", _PLAN_VECTOR, axis=1),

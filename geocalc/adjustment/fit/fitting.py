@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from geocalc.adjustment.fit.sights import as_adjustable, only_orienting, with_more_marks
 from geocalc.adjustment.fit.soundness import has_large_residuals, lone_point, weak_points
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.requirements import require_held, require_lengths, require_values, unused_control
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate, known_coordinates
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.involvement import involved_coordinates, touching
+from geocalc.geometry.marks import orienting_lines
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.lsq.adjustment import NotConverged, Solution, Undetermined, adjust
@@ -54,12 +56,17 @@ class Fit(NamedTuple):
 def fit_net(survey: Survey, options: Options, start: Approximation | None = None) -> Fit:
     """Adjusts the net, or raises GeocalcError. With a `start` the caller answers for it, and no other is tried."""
     require_values(survey)
+    if start is None:
+        survey = as_adjustable(survey)
     warnings = unused_control(survey)
     while True:
         try:
             fit = _fit(survey, options, start) if start else _best_fit(survey, options)
             break
         except Unplaced as lost:
+            if start is None and (with_marks := with_more_marks(survey, lost.coordinates)):
+                survey = with_marks
+                continue
             survey, warning = _without(survey, lost, options)
             warnings.append(warning)
     require_held(survey, fit.solution.v)
@@ -67,6 +74,7 @@ def fit_net(survey: Survey, options: Options, start: Approximation | None = None
     if fit.network.start.reversible:
         warnings.append("The net's mirror image fits equally well. Rough coordinates of three points would choose.")
     warnings += fit.warnings
+    warnings += only_orienting(survey)
     warnings += _without_scale(fit.network)
     warnings += default_warnings(survey, fit.network.priors.stated)
     return fit._replace(warnings=warnings)
@@ -74,13 +82,19 @@ def fit_net(survey: Survey, options: Options, start: Approximation | None = None
 
 def has_skipped(survey: Survey, adjusted: Survey) -> bool:
     """Whether points were left out as undetermined, which a gross mistake can make them seem."""
-    return bool(adjusted.observations.used.sum() < survey.observations.used.sum())
+    used = survey.observations.used
+    if not (used & ~adjusted.observations.used[: len(used)]).any():
+        return False
+    return bool(adjusted.observations.used.sum() < as_adjustable(survey).observations.used.sum())
 
 
 def _without(survey: Survey, lost: Unplaced, options: Options) -> tuple[Survey, str]:
     """The survey without the observations of the lost points, and a warning; or their error, if that is not wanted."""
     rows = survey.observations
-    dropped = rows.used & touching(rows, lost.coordinates)
+    # A lost target still orients, and without its bearing the rest might turn.
+    lines = orienting_lines(survey)
+    lines = lines.take(lost.coordinates[lines.mark, NORTH])
+    dropped = rows.used & touching(lines.without_marks(rows), lost.coordinates)
     kept = rows.used & ~dropped
     may_skip = options.skip_undetermined or survey.head.skip_undetermined
     if not may_skip or not dropped.any() or not kept.any():
@@ -160,6 +174,7 @@ def _far_from_given(fit: Fit) -> list[str]:
     off = np.nan_to_num(plan_lengths(survey.points.given, places)) * fit.network.adjusted[:, NORTH]
     if off.max() <= fit.network.safe_move:
         return []
+    rows = fit.network.marks.without_marks(rows)
     sights = rows.take(rows.used & rows.in_plan & (rows.start != rows.end))
     lengths = plan_lengths(places[sights.start], places[sights.end])
     shortest = np.full(len(off), np.inf)

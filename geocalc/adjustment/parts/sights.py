@@ -6,6 +6,7 @@ import numpy as np
 
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats, sums
+from geocalc.geometry.equations.parameters import MARK_BLOCK
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.figures.bundles import Bundles
 from geocalc.geometry.surfaces.base import Plane
@@ -29,10 +30,11 @@ def _sights(state: State, bundles: Bundles, v: Floats, sigma: Floats) -> Sights:
     target = bundles.target[order]
     ground = state.ground.sight(state.at(station), state.at(target))
     plane = Plane().sight(state.at(station), state.at(target))
+    to_marks = state.marks.bearings(state.values[MARK_BLOCK], station, target)
     return Sights(
         station=station,
         target=target,
-        bearing=positive(ground.bearing),
+        bearing=positive(np.where(np.isnan(to_marks), ground.bearing, to_marks)),
         length=ground.length,
         turn=signed(plane.bearing - ground.bearing),
         stretch=plane.length - ground.length,

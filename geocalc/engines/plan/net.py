@@ -6,6 +6,7 @@ import numpy as np
 
 from geocalc.adjustment.fit.estimable import require_estimable
 from geocalc.adjustment.fit.fitting import Fit, fit_net
+from geocalc.adjustment.fit.sights import as_adjustable
 from geocalc.adjustment.net_result import net_result
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.strength import check_figures
@@ -16,7 +17,9 @@ from geocalc.geometry.approximate import Approximation, Unplaced, approximate
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.figures.bundles import bundles_of
 from geocalc.geometry.involvement import involved_coordinates, touching
+from geocalc.geometry.marks import mark_lines
 from geocalc.geometry.network.model import Network
+from geocalc.geometry.plumb import is_plumb
 from geocalc.model.kinds import COORDINATES
 from geocalc.model.survey import Survey
 from geocalc.model.units import UP
@@ -41,7 +44,7 @@ def plan_net(survey: Survey, options: Options) -> CommandResult:
         raise lacking(survey, "observations to plan", "plan")
     target = None if options.optimise is None else target_of(options.optimise, survey.derived.names, survey)
     start, arbitrary = _start(survey)
-    as_measured = _with_values(survey, start)
+    as_measured = as_adjustable(_with_values(survey, start))
     if survey.head.estimate:
         require_estimable(as_measured, options, start)
     fit = fit_net(as_measured, options, start)
@@ -81,6 +84,7 @@ def _start(survey: Survey) -> tuple[Approximation, Flags]:
     given = survey.points.given
     involved = involved_coordinates(survey)
     places = given.copy()
+    places[mark_lines(survey).mark, :UP] = np.nan
     needed = involved_coordinates(survey.with_observations(used=rows.used & rows.in_plan))
     measured = rows.used & ~np.isnan(rows.value)
     found = None
@@ -108,9 +112,11 @@ def _with_values(survey: Survey, start: Approximation) -> Survey:
     """As if measured without error, and from the centres."""
     centred = [setup._replace(eccentric=None) for setup in survey.setups]
     survey = survey._replace(setups=centred, eccentric_targets={}, readings=[], staff_books=[])
-    survey = survey.with_observations(value=np.ones(survey.observations.size))
+    rows = survey.observations
+    survey = survey.with_observations(value=np.nan_to_num(rows.value, nan=1.0))
     network = Network(survey, start)
     values = Evaluator(survey.observations)(network.state()).value
+    values = np.where(is_plumb(rows), rows.value, values)  # whatever the rough coordinates say
     return survey.with_observations(value=np.nan_to_num(values))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.geometry.involvement import by_axis, involved_coordinates
+from geocalc.geometry.marks import mark_lines
 from geocalc.geometry.plumb import nearly_plumb
 from geocalc.model.kinds import AZIMUTHS, COORDINATES, GEOCENTRIC, LENGTHS, Kind
 from geocalc.model.survey import Survey
@@ -42,6 +43,8 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True) -> Ap
     given, rows = survey.points.given, survey.observations
     involved, anchors = involved_coordinates(survey), np.ones(given.shape)
     places, computed = given.copy(), involved & np.isnan(given)
+    places[mark_lines(survey).mark, :2] = np.nan
+    given = places.copy()
     reversible = False
     if (lacking := computed | (involved & afresh)).any():
         from geocalc.geometry.approximate.links import LinkGraph

@@ -1,10 +1,10 @@
-"""The ends of a plumb sight are placed one above the other. If it has a direction, they are then set a hair apart."""
+"""The ends of a nearly plumb sight are placed one above the other, and then a hair apart in its direction."""
 
 import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.geometry.approximate.links import FROM_NORTH, Links, orientations, rays_of
-from geocalc.geometry.plumb import leans, plumb_zeniths
+from geocalc.geometry.plumb import is_plumb, leans, plumb_zeniths
 from geocalc.model.survey import PLAN, Survey
 
 SHORTEST = 1.0  # in the length unit: the rise that is assumed at least
@@ -15,6 +15,7 @@ def leaning(survey: Survey, places: Floats) -> Floats:
     rows, rays = survey.observations, rays_of(survey)
     fixed = survey.points.fixed[:, PLAN]
     zeniths = plumb_zeniths(rows, rays.start, rays.end)
+    zeniths[is_plumb(rows)[zeniths]] = -1
     sights = rows.take(zeniths)
     rise = places[sights.end, 2] + sights.target_height - places[sights.start, 2] - sights.instrument_height
     length = leans(rows, zeniths) * np.maximum(np.abs(rise), SHORTEST)

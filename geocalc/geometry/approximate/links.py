@@ -9,6 +9,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints, distinct, find, medians, ranges, sums
 from geocalc.geometry.approximate.carrying import carry, carry_angles
 from geocalc.geometry.figures.bundles import bundles_of
+from geocalc.geometry.marks import mark_lines, with_bearings_to_marks
 from geocalc.graph import line_keys
 from geocalc.model.angles import signed
 from geocalc.model.kinds import LENGTHS, LEVEL_LENGTHS, LEVELLINGS, SLOPES, ZENITHS, Kind
@@ -80,6 +81,8 @@ class LinkGraph:
         self.count = len(survey.points.names)
         rows = survey.observations.take(survey.observations.used)
         direct = _joined(rays_of(survey), *_vectors(rows, survey), *_plain(rows, survey.head.surface.scale))
+        if len(marks := mark_lines(survey).mark):  # their bundles are oriented, and they need no place
+            direct = direct.take(~np.isin(direct.end, marks) | (direct.kind == RISE))
         lengths = direct.value[((direct.kind == LENGTH) | (direct.kind == SLOPE)) & (direct.value > 0)]
         self.side = middle(lengths) if len(lengths) else NOMINAL_SIDE
         reduced = _joined(direct, *_from_zeniths(direct))
@@ -180,6 +183,7 @@ def _joined(*parts: Links) -> Links:
 
 def rays_of(survey: Survey) -> Links:
     """One for each target of each station, from its directions, angles and azimuths."""
+    survey = with_bearings_to_marks(survey)
     found = bundles_of(survey)
     angles = survey.observations.value[found.rows]
     direction = found.direction

@@ -34,13 +34,19 @@ class BookCoordinates(NamedTuple):
         here, there = here - here.mean(), there - there.mean()
         return bool(abs(here @ there) > abs(here.conj() @ there))
 
-    def move(self, frame: Frame, twins: "Twins") -> list[int]:
-        """Lays the frame on the given points, as far as the observations leave it free. Returns those points."""
+    def move(self, frame: Frame, twins: "Twins", on_all: bool = False) -> list[int]:
+        """Lays the frame on the given points, as far as the observations leave it free. Returns those points.
+
+        It is turned by those that agree; or `on_all` alike, as the adjustment of a free net will turn it.
+        """
         here, there, points = self.within(frame)
         if not len(here):
             return []
         found = similarity(here, there, here)
         factor = found.factor if found else 1.0
+        if found and on_all:
+            arms = here - here.mean()
+            factor = complex(np.vdot(arms, there - there.mean()) / np.vdot(arms, arms)) or factor
         factor = (1.0 if frame.scaled else abs(factor)) * (1.0 if frame.oriented else factor / abs(factor))
         exact = ~np.isnan(self.known[points, 0])
         shift = (there - factor * here)[exact if exact.any() else ~exact].mean()

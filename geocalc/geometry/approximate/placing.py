@@ -108,19 +108,16 @@ class Placing:
 
     def _ties(self, plan: Numbers) -> Ties:
         """With the stays of a taped net, and without those of its points that can be folded over."""
-        stays = None
+        ties = Ties(self.graph)
         while (taped := self.graph.without_rays() & self.wanted[:, 0] & np.isnan(plan)).sum() >= FEWEST_TAPED:
             from geocalc.geometry.approximate.taped import brace
 
-            stays, twins = brace(self.graph, taped, plan, self.hints)
-            if not twins:
+            if not (twins := brace(ties, taped, plan, self.hints)):
                 break
             self._folding |= twins
             self.wanted[list(twins), :2] = False
-            self.graph, stays = self.graph.without_points(list(twins)), None
-        ties = Ties(self.graph)
-        if stays:
-            ties.add_stays(stays)
+            self.graph = self.graph.without_points(list(twins))
+            ties = Ties(self.graph)
         return ties
 
     def _join(self) -> None:
@@ -155,7 +152,7 @@ class Placing:
         assert self._main
         frame = self._main.frame
         known = np.flatnonzero(~np.isnan(self.known[:, 0])).tolist()
-        given = self._given.move(frame, self.twins)
+        given = self._given.move(frame, self.twins, on_all=not known)
         first = list(islice(frame.places, 2))
         if not all(point in frame.places for point in known) or (
             not given and not np.isnan(self._given.rough[:, 0]).all()

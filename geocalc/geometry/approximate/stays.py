@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Floats, Ints, distinct
 from geocalc.geometry.approximate.carrying import Numbers
 from geocalc.geometry.approximate.links import LENGTH, Links, make_links
 from geocalc.geometry.approximate.ties import Ties
@@ -73,18 +73,26 @@ def hinges_of(ties: Ties, triangles: Triangles) -> Hinges:
     )
 
 
-def stays_of(ties: Ties, triangles: Triangles, hinges: Hinges, known: Numbers) -> Links:
-    """One length across each hinge that must be open. `known` is north + i east, and NaN for the other points."""
-    anchors = _outermost(known, np.unique(triangles.tip))
-    reach = {anchor: reaches(ties, triangles, anchor) for anchor in anchors}
-    is_open = np.zeros(len(hinges.near), bool)
-    for one, other in combinations(anchors, 2):
-        # The tapes fall short of the known distance only by a mistake, which must not pass for a pull.
-        apart = min(abs(known[one] - known[other]), reach[one][other])
-        doubt = ties.tolerance * np.sqrt(apart * ties.graph.side)
-        around = reach[one][hinges.near] + reach[other][hinges.far]
-        is_open |= (around + hinges.folded < apart - doubt) & (around + hinges.opened > apart - doubt)
-    return make_links(LENGTH, hinges.near[is_open], hinges.far[is_open], hinges.opened[is_open])
+class Pull:
+    """What the outermost known points, the anchors, do to a net of triangles."""
+
+    def __init__(self, ties: Ties, triangles: Triangles, known: Numbers) -> None:
+        """`known` is north + i east, and NaN for the other points."""
+        self.anchors = _outermost(known, distinct(triangles.tip))
+        self._ties = ties
+        self._known = known
+        self._reach = {anchor: reaches(ties, triangles, anchor) for anchor in self.anchors}
+
+    def stays(self, hinges: Hinges) -> Links:
+        """One length across each hinge that must be open."""
+        is_open = np.zeros(len(hinges.near), bool)
+        for one, other in combinations(self.anchors, 2):
+            # The tapes fall short of the known distance only by a mistake, which must not pass for a pull.
+            apart = min(abs(self._known[one] - self._known[other]), self._reach[one][other])
+            least = apart - self._ties.tolerance * np.sqrt(apart * self._ties.graph.side)
+            around = self._reach[one][hinges.near] + self._reach[other][hinges.far]
+            is_open |= (around + hinges.folded < least) & (around + hinges.opened > least)
+        return make_links(LENGTH, hinges.near[is_open], hinges.far[is_open], hinges.opened[is_open])
 
 
 def reaches(ties: Ties, triangles: Triangles, anchor: int) -> Floats:

@@ -45,10 +45,10 @@ def reduction(network: Network, state: State) -> Reduction:
 
 
 def _turn(state: State, start: Ints, end: Ints) -> Floats:
-    """t - T of these rays, in radians."""
+    """t - T of these rays, in radians. The bearing to an azimuth mark is taken as it is."""
     plane = Plane().sight(state.at(start), state.at(end))
     ground = state.ground.sight(state.at(start), state.at(end))
-    return signed(plane.bearing - ground.bearing)
+    return np.where(state.marks.along(start, end) >= 0, 0.0, signed(plane.bearing - ground.bearing))
 
 
 class ConditionFigures:

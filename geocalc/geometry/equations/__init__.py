@@ -22,6 +22,7 @@ EQUATIONS: dict[Kind, Equation] = {
     Kind.BASELINE: horizontal.distance,
     Kind.SLOPE: spatial.slope,
     Kind.ZENITH: spatial.zenith,
+    Kind.LEAN: spatial.lean,
     Kind.LEVELLING: differences.height_difference,
     Kind.DX: differences.vector,
     Kind.DY: differences.vector,

@@ -61,10 +61,11 @@ def _as_they_stood(rows: Observations, state: State, amounts: Floats, level: Flo
     # They stand after the survey's own points, one pair for each row.
     points = len(state.places)
     start, end = points + np.arange(2 * rows.size).reshape(2, -1)
+    to_mark = state.marks.rays(rows)  # without its distance, no shift of the instrument can be told on such a ray
     moved = state.with_places(np.vstack([state.places, instruments, targets]))
     as_they_stood = rows._replace(
-        start=start,
-        end=end,
+        start=np.where(to_mark, rows.start, start),
+        end=np.where(to_mark, rows.end, end),
         instrument_height=rows.instrument_height - amounts[:, Effect.INSTRUMENT_HEIGHT],
         target_height=rows.target_height - amounts[:, Effect.TARGET_HEIGHT],
     )

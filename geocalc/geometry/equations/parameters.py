@@ -8,6 +8,7 @@ from geocalc.arrays import Flags, Floats, Ints
 
 COORDINATE_BLOCK = "coordinates"  # (points, 3): north, east and height; NaN where neither given nor computed
 ORIENTATION_BLOCK = "orientations"  # for each set: bearing = direction + orientation; zero for an oriented one
+MARK_BLOCK = "marks"  # the bearing of each line to an azimuth mark
 BIAS_BLOCK = "biases"  # the amount of each
 
 

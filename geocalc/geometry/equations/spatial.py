@@ -6,10 +6,11 @@ d and u lead across and up to the target, in the instrument's horizon.
 import numpy as np
 
 from geocalc.geometry.equations.terms import State, Terms, by_coordinates, terms
-from geocalc.geometry.plumb import LEAST_LEAN
-from geocalc.geometry.surfaces.line_of_sight import LineOfSight
+from geocalc.geometry.plumb import is_plumb
+from geocalc.geometry.surfaces.line_of_sight import Gradient, LineOfSight
+from geocalc.model.angles import signed
 from geocalc.model.observations import Observations
-from geocalc.model.units import UP
+from geocalc.model.units import EAST, NORTH, UP
 
 
 def slope(rows: Observations, state: State) -> Terms:
@@ -23,17 +24,38 @@ def slope(rows: Observations, state: State) -> Terms:
 def zenith(rows: Observations, state: State) -> Terms:
     """z = atan2(d, u) - k d / (2 R), in radians, where k is the coefficient of refraction.
 
-    A sight that was booked as exactly plumb is taken to lean by LEAST_LEAN, so that it has a direction at all.
+    A sight that was booked as plumb has no direction in which d could count. There z is taken in the plane of the
+    meridian, and `lean` gives the angle across it.
     """
     line = _line_of_sight(rows, state)
     bending = state.refraction / (2 * state.ground.radius)
-    is_plumb = np.abs(np.sin(rows.value)) < LEAST_LEAN
-    lean = np.where(is_plumb, LEAST_LEAN * np.cos(rows.value), 0.0)
-    value = np.arctan2(line.horizontal, line.rise) - bending * line.horizontal - lean
+    value = np.arctan2(line.horizontal, line.rise) - bending * line.horizontal
     slope_squared = line.horizontal**2 + line.rise**2
     by_horizontal = line.rise / slope_squared - bending
     by_rise = -line.horizontal / slope_squared
-    return terms(value, *by_coordinates(state, rows.start, rows.end, line.gradient(by_horizontal, by_rise)))
+    found = terms(value, *by_coordinates(state, rows.start, rows.end, line.gradient(by_horizontal, by_rise)))
+    if (plumb := is_plumb(rows)).any():
+        northward = _in_vertical_plane(rows.take(plumb), state, NORTH)
+        found.value[plumb] = northward.value
+        found.derivatives[plumb] = northward.derivatives
+    return found
+
+
+def lean(rows: Observations, state: State) -> Terms:
+    """The angle of a plumb sight with the vertical, atan(dE / u), in radians."""
+    eastward = _in_vertical_plane(rows, state, EAST)
+    return eastward._replace(value=signed(2 * eastward.value) / 2)  # up or down alike
+
+
+def _in_vertical_plane(rows: Observations, state: State, axis: int) -> Terms:
+    """atan2(a, u), where a is dN or dE. On so short a way across, the surface makes no difference."""
+    line = _line_of_sight(rows, state)
+    across = line.differences[axis]
+    slope_squared = across**2 + line.rise**2
+    by_end = [np.zeros(rows.size), np.zeros(rows.size), -across / slope_squared]
+    by_end[axis] = line.rise / slope_squared
+    gradient = Gradient(by_start=tuple(-derivative for derivative in by_end), by_end=tuple(by_end))
+    return terms(np.arctan2(across, line.rise), *by_coordinates(state, rows.start, rows.end, gradient))
 
 
 def instrument_height(rows: Observations, state: State) -> Terms:

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, ORIENTATION_BLOCK, Parameters
+from geocalc.geometry.marks import NO_MARKS, MarkLines
 from geocalc.geometry.surfaces.base import Ground
 from geocalc.geometry.surfaces.line_of_sight import Gradient
 from geocalc.model.survey import Survey
@@ -21,6 +22,7 @@ class State(NamedTuple):
     survey: Survey
     ground: Ground
     values: Mapping[str, Floats]  # of each block of parameters, in radians and the length unit
+    marks: MarkLines = NO_MARKS
 
     @property
     def parameters(self) -> Parameters:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, sums
-from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, ORIENTATION_BLOCK
+from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, MARK_BLOCK, ORIENTATION_BLOCK
 from geocalc.geometry.equations.terms import State
+from geocalc.geometry.marks import NO_MARKS, MarkLines
 from geocalc.geometry.network.centring import is_eccentric
 from geocalc.geometry.surfaces.base import Ground
 from geocalc.model.biases import ESTIMABLE, Bias, Effect, estimated_rows, on_taped_heights
@@ -28,6 +29,7 @@ class NetGeometry(NamedTuple):
     places: Floats  # (points, 3), approximate
     adjusted: Flags  # (points, 3): the coordinates that are unknown
     coordinate_unit: float
+    marks: MarkLines = NO_MARKS
 
 
 class Extent(NamedTuple):
@@ -145,7 +147,8 @@ class OrientationBlock(ParameterBlock):
         places = self.net.places
         rows = np.flatnonzero(table.used & table.are(Kind.DIRECTION))
         bearings = self.net.ground.sight(places[table.start[rows]], places[table.end[rows]]).bearing
-        turns = bearings - table.value[rows]
+        to_marks = self.net.marks.bearings(self.net.marks.bearing, table.start[rows], table.end[rows])
+        turns = np.where(np.isnan(to_marks), bearings, to_marks) - table.value[rows]
         east = sums(table.set[rows], np.sin(turns), len(self.unknown))
         north = sums(table.set[rows], np.cos(turns), len(self.unknown))
         rho = self.net.survey.units.rho
@@ -164,6 +167,35 @@ class OrientationBlock(ParameterBlock):
         """A set that is not oriented turns with the net."""
         motions = super().motions(extent)
         motions[~self.net.survey.sets.oriented, MOTIONS.index("rotation")] = 1 / extent.size
+        return motions
+
+
+class MarkBlock(ParameterBlock):
+    """The bearing of every line to an azimuth mark."""
+
+    name = MARK_BLOCK
+    tolerance = np.inf
+
+    def __init__(self, net: NetGeometry) -> None:
+        super().__init__(net)
+        self.start = net.marks.bearing
+        self.unknown = np.ones(len(self.start), bool)
+        self.unit = 1 / net.survey.units.rho
+
+    def label(self, member: int, state: State) -> Label:
+        """'the bearing from A to Mast'."""
+        survey = self.net.survey
+        station, mark = (survey.points.names[ends[member]] for ends in (self.net.marks.station, self.net.marks.mark))
+        return Label(f"the bearing from {station} to {mark}", survey.units.second)
+
+    def places(self) -> Floats:
+        """Those of the stations."""
+        return self.net.places[self.net.marks.station, :2]
+
+    def motions(self, extent: Extent) -> Floats:
+        """A line turns with the net."""
+        motions = super().motions(extent)
+        motions[:, MOTIONS.index("rotation")] = 1 / extent.size
         return motions
 
 
@@ -222,4 +254,4 @@ def _unit_of(effect: Effect, units: Units) -> tuple[float, str]:
     return (1 / units.rho, units.second) if effect == Effect.ZENITH_INDEX else (0.001, units.millimetre)
 
 
-BLOCKS = (CoordinateBlock, OrientationBlock, BiasBlock)
+BLOCKS = (CoordinateBlock, OrientationBlock, MarkBlock, BiasBlock)

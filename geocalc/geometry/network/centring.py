@@ -6,6 +6,7 @@ from geocalc.arrays import Floats, first_true
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.geocentric import in_space
 from geocalc.geometry.equations.terms import State
+from geocalc.geometry.marks import mark_lines
 from geocalc.geometry.surfaces.base import Ground, plan_lengths
 from geocalc.model.angles import signed
 from geocalc.model.kinds import AZIMUTHS, GEOCENTRIC, LEVEL_LENGTHS, SLOPES, VECTORS, ZENITHS, Kind
@@ -41,6 +42,10 @@ class Centring:
         if (first := first_true(unoriented)) is not None:
             mend = "Keep a direction of its first set in use: the direction to the centre was read on that circle."
             raise survey.error_at(int(self.rows[first]), "this eccentric station has no orientation", mend)
+        if (first := first_true(rows.used & mark_lines(survey).rays(rows))) is not None:
+            row = int(self.rows[first])
+            message = f"{survey.describe(row)} cannot be reduced to the centre, since the mark's distance is not known"
+            raise survey.error_at(row, message, "Add a rough distance to the mark, with a large sigma.")
         self._between_centres = Evaluator(rows)
         # The instruments and the signals stand after the survey's own points.
         instruments, signals = len(survey.points.names) + np.arange(2 * rows.size).reshape(2, -1)
@@ -111,7 +116,9 @@ def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Prio
         an angle                    (d^2 + b^2 + c^2) / (d b)^2
         a horizontal distance       2
         a slope distance            2 d^2 / s^2
-        a zenith angle              2 (s^2 - d^2) / s^4
+        a zenith angle or a lean    2 (s^2 - d^2) / s^4
+
+    An azimuth mark has no place, and counts as infinitely far.
     """
     rows = survey.observations
     centring = (survey.head.sigmas.centring or 0.0) / SMALL_PER_LENGTH
@@ -125,10 +132,10 @@ def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Prio
         s_squared = d**2 + (end[:, UP] - start[:, UP]) ** 2
         of_kinds = {
             (Kind.DIRECTION, *AZIMUTHS): 2 / d**2,
-            (Kind.ANGLE,): (d**2 + b**2 + c**2) / (d * b) ** 2,
+            (Kind.ANGLE,): np.where(np.isnan(c), 2 / np.fmin(d, b) ** 2, (d**2 + b**2 + c**2) / (d * b) ** 2),
             LEVEL_LENGTHS: np.full(rows.size, 2.0),
             SLOPES: 2 * d**2 / s_squared,
-            ZENITHS: 2 * (s_squared - d**2) / s_squared**2,
+            (*ZENITHS, Kind.LEAN): 2 * (s_squared - d**2) / s_squared**2,
         }
     squares = np.zeros(rows.size)
     for kinds, figures in of_kinds.items():

@@ -55,13 +55,14 @@ def find_defect(state: State, unknowns: Unknowns, involved: Flags, fixed: Flags)
     `involved` and `fixed` are (points, 3).
     """
     coordinates = unknowns.parameters.span(COORDINATE_BLOCK)
-    motions = unknowns.motions(extent_of(state.places, involved))
+    extent = extent_of(state.places, involved)
+    motions = unknowns.motions(extent)
     # Motions that the points cannot tell apart, such as a turn of one point, count once.
     different = _independent(_triangle(motions[coordinates]))
     motions = motions[:, different]
     noticed = motions[coordinates][(fixed & involved).ravel()]
     if len(_independent(_triangle(noticed))) < len(different):
-        noticed = np.vstack([noticed, _effect_on_equations(state, motions)])
+        noticed = np.vstack([noticed, _effect_on_equations(state, motions, extent.size)])
     triangle = _triangle(noticed)
     rounding = UNNOTICED * max(1.0, np.sqrt(len(noticed)) / 100)  # it grows with the root of the number of rows
     stopped = _independent(triangle, rounding)
@@ -73,13 +74,18 @@ def find_defect(state: State, unknowns: Unknowns, involved: Flags, fixed: Flags)
     return DatumDefect([MOTIONS[motion] for motion in different[free]], motions @ mixture)
 
 
-def _effect_on_equations(state: State, motions: Floats) -> Floats:
-    """(rows in use, motions): A G, with each row of A divided by its largest derivative by a coordinate."""
+def _effect_on_equations(state: State, motions: Floats, size: float) -> Floats:
+    """(rows in use, motions): A G, with each row of A divided by its largest derivative by a coordinate.
+
+    A ray to an azimuth mark has none, and counts as a ray across the net's `size`.
+    """
     table = state.survey.observations
-    terms = bare_terms(table.take(table.used), state)
+    rows = table.take(table.used)
+    terms = bare_terms(rows, state)
     derivatives = np.nan_to_num(terms.derivatives, posinf=0.0, neginf=0.0)  # a sight of no length holds nothing
     by_coordinates = np.where(state.parameters.are_coordinates(terms.parameters), np.abs(derivatives), 0.0)
     largest = by_coordinates.max(axis=1, initial=0.0)
+    largest[(largest == 0) & state.marks.rays(rows)] = 1 / size
     design = SparseRows.padded(terms.parameters, derivatives, len(motions))
     return design.times(motions) / np.where(largest > 0, largest, np.inf)[:, None]
 

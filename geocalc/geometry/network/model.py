@@ -9,11 +9,12 @@ from geocalc.geometry.equations.biased import BiasedRows
 from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, ORIENTATION_BLOCK
 from geocalc.geometry.equations.terms import State, Terms
 from geocalc.geometry.involvement import by_axis, computable, involved_coordinates
+from geocalc.geometry.marks import mark_lines
 from geocalc.geometry.network.blocks import NetGeometry
 from geocalc.geometry.network.centring import Centring, is_eccentric, with_centred_vectors, with_centring_errors
 from geocalc.geometry.network.defect import find_defect
 from geocalc.geometry.network.unknowns import Unknowns
-from geocalc.geometry.plumb import with_plumb_errors
+from geocalc.geometry.plumb import along_plumb_lines, with_plumb_errors
 from geocalc.geometry.surfaces.base import Ground, Plane, plan_lengths
 from geocalc.geometry.surfaces.choice import ground_of
 from geocalc.geometry.weighting import weights_of
@@ -38,6 +39,7 @@ class Network:
         table = survey.observations
         self.survey = survey
         self.start = start
+        self.marks = mark_lines(survey)
         self.involved = involved_coordinates(survey)
         self.fixed = by_axis(survey.points.fixed)
         self.adjusted = self.involved & ~self.fixed
@@ -45,6 +47,7 @@ class Network:
         self.centring = Centring(survey) if is_eccentric(survey) else None
 
         sights = table.used & table.in_plan & ~table.are(*COORDINATES)
+        sights &= self.involved[table.start, NORTH] & self.involved[table.end, NORTH]  # a mark has no distance
         lengths = plan_lengths(start.places[table.start[sights]], start.places[table.end[sights]])
         self.coordinate_unit = _coordinate_unit(lengths, survey)
         self.ground = self._ground()
@@ -60,10 +63,13 @@ class Network:
                 places=start.places,
                 adjusted=self.adjusted,
                 coordinate_unit=self.coordinate_unit,
+                marks=self.marks,
             )
         )
         self.has_orientation = self.unknowns.blocks[ORIENTATION_BLOCK].unknown  # for each set: as an unknown
-        self.computable = computable(table, self.known, self.has_orientation | survey.sets.oriented)
+        placed = self.marks.without_marks(table)
+        self.computable = computable(placed, self.known, self.has_orientation | survey.sets.oriented)
+        self.computable &= ~along_plumb_lines(table)
         self.layout = Layout(
             measured=table.measured,
             held=table.held & table.used,

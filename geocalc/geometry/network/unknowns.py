@@ -67,7 +67,7 @@ class Unknowns:
         for name, block in self.blocks.items():
             values[name] = block.start.copy()
             values[name][block.unknown] += x[self.span(name)] * block.unit
-        return State(self._net.survey, self._net.ground, values)
+        return State(self._net.survey, self._net.ground, values, self._net.marks)
 
     def label(self, column: int, state: State) -> Label:
         """Of the unknown in this column."""
