@@ -33,8 +33,9 @@ PLACES = {
     for name, offset in {"A": (0, 0, 10), "B": (0, 200, 12), "C": (200, 0, 11), "P": (120, 90, 18)}.items()
 }
 TO_GEOCENTRIC = pyproj.Transformer.from_crs(pyproj.CRS("EPSG:25832").to_3d(), "EPSG:4936")
-ON_THE_PLANE = [kind for kind in Kind if kind not in GEOCENTRIC]
-every_kind = pytest.mark.parametrize("kind", Kind, ids=lambda kind: kind.key)
+BOOKED = [kind for kind in Kind if kind != Kind.LEAN]  # that comes with a plumb sight, and is tested with those
+ON_THE_PLANE = [kind for kind in BOOKED if kind not in GEOCENTRIC]
+every_kind = pytest.mark.parametrize("kind", BOOKED, ids=lambda kind: kind.key)
 
 
 def bearing(start, end):

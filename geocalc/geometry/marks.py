@@ -85,10 +85,10 @@ def orienting_lines(survey: Survey) -> MarkLines:
     Rows out of use count as booked, so that a mark stays one while a search for mistakes leaves its bearing out.
     """
     rows = survey.observations
-    from_north = rows.are(*AZIMUTHS) | np.append(survey.sets.oriented, False)[rows.set]
-    if not from_north.any():
+    is_bearing = from_north(survey)
+    if not is_bearing.any():
         return NO_MARKS
-    turned = rows.take(rows.are(*HORIZONTAL_ANGLES) & ~from_north)
+    turned = rows.take(rows.are(*HORIZONTAL_ANGLES) & ~is_bearing)
     station = np.tile(turned.start, 2)
     target = np.append(turned.end, turned.back)
     may_be_mark = ~survey.points.fixed[:, PLAN]
@@ -96,7 +96,7 @@ def orienting_lines(survey: Survey) -> MarkLines:
     wanted = np.append(may_be_mark, False)[target]  # the last serves back = -1
     station, target = station[wanted], target[wanted]
     keys, first = np.unique(line_keys(station, target), return_index=True)
-    booked = np.flatnonzero(from_north)
+    booked = np.flatnonzero(is_bearing)
     booked = booked[np.argsort(~rows.used[booked], kind="stable")]  # those in use first
     booked_keys, first_booked = np.unique(line_keys(rows.start[booked], rows.end[booked]), return_index=True)
     row = np.append(booked[first_booked], -1)[find(booked_keys, keys)]
@@ -105,6 +105,13 @@ def orienting_lines(survey: Survey) -> MarkLines:
     rays = rows.take(rows.used & rows.are(*HORIZONTAL_ANGLES))
     sighted = np.append(lines.along(rays.start, rays.end), lines.along(rays.start, rays.back))
     return lines.take(np.bincount(sighted + 1, minlength=len(lines.mark) + 1)[1:] > 0)
+
+
+def from_north(survey: Survey) -> Flags:
+    """The rows that are bearings: the azimuths, and the directions of oriented sets."""
+    rows = survey.observations
+    found: Flags = rows.are(*AZIMUTHS) | np.append(survey.sets.oriented, False)[rows.set]
+    return found
 
 
 def with_bearings_to_marks(survey: Survey) -> Survey:

@@ -20,12 +20,16 @@ def is_plumb(rows: Observations) -> Flags:
     return found
 
 
+def plumb_lines(rows: Observations) -> Ints:
+    """The `line_keys` of the plumb sights in use."""
+    plumb = rows.used & is_plumb(rows)
+    return line_keys(rows.start[plumb], rows.end[plumb])
+
+
 def along_plumb_lines(rows: Observations) -> Flags:
     """The directions, azimuths and angles that have a ray along a plumb sight in use, from either end."""
-    plumb = rows.used & is_plumb(rows)
-    if not plumb.any():
-        return plumb
-    lines = line_keys(rows.start[plumb], rows.end[plumb])
+    if not len(lines := plumb_lines(rows)):
+        return np.zeros(rows.size, bool)
     ahead = np.isin(line_keys(rows.start, rows.end), lines)
     behind = np.isin(line_keys(rows.start, rows.back), lines)
     return rows.are(*HORIZONTAL_ANGLES) & (ahead | behind)

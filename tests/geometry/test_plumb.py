@@ -5,6 +5,7 @@ import math
 
 import pytest
 from support import adjusted, cli, refusal
+from support.independent import Simulation
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -100,3 +101,93 @@ def test_two_legs_that_nothing_joins_are_refused():
 def test_a_net_on_a_plumb_line_ends_in_a_report_or_a_refusal(stations, points):
     book = f"units: {{angle: deg}}\npoints: {points}\nstations: {stations}\n"
     assert cli("net", "-", input=book).exit_code in (0, 1)
+
+
+CAVE = {
+    "c1": (0, 0, 0),
+    "c2": (3, 20, -2),
+    "c3": (3, 20, -34),
+    "c4": (25, 31, -36),
+    "c5": (25, 31, -50),
+    "c6": (40, -6, -47),
+    "c7": (40, -6, 4),
+}
+LEGS = [("c1", "c2"), ("c2", "c3"), ("c3", "c4"), ("c4", "c5"), ("c5", "c6"), ("c6", "c7"), ("c7", "c1")]
+
+
+def cave(legs, fixed=("c1",), heights=False):
+    """Compass legs with three pitches between them."""
+    job = Simulation(CAVE, fixed)
+    for start, end in legs:
+        job.setup(start, instrument_height=1.4 * heights)
+        job.sight(start, end, target_height=0.3 * heights)
+        if CAVE[start][:2] != CAVE[end][:2]:
+            job.azimuth(start, end)
+    return job
+
+
+CAVES = {
+    "open": lambda: cave(LEGS[:-1]),
+    "a loop": lambda: cave(LEGS),
+    "from both ends": lambda: cave(LEGS + [leg[::-1] for leg in LEGS]),
+    "with heights": lambda: cave(LEGS + [leg[::-1] for leg in LEGS], heights=True),
+    "from the foot of a pitch": lambda: cave(LEGS, fixed=("c3",)),
+    "a pitch between fixed points": lambda: cave(LEGS, fixed=("c2", "c3")),
+    "a pitch alone": lambda: cave([("c2", "c3")], fixed=("c2",)),
+}
+
+
+@pytest.mark.parametrize("method", ["observations", "conditions"])
+@pytest.mark.parametrize("name", CAVES)
+def test_a_plumb_sight_holds_both_plan_coordinates(name, method):
+    job = CAVES[name]()
+    job.assert_agrees(adjusted(job.book(), apriori=True, method=method))
+
+
+def test_a_plan_counts_both_leans():
+    job = cave(LEGS)
+    point = adjusted(job.book(), "plan")["points"]["c5"]
+    assert [point["mx"], point["my"]] == pytest.approx([job.adjustment()[0]["c5", k][1] for k in "xy"], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("key", "reading"),
+    [("azimuths", {"c3": 77.0}), ("sets", [{"c3": 12.0}]), ("angles", [{"from": "c3", "to": "c1", "value": 40.0}])],
+)
+def test_the_direction_of_a_plumb_sight_is_left_out(key, reading):
+    job = cave(LEGS)
+    job.record("c2", key, reading)
+    result = adjusted(job.book(), apriori=True)
+    job.assert_agrees(result)
+    (warning,) = result["warnings"]
+    assert warning.startswith("A plumb sight has no direction. Left out: the") and "(line " in warning
+
+
+def test_two_shafts_orient_a_traverse_underground():
+    job = Simulation(CAVE, ("c2", "c7"))
+    job.sight("c2", "c3")
+    job.sight("c6", "c7")
+    job.set("c4", ["c3", "c6"])
+    job.sight("c4", "c3")
+    job.sight("c4", "c6")
+    job.assert_agrees(adjusted(job.book(), apriori=True))
+
+
+def test_a_wrong_tape_down_a_pitch_is_set_aside():
+    job = cave(LEGS + [leg[::-1] for leg in LEGS])
+    job.stations["c2"][0]["slopes"]["c3"]["value"] += 1.0
+    result = adjusted(job.book(), robust=True)
+    assert [(suspect["from"], suspect["to"]) for suspect in result["suspects"]] == [("c2", "c3")]
+    assert [result["points"]["c3"][axis] for axis in "xyz"] == pytest.approx(CAVE["c3"], abs=0.02)
+
+
+def test_a_plumb_sight_in_gon_is_one_too():
+    book = """
+    units: {angle: gon}
+    sigma: {zenith: 100, distance: 2}
+    points: {A: {x: 5, y: 7, z: 50, fixed: true}}
+    stations: {A: {slopes: {B: 40}, zeniths: {B: 200}}}
+    """
+    point = adjusted(book)["points"]["B"]
+    assert [point[axis] for axis in "xyz"] == pytest.approx([5, 7, 10], abs=1e-6)
+    assert [point["mx"], point["my"]] == pytest.approx([40 * 0.01 * math.pi / 200] * 2, rel=1e-6)

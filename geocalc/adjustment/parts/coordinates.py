@@ -7,7 +7,9 @@ from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats, Ints, distinct
 from geocalc.geometry.ellipses import ellipses
 from geocalc.geometry.network.model import Network
+from geocalc.geometry.plumb import plumb_lines
 from geocalc.geometry.surfaces.base import plan_lengths
+from geocalc.graph import line_keys
 from geocalc.lsq.distributions import ellipse_factor
 from geocalc.lsq.rows import SparseRows
 from geocalc.model.units import EAST, NORTH, UP
@@ -47,7 +49,9 @@ def relative_ellipses(fit: Fit, scale: float) -> RelativeEllipses:
     east = difference.product(network.coordinate_rows(EAST))
     nn, ee, ne = _covariances(fit, scale, north, east)
     places = fit.state.places
-    return RelativeEllipses(start, end, ellipses(nn, ee, ne), plan_lengths(places[start], places[end]))
+    lengths = plan_lengths(places[start], places[end])
+    lengths[np.isin(line_keys(start, end), plumb_lines(fit.survey.observations))] = 0.0
+    return RelativeEllipses(start, end, ellipses(nn, ee, ne), lengths)
 
 
 def _covariances(fit: Fit, scale: float, north: SparseRows, east: SparseRows) -> tuple[Floats, Floats, Floats]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.geometry.involvement import by_axis, involved_coordinates
-from geocalc.geometry.marks import mark_lines
+from geocalc.geometry.marks import from_north, mark_lines
 from geocalc.geometry.plumb import nearly_plumb
-from geocalc.model.kinds import AZIMUTHS, COORDINATES, GEOCENTRIC, LENGTHS, Kind
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, LENGTHS, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import from_book_axes
 
@@ -40,11 +40,11 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True) -> Ap
 
     Without `repair`, no time is spent on looking for a mistake that has bent the start.
     """
-    given, rows = survey.points.given, survey.observations
+    given, rows = survey.points.given.copy(), survey.observations
+    marks = mark_lines(survey)
+    given[marks.mark, :2] = np.nan
     involved, anchors = involved_coordinates(survey), np.ones(given.shape)
     places, computed = given.copy(), involved & np.isnan(given)
-    places[mark_lines(survey).mark, :2] = np.nan
-    given = places.copy()
     reversible = False
     if (lacking := computed | (involved & afresh)).any():
         from geocalc.geometry.approximate.links import LinkGraph
@@ -67,7 +67,8 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True) -> Ap
         places = leaning(survey, places)
     framed = np.count_nonzero(involved[:, 0] & ~np.isnan(given[:, 0])) > 1
     vectors = rows.are(Kind.DX, Kind.DY, Kind.X, Kind.Y, *GEOCENTRIC) & (framed | (rows.start != rows.end))
-    north = rows.are(*AZIMUTHS) | np.append(survey.sets.oriented, False)[rows.set]
+    to_marks = marks.rays(rows)  # a bearing there orients only with a direction or an angle
+    north = from_north(survey) & (~to_marks | (rows.used & to_marks & ~from_north(survey)).any())
     scaled = framed or (rows.used & (vectors | rows.are(*LENGTHS))).any() or not involved[:, 0].any()
     oriented = framed or (rows.used & (vectors | north)).any()
     return Approximation(

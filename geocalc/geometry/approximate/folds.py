@@ -21,16 +21,19 @@ MOST_LINES = 500
 MOST_TURNS = 20
 
 
-def settle_folds(graph: LinkGraph, places: Floats, known: Floats, hints: Floats, tried: Ints) -> "Twins":
+def settle_folds(
+    graph: LinkGraph, places: Floats, known: Floats, hints: Floats, tried: Ints, whole: bool = False
+) -> "Twins":
     """Turn each fold to the side of its rough places. One that has none loses its places, and they come back as twins.
 
-    The rows that are looked at run through the `tried` points.
+    The rows that are looked at run through the `tried` points. With `whole`, so does one through the known points,
+    about which the whole net may turn.
     """
     plan, rough = places[:, :2] @ [1, 1j], hints[:, :2] @ [1, 1j]
     twins: Twins = {}
     for _ in range(MOST_TURNS):
         twins = {}
-        for part, image in _folds(graph, plan, ~np.isnan(known[:, 0]), tried):
+        for part, image in _folds(graph, plan, ~np.isnan(known[:, 0]), tried, whole):
             if np.isnan(rough[part]).all():
                 for point, other in zip(part.tolist(), image.tolist()):
                     here, there = (np.array([z.real, z.imag, places[point, 2]]) for z in (plan[point], other))
@@ -45,7 +48,7 @@ def settle_folds(graph: LinkGraph, places: Floats, known: Floats, hints: Floats,
     return twins
 
 
-def _folds(graph: LinkGraph, plan: Numbers, known: Flags, tried: Ints) -> Iterator[tuple[Ints, Numbers]]:
+def _folds(graph: LinkGraph, plan: Numbers, known: Flags, tried: Ints, whole: bool) -> Iterator[tuple[Ints, Numbers]]:
     """The points of each part that can be folded over, and where that takes them."""
     links = graph.links.take(graph.links.kind != RISE)
     rays = links.of(RAY)
@@ -54,7 +57,7 @@ def _folds(graph: LinkGraph, plan: Numbers, known: Flags, tried: Ints) -> Iterat
     if held[tried].all():
         return
     near = STRAIGHT * graph.noise * graph.side
-    pins = plan[known & np.isin(np.arange(graph.count), np.append(links.start, links.end))]
+    pins = plan[known & whole & np.isin(np.arange(graph.count), np.append(links.start, links.end))]
     sides = links.take(np.isin(links.start, tried) | np.isin(links.end, tried))
     for centre, way in _rows(plan, pins, sides, near):
         turned = (plan - centre) / way

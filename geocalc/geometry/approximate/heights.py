@@ -8,7 +8,7 @@ from geocalc.geometry.approximate.links import PLUMB, RISE, ZENITH, LinkGraph, l
 from geocalc.geometry.surfaces.base import plan_lengths
 
 STRAY_RISE = 2e-3  # as a share of the sight; curvature makes less than this of it up to 25 km
-STRAY_LEVEL = 0.3  # in the length unit
+STRAY_LEVEL = 0.3  # metres
 
 
 def carry_heights(graph: LinkGraph, places: Floats, wanted: Flags, hints: Floats) -> tuple[Floats, list[int]]:
@@ -24,7 +24,7 @@ def carry_heights(graph: LinkGraph, places: Floats, wanted: Flags, hints: Floats
         np.append(rises.start, sights.start),
         np.append(rises.end, sights.end),
         np.append(rises.value, level / np.tan(sights.value) - sights.lift),
-        STRAY_LEVEL + STRAY_RISE * reach,
+        STRAY_LEVEL / graph.metres + STRAY_RISE * reach,
     )
     if (wanted & (part < 0)).any():
         return np.where(part < 0, heights, np.nan), []

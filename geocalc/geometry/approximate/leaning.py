@@ -7,7 +7,7 @@ from geocalc.geometry.approximate.links import FROM_NORTH, Links, orientations, 
 from geocalc.geometry.plumb import is_plumb, leans, plumb_zeniths
 from geocalc.model.survey import PLAN, Survey
 
-SHORTEST = 1.0  # in the length unit: the rise that is assumed at least
+SHORTEST = 1.0  # metres: the rise that is assumed at least
 
 
 def leaning(survey: Survey, places: Floats) -> Floats:
@@ -18,7 +18,7 @@ def leaning(survey: Survey, places: Floats) -> Floats:
     zeniths[is_plumb(rows)[zeniths]] = -1
     sights = rows.take(zeniths)
     rise = places[sights.end, 2] + sights.target_height - places[sights.start, 2] - sights.instrument_height
-    length = leans(rows, zeniths) * np.maximum(np.abs(rise), SHORTEST)
+    length = leans(rows, zeniths) * np.maximum(np.abs(rise), SHORTEST / survey.units.metres)
     # A bundle that has no other rays is oriented on the given coordinates, and failing those on north.
     turn = _turns(rays, places)
     turn = np.where(np.isnan(turn), _turns(rays, survey.points.given), turn)

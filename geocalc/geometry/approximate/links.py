@@ -79,6 +79,7 @@ class LinkGraph:
 
     def __init__(self, survey: Survey) -> None:
         self.count = len(survey.points.names)
+        self.metres = survey.units.metres  # in one length unit
         rows = survey.observations.take(survey.observations.used)
         direct = _joined(rays_of(survey), *_vectors(rows, survey), *_plain(rows, survey.head.surface.scale))
         if len(marks := mark_lines(survey).mark):  # their bundles are oriented, and they need no place

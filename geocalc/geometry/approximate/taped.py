@@ -31,10 +31,12 @@ def brace(ties: Ties, taped: Flags, known: Numbers, hints: Floats) -> Twins:
     if not len(hinges.near) or not len(seeds):
         return {}
     given = BookCoordinates(np.column_stack([known.real, known.imag, np.full(len(known), np.nan)]), hints)
+    clashed = ties.graph.tally.clashed
     flat = unfolded(ties, triangles, int(seeds[len(seeds) // 2]), given)
+    ties.graph.tally.clashed = clashed  # that a net does not lie flat is no sign of a mistake
     if flat is not None:
         laid = np.flatnonzero(loose & ~np.isnan(flat[:, 0]))
-        if twins := settle_folds(ties.graph, flat, given.known, hints, laid):
+        if twins := settle_folds(ties.graph, flat, given.known, hints, laid, whole=True):
             return twins
         # Places that the observations allow, and that the rough ones choose, pull like known ones.
         chosen = plan_lengths(flat, hints) < ties.graph.side / 2

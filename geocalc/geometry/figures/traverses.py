@@ -9,8 +9,10 @@ import numpy as np
 from geocalc.arrays import Floats, Ints, sums
 from geocalc.geometry.figures.bundles import Bundles
 from geocalc.geometry.figures.loops import Path, find_paths
+from geocalc.geometry.marks import from_north, orienting_lines
 from geocalc.model.angles import signed
-from geocalc.model.kinds import LEVEL_LENGTHS, SLOPES, ZENITHS
+from geocalc.model.kinds import LEVEL_LENGTHS, SLOPES, ZENITHS, Kind
+from geocalc.model.sigmas import priors
 from geocalc.model.survey import PLAN, Survey
 
 
@@ -85,6 +87,27 @@ def legs_of(survey: Survey, rows: Ints, values: Floats, variances: Floats, direc
     return Legs(low[first], high[first], *means, rows[first])
 
 
+def _bearings_to_marks(survey: Survey) -> list[tuple[int, int, float, float]]:
+    """The station, the mark and the bearing of each line that orients; and the variance of that orientation.
+
+    That is the bearing's and that of the mean direction along the line. An angle has half its variance in each ray.
+    """
+    rows = survey.observations
+    lines = orienting_lines(survey)
+    lines = lines.take(rows.used[lines.row])
+    if not len(lines.mark):
+        return []
+    variance = np.where(rows.held, 0.0, priors(survey).sigma / survey.units.rho) ** 2
+    found = []
+    for station, mark, bearing, row in zip(*(column.tolist() for column in lines)):
+        turned = rows.used & ~from_north(survey) & (rows.start == station) & ((rows.end == mark) | (rows.back == mark))
+        directions = variance[turned & rows.are(Kind.DIRECTION)]
+        angles = variance[turned & rows.are(Kind.ANGLE)]
+        pointing = directions.sum() / len(directions) ** 2 if len(directions) else angles.max(initial=0.0) / 2
+        found.append((station, mark, bearing, float(variance[row] + pointing)))
+    return found
+
+
 class TraverseFinder:
     """All values are taken as reduced to the plane, but for the combined scale factor."""
 
@@ -98,6 +121,9 @@ class TraverseFinder:
         self.orientations: dict[int, list[tuple[int, float, float]]] = {}  # by bundle: target, turn, variance
         for node in bundles.north[bundles.north >= 0].tolist():
             self.orientations[int(bundles.bundle[node])] = [(-1, -float(directions[node]), 0.0)]
+        for station, mark, bearing, variance in _bearings_to_marks(survey):
+            if ray := self.rays.get((station, mark)):
+                self.orientations[ray[0]] = [(mark, bearing - ray[1], variance)]
         for (station, target), (bundle, direction, variance) in self.rays.items():
             if self.fixed[station] and self.fixed[target]:
                 turn = cmath.phase(self.places[target] - self.places[station]) - direction

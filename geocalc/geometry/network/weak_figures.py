@@ -16,6 +16,7 @@ from geocalc.model.survey import Survey
 from geocalc.model.units import to_book_axes
 
 GRAZING = 0.05  # the sine of a cut that may leave a point anywhere along its loci
+SAME_PLAN = 0.001  # metres: two places that are nearer in plan lie on one plumb line
 Weakness = tuple[str, str]  # what is wrong, with {} for the point's name; and the mend
 DANGER_CIRCLE = (
     "{} lies on or near the danger circle through its targets, where all places fit the directions",
@@ -81,7 +82,7 @@ def twofold(survey: Survey, point: int, places: tuple[Floats, Floats], others: l
     message = f"{name} has a twofold solution: {_in_words(first)} and {_in_words(second)}"
     if others:
         message += f"; {survey.listed(others)} cannot be placed without it"
-    on_one_plumb_line = np.allclose(places[0][:2], places[1][:2], rtol=0, atol=1e-3)
+    on_one_plumb_line = np.allclose(places[0][:2], places[1][:2], rtol=0, atol=SAME_PLAN / survey.units.metres)
     rough = "a rough height" if on_one_plumb_line else "rough coordinates"
     return survey.error_at_point(point, message, f"Give {rough} of {name} under `points`, or measure once more to it.")
 
