@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from geocalc.arrays import Floats
 from geocalc.geometry.approximate.blocks import RigidBlock
@@ -13,6 +14,8 @@ from geocalc.geometry.approximate.loci import solutions
 from geocalc.geometry.approximate.ties import Ties
 
 MOST_HOMES = 8  # the parts that are remembered at one point
+STAYED_SEEDS = 30  # that are tried first, for one from which the stays lead on with no choice to make
+TAKEN_ROOT = 8  # points in such a frame
 SEED_WORK = 5000  # a point with many neighbours is the seed of few frames
 
 
@@ -60,6 +63,11 @@ class Parts:
         for block in sorted(blocks, key=lambda block: -len(block.points)):
             part = self.new(zip(block.points.tolist(), block.places.tolist()), True, block.oriented)
             self.settle(part)
+        for start, end in islice(self._seeds(skip), STAYED_SEEDS if self.ties.stays else 0):
+            part = self._grown_from(start, end, choosing=False)
+            if len(part.frame.places) >= TAKEN_ROOT:
+                self.settle(part)
+                break
         for start, end in self._seeds(skip):
             part = self._grown_from(start, end)
             if len(part.frame.places) > 2 or not self._listed:
@@ -124,13 +132,13 @@ class Parts:
                         tries.update((start, end))
                         yield start, end
 
-    def _grown_from(self, start: int, end: int) -> Growth:
+    def _grown_from(self, start: int, end: int, choosing: bool = True) -> Growth:
         length = self.ties.lengths[start].get(end)
         side = NOMINAL_SIDE if length is None else length  # that of a plumb sight is zero
         part = self.new([(start, 0j), (end, complex(side))], length is not None, oriented=False)
         frame = part.frame
         part.wake((start, end))
-        part.grow()
+        part.grow(choosing)
         if len(frame.places) == 2 and length:  # distances alone: either side of the first line will do
             frame.handed, fewer = False, min(self.ties.lengths[start], self.ties.lengths[end], key=len)
             thirds = (point for point in fewer if point not in frame.places)
@@ -140,7 +148,7 @@ class Parts:
                 frame.oriented = False
                 part.add([(point, best.place)])
                 part.wake([point])
-                part.grow()
+                part.grow(choosing)
             else:
                 frame.handed = True
         return part

@@ -12,12 +12,14 @@ from geocalc.geometry.approximate.growth import Growth
 from geocalc.geometry.approximate.heights import carry_heights
 from geocalc.geometry.approximate.links import FROM_NORTH, RAY, SLOPE, LinkGraph
 from geocalc.geometry.approximate.local import BookCoordinates, spatial_datum
+from geocalc.geometry.approximate.polish import polish
 from geocalc.geometry.approximate.ties import Ties
 
 if TYPE_CHECKING:
     from geocalc.geometry.approximate.joining import Twins
     from geocalc.geometry.approximate.parts import Parts
 
+POLISHES = 3
 FEWEST_TAPED = 5  # points that only distances reach; the mirror choices of fewer are soon followed to their end
 
 
@@ -57,6 +59,8 @@ class Placing:
                 self._zero += zero
             if not (self._lacks(0) or self._lacks(2)) or not (self._search() or self._assume()):
                 break
+        if self._folding and not (self._lacks(0) or self._lacks(2)):  # laid flat, what is lost met every observation
+            self.graph.tally.clashed = False
         first_two = self._move_home() if self._local else []
         if self._tried:
             from geocalc.geometry.approximate.folds import settle_folds
@@ -105,6 +109,9 @@ class Placing:
             if len(main.frame.places) < self.wanted[:, 0].sum():
                 parts.build(blocks)
         self._join()
+        if parts.main and parts.ties.stays and self.graph.tally.clashed:  # stays pass on the errors of their tapes
+            for _ in range(POLISHES):
+                polish(parts.main.frame, len(parts.main.frame.places))
 
     def _ties(self, plan: Numbers) -> Ties:
         """With the stays of a taped net, and without those of its points that can be folded over."""
