@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints, distinct
+from geocalc.arrays import Flags, Floats, Ints, distinct
 from geocalc.geometry.approximate.carrying import Numbers
 from geocalc.geometry.approximate.links import LENGTH, Links, make_links
 from geocalc.geometry.approximate.ties import Ties
@@ -18,6 +18,7 @@ from geocalc.geometry.approximate.ties import Ties
 SLENDER = 0.1  # a triangle whose height is less than this share of its longest side has no sure shape
 MOST_TIPS = 6  # triangles on one side
 ANCHOR_BEARINGS = 12  # the outermost known point is taken in so many directions
+ALONG_FLANKS = np.array([0.25, 0.5, 1.0])  # from a hinge to a tip: where a way across the hinge is tried
 SETTLED = 1e-6  # of a side: a reach that shrinks by less is final
 
 
@@ -30,14 +31,16 @@ class Triangles(NamedTuple):
     base: Floats  # the length of the side
     apex: Numbers  # the tip's place: along the side from its first end, + i times its height
 
+    def take(self, rows: Ints | Flags) -> "Triangles":
+        """These rows."""
+        return Triangles._make(column[rows] for column in self)
+
 
 class Hinges(NamedTuple):
     """The pairs of triangles on one side whose tips no distance joins."""
 
-    near: Ints  # the two tips
-    far: Ints
-    opened: Floats  # their distance, if they lie on opposite sides of the hinge
-    folded: Floats  # and if on the same side
+    near: Triangles
+    far: Triangles
 
 
 def triangles_of(ties: Ties, points: list[int]) -> Triangles:
@@ -65,12 +68,7 @@ def hinges_of(ties: Ties, triangles: Triangles) -> Hinges:
     pairs = (pair for numbers in on_side.values() for pair in permutations(numbers, 2))
     unjoined = [(one, other) for one, other in pairs if tips[other] not in ties.lengths[tips[one]]]
     near, far = np.array(unjoined, np.intp).reshape(-1, 2).T
-    return Hinges(
-        near=triangles.tip[near],
-        far=triangles.tip[far],
-        opened=np.abs(triangles.apex[near] - triangles.apex[far].conj()),
-        folded=np.abs(triangles.apex[near] - triangles.apex[far]),
-    )
+    return Hinges(triangles.take(near), triangles.take(far))
 
 
 class Pull:
@@ -84,15 +82,46 @@ class Pull:
         self._reach = {anchor: reaches(ties, triangles, anchor) for anchor in self.anchors}
 
     def stays(self, hinges: Hinges) -> Links:
-        """One length across each hinge that must be open."""
-        is_open = np.zeros(len(hinges.near), bool)
+        """One length from tip to tip across each hinge that must be open."""
+        near, far = hinges
+        is_open = np.zeros(len(near.tip), bool)
         for one, other in combinations(self.anchors, 2):
-            # The tapes fall short of the known distance only by a mistake, which must not pass for a pull.
-            apart = min(abs(self._known[one] - self._known[other]), self._reach[one][other])
-            least = apart - self._ties.tolerance * np.sqrt(apart * self._ties.graph.side)
-            around = self._reach[one][hinges.near] + self._reach[other][hinges.far]
-            is_open |= (around + hinges.folded < least) & (around + hinges.opened > least)
-        return make_links(LENGTH, hinges.near[is_open], hinges.far[is_open], hinges.opened[is_open])
+            is_open |= self._opens(hinges, one, other)
+        opened = np.abs(near.apex - far.apex.conj())
+        return make_links(LENGTH, near.tip[is_open], far.tip[is_open], opened[is_open])
+
+    def _opens(self, hinges: Hinges, one: int, other: int) -> Flags:
+        """The hinges across which some way from one anchor to the other is too short if folded, but not if open."""
+        # The tapes fall short of the known distance only by a mistake, which must not pass for a pull.
+        apart = min(abs(self._known[one] - self._known[other]), self._reach[one][other])
+        least = apart - self._ties.tolerance * np.sqrt(apart * self._ties.graph.side)
+        from_one, from_other = self._reach[one], self._reach[other]
+        by_tips = from_one[hinges.near.tip] + from_other[hinges.far.tip]
+        on_the_way = by_tips < apart + 2 * hinges.near.base
+        entry, to_entry = _flanks(hinges.near.take(on_the_way), from_one)
+        leaving, to_leaving = _flanks(hinges.far.take(on_the_way), from_other)
+        around = to_entry[:, :, None] + to_leaving[:, None, :]
+        folded = around + np.abs(entry[:, :, None] - leaving[:, None, :])
+        opened = around + np.abs(entry[:, :, None] - leaving[:, None, :].conj())
+        opens = np.zeros(len(on_the_way), bool)
+        opens[on_the_way] = ((folded < least) & (opened > least)).any(axis=(1, 2))
+        return opens
+
+
+def _flanks(triangles: Triangles, reach: Floats) -> tuple[Numbers, Floats]:
+    """(triangles, places): some places on the two sides that meet at each tip, and their reach.
+
+    At the share t of the way from an end E to the tip T, Stewart's theorem gives r^2 = (1 - t) rE^2 + t rT^2
+    - t (1 - t) ET^2.
+    """
+    t = ALONG_FLANKS
+    places, squares = [], []
+    for end, foot in ((triangles.first, 0.0 * triangles.base), (triangles.second, triangles.base)):
+        flank = (triangles.apex - foot)[:, None]
+        places.append(foot[:, None] + t * flank)
+        mean_square = (1 - t) * reach[end, None] ** 2 + t * reach[triangles.tip, None] ** 2
+        squares.append(mean_square - t * (1 - t) * np.abs(flank) ** 2)
+    return np.hstack(places), np.sqrt(np.maximum(np.hstack(squares), 0.0))
 
 
 def reaches(ties: Ties, triangles: Triangles, anchor: int) -> Floats:
@@ -112,7 +141,7 @@ def reaches(ties: Ties, triangles: Triangles, anchor: int) -> Floats:
         np.minimum.at(reach, end[onward], before[start[onward]] + length[onward])
         touched = nearer[triangles.first] | nearer[triangles.second]
         touched &= np.isfinite(before[triangles.first] + before[triangles.second])
-        ahead = Triangles._make(column[touched] for column in triangles)
+        ahead = triangles.take(touched)
         np.minimum.at(reach, ahead.tip, _across(ahead, before))
         nearer = reach < before - SETTLED * ties.graph.side
     return reach

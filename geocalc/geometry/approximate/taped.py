@@ -28,7 +28,7 @@ def brace(ties: Ties, taped: Flags, known: Numbers, hints: Floats) -> Twins:
     triangles = triangles_of(ties, _with_neighbours(ties, loose))
     hinges = hinges_of(ties, triangles)
     seeds = np.flatnonzero(loose[triangles.tip])
-    if not len(hinges.near) or not len(seeds):
+    if not len(hinges.near.tip) or not len(seeds):
         return {}
     given = BookCoordinates(np.column_stack([known.real, known.imag, np.full(len(known), np.nan)]), hints)
     clashed = ties.graph.tally.clashed
