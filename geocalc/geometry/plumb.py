@@ -1,10 +1,13 @@
-"""Sights straight up or down, along which a horizontal direction says little or nothing."""
+"""Sights straight up or down, along which a horizontal direction says little or nothing.
+
+A sight that is *plumb* was booked as exactly so. One that is *nearly plumb* includes those that lean a little.
+"""
 
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, find
 from geocalc.graph import line_keys
-from geocalc.model.kinds import HORIZONTAL_ANGLES, ZENITHS, Kind
+from geocalc.model.kinds import HORIZONTAL_ANGLES, LEVEL_LENGTHS, ZENITHS, Kind
 from geocalc.model.observations import Observations
 from geocalc.model.sigmas import Priors, priors
 from geocalc.model.survey import Survey
@@ -27,12 +30,12 @@ def plumb_lines(rows: Observations) -> Ints:
 
 
 def along_plumb_lines(rows: Observations) -> Flags:
-    """The directions, azimuths and angles that have a ray along a plumb sight in use, from either end."""
+    """The horizontal angles and distances that run along a plumb sight in use, from either end."""
     if not len(lines := plumb_lines(rows)):
         return np.zeros(rows.size, bool)
     ahead = np.isin(line_keys(rows.start, rows.end), lines)
     behind = np.isin(line_keys(rows.start, rows.back), lines)
-    return rows.are(*HORIZONTAL_ANGLES) & (ahead | behind)
+    return rows.are(*HORIZONTAL_ANGLES, *LEVEL_LENGTHS) & (ahead | behind)
 
 
 def with_leans(survey: Survey) -> Survey:
@@ -42,12 +45,16 @@ def with_leans(survey: Survey) -> Survey:
     """
     rows = survey.observations
     plumb = np.flatnonzero(rows.used & is_plumb(rows))
-    if not len(plumb) or rows.are(Kind.LEAN).any():
+    sights = rows.start * len(survey.points.names) + rows.end
+    plumb = plumb[~np.isin(sights[plumb], sights[rows.are(Kind.LEAN)])]
+    if not len(plumb):
         return survey
     sigma = rows.sigma.copy()
     for covariance in survey.covariances:
         sigma[covariance.rows] = np.sqrt(covariance.matrix.diagonal())
-    leans = rows.take(plumb)._replace(kind=np.full(len(plumb), Kind.LEAN), value=np.zeros(len(plumb)), sigma=sigma[plumb])
+    leans = rows.take(plumb)._replace(
+        kind=np.full(len(plumb), Kind.LEAN), value=np.zeros(len(plumb)), sigma=sigma[plumb]
+    )
     return survey._replace(observations=Observations._make(np.append(*columns) for columns in zip(rows, leans)))
 
 

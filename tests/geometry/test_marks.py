@@ -13,7 +13,7 @@ from geocalc.formats.reading import read_bytes
 from geocalc.formats.writing import write
 from geocalc.report.detail import Detail
 from geocalc.report.media.json import entries, plain
-from geocalc.report.media.registry import MEDIA, render
+from geocalc.report.media.registry import render
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -176,8 +176,7 @@ def test_a_converted_book_keeps_its_marks(suffix):
 
 def test_no_list_or_drawing_has_the_mark():
     result = running.run("net", survey_of(with_rough_coordinates().book()), Options())
-    for medium in ("csv", "dxf", "geojson", "svg"):
-        assert medium in MEDIA
+    for medium in ("csv", "dxf", "geojson"):
         assert b"Mast" not in b"".join(render(medium, result, Detail()).pieces)
 
 

@@ -191,3 +191,11 @@ def test_a_plumb_sight_in_gon_is_one_too():
     point = adjusted(book)["points"]["B"]
     assert [point[axis] for axis in "xyz"] == pytest.approx([5, 7, 10], abs=1e-6)
     assert [point["mx"], point["my"]] == pytest.approx([40 * 0.01 * math.pi / 200] * 2, rel=1e-6)
+
+
+def test_a_horizontal_distance_contradicts_a_plumb_sight():
+    job = cave(LEGS)
+    job.record("c2", "distances", {})["c3"] = 0.001
+    job.assert_agrees(adjusted(job.book(), apriori=True))
+    job.record("c2", "distances", {})["c3"] = 32.0
+    assert "a zenith angle says that the sight is plumb" in refusal(job.book())

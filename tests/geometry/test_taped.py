@@ -62,7 +62,9 @@ def test_a_row_beyond_the_fixed_points_folds_and_may_be_skipped():
     site = taped_grid(5, 6)
     site.fix(*corners(4, 6))
     assert "twofold" in refusal(site.book())
-    assert set(site.plan) - set(adjusted(site.book(), skip_undetermined=True)["points"]) == {peg(4, k) for k in range(6)}
+    assert set(site.plan) - set(adjusted(site.book(), skip_undetermined=True)["points"]) == {
+        peg(4, k) for k in range(6)
+    }
 
 
 @pytest.mark.parametrize("fixed", [0, 2])

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from geocalc.arrays import Flags, distinct
+from geocalc.arrays import Flags, distinct, first_true
 from geocalc.geometry.marks import mark_lines, orienting_lines
 from geocalc.geometry.plumb import along_plumb_lines, is_plumb, with_leans
-from geocalc.model.kinds import HORIZONTAL_ANGLES, ZENITHS
+from geocalc.model.kinds import HORIZONTAL_ANGLES, LEVEL_LENGTHS, ZENITHS
 from geocalc.model.survey import Survey
 from geocalc.model.units import NORTH
 from geocalc.model.words import listed
 
+NO_WIDTH = 0.005  # metres: a horizontal distance that may be recorded with a plumb sight
 MOST_LISTED = 3  # observations in one warning
 
 
@@ -20,6 +21,7 @@ def as_adjustable(survey: Survey) -> Survey:
     """
     rows = survey.observations
     if is_plumb(rows).any():
+        _require_no_width(survey)
         survey = _leaving_out(survey, along_plumb_lines(rows), "A plumb sight has no direction.")
         survey = with_leans(survey)
     if len(marks := mark_lines(survey).mark):
@@ -53,6 +55,15 @@ def only_orienting(survey: Survey) -> list[str]:
     if len(marks) == 1:
         return [f"{survey.listed(marks)} only orients, by its known bearing. It gets no coordinates."]
     return [f"{survey.listed(marks)} only orient, by their known bearings. They get no coordinates."]
+
+
+def _require_no_width(survey: Survey) -> None:
+    """A horizontal distance along a plumb sight contradicts it, unless it is next to nothing."""
+    rows = survey.observations
+    distances = rows.used & rows.are(*LEVEL_LENGTHS) & along_plumb_lines(rows)
+    if (row := first_true(distances & (rows.value > NO_WIDTH / survey.units.metres))) is not None:
+        message = f"{survey.describe(row)} is horizontal, but a zenith angle says that the sight is plumb"
+        raise survey.error_at(row, message, "Check that zenith angle. A length down a shaft goes under `slopes`.")
 
 
 def _leaving_out(survey: Survey, unwanted: Flags, reason: str) -> Survey:

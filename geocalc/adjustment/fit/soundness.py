@@ -59,7 +59,9 @@ def weak_points(network: Network, solution: Solution) -> Flags:
     east = network.coordinate_rows(EAST).take(points)
     cofactor = solution.cofactors.pairs(north, north) + solution.cofactors.pairs(east, east)
     error = network.survey.head.sigmas.unit * np.sqrt(np.maximum(cofactor, 0.0))
-    sights = rows.used & rows.angular & ~np.isin(rows.start, network.marks.mark) & ~np.isin(rows.end, network.marks.mark)
+    sights = (
+        rows.used & rows.angular & ~np.isin(rows.start, network.marks.mark) & ~np.isin(rows.end, network.marks.mark)
+    )
     reach = _mean_sights(rows.take(sights), network.state(solution.x).places)[points]
     weak[points[(error > WEAK * reach) & (reach > 0)], :2] = True
     return in_weak_figures(network, weak)

@@ -6,7 +6,7 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.geometry.figures.bundles import Bundles
 from geocalc.geometry.figures.strength import best_cut, circle_clearance
 from geocalc.model.angles import positive
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, LENGTHS, VECTORS
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, LENGTHS, VECTORS, Kind
 from geocalc.results.strength import Figure, Figures, StartSight
 
 MOST_POINTS = 50
@@ -19,7 +19,7 @@ def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]
     network = fit.network
     survey = fit.survey
     rows = survey.observations
-    direct = rows.take(rows.used & rows.in_plan & rows.are(*COORDINATES, *VECTORS, *GEOCENTRIC))
+    direct = rows.take(rows.used & rows.in_plan & rows.are(*COORDINATES, *VECTORS, *GEOCENTRIC, Kind.LEAN))
     given = np.isin(np.arange(len(network.known)), [direct.start, direct.end])  # they need no figure
     new = np.flatnonzero(network.adjusted[:, 0] & ~given)
     if network.datum_defect or not 0 < len(new) <= MOST_POINTS:
@@ -47,14 +47,15 @@ def _figure(fit: Fit, bundles: Bundles, point: int) -> Figure:
     rows = fit.survey.observations
     state = fit.state
     plan = state.places[:, 0] + 1j * state.places[:, 1]
-    inner = bundles.target[bundles.station == point]
-    outer = bundles.station[bundles.target == point]
+    has_place = ~np.isnan(plan[bundles.station] + plan[bundles.target])  # unlike an azimuth mark
+    inner = bundles.target[(bundles.station == point) & has_place]
+    outer = bundles.station[(bundles.target == point) & has_place]
     lengths = rows.used & rows.are(*LENGTHS)
     measured = np.append(rows.end[lengths & (rows.start == point)], rows.start[lengths & (rows.end == point)])
     others = np.array(list(dict.fromkeys([*inner, *outer, *measured])), np.intp)
     start = fit.network.state(fit.solution.shown.at).places if fit.solution.shown else state.places
     bearings, sizes = state.ground.sight(start[np.full(len(others), point)], start[others])
-    oriented = bundles.north[point] >= 0
+    oriented = bundles.north[point] >= 0 or point in state.marks.station
     crossing = np.append(outer, inner) if oriented else outer
     arcs = measured if oriented or len(inner) < 2 else measured[:0]  # an arc runs square to its distance
     lines = np.append(np.angle(plan[crossing[:200]] - plan[point]), np.angle(1j * (plan[arcs[:200]] - plan[point])))

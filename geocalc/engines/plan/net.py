@@ -20,7 +20,7 @@ from geocalc.geometry.involvement import involved_coordinates, touching
 from geocalc.geometry.marks import mark_lines
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.plumb import is_plumb
-from geocalc.model.kinds import COORDINATES
+from geocalc.model.kinds import COORDINATES, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import UP
 from geocalc.model.words import counted
@@ -43,8 +43,9 @@ def plan_net(survey: Survey, options: Options) -> CommandResult:
     if not survey.observations.used.any():
         raise lacking(survey, "observations to plan", "plan")
     target = None if options.optimise is None else target_of(options.optimise, survey.derived.names, survey)
+    survey = as_adjustable(survey)
     start, arbitrary = _start(survey)
-    as_measured = as_adjustable(_with_values(survey, start))
+    as_measured = as_adjustable(_with_values(survey, start))  # the rough coordinates may make more sights plumb
     if survey.head.estimate:
         require_estimable(as_measured, options, start)
     fit = fit_net(as_measured, options, start)
@@ -116,7 +117,7 @@ def _with_values(survey: Survey, start: Approximation) -> Survey:
     survey = survey.with_observations(value=np.nan_to_num(rows.value, nan=1.0))
     network = Network(survey, start)
     values = Evaluator(survey.observations)(network.state()).value
-    values = np.where(is_plumb(rows), rows.value, values)  # whatever the rough coordinates say
+    values = np.where(is_plumb(rows) | rows.are(Kind.LEAN), rows.value, values)  # whatever the rough coordinates say
     return survey.with_observations(value=np.nan_to_num(values))
 
 

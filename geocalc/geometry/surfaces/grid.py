@@ -61,9 +61,10 @@ class MapGround(Ground):
         distinct, index = np.unique(np.where(np.isnan(ends), np.inf, ends), return_inverse=True)
         first, second = index.reshape(2, -1)
         places = np.column_stack([distinct.real, distinct.imag])
-        latitude, longitude = self.grid.geographic(places)
+        with np.errstate(invalid="ignore"):  # an end that has no place gives NaN
+            latitude, longitude = self.grid.geographic(places)
+            convergence, _ = self._grid_axis(places, NORTH)
         azimuth, length = self._geodesic((latitude[first], longitude[first]), (latitude[second], longitude[second]))
-        convergence, _ = self._grid_axis(places, NORTH)
         return Sight(azimuth - convergence[first], length)
 
     def geocentric(self, places: Floats) -> Geocentric:

@@ -25,7 +25,8 @@ class LocalSphere(Ground):
         """
         a = self._in_diameters(start)
         b = self._in_diameters(end)
-        turned = (b - a) / (1 + a.conj() * b)
+        with np.errstate(invalid="ignore"):  # an end that has no place gives NaN
+            turned = (b - a) / (1 + a.conj() * b)
         return Sight(np.angle(turned), 2 * self.radius * np.arctan(np.abs(turned)))
 
     def _in_diameters(self, places: Floats) -> NDArray[np.complex128]:
