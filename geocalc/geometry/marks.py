@@ -39,7 +39,8 @@ class MarkLines(NamedTuple):
         """Of these sights, from one value for each line. Seen from the mark it is the reverse. NaN for other sights."""
         line = self.along(start, end)
         is_reverse = start == np.append(self.mark, -1)[line]
-        return np.append(values, np.nan)[line] + np.pi * is_reverse
+        found: Floats = np.append(values, np.nan)[line] + np.pi * is_reverse
+        return found
 
     def rays(self, rows: Observations) -> Flags:
         """The directions, angles and azimuths that have a ray along one of the lines."""
@@ -66,7 +67,7 @@ NO_MARKS = MarkLines(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), np
 
 
 def mark_lines(survey: Survey) -> MarkLines:
-    """The lines to the marks: to targets that are sighted only where their bearing is known, and are not intersected."""
+    """The lines to the marks: targets that are sighted only along known bearings, and not intersected."""
     lines = orienting_lines(survey)
     if not len(lines.mark):
         return lines
@@ -139,7 +140,7 @@ def _named(survey: Survey, wanted: Flags) -> Flags:
 
 
 def _intersected(survey: Survey, lines: MarkLines) -> Flags:
-    """For each point: whether the bearings from two stations cut there. Rough coordinates say that they are meant to."""
+    """For each point: whether bearings from two stations cut there. Rough coordinates say that they should."""
     rows = survey.observations
     count = len(survey.points.names)
     found = (np.bincount(lines.mark, minlength=count) > 1) & ~np.isnan(survey.points.given[:, NORTH])

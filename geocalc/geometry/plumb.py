@@ -24,9 +24,9 @@ def is_plumb(rows: Observations) -> Flags:
 
 
 def plumb_lines(rows: Observations) -> Ints:
-    """The `line_keys` of the plumb sights in use."""
+    """The `line_keys` of the plumb sights in use, ascending."""
     plumb = rows.used & is_plumb(rows)
-    return line_keys(rows.start[plumb], rows.end[plumb])
+    return np.sort(line_keys(rows.start[plumb], rows.end[plumb]))
 
 
 def along_plumb_lines(rows: Observations) -> Flags:

@@ -59,9 +59,8 @@ def weak_points(network: Network, solution: Solution) -> Flags:
     east = network.coordinate_rows(EAST).take(points)
     cofactor = solution.cofactors.pairs(north, north) + solution.cofactors.pairs(east, east)
     error = network.survey.head.sigmas.unit * np.sqrt(np.maximum(cofactor, 0.0))
-    sights = (
-        rows.used & rows.angular & ~np.isin(rows.start, network.marks.mark) & ~np.isin(rows.end, network.marks.mark)
-    )
+    has_length = network.involved[rows.start, NORTH] & network.involved[rows.end, NORTH]  # unlike a ray to a mark
+    sights = rows.used & rows.angular & has_length
     reach = _mean_sights(rows.take(sights), network.state(solution.x).places)[points]
     weak[points[(error > WEAK * reach) & (reach > 0)], :2] = True
     return in_weak_figures(network, weak)

@@ -4,7 +4,7 @@ import numpy as np
 
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
-from geocalc.arrays import Floats, Ints, distinct
+from geocalc.arrays import Floats, Ints, distinct, find
 from geocalc.geometry.ellipses import ellipses
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.plumb import plumb_lines
@@ -50,7 +50,7 @@ def relative_ellipses(fit: Fit, scale: float) -> RelativeEllipses:
     nn, ee, ne = _covariances(fit, scale, north, east)
     places = fit.state.places
     lengths = plan_lengths(places[start], places[end])
-    lengths[np.isin(line_keys(start, end), plumb_lines(fit.survey.observations))] = 0.0
+    lengths[find(plumb_lines(fit.survey.observations), line_keys(start, end)) >= 0] = 0.0
     return RelativeEllipses(start, end, ellipses(nn, ee, ne), lengths)
 
 

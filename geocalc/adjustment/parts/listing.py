@@ -74,8 +74,8 @@ def with_given_points(result: CommandResult, fit: Fit) -> CommandResult:
     survey = fit.survey
     points = result.part(Coordinates)
     named = involved_coordinates(survey.with_observations(used=np.ones(survey.observations.size, bool)))
-    idle = ~named.any(axis=1)
-    idle[fit.network.marks.mark] = False
+    is_mark = np.bincount(fit.network.marks.mark, minlength=len(named)) > 0
+    idle = ~named.any(axis=1) & ~is_mark
     wanted = np.column_stack([idle, idle, idle | (survey.points.fixed[:, PLAN] & ~named[:, UP])])
     added = wanted & np.isnan(points.places) & ~np.isnan(survey.points.given)
     points = points._replace(places=np.where(added, survey.points.given, points.places))

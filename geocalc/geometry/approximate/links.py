@@ -111,7 +111,8 @@ class LinkGraph:
     def without_rays(self) -> Flags:
         """The points at which no ray begins or ends."""
         rays = self.links.of(RAY)
-        return np.bincount(np.append(rays.start, rays.end), minlength=self.count) == 0
+        found: Flags = np.bincount(np.append(rays.start, rays.end), minlength=self.count) == 0
+        return found
 
     def _index(self, links: Links) -> None:
         self.links = links

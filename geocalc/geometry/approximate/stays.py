@@ -56,7 +56,8 @@ def triangles_of(ties: Ties, points: list[int]) -> Triangles:
     corners, sides = table[:, :3].astype(np.intp), table[:, 3:]
     apex = _apex(*sides.T)
     stout = apex.imag * sides[:, 0] > SLENDER * sides.max(axis=1) ** 2
-    return Triangles(*corners[stout].T, base=sides[stout, 0], apex=apex[stout])
+    first, second, tip = corners.T
+    return Triangles(first=first, second=second, tip=tip, base=sides[:, 0], apex=apex).take(stout)
 
 
 def hinges_of(ties: Ties, triangles: Triangles) -> Hinges:

@@ -35,12 +35,11 @@ def brace(ties: Ties, taped: Flags, known: Numbers, hints: Floats) -> Twins:
     flat = unfolded(ties, triangles, int(seeds[len(seeds) // 2]), given)
     ties.graph.tally.clashed = clashed  # that a net does not lie flat is no sign of a mistake
     if flat is not None:
-        laid = np.flatnonzero(loose & ~np.isnan(flat[:, 0]))
-        if twins := settle_folds(ties.graph, flat, given.known, hints, laid, whole=True):
+        if twins := settle_folds(ties.graph, flat.places, given.known, hints, flat.creases, whole=True):
             return twins
         # Places that the observations allow, and that the rough ones choose, pull like known ones.
-        chosen = plan_lengths(flat, hints) < ties.graph.side / 2
-        known = np.where(chosen, flat[:, :2] @ [1, 1j], known)
+        chosen = plan_lengths(flat.places, hints) < ties.graph.side / 2
+        known = np.where(chosen, flat.places[:, :2] @ [1, 1j], known)
     pull = Pull(ties, triangles, known)
     ties.add_stays(pull.stays(hinges))
     # A corner has few triangles. Those that the stays make there tie it to the rest.

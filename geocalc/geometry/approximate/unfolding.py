@@ -1,8 +1,10 @@
 """Lays a net of triangles out flat, with every hinge open. That is one solution, though it may not be the only one."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, Ints
 from geocalc.geometry.approximate.frame import Frame
 from geocalc.geometry.approximate.growth import Growth
 from geocalc.geometry.approximate.local import BookCoordinates
@@ -12,8 +14,17 @@ from geocalc.geometry.approximate.stays import Triangles
 from geocalc.geometry.approximate.ties import Ties
 
 
+class FlatNet(NamedTuple):
+    places: Floats  # (points, 3), in plan alone; NaN for a point that is neither known nor reached
+    creases: Ints  # any row about which it can be folded runs through some of these points
+
+
 class Unfolding(Growth):
     """Of two places it takes the one that is farther from the points already placed there."""
+
+    def __init__(self, frame: Frame) -> None:
+        super().__init__(frame)
+        self.creases: list[int] = []  # the points of each such choice, and of its hinge
 
     def _choose(self, point: int, level: int) -> None:
         places, lengths = self.frame.places, self.frame.ties.lengths
@@ -21,11 +32,12 @@ class Unfolding(Growth):
         behind = [places[other] for end in hinge for other in lengths[end] if other in places]
         found = [one.place for one in solutions(self.frame.loci(point), self.frame.ties.tolerance)]
         if found and any(other in lengths[end] for end in hinge for other in hinge):
+            self.creases += [point, *hinge]
             self.add([(point, max(found, key=lambda place: sum(abs(place - other) for other in behind)))])
 
 
-def unfolded(ties: Ties, triangles: Triangles, seed: int, given: BookCoordinates) -> Floats | None:
-    """(points, 3): the plan of all that grows from the triangle `seed`, and of the known points; NaN for the others.
+def unfolded(ties: Ties, triangles: Triangles, seed: int, given: BookCoordinates) -> FlatNet | None:
+    """All that grows from the triangle `seed`, laid on the given points.
 
     None if it does not reach the known points, or does not fit the observations.
     """
@@ -46,7 +58,9 @@ def unfolded(ties: Ties, triangles: Triangles, seed: int, given: BookCoordinates
     exact = given._replace(rough=np.full(given.rough.shape, np.nan))
     (exact if reached > 1 else given).move(frame, {})
     places = _adjusted(frame, {point: complex(*given.known[point, :2]) for point in known})
-    return None if (ties.graph.misses(places) > ties.tolerance).any() else places
+    if (ties.graph.misses(places) > ties.tolerance).any():
+        return None
+    return FlatNet(places, np.array([*list(frame.places)[:3], *growth.creases]))
 
 
 def _adjusted(flat: Frame, known: dict[int, complex]) -> Floats:

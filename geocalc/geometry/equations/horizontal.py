@@ -65,4 +65,4 @@ def _by_mark(state: State, start: Ints, end: Ints, sign: float) -> list[Partial]
     if not len(state.marks.mark):
         return []
     line = state.marks.along(start, end)
-    return [(np.where(line >= 0, state.parameters.of(MARK_BLOCK, line), -1), sign * (line >= 0))]
+    return [(np.where(line >= 0, state.parameters.of(MARK_BLOCK, line), -1), np.where(line >= 0, sign, 0.0))]

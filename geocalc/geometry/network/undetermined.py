@@ -13,6 +13,7 @@ from geocalc.geometry.network.blocks import MOTIONS
 from geocalc.geometry.network.defect import extent_of
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.network.weak_figures import WeakFigures, twofold
+from geocalc.geometry.plumb import is_plumb
 from geocalc.graph import connected_parts, line_keys
 from geocalc.lsq.adjustment import Undetermined
 from geocalc.model.errors import GeocalcError, nearest, together
@@ -180,6 +181,9 @@ def _lack(survey: Survey, members: Ints, hinges: Ints, in_plan: bool) -> Geocalc
         mend += "A ray counts only if its set has a known target too."
     if not in_plan and (len(hinges) or len(members) == 1):
         mend = "Add a height difference or a zenith angle."
+        rows = survey.observations
+        if (rows.used & is_plumb(rows) & ((rows.start == first) | (rows.end == first))).any():
+            mend = "A plumb sight needs a slope distance or a height difference, and must point the right way."
     doubt = _misspelling(survey, members, hinges) or _idle_control(survey, in_plan)
     return survey.error_at_point(first, message, _unfixed(survey, members, in_plan) + mend + doubt)
 
