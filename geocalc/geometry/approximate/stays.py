@@ -22,7 +22,7 @@ ALONG_FLANKS = np.array([0.25, 0.5, 1.0])  # from a hinge to a tip: where a way 
 SETTLED = 1e-6  # of a side: a reach that shrinks by less is final
 
 
-class Triangles(NamedTuple):
+class TapedTriangles(NamedTuple):
     """Each triangle of measured distances, once for each of its sides. Those on one side follow one another."""
 
     first: Ints  # the ends of the side
@@ -31,19 +31,19 @@ class Triangles(NamedTuple):
     base: Floats  # the length of the side
     apex: Numbers  # the tip's place: along the side from its first end, + i times its height
 
-    def take(self, rows: Ints | Flags) -> "Triangles":
+    def take(self, rows: Ints | Flags) -> "TapedTriangles":
         """These rows."""
-        return Triangles._make(column[rows] for column in self)
+        return TapedTriangles._make(column[rows] for column in self)
 
 
 class Hinges(NamedTuple):
     """The pairs of triangles on one side whose tips no distance joins."""
 
-    near: Triangles
-    far: Triangles
+    near: TapedTriangles
+    far: TapedTriangles
 
 
-def triangles_of(ties: Ties, points: list[int]) -> Triangles:
+def triangles_of(ties: Ties, points: list[int]) -> TapedTriangles:
     """Those on the sides that begin at these points."""
     lengths, chosen = ties.lengths, set(points)
     found = []
@@ -57,10 +57,10 @@ def triangles_of(ties: Ties, points: list[int]) -> Triangles:
     apex = _apex(*sides.T)
     stout = apex.imag * sides[:, 0] > SLENDER * sides.max(axis=1) ** 2
     first, second, tip = corners.T
-    return Triangles(first=first, second=second, tip=tip, base=sides[:, 0], apex=apex).take(stout)
+    return TapedTriangles(first=first, second=second, tip=tip, base=sides[:, 0], apex=apex).take(stout)
 
 
-def hinges_of(ties: Ties, triangles: Triangles) -> Hinges:
+def hinges_of(ties: Ties, triangles: TapedTriangles) -> Hinges:
     """Each hinge is listed from both of its tips."""
     on_side: dict[tuple[int, int], list[int]] = {}
     for number, side in enumerate(zip(triangles.first.tolist(), triangles.second.tolist())):
@@ -75,7 +75,7 @@ def hinges_of(ties: Ties, triangles: Triangles) -> Hinges:
 class Pull:
     """What the outermost known points, the anchors, do to a net of triangles."""
 
-    def __init__(self, ties: Ties, triangles: Triangles, known: Numbers) -> None:
+    def __init__(self, ties: Ties, triangles: TapedTriangles, known: Numbers) -> None:
         """`known` is north + i east, and NaN for the other points."""
         self.anchors = _outermost(known, distinct(triangles.tip))
         self._ties = ties
@@ -109,7 +109,7 @@ class Pull:
         return opens
 
 
-def _flanks(triangles: Triangles, reach: Floats) -> tuple[Numbers, Floats]:
+def _flanks(triangles: TapedTriangles, reach: Floats) -> tuple[Numbers, Floats]:
     """(triangles, places): some places on the two sides that meet at each tip, and their reach.
 
     At the share t of the way from an end E to the tip T, Stewart's theorem gives r^2 = (1 - t) rE^2 + t rT^2
@@ -125,7 +125,7 @@ def _flanks(triangles: Triangles, reach: Floats) -> tuple[Numbers, Floats]:
     return np.hstack(places), np.sqrt(np.maximum(np.hstack(squares), 0.0))
 
 
-def reaches(ties: Ties, triangles: Triangles, anchor: int) -> Floats:
+def reaches(ties: Ties, triangles: TapedTriangles, anchor: int) -> Floats:
     """The farthest that each point can lie from the anchor, however the net is folded; infinite if nothing bounds it.
 
     That is the shortest way to it: along the tapes, or straight across the triangles when they are laid open.
@@ -148,7 +148,7 @@ def reaches(ties: Ties, triangles: Triangles, anchor: int) -> Floats:
     return reach
 
 
-def _across(triangles: Triangles, reach: Floats) -> Floats:
+def _across(triangles: TapedTriangles, reach: Floats) -> Floats:
     """The straight way to each tip from an anchor behind its side; infinite if that way passes beside the side."""
     anchor = _apex(triangles.base, reach[triangles.first], reach[triangles.second]).conj()
     way = triangles.apex - anchor

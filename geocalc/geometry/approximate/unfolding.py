@@ -10,7 +10,7 @@ from geocalc.geometry.approximate.growth import Growth
 from geocalc.geometry.approximate.local import BookCoordinates
 from geocalc.geometry.approximate.loci import solutions
 from geocalc.geometry.approximate.polish import polish
-from geocalc.geometry.approximate.stays import Triangles
+from geocalc.geometry.approximate.stays import TapedTriangles
 from geocalc.geometry.approximate.ties import Ties
 
 
@@ -36,7 +36,7 @@ class Unfolding(Growth):
             self.add([(point, max(found, key=lambda place: sum(abs(place - other) for other in behind)))])
 
 
-def unfolded(ties: Ties, triangles: Triangles, seed: int, given: BookCoordinates) -> FlatNet | None:
+def unfolded(ties: Ties, triangles: TapedTriangles, seed: int, given: BookCoordinates) -> FlatNet | None:
     """All that grows from the triangle `seed`, laid on the given points.
 
     None if it does not reach the known points, or does not fit the observations.
