@@ -37,7 +37,9 @@ def _with_culprit(engine: Engine, survey: Survey, options: Options) -> CommandRe
     if options.robust:
         return engine(survey, options)
     from geocalc.adjustment.fit.fitting import has_skipped
+    from geocalc.adjustment.fit.sights import as_adjustable
 
+    survey = as_adjustable(survey)
     try:
         result = engine(survey, options)
     except TooLarge:

@@ -5,6 +5,7 @@ import numpy as np
 from geocalc.adjustment.closures.disagreements import disagreements_in
 from geocalc.adjustment.closures.figures import figure_closures
 from geocalc.adjustment.closures.readings import reading_closures
+from geocalc.adjustment.fit.sights import as_adjustable
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.requirements import require_values
 from geocalc.model.sigmas import priors
@@ -19,6 +20,7 @@ MOST_TRIED = 20  # misclosures of a kind
 def run(survey: Survey, options: Options) -> CommandResult:
     """Each kind of misclosure that the book has, against its tolerance."""
     require_values(survey)
+    survey = as_adjustable(survey)
     warnings = list(survey.warnings)
     figures = figure_closures(survey, options, warnings)
     groups = reading_closures(survey, options) + figures

@@ -133,7 +133,8 @@ def test_a_scale_that_two_fixed_points_cannot_tell_from_a_moved_one_is_not_passe
     jobs.wrong_scale(job, 1.0004)
     suspect, result = only_suspect(job)
     assert [one["cause"] for one in (suspect, *suspect["inseparable"])] == ["wrong-scale", "moved-point", "moved-point"]
-    side = np.linalg.norm(job.truth["P15"] - job.truth["P0"])
+    new = job.truth.keys() - job.given.keys()
+    side = max(np.linalg.norm(job.truth[name] - job.truth[end]) for name in new for end in job.given)
     assert max(one["difference"]["length"] for one in suspect["inseparable"]) == pytest.approx(4e-4 * side, abs=CLOSE)
     (tmp_path / "job.yaml").write_text(job.book())
     report = cli("net", tmp_path / "job.yaml", "--robust", "--brief").stdout

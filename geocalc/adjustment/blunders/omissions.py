@@ -54,8 +54,9 @@ def fit_without(survey: Survey, options: Options, omission: Omission, start: App
 def _laid_on_freed(survey: Survey, fit: Fit, options: Options) -> Fit:
     """Where the points that stay fixed leave the net free, it is laid as near as may be to those that were freed."""
     freed = survey.points.fixed & ~fit.survey.points.fixed
+    marked = fit.survey.with_points(given=survey.points.given, datum=freed)
     try:
-        laid = fit_net(fit.survey.with_points(given=survey.points.given, datum=freed), options, start_of(fit))
+        laid = fit_net(marked, options, approximate(marked, afresh=True, repair=False))
     except (Unplaced, GeocalcError):
         return fit
     return laid._replace(warnings=fit.warnings)
