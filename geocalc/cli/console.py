@@ -1,7 +1,6 @@
 """Standard output and standard error: colour on a terminal only, and no trace when a pipe closes."""
 
 import os
-import shutil
 import stat
 import sys
 import textwrap
@@ -102,8 +101,13 @@ def _abandon_output() -> None:
 
 
 def _columns(stream: TextIO) -> int:
-    fallback = os.get_terminal_size(stream.fileno()).columns if stream.isatty() and status_of(stream) else 0
-    return max(shutil.get_terminal_size((fallback or 80, 24)).columns, NARROWEST)
+    """COLUMNS, else the width of this stream's terminal or of the standard output's, else 80."""
+    stated = os.environ.get("COLUMNS", "").strip()
+    widths = [int(stated)] if stated.isdecimal() else []
+    for one in (stream, sys.stdout):
+        if one.isatty() and status_of(one):
+            widths.append(os.get_terminal_size(one.fileno()).columns)
+    return max(next(filter(None, widths), 80), NARROWEST)
 
 
 def _wrapped(line: str, width: int) -> list[str]:

@@ -10,7 +10,6 @@ from geocalc.cli.files import WholeFile, identity, overwriting, refuse_overwriti
 from geocalc.cli.job import BookOutcome, BookTask, name_of
 from geocalc.model.errors import GeocalcError
 from geocalc.report.document import printable
-from geocalc.report.media.json import FORMAT, json_line
 from geocalc.report.media.text import TextLine
 
 
@@ -133,6 +132,8 @@ class Outputs:
             self.printed = True
 
     def _record_failure(self, outcome: BookOutcome) -> None:
+        from geocalc.report.media.json import FORMAT, json_line
+
         entry = {"geocalc": FORMAT, "source": name_of(outcome.book), "error": outcome.errors[0], "line": outcome.line}
         for number, file in self.common.items():
             if self.targets[number].medium == "json" and not file.closed:

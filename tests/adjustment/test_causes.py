@@ -144,7 +144,7 @@ def test_a_gross_mistake_is_told_where_neither_sigmas_nor_checks_can_locate_it()
     job = jobs.resection(1, rays=4, sigmas="")
     assert "gross mistake" not in said(job.book())
     job.entries[1].value += 1
-    assert "there is a gross mistake, with too few checks" in said(job.book())
+    assert "There is a gross mistake, with too few checks" in said(job.book())
 
 
 def test_three_wrong_vectors_do_not_hide_each_other():

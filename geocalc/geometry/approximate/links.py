@@ -1,7 +1,6 @@
 """The observations as the start sees them: on the plane, and each between two points."""
 
 from copy import copy
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +65,6 @@ class Links(NamedTuple):
         return misfit, np.stack([by_north, by_east, upward], axis=-1)
 
 
-@dataclass
 class Tally:
     """What the attempts on a graph have met with."""
 
