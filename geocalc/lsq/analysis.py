@@ -52,6 +52,7 @@ class Criteria(NamedTuple):
     confidence: float
     floor: float = 0.0  # an m0 below this is luck or rounding, and is taken as this
     tests: int = 0  # how many are made in all, where the solution is one of several
+    floors: Floats | None = None  # for each kind of row: the least m0, until the kind has one of its own
 
     def risk(self, tests: int) -> float:
         """Of each of n tests, such that all together raise a false alarm with the risk a = (1 - confidence) / CAUTION.

@@ -94,6 +94,7 @@ class _DataSnooping:
         self._kinds = np.zeros(len(self._rows), np.intp) if kinds is None else kinds[self._rows]
         self._risk = criteria.risk(tests.testable + (groups.tests if groups else 0))
         self._groups = groups
+        self._has_kinds = kinds is not None
         self._least_variance = max((criteria.sigma or criteria.floor) ** 2, ROUNDING * solution.pvv)
         # By rank: the limits of chi-square with one degree, and with two.
         self._limits = np.array([np.inf, normal_limit(self._risk) ** 2, -2 * math.log(self._risk)])
@@ -226,11 +227,13 @@ class _DataSnooping:
         pvv_in_sigmas = dof * variance / self._least_variance
         is_known = bool(self._criteria.sigma) and chi_square_above(pvv_in_sigmas, max(dof, 1)) > doubt
         of_kinds = self._of_kinds(stage)
-        if alternative < len(self._rows):  # a group may rest on any kind, so for it the worst decides
-            of_kinds = [of_kinds[self._kinds[alternative]]]
-        for pvv, redundancy in of_kinds:
+        is_row = alternative < len(self._rows)  # a group may rest on any kind, so for it the worst decides
+        for kind in [self._kinds[alternative]] if is_row else range(len(of_kinds)):
+            pvv, redundancy = of_kinds[kind]
             pvv_left = pvv - drop
             dof_left = redundancy - 1
+            if dof_left < OWN_SCALE and self._criteria.floors is not None and self._has_kinds:
+                variance = max(variance, float(self._criteria.floors[kind]) ** 2)
             if dof_left >= OWN_SCALE and chi_square_above(pvv_left / variance, dof_left) < doubt:
                 variance = pvv_left / dof_left
                 dof = round(dof_left)

@@ -20,6 +20,7 @@ class Effect(IntEnum):
     INSTRUMENT_EAST = 6
     INSTRUMENT_HEIGHT = 7  # the book has it b too high
     TARGET_HEIGHT = 8  # likewise
+    ANTENNA_HEIGHT = 9  # likewise, at the start of a vector
 
 
 class Bias(NamedTuple):
@@ -49,6 +50,7 @@ LARGEST = {
     Effect.INSTRUMENT_EAST: 2.0,
     Effect.INSTRUMENT_HEIGHT: 3.0,
     Effect.TARGET_HEIGHT: 5.0,
+    Effect.ANTENNA_HEIGHT: 3.0,
 }
 
 

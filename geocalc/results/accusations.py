@@ -28,7 +28,8 @@ def _fault(shared: SharedMistake, size: str) -> str:
     way = "large" if shared.amount > 0 else "small"
     return {
         "exchange": "are exchanged",
-        "offset": f"stood about {size} beside its mark",
+        "name": "is wrong",
+        "offset": f"is about {size} out",
         "factor": f"is {size} what it should be",
         "number": f"is out by about {size} in its coefficient",
     }.get(shared.measure, f"is about {size} too {way}")
@@ -81,6 +82,8 @@ def size_of(suspect: Suspect, survey: Survey) -> str:
     match shared.measure:
         case "exchange":
             return "exchanged"
+        case "name":
+            return "wrong"
         case "scale":
             return _rounded(1e6 * shared.amount, 1e6 * shared.m, "ppm", 3)
         case "factor":

@@ -8,7 +8,7 @@ class SharedMistake(NamedTuple):
 
     hypothesis: str
     name: str  # 'the instrument height at Q'
-    measure: Literal["length", "angle", "scale", "factor", "number", "offset", "exchange"]  # what its amount is
+    measure: Literal["length", "angle", "scale", "factor", "number", "offset", "exchange", "name"]  # of its amount
     amount: float  # booked - true, in radians or the length unit; of a scale, as a share
     m: float
     readings: int  # how many it spoils
@@ -20,7 +20,7 @@ class SharedMistake(NamedTuple):
 class Difference(NamedTuple):
     """What a rival would do to the result."""
 
-    point: int  # the one that it would move most
+    point: str  # the one that it would move most
     length: float
     matters: bool  # it would move some point by more than its mean errors allow
 
@@ -54,6 +54,7 @@ class Suspects(NamedTuple):
     more: bool = False  # the search was cut short
     still_fails: bool = False  # without them all, m0 would still be too large
     divided: bool = False  # half the fixed points or more are among them
+    crowded: bool = False  # they are many, and the checks few
     gross: bool = False  # corrections remain that no good instrument would explain
 
     @property
@@ -61,7 +62,7 @@ class Suspects(NamedTuple):
         """Whether another explanation fits as well and gives other coordinates, or may do so."""
         differences = [rival.difference for one in self.found for rival in one.inseparable]
         contradicted = any(one.shared and not one.shared.borne_out for one in self.found)
-        return self.divided or contradicted or any(not one or one.matters for one in differences)
+        return self.divided or self.crowded or contradicted or any(not one or one.matters for one in differences)
 
     @property
     def tangled(self) -> bool:

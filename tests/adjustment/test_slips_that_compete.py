@@ -213,3 +213,94 @@ def test_a_correlated_suspect_has_the_size_of_its_own_mistake():
     for robust in (False, True):
         (suspect,) = adjusted("\n".join(lines), robust=robust)["suspects"]
         assert (suspect["from"], suspect["estimate"]) == ("P2", pytest.approx(-0.03, abs=1e-4))
+
+
+def ring(seed):
+    """Five new points about the fixed T0. The sight to the fixed RO is all that checks the scale."""
+    job = spatial_traverse(seed, noise=EXACT)
+    turns = np.exp(2j * np.pi * np.arange(6) / 6) * [90, 120, 100, 140, 80, 110]
+    job.truth = {f"T{k}": np.array([at.real, at.imag, 10.0 + k]).round(4) for k, at in enumerate(turns)}
+    job.truth["RO"] = np.array([300.0, 40, 14])
+    job.given = {name: job.truth[name].copy() for name in ("T0", "RO")}
+    job.entries = []
+    for k in range(6):
+        sights = [f"T{(k - 1) % 6}", f"T{(k + 1) % 6}", *(["RO"] if k == 0 else [])]
+        job.set_up(f"T{k}", direction=sights, distance=sights)
+    return job
+
+
+def test_a_ring_in_feet_is_not_blamed_on_its_one_checked_distance():
+    job = ring(1)
+    jobs.in_feet(job)
+    suspect, result = only_suspect(job)
+    (rival,) = suspect["inseparable"]
+    assert (suspect["slip"]["readings"], rival["to"], result["verdict"]["outcome"]) == (13, "RO", "ambiguous")
+    assert job.largest_error(result) < CLOSE
+    assert adjusted(job.book())["suspects"], "with a rival, the book is not refused"
+
+
+def test_a_ring_whose_scale_nothing_checks_is_never_rescaled():
+    job = ring(2)
+    job.sigmas = "sigma: {direction: 3}"
+    job.entries = [entry for entry in job.entries if (entry.kind, entry.end) != ("distance", "RO")]
+    at(job, "T2", "distance")[0].value += 0.4
+    suspect, result = only_suspect(job)
+    assert suspect["cause"] != "wrong-unit" and job.largest_error(result) < CLOSE
+
+
+@pytest.mark.parametrize(("make", "station", "booked"), [(spatial_traverse, "T2", "T5"), (jobs.gnss_net, "P1", "P7")])
+def test_a_wrong_station_name_is_one_slip(make, station, booked):
+    job = make(3, noise=EXACT | {"vector": 0})
+    for entry in job.entries:
+        entry.start = booked if entry.start == station else entry.start
+    suspect, result = only_suspect(job)
+    assert (suspect["cause"], suspect["slip"]["name"]) == ("wrong-name", f"the name of the station {booked}")
+    assert job.largest_error(result) < CLOSE
+
+
+def test_a_free_station_under_the_name_of_a_control_point_gets_a_point_of_its_own():
+    job = spatial_net(4, noise=EXACT)
+    job.truth["S"] = job.truth["P4"] + [11, -7, 1]
+    sights = ["P1", "P3", "P5", "P8"]
+    job.set_up("S", direction=sights, slope=sights, zenith=sights)
+    for entry in job.entries:
+        entry.start = "P0" if entry.start == "S" else entry.start
+    suspect, result = only_suspect(job)
+    (own,) = [point for name, point in result["points"].items() if name.startswith("P0@")]
+    assert suspect["cause"] == "wrong-name" and result["points"]["P0"]["fixed"]
+    assert [own[axis] for axis in "xyz"] == pytest.approx(job.truth["S"], abs=CLOSE)
+
+
+def test_the_antenna_height_of_a_base_is_one_slip():
+    job = jobs.gnss_net(5, noise={"vector": 0})
+    for entry in at(job, "P4", "vector"):
+        entry.value = entry.value + [0, 0, 0.2]
+    suspect, result = only_suspect(job)
+    assert (suspect["cause"], suspect["from"]) == ("wrong-instrument-height", "P4")
+    assert suspect["slip"]["amount"] == pytest.approx(0.2, abs=CLOSE)
+    assert job.largest_error(result) < CLOSE
+
+
+def test_a_tripod_over_a_control_point_is_a_rival_of_its_height():
+    job = spatial_net(6, noise=EXACT)
+    for entry in job.of("direction", "slope", "zenith"):
+        # Instruments and prisms stand alike, so the sights run as the marks do. P0's is taped 0.3 m too high.
+        entry.instrument = INSTRUMENT + 0.3 * (entry.start == "P0")
+        entry.height = INSTRUMENT + 0.3 * (entry.end == "P0")
+        if entry.kind != "direction":
+            north, east, up = job.truth[entry.end] - job.truth[entry.start]
+            zenith = np.arctan2(np.hypot(north, east), up) * job.circle / (2 * np.pi)
+            entry.value = zenith if entry.kind == "zenith" else np.linalg.norm([north, east, up])
+    suspect, result = only_suspect(job)
+    (rival,) = suspect["inseparable"]
+    assert (suspect["point"], result["verdict"]["outcome"]) == ("P0", "ambiguous")
+    assert rival["slip"]["amount"] == pytest.approx(0.3, abs=CLOSE)
+
+
+def test_an_angle_is_not_accused_on_a_weight_that_was_guessed():
+    """The default of 1 cc is ten times better than ordinary work, and one angle is 15 cc out."""
+    job = traverse(7, angles=True, noise=EXACT, sigmas="sigma: {distance: 2}")
+    job.of("angle")[3].value += 15 * job.second
+    assert not adjusted(job.book())["suspects"]
+    job.of("angle")[3].value += 300 * job.second
+    assert adjusted(job.book())["suspects"][0]["at"] == job.of("angle")[3].start

@@ -11,13 +11,13 @@ from geocalc.adjustment.blunders.wrong_readings import (
     wrong_unit,
 )
 from geocalc.adjustment.fit.fitting import Fit
-from geocalc.model.kinds import COORDINATES
+from geocalc.model.kinds import COORDINATES, Kind
 from geocalc.model.survey import Survey
 from geocalc.results.suspects import Suspect
 
 # Tried in turn on a clear mistake in an observation, and then on any.
 OF_CLEAR_MISTAKES = (wrong_face, wrong_sign, wrong_unit, wrong_name, transposed_digits, whole_units)
-OF_ANY_MISTAKE = (wrong_taped_height, wrong_height, wrong_antenna)
+OF_HEIGHTS = (wrong_taped_height, wrong_height, wrong_antenna)
 # The higher, the less likely by chance: it decides among mistakes that the net cannot tell apart.
 _TELLING = {
     "swapped-targets": 3,
@@ -73,7 +73,11 @@ def _cause(case: Case) -> Cause | None:
         return misplaced(case) or MOVED
     if case.suspect.whole_vector:
         return wrong_antenna(case)
-    for test in OF_CLEAR_MISTAKES + OF_ANY_MISTAKE if case.is_clear else OF_ANY_MISTAKE:
+    of_height = next(filter(None, (test(case) for test in OF_HEIGHTS)), None)
+    for test in OF_CLEAR_MISTAKES if case.is_clear and case.kind != Kind.INSTRUMENT_HEIGHT else ():
         if cause := test(case):
-            return cause
+            may_be_chance = test in (transposed_digits, whole_units)
+            return cause._replace(remark=f"{cause.remark} {of_height.remark}") if of_height and may_be_chance else cause
+    if of_height:
+        return of_height
     return MOVED if case.kind in COORDINATES else None

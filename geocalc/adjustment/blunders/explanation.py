@@ -7,8 +7,9 @@ import numpy as np
 from geocalc.adjustment.blunders.groups import BlunderGroups
 from geocalc.adjustment.blunders.hypotheses import HYPOTHESES, Slip
 from geocalc.adjustment.blunders.omissions import Omission
+from geocalc.adjustment.blunders.renaming import Renaming
 from geocalc.adjustment.blunders.rereadings import Rereading
-from geocalc.adjustment.blunders.screening import has_gross_residuals
+from geocalc.adjustment.blunders.screening import is_wrecked
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats
 from geocalc.geometry.equations.parameters import BIAS_BLOCK
@@ -20,6 +21,7 @@ FEW_RIVALS = 2  # as in a small set, or a distance and its return; more, and a w
 AMPLE = 3  # so many times more redundancy than blunders, and no other start would give a simpler explanation
 CLOSURES = 3  # of a traverse: so many wrong blunders can stand in for one mistake
 CLOSURES_IN_SPACE = 6  # with its height, and the two readings of a sight that is measured both ways
+MANY = 3  # slips
 GROSS_TEST = 100  # a test value from which a linear estimate may be far out
 
 
@@ -29,30 +31,38 @@ class Explanation(NamedTuple):
     groups: BlunderGroups
     rest: Fit
     rereading: Rereading | None = None
+    booked: Survey | None = None  # before it was reread
+    runner_up: "Explanation | None" = None  # of a rereading: one of the book as it stands, with as few slips
 
     @property
     def rank(self) -> int:
-        """The unknowns that the blunders take."""
-        return sum(blunder.rank for blunder in self.blunders)
+        """The unknowns that the blunders take, and the coordinates of a point that a rereading adds."""
+        has_own_point = isinstance(self.rereading, Renaming) and self.rereading.meant is None
+        return sum(blunder.rank for blunder in self.blunders) + (3 if has_own_point else 0)
 
     @property
     def slips(self) -> int:
         """How often someone must have erred: the fewer, the simpler is the explanation.
 
-        Gross mistakes along one sight count once, since a wrong name makes them all.
+        Gross mistakes along one sight count once, since a wrong name makes them all. So do plan and height of a point.
         """
         table = self.survey.observations
         slips: set[tuple[int, ...]] = set()
         for blunder in self.blunders:
             row = blunder.row
             is_gross = row >= 0 and blunder.test > GROSS_TEST and table.kind[row] != Kind.ANGLE
-            slips.add((table.setup[row], table.start[row], table.end[row]) if is_gross else blunder.key)
+            if is_gross:
+                slips.add((table.setup[row], table.start[row], table.end[row]))
+            elif 0 <= blunder.group < len(self.groups.points):
+                slips.add((self.groups.points[blunder.group],))
+            else:
+                slips.add(blunder.key)
         return len(slips) + (self.rereading is not None)
 
     @property
     def is_convincing(self) -> bool:
         """Whether other starts can be spared. In a thin net, a few wrong blunders close it as well as the right one."""
-        if has_gross_residuals(self.rest):
+        if is_wrecked(self.rest):
             return False
         if self.rank < 2:
             return True
@@ -62,6 +72,11 @@ class Explanation(NamedTuple):
         closures = CLOSURES_IN_SPACE if self.survey.observations.are(*ZENITHS).any() else CLOSURES
         too_many_for_one = closures < self.rank <= redundancy and ambiguous < CLOSURES
         return amply_checked or too_many_for_one
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether it needs so many slips for its few checks that one which was not thought of is likelier."""
+        return self.slips >= MANY and AMPLE * self.rank > self.rest.solution.redundancy
 
     def omission(self, blunders: list[Blunder]) -> Omission:
         """What must be left out, or set free, to be rid of these."""

@@ -2,7 +2,7 @@
 
 from geocalc.adjustment.blunders.groups import groups_of
 from geocalc.adjustment.blunders.hypotheses import HYPOTHESES
-from geocalc.adjustment.blunders.screening import criteria_of, has_gross_residuals, is_too_large
+from geocalc.adjustment.blunders.screening import criteria_of, is_too_large, is_wrecked
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.lsq.alternatives import SMALL
@@ -15,7 +15,7 @@ def seems_spoilt(fit: Fit, tests: RowTests, options: Options) -> bool:
 
     In a large net the slips cost a solution of their own, and wait for such an m0 or for `--robust`.
     """
-    if has_gross_residuals(fit):
+    if is_wrecked(fit):
         return True
     criteria = criteria_of(fit.survey, fit.network.priors.stated, options)
     names = [name for name, hypothesis in HYPOTHESES.items() if hypothesis.usual]

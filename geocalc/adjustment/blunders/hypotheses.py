@@ -9,7 +9,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.biases import LARGEST, Bias, Effect, is_length, on_taped_heights
-from geocalc.model.kinds import HORIZONTAL_ANGLES, LENGTHS, METERED, SPATIAL, ZENITHS, Kinds
+from geocalc.model.kinds import GEOCENTRIC, HORIZONTAL_ANGLES, LENGTHS, METERED, SPATIAL, VECTORS, ZENITHS, Kind, Kinds
 from geocalc.model.observations import Observations
 from geocalc.model.units import Units
 
@@ -37,6 +37,7 @@ HYPOTHESES = {
     ),
     "target height": Hypothesis(_TARGET, SPATIAL, ("setup", "end", "target_height"), "value", toll=0.8),
     "pole": Hypothesis(_TARGET, SPATIAL, ("target_height",), "setup", toll=1.6),
+    "antenna": Hypothesis((Effect.ANTENNA_HEIGHT,), (Kind.DZ, *GEOCENTRIC), ("standing",), "end", toll=1.1),
     "constant": Hypothesis(_CONSTANT, METERED, (), "value", toll=1.4, usual=True),
     "constant of a file": Hypothesis(_CONSTANT, METERED, ("file",), "setup", toll=2.0, is_part=True),
     "constant of a set-up": Hypothesis(_CONSTANT, METERED, ("setup",), "end", toll=2.6, is_part=True),
@@ -75,7 +76,7 @@ def slips_of(table: Observations, hypothesis: Hypothesis) -> Ints:
         return numbers
     own = np.zeros(np.count_nonzero(touched), np.intp)
     for column in hypothesis.shared:
-        own = _split(own, getattr(table, column)[touched])
+        own = _split(own, (standings(table) if column == "standing" else getattr(table, column))[touched])
     if hypothesis.is_part and not own.any():
         return numbers
     differing = getattr(table, hypothesis.differing)[touched]
@@ -83,6 +84,15 @@ def slips_of(table: Observations, hypothesis: Hypothesis) -> Ints:
     one_of_each[own] = differing
     is_wide = np.bincount(own, differing != one_of_each[own]) > 0
     numbers[touched] = np.where(is_wide, np.cumsum(is_wide) - 1, -1)[own]
+    return numbers
+
+
+def standings(table: Observations) -> Ints:
+    """For each row its set-up, or -1. Vectors that follow each other from one point are a set-up of its antenna."""
+    numbers = table.setup.copy()
+    vectors = np.flatnonzero(table.are(*VECTORS, *GEOCENTRIC))
+    is_first = np.diff(table.start[vectors], prepend=-1) != 0
+    numbers[vectors] = table.setup.max(initial=-1) + np.cumsum(is_first)
     return numbers
 
 

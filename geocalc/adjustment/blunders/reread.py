@@ -4,34 +4,58 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geocalc.adjustment.blunders.explanation import CLOSURES, FEW_RIVALS, Explanation
-from geocalc.adjustment.blunders.rereadings import Rereading, likely_exchanges, other_units
+from geocalc.adjustment.blunders.explanation import CLOSURES, FEW_RIVALS, GROSS_TEST, Explanation
+from geocalc.adjustment.blunders.renaming import Renaming, likely_renamings
+from geocalc.adjustment.blunders.rereadings import Rereading, likely_exchanges, other_units, unit_factors
 from geocalc.adjustment.blunders.robust_start import FEWEST_TRIALS, count_gross, most_trials
-from geocalc.adjustment.blunders.screening import has_gross_residuals
+from geocalc.adjustment.blunders.screening import is_wrecked
 from geocalc.adjustment.blunders.settling import settled
 from geocalc.adjustment.options import Options
-from geocalc.arrays import Flags
+from geocalc.arrays import Flags, Ints
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
 from geocalc.geometry.network.model import Network
+from geocalc.lsq.analysis import left_of
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 
 WORSE = 3  # times the m0 of another explanation, or the expected one: so ill may a book fit that is reread
 ONE_IN = 8  # of the readings that were reread may have a mistake of its own
+NEAR_FEET = 0.01  # the share by which a length that is set aside may miss the factor of feet, and still suggest it
 
 
 def in_other_units(survey: Survey, options: Options, found: Explanation | None, most: int | None) -> list[Explanation]:
     """With feet for metres, or the reverse. `found` is the best explanation so far."""
-    rereadings = other_units(survey, _blamed(survey, found), whole_book=not _is_clear(found, most))
-    return _explanations(survey, options, rereadings, found, most)
+    whole_book = not _is_clear(found, most) or _blames_feet(found)
+    explanations = _explanations(survey, options, other_units(survey, _blamed(survey, found), whole_book), found, most)
+    return [one for one in explanations if _needs_its_unit(one, survey)]
 
 
 def with_exchanges(survey: Survey, options: Options, found: Explanation | None, most: int | None) -> list[Explanation]:
     """With two names exchanged at a set-up."""
     is_clear = _is_clear(found, most)
-    if found and (found.rereading or (is_clear and found.slips < 2)):
+    if found and is_clear and found.slips < 2:
         return []
     return _explanations(survey, options, likely_exchanges(survey, _blamed(survey, found), is_clear), found, most)
+
+
+def with_other_names(
+    survey: Survey, options: Options, found: Explanation | None, most: int | None
+) -> list[Explanation]:
+    """With a station or a target taken for the point on which it lands; or a station, for a point of its own."""
+    is_clear = _is_clear(found, most)
+    is_one_sight = bool(found and is_clear and found.slips < 2)  # then its single readings tell the name
+    blame = _blame_of_points(survey, found)
+    renamings = likely_renamings(
+        survey, blame, least_blame=2 if is_one_sight else int(is_clear), with_targets=not is_one_sight
+    )
+    explanations = []
+    for own in _explanations(survey, options, renamings, found, most):
+        renaming = own.rereading
+        assert isinstance(renaming, Renaming)
+        landing = renaming.landing(own.rest)
+        explanations += _explanations(survey, options, [landing], found, most) if landing else []
+        explanations += [own] if renaming.is_station else []
+    return explanations
 
 
 def _blamed(survey: Survey, found: Explanation | None) -> Flags:
@@ -41,6 +65,14 @@ def _blamed(survey: Survey, found: Explanation | None) -> Flags:
     return blamed
 
 
+def _blame_of_points(survey: Survey, found: Explanation | None) -> Ints:
+    """For each point the number of rows at it that are set aside. One that is set free counts as two."""
+    rows = survey.observations.take(_blamed(survey, found))
+    freed = [point for point, _ in found.omission(found.blunders).points] if found else []
+    ends = np.concatenate([rows.start, rows.end, freed, freed]).astype(np.intp)
+    return np.bincount(ends, minlength=len(survey.points.names))
+
+
 def _is_clear(found: Explanation | None, most: int | None) -> bool:
     """Whether it blames certain readings, and neither a whole figure nor the control."""
     if found is None or (most and found.rank >= most) or found.omission(found.blunders).points:
@@ -48,16 +80,36 @@ def _is_clear(found: Explanation | None, most: int | None) -> bool:
     return found.is_convincing and all(len(blunder.rivals) <= FEW_RIVALS for blunder in found.blunders)
 
 
+def _blames_feet(found: Explanation | None) -> bool:
+    """Whether a length that it sets aside misses by the factor of feet. It may be the only one that is checked."""
+    if found is None:
+        return False
+    table = found.survey.observations
+    lengths = _blamed(found.survey, found) & ~table.angular & (table.value != 0)
+    true = table.value[lengths] + found.rest.solution.v[lengths] / found.survey.small_units(table)[lengths]
+    shares = true[:, None] / table.value[lengths, None] * unit_factors(found.survey)
+    return bool((np.abs(shares - 1) < NEAR_FEET).any())
+
+
+def _needs_its_unit(reread: Explanation, booked: Survey) -> bool:
+    """Whether the net would notice its lengths as they are booked. A ring on one point fits in any unit."""
+    solution = reread.rest.solution
+    table = booked.observations
+    change = (table.value - reread.survey.observations.value) * booked.small_units(table)
+    trace = solution.layout.weights.square(left_of(solution, change[solution.layout.measured]))
+    return trace > (GROSS_TEST * max(booked.head.sigmas.unit, reread.rest.m0 or 0.0)) ** 2
+
+
 def _explanations(
     survey: Survey, options: Options, rereadings: Sequence[Rereading], found: Explanation | None, most: int | None
 ) -> list[Explanation]:
     """A book that one slip explains must be left with none, once it is reread."""
-    is_one_slip = bool(found and found.slips < 2 and not has_gross_residuals(found.rest))
+    is_one_slip = bool(found and found.slips < 2 and not is_wrecked(found.rest))
     explanations = []
     for rereading, start in _promising(survey, rereadings, is_one_slip):
         other = settled(rereading.undone(survey), options, start, 1 if is_one_slip else most)
-        if other and _bears_out(other, rereading, found):
-            explanations.append(other._replace(rereading=rereading))
+        if other and _bears_out(other, rereading.rows(survey.observations), found):
+            explanations.append(other._replace(rereading=rereading, booked=survey))
     return explanations
 
 
@@ -66,31 +118,32 @@ def _promising(
 ) -> list[tuple[Rereading, Approximation]]:
     """Those that leave the fewest observations far out at their start, and fewer than the book as it stands."""
     fewest = CLOSURES + (0 if is_one_slip else survey.observations.size // ONE_IN)
-    if rereadings and (as_it_stands := _fresh_start(survey)):
+    if len(rereadings) > 1 and (as_it_stands := _fresh_start(survey, hasty=True)):
         fewest = min(fewest, max(as_it_stands[1] - 1, 0))
     best: list[tuple[Rereading, Approximation]] = []
     for rereading in rereadings[: most_trials(survey)]:
-        trial = _fresh_start(rereading.undone(survey))
+        trial = _fresh_start(rereading.undone(survey), hasty=len(rereadings) > FEWEST_TRIALS)
         if trial and trial[1] <= fewest:
             best = [*(best if trial[1] == fewest else []), (rereading, trial[0])]
             fewest = trial[1]
     return best[:FEWEST_TRIALS]
 
 
-def _fresh_start(survey: Survey) -> tuple[Approximation, int] | None:
+def _fresh_start(survey: Survey, hasty: bool) -> tuple[Approximation, int] | None:
     """Places from the observations alone, and how many of those are far out there."""
     try:
-        network = Network(survey, approximate(survey, afresh=True, repair=False))
+        network = Network(survey, approximate(survey, afresh=True, repair=False, hasty=hasty))
     except (Unplaced, GeocalcError):
         return None
     return network.start, count_gross(network)
 
 
-def _bears_out(other: Explanation, rereading: Rereading, found: Explanation | None) -> bool:
-    """Whether the readings that were reread now fit, and the net about as well as with the mistakes `found` before."""
-    rows = rereading.rows(other.survey.observations)
+def _bears_out(other: Explanation, rows: Ints, found: Explanation | None) -> bool:
+    """Whether these rows, which were reread, now fit; and the net about as well as with the mistakes `found` before."""
     still_wrong = _blamed(other.survey, other)[rows].sum()
-    usual_m0 = max(other.survey.head.sigmas.unit, (found and found.rest.m0) or 0.0)
     m0 = other.rest.m0
-    is_close = m0 is not None and m0 <= WORSE * usual_m0 and not has_gross_residuals(other.rest)
-    return is_close and bool(still_wrong <= len(rows) // ONE_IN)
+    if m0 is None or is_wrecked(other.rest) or still_wrong > len(rows) // ONE_IN:
+        return False
+    if found is None or found.rest.m0 is None:
+        return True
+    return m0 <= WORSE * max(other.survey.head.sigmas.unit, found.rest.m0)

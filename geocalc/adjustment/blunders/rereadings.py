@@ -1,4 +1,4 @@
-"""Slips that have no size to estimate: two names exchanged at a set-up, and feet taken for metres.
+"""Slips that have no size to estimate: two names exchanged at a set-up, feet taken for metres, a wrong name.
 
 Each is undone in the book, which must then need fewer slips than before.
 """
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocalc.adjustment.blunders.renaming import Renaming
 from geocalc.arrays import Flags, Ints
 from geocalc.model.kinds import COORDINATES, METERED, Kind
 from geocalc.model.observations import Observations
@@ -73,7 +74,7 @@ class OtherUnit(NamedTuple):
         return np.ones(table.size, bool) if self.file is None else np.equal(table.file, self.file)
 
 
-Rereading = Exchange | OtherUnit
+Rereading = Exchange | OtherUnit | Renaming
 
 
 def unit_factors(survey: Survey) -> tuple[float, ...]:

@@ -41,13 +41,15 @@ def _in_its_place(found: Explanation, blunder: Blunder, rival: Blunder, options:
 
 def difference_of(rest: Fit, other: Fit) -> Difference:
     """The point of the result that would lie farthest from where it is, of those that would lie elsewhere at all."""
-    shifts = np.where(rest.network.adjusted & other.network.known, other.state.places - rest.state.places, 0.0)
+    shared = slice(min(len(fit.survey.points.names) for fit in (rest, other)))  # a rereading may add a point
+    compared = rest.network.adjusted[shared] & other.network.known[shared]
+    shifts = np.where(compared, other.state.places[shared] - rest.state.places[shared], 0.0)
     lengths = np.linalg.norm(shifts, axis=1)
-    elsewhere = (np.abs(shifts) > OTHER * _mean_errors(rest)).any(axis=1) & (
+    elsewhere = (np.abs(shifts) > OTHER * _mean_errors(rest)[shared]).any(axis=1) & (
         lengths * rest.survey.units.metres > TOLERANCE
     )
     point = int(np.argmax(lengths * elsewhere if elsewhere.any() else lengths))
-    return Difference(point, float(lengths[point]), bool(elsewhere.any()))
+    return Difference(rest.survey.points.names[point], float(lengths[point]), bool(elsewhere.any()))
 
 
 def _mean_errors(fit: Fit) -> Floats:

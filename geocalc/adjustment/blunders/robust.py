@@ -45,7 +45,12 @@ def _rest(found: Explanation, options: Options, plain: Fit | None) -> Fit:
     m0 = plain.m0 if plain else None
     found, suspects = as_suspects(found, options, m0)
     part = Suspects(
-        suspects, set_aside=True, m0_with=m0, divided=_is_divided(found), gross=has_gross_residuals(found.rest)
+        suspects,
+        set_aside=True,
+        m0_with=m0,
+        divided=_is_divided(found),
+        crowded=found.is_crowded,
+        gross=has_gross_residuals(found.rest),
     )
     of_whole = plain.warnings if plain else unused_control(found.survey)
     # A fixed point that has lost its observations is among the suspects, and needs no warning.
@@ -60,7 +65,7 @@ def name_suspects(plain: Fit, options: Options) -> Suspects:
         return Suspects([], gross=has_gross_residuals(plain))
     found, suspects = as_suspects(found, options, plain.m0)
     unit = found.rereading
-    if isinstance(unit, OtherUnit) and unit.setup is None and unit.file is None:
+    if isinstance(unit, OtherUnit) and unit.setup is None and unit.file is None and not suspects[0].inseparable:
         raise in_other_unit(plain.survey, unit)
     criteria = criteria_of(plain.survey, plain.network.priors.stated, options)
     return Suspects(
@@ -69,6 +74,7 @@ def name_suspects(plain: Fit, options: Options) -> Suspects:
         more=found.rank >= MOST_NAMED,
         still_fails=is_too_large(found.rest.solution, criteria),
         divided=_is_divided(found),
+        crowded=found.is_crowded,
     )
 
 

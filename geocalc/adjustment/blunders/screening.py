@@ -10,12 +10,15 @@ from geocalc.lsq.adjustment import Solution
 from geocalc.lsq.analysis import Criteria
 from geocalc.lsq.distributions import chi_square_above
 from geocalc.lsq.snooping import Blunder
-from geocalc.model.kinds import LENGTHS
+from geocalc.model.kinds import LENGTHS, LEVELLINGS, Kind
 from geocalc.model.survey import Survey
 from geocalc.results.suspects import Suspect
 
 FLOOR = 0.25  # of the default sigmas: nobody measures better, so a smaller m0 comes from rounded figures
 GROSS = 1e-3  # a misfit beyond this angle in radians, or share of its length, spoils the linear theory
+WRECKED = 100  # times the expected m0
+ORDINARY_ANGLE = 2e-5  # radians, about 4"
+ORDINARY_LEVELLING = 3.0  # mm in 1 km
 GROSS_SIGMAS = 10  # if it is also beyond so many of its sigmas
 
 
@@ -23,7 +26,12 @@ def criteria_of(survey: Survey, stated: Flags, options: Options) -> Criteria:
     """`stated` is that of the priors. One guessed sigma among them is enough to leave the scale to m0."""
     unit = survey.head.sigmas.unit
     is_known = stated[survey.observations.measured].all()
-    return Criteria(sigma=unit if is_known else None, confidence=options.confidence_for(survey), floor=FLOOR * unit)
+    return Criteria(
+        sigma=unit if is_known else None,
+        confidence=options.confidence_for(survey),
+        floor=FLOOR * unit,
+        floors=None if is_known else least_sigmas(survey, stated),
+    )
 
 
 def is_too_large(solution: Solution, criteria: Criteria) -> bool:
@@ -47,6 +55,29 @@ def gross_rows(network: Network, misfit: Floats) -> Flags:
 def has_gross_residuals(fit: Fit) -> bool:
     """Whether the adjustment leaves any v that is gross."""
     return bool(gross_rows(fit.network, fit.solution.v).any())
+
+
+def is_wrecked(fit: Fit) -> bool:
+    """Whether it leaves a gross v, or an m0 that no wrong sigma would explain."""
+    return (fit.m0 or 0.0) > WRECKED * fit.survey.head.sigmas.unit or has_gross_residuals(fit)
+
+
+def least_sigmas(survey: Survey, stated: Flags) -> Floats:
+    """For each kind, the least mean error of unit weight against which a reading of it may be accused.
+
+    The default of an angle or a levelling is the classical weight, and far better than ordinary work. Beside other
+    kinds that would make them suspects.
+    """
+    table = survey.observations
+    least = np.zeros(len(Kind))
+    kinds = table.take(table.measured).kinds()
+    if len({kind.traits.family.sigma for kind in kinds}) > 1:
+        for kind in table.take(table.measured & ~stated).kinds():
+            if kind.angular:
+                least[kind] = ORDINARY_ANGLE * survey.units.rho
+            elif kind in LEVELLINGS:
+                least[kind] = ORDINARY_LEVELLING / survey.units.metres
+    return least * survey.head.sigmas.unit
 
 
 def suspect_of(survey: Survey, blunder: Blunder, rows: Ints | None = None) -> Suspect:

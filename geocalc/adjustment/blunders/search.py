@@ -9,9 +9,9 @@ import numpy as np
 
 from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
 from geocalc.adjustment.blunders.omissions import Omission, start_of
-from geocalc.adjustment.blunders.reread import in_other_units, with_exchanges
+from geocalc.adjustment.blunders.reread import in_other_units, with_exchanges, with_other_names
 from geocalc.adjustment.blunders.robust_start import TrialStart, best_trial, fresh_starts, steady_start
-from geocalc.adjustment.blunders.screening import has_gross_residuals
+from geocalc.adjustment.blunders.screening import has_gross_residuals, is_wrecked
 from geocalc.adjustment.blunders.settling import settled
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
@@ -31,25 +31,32 @@ def find_blunders(survey: Survey, options: Options, plain: Fit | None, most: int
     `plain` is the fit of the whole survey, if there is one. The search stops once it has `most` unknowns.
     """
     rows = survey.observations
-    if plain and not has_gross_residuals(plain):
+    is_linear = plain is not None and not has_gross_residuals(plain)
+    start: Approximation | None = None
+    if plain and is_linear:
         found = settled(survey, options, start_of(plain), most, plain=plain)
-        if not found or not any(blunder.test > GROSS_TEST for blunder in found.blunders):
+        if not found or not (is_wrecked(plain) or any(blunder.test > GROSS_TEST for blunder in found.blunders)):
             return found
-        found = _simplest([found, *in_other_units(survey, options, found, most)])
-        return _simplest([found, *with_exchanges(survey, options, found, most)])
-    if not rows.used.any() or np.isnan(rows.value[rows.used]).any():
+    elif not rows.used.any() or np.isnan(rows.value[rows.used]).any():
         return None
-    phase("looking for gross mistakes")
-    start = steady_start(survey, options)
-    found = settled(survey, options, start, most) if start else None
-    if not found and not plain and lacks_observations(survey):
-        return None
-    found = _simplest([found, *in_other_units(survey, options, found, most)])
-    if found and found.rereading:
-        return found
-    if found or plain or rows.size <= MOST_ROW_BY_ROW:
-        found = _from_other_starts(survey, options, start, found, most)
-    return _simplest([found, *with_exchanges(survey, options, found, most)])
+    else:
+        phase("looking for gross mistakes")
+        start = steady_start(survey, options)
+        found = settled(survey, options, start, most) if start else None
+        if not found and not plain and lacks_observations(survey):
+            return None
+    reread: list[Explanation] = []
+    for reading in (in_other_units, with_exchanges, with_other_names):
+        reread += reading(survey, options, found, most)
+        if any(not one.rank for one in reread):  # nothing can be simpler
+            break
+    else:
+        if not is_linear and (found or plain or rows.size <= MOST_ROW_BY_ROW):
+            found = _from_other_starts(survey, options, start, found, most)
+    best = _simplest([found, *reread])
+    if best and found and best.rereading and found.slips == best.slips and not is_wrecked(found.rest):
+        return best._replace(runner_up=found)
+    return best
 
 
 def _from_other_starts(
@@ -69,7 +76,7 @@ def _simplest(explanations: list[Explanation | None]) -> Explanation | None:
     """One that leaves nothing gross; of those, the one with the fewest slips and unknowns, and then the least [pvv]."""
 
     def complexity(one: Explanation) -> tuple[bool, int, int, float]:
-        return has_gross_residuals(one.rest), one.slips, one.rank, one.rest.solution.pvv
+        return is_wrecked(one.rest), one.slips, one.rank, one.rest.solution.pvv
 
     return min((one for one in explanations if one), key=complexity, default=None)
 

@@ -8,9 +8,10 @@ import numpy as np
 from geocalc.adjustment.blunders.causes import telling, with_causes
 from geocalc.adjustment.blunders.explanation import Explanation
 from geocalc.adjustment.blunders.omissions import fit_without, start_of
+from geocalc.adjustment.blunders.rereadings import Rereading
 from geocalc.adjustment.blunders.rivals import difference_of, rival_fits
 from geocalc.adjustment.blunders.screening import has_gross_residuals, suspect_of
-from geocalc.adjustment.blunders.slip_suspects import reread_suspect, slip_suspect
+from geocalc.adjustment.blunders.slip_suspects import reread_suspect, slip_suspect, tripod_rivals
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
@@ -19,6 +20,8 @@ from geocalc.model.kinds import SPATIAL, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
 from geocalc.results.suspects import Suspect
+
+SURE = 2  # how telling a cause must be, to stand beside a rereading
 
 
 def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> tuple[Explanation, list[Suspect]]:
@@ -35,14 +38,27 @@ def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> 
     named = {suspect.key for suspect in suspects}
     for suspect in suspects:  # where the components of a vector are wrong, its rise is no further possibility
         named |= {rival.key for rival in suspect.inseparable if rival.whole_vector and not rival.cause}
-    final = [reread_suspect(found, found.rereading)] if found.rereading else []
+    final = [_reread(found, found.rereading, options)] if found.rereading else []
     for suspect in _joined(suspects):
-        rivals = _distinct_rivals(found.survey, suspect, named)
+        rivals = _distinct_rivals(found.survey, suspect, named) + tripod_rivals(found.survey, suspect)
         # Between the first and the last, m0 is a linear estimate, which gross mistakes can make absurd.
         is_absurd = m0_with and (suspect.m0_without or 0) > m0_with
         final.append(suspect._replace(inseparable=rivals, m0_without=None if is_absurd else suspect.m0_without))
     final[-1] = final[-1]._replace(m0_without=found.rest.m0)
     return found, final
+
+
+def _reread(found: Explanation, rereading: Rereading, options: Options) -> Suspect:
+    """It fits with no unknown. So a mistake is its rival only if that has a telling cause, and needs none either."""
+    suspect = reread_suspect(found, rereading)
+    other = found.runner_up
+    if other is None or found.blunders:
+        return suspect
+    other, (rival, *_) = as_suspects(other, options, None)
+    difference = difference_of(found.rest, other.rest)
+    if telling(rival) < SURE or not difference.matters:
+        return suspect
+    return suspect._replace(inseparable=(rival._replace(inseparable=(), difference=difference),))
 
 
 def _distinct_rivals(survey: Survey, suspect: Suspect, named: Set[object]) -> tuple[Suspect, ...]:

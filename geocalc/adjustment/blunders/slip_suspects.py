@@ -8,7 +8,8 @@ import numpy as np
 from geocalc.adjustment.blunders.case import FITS, Cause
 from geocalc.adjustment.blunders.explanation import Explanation, amounts_of
 from geocalc.adjustment.blunders.hypotheses import HYPOTHESES, Hypothesis, Slip
-from geocalc.adjustment.blunders.rereadings import Exchange, Rereading
+from geocalc.adjustment.blunders.renaming import Renaming
+from geocalc.adjustment.blunders.rereadings import Exchange, OtherUnit, Rereading
 from geocalc.adjustment.blunders.slip_words import slip_words, unit_words
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats, Ints
@@ -16,12 +17,15 @@ from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.biased import biased_terms
 from geocalc.lsq.snooping import Blunder
 from geocalc.model.angles import signed
-from geocalc.model.biases import Effect
-from geocalc.model.kinds import ZENITHS
+from geocalc.model.biases import LARGEST, Effect
+from geocalc.model.kinds import SPATIAL, ZENITHS, Kind
+from geocalc.model.survey import Survey
+from geocalc.model.units import NORTH, UP
 from geocalc.model.words import counted
-from geocalc.results.suspects import SharedMistake, Suspect
+from geocalc.results.suspects import Difference, SharedMistake, Suspect
 
 CLEARLY = 3 * FITS  # sigmas by which a slip must spoil a reading, for that to bear it out or not
+ONE_TRIPOD = 0.02  # metres by which an instrument and a prism differ in height on one tribrach
 Measure = Literal["length", "angle", "scale", "number", "offset"]
 _MEASURES: dict[Effect, Measure] = {
     Effect.DISTANCE_SCALE: "scale",
@@ -108,19 +112,30 @@ def _line(found: Explanation, hypothesis: Hypothesis, rows: Ints, worst: int) ->
 
 def reread_suspect(found: Explanation, rereading: Rereading) -> Suspect:
     """It stands for the reading that misses most as it was booked."""
-    survey = found.survey
+    survey = found.booked or found.survey
     table = survey.observations
     rest = found.rest
     rows = rereading.rows(table)
     rows = rows[table.measured[rows]]
+    booked = table.take(rows)
     station = survey.points.names[table.start[rows[0]]]
     if isinstance(rereading, Exchange):
-        booked = rereading.undone(survey).observations.take(rows)
         name = f"the names {survey.listed([rereading.first, rereading.second])} at {station}"
         cause = Cause("swapped-targets", f"All {len(rows):,} readings to them fit, each with the other name.")
         shared = SharedMistake("exchange", name, "exchange", amount=math.nan, m=math.nan, readings=len(rows), line=0)
+    elif isinstance(rereading, Renaming):
+        wrong = survey.points.names[rereading.booked]
+        name = f"the name of the station {wrong}" if rereading.is_station else f"the name {wrong} at {station}"
+        if rereading.meant is None:
+            own = found.survey.points.names[-1]
+            cause = Cause(
+                "wrong-name", f"Its {len(rows):,} readings fit a point of its own, which is here called {own}."
+            )
+        else:
+            meant = survey.points.names[rereading.meant]
+            cause = Cause("wrong-name", f"All {len(rows):,} readings fit if {wrong} is a slip for {meant}.")
+        shared = SharedMistake("name", name, "name", amount=math.nan, m=math.nan, readings=len(rows), line=0)
     else:
-        booked = table.take(rows)._replace(value=table.value[rows] * rereading.factor)
         noun, how = unit_words(survey, rereading)
         name = f"every {noun}"
         if rereading.setup is not None:
@@ -143,5 +158,48 @@ def reread_suspect(found: Explanation, rereading: Rereading) -> Suspect:
         m0_without=None,
         cause=cause.key,
         remark=cause.remark,
-        shared=shared._replace(line=first_line, is_local=rereading.setup is not None),
+        shared=shared._replace(
+            line=first_line, is_local=not isinstance(rereading, OtherUnit) or rereading.setup is not None
+        ),
     )
+
+
+def tripod_rivals(survey: Survey, suspect: Suspect) -> tuple[Suspect, ...]:
+    """For a control point that is out in height: the tripod over it, if one taping served all its sights.
+
+    With forced centring that height is the instrument's and the target's, and no net can tell it from the mark's.
+    """
+    table = survey.observations
+    if suspect.row >= 0 and table.kind[suspect.row] == Kind.Z:
+        point = int(table.start[suspect.row])
+        amount = suspect.estimate
+    elif suspect.shift and not math.isnan(suspect.shift[UP]) and math.isnan(suspect.shift[NORTH]):
+        point = suspect.point
+        amount = -suspect.shift[UP]
+    else:
+        return ()
+    rows = np.flatnonzero(table.used & table.in_height & ((table.start == point) != (table.end == point)))
+    own = table.take(rows)
+    is_station = own.start == point
+    heights = np.where(is_station, own.instrument_height, own.target_height)
+    if is_station.all() or not is_station.any() or not own.are(*SPATIAL).all():
+        return ()
+    metres = survey.units.metres
+    if (
+        np.ptp(heights) * metres > ONE_TRIPOD
+        or not 0 < (heights[0] - amount) * metres < LARGEST[Effect.INSTRUMENT_HEIGHT]
+    ):
+        return ()
+    row = int(rows[is_station][0])
+    name = survey.points.names[point]
+    shared = SharedMistake(
+        hypothesis="tripod",
+        name=f"the height of the tripod at {name}",
+        measure="length",
+        amount=amount,
+        m=abs(amount) / suspect.test,
+        readings=len(rows),
+        line=survey.setups[int(table.setup[row])].line,
+    )
+    rival = Suspect(row, -1, math.nan, math.nan, suspect.test, None, cause="wrong-instrument-height", shared=shared)
+    return (rival._replace(difference=Difference(name, abs(amount), matters=True)),)

@@ -8,6 +8,7 @@ from geocalc.adjustment.blunders.rereadings import OtherUnit
 from geocalc.adjustment.fit.misreading import Misread
 from geocalc.model.biases import ESTIMABLE, Effect
 from geocalc.model.earth import EARTH, REFRACTION
+from geocalc.model.kinds import ZENITHS
 from geocalc.model.survey import Survey
 
 USUAL_AIR = 0.3  # by which the coefficient of refraction may differ from the usual one, without remark
@@ -44,6 +45,9 @@ def slip_words(survey: Survey, slip: Slip, row: int, amount: float, m: float) ->
             if booked - amount < -FITS * m:
                 remark = f"It fits with the instrument {amount:.3f} {unit} higher."
             return SlipWords(name, Cause("wrong-target-height", remark))
+        case Effect.ANTENNA_HEIGHT:
+            remark = "The vectors from there are all out in height, and in nothing else."
+            return SlipWords(f"the antenna height at {station}", Cause("wrong-instrument-height", remark))
         case Effect.DISTANCE_CONSTANT:
             allow = "" if whose else f" To allow for it, write {_estimating(survey, 'distance_constant')}."
             return SlipWords(
@@ -54,7 +58,9 @@ def slip_words(survey: Survey, slip: Slip, row: int, amount: float, m: float) ->
             return SlipWords(f"the scale of the distances{whose}", Cause("wrong-scale", remark))
         case Effect.DISTANCE_SCALE:
             meter = f"If it is the meter's, write {_estimating(survey, 'distance_scale')}."
-            return SlipWords("the scale of the distances", Cause("wrong-scale", f"{_of_grid(survey, amount)} {meter}"))
+            # With zenith angles a grid's scale is another hypothesis, since it leaves the heights alone.
+            remark = meter if table.are(*ZENITHS).any() else f"{_of_grid(survey, amount)} {meter}"
+            return SlipWords("the scale of the distances", Cause("wrong-scale", remark))
         case Effect.GRID_SCALE:
             return SlipWords("the scale of the level lengths", Cause("wrong-scale", _of_grid(survey, amount)))
         case Effect.REFRACTION:
@@ -63,8 +69,8 @@ def slip_words(survey: Survey, slip: Slip, row: int, amount: float, m: float) ->
             remark = f"Read both faces, or allow for the index error with {_estimating(survey, 'zenith_index')}."
             return SlipWords("the index of the zenith angles", Cause("index-error", remark))
         case _:
-            remark = "All its sights fit if it stood beside its mark."
-            return SlipWords(f"the instrument{whose}", Cause("wrong-centring", remark))
+            remark = "All the sights of the set-up fit if the instrument stood so far beside its mark."
+            return SlipWords(f"the centring{whose}", Cause("wrong-centring", remark))
 
 
 def _estimating(survey: Survey, name: str) -> str:

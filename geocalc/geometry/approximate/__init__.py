@@ -35,10 +35,10 @@ class Unplaced(Exception):
         self.doubtful = doubtful  # a wrong value may be the cause, rather than a lack of observations
 
 
-def approximate(survey: Survey, afresh: bool = False, repair: bool = True) -> Approximation:
+def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty: bool = False) -> Approximation:
     """The given coordinates if none is lacking; with `afresh`, computed ones even then.
 
-    Without `repair`, no time is spent on looking for a mistake that has bent the start.
+    Without `repair`, no time is spent on looking for a mistake that has bent the start. If `hasty`, none on trials.
     """
     given, rows = survey.points.given.copy(), survey.observations
     marks = mark_lines(survey)
@@ -54,6 +54,7 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True) -> Ap
         if not lacking[:, 0].any():
             known[:, :2] = given[:, :2]
         graph = LinkGraph(on_the_plane(survey))
+        graph.tally.hasty = hasty
         placed = place(graph, known, np.where(np.isnan(known) & involved, given, np.nan), involved, repair)
         places = np.where(involved, placed.places, given)
         if (lost := involved & np.isnan(places)).any():

@@ -69,6 +69,7 @@ class Tally:
     """What the attempts on a graph have met with."""
 
     effort: int = 0  # about one for each point whose loci are cut: counted, not timed, so that a start repeats
+    hasty: bool = False  # what no construction places is given up, and not sought by trials
     clashed: bool = False  # some observations could not all be met
 
 

@@ -46,7 +46,7 @@ class Search:
 
     def finds(self) -> Iterator[Ints]:
         """Yields the points of each group that it has placed. The caller may place others in between."""
-        for size, trials in GROUPS:
+        for size, trials in () if self.graph.tally.hasty else GROUPS:
             waiting = deque(np.flatnonzero(self._missing(np.arange(self.graph.count)).any(axis=1)).tolist())
             patience, found, covered = PATIENCE, False, set[int]()
             while waiting and patience > 0:

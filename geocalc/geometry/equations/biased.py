@@ -48,6 +48,7 @@ def biased_terms(rows: Observations, state: State, amounts: Floats) -> BiasedTer
     by_effect[:, Effect.INSTRUMENT_EAST] = factor * by_start[:, EAST]
     by_effect[:, Effect.INSTRUMENT_HEIGHT] = np.where(rows.are(*SPATIAL), -factor * by_start[:, UP], -1.0)
     by_effect[:, Effect.TARGET_HEIGHT] = -factor * by_end[:, UP]
+    by_effect[:, Effect.ANTENNA_HEIGHT] = -by_start[:, UP]
     return BiasedTerms(value, found.derivatives * factor[:, None], by_effect)
 
 
@@ -56,6 +57,7 @@ def _as_they_stood(rows: Observations, state: State, amounts: Floats, level: Flo
     instruments = state.at(rows.start)
     instruments[:, NORTH] += amounts[:, Effect.INSTRUMENT_NORTH]
     instruments[:, EAST] += amounts[:, Effect.INSTRUMENT_EAST]
+    instruments[:, UP] -= amounts[:, Effect.ANTENNA_HEIGHT]
     targets = state.at(rows.end)
     targets[:, :UP] += amounts[:, [Effect.GRID_SCALE]] * level
     # They stand after the survey's own points, one pair for each row.

@@ -60,6 +60,8 @@ def lead(part: Suspects, result: CommandResult) -> Iterator[Paragraph]:
     text += _difference(part, result.survey)
     if part.divided:
         text += " With half the fixed points suspect, the other half may as well be the wrong ones."
+    elif part.crowded:
+        text += " With so few checks, one slip of another kind could bring about so many suspects."
     if not part.set_aside:
         text += " Check the book." if result.command == "station" else " Check the book, or try --robust."
     elif part.ambiguous:
@@ -73,11 +75,12 @@ def _difference(part: Suspects, survey: Survey) -> str:
     shifts = [(rival.difference, one, rival) for one, rival in pairs if rival.difference and rival.difference.matters]
     if not shifts:
         is_alike = part.set_aside and pairs and all(rival.difference for _, rival in pairs)
-        return " Whichever is wrong, the coordinates come out the same." if is_alike else ""
+        whose = "Whichever it is," if part.found[0].inseparable else "Some have rivals, with which"
+        return f" {whose} the coordinates come out the same." if is_alike else ""
     difference, one, rival = max(shifts, key=lambda shift: float(f"{shift[0].length:.2g}"))
     instead = "" if one is part.found[0] else f", and not {name_of(one, survey)}"
     length = length_in_words(difference.length, 0.0, survey.units, 3)
-    point = survey.points.names[difference.point]
+    point = difference.point
     return f" If {name_of(rival, survey)} is the mistake{instead}, {point} lies {length} from where it would otherwise."
 
 
@@ -198,11 +201,7 @@ def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
             "readings": shared.readings,
         }
     if difference := suspect.difference:
-        record["difference"] = {
-            "point": names[difference.point],
-            "length": difference.length,
-            "matters": difference.matters,
-        }
+        record["difference"] = {"point": difference.point, "length": difference.length, "matters": difference.matters}
     return record
 
 

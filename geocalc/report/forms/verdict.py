@@ -54,18 +54,21 @@ def _figures(ratio: float, low: float, high: float, confidence: float) -> str:
 
 
 def _judged(part: Verdict, start: str, figures: str, suspects: Suspects | None, any_failed: bool) -> Paragraph:
-    remains = bool(suspects and suspects.found and not suspects.set_aside)
+    named = bool(suspects and suspects.found)
+    remains = named and not (suspects and suspects.set_aside)
     if part.failed:
         advice = (
             "No single observation is to blame: check the units, the surface and the sigmas (net --estimate-sigmas). "
             "A thin net may also hide several mistakes."
         )
+        if named:
+            advice = "More is wrong than is set aside: check the units, the surface and the sigmas."
         if suspects is None:
             advice = "Look for a mistake among the largest corrections; if there is none, the sigmas are too small."
         text = f"{start} failed. The corrections are too large ({figures})."
         return Paragraph(text if remains else f"{text} {advice}", "bad")
     if part.outcome == "ambiguous":
-        doubt = "but another explanation would do as well, and gives other coordinates"
+        doubt = "but another explanation may do as well, and give other coordinates"
         return Paragraph(f"{start} in doubt. Its corrections are small enough ({figures}), {doubt}.", "bad")
     if remains:
         return Paragraph(f"{start} failed. The net as a whole would do ({figures}), but not every part of it.", "bad")
