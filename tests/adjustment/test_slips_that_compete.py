@@ -274,7 +274,7 @@ def test_a_free_station_under_the_name_of_a_control_point_gets_a_point_of_its_ow
 def test_the_antenna_height_of_a_base_is_one_slip():
     job = jobs.gnss_net(5, noise={"vector": 0})
     for entry in at(job, "P4", "vector"):
-        entry.value = entry.value + [0, 0, 0.2]
+        entry.value[2] += 0.2
     suspect, result = only_suspect(job)
     assert (suspect["cause"], suspect["from"]) == ("wrong-instrument-height", "P4")
     assert suspect["slip"]["amount"] == pytest.approx(0.2, abs=CLOSE)
