@@ -43,5 +43,8 @@ def _mark(survey: Survey, suspect: Suspect, opening: str) -> Mark:
         return Mark(f"{opening} the point {survey.points.names[suspect.point]}", [int(suspect.point)])
     rows = survey.observations
     row = suspect.row
+    if shared := suspect.shared:  # a slip of the whole book lies nowhere, and that of a set-up at its station
+        ends = [rows.start[row], rows.end[row]] if shared.hypothesis == "target height" else [rows.start[row]]
+        return Mark(f"{opening} {shared.name}", [int(point) for point in ends] if shared.is_local else [])
     points = dict.fromkeys(int(column[row]) for column in (rows.start, rows.back, rows.end) if column[row] >= 0)
     return Mark(f"{opening} {survey.describe(row)}", list(points))

@@ -28,6 +28,7 @@ from geocalc.results.accusations import (
 from geocalc.results.suspects import Suspect, Suspects
 
 MOST_TOLD = 10  # in sentences, unless the report is to be full; the table has them all
+MOST_SLIPS = 3  # rivals that spoil several readings, and are explained
 MOST_RIVALS = 30  # of one suspect, likewise
 
 
@@ -117,6 +118,9 @@ def blocks(part: Suspects, result: CommandResult, detail: Detail) -> Iterator[Bl
             told.setdefault(one.remark, []).append(str(number))
     for remark, numbers in list(told.items())[: None if detail.full else MOST_TOLD]:
         yield Paragraph(f"{listed(numbers, 12)}: {remark}")
+    slips = [rival for one in part.found for rival in one.inseparable if rival.shared and rival.remark]
+    for rival in slips[:MOST_SLIPS]:
+        yield Paragraph(f"If it is {name_of(rival, survey)}: {rival.remark}")
     if any(one.inseparable for one in part.found):
         alike = "A mistake in a line marked `or` would give the same corrections as that above it."
         moves = any(rival.difference for one in part.found for rival in one.inseparable)
