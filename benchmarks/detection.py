@@ -66,6 +66,8 @@ PLANTED = {  # the jobs, by turns; the mistake; its cause
     "wrong name, in a 3D traverse": ([spatial_traverse], jobs.wrong_name, "wrong-name"),
     "fixed point, in a 3D traverse": ([spatial_traverse], jobs.moved_point, "moved-point"),
     "instrument height": (IN_SPACE, jobs.wrong_instrument_height, "wrong-instrument-height"),
+    "antenna height of a base": ([gnss_net], jobs.wrong_antenna, "wrong-instrument-height"),
+    "wrong station name": (WITH_DISTANCES, jobs.wrong_station, "wrong-name"),
     "every target height": (IN_SPACE, jobs.wrong_pole, "wrong-target-height"),
     "backsight and foresight exchanged": (WITH_DISTANCES, jobs.exchanged_sights, "swapped-targets"),
     "prism constant": (WITH_DISTANCES, jobs.prism_constant, "prism-constant"),
@@ -100,16 +102,14 @@ def findings(name, seed):
         return False, False, False, False if cause else np.nan, False, False
     points = survey.points
     lines = {points.line[points.names.index(one)] if isinstance(one, str) else one.line for one in spoilt}
+    stations = {entry.start for entry in spoilt if not isinstance(entry, str)}
     found = result["suspects"]
 
     def is_planted(one):
-        """A slip of a whole set-up has the line of that. It is the planted one only by its cause."""
+        """A slip in many readings is the planted one only by its cause."""
         if "slip" not in one:
             return one["line"] in lines
-        return one["cause"] == cause and any((one["from"], one["to"]) in sights(entry) for entry in spoilt)
-
-    def sights(entry):
-        return [(entry.start, entry.end)] if isinstance(entry, jobs.Entry) else []
+        return one["cause"] == cause and (one["line"] in lines or one["from"] in stations)
 
     each = [[is_planted(one) for one in (leader, *leader["inseparable"])] for leader in found]
     explained = (bool(found) and found[0]["cause"] == cause) if cause else np.nan

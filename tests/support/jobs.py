@@ -126,7 +126,7 @@ class Job:
         return [
             abs(point[axis] - true) / point[f"m{axis}"]
             for name, point in result["points"].items()
-            for axis, true in zip("xyz", self.truth[name])
+            for axis, true in zip("xyz", self.truth.get(name, ()))
             if point[f"m{axis}"]
         ]
 
@@ -353,6 +353,27 @@ def wrong_instrument_height(job, heights=(0.0, 1.255, 1.45, 1.505, 1.57, 1.85)):
     for entry in entries:
         entry.instrument = height
     return [entry for entry in entries if entry.kind != "direction"]
+
+
+def wrong_antenna(job):
+    station = job.pick(job.of("vector")).start
+    entries = [entry for entry in job.of("vector") if entry.start == station]
+    height = job.pick([-0.2, 0.1, 1.0])
+    for entry in entries:
+        entry.value[2] += height
+    return entries
+
+
+def wrong_station(job):
+    """A whole set-up is booked under a point that it did not sight."""
+    entries = _one_setup(job, "direction")
+    others = sorted(job.truth.keys() - {point for entry in entries for point in (entry.start, entry.end)})
+    if not others:
+        return wrong_station(job)
+    name = job.pick(others)
+    for entry in entries:
+        entry.start = name
+    return entries
 
 
 def wrong_pole(job):

@@ -10,6 +10,7 @@ import numpy as np
 from geocalc.adjustment.blunders.hypotheses import standings
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Flags, Ints
+from geocalc.model.biases import LARGEST, Effect
 from geocalc.model.kinds import LENGTHS
 from geocalc.model.observations import Observations
 from geocalc.model.survey import HEIGHT, PLAN, Points, Survey
@@ -48,6 +49,12 @@ class Renaming(NamedTuple):
             survey = survey._replace(sets=survey.sets._replace(station=renamed(survey.sets.station, of_sets)))
             survey = survey._replace(setups=setups).with_observations(start=renamed(table.start))
         return survey.with_observations(end=renamed(table.end), back=renamed(table.back))
+
+    def is_elsewhere(self, rest: Fit) -> bool:
+        """Whether its own point has come to lie farther from the booked one than a tripod can stand beside its mark."""
+        places = rest.state.places
+        apart = np.linalg.norm(np.nan_to_num(places[-1] - places[self.booked], nan=np.inf)[rest.network.known[-1]])
+        return bool(apart * rest.survey.units.metres > LARGEST[Effect.INSTRUMENT_NORTH])
 
     def landing(self, rest: Fit) -> "Renaming | None":
         """The same with the point on which its own has come to lie in this fit; None if there is none."""
@@ -89,9 +96,15 @@ def likely_renamings(survey: Survey, blame: Ints, least_blame: int, with_targets
     stations = set(zip(standing[rows].tolist(), table.start[rows].tolist()))
     targets = set(zip(standing[rows].tolist(), table.end[rows].tolist()))
     occurrences = np.bincount([point for _, point in stations | targets], minlength=len(blame))
-    occurrences += survey.points.fixed[:, PLAN] | survey.points.fixed[:, HEIGHT]
+    is_fixed = survey.points.fixed[:, PLAN] | survey.points.fixed[:, HEIGHT]
+    occurrences += is_fixed
     is_likely = (occurrences > 1) & (blame >= least_blame)
-    found = [Renaming(number, point, is_station=True) for number, point in sorted(stations) if is_likely[point]]
+    found = []
+    has_name = np.isin(np.arange(len(blame)), table.end[rows]) | is_fixed
+    for number, point in sorted(stations):
+        if is_likely[point] and has_name[point]:
+            found.append(Renaming(number, point, is_station=True))
+        has_name[point] = True  # of free stations under one name, the first keeps it
     if with_targets:
         measured = rows[table.take(rows).are(*LENGTHS)]
         sights = set(zip(standing[measured].tolist(), table.end[measured].tolist()))

@@ -54,7 +54,7 @@ def with_other_names(
         assert isinstance(renaming, Renaming)
         landing = renaming.landing(own.rest)
         explanations += _explanations(survey, options, [landing], found, most) if landing else []
-        explanations += [own] if renaming.is_station else []
+        explanations += [own] if renaming.is_station and renaming.is_elsewhere(own.rest) else []
     return explanations
 
 
@@ -77,7 +77,8 @@ def _is_clear(found: Explanation | None, most: int | None) -> bool:
     """Whether it blames certain readings, and neither a whole figure nor the control."""
     if found is None or (most and found.rank >= most) or found.omission(found.blunders).points:
         return False
-    return found.is_convincing and all(len(blunder.rivals) <= FEW_RIVALS for blunder in found.blunders)
+    is_vague = any(len(blunder.rivals) > FEW_RIVALS for blunder in found.blunders)
+    return found.is_convincing and not found.is_crowded and not is_vague
 
 
 def _blames_feet(found: Explanation | None) -> bool:
