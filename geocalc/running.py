@@ -39,7 +39,6 @@ def _with_culprit(engine: Engine, survey: Survey, options: Options) -> CommandRe
     from geocalc.adjustment.fit.fitting import has_skipped
     from geocalc.adjustment.fit.sights import as_adjustable
 
-    survey = as_adjustable(survey)
     try:
         result = engine(survey, options)
     except TooLarge:
@@ -49,11 +48,11 @@ def _with_culprit(engine: Engine, survey: Survey, options: Options) -> CommandRe
         from geocalc.adjustment.fit.misreading import Misread
 
         if not isinstance(error, Misread):
-            error.more.extend(culprit(survey, options))
+            error.more.extend(culprit(as_adjustable(survey), options))
         raise
-    if has_skipped(survey, result.survey):
+    if has_skipped(survey, result.survey) and has_skipped(prepared := as_adjustable(survey), result.survey):
         from geocalc.adjustment.blunders.robust import culprit
 
-        for cause in culprit(survey, options):
+        for cause in culprit(prepared, options):
             result.warnings.append(f"For what is left out, {cause.message}. {cause.mend}")
     return result

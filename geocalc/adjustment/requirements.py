@@ -8,7 +8,7 @@ from geocalc.geometry.plumb import along_plumb_lines
 from geocalc.model.errors import GeocalcError, together
 from geocalc.model.kinds import COMPONENTS, LEVELLINGS, Kind
 from geocalc.model.survey import HEIGHT, PLAN, Survey
-from geocalc.model.units import EAST, NORTH, UP, Units
+from geocalc.model.units import EAST, NORTH, SMALL_PER_LENGTH, UP, Units
 from geocalc.model.words import listed, with_unit
 
 HELD_ANGLE = np.radians(0.1 / 3600)  # what the rounding of held values and fixed points can explain, in any unit
@@ -107,8 +107,9 @@ def require_held(survey: Survey, v: Floats) -> None:
 
 
 def _difference(units: Units, v: float, is_angle: bool) -> str:
-    """`v` is in the small units. A thousandth of a long unit takes more decimals, so that a millimetre shows."""
+    """`v` is in the small units. A length is given in the book's unit too, where that is no metre."""
     if is_angle:
         return with_unit(f"{v:+.2f}", units.second)
-    decimals = 2 + max(round(np.log10(units.metres)), 0)
-    return with_unit(f"{v:+.{decimals}f}", units.millimetre)
+    if units.length == "m":
+        return f"{v:+.2f} mm"
+    return f"{v / SMALL_PER_LENGTH:+.3g} {units.length} ({v * units.metres:+,.1f} mm)"

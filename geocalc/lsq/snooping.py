@@ -18,6 +18,8 @@ from geocalc.lsq.analysis import Criteria, RowTests, row_tests
 from geocalc.lsq.distributions import chi_square_above, fisher_above, normal_limit
 
 ALIKE = 2 * math.log(20)  # an alternative that is at least a twentieth as likely as the best cannot be ruled out
+NEARLY = 0.7  # of the best score
+MOST_NEARLY = 8
 TIE = 0.01  # scores that differ by less are equal, and the earlier row is taken
 MASKED = 2.0  # a test that redeems failed ones before it must pass its limit so many times over
 LOOK_AHEAD = 3  # failed tests to go past in a thin net
@@ -40,6 +42,7 @@ class Blunder(NamedTuple):
     pvv: float  # without this blunder and those before it
     redundancy: int  # likewise
     rivals: tuple["Blunder", ...] = ()  # what would explain the same as well
+    nearly: tuple["Blunder", ...] = ()  # what would explain most of it; all, perhaps, if the equations are not linear
 
     @property
     def key(self) -> tuple[int, int]:
@@ -154,8 +157,9 @@ class _DataSnooping:
                 stage = self._alternatives.admit(without, best)
                 variance, _ = self._rest(stage)
             rivals = tuple(self._blunder(without, gains, rival, variance) for rival in _rivals(scores, best))
+            nearly = tuple(self._blunder(without, gains, one, variance) for one in _nearly(scores, best))
             blunders.pop(member, None)
-            blunders[best] = self._blunder(without, gains, best, variance)._replace(rivals=rivals)
+            blunders[best] = self._blunder(without, gains, best, variance)._replace(rivals=rivals, nearly=nearly)
         return stage, list(blunders.values())
 
     def ranked(self, stage: Stage, blunders: list[Blunder]) -> list[Blunder]:
@@ -303,3 +307,12 @@ def _rivals(scores: Floats, best: int) -> list[int]:
     alike = _near_best(scores, ALIKE)
     order = np.argsort(-np.round(scores[alike] - scores[best], 1), kind="stable")
     return [rival for rival in alike[order].tolist() if rival != best]
+
+
+def _nearly(scores: Floats, best: int) -> list[int]:
+    """The best few of those that are ruled out, but score nearly as high."""
+    close = scores > NEARLY * max(scores[best], 0.0)
+    close[_near_best(scores, ALIKE)] = False
+    found = np.flatnonzero(close)
+    order = np.argsort(-np.round(scores[found] / scores[best], 6), kind="stable")
+    return [one for one in found[order].tolist() if one != best][:MOST_NEARLY]

@@ -304,3 +304,20 @@ def test_an_angle_is_not_accused_on_a_weight_that_was_guessed():
     assert not adjusted(job.book())["suspects"]
     job.of("angle")[3].value += 300 * job.second
     assert adjusted(job.book())["suspects"][0]["at"] == job.of("angle")[3].start
+
+
+def test_a_gross_mistake_does_not_hide_its_rival_behind_the_bend_that_it_makes():
+    """The corner C has two tapes. One of them 8 m too long fits as well as the corner that has moved."""
+    places = {"A": 0, "B": 40j, "D": 40, "C": 40 + 40j, "E": 20 + 20j, "P": 40 + 20j, "Q": 20 + 40j}
+    tapes = ["AE", "BE", "DE", "DP", "EP", "AP", "BQ", "EQ", "AQ", "PQ", "PC", "QC"]
+    lines = ["sigma: {distance: 2}", "points:"]
+    for name, place in places.items():
+        lines.append(f"  {name}: {{x: {place.real}, y: {place.imag}, fixed: {str(name in 'ABCD').lower()}}}")
+    lines.append("baselines:")
+    for start, end in tapes:
+        length = abs(places[end] - places[start]) + 8 * (start + end == "PC")
+        lines.append(f"  - {{from: {start}, to: {end}, length: {length:.4f}, sigma: 2}}")
+    result = adjusted("\n".join(lines), robust=True)
+    (suspect,) = result["suspects"]
+    assert (suspect.get("from"), suspect.get("to")) == ("P", "C")
+    assert [rival["point"] for rival in suspect["inseparable"]] == ["C"]

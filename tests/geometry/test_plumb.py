@@ -199,3 +199,22 @@ def test_a_horizontal_distance_contradicts_a_plumb_sight():
     job.assert_agrees(adjusted(job.book(), apriori=True))
     job.record("c2", "distances", {})["c3"] = 32.0
     assert "a zenith angle says that the sight is plumb" in refusal(job.book())
+
+
+TWO_SHAFTS = """
+units: {angle: deg}
+stations:
+  A: {sets: [{S1: 0, S2: 90}], slopes: {S1: 40, S2: 30}, zeniths: {S1: 90, S2: 90}}
+  S1: {slopes: {U1: 30}, zeniths: {U1: 180}}
+  S2: {slopes: {U2: 30}, zeniths: {U2: 180}}
+  G: {sets: [{U1: 90.002, U2: 0}], slopes: {U1: 30.001, U2: 40}, zeniths: {U1: 90, U2: 90}}
+"""
+
+
+@pytest.mark.parametrize("sigmas", ["sigma: {direction: 3, distance: 2}", ""])
+def test_two_shafts_leave_a_local_net_free_to_turn(sigmas):
+    """Above and below they make the rectangle 40 by 30, whose other corners A and G lie 50 m apart in plan."""
+    result = adjusted(sigmas + TWO_SHAFTS)
+    a, g = (result["points"][name] for name in "AG")
+    assert "rotation" in result["datum"]["free"]
+    assert [abs(complex(g["x"] - a["x"], g["y"] - a["y"])), g["z"] - a["z"]] == pytest.approx([50, -30], abs=0.003)

@@ -70,6 +70,8 @@ def slips_of(table: Observations, hypothesis: Hypothesis) -> Ints:
     touched = table.are(*hypothesis.kinds) & ~table.held
     if Effect.INSTRUMENT_HEIGHT in hypothesis.effects:  # one with a sigma is an observation, and tested as such
         touched &= ~on_taped_heights(table)
+    if hypothesis.shared == ("target_height",):  # a book without any height has forgotten none
+        touched &= bool(table.target_height.any() or table.instrument_height.any())
     if "setup" in hypothesis.shared:
         touched &= table.setup >= 0
     if not touched.any() or (hypothesis.in_space and not table.are(*ZENITHS).any()):

@@ -1,5 +1,7 @@
 """What would become of the coordinates, if a rival were the mistake in place of the one that is set aside."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
@@ -9,13 +11,21 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
 from geocalc.geometry.network.blocks import TOLERANCE
-from geocalc.lsq.snooping import Blunder
+from geocalc.lsq.snooping import ALIKE, Blunder
 from geocalc.model.units import EAST, NORTH, UP
 from geocalc.results.suspects import Difference
 
 EFFORT = 4000  # rivals x observations, up to which each rival gets an adjustment of its own
 FEWEST = 2  # rivals that get one, however large the net, where the suspects are set aside
+FEW = 3  # slips, beyond which none is tried for hidden rivals
+TOLL = 3.5  # variances: about what a second unknown adds to the limit of a test
 OTHER = 3  # mean errors, beyond which a coordinate is another one
+
+
+class _Adjusted(NamedTuple):
+    score: float  # the lower, the likelier
+    blunder: Blunder
+    fit: Fit
 
 
 def rival_fits(found: Explanation, options: Options) -> dict[tuple[int, ...], Fit]:
@@ -27,6 +37,33 @@ def rival_fits(found: Explanation, options: Options) -> dict[tuple[int, ...], Fi
         if fit := _in_its_place(found, blunder, rival, options):
             fits[blunder.key + rival.key] = fit
     return fits
+
+
+def with_hidden_rivals(found: Explanation, options: Options) -> Explanation:
+    """A gross mistake bends a thin figure, so that the linear search may rule out one that fits as well, or better.
+
+    Each that comes near is judged by an adjustment of its own: by its [pvv], and a toll for each unknown.
+    """
+    table = found.survey.observations
+    effort = EFFORT // table.size if table.in_plan.any() else 0
+    for number, blunder in enumerate(found.blunders):
+        near = blunder.nearly[:effort] if blunder.test > GROSS_TEST and found.slips <= FEW else ()
+        effort -= len(near)
+        variance = max(found.survey.head.sigmas.unit, found.rest.m0 or 0.0) ** 2
+        leader = _Adjusted(found.rest.solution.pvv / variance + TOLL * blunder.rank, blunder, found.rest)
+        others = []
+        for one in near:
+            fit = _in_its_place(found, blunder, one, options)
+            if fit and not has_gross_residuals(fit):
+                others.append(_Adjusted(fit.solution.pvv / variance + TOLL * one.rank, one, fit))
+        best = min([leader, *others], key=lambda one: round(one.score - leader.score))
+        alike = [one.blunder for one in others if one is not best and one.score < best.score + ALIKE]
+        if leader.score < best.score + ALIKE:
+            alike = [*([] if best is leader else [blunder._replace(rivals=())]), *blunder.rivals, *alike]
+        blunders = found.blunders.copy()
+        blunders[number] = best.blunder._replace(pvv=blunder.pvv, redundancy=blunder.redundancy, rivals=tuple(alike))
+        found = found._replace(blunders=blunders, rest=best.fit)
+    return found
 
 
 def _in_its_place(found: Explanation, blunder: Blunder, rival: Blunder, options: Options) -> Fit | None:

@@ -9,7 +9,7 @@ from geocalc.adjustment.blunders.causes import telling, with_causes
 from geocalc.adjustment.blunders.explanation import Explanation
 from geocalc.adjustment.blunders.omissions import fit_without, start_of
 from geocalc.adjustment.blunders.rereadings import Rereading
-from geocalc.adjustment.blunders.rivals import difference_of, rival_fits
+from geocalc.adjustment.blunders.rivals import difference_of, rival_fits, with_hidden_rivals
 from geocalc.adjustment.blunders.screening import has_gross_residuals, suspect_of
 from geocalc.adjustment.blunders.slip_suspects import reread_suspect, slip_suspect, tripod_rivals
 from geocalc.adjustment.fit.fitting import Fit
@@ -31,6 +31,7 @@ def as_suspects(found: Explanation, options: Options, m0_with: float | None) -> 
     """
     if not found.slips:
         return found, []
+    found = with_hidden_rivals(found, options)
     suspects = _suspects(found, options)
     if other := _adjusted_without(found, _leaders(found.blunders, suspects), options):
         found = other

@@ -1,5 +1,6 @@
 """What every command looks for beside its adjustment. The checks are loaded only where they could find something."""
 
+from geocalc.adjustment.fit.sights import as_adjustable
 from geocalc.adjustment.options import Options
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
@@ -11,8 +12,10 @@ from geocalc.results.suspects import Suspects
 
 def screened(result: CommandResult, survey: Survey, options: Options) -> CommandResult:
     """The result of this survey, failed if it rests on readings that disagree or on a gross misclosure."""
-    table = survey.observations
     adjusted = result.survey.observations
+    if adjusted.size != survey.observations.size:  # a plumb sight has gained a row
+        survey = as_adjustable(survey)
+    table = survey.observations
     kinds = adjusted.take(adjusted.used).kinds()  # `level` and `station` leave others aside
     survey = survey.with_observations(used=table.used & table.are(*kinds))
     groups: list[Closures] = []

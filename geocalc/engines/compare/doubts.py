@@ -69,7 +69,7 @@ def of_points_left_out(books: tuple[Survey, Survey], pair: EpochPair) -> Iterato
             if points.any():
                 yield f"{what} {book.source.name}, and so not compared: {listed(names[points].tolist())}."
     if idle := listed(names[~(first | second).any(axis=1)].tolist()):
-        yield f"Measured in neither epoch, and so not compared: {idle}."
+        yield f"Given a place by neither epoch, and so not compared: {idle}."
 
 
 def of_epochs(fits: tuple[Fit, Fit], epochs: tuple[Epoch, Epoch], suspects: list[list[Suspect]]) -> Iterator[str]:

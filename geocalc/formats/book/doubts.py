@@ -31,10 +31,12 @@ def _unlikely_sigmas(survey: Survey, book: Map) -> list[str]:
     unlikely = rows.measured & (sigma <= UNLIKELY)
     if unlikely.any():
         unlikely &= _typed_bare(survey, book)
+    small = survey.units.millimetre
+    square = "mm^2" if small == "mm" else "the square of that"
     warnings = []
     for members, unit, hint in (
         (rows.angular, survey.units.second, "A bare sigma is in seconds or cc."),
-        (~rows.angular, "mm", "A bare sigma is in mm, a covariance in mm^2."),
+        (~rows.angular, "mm", f"A bare sigma is in {small}, a covariance in {square}."),
     ):
         if (row := first_true(unlikely & members)) is not None:
             where = survey.cite(rows.file[row], rows.line[row])

@@ -10,6 +10,7 @@ from geocalc.geometry.equations.parameters import COORDINATE_BLOCK
 from geocalc.geometry.equations.terms import State, Terms
 from geocalc.geometry.network.blocks import MOTIONS, Extent
 from geocalc.geometry.network.unknowns import Unknowns
+from geocalc.geometry.plumb import is_plumb
 from geocalc.geometry.surfaces.base import Plane
 from geocalc.lsq.rows import SparseRows
 from geocalc.model.kinds import GEOCENTRIC, Kind, axes_of
@@ -62,7 +63,8 @@ def find_defect(state: State, unknowns: Unknowns, involved: Flags, fixed: Flags)
     motions = motions[:, different]
     noticed = motions[coordinates][(fixed & involved).ravel()]
     if len(_independent(_triangle(noticed))) < len(different):
-        noticed = np.vstack([noticed, _effect_on_equations(state, motions, extent.size)])
+        is_tilt = np.array(MOTIONS)[different] == "tilt"
+        noticed = np.vstack([noticed, _effect_on_equations(state, motions, extent.size, is_tilt)])
     triangle = _triangle(noticed)
     rounding = UNNOTICED * max(1.0, np.sqrt(len(noticed)) / 100)  # it grows with the root of the number of rows
     stopped = _independent(triangle, rounding)
@@ -74,10 +76,11 @@ def find_defect(state: State, unknowns: Unknowns, involved: Flags, fixed: Flags)
     return DatumDefect([MOTIONS[motion] for motion in different[free]], motions @ mixture)
 
 
-def _effect_on_equations(state: State, motions: Floats, size: float) -> Floats:
+def _effect_on_equations(state: State, motions: Floats, size: float, is_tilt: Flags) -> Floats:
     """(rows in use, motions): A G, with each row of A divided by its largest derivative by a coordinate.
 
-    A ray to an azimuth mark has none, and counts as a ray across the net's `size`.
+    A ray to an azimuth mark has none, and counts as a ray across the net's `size`. A plumb sight notices only a
+    tilt: any other motion acts on it only through its own small errors.
     """
     table = state.survey.observations
     rows = table.take(table.used)
@@ -87,7 +90,9 @@ def _effect_on_equations(state: State, motions: Floats, size: float) -> Floats:
     largest = by_coordinates.max(axis=1, initial=0.0)
     largest[(largest == 0) & state.marks.rays(rows)] = 1 / size
     design = SparseRows.padded(terms.parameters, derivatives, len(motions))
-    return design.times(motions) / np.where(largest > 0, largest, np.inf)[:, None]
+    effect: Floats = design.times(motions) / np.where(largest > 0, largest, np.inf)[:, None]
+    effect[np.ix_(is_plumb(rows) | rows.are(Kind.LEAN), ~is_tilt)] = 0.0
+    return effect
 
 
 def _independent(matrix: Floats, tolerance: float = UNNOTICED) -> Ints:

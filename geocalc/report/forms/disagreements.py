@@ -16,7 +16,7 @@ def lead(part: Disagreements, result: CommandResult) -> Iterator[Paragraph]:
         faults.append(f"{counted(part.readings, 'mean')} of readings that disagree")
     if part.gross:
         faults.append(f"{counted(part.gross, 'figure')} with a gross misclosure")
-    yield Paragraph(f"Verdict: failed. The result rests on {listed(faults)}; the warnings give the lines.", "bad")
+    yield Paragraph(f"Verdict: failed. The book has {listed(faults)}; the warnings give the lines.", "bad")
 
 
 def keys(part: Disagreements, result: CommandResult) -> dict[str, Any]:

@@ -123,7 +123,7 @@ def _doubts_of_a_search(part: Displacements) -> Iterator[Paragraph]:
         if part.marks:
             lack = f"The marks do not hold the net{_where(part, found)}"
         choice = "" if part.is_ambiguous else ", so the largest group that kept its shape is taken as stable"
-        yield Paragraph(f"{lack}{choice}. Mark the points on firm ground with `datum`.")
+        yield Paragraph(f"{lack}{choice}. Mark {'more' if part.marks else 'the'} points on firm ground with `datum`.")
     searched = ~np.isnan(part.shifts) if found.any() else _marked(part)
     count = len(names_of(part, searched))
     if part.basis.points.any() and not part.is_ambiguous and 2 * len(names_of(part, part.basis.points)) <= count:
