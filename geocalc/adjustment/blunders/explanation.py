@@ -21,6 +21,7 @@ FEW_RIVALS = 2  # as in a small set, or a distance and its return; more, and a w
 AMPLE = 3  # so many times more redundancy than blunders, and no other start would give a simpler explanation
 CLOSURES = 3  # of a traverse: so many wrong blunders can stand in for one mistake
 CLOSURES_IN_SPACE = 6  # with its height, and the two readings of a sight that is measured both ways
+OWN_POINT = 4  # unknowns: three coordinates, and one more, so that a sight that is simply wrong wins a tie
 MANY = 3  # slips
 GROSS_TEST = 100  # a test value from which a linear estimate may be far out
 
@@ -38,7 +39,7 @@ class Explanation(NamedTuple):
     def rank(self) -> int:
         """The unknowns that the blunders take, and the coordinates of a point that a rereading adds."""
         has_own_point = isinstance(self.rereading, Renaming) and self.rereading.meant is None
-        return sum(blunder.rank for blunder in self.blunders) + (3 if has_own_point else 0)
+        return sum(blunder.rank for blunder in self.blunders) + (OWN_POINT if has_own_point else 0)
 
     @property
     def slips(self) -> int:

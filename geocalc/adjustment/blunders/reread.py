@@ -45,9 +45,7 @@ def with_other_names(
     is_clear = _is_clear(found, most)
     is_one_sight = bool(found and is_clear and found.slips < 2)  # then its single readings tell the name
     blame = _blame_of_points(survey, found)
-    renamings = likely_renamings(
-        survey, blame, least_blame=2 if is_one_sight else int(is_clear), with_targets=not is_one_sight
-    )
+    renamings = likely_renamings(survey, blame, least_blame=2 if is_clear else 0, with_targets=not is_one_sight)
     explanations = []
     for own in _explanations(survey, options, renamings, found, most):
         renaming = own.rereading
