@@ -1,10 +1,11 @@
 """Names for the array types that every layer uses, and the index arithmetic they share."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+Scalar = TypeVar("Scalar", bound=np.generic)
+NDArray = np.ndarray[tuple[Any, ...], np.dtype[Scalar]]  # as in numpy.typing, which takes a millisecond to load
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]

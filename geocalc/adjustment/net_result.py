@@ -10,8 +10,6 @@ from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.coordinates import coordinates
 from geocalc.adjustment.parts.corrections import corrections
 from geocalc.adjustment.parts.datum import datum_report, idle_datum, moved_control
-from geocalc.adjustment.parts.derived import derived_values
-from geocalc.adjustment.parts.missing_check import missing_check
 from geocalc.adjustment.parts.reductions import geographic, reduction_warnings, reductions
 from geocalc.adjustment.parts.reliability import reliability_of
 from geocalc.adjustment.parts.summary import global_test, summarise
@@ -54,6 +52,8 @@ def net_result(
     points = coordinates(fit, summary, options)
     verdict = global_test(summary, survey.head.sigmas.unit, criteria.sigma is not None, criteria.confidence)
     if verdict.outcome == "unchecked":
+        from geocalc.adjustment.parts.missing_check import missing_check
+
         verdict = verdict._replace(check=missing_check(survey, points.places, points.m, fit.network.start.scaled))
     elif options.estimate_sigmas:
         verdict = Verdict("estimated", criteria.confidence)
@@ -61,7 +61,7 @@ def net_result(
     suspects = set_aside or suspects_of(fit, tests, options)
     if suspects.set_aside and suspects.ambiguous and verdict.outcome in ("passed", "too small"):
         verdict = verdict._replace(outcome="ambiguous")
-    derived, not_derived = derived_values(fit, summary.scale)
+    derived, not_derived = _derived(fit, summary)
     work = net_work(fit)
     parts: list[Part | None] = [
         datum_report(fit),
@@ -92,6 +92,14 @@ def net_result(
         warnings=warnings,
         failed=verdict.failed or bool(suspects.found),
     )
+
+
+def _derived(fit: Fit, summary: AdjustmentSummary) -> "tuple[Part | None, list[str]]":
+    if not fit.survey.derived.names:
+        return None, []
+    from geocalc.adjustment.parts.derived import derived_values
+
+    return derived_values(fit, summary.scale)
 
 
 def _estimates(fit: Fit, summary: AdjustmentSummary, confidence: float) -> "Part | None":

@@ -1,6 +1,5 @@
 """The blocks of which a report is made, in any medium."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -164,7 +163,8 @@ def first_of_groups(*keys: Ints) -> list[int]:
     return [int(row) + 1 for row in np.flatnonzero(changes)]
 
 
-_HARMLESS = re.compile(r"[\xa0\u2000-\u200a\u202f\u3000\u200c\u200d]")  # spaces, and the joiners of Persian or Hindi
+# Spaces, and the joiners of Persian or Hindi.
+_HARMLESS = {*"\xa0\u202f\u3000\u200c\u200d", *map(chr, range(0x2000, 0x200B))}
 _STAND_INS = {"§": "sec.", "°": "d", "±": "+-"}
 
 
@@ -174,7 +174,7 @@ def printable(text: str, encoding: str = "utf-8") -> str:
         return text
     letters = []
     for letter in text:
-        if not (letter.isprintable() or _HARMLESS.match(letter)):
+        if not (letter.isprintable() or letter in _HARMLESS):
             letter = letter.encode("unicode_escape").decode()
         elif not letter.encode(encoding, "ignore"):
             letter = _STAND_INS.get(letter) or letter.encode(encoding, "backslashreplace").decode(encoding)

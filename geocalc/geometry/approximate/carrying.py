@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Floats, Ints, NDArray
 from geocalc.graph import spanning_forest
 
 Numbers = NDArray[Any]  # real or complex

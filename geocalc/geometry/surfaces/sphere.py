@@ -1,9 +1,8 @@
 """The sphere under a local net, and under Soldner's or Gauss's coordinates. The formulas are exact, not series."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, NDArray
 from geocalc.geometry.surfaces.base import Ground, Sight
 from geocalc.model.units import EAST, NORTH
 

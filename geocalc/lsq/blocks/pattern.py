@@ -7,9 +7,8 @@ pair of unknowns within a node or along an edge.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from geocalc.arrays import Ints, find, ranges
+from geocalc.arrays import Ints, NDArray, find, ranges
 from geocalc.lsq.blocks.fronts import Batch, Fronts
 from geocalc.lsq.blocks.graph import NodeGraph
 from geocalc.lsq.blocks.products import Piece, Products

@@ -1,7 +1,6 @@
 """The error equations and Gauss's table (Jordan 1904, §§ 18, 19, 25, 32)."""
 
 from collections.abc import Iterator, Sequence
-from string import ascii_lowercase
 
 import numpy as np
 
@@ -12,10 +11,11 @@ from geocalc.report.form import Form
 from geocalc.results import CommandResult
 from geocalc.results.work import GaussTable, Work
 
+ALPHABET = "abcdefghijklmnopqrstuvwxyz"
 USUAL_UNKNOWNS = 12  # up to here the work is shown unasked
 USUAL_EQUATIONS = 60
 IN_FULL = 8  # up to here every subtraction is shown unasked
-_LETTERS = [letter for letter in ascii_lowercase if letter not in "lopsvw"]
+_LETTERS = [letter for letter in ALPHABET if letter not in "lopsvw"]
 
 
 def letters(count: int) -> list[str]:
