@@ -321,3 +321,20 @@ def test_a_gross_mistake_does_not_hide_its_rival_behind_the_bend_that_it_makes()
     (suspect,) = result["suspects"]
     assert (suspect.get("from"), suspect.get("to")) == ("P", "C")
     assert [rival["point"] for rival in suspect["inseparable"]] == ["C"]
+
+
+def test_one_wrong_vector_is_not_taken_for_a_wrong_station():
+    """P1 is reached by this vector alone, and is the base of the others that touch it."""
+    job = jobs.gnss_net(14, noise={"vector": 0})
+    vector = next(entry for entry in job.entries if (entry.start, entry.end) == ("P0", "P1"))
+    vector.value += [40, -25, 0.1]
+    result = adjusted(job.book(), robust=True)
+    assert {(one["from"], one["to"], "slip" in one) for one in result["suspects"]} == {("P0", "P1", False)}
+    assert job.largest_error(result) < CLOSE
+
+
+def test_three_directions_that_fit_some_other_point_do_not_prove_it():
+    job = plane_net(15, noise=EXACT)
+    one, other, _ = at(job, "P15", "direction")
+    one.value, other.value = other.value, one.value
+    assert {suspect["cause"] for suspect in adjusted(job.book(), robust=True)["suspects"]} == {"swapped-targets"}

@@ -14,7 +14,7 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats
 from geocalc.geometry.equations.parameters import BIAS_BLOCK
 from geocalc.lsq.snooping import Blunder
-from geocalc.model.kinds import ZENITHS, Kind
+from geocalc.model.kinds import ZENITHS
 from geocalc.model.survey import Survey
 
 FEW_RIVALS = 2  # as in a small set, or a distance and its return; more, and a whole figure is in doubt
@@ -45,15 +45,18 @@ class Explanation(NamedTuple):
     def slips(self) -> int:
         """How often someone must have erred: the fewer, the simpler is the explanation.
 
-        Gross mistakes along one sight count once, since a wrong name makes them all. So do plan and height of a point.
+        The mistakes along one sight count once if any is gross, as with a wrong name. So do plan and height of a point.
         """
         table = self.survey.observations
+
+        def sight(row: int) -> tuple[int, ...]:
+            return table.setup[row], table.start[row], table.end[row], table.back[row]
+
+        gross = {sight(one.row) for one in self.blunders if one.row >= 0 and one.test > GROSS_TEST}
         slips: set[tuple[int, ...]] = set()
         for blunder in self.blunders:
-            row = blunder.row
-            is_gross = row >= 0 and blunder.test > GROSS_TEST and table.kind[row] != Kind.ANGLE
-            if is_gross:
-                slips.add((table.setup[row], table.start[row], table.end[row]))
+            if blunder.row >= 0 and sight(blunder.row) in gross:
+                slips.add(sight(blunder.row))
             elif 0 <= blunder.group < len(self.groups.points):
                 slips.add((self.groups.points[blunder.group],))
             else:

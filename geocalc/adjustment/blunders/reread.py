@@ -14,12 +14,13 @@ from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Ints
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
 from geocalc.geometry.network.model import Network
-from geocalc.lsq.analysis import left_of
+from geocalc.lsq.analysis import left_of, row_cofactors
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 
 WORSE = 3  # times the m0 of another explanation, or the expected one: so ill may a book fit that is reread
 ONE_IN = 8  # of the readings that were reread may have a mistake of its own
+FEWEST_CHECKS = 0.5  # the redundancy of readings that bear out a point of their own: any three rays fit some point
 NEAR_FEET = 0.01  # the share by which a length that is set aside may miss the factor of feet, and still suggest it
 
 
@@ -52,7 +53,9 @@ def with_other_names(
         assert isinstance(renaming, Renaming)
         landing = renaming.landing(own.rest)
         explanations += _explanations(survey, options, [landing], found, most) if landing else []
-        explanations += [own] if renaming.is_station and renaming.is_elsewhere(own.rest) else []
+        checks = row_cofactors(own.rest.solution).redundancy[renaming.rows(survey.observations)].sum()
+        if renaming.is_station and renaming.is_elsewhere(own.rest) and checks > FEWEST_CHECKS:
+            explanations.append(own)
     return explanations
 
 
