@@ -24,4 +24,5 @@ def seems_spoilt(fit: Fit, tests: RowTests, options: Options) -> bool:
     elif len(fit.solution.x) > SMALL and not options.robust:
         names = []
     groups = groups_of(fit.network, fit.state, names).for_search()
+    groups = groups._replace(tests=len(groups.tolls))  # here any of them can raise the alarm
     return bool(snoop(fit.solution, criteria, tests=tests, groups=groups, kinds=fit.survey.observations.kind, most=1))
