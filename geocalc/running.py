@@ -50,9 +50,9 @@ def _with_culprit(engine: Engine, survey: Survey, options: Options) -> CommandRe
         if not isinstance(error, Misread):
             error.more.extend(culprit(as_adjustable(survey), options))
         raise
-    if has_skipped(survey, result.survey) and has_skipped(prepared := as_adjustable(survey), result.survey):
+    if has_skipped(survey, result.survey):
         from geocalc.adjustment.blunders.robust import culprit
 
-        for cause in culprit(prepared, options):
+        for cause in culprit(as_adjustable(survey), options):
             result.warnings.append(f"For what is left out, {cause.message}. {cause.mend}")
     return result

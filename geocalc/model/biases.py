@@ -6,6 +6,7 @@ from typing import NamedTuple
 from geocalc.arrays import Flags, Ints
 from geocalc.model.kinds import METERED, SPATIAL, ZENITHS, Kind
 from geocalc.model.observations import Observations
+from geocalc.model.units import Units
 
 
 class Effect(IntEnum):
@@ -54,9 +55,10 @@ LARGEST = {
 }
 
 
-def is_length(effect: Effect) -> bool:
-    """Whether the amount of such a bias is in the length unit."""
-    return effect not in (Effect.DISTANCE_SCALE, Effect.GRID_SCALE, Effect.REFRACTION, Effect.ZENITH_INDEX)
+def largest_bias(effect: Effect, units: Units) -> float:
+    """Its entry of LARGEST, with a length in the book's unit."""
+    is_length = effect not in (Effect.DISTANCE_SCALE, Effect.GRID_SCALE, Effect.REFRACTION, Effect.ZENITH_INDEX)
+    return LARGEST[effect] / (units.metres if is_length else 1.0)
 
 
 def estimated_rows(rows: Observations, name: str) -> Flags:

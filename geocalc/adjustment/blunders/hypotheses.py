@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
-from geocalc.model.biases import LARGEST, Bias, Effect, is_length, on_taped_heights
+from geocalc.model.biases import Bias, Effect, largest_bias, on_taped_heights
 from geocalc.model.kinds import GEOCENTRIC, HORIZONTAL_ANGLES, LENGTHS, METERED, SPATIAL, VECTORS, ZENITHS, Kind, Kinds
 from geocalc.model.observations import Observations
 from geocalc.model.units import Units
@@ -106,6 +106,5 @@ def _split(groups: Ints, column: Floats | Ints) -> Ints:
 
 def is_plausible(hypothesis: Hypothesis, amounts: Floats, tolerances: Floats, units: Units) -> Flags:
     """Whether a slip can have each of these amounts, which are (slips, 2), give or take its tolerance."""
-    effect = hypothesis.effects[0]
-    largest = LARGEST[effect] / (units.metres if is_length(effect) else 1.0)
+    largest = largest_bias(hypothesis.effects[0], units)
     return np.hypot(amounts[:, 0], amounts[:, 1]) <= largest + tolerances

@@ -99,7 +99,7 @@ def _needs_its_unit(reread: Explanation, booked: Survey) -> bool:
     table = booked.observations
     change = (table.value - reread.survey.observations.value) * booked.small_units(table)
     trace = solution.layout.weights.square(left_of(solution, change[solution.layout.measured]))
-    return trace > (GROSS_TEST * max(booked.head.sigmas.unit, reread.rest.m0 or 0.0)) ** 2
+    return trace > (GROSS_TEST * reread.rest.cautious_m0) ** 2
 
 
 def _explanations(
@@ -148,4 +148,4 @@ def _bears_out(other: Explanation, rows: Ints, found: Explanation | None) -> boo
         return False
     if found is None or found.rest.m0 is None:
         return True
-    return m0 <= WORSE * max(other.survey.head.sigmas.unit, found.rest.m0)
+    return m0 <= WORSE * found.rest.cautious_m0

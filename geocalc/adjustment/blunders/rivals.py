@@ -49,7 +49,7 @@ def with_hidden_rivals(found: Explanation, options: Options) -> Explanation:
     for number, blunder in enumerate(found.blunders):
         near = blunder.nearly[:effort] if blunder.test > GROSS_TEST and found.slips <= FEW else ()
         effort -= len(near)
-        variance = max(found.survey.head.sigmas.unit, found.rest.m0 or 0.0) ** 2
+        variance = found.rest.cautious_m0**2
         leader = _Adjusted(found.rest.solution.pvv / variance + TOLL * blunder.rank, blunder, found.rest)
         others = []
         for one in near:
@@ -76,20 +76,22 @@ def _in_its_place(found: Explanation, blunder: Blunder, rival: Blunder, options:
     return fit_without(found.survey, options, omission, None) or near
 
 
-def difference_of(rest: Fit, other: Fit) -> Difference:
-    """The point of the result that would lie farthest from where it is, of those that would lie elsewhere at all."""
+def difference_of(rest: Fit, errors: Floats, other: Fit) -> Difference:
+    """The point of the result that would lie farthest from where it is, of those that would lie elsewhere at all.
+
+    `errors` are the rest's `mean_errors`.
+    """
     shared = slice(min(len(fit.survey.points.names) for fit in (rest, other)))  # a rereading may add a point
     compared = rest.network.adjusted[shared] & other.network.known[shared]
     shifts = np.where(compared, other.state.places[shared] - rest.state.places[shared], 0.0)
     lengths = np.linalg.norm(shifts, axis=1)
-    elsewhere = (np.abs(shifts) > OTHER * _mean_errors(rest)[shared]).any(axis=1) & (
-        lengths * rest.survey.units.metres > TOLERANCE
-    )
+    elsewhere = (np.abs(shifts) > OTHER * errors[shared]).any(axis=1)
+    elsewhere &= lengths * rest.survey.units.metres > TOLERANCE
     point = int(np.argmax(lengths * elsewhere if elsewhere.any() else lengths))
     return Difference(rest.survey.points.names[point], float(lengths[point]), bool(elsewhere.any()))
 
 
-def _mean_errors(fit: Fit) -> Floats:
+def mean_errors(fit: Fit) -> Floats:
     """(points, 3), in the length unit."""
     unit = fit.survey.head.sigmas.unit
     scale = unit if fit.m0 is None else max(fit.m0, FLOOR * unit)

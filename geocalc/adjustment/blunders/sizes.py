@@ -9,7 +9,7 @@ from geocalc.adjustment.blunders.causes import telling, with_causes
 from geocalc.adjustment.blunders.explanation import Explanation
 from geocalc.adjustment.blunders.omissions import fit_without, start_of
 from geocalc.adjustment.blunders.rereadings import Rereading
-from geocalc.adjustment.blunders.rivals import difference_of, rival_fits, with_hidden_rivals
+from geocalc.adjustment.blunders.rivals import difference_of, mean_errors, rival_fits, with_hidden_rivals
 from geocalc.adjustment.blunders.screening import has_gross_residuals, suspect_of
 from geocalc.adjustment.blunders.slip_suspects import reread_suspect, slip_suspect, tripod_rivals
 from geocalc.adjustment.fit.fitting import Fit
@@ -56,7 +56,7 @@ def _reread(found: Explanation, rereading: Rereading, options: Options) -> Suspe
     if other is None or found.blunders:
         return suspect
     other, (rival, *_) = as_suspects(other, options, None)
-    difference = difference_of(found.rest, other.rest)
+    difference = difference_of(found.rest, mean_errors(found.rest), other.rest)
     if telling(rival) < SURE or not difference.matters:
         return suspect
     return suspect._replace(inseparable=(rival._replace(inseparable=(), difference=difference),))
@@ -81,13 +81,14 @@ def _distinct_rivals(survey: Survey, suspect: Suspect, named: Set[object]) -> tu
 
 def _suspects(found: Explanation, options: Options) -> list[Suspect]:
     fits = rival_fits(found, options)
+    errors = mean_errors(found.rest) if fits else np.zeros((0, 3))
     suspects = []
     for blunder in found.blunders:
         rivals = []
         for rival in blunder.rivals:
             rest = fits.get(blunder.key + rival.key)
             blunders = [rival if one is blunder else one for one in found.blunders]
-            difference = difference_of(found.rest, rest) if rest else None
+            difference = difference_of(found.rest, errors, rest) if rest else None
             rivals.append(_sized(found._replace(blunders=blunders), rival, rest)._replace(difference=difference))
         suspects.append(_sized(found, blunder, found.rest)._replace(inseparable=tuple(rivals)))
     return with_causes(found.survey, suspects, found.rest)

@@ -100,5 +100,5 @@ def _slopes_allow(case: Case, rest: Fit, zenith: int, rise: float) -> bool:
     change = np.zeros(table.size)
     change[along] = Evaluator(raised)(rest.state).value - Evaluator(slopes)(rest.state).value
     v = rest.solution.v[measured] + left_of(rest.solution, SMALL_PER_LENGTH * change[measured])
-    variance = max(case.survey.head.sigmas.unit, rest.m0 or 0.0) ** 2
+    variance = rest.cautious_m0**2
     return rest.solution.layout.weights.square(v) - rest.solution.pvv <= SPOILT * variance

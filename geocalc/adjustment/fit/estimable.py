@@ -9,7 +9,7 @@ from geocalc.geometry.approximate import Approximation
 from geocalc.geometry.equations.biased import biased_terms
 from geocalc.geometry.network.defect import find_defect
 from geocalc.lsq.analysis import left_of
-from geocalc.model.biases import ESTIMABLE, LARGEST, Effect, estimated_rows, is_length
+from geocalc.model.biases import ESTIMABLE, Effect, estimated_rows, largest_bias
 from geocalc.model.earth import EARTH
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
@@ -50,8 +50,7 @@ def require_estimable(survey: Survey, options: Options, start: Approximation | N
         trace = left_of(fit.solution, column)
         for earlier in traces:
             trace = trace - earlier * (weights.times(earlier) @ trace) / weights.square(earlier)
-        effect = ESTIMABLE[name][0]
-        largest = LARGEST[effect] / (survey.units.metres if is_length(effect) else 1.0)
+        largest = largest_bias(ESTIMABLE[name][0], survey.units)
         least_weight = (survey.head.sigmas.unit / (WEAK * largest)) ** 2
         if weights.square(trace) < max(least_weight, ROUNDING * weights.square(column)):
             raise _refusal(survey, name, _UNNOTICED, _NEEDS[name])

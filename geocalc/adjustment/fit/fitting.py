@@ -52,6 +52,11 @@ class Fit(NamedTuple):
         """The mean error of unit weight, sqrt([pvv] / r); None without redundancy."""
         return (self.solution.pvv / self.solution.redundancy) ** 0.5 if self.solution.redundancy else None
 
+    @property
+    def cautious_m0(self) -> float:
+        """m0, but no less than the book expects."""
+        return max(self.survey.head.sigmas.unit, self.m0 or 0.0)
+
 
 def fit_net(survey: Survey, options: Options, start: Approximation | None = None) -> Fit:
     """Adjusts the net, or raises GeocalcError. With a `start` the caller answers for it, and no other is tried."""
