@@ -23,6 +23,11 @@ def length_text(length: float, least: int = 0) -> str:
     return _padded(figure(round(length, LENGTH_DECIMALS), 15), least)
 
 
+def degrees_text(degrees: float) -> str:
+    """A latitude or a longitude, to a hundredth of a micrometre."""
+    return figure(round(degrees, 13), 16)
+
+
 def angle_text(angle: float, units: Units, least: int = 0) -> str:
     """From radians to the book's unit, with at least so many decimals."""
     return _padded(format_angle(angle, units, SECOND_DECIMALS).rstrip("0").rstrip("."), least)

@@ -16,7 +16,7 @@ _EXPORT = f"Export the job as {INSTRUMENTS_IN_WORDS}."
 _POINTS = "Export its points as CSV, under a header such as name,north,east,height."
 _UNPACK = "Unpack it, or save it as plain text: a spreadsheet as xlsx or CSV, with no password."
 _BOOK = "Put its observations into a field book: `geocalc sample fieldbook` prints one to start from."
-_GNSS = "Process it with GNSS software, and give the points as CSV or the baselines under `vectors` in a book."
+_GNSS = "Process it with GNSS software, and export the results as GVX or SINEX, or the points as CSV."
 
 # What it is, how its bytes begin, and the mend.
 BINARY = (
@@ -48,7 +48,6 @@ XML = (
     ("a KML file", "kml", _POINTS),
     ("a GPX file", "gpx", _POINTS),
     ("a GML file", "featurecollection|citymodel", _POINTS),
-    ("a DynAdjust file", "dnaxmlformat", _BOOK),
     ("the result of an adjustment by GNU Gama", "gama-local-adjustment", "Give the file that Gama was given."),
     ("a gama-g3 file", "gnu-gama-data", _BOOK),
     ("a 12d XML file", "xml12d", "Export it as LandXML."),
@@ -68,9 +67,8 @@ TEXT = (
     ("a Zeiss R4 or R5 file", r"\x02?For[ _]R[45]\|", "Set the instrument to record in M5."),
     ("a Zeiss Rec 500 file", r" {3}[ 0-9]{3}[0-9] .{28}(?:[DEXY] |Hz|SD|th)[ 0-9.-]{12} (?:Hz|[XY] |ih|  )", _EXPORT),
     ("a listing from STAR*NET", r" {0,40}Summary of Files Used and Option Settings", "Give its .snproj or .dat."),
-    ("a DynAdjust file", r"!#=DNA |DYNADJUST ", _BOOK),
+    ("a listing from DynAdjust", r"DYNADJUST ", "Give its station and measurement files."),
     ("a RINEX file", r".{60}C?RINEX VERS", _GNSS),
-    ("a SINEX file", r"%=SNX ", _GNSS),
     ("a log of NMEA sentences", r"\$G[ABLNPQ][A-Z]{3},", _GNSS),
     ("a solution from RTKLIB", r"% program {3}: RTK|% {2}(?:GPST|UTC) ", _POINTS),
     ("a DXF drawing", r" {0,2}0 {0,9}\nSECTION {0,9}\n", _POINTS),

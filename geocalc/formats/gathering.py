@@ -7,17 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocalc.arrays import Floats
 from geocalc.formats.instruments.assembly.corrections import OTHER_SCALE
 from geocalc.formats.instruments.assembly.datum import ImportContext
 from geocalc.formats.instruments.assembly.sigmas import assumptions, completed, in_units
 from geocalc.formats.instruments.naming import Names
 from geocalc.formats.instruments.options import ImportOptions, require_listed
 from geocalc.formats.instruments.reader import DecodedFile
+from geocalc.formats.locating import adopt_ellipsoid, as_plane, onto_map, with_realisation
 from geocalc.formats.merging import Merger
 from geocalc.model.biases import ESTIMABLE
 from geocalc.model.builder import SurveyBuilder
+from geocalc.model.epochs import Realisation
 from geocalc.model.errors import Source
-from geocalc.model.kinds import COORDINATES
+from geocalc.model.kinds import ON_EARTH, PLACES
 from geocalc.model.survey import CentringErrors, Head, Sigmas, Surface, Survey
 
 
@@ -40,19 +43,18 @@ def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: boo
     """Lists and books are read first, since an instrument's coordinates count only where they give none."""
     own = builder.build()
     merger = Merger(builder)
-    context = _after(ImportContext(builder.head), own, controls=True)
+    adopt_ellipsoid(builder, own, [part.found for part in parts if isinstance(part.found, Survey)])
+    given, centre = as_plane(own, builder.head, None)
+    context = _after(ImportContext(builder.head), own, given, controls=True)
     surveys: dict[int, Survey] = {}
     for measurements in (False, True):
         for number, part in enumerate(parts):
             if part.is_measurement == measurements:
                 found = part.found
                 context = context._replace(awaited=_names_in(parts[number + 1 :]))
-                surveys[number] = (
-                    found.survey(part.options, context)
-                    if isinstance(found, DecodedFile)
-                    else _edited(found, part.options)
-                )
-                context = _after(context, surveys[number], controls=not measurements)
+                surveys[number] = _located(part, context)
+                given, centre = as_plane(surveys[number], builder.head, centre)
+                context = _after(context, surveys[number], given, controls=not measurements)
                 if isinstance(found, DecodedFile):
                     context = context._replace(sketch={**found.job.sketch, **context.sketch})
     _settle_head(builder, [(part, surveys[number]) for number, part in enumerate(parts)], own, free_surface)
@@ -69,13 +71,22 @@ def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: boo
     builder.warnings += assumptions(builder.head)
 
 
-def _after(context: ImportContext, survey: Survey, controls: bool) -> ImportContext:
-    """`controls`: its coordinates are the user's, and not those that an instrument happened to have."""
+def _located(part: InputFile, context: ImportContext) -> Survey:
+    """Its survey with its options applied, and its places on the map of the whole."""
+    found, options = part
+    survey = found.survey(options, context) if isinstance(found, DecodedFile) else _edited(found, options)
+    stated = Realisation(options.frame or "", options.epoch)
+    if stated != Realisation() and not (context.head.surface.crs or survey.head.surface.crs):
+        raise part.source.error("its `frame` and `epoch` need a CRS", mend="Add `surface: {crs: ...}` to the book.")
+    return onto_map(with_realisation(survey, stated, stands=True), context.head)
+
+
+def _after(context: ImportContext, survey: Survey, given: Floats, controls: bool) -> ImportContext:
+    """`given` are its places in metres. `controls`: they are the user's, and not what an instrument happened to have."""
     rows = survey.observations
     names = survey.points.names
-    rows = rows.take(~rows.are(*COORDINATES))
+    rows = rows.take(~rows.are(*PLACES))
     observed = {names[point] for point in np.union1d(rows.start, rows.end).tolist()}
-    given = survey.points.given * survey.units.metres
     listed = np.flatnonzero(~np.isnan(given).all(axis=1))
     places = dict(context.places)
     for point, new in zip(listed.tolist(), given[listed].tolist()):
@@ -89,7 +100,7 @@ def _after(context: ImportContext, survey: Survey, controls: bool) -> ImportCont
 def _with_own_instrument(job: Survey, head: Head) -> Survey:
     """Another program's job keeps its errors of centring in a book that has others, as an instrument of that name."""
     sigmas = job.head.sigmas
-    if sigmas.assumed or in_units(sigmas, job.units, head.units).centring == head.sigmas.centring:
+    if sigmas.assumed or sigmas == Sigmas() or in_units(sigmas, job.units, head.units).centring == head.sigmas.centring:
         return job
     number = len(job.head.instruments)
     sigmas = sigmas._replace(centring=sigmas.centring or CentringErrors(0.0, 0.0))
@@ -97,7 +108,7 @@ def _with_own_instrument(job: Survey, head: Head) -> Survey:
     shots = tuple(shot._replace(instrument=shot.instrument % (number + 1)) for shot in job.side_shots)
     job = job._replace(head=job.head._replace(sigmas=sigmas, instruments=instruments), side_shots=shots)
     rows = job.observations
-    return job.with_observations(instrument=np.where(rows.are(*COORDINATES), -1, rows.instrument % (number + 1)))
+    return job.with_observations(instrument=np.where(rows.are(*PLACES), -1, rows.instrument % (number + 1)))
 
 
 def _names_in(parts: Sequence[InputFile]) -> frozenset[str]:
@@ -131,6 +142,8 @@ def _edited(book: Survey, options: ImportOptions) -> Survey:
         points = points._replace(fixed=given & np.isin(final, options.fixed)[:, None])
     elif options.fixed is not None:
         points = points._replace(fixed=given & options.fixed)
+    if options.fixed is not None:  # a single coordinate that the file holds is set free with the others
+        dropped |= rows.held & rows.are(*PLACES) & rows.are(*ON_EARTH)
     idle = [key for key in ("station", "heights", "columns", "sheet") if getattr(options, key) is not None]
     warnings = book.warnings + names.warnings() + [f"`{key}` is not used: this is a book." for key in idle]
     return book._replace(points=points, warnings=warnings, side_shots=shots).with_observations(

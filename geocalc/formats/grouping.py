@@ -38,6 +38,7 @@ def component_runs(survey: Survey, rows: list[Row]) -> list[list[int]]:
             row.weight,
             row.line,
             survey.externs.get(number),
+            survey.realisations.get(number),
         )
         if status == status_before and runs[-1][-1] == number - 1 and axis_before < traits.axis:
             runs[-1].append(number)

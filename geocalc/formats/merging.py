@@ -13,7 +13,7 @@ from geocalc.model.builder import RowBuilder, SurveyBuilder
 from geocalc.model.kinds import OF_ONE_POINT, Kind
 from geocalc.model.observations import DEFAULTS, Observations
 from geocalc.model.sigmas import priors
-from geocalc.model.survey import HEIGHT, PLAN, Covariance, Eccentricity, Survey
+from geocalc.model.survey import HEIGHT, PLAN, Covariance, Eccentricity, OnEarth, Survey
 from geocalc.model.units import to_book_axes
 from geocalc.model.words import listed
 
@@ -152,9 +152,18 @@ class Merger:
             if points.listed[point]:
                 self.list_point(survey, point, name, index[-1], _Listing(survey, point, scale))
         self.locals.update(numbered)
+        for point, own in points.on_earth.items():
+            self.give_geoid(index[point], own._replace(undulation=own.undulation * scale))
         for point, code in points.codes.items():
             builder.codes.setdefault(index[point], code)
         return np.array(index, int)
+
+    def give_geoid(self, point: int, new: OnEarth) -> None:
+        """The first undulation stands, and so does the first deflection."""
+        old = self.builder.on_earth.get(point, OnEarth())
+        if math.isnan(old.undulation):
+            old = old._replace(undulation=new.undulation)
+        self.builder.on_earth[point] = old._replace(xi=new.xi, eta=new.eta) if math.isnan(old.xi) else old
 
     def list_point(self, survey: Survey, point: int, name: str, number: int, new: "_Listing") -> None:
         """The first coordinates stand, except that fixed ones go before another file's approximate ones."""
@@ -169,6 +178,8 @@ class Merger:
                 old.place[axes] = new.place[axes]
                 old.fixed[part] = new.fixed[part]
                 old.datum[part] = new.datum[part]
+                old.ellipsoidal = new.ellipsoidal if part == HEIGHT else old.ellipsoidal
+                old.realisation = new.realisation if part == PLAN else old.realisation
                 changed = True
             elif new.fixed[part] and not own and np.abs(old.place[axes] - new.place[axes]).max() > SAME:
                 mend = "Keep one, or give the right ones under `points` in the book."
@@ -183,6 +194,9 @@ class Merger:
         if changed:
             xyz = to_book_axes(old.place[None], self.builder.head.axes)[0].tolist()
             self.builder.list_point(name, line, xyz, (old.fixed[0], old.fixed[1]), (old.datum[0], old.datum[1]))
+            if old.ellipsoidal or any(old.realisation) or number in self.builder.on_earth:
+                stated = self.builder.on_earth.get(number, OnEarth())
+                self.builder.on_earth[number] = stated._replace(ellipsoidal=old.ellipsoidal, realisation=old.realisation)
 
     def converted(self, survey: Survey, rows: Observations, index: Ints) -> Observations:
         """The rows with the new indices of their points, and in the units of the whole."""
@@ -229,6 +243,7 @@ class Merger:
             )
         builder.eccentric_targets |= {row + first_row: _scaled(e, scale) for row, e in survey.eccentric_targets.items()}
         builder.externs |= {row + first_row: key for row, key in survey.externs.items()}
+        builder.realisations |= {row + first_row: own for row, own in survey.realisations.items()}
 
 
 class _Listing:
@@ -238,6 +253,9 @@ class _Listing:
         self.place: Floats = survey.points.given[point] * scale
         self.fixed: list[bool] = survey.points.fixed[point].tolist()
         self.datum: list[bool] = survey.points.datum[point].tolist()
+        on_earth = survey.points.on_earth.get(point, OnEarth())
+        self.ellipsoidal = on_earth.ellipsoidal
+        self.realisation = on_earth.realisation
 
 
 def _with_head_sigmas(survey: Survey, builder: SurveyBuilder) -> Observations:

@@ -81,6 +81,33 @@ FORMATS = (
         usual_line=rf"(?i:{_STARNET_SIGHT}|\.[A-Z]|(?:[CEP]H?|D[BNME]|T[BE]?|G[0-3])\b)",
         reader="geocalc.formats.starnet.reader:read_job",
     ),
+    Format(
+        "DynAdjust's DNA",
+        short_name="DNA",
+        suffixes=(".msr",),
+        signature=r"!#=DNA ",
+        reader="geocalc.formats.geodetic.dynadjust.dna:read_dna",
+    ),
+    Format(
+        "DynaML",
+        short_name="DynaML",
+        root="DnaXmlFormat",
+        reader="geocalc.formats.geodetic.dynadjust.dynaml:read_dynaml",
+    ),
+    Format("GVX", short_name="GVX", suffixes=(".gvx",), root="GVX", reader="geocalc.formats.geodetic.gvx:read_gvx"),
+    Format(
+        "SINEX",
+        short_name="SINEX",
+        suffixes=(".snx",),
+        signature=r"%=SNX ",
+        reader="geocalc.formats.geodetic.sinex:read_sinex",
+    ),
+    Format(
+        "Trimble's data exchange",
+        short_name="Trimble's data exchange files",
+        mark=r"\[General\] *\n(?:.{0,200}\n){0,40}?(?:GPSVectors|MissingValue)=",
+        reader="geocalc.formats.geodetic.trimble:read_exchange",
+    ),
     Format("xlsx"),
     Format("CSV"),  # a list of points or a table of observations has no mark, and is known by its columns
     Format(

@@ -9,6 +9,7 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints
 from geocalc.model.covariances import MOST_TERMS
+from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.kinds import Kind
 from geocalc.model.micrometer import Micrometer
@@ -19,6 +20,7 @@ from geocalc.model.survey import (
     DerivedQuantity,
     Eccentricity,
     Head,
+    OnEarth,
     Points,
     Reading,
     Route,
@@ -119,8 +121,11 @@ class SurveyBuilder:
         self.eccentric_targets: dict[int, Eccentricity] = {}
         self.codes: dict[int, str] = {}  # by point
         self.book_codes: dict[str, tuple[str, int]] = {}  # by name: a book's code and its line, until all is read
+        self.on_earth: dict[int, OnEarth] = {}  # by point
+        self.realisations: dict[int, Realisation] = {}  # by row
         self.externs: dict[int, str] = {}
         self.labels: dict[str, range] = {}  # the rows that a book calls by a name
+        self.per_mm: dict[int, float] = {}  # by row: the seconds in a mm, of an angle whose mean error is a length
         self.micrometer: Micrometer | None = None  # the book's own, for stations that state none
         self.announced: Collection[str] = ()  # points that a book lists or stands on, before they are read
         self.warnings: list[str] = []
@@ -208,6 +213,7 @@ class SurveyBuilder:
             past_circle=tuple(self.past_circle),
             routes=tuple(self.routes),
             side_shots=tuple(self.side_shots),
+            realisations=self.realisations,
         )
 
     def _points(self) -> Points:
@@ -234,4 +240,5 @@ class SurveyBuilder:
             line=line,
             file=file,
             codes=self.codes,
+            on_earth=self.on_earth,
         )

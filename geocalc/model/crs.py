@@ -1,6 +1,8 @@
-"""A book's map grid, through pyproj: between north and east, and latitude and longitude in degrees."""
+"""A book's CRS, through pyproj: between north and east on its map, and latitude and longitude in degrees."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
@@ -9,6 +11,8 @@ import pyproj
 from pyproj.crs.coordinate_system import Ellipsoidal2DCS
 
 from geocalc.arrays import Floats
+from geocalc.model.chart import AsBooked, Stereographic
+from geocalc.model.ellipsoid import Ellipsoid
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Head
 from geocalc.model.units import COMPASS, METRES
@@ -16,13 +20,26 @@ from geocalc.model.units import COMPASS, METRES
 SOUTH_ORIENTATED = "Transverse Mercator (South Orientated)"  # westing and southing, whatever axes the CRS names
 
 
+@contextmanager
+def offline() -> Iterator[None]:
+    """PROJ fetches no grid meanwhile, whatever the user's settings allow."""
+    was_enabled = pyproj.network.is_network_enabled()
+    pyproj.network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        pyproj.network.set_network_enabled(was_enabled)
+
+
 class Grid:
     """A projected CRS, with its axes in our order whatever order it defines."""
 
     def __init__(self, code: str, length_unit: str) -> None:
         self._with_shift = _horizontal(code)  # it keeps the shift to WGS 84 that the CRS may state
-        self.crs = _projected(self._with_shift, code)
+        self.crs = _bare(self._with_shift, code)
+        self.name: str = self.crs.name
         self.geod: Any = self.crs.get_geod()
+        self.ellipsoid = Ellipsoid(self.geod.a / METRES[length_unit], self.geod.es)
         first = self.crs.axis_info[0]
         if abs(first.unit_conversion_factor / METRES[length_unit] - 1) > 1e-9:
             unit = next(
@@ -39,8 +56,7 @@ class Grid:
         except pyproj.exceptions.ProjError:
             message = f"PROJ cannot compute the projection of {code} ({self.crs.name})"
             raise GeocalcError(message, mend="Name another grid, such as the UTM zone of the net.") from None
-        meridian = self.crs.prime_meridian
-        self.meridian = np.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0.0
+        self.meridian = _meridian(self.crs)
 
     def geographic(self, places: Floats) -> tuple[Floats, Floats]:
         """Latitude, and longitude from Greenwich."""
@@ -55,7 +71,9 @@ class Grid:
 
     def wgs84(self, places: Floats) -> tuple[Floats, Floats]:
         """Latitude and longitude in WGS 84, in degrees."""
-        latitude, longitude = pyproj.Transformer.from_crs(self._with_shift, "EPSG:4326").transform(*self._own(places))
+        with offline():
+            to_wgs84 = pyproj.Transformer.from_crs(self._with_shift, "EPSG:4326")
+            latitude, longitude = to_wgs84.transform(*self._own(places))
         return np.asarray(latitude, float), np.asarray(longitude, float)
 
     def _own(self, places: Floats) -> Any:
@@ -64,25 +82,83 @@ class Grid:
         return own.tolist() if len(places) == 1 else own
 
 
-def _horizontal(code: str) -> pyproj.CRS:
+class Chart:
+    """A geographic CRS, with the map that stands in for a grid. It answers as a Grid does."""
+
+    def __init__(self, code: str, length_unit: str, centre: tuple[float, float] | None) -> None:
+        self.crs = geodetic_of(code)
+        self.geod: Any = self.crs.get_geod()
+        self.ellipsoid = Ellipsoid(self.geod.a / METRES[length_unit], self.geod.es)
+        chart = Stereographic(self.ellipsoid, centre) if centre else AsBooked(self.ellipsoid)
+        self.geographic = chart.geographic
+        self.places = chart.places
+        latitude, longitude = centre or (0.0, 0.0)
+        where = f"{abs(latitude):g} {'NS'[latitude < 0]}, {abs(longitude):g} {'EW'[longitude < 0]}"
+        self.name = f"a stereographic map of {self.crs.name} about {where}"
+        axes = f"+a={self.geod.a:.12g} +b={self.geod.b:.13g}"
+        unit = f" +to_meter={METRES[length_unit]:.15g}" * (length_unit != "m")
+        self.definition = f"+proj=stere +lat_0={latitude:g} +lon_0={longitude:g} {axes}{unit}"
+
+    def wgs84(self, places: Floats) -> tuple[Floats, Floats]:
+        """Latitude and longitude in WGS 84, in degrees."""
+        latitude, longitude = self.geographic(places)
+        degrees = pyproj.crs.GeographicCRS(datum=self.crs.datum, ellipsoidal_cs=Ellipsoidal2DCS())
+        with offline():
+            to_wgs84 = pyproj.Transformer.from_crs(degrees, "EPSG:4326")
+            moved = to_wgs84.transform((longitude - _meridian(self.crs)).tolist(), latitude.tolist())
+        return np.asarray(moved[0], float), np.asarray(moved[1], float)
+
+
+def _meridian(crs: pyproj.CRS) -> float:
+    """Its prime meridian, in degrees from Greenwich."""
+    meridian = crs.prime_meridian
+    return float(np.degrees(meridian.longitude * float(meridian.unit_conversion_factor))) if meridian else 0.0
+
+
+@lru_cache(maxsize=32)
+def _whole(code: str) -> pyproj.CRS:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)  # of +init=, whose order of axes does not matter here
             crs = pyproj.CRS.from_user_input(code)
     except (pyproj.exceptions.CRSError, ValueError, TypeError):
         raise GeocalcError(f"'{code}' is not a known CRS", mend="Give its code, such as EPSG:25832.") from None
+    return crs
+
+
+def _horizontal(code: str) -> pyproj.CRS:
+    crs = _whole(code)
     return crs.sub_crs_list[0] if crs.sub_crs_list else crs
 
 
-def _projected(crs: pyproj.CRS, code: str) -> pyproj.CRS:
-    """The map grid alone, with neither a shift of datum nor heights."""
+def _bare(crs: pyproj.CRS, code: str) -> pyproj.CRS:
+    """With neither a shift of datum nor heights."""
     crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
     crs = crs.sub_crs_list[0] if crs.sub_crs_list else crs
-    if not crs.is_projected:
-        kind = "geographic" if crs.is_geographic else "geocentric" if crs.is_geocentric else "not a map projection"
-        mend = "Name a map grid, such as the UTM zone of the net. Points may still be given by latitude and longitude."
-        raise GeocalcError(f"{code} ({crs.name}) is {kind}, and an adjustment needs a map grid", mend=mend)
+    if not (crs.is_projected or crs.is_geographic or crs.is_geocentric) or (crs.is_geographic and crs.is_derived):
+        mend = "Name a map grid, such as the UTM zone of the net; or a geographic CRS, such as EPSG:4979."
+        raise GeocalcError(f"{code} ({crs.name}) is neither a map projection nor geographic", mend=mend)
     return crs
+
+
+def geodetic_of(code: str) -> pyproj.CRS:
+    """The geographic or geocentric CRS that this one is, or is a map of. Raises GeocalcError, without a place."""
+    crs = _bare(_horizontal(code), code)
+    return crs.geodetic_crs or crs
+
+
+@lru_cache(maxsize=32)
+def is_geodetic(code: str) -> bool:
+    """Whether it is a geographic or a geocentric CRS. One that is unknown is refused where it is needed."""
+    try:
+        return not _bare(_horizontal(code), code).is_projected
+    except GeocalcError:
+        return False
+
+
+def heights_of(code: str) -> str:
+    """The name of the heights that a compound CRS has; empty for any other."""
+    return next((part.name for part in _whole(code).sub_crs_list if part.is_vertical), "")
 
 
 def _axes(crs: pyproj.CRS) -> str:
@@ -98,17 +174,16 @@ def _axes(crs: pyproj.CRS) -> str:
 
 
 @lru_cache(maxsize=8)
-def _grid(code: str, length_unit: str) -> Grid:
-    return Grid(code, length_unit)
+def _grid(code: str, length_unit: str, centre: tuple[float, float] | None) -> Grid | Chart:
+    return Chart(code, length_unit, centre) if is_geodetic(code) else Grid(code, length_unit)
 
 
-def grid_of(head: Head) -> Grid:
+def grid_of(head: Head) -> Grid | Chart:
     """Raises GeocalcError, without a place, if the book's CRS cannot serve."""
     if not head.surface.crs:
-        raise GeocalcError(
-            "latitudes, longitudes and geocentric vectors need a map grid", mend="Add `surface: {crs: ...}`."
-        )
-    return _grid(head.surface.crs, head.units.length)
+        mend = "Add `surface: {crs: ...}`, with a map grid or a geographic CRS."
+        raise GeocalcError("latitudes, longitudes and geocentric vectors need a CRS", mend=mend)
+    return _grid(head.surface.crs, head.units.length, head.surface.centre)
 
 
 def grid_coordinates(head: Head, latitude: float, longitude: float) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
-from geocalc.model.kinds import ANGULAR, COMPONENTS, COORDINATES, IN_HEIGHT, IN_PLAN, Kind, among
+from geocalc.model.kinds import ANGULAR, COMPONENTS, IN_HEIGHT, IN_PLAN, PLACES, Kind, among
 from geocalc.model.words import counted
 
 
@@ -66,7 +66,7 @@ class Observations(NamedTuple):
         """These rows in words: '12 directions', '6 vector components'."""
         counts: Counter[str] = Counter()
         for kind, count in zip(Kind, np.bincount(self.kind[members]).tolist()):
-            if kind in COORDINATES:
+            if kind in PLACES:
                 counts["coordinate" if adjective else "observed coordinate"] += count
             elif kind in COMPONENTS:
                 counts["vector component"] += count

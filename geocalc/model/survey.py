@@ -9,6 +9,7 @@ from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.angles import positive
 from geocalc.model.biases import Bias
 from geocalc.model.earth import REFRACTION
+from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.kinds import HORIZONTAL_ANGLES, OF_ONE_POINT, Kind
 from geocalc.model.micrometer import Micrometer
@@ -17,6 +18,7 @@ from geocalc.model.units import SMALL_PER_LENGTH, Units
 from geocalc.model.words import listed
 
 if TYPE_CHECKING:
+    from geocalc.model.geoid import GeoidModel
     from geocalc.model.problem import Problem, Series
 
 PLAN = 0  # the columns of Points.fixed and Points.datum
@@ -42,11 +44,23 @@ class Surface(NamedTuple):
     undulation: float = 0.0  # of the geoid: ellipsoidal height = the book's height + undulation
     scale: float = 1.0  # the combined factor: a length between coordinates over the level length on the ground
     cartesian: bool = False  # the coordinates are those of the plane, and the radius serves the zenith angles alone
+    geoid: "GeoidModel | None" = None  # it gives each point its own undulation, and its deflection
+    epoch: float | None = None  # the date of the coordinates, in a frame in which the plates move
+    centre: tuple[float, float] | None = None  # in degrees: of the map that a net on the ellipsoid has been put on
 
     @property
     def is_grid(self) -> bool:
-        """A map grid, or a projection of the sphere."""
+        """A map grid, a projection of the sphere, or the map of a net on the ellipsoid."""
         return bool(self.crs or self.projection)
+
+    @property
+    def is_ellipsoid(self) -> bool:
+        """Its CRS is no map grid, so that points are given by latitude and longitude, and north is true north."""
+        if not self.crs:
+            return False
+        from geocalc.model.crs import is_geodetic
+
+        return is_geodetic(self.crs)
 
     @property
     def is_curved(self) -> bool:
@@ -135,6 +149,25 @@ class Head(NamedTuple):
         return any(any(sigmas.centring or ()) for sigmas in self.all_sigmas)
 
 
+class OnEarth(NamedTuple):
+    """What a file says of a point beside its coordinates. Figures are NaN where it says nothing."""
+
+    undulation: float = np.nan  # N, in the length unit
+    xi: float = np.nan  # the deflection, in radians
+    eta: float = np.nan
+    ellipsoidal: bool = False  # its given height is h, which has yet to become z
+    realisation: Realisation = Realisation()  # of its coordinates, which have yet to be carried into the book's frame
+
+
+class Carried(NamedTuple):
+    """Vectors, positions and points that have been carried from one frame into the book's."""
+
+    frame: str
+    operation: str
+    what: list[str]  # '12 vectors'
+    epochs: tuple[float, float] | None  # the first and the last, where the operation needs a date
+
+
 class Points(NamedTuple):
     """Every name that occurs, in order of first appearance."""
 
@@ -146,6 +179,7 @@ class Points(NamedTuple):
     line: Ints  # its line there, else the first line that names it
     file: Ints
     codes: Mapping[int, str] = {}  # by point: its feature code or description, for those that have one
+    on_earth: Mapping[int, OnEarth] = {}  # likewise
 
 
 class Sets(NamedTuple):
@@ -302,6 +336,8 @@ class Survey(NamedTuple):
     biases: tuple[Bias, ...] = ()  # that a search for mistakes supposes, beside those that the book names
     routes: tuple[Route, ...] = ()
     side_shots: tuple[SideShot, ...] = ()
+    realisations: Mapping[int, Realisation] = {}  # by row: of vectors and positions that have yet to be carried
+    carried: tuple[Carried, ...] = ()
 
     @property
     def source(self) -> Source:
@@ -312,6 +348,12 @@ class Survey(NamedTuple):
     def units(self) -> Units:
         """Those of its head."""
         return self.head.units
+
+    @property
+    def has_geoid(self) -> bool:
+        """Whether points have undulations or deflections of their own, from a file or from the book."""
+        stated = (not np.isnan([own.undulation, own.xi]).all() for own in self.points.on_earth.values())
+        return bool(self.head.surface.geoid) or any(stated)
 
     @property
     def derives_or_tests(self) -> bool:

@@ -69,7 +69,7 @@ def command(files: tuple[str, ...], output: Path | None, **given: Any) -> None:
         ]
         survey = joined(read, options)
         refuse_overwriting(outputs, (source.name for source in survey.sources))
-        data, warnings = write(survey, suffix)
+        data, warnings = write(survey, suffix, output.parent if output else Path())
         if output:
             file = WholeFile(output)
             try:

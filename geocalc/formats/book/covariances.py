@@ -8,7 +8,7 @@ from geocalc.formats.book.entries import Entry, Faults
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.covariances import band_lengths, blocks_of_band, check_definite
 from geocalc.model.errors import GeocalcError, nearest
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, VECTORS
+from geocalc.model.kinds import COMPONENTS, HORIZONTAL_ANGLES
 from geocalc.model.observations import Observations
 
 
@@ -56,7 +56,7 @@ def read_covariances(section: Entry | None, builder: SurveyBuilder, faults: Faul
                 weighed[labelled] = True
                 rows += labelled
             _read_matrix(fields, rows, table, builder)
-    lacking = table.line[~weighed & table.are(*VECTORS, *GEOCENTRIC, *COORDINATES)]
+    lacking = table.line[~weighed & table.are(*COMPONENTS)]
     if len(lacking) and not faults.found:
         mend = "Give it a sigma, or put its label into `covariances`."
         raise builder.sources[0].error("this observation has no mean error", int(lacking[0]), mend, "label")
@@ -82,7 +82,8 @@ def _read_matrix(fields: dict[str, Entry], rows: list[int], table: Observations,
     terms = _upper_terms(fields["matrix"], len(rows), band)
     reverse = table.take(np.array(rows)).are(*HORIZONTAL_ANGLES) & (not builder.head.clockwise)
     blocks = blocks_of_band(terms, len(rows), len(rows) if band is None else band)
+    factors = np.where(reverse, -1.0, [builder.per_mm.get(row, 1.0) for row in rows])
     try:
-        builder.correlate(np.array(rows), blocks, np.where(reverse, -1.0, 1.0))
+        builder.correlate(np.array(rows), blocks, factors)
     except GeocalcError as error:
         raise fields["matrix"].error(error.message, error.mend) from None

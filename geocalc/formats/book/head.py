@@ -2,20 +2,26 @@
 
 import math
 from collections.abc import Callable
-from pathlib import PurePath
-from typing import Any
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
+from geocalc.formats.book.places import ADD_CRS
 from geocalc.formats.book.sigmas import read_instruments, read_sigmas
+from geocalc.formats.text import own_code_page
 from geocalc.model.biases import ESTIMABLE
 from geocalc.model.earth import EARTH, MOST_REFRACTION, REFRACTION, SCALES
+from geocalc.model.epochs import parse_epoch
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.spelling import parse_length_sigma, parse_ratio
 from geocalc.model.survey import Head, Surface, Tolerance
 from geocalc.model.units import ANGLE_UNITS, AXES, BEARINGS, METRES, PACKED, Units
 from geocalc.model.words import with_unit
+
+if TYPE_CHECKING:
+    from geocalc.model.geoid import GeoidModel
 
 FORMAT = 1
 
@@ -125,6 +131,11 @@ def _surface(entry: Entry, units: Units) -> Surface:
     fields = entry.record(keys.SURFACE)
     if "crs" in fields and fields.keys() & {"radius", "projection"}:
         raise entry.error("a crs has its own radius and projection", "Give either crs, or radius and projection.")
+    if "crs" not in fields and (placed := fields.get("geoid") or fields.get("epoch")):
+        raise placed.error(f"`{placed.key}` needs a CRS", ADD_CRS)
+    if "geoid" in fields and "undulation" in fields:
+        mend = "Remove it. A point's own `undulation` goes before the file."
+        raise fields["undulation"].error("a geoid gives each point its own undulation", mend)
     if not fields.keys() & {"radius", "crs", "scale"}:
         raise entry.error("this surface has neither radius nor crs nor scale", "Add one, or write `surface: plane`.")
     if "scale" in fields and fields.keys() & {"crs", "projection"}:
@@ -147,7 +158,19 @@ def _surface(entry: Entry, units: Units) -> Surface:
         undulation=fields["undulation"].number() if "undulation" in fields else 0.0,
         cartesian=cartesian,
         scale=_scale(fields["scale"]) if "scale" in fields else 1.0,
+        geoid=_geoid(fields["geoid"]) if "geoid" in fields else None,
+        epoch=fields["epoch"].parsed(parse_epoch) if "epoch" in fields else None,
     )
+
+
+def _geoid(entry: Entry) -> "GeoidModel":
+    from geocalc.formats.geoids import read_geoid
+
+    path = Path(entry.source.name).parent / entry.text().replace("\\", "/")  # as a book from Windows has it
+    try:
+        return read_geoid(path, own_code_page(entry.source))
+    except GeocalcError as error:
+        raise error if error.source else entry.error(error.message, error.mend) from None
 
 
 def read_refraction(entry: Entry) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.include_keys import INCLUDE
+from geocalc.formats.book.places import read_realisation
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.formats.gathering import InputFile, gather
 from geocalc.formats.instruments.options import ImportOptions, parse_lines
@@ -81,7 +82,8 @@ def _part(
 
 
 def _options(fields: dict[str, Entry]) -> ImportOptions:
-    options = ImportOptions()
+    frame, epoch = read_realisation(fields)
+    options = ImportOptions(frame=frame or None, epoch=epoch)
     if "station" in fields:
         options = options._replace(station=fields["station"].text())
     if "names" in fields:

@@ -16,6 +16,8 @@ INCLUDE = Record(
         "columns": "Of a list, such as PNEZD; or of a table, such as [station, target, direction gon, distance].",
         "sheet": "The one sheet of a workbook that is read.",
         "encoding": "Its code page, where that differs from the book's.",
+        "frame": "The reference frame of its vectors, positions and points, in the place of any that it names.",
+        "epoch": "Their date, likewise: such as 2020.5 or 2020-07-01.",
     },
     ("file",),
     shapes={"names": by_name(SCALAR), "heights": FLAG}

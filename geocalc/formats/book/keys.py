@@ -21,10 +21,12 @@ SURFACE = Record(
     {
         "radius": "Of the sphere, in the book's length unit.",
         "projection": "gauss or soldner; y counts from the central meridian.",
-        "crs": "A map grid, such as EPSG:25832.",
+        "crs": "A map grid, such as EPSG:25832; or a geographic CRS, such as EPSG:4979, to adjust on its ellipsoid.",
         "height": "Of the ground, for points that have no height.",
         "refraction": "The coefficient of refraction of zenith angles.",
-        "undulation": "Of the geoid above the ellipsoid.",
+        "undulation": "Of the geoid above the ellipsoid, for the whole net.",
+        "geoid": "A file that gives each point its undulation and deflection: GTX, GeoTIFF, NTv2 or a .geo list.",
+        "epoch": "The date of the coordinates, where the plates move in the frame of the CRS.",
         "scale": "The combined scale factor: a length between coordinates over the level length on the ground.",
         "cartesian": "true keeps the coordinates on the plane, so that the radius serves the zenith angles alone.",
     },
@@ -93,6 +95,11 @@ _READINGS = either(SCALAR, list_of(SCALAR))
 
 _AXES = dict.fromkeys(("x", "y", "z", "north", "east", "height"), "A coordinate.")
 _PLACE = _AXES | dict.fromkeys(("latitude", "longitude"), "In degrees, such as 52 22 14.5 N. Needs surface.crs.")
+_PLACE |= {"h": "The height above the ellipsoid, in the place of z.", "geocentric": "true if x, y, z are X, Y, Z."}
+FRAMED = {
+    "frame": "The reference frame, where it is not that of surface.crs: such as ITRF2014 or EPSG:7789.",
+    "epoch": "The date in that frame, such as 2020.5 or 2020-07-01.",
+}
 FIXED_AXES = ("xy", "z", "xyz", "x", "y", "xz", "yz")
 _PARTS = either(FLAG, words("xy", "z", "xyz"))
 POINT_SIGMA = Record("a point's sigma", _AXES)
@@ -104,14 +111,23 @@ POINT = Record(
         "datum": "true, xy or z: a free net rests on this point.",
         "sigma": "The coordinates are observations with this mean error.",
         "code": "Free text: its feature code or description.",
-    },
-    shapes={"fixed": either(FLAG, words(*FIXED_AXES)), "datum": _PARTS, "sigma": either(SCALAR, POINT_SIGMA)},
+        "undulation": "Of the geoid above the ellipsoid here. It goes before that of `surface`.",
+        "deflection": "[xi, eta] in seconds: the zenith leans so far north and east of the ellipsoid's normal.",
+    }
+    | FRAMED,
+    shapes={"fixed": either(FLAG, words(*FIXED_AXES)), "datum": _PARTS, "sigma": either(SCALAR, POINT_SIGMA)}
+    | {"geocentric": FLAG, "deflection": list_of(SCALAR)},
 )
 COORDINATES = Record(
     "an observed point",
-    {"point": "Its name."} | _PLACE | {"covariance": "Of x, y, z, in mm^2."} | _STATUS,
+    {"point": "Its name."}
+    | _PLACE
+    | dict.fromkeys(("astronomic_latitude", "astronomic_longitude"), "Of the plumb line, with a sigma in seconds.")
+    | {"covariance": "Of x, y, z, in mm^2."}
+    | _STATUS
+    | FRAMED,
     ("point",),
-    _FLAGS | {"covariance": MATRIX},
+    _FLAGS | {"covariance": MATRIX, "geocentric": FLAG},
 )
 
 ECCENTRIC = Record(
@@ -166,8 +182,13 @@ STATION = Record(
     {
         "sets": "Sets of directions, each with its own orientation.",
         "angles": "Clockwise from `from` to `to`.",
-        "azimuths": "From grid north, or quadrant bearings such as S 68 05 35 W; by target.",
+        "azimuths": "From grid north, or quadrant bearings such as S 68 05 35 W. On the ellipsoid they are astronomic.",
+        "true_azimuths": "From true north, about the ellipsoid's normal; by target.",
+        "astronomic_azimuths": "From true north, about the plumb line, as the stars or a gyroscope give them.",
         "distances": "Horizontal distances, by target.",
+        "ellipsoid_arcs": "Lengths that have been reduced to the ellipsoid, by target.",
+        "ellipsoid_chords": "The chords of such arcs, by target.",
+        "sea_level_arcs": "Lengths that have been reduced to the geoid, by target.",
         "slopes": "Slope distances, by target.",
         "zeniths": "Zenith angles, by target.",
         "instrument_height": "Above the mark. With a sigma it is an observation.",
@@ -191,6 +212,7 @@ VECTOR = Record(
     | dict.fromkeys(("dx", "dy", "dz"), "`to` minus `from`, in the book's axes.")
     | {"covariance": "Its matrix, in mm^2.", "geocentric": "true if it is in geocentric axes. Needs surface.crs."}
     | {"factor": "On its mean errors, in the place of `sigma.vector_factor`; or {plan, height}."}
+    | FRAMED
     | _MEASURED,
     ("from", "to"),
     _MEASURED_FLAGS | {"covariance": MATRIX, "geocentric": FLAG, "factor": either(SCALAR, FACTOR)},
@@ -249,7 +271,7 @@ BOOK = Record(
         "units": "The units of angles and lengths.",
         "axes": "Where +x and +y point: ne, en, sw, ...",
         "clockwise": "false if directions, angles and azimuths run anticlockwise.",
-        "surface": "plane, a scale factor, a sphere, a projection of the sphere, or a map grid.",
+        "surface": "plane, a scale factor, a sphere, a projection of the sphere, a map grid, or the ellipsoid.",
         "sigma": "A priori mean errors.",
         "instruments": "The sigmas of each, by name. What one does not state comes from `sigma`.",
         "apriori": "true takes mean errors from the stated sigmas, and not from m0.",

@@ -4,6 +4,7 @@ import math
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
+from geocalc.formats.book.places import ADD_CRS
 from geocalc.formats.book.sigmas import read_factors
 from geocalc.formats.book.values import add_components, ends, mark, measured_value, status
 from geocalc.model.builder import SurveyBuilder
@@ -41,7 +42,12 @@ def _read_vector(entry: Entry, builder: SurveyBuilder) -> None:
     }
     values = values or dict.fromkeys(kinds, math.nan)
     if kinds is GEOCENTRIC and not builder.head.surface.crs:
-        raise fields["geocentric"].error("a geocentric vector needs a map grid", "Add `surface: {crs: EPSG:...}`.")
+        raise fields["geocentric"].error("a geocentric vector needs a CRS", ADD_CRS)
+    if kinds is VECTORS and (framed := fields.get("frame") or fields.get("epoch")):
+        raise framed.error(f"only a geocentric vector has a {framed.key}", "Add `geocentric: true`, if it is one.")
+    if kinds is VECTORS and values.keys() != {Kind.DZ} and builder.head.surface.is_ellipsoid:
+        mend = "Add `geocentric: true`, if these are differences of X, Y and Z; or name their map grid as `crs`."
+        raise entry.error(f"this vector is in the axes of a plane, and {builder.head.surface.crs} is no map grid", mend)
     if kinds is GEOCENTRIC and len(values) < 3:
         raise entry.error("a geocentric vector needs dx, dy and dz", "Give all three.")
     first = len(builder.rows)

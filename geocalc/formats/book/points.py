@@ -1,22 +1,19 @@
-"""The `points` and `coordinates` sections."""
+"""The `points` section."""
 
 import math
-import re
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
+from geocalc.formats.book.places import AxisKeys, axis_keys, observed_axis, read_place, read_realisation, require_crs
 from geocalc.formats.book.plain import portions, take_points
-from geocalc.formats.book.tree import Map
-from geocalc.formats.book.values import add_components
+from geocalc.formats.book.tree import Map, Seq
+from geocalc.formats.book.values import note_realisation
 from geocalc.model.builder import Pair, SurveyBuilder
-from geocalc.model.errors import GeocalcError, together
-from geocalc.model.kinds import COORDINATES
-from geocalc.model.spelling import parse_degrees
-from geocalc.model.survey import Head
-from geocalc.model.units import COMPASS
+from geocalc.model.earth import LARGEST_DEFLECTION, LARGEST_UNDULATION
+from geocalc.model.survey import Head, OnEarth
 from geocalc.model.words import listed
 
-AxisKeys = dict[str, tuple[int, float]]
+_ON_EARTH = ("undulation", "deflection", "frame", "epoch")
 _STATUS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
 
@@ -24,9 +21,10 @@ def read_points(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     """Given coordinates, their status and their codes."""
     if isinstance(section.node, str) and section.node.lower().endswith((".csv", ".txt", ".yaml")):
         raise section.error("'points' holds the name of a file", f"Write `include: {section.node}`.")
-    axes = _axis_keys(builder.head.axes)
+    axes = axis_keys(builder.head.axes)
     for portion in portions(section):
-        for entry in () if take_points(portion, builder) else portion.named("A: {x: 100.0, y: 200.0, fixed: true}"):
+        is_taken = not builder.head.surface.is_ellipsoid and take_points(portion, builder)
+        for entry in () if is_taken else portion.named("A: {x: 100.0, y: 200.0, fixed: true}"):
             with faults:
                 _read_point(entry, builder, axes)
 
@@ -40,88 +38,47 @@ def give_codes(builder: SurveyBuilder) -> None:
         builder.codes[builder.point(name, line)] = code
 
 
-def read_coordinates(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
-    """Observed coordinates, with their covariances."""
-    axes = _axis_keys(builder.head.axes)
-    for entry in section.items():
-        with faults:
-            fields = entry.record(keys.COORDINATES)
-            name = fields["point"].text()
-            point = builder.point(name, entry.line)
-            xyz = _place(name, entry, fields, builder.head, axes)
-            given = [axis for axis in range(3) if not math.isnan(xyz[axis])]
-            if not given:
-                raise entry.error(f"no coordinate of {name} is given here", "Add x and y, or z, or all three.")
-            add_components(entry, fields, builder, (point, point), {COORDINATES[axis]: xyz[axis] for axis in given})
-            for axis in given if "use" not in fields or fields["use"].flag() else ():
-                builder.approximate(point, axis, xyz[axis])
-
-
-def _axis_keys(axes: str) -> AxisKeys:
-    """For each key that gives a coordinate: its place in x, y, z, and its sign there."""
-    compass = {"north" if way in "ns" else "east": (place, sum(COMPASS[way])) for place, way in enumerate(axes)}
-    return {"x": (0, 1.0), "y": (1, 1.0), "z": (2, 1.0), "height": (2, 1.0)} | compass
-
-
-def _place(name: str, entry: Entry, fields: dict[str, Entry], head: Head, axes: AxisKeys) -> list[float]:
-    """x, y and z, each NaN if it is not given."""
-    xyz = [math.nan] * 3
-    errors = []
-    for key, field in fields.items():
-        if key in axes:
-            place, sign = axes[key]
-            if not math.isnan(xyz[place]):
-                raise field.error(f"{name} has its {'xyz'[place]} twice", "Use x, y, z or north, east, height.")
-            field.key = f"{key} of {name}"
-            try:
-                xyz[place] = sign * field.number()
-            except GeocalcError as error:
-                errors.append(error)
-    if errors:
-        raise together(errors)
-    if "latitude" in fields or "longitude" in fields:
-        if not ("latitude" in fields and "longitude" in fields and math.isnan(xyz[0]) and math.isnan(xyz[1])):
-            raise entry.error(f"{name} needs both latitude and longitude, or both x and y", "Give one of the pairs.")
-        for key, value in zip(("north", "east"), _on_the_grid(fields["latitude"], fields["longitude"], head)):
-            xyz[axes[key][0]] = axes[key][1] * value
-    if math.isnan(xyz[0]) != math.isnan(xyz[1]):
-        raise entry.error(f"{name} has only one of its two plane coordinates", "Give both, or neither.")
-    return xyz
-
-
-def _on_the_grid(latitude: Entry, longitude: Entry, head: Head) -> tuple[float, float]:
-    """North and east."""
-    if not head.surface.crs:
-        raise latitude.error("latitude and longitude need a map grid", "Add `surface: {crs: EPSG:...}`.")
-    from geocalc.model.crs import grid_coordinates
-
-    for entry in (latitude, longitude) if head.units.packed else ():
-        if re.fullmatch(r"[-+NSEWnsew ]*[0-9]+[.,][0-9]+[NSEWnsew ]*", entry.text()):
-            mend = "Write degrees, minutes and seconds apart, as in 52 22 14.5 N; or mark decimal degrees: 52.3707°."
-            raise entry.error(f"the {entry.key} {entry.node} may be dd.mmss or decimal degrees", mend)
-    north = latitude.parsed(lambda text: parse_degrees(text, "NS", 90))
-    east = longitude.parsed(lambda text: parse_degrees(text, "EW", 360))
-    return latitude.parsed(lambda _: grid_coordinates(head, north, east))
-
-
 def _read_point(entry: Entry, builder: SurveyBuilder, axes: AxisKeys) -> None:
     name = entry.key
+    head = builder.head
     fields = entry.record(keys.POINT)
     if "code" in fields and name.strip():
         _read_code(name, fields["code"], builder)
         if len(fields) == 1:
             return
-    xyz = _place(name, entry, fields, builder.head, axes)
-    has = (not math.isnan(xyz[0]), not math.isnan(xyz[2]))
+    place = read_place(name, entry, fields, head, axes)
+    has = (not math.isnan(place.xyz[0]), not math.isnan(place.xyz[2]))
     fixed, lone_axis = _fixed(name, fields.get("fixed"), has)
     datum = _parts(fields.get("datum"), has)
-    point = builder.list_point(name, entry.line, xyz, fixed, datum)
+    point = builder.list_point(name, entry.line, place.xyz, fixed, datum)
+    if place.ellipsoidal or not fields.keys().isdisjoint(_ON_EARTH):
+        builder.on_earth[point] = _on_earth(fields, head)._replace(ellipsoidal=place.ellipsoidal)
+    first = len(builder.rows)
     if lone_axis is not None:
-        builder.rows.add(COORDINATES[lone_axis], point, point, xyz[lone_axis], entry.line, held=True)
+        kind, value, _ = observed_axis(entry, place, lone_axis, head)
+        builder.rows.add(kind, point, point, value, entry.line, held=True)
     if "sigma" in fields:
-        free = [place for place in range(3) if not (math.isnan(xyz[place]) or fixed[place // 2] or place == lone_axis)]
-        for place, sigma in _sigmas(name, fields["sigma"], builder, axes, free).items():
-            builder.rows.add(COORDINATES[place], point, point, xyz[place], entry.line, sigma=sigma)
+        free = [axis for axis in range(3) if has[axis // 2] and not fixed[axis // 2] and axis != lone_axis]
+        for axis, sigma in _sigmas(name, fields["sigma"], builder, axes, free).items():
+            kind, value, per_mm = observed_axis(entry, place, axis, head)
+            builder.rows.add(kind, point, point, value, entry.line, sigma=sigma * abs(per_mm))
+    note_realisation(fields, builder, first)
+
+
+def _on_earth(fields: dict[str, Entry], head: Head) -> OnEarth:
+    for key in fields.keys() & _ON_EARTH:
+        require_crs(fields[key], head)
+    found = OnEarth(realisation=read_realisation(fields))
+    if entry := fields.get("undulation"):
+        if abs(entry.number()) * head.units.metres > LARGEST_UNDULATION:
+            raise entry.error("no geoid lies so far from its ellipsoid", "Give h less the levelled height.")
+        found = found._replace(undulation=entry.number())
+    if entry := fields.get("deflection"):
+        angles = [item.number() / head.units.rho for item in entry.items()] if isinstance(entry.node, Seq) else []
+        if len(angles) != 2 or math.hypot(*angles) > math.radians(LARGEST_DEFLECTION / 3600):
+            raise entry.error("this is no deflection", "Write [xi, eta] in seconds, or in cc in a book in gon.")
+        found = found._replace(xi=angles[0], eta=angles[1])
+    return found
 
 
 def _read_code(name: str, entry: Entry, builder: SurveyBuilder) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from geocalc.formats.book import keys
+from geocalc.formats.book.coordinates import read_coordinates
 from geocalc.formats.book.covariances import read_covariances
 from geocalc.formats.book.derive import read_derived
 from geocalc.formats.book.doubts import doubts
@@ -11,7 +12,7 @@ from geocalc.formats.book.entries import Entry, Faults, TooManyFaults, keyword
 from geocalc.formats.book.head import read_head, read_micrometer
 from geocalc.formats.book.levelling import read_levelling
 from geocalc.formats.book.lines import read_baselines, read_vectors
-from geocalc.formats.book.points import give_codes, read_coordinates, read_points
+from geocalc.formats.book.points import give_codes, read_points
 from geocalc.formats.book.sigmas import give_vector_factor
 from geocalc.formats.book.slips import doubtful_commas, tidied
 from geocalc.formats.book.stations import read_stations

@@ -1,12 +1,14 @@
 """One observation: its readings, and the keys that any value may have."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from geocalc.formats.book.covariances import covariance_matrix
 from geocalc.formats.book.entries import Entry
+from geocalc.formats.book.places import read_realisation, require_crs
 from geocalc.formats.book.sigmas import instrument_number
 from geocalc.model.angles import MOST_TURNS, positive
 from geocalc.model.bearings import parse_bearing
@@ -57,17 +59,35 @@ def add_components(
     points: tuple[int, int],
     values: dict[Kind, float],
     length: float | None = None,
+    weighed_as: Kind = Kind.DX,
+    per_mm: Sequence[float] = (),
 ) -> None:
-    """The rows of a vector, or of an observed point, which share their status and may share a covariance."""
-    columns = status(fields, Kind.DX, builder, length)
+    """The rows of a vector, or of an observed point, which share their status and may share a covariance.
+
+    Their mean errors are given as for the kind `weighed_as`. `per_mm` takes each from there to its own small unit.
+    """
+    columns = status(fields, weighed_as, builder, length)
     stated = len(fields.keys() & {"sigma", "covariance"}) + columns.get("held", False)
     if stated > 1 or not (stated or "label" in fields):
         what = "an observed point" if "point" in fields else "a vector"
         raise entry.error(f"{what} needs either a sigma or a covariance", "Give one of them, in mm or mm^2.")
     rows = [builder.rows.add(kind, *points, value, entry.line, **columns) for kind, value in values.items()]
     mark(fields, builder, rows[0])
+    note_realisation(fields, builder, rows[0])
+    for row, factor in zip(rows, per_mm):
+        if factor != 1:
+            builder.per_mm[row] = factor
+            builder.rows.amend(row, sigma=columns.get("sigma", math.nan) * abs(factor))
     if "covariance" in fields:
-        builder.covariances.append(Covariance(np.array(rows), covariance_matrix(fields["covariance"], len(rows))))
+        matrix = covariance_matrix(fields["covariance"], len(rows))
+        builder.covariances.append(Covariance(np.array(rows), matrix * np.outer(per_mm, per_mm) if per_mm else matrix))
+
+
+def note_realisation(fields: dict[str, Entry], builder: SurveyBuilder, first: int) -> None:
+    """Note the `frame` and the `epoch` of the rows from `first` on."""
+    if entry := fields.get("frame") or fields.get("epoch"):
+        require_crs(entry, builder.head)
+        builder.realisations |= dict.fromkeys(range(first, len(builder.rows)), read_realisation(fields))
 
 
 def ends(fields: dict[str, Entry], builder: SurveyBuilder) -> tuple[int, int]:

@@ -8,13 +8,20 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.formats.book.layout import Items, Lines, name_text, quoted
-from geocalc.formats.digits import angle_text, bearing_text, figure, length_text, usual_decimals
+from geocalc.formats.digits import angle_text, bearing_text, degrees_text, figure, length_text, usual_decimals
 from geocalc.formats.grouping import Correlations, component_runs, joined, rows_of
 from geocalc.model.covariances import band_of
-from geocalc.model.kinds import ANGULAR, AZIMUTHS, HORIZONTAL_ANGLES, Kind
+from geocalc.model.epochs import Realisation
+from geocalc.model.kinds import ANGULAR, AZIMUTHS, GEOGRAPHIC, HORIZONTAL_ANGLES, Kind
 from geocalc.model.survey import Eccentricity, Reading, Survey
 
 Fields = dict[str, Any]
+
+
+def realisation_fields(realisation: Realisation) -> Fields:
+    """`frame` and `epoch`, where it has them."""
+    frame, epoch = realisation
+    return ({"frame": quoted(frame)} if frame else {}) | ({"epoch": figure(epoch, 10)} if epoch else {})
 
 
 class Wording:
@@ -51,6 +58,8 @@ class Wording:
         least = self._decimals.get(row.kind, 0)
         if math.isnan(row.value):
             return []
+        if row.kind in GEOGRAPHIC:
+            return [degrees_text(math.degrees(row.value))]
         if row.kind in HORIZONTAL_ANGLES:
             forward = [reading for reading in readings if not reading.reverse]
             if forward:  # the first reading is what tells a book which face is face I
@@ -108,7 +117,7 @@ class Wording:
             fields["use"] = "false"
         if numbers[0] in self.survey.externs:
             fields["extern"] = quoted(self.survey.externs[numbers[0]])
-        return fields
+        return fields | realisation_fields(self.survey.realisations.get(numbers[0], Realisation()))
 
     def _precision(self, numbers: list[int]) -> Fields:
         sigmas = {figure(self.rows[number].sigma) for number in numbers}

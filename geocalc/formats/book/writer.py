@@ -10,10 +10,10 @@ from geocalc.formats.book.layout import FreeText, Items, Lines, code_text, docum
 from geocalc.formats.book.lines import COMPONENT_KEYS
 from geocalc.formats.book.problem_writer import problem_sections
 from geocalc.formats.book.station_writer import stations_section
-from geocalc.formats.book.wording import Fields, Wording
-from geocalc.formats.digits import figure, length_text, usual_decimals
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, VECTORS, Kind
-from geocalc.model.survey import HEIGHT, PLAN, CentringErrors, Head, Sigmas, StaffReading, Surface, Survey, Tolerance
+from geocalc.formats.book.wording import Fields, Wording, realisation_fields
+from geocalc.formats.digits import degrees_text, figure, length_text, usual_decimals
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, PLACES, POSITIONS, VECTORS, Kind
+from geocalc.model.survey import HEIGHT, PLAN, CentringErrors, Head, OnEarth, Sigmas, StaffReading, Surface, Survey, Tolerance
 from geocalc.model.units import SMALL_PER_LENGTH, Units, to_book_axes
 from geocalc.model.words import counting_order
 
@@ -26,12 +26,14 @@ def write_book(survey: Survey) -> tuple[str, list[str]]:
     warnings = list[str]()
     observed = [run for run in wording.runs if wording.rows[run[0]].kind in COORDINATES]
     points, observed = _points(wording, observed)
+    observed += [run for run in wording.runs if wording.rows[run[0]].kind in POSITIONS]
+    observed += [[n] for n, row in enumerate(wording.rows) if row.kind in PLACES and Kind(row.kind).traits.axis is None]
     sections = {
         "points": points,
         "stations": stations_section(wording),
         "baselines": Items(_baseline(wording, n) for n, row in enumerate(wording.rows) if row.kind == Kind.BASELINE),
-        "vectors": Items(_vector(wording, run) for run in wording.runs if wording.rows[run[0]].kind not in COORDINATES),
-        "coordinates": Items(_observed_point(wording, run) for run in observed),
+        "vectors": Items(_vector(wording, run) for run in wording.runs if wording.rows[run[0]].kind not in PLACES),
+        "coordinates": Items(_observed_point(wording, run) for run in sorted(observed)),
         "levelling": _levelling(wording, warnings),
         "covariances": wording.covariances(),
         "traverses": Lines({name_text(route.name): list(map(name_text, route.points)) for route in survey.routes}),
@@ -94,6 +96,8 @@ def _surface_keys(surface: Surface) -> dict[str, Any]:
         "undulation": surface.undulation,
         "scale": surface.scale,
         "cartesian": "true" if surface.cartesian else None,
+        "geoid": surface.geoid and surface.geoid.path,
+        "epoch": surface.epoch,
     }
 
 
@@ -137,9 +141,14 @@ def _points(wording: Wording, observed: list[list[int]]) -> tuple[Lines, list[li
         if times[point] == 1 and points.listed[point] and (sigma := _point_sigma(wording, run, places[point])):
             sigmas[point] = sigma
     section = Lines()
+    degrees = _degrees(wording.survey)
     for point in np.flatnonzero(points.listed).tolist():
         fields: Fields = {key: length_text(x, k) for key, x, k in zip("xyz", places[point], least) if not math.isnan(x)}
         has = ("x" in fields, "z" in fields)
+        if point in degrees:
+            fields = degrees[point] | ({"z": fields["z"]} if "z" in fields else {})
+        if point in points.on_earth:
+            fields = _on_earth(fields, points.on_earth[point], wording.survey.units)
         for key, flags in (("fixed", points.fixed), ("datum", points.datum)):
             if any(parts := tuple(flags[point].tolist())):
                 fields[key] = "true" if parts == has else _PARTS[parts]
@@ -152,10 +161,31 @@ def _points(wording: Wording, observed: list[list[int]]) -> tuple[Lines, list[li
     return section, [run for run in observed if wording.rows[run[0]].start not in sigmas]
 
 
+def _degrees(survey: Survey) -> dict[int, Fields]:
+    """The latitude and the longitude of each point that has a place, in a book on the ellipsoid."""
+    if not survey.head.surface.is_ellipsoid:
+        return {}
+    from geocalc.model.crs import grid_of
+
+    placed = np.flatnonzero(~np.isnan(survey.points.given[:, 0]))
+    degrees = zip(*grid_of(survey.head).geographic(survey.points.given[placed]))
+    keys = ("latitude", "longitude")
+    return {point: dict(zip(keys, map(degrees_text, pair))) for point, pair in zip(placed.tolist(), degrees)}
+
+
+def _on_earth(place: Fields, own: OnEarth, units: Units) -> Fields:
+    fields = {"h" if key == "z" and own.ellipsoidal else key: text for key, text in place.items()}
+    if not math.isnan(own.undulation):
+        fields["undulation"] = length_text(own.undulation)
+    if not math.isnan(own.xi):
+        fields["deflection"] = [figure(angle * units.rho) for angle in (own.xi, own.eta)]
+    return fields | realisation_fields(own.realisation)
+
+
 def _lone_axis(wording: Wording, run: list[int]) -> tuple[int, str] | None:
     """The point and its axis, where these rows hold x or y alone."""
     row = wording.rows[run[0]]
-    is_lone = len(run) == 1 and row.held and row.kind != Kind.Z
+    is_lone = len(run) == 1 and row.held and row.kind != Kind.Z and run[0] not in wording.survey.realisations
     return (row.start, Kind(row.kind).key) if is_lone else None
 
 
@@ -167,6 +197,8 @@ def _point_sigma(wording: Wording, run: list[int], place: list[float]) -> Any:
     free = [axis for axis in range(3) if not math.isnan(place[axis]) and not fixed[axis // 2]]
     if not first.used or first.held or first.weight != 1 or run[0] in wording.survey.externs:
         return None
+    if run[0] in wording.survey.realisations or first.start in wording.survey.points.on_earth:
+        return None
     axes = [COORDINATES.index(row.kind) for row in rows]
     if any(map(wording.is_correlated, run)) or any(
         k not in free or place[k] != row.value for k, row in zip(axes, rows)
@@ -177,7 +209,9 @@ def _point_sigma(wording: Wording, run: list[int], place: list[float]) -> Any:
 
 
 def _observed_point(wording: Wording, run: list[int]) -> Fields:
-    values = {Kind(wording.rows[number].kind).key: wording.value(number) for number in run}
+    values: Fields = {Kind(wording.rows[number].kind).key: wording.value(number) for number in run}
+    if wording.rows[run[0]].kind in POSITIONS:
+        values = {key[-1]: value for key, value in values.items()} | {"geocentric": "true"}
     return {"point": wording.names[wording.rows[run[0]].start]} | values | wording.status(run)
 
 

@@ -27,6 +27,8 @@ class ImportOptions(NamedTuple):
     columns: tuple[str, ...] | None = None
     encoding: str | None = None  # its code page, if it is not Unicode
     sheet: str | None = None  # the one that is read, of a workbook
+    frame: str | None = None  # of its vectors, positions and points, in the place of what it says itself
+    epoch: float | None = None
     met: set[str] | None = None  # if several files share the options: the names in any of them so far
 
 

@@ -1,0 +1,155 @@
+"""Joins files whose places are of different kinds: latitudes and longitudes, a map grid, or none that has a name."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocalc.arrays import Floats, first_true
+from geocalc.model.builder import SurveyBuilder
+from geocalc.model.epochs import Realisation
+from geocalc.model.errors import GeocalcError
+from geocalc.model.kinds import GEOCENTRIC, PLACES, ZENITHS, Kind
+from geocalc.model.survey import Head, OnEarth, Surface, Survey
+
+_ADD_CRS = "Name the CRS of the book's coordinates, as in `surface: {crs: EPSG:25832}`."
+
+
+def adopt_ellipsoid(builder: SurveyBuilder, own: Survey, surveys: Sequence[Survey]) -> None:
+    """A book that says nothing of its surface, and gives no place, takes that of its first file on the ellipsoid."""
+    first = next((survey for survey in surveys if survey.head.surface.is_ellipsoid), None)
+    if first is None or builder.head.surface.crs:
+        return
+    in_own_axes = own.observations.are(Kind.DX, Kind.DY, Kind.X, Kind.Y).any()
+    if builder.head.surface != Surface() or in_own_axes or not np.isnan(own.points.given[:, 0]).all():
+        raise first.source.error(f"it lies on the ellipsoid, and {own.source.name} has no CRS", mend=_ADD_CRS)
+    scale = first.units.metres / own.units.metres
+    surface = first.head.surface
+    height = surface.height and surface.height * scale
+    builder.head = builder.head._replace(surface=surface._replace(height=height, undulation=surface.undulation * scale))
+
+
+def with_realisation(survey: Survey, given: Realisation, stands: bool) -> Survey:
+    """With this frame and epoch on its vectors, positions and points. If it `stands`, it goes before their own."""
+    if given == Realisation():
+        return survey
+
+    def chosen(own: Realisation) -> Realisation:
+        return given.over(own) if stands else own.over(given)
+
+    rows = np.flatnonzero(survey.observations.are(*GEOCENTRIC, *PLACES)).tolist()
+    realisations = {row: chosen(survey.realisations.get(row, Realisation())) for row in rows}
+    on_earth = dict(survey.points.on_earth)
+    for point in np.flatnonzero(~np.isnan(survey.points.given[:, 0])).tolist():
+        own = on_earth.get(point, OnEarth())
+        on_earth[point] = own._replace(realisation=chosen(own.realisation))
+    return survey._replace(realisations=realisations).with_points(on_earth=on_earth)
+
+
+def onto_map(survey: Survey, head: Head) -> Survey:
+    """With its places on the map of this head, if either lies on the ellipsoid. Its lengths keep their unit."""
+    theirs, ours = survey.head.surface, head.surface
+    if not (theirs.is_ellipsoid or ours.is_ellipsoid):
+        return survey
+    if not theirs.is_ellipsoid:
+        _refuse_plane_rows(survey)
+    if not theirs.crs:
+        return _without_plan(survey)
+    from geocalc.model.crs import grid_of
+
+    given = survey.points.given.copy()
+    placed = np.flatnonzero(~np.isnan(given[:, 0]))
+    try:
+        places = grid_of(head).places(*grid_of(survey.head).geographic(given[placed]))
+        survey = survey if survey.source.remark and theirs.is_ellipsoid else _in_own_frame(survey, head)
+    except GeocalcError as error:
+        raise survey.source.error(error.message, mend=error.mend) from None
+    if (outside := first_true(~np.isfinite(places).all(axis=1))) is not None:
+        message = f"{survey.points.names[placed[outside]]} lies outside {ours.crs}"
+        raise survey.error_at_point(int(placed[outside]), message, "Check its coordinates, and the CRS.")
+    given[placed, :2] = places * head.units.metres / survey.units.metres
+    survey = survey.with_points(given=given) if ours.is_ellipsoid else _on_a_grid(survey.with_points(given=given))
+    warnings = survey.warnings + _unused_surface(survey, head)
+    return survey._replace(head=survey.head._replace(surface=Surface()), warnings=warnings)
+
+
+def as_plane(survey: Survey, head: Head, centre: tuple[float, float] | None) -> tuple[Floats, tuple[float, float] | None]:
+    """The given places of a survey that is on this head's map, in metres and true to scale about a centre.
+
+    On the ellipsoid the first place becomes that centre, if there is none yet.
+    """
+    given = survey.points.given * survey.units.metres
+    placed = ~np.isnan(given[:, 0])
+    if not placed.any() or not head.surface.is_ellipsoid:
+        return given, centre
+    from geocalc.model.chart import Stereographic
+    from geocalc.model.crs import grid_of
+    from geocalc.model.ellipsoid import GRS80
+
+    latitude, longitude = grid_of(head).geographic(given[placed] / head.units.metres)
+    centre = centre or (float(latitude[0]), float(longitude[0]))
+    given[placed, :2] = Stereographic(GRS80, centre).places(latitude, longitude)
+    return given, centre
+
+
+def _refuse_plane_rows(survey: Survey) -> None:
+    """What counts from a grid's axes means something else on the ellipsoid."""
+    rows = survey.observations
+    is_plane = rows.are(Kind.DX, Kind.DY, Kind.X, Kind.Y)
+    if survey.head.surface.is_grid:
+        is_plane |= rows.are(Kind.AZIMUTH) | np.append(survey.sets.oriented, False)[rows.set]
+    if (row := first_true(is_plane)) is not None:
+        message = f"{survey.describe(row)} counts from the axes of a plane, and the book lies on the ellipsoid"
+        raise survey.error_at(row, message, "Name that map grid as the book's `crs`.")
+
+
+def _without_plan(survey: Survey) -> Survey:
+    """An instrument's stored coordinates are dropped. The user's own are refused."""
+    placed = ~np.isnan(survey.points.given[:, 0])
+    if (point := first_true(placed & ~survey.recorded)) is not None:
+        message = f"{survey.points.names[point]} has plane coordinates, and the book lies on the ellipsoid"
+        mend = "Name their map grid as the book's `crs`; or give `latitude` and `longitude` in the book."
+        raise survey.error_at_point(point, message, mend)
+    if not placed.any():
+        return survey
+    points = survey.points
+    in_height = np.array([False, True])
+    warning = f"The plane coordinates of {survey.listed(np.flatnonzero(placed))} are not used on the ellipsoid."
+    survey = survey._replace(warnings=[*survey.warnings, warning])
+    given = points.given * [np.nan, np.nan, 1.0]
+    return survey.with_points(given=given, fixed=points.fixed & in_height, datum=points.datum & in_height)
+
+
+def _in_own_frame(survey: Survey, head: Head) -> Survey:
+    """A book's figures are in the frame of its CRS. Plain WGS 84 is too vague to transform from, or to."""
+    from geocalc.model.frames import WGS84, frame_named
+
+    theirs, ours = (frame_named(one.surface.crs or "").name for one in (survey.head, head))
+    if theirs != ours and WGS84 in (theirs, ours):
+        warning = f"Its figures in {theirs} are taken as they stand in {ours}, which may be 2 m away or more."
+        return survey._replace(warnings=[*survey.warnings, warning])
+    frame = "" if theirs == ours else survey.head.surface.crs or ""
+    return with_realisation(survey, Realisation(frame, survey.head.surface.epoch), stands=False)
+
+
+def _on_a_grid(survey: Survey) -> Survey:
+    """On the ellipsoid `azimuths` are astronomic, and on a grid they would count from its north."""
+    rows = survey.observations
+    mend = "Adjust on the ellipsoid, with a geographic `crs`."
+    if (row := first_true(np.append(survey.sets.oriented, False)[rows.set])) is not None:
+        raise survey.error_at(row, "this set is oriented to true north, and the book lies on a map grid", mend)
+    if shot := next((shot for shot in survey.side_shots if shot.back < 0), None):
+        raise survey.sources[shot.file].error("this azimuth is a true one, and the book lies on a grid", shot.line, mend)
+    return survey.with_observations(kind=np.where(rows.are(Kind.AZIMUTH), Kind.ASTRONOMIC_AZIMUTH, rows.kind))
+
+
+def _unused_surface(survey: Survey, head: Head) -> list[str]:
+    theirs, ours = survey.head.surface, head.surface
+    warnings = []
+    if theirs.geoid not in (None, ours.geoid) or (theirs.undulation and not ours.undulation):
+        warnings.append("Its geoid is not used. State it under `surface` in the book that includes it.")
+    if theirs.refraction != ours.refraction and survey.observations.are(*ZENITHS).any():
+        warnings.append(
+            f"Its zenith angles are meant with a refraction of {theirs.refraction:g}, and this book applies "
+            f"{ours.refraction:g}. To adjust them as meant, write `refraction: {theirs.refraction:g}` under `surface`."
+        )
+    return warnings
