@@ -1,0 +1,96 @@
+"""Decodes DNA, DynAdjust's station and measurement files in fixed columns."""
+
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from geocalc.formats.geodetic.dynadjust.columns import FILLER, VERSIONS, DnaLine
+from geocalc.formats.geodetic.dynadjust.dna_records import DnaDecoder
+from geocalc.formats.geodetic.dynadjust.entering import survey_from
+from geocalc.formats.geodetic.dynadjust.records import DnaFile
+from geocalc.formats.surroundings import Surroundings
+from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.survey import Survey
+
+SIGNATURE = "!#=DNA"
+CONTENTS = ("STN", "MSR")
+TAB_STOPS = 8
+
+
+def read_dna(source: Source, surroundings: Surroundings) -> Survey:
+    """A station file or a measurement file. Raises GeocalcError."""
+    return survey_from(source, surroundings, decode_dna)
+
+
+def decode_dna(source: Source) -> DnaFile:
+    """By the first way of counting columns that fits every line. If none does, the furthest error is raised."""
+    errors = []
+    for text, warning in _ways_to_count(source.text.rstrip("\0\x1a")):
+        try:
+            file = _decode(source, text.split("\n"))
+        except GeocalcError as error:
+            errors.append(error)
+            continue
+        if warning:
+            file.warn(warning, source.text.count("\n", 0, source.text.index("\t")) + 1)
+        return file
+    furthest = max(errors, key=lambda error: error.line or 0)
+    if "\t" in furthest.quote:
+        furthest.mend += " This line has tabs: replace them with blanks."
+    raise furthest
+
+
+def _ways_to_count(text: str) -> Iterator[tuple[str, str]]:
+    """The text with one character in each column, and a warning.
+
+    DynAdjust counts bytes, and so gives a tab one column and an accented letter two. An editor does neither.
+    """
+    untabbed = text.replace("\t", " ")
+    yield untabbed, ""
+    if not text.isascii():
+        yield re.sub(r"[^\0-\x7f]", lambda letter: letter[0].ljust(len(letter[0].encode()), FILLER), untabbed), ""
+    if "\t" in text:
+        yield text.expandtabs(TAB_STOPS), f"tabs are taken to stop at every {TAB_STOPS}th column."
+
+
+def _decode(source: Source, texts: list[str]) -> DnaFile:
+    numbered = ((number, text) for number, text in enumerate(texts, 1) if text.strip() and text[0] != "*")
+    head = DnaLine(source, *next(numbered, (1, "")), VERSIONS[0])
+    file, version, contents = _read_head(head)
+    lines = (DnaLine(source, number, text, version) for number, text in numbered)
+    decoder = DnaDecoder(file, lines, unended=len(texts))
+    for line in lines:
+        if line.text.startswith(SIGNATURE):
+            raise line.error("a second file begins here", "Save each by itself, and include both in a book.")
+        if contents == "STN":
+            file.stations.append(decoder.station(line))
+        else:
+            file.measurements.append(decoder.measurement(line))
+    if texts[-1].isspace():
+        file.warn("this line has only blanks and no line end, so the file may be cut off.", len(texts))
+    _compare_count(head, file)
+    return file
+
+
+def _read_head(head: DnaLine) -> tuple[DnaFile, str, str]:
+    """The file as yet without records, its version, and one of CONTENTS."""
+    if head.words("signature") != SIGNATURE:
+        raise head.error(f"a DNA file begins with {SIGNATURE}", "Put that line first, with no blank before it.")
+    version = head["version"].choice(VERSIONS)
+    suffix = PurePath(head.source.name).suffix[1:].upper()
+    contents = suffix if not head.words("contents") and suffix in CONTENTS else head["contents"].choice(CONTENTS)
+    if not re.fullmatch(r"[-0-9./]*", head.words("date")):
+        raise head["date"].error("a date as dd.mm.yyyy, or nothing,")
+    file = DnaFile(head.source, f"DNA {version}")
+    file.line = head.number
+    file.frame = head.words("file frame")
+    file.epoch = head.words("file epoch")
+    return file, version, contents
+
+
+def _compare_count(head: DnaLine, file: DnaFile) -> None:
+    """Editing by hand seldom keeps the count true. But it is the only sign of a file that is cut between records."""
+    stated = head["records"].count(0) if head.words("records") else 0
+    found = len(file.stations) + len(file.measurements)
+    if found < stated:
+        file.warn(f"this line counts {stated:,} records, and the file has {found:,}. It may be cut off.", head.number)
