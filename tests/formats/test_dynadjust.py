@@ -13,7 +13,7 @@ import pytest
 from support import cli, survey_of
 from support.dynadjust_files import (
     TRUE,
-    Mark,
+    Pillar,
     Round,
     Single,
     dna,
@@ -95,7 +95,7 @@ def test_stations_of_every_type_lie_where_they_should(syntax):
     [("GDA94", "55", 28355), ("GDA94", "S56", 28356), ("ETRS89", "N33", 25833), ("AGD66", "55", 20255)],
 )
 def test_utm_is_on_the_ellipsoid_of_the_frame_and_in_the_hemisphere_of_its_letter(frame, zone, grid):
-    survey = read(dna([Mark("A", "FFF", "UTM", (320236.275, 5813988.84, 31.0), zone)], frame=frame))
+    survey = read(dna([Pillar("A", "FFF", "UTM", (320236.275, 5813988.84, 31.0), zone)], frame=frame))
     longitude, latitude = pyproj.Proj(grid)(320236.275, 5813988.84, inverse=True)
     assert places(survey)[0] == pytest.approx([latitude, longitude, 31.0], abs=1e-10)
     assert ("taken as south" in survey.source.remark) == zone.isdigit()

@@ -38,7 +38,7 @@ def sight(start, end, heights=(0.0, 0.0)):
     return math.degrees(math.atan2(east, north)) % 360, math.degrees(math.atan2(level, up)), math.hypot(level, up)
 
 
-class Mark(NamedTuple):
+class Pillar(NamedTuple):
     name: str
     letters: str
     type: str
@@ -80,7 +80,7 @@ def mark(name, letters="FFF", type="LLh", zone="55", off=0.0):
         figures = tuple(position(name))
     if type == "UTM":
         figures = (*pyproj.Proj("EPSG:7855")(figures[1], figures[0]), height)
-    return Mark(name, letters, type, figures, zone * (type == "UTM"), f"Pillar {name}")
+    return Pillar(name, letters, type, figures, zone * (type == "UTM"), f"Pillar {name}")
 
 
 def single(type, *stations, **more):
@@ -165,7 +165,7 @@ WIDTHS = {
 
 
 def dna(records, version="3.01", frame="GDA2020", epoch="01.01.2020"):
-    contents = "STN" if isinstance(records[0], Mark) else "MSR"
+    contents = "STN" if isinstance(records[0], Pillar) else "MSR"
     lines = [f"!#=DNA {version} {contents}{'24.12.2026':>14}{frame:>14}{epoch:>14}{len(records):>10}", "* A comment"]
     for record in records:
         lines += dna_lines(record, version)
@@ -190,7 +190,7 @@ def dna_lines(record, version="3.01"):
     def terms(row):
         return "".join(f"{one:{term}.{term - 7}e}" for one in row)
 
-    if isinstance(record, Mark):
+    if isinstance(record, Pillar):
         figures = "".join(f"{text:>{coordinate}}" for text in _figures(record.type, record.figures))
         return [f"{record.name:<{name}}{record.letters} {record.type}{figures}{record.zone:>3} {record.description}"]
     if isinstance(record, Single):
@@ -235,7 +235,7 @@ def _stations(names):
 
 
 def _element(record):
-    if isinstance(record, Mark):
+    if isinstance(record, Pillar):
         figures = dict(zip(("XAxis", "YAxis", "Height"), _figures(record.type, record.figures)))
         place = _tags(Name=record.name, **figures, HemisphereZone=record.zone)
         parts = {"Constraints": record.letters, "Type": record.type, "StationCoord": place}
