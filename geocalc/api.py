@@ -1,6 +1,7 @@
 """The public Python interface. Its figures, and their units, are those of the JSON."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -49,6 +50,9 @@ class Point:
     ellipse: Ellipse | None
     fixed: bool
     code: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    h: float | None = None  # above the ellipsoid
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,8 +235,12 @@ def adjust(
     robust: bool = False,
     method: Literal["observations", "conditions"] = "observations",
     confidence: float | None = None,
+    covariance: str | Sequence[str] = (),
 ) -> Result:
-    """Adjust a book as the command of this name does with these flags. Raises GeocalcError."""
+    """Adjust a book as the command of this name does with these flags. Raises GeocalcError.
+
+    `covariance` names the points whose covariance `to_dict` is to hold, or is "all".
+    """
     names = [name for name, row in COMMANDS.items() if row.engine]
     if command not in names:
         raise ValueError(f"command must be one of {', '.join(names)}, not {command!r}")
@@ -241,7 +249,10 @@ def adjust(
         raise ValueError(f"{command} has no method {method!r}")
     if robust and "robust" not in flags:
         raise ValueError(f"{command} cannot be robust")
+    if covariance and "covariance" not in flags:
+        raise ValueError(f"{command} gives no covariance")
     options = Options(apriori, skip_undetermined, _checked(confidence), robust=robust, method=method)
+    options = options._replace(covariance=(covariance,) if isinstance(covariance, str) else tuple(covariance))
     return Result(running.run(command, book._survey, options))
 
 

@@ -40,7 +40,7 @@ _ROWS = (  # in the order of the help
     Command(
         "net",
         engine="geocalc.engines.net:run",
-        flags=("columns", *_ADJUSTING, "method", "poles", "robust", "estimate_sigmas"),
+        flags=("columns", *_ADJUSTING, "method", "poles", "robust", "estimate_sigmas", "covariance"),
         iterates=True,
         screened=True,
         closes_traverses=True,
@@ -110,7 +110,7 @@ _ROWS = (  # in the order of the help
     Command(
         "level",
         engine="geocalc.engines.level:run",
-        flags=("columns", *_ADJUSTING, "method", "robust", "tolerance"),
+        flags=("columns", *_ADJUSTING, "method", "robust", "tolerance", "covariance"),
         screened=True,
         help="""Adjust levelled lines, loops and nets.
 

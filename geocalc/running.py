@@ -6,6 +6,7 @@ from geocalc.adjustment.options import Options
 from geocalc.commands import COMMANDS
 from geocalc.late import loaded
 from geocalc.model.errors import GeocalcError, TooLarge
+from geocalc.model.kinds import ON_EARTH
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted
 from geocalc.results import CommandResult
@@ -17,6 +18,7 @@ def run(name: str, survey: Survey, options: Options) -> CommandResult:
     """The result of a command on one book."""
     command = COMMANDS[name]
     engine: Engine = loaded(command.engine)
+    (survey,) = _on_earth(survey)
     try:
         result = _with_culprit(engine, survey, options) if command.iterates else engine(survey, options)
     except GeocalcError as error:  # what was not read may be what is lacking
@@ -35,6 +37,7 @@ def compare(first: Survey, second: Survey, options: Options) -> CommandResult:
     from geocalc.adjustment.closures.disagreements import of_epochs, with_disagreements
     from geocalc.engines.compare import compare as compare_epochs
 
+    first, second = _on_earth(first, second)
     result = _with_idle_tolerance(compare_epochs(first, second, options), first, second)
     result = _with_idle_side_shots(result, first, second)
     return with_disagreements(result, of_epochs((first, second), options))
@@ -46,6 +49,7 @@ def transform(source: Survey, target: Survey, options: Options) -> CommandResult
     from geocalc.engines.transform import transform as transform_lists
     from geocalc.formats.instruments.point_list.company import in_company
 
+    source, target = _on_earth(source, target)
     both = [
         lists.as_adjusted(run("net", survey, options._replace(steps=False, full=False)))
         if lists.needs_adjusting(survey)
@@ -53,6 +57,24 @@ def transform(source: Survey, target: Survey, options: Options) -> CommandResult
         for survey in (in_company(source, target), in_company(target, source))
     ]
     return transform_lists(both[0], both[1], options)
+
+
+def _on_earth(*surveys: Survey) -> list[Survey]:
+    """Those that say more than plane coordinates do, with that resolved. Without a CRS it is refused."""
+    wanted = [survey for survey in surveys if _needs_placing(survey)]
+    if not wanted:
+        return list(surveys)
+    from geocalc.adjustment.on_earth import on_earth
+
+    placed = iter(on_earth(*wanted))
+    return [next(placed) if any(survey is one for one in wanted) else survey for survey in surveys]
+
+
+def _needs_placing(survey: Survey) -> bool:
+    if survey.is_on_earth:
+        return False
+    is_stated = bool(survey.points.on_earth or survey.realisations or survey.observations.are(*ON_EARTH).any())
+    return is_stated or survey.head.surface.is_ellipsoid
 
 
 def _with_idle_tolerance(result: CommandResult, *surveys: Survey) -> CommandResult:

@@ -14,6 +14,7 @@ import numpy as np
 import pyproj
 import pytest
 from support import adjusted, survey_of
+from support.globe import Mark, arc, sight
 
 from geocalc import running
 from geocalc.adjustment.options import Options
@@ -22,7 +23,8 @@ from geocalc.formats.reading import read_bytes
 from geocalc.formats.registry import WRITERS
 from geocalc.formats.writing import write
 from geocalc.model.errors import GeocalcError
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, VECTORS, Kind
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, GEOGRAPHIC, ON_EARTH, POSITIONS, VECTORS, Kind
+from geocalc.model.kinds import PLACES as OF_A_PLACE
 from geocalc.report.detail import Detail
 from geocalc.report.media.json import entries, plain
 from geocalc.report.media.registry import MEDIA, render
@@ -34,7 +36,7 @@ PLACES = {
 }
 TO_GEOCENTRIC = pyproj.Transformer.from_crs(pyproj.CRS("EPSG:25832").to_3d(), "EPSG:4936")
 BOOKED = [kind for kind in Kind if kind != Kind.LEAN]  # that comes with a plumb sight, and is tested with those
-ON_THE_PLANE = [kind for kind in BOOKED if kind not in GEOCENTRIC]
+ON_THE_PLANE = [kind for kind in BOOKED if kind not in ON_EARTH]
 every_kind = pytest.mark.parametrize("kind", BOOKED, ids=lambda kind: kind.key)
 
 
@@ -53,8 +55,17 @@ def geocentric(name):
     return np.array(TO_GEOCENTRIC.transform(east, north, height))
 
 
+def mark(name):
+    """WGS 84 stands in for the grid's ellipsoid, from which it differs by a tenth of a millimetre at the poles."""
+    north, east, height = PLACES[name]
+    return Mark(*pyproj.Transformer.from_crs(25832, 4258).transform(east, north), height)
+
+
 def true_value(kind, station):
     """To P, and the unit. An angle counts from B, and a circle has its zero on north."""
+    if kind in ON_EARTH and kind.traits.book_key:
+        ends = mark(station), mark("P")
+        return (sight(*ends)[0], "deg") if kind.angular else (arc(*ends, 0.0), "m")
     gap = PLACES["P"] - PLACES[station]
     axis = kind.traits.axis
     return {
@@ -68,13 +79,21 @@ def true_value(kind, station):
         "vector": lambda: (gap[axis], "m"),
         "taped height": lambda: (1.5, "m"),
         "coordinate": lambda: (PLACES["P"][axis], "m"),
+        "ellipsoidal height": lambda: (PLACES["P"][2], "m"),
+        "position": lambda: (geocentric("P")[axis], "m"),
+        "geographic": lambda: (getattr(mark("P"), kind.key.removeprefix("astronomic_")), "deg"),
         "geocentric": lambda: ((geocentric("P") - geocentric(station))[axis], "m"),
     }[kind.traits.family.name]()
 
 
+def scale_of(kind):
+    """A latitude or a longitude is so much finer than other angles, in its sigma and in its mistakes."""
+    return 2e-5 if kind in GEOGRAPHIC else 1
+
+
 def add(book, kind, station, mistake=0.0):
     """One observation of this kind from the station to P; of a component, its whole vector or point."""
-    value = true_value(kind, station)[0] + mistake
+    value = true_value(kind, station)[0] + mistake * scale_of(kind)
     ends = {"from": station, "to": "P"}
 
     def components(kinds, keys):
@@ -97,6 +116,10 @@ def add(book, kind, station, mistake=0.0):
         book["levelling"].append(ends | {"dh": value, "km": 1})
     elif kind in COORDINATES:
         book["coordinates"].append({"point": "P", "sigma": 2} | components(COORDINATES, "xyz"))
+    elif kind in POSITIONS:
+        book["coordinates"].append({"point": "P", "sigma": 2, "geocentric": True} | components(POSITIONS, "xyz"))
+    elif kind in OF_A_PLACE:
+        book["coordinates"].append({"point": "P", "sigma": 2 * scale_of(kind), kind.key: value})
     elif kind in VECTORS:
         book["vectors"].append(ends | {"sigma": 2} | components(VECTORS, ("dx", "dy", "dz")))
     else:
@@ -113,7 +136,7 @@ def book_with(*kinds, mistake=0.0):
         "stations": {},
         **{section: [] for section in ("baselines", "levelling", "vectors", "coordinates")},
     }
-    on_a_grid = kinds[0] in GEOCENTRIC
+    on_a_grid = kinds[0] in ON_EARTH
     for station in "BC":
         for kind in [Kind.GX] if on_a_grid else [Kind.DIRECTION, Kind.SLOPE, Kind.ZENITH]:
             add(book, kind, station)
@@ -153,7 +176,9 @@ def test_a_mistake_in_it_is_found_at_its_size_and_set_aside(kind):
     result = adjusted(book_with(kind, mistake=0.1), robust=True)
     (suspect,) = result["suspects"]
     assert suspect["kind"] == kind.key
-    assert suspect["estimate"] == pytest.approx(360 if true_value(kind, "A")[1] == "deg" else 0.1, rel=1e-4)
+    assert suspect["estimate"] / scale_of(kind) == pytest.approx(
+        360 if true_value(kind, "A")[1] == "deg" else 0.1, rel=1e-4
+    )
     assert place(result) == pytest.approx(PLACES["P"], abs=1e-6)
 
 
@@ -165,9 +190,11 @@ def test_it_is_weighed_and_reported_in_its_own_units(kind):
     rows = [row | {"at": row.get("at") or row["from"]} for row in csv.DictReader(io.StringIO(table))]
     row = own_row(rows, kind)
     assert (row["unit"], row["v_unit"]) == (("deg", "arcsec") if is_angle else ("m", "m"))
-    assert float(row["sigma"]) in ((2, 3) if is_angle else (0.002,))
+    assert round(float(row["sigma"]) / scale_of(kind), 9) in ((2, 3) if is_angle else (0.002,))
     report = b"".join(render("txt", result, Detail()).pieces).decode()
-    assert f"{true_value(kind, 'A')[0]:.4f}"[:-1] in report.partition("\nCorrections\n")[2]
+    value = true_value(kind, "A")[0]
+    printed = f"{int(value)} {int(value % 1 * 60):02d} " if kind in GEOGRAPHIC else f"{value:.4f}"[:-1]
+    assert printed in report.partition("\nCorrections\n")[2]
 
 
 @every_kind
@@ -187,7 +214,7 @@ def test_each_writer_keeps_it_or_refuses_it_by_name(kind, suffix):
         data, _ = write(survey_of(book), suffix)
     except GeocalcError as error:
         assert suffix not in (".yaml", ".yml")
-        assert kind.noun in error.message or (kind in GEOCENTRIC and "map projections" in error.message)
+        assert kind.noun in error.message or (kind in ON_EARTH and "map projections" in error.message)
         return
     before = adjusted(book)
     after = plain(entries(running.run("net", read_bytes(data, f"book{suffix}"), Options())))
@@ -196,7 +223,7 @@ def test_each_writer_keeps_it_or_refuses_it_by_name(kind, suffix):
     assert place(after) == pytest.approx(place(before), abs=1e-6)
 
 
-@pytest.mark.parametrize("kinds", [ON_THE_PLANE, GEOCENTRIC], ids=["plane", "grid"])
+@pytest.mark.parametrize("kinds", [ON_THE_PLANE, ON_EARTH], ids=["plane", "grid"])
 @pytest.mark.parametrize("command", [name for name, row in COMMANDS.items() if row.engine])
 def test_each_command_gives_every_medium_or_a_clear_refusal(command, kinds):
     try:
@@ -211,7 +238,7 @@ def test_each_command_gives_every_medium_or_a_clear_refusal(command, kinds):
             assert b"".join(render(medium, result, Detail()).pieces)
         except GeocalcError as error:
             assert "since this result has no" in error.message
-            assert command not in ("net", "resect", "intersect", "plan")
+            assert command not in ("net", "resect", "intersect", "plan") or medium == "snx"
 
 
 @every_kind
@@ -224,5 +251,7 @@ def test_each_command_counts_it_or_says_that_it_leaves_it_aside(kind):
             assert command in ("station", "level") and error.message.startswith("the book has no ")
             continue
         is_listed = kind.key in {row["kind"] for row in result["observations"]}
-        noun = {"vector": "vector component", "geocentric": "vector component", "coordinate": "observed coordinate"}
-        assert is_listed or noun.get(kind.traits.family.name, kind.noun) in " ".join(result["warnings"]), command
+        noun = {"vector": "vector component", "geocentric": "vector component"}.get(kind.traits.family.name, kind.noun)
+        assert is_listed or ("observed coordinate" if kind in OF_A_PLACE else noun) in " ".join(result["warnings"]), (
+            command
+        )

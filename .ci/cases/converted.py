@@ -14,6 +14,6 @@ for expect in cases.glob("*.expect.json"):
     for suffix in sys.argv[3:]:
         written = converted / suffix[1:] / (book.stem + suffix)
         written.parent.mkdir(exist_ok=True)
-        written.write_bytes(write(read_file(book), suffix)[0])
+        written.write_bytes(write(read_file(book), suffix, written.parent)[0])
         (written.parent / expect.name).write_text(json.dumps(case | {"book": written.name}), encoding="utf-8")
         book = written

@@ -12,6 +12,10 @@ def fit_as_asked(survey: Survey, options: Options) -> Fit:
     survey = as_adjustable(survey)
     if options.steps:
         require_printable(survey)
+    if options.covariance:
+        from geocalc.adjustment.parts.covariance import chosen_points
+
+        chosen_points(survey, options.covariance)
     if options.method == "conditions":
         from geocalc.adjustment.conditions.correlates import require_small
 

@@ -10,11 +10,13 @@ from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.coordinates import coordinates
 from geocalc.adjustment.parts.corrections import corrections
 from geocalc.adjustment.parts.datum import datum_report, idle_datum, moved_control
-from geocalc.adjustment.parts.reductions import geographic, reduction_warnings, reductions
+from geocalc.adjustment.parts.geographic import geographic
+from geocalc.adjustment.parts.reductions import reduction_warnings, reductions
 from geocalc.adjustment.parts.reliability import reliability_of
 from geocalc.adjustment.parts.summary import global_test, summarise
 from geocalc.adjustment.parts.work import net_work
 from geocalc.lsq.analysis import row_tests
+from geocalc.model.kinds import Kind
 from geocalc.results import AdjustmentSummary, CommandResult
 from geocalc.results.observations import Corrections
 from geocalc.results.points import Coordinates
@@ -80,13 +82,15 @@ def net_result(
         _estimates(fit, summary, criteria.confidence),
         _error_factors(fit, of_corrections) if verdict.ratio is not None and command != "plan" else None,
         of_corrections,
+        _in_horizon(fit, of_corrections) if command != "plan" else None,
         reliability_of(survey, tests, criteria, summary, sigma=priors.sigma, places=fit.state.places),
         *after,
         points,
         side_shots,
-        geographic(fit.network.ground, points.places),
+        geographic(survey, fit.network.ground, points.places),
         derived,
         precision,
+        _covariance(fit, summary, options),
     ]
     warnings = survey.warnings + fit.warnings + reduction_warnings(fit) + idle_datum(fit) + moved_control(fit)
     warnings += of_side_shots + not_derived
@@ -112,6 +116,22 @@ def _side_shots(
     from geocalc.adjustment.parts.side_shots import with_side_shots
 
     return with_side_shots(points, KnownPoints.of_net(fit, summary.scale))
+
+
+def _in_horizon(fit: Fit, of_corrections: Corrections) -> "Part | None":
+    if not (fit.network.computable & fit.survey.observations.are(Kind.GX, Kind.PX)).any():
+        return None
+    from geocalc.adjustment.parts.horizon import horizon_corrections
+
+    return horizon_corrections(fit, of_corrections)
+
+
+def _covariance(fit: Fit, summary: AdjustmentSummary, options: Options) -> "Part | None":
+    if not options.covariance:
+        return None
+    from geocalc.adjustment.parts.covariance import coordinate_covariance
+
+    return coordinate_covariance(fit, summary.scale, options.covariance)
 
 
 def _error_factors(fit: Fit, of_corrections: Corrections) -> "Part":

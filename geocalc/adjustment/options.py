@@ -21,6 +21,7 @@ class Options(NamedTuple):
     full: bool = False  # every result is wanted, however large the net
     model: str = "similarity"  # of a transformation; or "rigid" or "affine"
     space: bool = False  # it turns in three dimensions
+    covariance: tuple[str, ...] = ()  # the points whose covariance is wanted, or the word "all"
 
     def confidence_for(self, survey: Survey) -> float:
         """The confidence of the tests."""

@@ -5,8 +5,9 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, first_true
 from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.plumb import along_plumb_lines
+from geocalc.model.earth import EARTH
 from geocalc.model.errors import GeocalcError, together
-from geocalc.model.kinds import COMPONENTS, LEVELLINGS, Kind
+from geocalc.model.kinds import COMPONENTS, LEVELLINGS, PLACES, Kind
 from geocalc.model.survey import HEIGHT, PLAN, Survey
 from geocalc.model.units import EAST, NORTH, SMALL_PER_LENGTH, UP, Units
 from geocalc.model.words import listed, with_unit
@@ -55,6 +56,7 @@ def require_lengths(survey: Survey, places: Floats) -> None:
     rows = survey.observations
     horizontal = rows.used & ~rows.in_height & ~rows.are(*COMPONENTS) & ~along_plumb_lines(rows)
     spatial = rows.used & rows.in_plan & rows.in_height & (rows.instrument_height == rows.target_height)
+    spatial &= ~rows.are(*PLACES)
     for ends in (rows.end, np.where(rows.back < 0, rows.end, rows.back)):
         same = places[rows.start] == places[ends]
         coincide = same[:, NORTH] & same[:, EAST] & (horizontal | (spatial & same[:, UP]))
@@ -93,7 +95,8 @@ def require_held(survey: Survey, v: Floats) -> None:
     """`v` is in the small units. A held value misses only if other held values or fixed points contradict it."""
     rows = survey.observations
     units = survey.units
-    tolerance = np.where(rows.angular, HELD_ANGLE, HELD_METRES / units.metres) * survey.small_units(rows)
+    angle = np.where(rows.are(*PLACES), HELD_METRES / EARTH, HELD_ANGLE)
+    tolerance = np.where(rows.angular, angle, HELD_METRES / units.metres) * survey.small_units(rows)
     missed = rows.held & rows.used & (np.abs(v) > tolerance)
     errors = [
         survey.error_at(

@@ -33,6 +33,10 @@ def _code_page(context: click.Context, parameter: click.Parameter, name: str | N
         raise click.BadParameter(f"{error.message}. {error.mend}") from None
 
 
+def _names(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name.strip() for names in lists for name in names.split(",") if name.strip())
+
+
 def _all_of(*decorators: Callable[[Function], Function]) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         for decorator in reversed(decorators):
@@ -91,6 +95,13 @@ FLAGS = {  # those that a row of geocalc/commands.py may name. Each but `columns
         metavar="P",
         type=click.FloatRange(0.5, 0.999999),
         help="The confidence of the tests.  [default: 0.95]",
+    ),
+    "covariance": click.option(
+        "--covariance",
+        metavar="POINTS",
+        multiple=True,
+        callback=_names,
+        help="Put the covariance of these points, as A,B,C or `all`, into the JSON and the .snx, for the next job.",
     ),
     "estimate_sigmas": click.option(
         "--estimate-sigmas", is_flag=True, help="Estimate the sigma of each kind of observation, and adjust with them."

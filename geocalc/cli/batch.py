@@ -59,6 +59,8 @@ def run(
         books = books_in(books)
         targets = destinations(outputs, books, as_json)
         media = [target.medium for target in targets]
+        if "snx" in media and choices.get("covariance") == ():
+            choices["covariance"] = ("all",)
         job = BookTask(
             command,
             Options(steps=steps, full=full, **choices),

@@ -10,6 +10,7 @@ from geocalc.adjustment.parts.setups import as_detail_survey
 from geocalc.adjustment.parts.sights import abstracts
 from geocalc.adjustment.parts.strength import check_figures
 from geocalc.adjustment.parts.triangles import triangles
+from geocalc.geometry.equations.bearings import with_grid_bearings
 from geocalc.geometry.figures.bundles import bundles_of
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted
@@ -22,7 +23,7 @@ def run(survey: Survey, options: Options) -> CommandResult:
     if has_points_alone(survey):
         return point_list(survey)
     fit = fit_as_asked(survey, options)
-    centred = fit.survey.with_observations(value=fit.network.centred_values(fit.state))
+    centred = with_grid_bearings(fit.survey.with_observations(value=fit.network.centred_values(fit.state)), fit.state)
     bundles, stations = station_errors(centred, bundles_of(centred), fit.network.priors.sigma)
     _, of_weak_figures = check_figures(fit, bundles)
     fit.warnings.extend(of_weak_figures)

@@ -10,11 +10,12 @@ from geocalc.model.units import Units
 
 SECOND_DECIMALS = 7  # a double holds an angle to about 1e-9 seconds
 LENGTH_DECIMALS = 10
+NOTHING = 1e-60  # a smaller figure is written as 0, and not with all its zeros
 
 
 def figure(number: float, digits: int = 13) -> str:
     """A weight, a mean error or a covariance. It has no exponent, which YAML editors would take for text."""
-    text = f"{number + 0.0:.{digits}g}"
+    text = f"{0.0 if abs(number) < NOTHING else number:.{digits}g}"
     return f"{Decimal(text):f}" if "e" in text else text
 
 

@@ -82,7 +82,7 @@ def _located(part: InputFile, context: ImportContext) -> Survey:
 
 
 def _after(context: ImportContext, survey: Survey, given: Floats, controls: bool) -> ImportContext:
-    """`given` are its places in metres. `controls`: they are the user's, and not what an instrument happened to have."""
+    """`given` are its places in metres. `controls`: they are the user's, not what an instrument happened to have."""
     rows = survey.observations
     names = survey.points.names
     rows = rows.take(~rows.are(*PLACES))

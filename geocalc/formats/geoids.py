@@ -1,4 +1,4 @@
-"""The files of a geoid: grids in GTX, NTv2 and GeoTIFF, and DynAdjust's list of points. Each is known by its content."""
+"""The files of a geoid: grids in GTX, NTv2 and GeoTIFF, and DynAdjust's list of points."""
 
 import math
 import os
@@ -24,7 +24,10 @@ _AGAIN = "Copy or download it again."
 
 
 def read_geoid(path: Path, page: str | None = None) -> GeoidModel:
-    """`page` is the code page of a list. Raises GeocalcError. Of a grid, only the nodes that are needed are read."""
+    """It is known by its content. `page` is the code page of a list. Raises GeocalcError.
+
+    Of a grid, only the nodes that are needed are read.
+    """
     try:
         if not path.is_file():
             raise GeocalcError(f"there is no file {path}", mend="Its name counts from the folder of this book.")
@@ -138,7 +141,7 @@ class GeoTiff(HeightsAlone):
 
         grid = cls(str(path))
         # PROJ cuts a list of grids at its commas, and would look for a bare name in its own folders.
-        name = os.path.join(os.curdir, os.path.relpath(path)) if "," in str(path.resolve()) else str(path.resolve())
+        name = f"./{os.path.relpath(path)}" if "," in str(path.resolve()) else str(path.resolve())
         if "," in name:
             raise GeocalcError(f"PROJ cannot open {path}, which has a comma in its path", mend="Rename it, or move it.")
         quoted = name.replace('"', '""')

@@ -63,7 +63,7 @@ def onto_map(survey: Survey, head: Head) -> Survey:
         survey = survey if survey.source.remark and theirs.is_ellipsoid else _in_own_frame(survey, head)
     except GeocalcError as error:
         raise survey.source.error(error.message, mend=error.mend) from None
-    if (outside := first_true(~np.isfinite(places).all(axis=1))) is not None:
+    if (outside := first_true(~np.isfinite(places[:, 0] + places[:, 1]))) is not None:
         message = f"{survey.points.names[placed[outside]]} lies outside {ours.crs}"
         raise survey.error_at_point(int(placed[outside]), message, "Check its coordinates, and the CRS.")
     given[placed, :2] = places * head.units.metres / survey.units.metres
@@ -72,7 +72,9 @@ def onto_map(survey: Survey, head: Head) -> Survey:
     return survey._replace(head=survey.head._replace(surface=Surface()), warnings=warnings)
 
 
-def as_plane(survey: Survey, head: Head, centre: tuple[float, float] | None) -> tuple[Floats, tuple[float, float] | None]:
+def as_plane(
+    survey: Survey, head: Head, centre: tuple[float, float] | None
+) -> tuple[Floats, tuple[float, float] | None]:
     """The given places of a survey that is on this head's map, in metres and true to scale about a centre.
 
     On the ellipsoid the first place becomes that centre, if there is none yet.
@@ -138,7 +140,9 @@ def _on_a_grid(survey: Survey) -> Survey:
     if (row := first_true(np.append(survey.sets.oriented, False)[rows.set])) is not None:
         raise survey.error_at(row, "this set is oriented to true north, and the book lies on a map grid", mend)
     if shot := next((shot for shot in survey.side_shots if shot.back < 0), None):
-        raise survey.sources[shot.file].error("this azimuth is a true one, and the book lies on a grid", shot.line, mend)
+        raise survey.sources[shot.file].error(
+            "this azimuth is a true one, and the book lies on a grid", shot.line, mend
+        )
     return survey.with_observations(kind=np.where(rows.are(Kind.AZIMUTH), Kind.ASTRONOMIC_AZIMUTH, rows.kind))
 
 

@@ -196,7 +196,9 @@ class Merger:
             self.builder.list_point(name, line, xyz, (old.fixed[0], old.fixed[1]), (old.datum[0], old.datum[1]))
             if old.ellipsoidal or any(old.realisation) or number in self.builder.on_earth:
                 stated = self.builder.on_earth.get(number, OnEarth())
-                self.builder.on_earth[number] = stated._replace(ellipsoidal=old.ellipsoidal, realisation=old.realisation)
+                self.builder.on_earth[number] = stated._replace(
+                    ellipsoidal=old.ellipsoidal, realisation=old.realisation
+                )
 
     def converted(self, survey: Survey, rows: Observations, index: Ints) -> Observations:
         """The rows with the new indices of their points, and in the units of the whole."""

@@ -19,6 +19,7 @@ from geocalc.model.survey import Survey
 
 if TYPE_CHECKING:
     from geocalc.formats.instruments.reader import DecodedFile
+    from geocalc.model.geoid import GeoidModel
 
 # A section of a book. A file that has one is spared the import of the other readers.
 _SECTION = re.compile(
@@ -54,6 +55,10 @@ def opened(
         return open_workbook(data, name, unit)
     markup = _is_markup(data)
     source, warnings = decode_xml(data, name, page) if markup else decode(data, name)
+    if not markup and _is_result(source.text):
+        from geocalc.formats.result import read_result
+
+        return read_result(source, Surroundings(partial(_text_of, page), crs))
     is_book = not markup and bool(_SECTION.search(source.text) or _JSON.match(source.text))
     if is_book:
         page = own_code_page(source) or page
@@ -70,7 +75,7 @@ def opened(
         if decoded := recognise(source, unit, warnings, encoding):
             return decoded
     try:
-        survey = read_book(source, partial(_read_includes, page))
+        survey = read_book(source, partial(_read_includes, page), partial(_read_geoid, page))
     except GeocalcError:
         if _is_meant_as_book(source.text):
             raise
@@ -78,6 +83,11 @@ def opened(
         message = "this is not a field book, nor any other file that geocalc reads"
         raise source.error(message, mend=foreign.WHAT_IS_READ) from None
     return survey._replace(warnings=warnings + survey.warnings)
+
+
+def _is_result(text: str) -> bool:
+    """Whether it is JSON that a command has written. No book has a key `command`."""
+    return bool(_JSON.match(text) and re.search(r'"geocalc"\s*:', text) and re.search(r'"command"\s*:\s*"', text))
 
 
 def _text_of(page: str | None, path: Path) -> tuple[Source, list[str]]:
@@ -106,6 +116,12 @@ def _read_includes(page: str | None, section: Entry, builder: SurveyBuilder, fau
     from geocalc.formats.book.include import read_includes
 
     read_includes(section, builder, faults, partial(opened, crs=builder.head.surface.crs), page)
+
+
+def _read_geoid(page: str | None, path: Path) -> "GeoidModel":
+    from geocalc.formats.geoids import read_geoid
+
+    return read_geoid(path, page)
 
 
 def _is_meant_as_book(text: str) -> bool:

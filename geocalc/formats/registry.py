@@ -84,7 +84,6 @@ FORMATS = (
     Format(
         "DynAdjust's DNA",
         short_name="DNA",
-        suffixes=(".msr",),
         signature=r"!#=DNA ",
         reader="geocalc.formats.geodetic.dynadjust.dna:read_dna",
     ),

@@ -12,7 +12,7 @@ from geocalc.model.words import listed
 
 
 def write(survey: Survey, suffix: str, folder: Path = Path()) -> tuple[bytes, list[str]]:
-    """The content of a file in this folder, and a warning for each thing that it holds in another form or not at all."""
+    """The content of a file in this folder, and a warning for each thing that it holds otherwise or not at all."""
     if suffix.lower() not in WRITERS:
         mend = f"End the name in {listed(list(WRITERS), joiner='or')}."
         raise GeocalcError(f"no format that can be written ends in '{suffix}'", mend=mend)
@@ -34,7 +34,7 @@ def _seen_from(folder: Path, survey: Survey) -> Survey:
     try:
         path = os.path.relpath(os.path.realpath(surface.geoid.path), os.path.realpath(folder))
     except ValueError:  # it is on another drive
-        path = os.path.abspath(surface.geoid.path)
+        path = str(Path(surface.geoid.path).resolve())
     return survey._replace(head=survey.head._replace(surface=surface._replace(geoid=GeoidModel(Path(path).as_posix()))))
 
 

@@ -49,7 +49,7 @@ def targets_of(shots: list[SideShot], state: State) -> Targets:
     biased = BiasedRows(rows, biases) if any(len(bias.rows) for bias in biases) else None
     places = _rough_places(shots, rows, state.with_places(known))
     for _ in range(ROUNDS):
-        with_targets = state.with_places(np.vstack([known, places]))
+        with_targets = state.with_places(np.vstack([known, places]), [np.array([shot.target for shot in shots])])
         unbiased = evaluate(with_targets)
         terms = biased(unbiased, with_targets) if biased else unbiased
         coordinate = with_targets.parameters.coordinate
@@ -108,6 +108,8 @@ def _rough_places(shots: list[SideShot], rows: Observations, state: State) -> Fl
     bearing = angle.copy()
     if has_back.any():
         bearing[has_back] += bearings(state, first.start[has_back], first.back[has_back])[0]
+    if state.ground.has_true_north:
+        bearing[~has_back] -= state.ground.convergence(state.sites(first.start[~has_back]))[0]
     by_zenith = rows.kind[2::3] == Kind.ZENITH
     level = np.where([shot.sloped for shot in shots], length * np.sin(vertical), length)
     rise = vertical.copy()

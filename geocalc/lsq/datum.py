@@ -12,7 +12,7 @@ from geocalc.lsq.solver import Cofactors, Equations
 class Datum(NamedTuple):
     motions: Floats  # G (u, defect): changes of the unknowns that change no observation
     pins: Ints  # `defect` unknowns that stop those motions, held at zero during the elimination
-    rests_on: Flags  # the unknowns whose sum of squared shifts is to be least
+    rests_on: Flags | Floats  # the unknowns whose sum of squared shifts is to be least, or their weights in it
     shifts: Floats  # how far they have moved already; NaN for those that are to stay as the pins leave them
     rough: bool = False  # the equations notice the motions a little
 

@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from geocalc.arrays import Flags, Ints
-from geocalc.model.kinds import METERED, SPATIAL, ZENITHS, Kind
+from geocalc.model.kinds import GEOCENTRIC, METERED, SPATIAL, ZENITHS, Kind
 from geocalc.model.observations import Observations
 from geocalc.model.units import Units
 
@@ -22,6 +22,25 @@ class Effect(IntEnum):
     INSTRUMENT_HEIGHT = 7  # the book has it b too high
     TARGET_HEIGHT = 8  # likewise
     ANTENNA_HEIGHT = 9  # likewise, at the start of a vector
+    VECTOR_SCALE = 10  # a geocentric vector reads 1 + b times its length
+    VECTOR_ROTATION_NORTH = (
+        11  # it reads turned by b about the north in the middle of the net: clockwise, looking north
+    )
+    VECTOR_ROTATION_EAST = 12
+    VECTOR_ROTATION_UP = 13  # clockwise, looking up
+    GEOID_SLOPE_NORTH = 14  # the geoid rises by b to the north, more than the book has it
+    GEOID_SLOPE_EAST = 15
+
+
+ROTATIONS = (Effect.VECTOR_ROTATION_NORTH, Effect.VECTOR_ROTATION_EAST, Effect.VECTOR_ROTATION_UP)
+SHARES = (
+    Effect.DISTANCE_SCALE,
+    Effect.GRID_SCALE,
+    Effect.VECTOR_SCALE,
+    Effect.GEOID_SLOPE_NORTH,
+    Effect.GEOID_SLOPE_EAST,
+)
+ANGLES = (Effect.ZENITH_INDEX, *ROTATIONS)
 
 
 class Bias(NamedTuple):
@@ -37,6 +56,10 @@ ESTIMABLE = {
     "distance_scale": (Effect.DISTANCE_SCALE, METERED),
     "refraction": (Effect.REFRACTION, ZENITHS),
     "zenith_index": (Effect.ZENITH_INDEX, ZENITHS),
+    "vector_scale": (Effect.VECTOR_SCALE, GEOCENTRIC),
+    "vector_rotation_north": (Effect.VECTOR_ROTATION_NORTH, GEOCENTRIC),
+    "vector_rotation_east": (Effect.VECTOR_ROTATION_EAST, GEOCENTRIC),
+    "vector_rotation_up": (Effect.VECTOR_ROTATION_UP, GEOCENTRIC),
 }
 
 
@@ -52,12 +75,16 @@ LARGEST = {
     Effect.INSTRUMENT_HEIGHT: 3.0,
     Effect.TARGET_HEIGHT: 5.0,
     Effect.ANTENNA_HEIGHT: 3.0,
+    Effect.VECTOR_SCALE: 0.01,
+    **dict.fromkeys(ROTATIONS, 0.005),
+    Effect.GEOID_SLOPE_NORTH: 3e-4,  # a minute of arc
+    Effect.GEOID_SLOPE_EAST: 3e-4,
 }
 
 
 def largest_bias(effect: Effect, units: Units) -> float:
     """Its entry of LARGEST, with a length in the book's unit."""
-    is_length = effect not in (Effect.DISTANCE_SCALE, Effect.GRID_SCALE, Effect.REFRACTION, Effect.ZENITH_INDEX)
+    is_length = effect not in (*SHARES, *ANGLES, Effect.REFRACTION)
     return LARGEST[effect] / (units.metres if is_length else 1.0)
 
 

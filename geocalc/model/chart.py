@@ -48,7 +48,8 @@ class Stereographic:
     def _conformal(self, latitude: Floats) -> Floats:
         """tan chi = (sin B - t) / (cos B sqrt(1 - t^2))."""
         t = self._t(latitude)
-        return np.arctan2(np.sin(latitude) - t, np.cos(latitude) * np.sqrt(1 - t**2))
+        chi: Floats = np.arctan2(np.sin(latitude) - t, np.cos(latitude) * np.sqrt(1 - t**2))
+        return chi
 
     def _t(self, latitude: Floats) -> Floats:
         """t = tanh(e atanh(e sin B))."""

@@ -9,6 +9,8 @@ from geocalc.model.errors import GeocalcError
 
 MOST_CORRELATED = 4000  # observations in one matrix that does not fall into blocks
 MOST_TERMS = 50_000_000  # in all blocks together: a narrow band in a short file fills a large square
+HELD_VARIANCE = 1e-12  # square metres
+SINGULAR = 1e-10  # of the largest variance
 
 
 def band_lengths(size: int, band: int) -> list[int]:
@@ -50,6 +52,15 @@ def check_definite(matrix: Floats) -> None:
     if not sound.all():
         mend = "Check its terms: each variance is above zero, and no correlation can reach 1."
         raise GeocalcError("this covariance matrix is not positive definite", mend=mend)
+
+
+def made_definite(matrix: Floats) -> Floats:
+    """A covariance in square metres. One in which something is held exactly gains (0.001 mm)^2 on its diagonal."""
+    if not len(matrix):
+        return matrix
+    least = max(HELD_VARIANCE, SINGULAR * matrix.diagonal().max())
+    is_singular = np.linalg.eigvalsh(matrix)[0] < SINGULAR * matrix.diagonal().max()
+    return matrix + least * np.eye(len(matrix)) if is_singular or not matrix.any() else matrix
 
 
 def band_of(matrix: Floats) -> tuple[int, list[list[float]]]:

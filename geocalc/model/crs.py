@@ -1,8 +1,5 @@
 """A book's CRS, through pyproj: between north and east on its map, and latitude and longitude in degrees."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
@@ -12,6 +9,7 @@ from pyproj.crs.coordinate_system import Ellipsoidal2DCS
 
 from geocalc.arrays import Floats
 from geocalc.model.chart import AsBooked, Stereographic
+from geocalc.model.crs_names import bare, geodetic_of, horizontal_of, is_geodetic, offline
 from geocalc.model.ellipsoid import Ellipsoid
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Head
@@ -20,25 +18,14 @@ from geocalc.model.units import COMPASS, METRES
 SOUTH_ORIENTATED = "Transverse Mercator (South Orientated)"  # westing and southing, whatever axes the CRS names
 
 
-@contextmanager
-def offline() -> Iterator[None]:
-    """PROJ fetches no grid meanwhile, whatever the user's settings allow."""
-    was_enabled = pyproj.network.is_network_enabled()
-    pyproj.network.set_network_enabled(False)
-    try:
-        yield
-    finally:
-        pyproj.network.set_network_enabled(was_enabled)
-
-
 class Grid:
     """A projected CRS, with its axes in our order whatever order it defines."""
 
     def __init__(self, code: str, length_unit: str) -> None:
-        self._with_shift = _horizontal(code)  # it keeps the shift to WGS 84 that the CRS may state
-        self.crs = _bare(self._with_shift, code)
+        self._with_shift = horizontal_of(code)  # it keeps the shift to WGS 84 that the CRS may state
+        self.crs = bare(self._with_shift, code)
         self.name: str = self.crs.name
-        self.geod: Any = self.crs.get_geod()
+        self.geod = _geod(self.crs)
         self.ellipsoid = Ellipsoid(self.geod.a / METRES[length_unit], self.geod.es)
         first = self.crs.axis_info[0]
         if abs(first.unit_conversion_factor / METRES[length_unit] - 1) > 1e-9:
@@ -87,7 +74,7 @@ class Chart:
 
     def __init__(self, code: str, length_unit: str, centre: tuple[float, float] | None) -> None:
         self.crs = geodetic_of(code)
-        self.geod: Any = self.crs.get_geod()
+        self.geod = _geod(self.crs)
         self.ellipsoid = Ellipsoid(self.geod.a / METRES[length_unit], self.geod.es)
         chart = Stereographic(self.ellipsoid, centre) if centre else AsBooked(self.ellipsoid)
         self.geographic = chart.geographic
@@ -109,56 +96,15 @@ class Chart:
         return np.asarray(moved[0], float), np.asarray(moved[1], float)
 
 
+def _geod(crs: pyproj.CRS) -> Any:
+    """Its ellipsoid, in metres, with its geodesics."""
+    return crs.get_geod()
+
+
 def _meridian(crs: pyproj.CRS) -> float:
     """Its prime meridian, in degrees from Greenwich."""
     meridian = crs.prime_meridian
     return float(np.degrees(meridian.longitude * float(meridian.unit_conversion_factor))) if meridian else 0.0
-
-
-@lru_cache(maxsize=32)
-def _whole(code: str) -> pyproj.CRS:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FutureWarning)  # of +init=, whose order of axes does not matter here
-            crs = pyproj.CRS.from_user_input(code)
-    except (pyproj.exceptions.CRSError, ValueError, TypeError):
-        raise GeocalcError(f"'{code}' is not a known CRS", mend="Give its code, such as EPSG:25832.") from None
-    return crs
-
-
-def _horizontal(code: str) -> pyproj.CRS:
-    crs = _whole(code)
-    return crs.sub_crs_list[0] if crs.sub_crs_list else crs
-
-
-def _bare(crs: pyproj.CRS, code: str) -> pyproj.CRS:
-    """With neither a shift of datum nor heights."""
-    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
-    crs = crs.sub_crs_list[0] if crs.sub_crs_list else crs
-    if not (crs.is_projected or crs.is_geographic or crs.is_geocentric) or (crs.is_geographic and crs.is_derived):
-        mend = "Name a map grid, such as the UTM zone of the net; or a geographic CRS, such as EPSG:4979."
-        raise GeocalcError(f"{code} ({crs.name}) is neither a map projection nor geographic", mend=mend)
-    return crs
-
-
-def geodetic_of(code: str) -> pyproj.CRS:
-    """The geographic or geocentric CRS that this one is, or is a map of. Raises GeocalcError, without a place."""
-    crs = _bare(_horizontal(code), code)
-    return crs.geodetic_crs or crs
-
-
-@lru_cache(maxsize=32)
-def is_geodetic(code: str) -> bool:
-    """Whether it is a geographic or a geocentric CRS. One that is unknown is refused where it is needed."""
-    try:
-        return not _bare(_horizontal(code), code).is_projected
-    except GeocalcError:
-        return False
-
-
-def heights_of(code: str) -> str:
-    """The name of the heights that a compound CRS has; empty for any other."""
-    return next((part.name for part in _whole(code).sub_crs_list if part.is_vertical), "")
 
 
 def _axes(crs: pyproj.CRS) -> str:

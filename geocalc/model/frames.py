@@ -10,14 +10,22 @@ import pyproj
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from geocalc.arrays import Floats
-from geocalc.model.crs import geodetic_of, offline
+from geocalc.model.crs_names import geodetic_of, offline
 from geocalc.model.ellipsoid import Ellipsoid
 from geocalc.model.errors import GeocalcError, nearest
 
 WGS84 = "WGS 84"  # with no realisation named, it is defined only to 2 m
 ETRS89 = "ETRS89"
+SPREAD = {WGS84: 2.0, ETRS89: 0.1}  # metres, by which the realisations of each differ
 # The IGS aligns each of its frames to an ITRF, and EPSG says so with a method that PROJ lacks.
-_ITRF_OF_IGS = {"97": "ITRF97", "00": "ITRF2000", "05": "ITRF2005", "08": "ITRF2008", "14": "ITRF2014", "20": "ITRF2020"}
+_ITRF_OF_IGS = {
+    "97": "ITRF97",
+    "00": "ITRF2000",
+    "05": "ITRF2005",
+    "08": "ITRF2008",
+    "14": "ITRF2014",
+    "20": "ITRF2020",
+}
 _AS_THEY_STAND = "To take the figures as they stand, give the book's own frame as `frame`."
 
 
@@ -70,7 +78,7 @@ def _register(kind: str) -> dict[str, Any]:
 
 
 def _by_name(name: str, *kinds: str) -> Any:
-    plain = _plain(name).replace("igb20", "igs20")
+    plain = _plain(name).replace("igb20", "igs20").removesuffix("ensemble")
     found = next((info for kind in kinds if (info := _register(kind).get(plain))), None)
     return found and pyproj.CRS.from_epsg(found.code)
 
@@ -85,13 +93,15 @@ def frame_named(name: str) -> ReferenceFrame:
         like = nearest(name, [info.name for info in _register("GEOCENTRIC_CRS").values()])
         mend = f"Did you mean {like}?" if like else "Give its name or its code, such as ITRF2014 or EPSG:7789."
         raise GeocalcError(f"'{name}' is not a known reference frame", mend=mend)
-    return ReferenceFrame(crs.name, crs if crs.is_geocentric else crs.to_3d())
+    is_registered = _by_name(crs.name, "GEOCENTRIC_CRS", "GEOGRAPHIC_2D_CRS")
+    return ReferenceFrame(crs.name if is_registered else name, crs if crs.is_geocentric else crs.to_3d())
 
 
 def geographic_code(name: str) -> str:
     """The CRS with latitudes and longitudes in this frame, such as EPSG:7843 for GDA2020. Raises GeocalcError."""
-    crs = _by_name(frame_named(name).name, "GEOGRAPHIC_3D_CRS", "GEOGRAPHIC_2D_CRS")
-    return f"EPSG:{crs.to_epsg()}" if crs else name
+    frame = frame_named(name)
+    crs = _by_name(frame.name, "GEOGRAPHIC_3D_CRS", "GEOGRAPHIC_2D_CRS")
+    return f"EPSG:{crs.to_epsg()}" if crs else str(geodetic_of(name).to_wkt())
 
 
 def _stand_in(frame: ReferenceFrame, other: ReferenceFrame) -> ReferenceFrame:
@@ -105,13 +115,13 @@ def change_between(source: ReferenceFrame, target: ReferenceFrame, latitude: flo
     """The best operation at this place, in degrees. Raises GeocalcError, without a place in a file, if that fails."""
     first, second = _stand_in(source, target), _stand_in(target, source)
     pairs = ((source, first), (target, second))
-    taken = [f"{frame.name} taken as {other.name}" for frame, other in pairs if other.name != frame.name]
+    taken = [f"taking {frame.name} as {other.name}" for frame, other in pairs if other.name != frame.name]
     names = {first.name, second.name}
-    if len(names) == 1:
+    if len(names) == 1 or first.crs.equals(second.crs):
         return FrameChange(", ".join(taken))
-    if (WGS84 in names and first.moves and second.moves) or all(name.startswith("ETR") for name in names - {ETRS89}):
-        if WGS84 in names or ETRS89 in names:  # a realisation and its family
-            return FrameChange(f"{source.name} taken as {target.name}")
+    of_wgs84 = WGS84 in names and first.moves and second.moves
+    if of_wgs84 or (ETRS89 in names and all(name.startswith("ETR") for name in names)):  # a family, and one of it
+        return FrameChange(f"taking it as {target.name}", accuracy=SPREAD[WGS84 if of_wgs84 else ETRS89])
     if WGS84 in names:
         raise GeocalcError(
             f"{source.name} cannot be carried into {target.name}: {WGS84} is defined only to 2 m, and PROJ would guess",
@@ -134,7 +144,7 @@ def _best_operation(source: ReferenceFrame, target: ReferenceFrame, latitude: fl
     between = f"from {source.name} to {target.name}"
     if group and not group.best_available:
         grids = ", ".join(grid.short_name for grid in group.unavailable_operations[0].grids if not grid.available)
-        mend = f"geocalc fetches nothing. Put it into {pyproj.datadir.get_user_data_dir()}. {_AS_THEY_STAND}"
+        mend = f"geocalc fetches nothing. Install it, as `pyproj sync --file NAME` does. {_AS_THEY_STAND}"
         raise GeocalcError(f"the transformation {between} needs the grid {grids}, which PROJ lacks here", mend=mend)
     if not group or not group.transformers:
         message = f"PROJ knows no transformation {between} at latitude {latitude:.0f}, longitude {longitude:.0f}"

@@ -1,5 +1,6 @@
 """A survey: everything that a field book, or any other input file, says."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -58,7 +59,7 @@ class Surface(NamedTuple):
         """Its CRS is no map grid, so that points are given by latitude and longitude, and north is true north."""
         if not self.crs:
             return False
-        from geocalc.model.crs import is_geodetic
+        from geocalc.model.crs_names import is_geodetic
 
         return is_geodetic(self.crs)
 
@@ -338,6 +339,7 @@ class Survey(NamedTuple):
     side_shots: tuple[SideShot, ...] = ()
     realisations: Mapping[int, Realisation] = {}  # by row: of vectors and positions that have yet to be carried
     carried: tuple[Carried, ...] = ()
+    is_on_earth: bool = False  # it has been through adjustment/on_earth.py
 
     @property
     def source(self) -> Source:
@@ -350,10 +352,15 @@ class Survey(NamedTuple):
         return self.head.units
 
     @property
-    def has_geoid(self) -> bool:
-        """Whether points have undulations or deflections of their own, from a file or from the book."""
-        stated = (not np.isnan([own.undulation, own.xi]).all() for own in self.points.on_earth.values())
+    def has_undulations(self) -> bool:
+        """Whether points have their own, from a file or from the book."""
+        stated = (not math.isnan(own.undulation) for own in self.points.on_earth.values())
         return bool(self.head.surface.geoid) or any(stated)
+
+    @property
+    def has_geoid(self) -> bool:
+        """Whether points have undulations or deflections of their own."""
+        return self.has_undulations or any(not math.isnan(own.xi) for own in self.points.on_earth.values())
 
     @property
     def derives_or_tests(self) -> bool:
@@ -447,3 +454,19 @@ class Survey(NamedTuple):
         """An error that points to the line of a point."""
         points = self.points
         return self.sources[int(points.file[point])].error(message, int(points.line[point]), mend, points.names[point])
+
+    def error_in_surface(self, key: str, message: str, mend: str, value: str = "") -> GeocalcError:
+        """An error that points to this key of the book's `surface`."""
+        lines = enumerate(self.source.text.split("\n"), 1)
+        line = next((number for number, text in lines if key in text.partition("#")[0].lower()), None)
+        return self.source.error(message, line, mend, value)
+
+    def outside_geoid(self, point: int, is_placed: bool = True) -> GeocalcError:
+        """The error for a point whose undulation the geoid's file has not."""
+        geoid = self.head.surface.geoid
+        name = self.points.names[point]
+        message = f"{name} is not covered by the geoid {geoid.path if geoid else ''}"
+        mend = "Check its name and its place, or give it an `undulation` of its own."
+        if not is_placed:
+            message = f"{name} has no place, so the geoid has no undulation for it"
+        return self.error_at_point(point, message, mend)

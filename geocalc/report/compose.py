@@ -39,6 +39,10 @@ def opening(result: CommandResult) -> Iterator[Block]:
     elif result.summary:
         yield Paragraph(_outcome(result.summary))
     yield from _leads(result)
+    if result.survey.is_on_earth:
+        from geocalc.report.earth import notes
+
+        yield from notes(result.survey)
     for warning in result.warnings:
         yield Paragraph(f"Warning: {warning}", "bad")
 

@@ -29,6 +29,8 @@ def _fault(shared: SharedMistake, size: str) -> str:
     return {
         "exchange": "are exchanged",
         "name": "is wrong",
+        "north": f"is the wrong one, by about {size}",
+        "slope": f"is about {size}, which the book leaves out",
         "offset": f"is about {size} out",
         "factor": f"is {size} what it should be",
         "number": f"is out by about {size} in its coefficient",
@@ -76,6 +78,8 @@ def size_of(suspect: Suspect, survey: Survey) -> str:
     """To the figures that its mean error bears out, and four at most."""
     units = survey.units
     shared = suspect.shared
+    if shared is None and suspect.row >= 0 and (length := _of_a_radian(survey, suspect.row)):
+        return length_in_words(suspect.estimate * length, suspect.m * length, units, 3)
     if shared is None:
         measure = angle_in_words if is_angular(suspect, survey) else length_in_words
         return measure(suspect.estimate, suspect.m, units, 3 if suspect.row < 0 else 4)
@@ -84,15 +88,27 @@ def size_of(suspect: Suspect, survey: Survey) -> str:
             return "exchanged"
         case "name":
             return "wrong"
-        case "scale":
+        case "scale" | "slope":
             return _rounded(1e6 * shared.amount, 1e6 * shared.m, "ppm", 3)
         case "factor":
             return _rounded(1 + shared.amount, shared.m, "times", 4)
         case "number":
             return _rounded(shared.amount, shared.m, "", 2)
-        case "angle":
+        case "angle" | "north":
             return angle_in_words(shared.amount, shared.m, units, 3)
     return length_in_words(shared.amount, shared.m, units, 4)
+
+
+def _of_a_radian(survey: Survey, row: int) -> float:
+    """The length of a radian of an observed latitude or longitude; 0 for any other row."""
+    kind = survey.observations.kind[row]
+    place = survey.points.given[[survey.observations.start[row]]]
+    if kind not in (Kind.LATITUDE, Kind.LONGITUDE) or np.isnan(place[0, 0]):
+        return 0.0
+    from geocalc.model.crs import grid_of
+
+    grid = grid_of(survey.head)
+    return float(grid.ellipsoid.per_radian(np.radians(grid.geographic(place)[0]))[int(kind == Kind.LONGITUDE)][0])
 
 
 def length_in_words(length: float, m: float, units: Units, digits: int) -> str:

@@ -1,4 +1,4 @@
-"""The adjusted points as latitude and longitude."""
+"""The adjusted points on the earth."""
 
 from typing import NamedTuple
 
@@ -13,3 +13,5 @@ class Geographic(NamedTuple):
     longitude: Floats  # from Greenwich
     convergence: Floats  # radians: the azimuth of grid north
     scale: Floats  # of the map
+    h: Floats | None = None  # above the ellipsoid; None where nothing ties the heights to that
+    geoid: Floats | None = None  # (points, 3): N, and xi and eta in radians; None where points have none of their own

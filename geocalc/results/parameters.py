@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class EstimatedBias(NamedTuple):
-    """A constant is in the length unit, a scale in ppm, and an index in seconds."""
+    """A constant is in the length unit, a scale in ppm, and an index or a rotation in seconds."""
 
     name: str
     value: float  # a correction to the readings; of the refraction, its coefficient

@@ -3,6 +3,7 @@
 from geocalc.results.accuracy import Accuracy
 from geocalc.results.closures import Checks
 from geocalc.results.conditions import Conditions
+from geocalc.results.covariance import CoordinateCovariance
 from geocalc.results.datum import DatumReport
 from geocalc.results.derived import DerivedValues
 from geocalc.results.disagreements import Disagreements
@@ -10,6 +11,7 @@ from geocalc.results.displacements import Displacements
 from geocalc.results.error_factors import ErrorFactors
 from geocalc.results.faces import Faces
 from geocalc.results.geographic import Geographic
+from geocalc.results.horizon import HorizonCorrections
 from geocalc.results.law import Law
 from geocalc.results.levelling import Levelling
 from geocalc.results.misfits import Misfits
@@ -45,6 +47,7 @@ Part = (
     | Checks
     | ComputedShots
     | Conditions
+    | CoordinateCovariance
     | Coordinates
     | Corrections
     | DatumReport
@@ -57,6 +60,7 @@ Part = (
     | Faces
     | Figures
     | Geographic
+    | HorizonCorrections
     | Law
     | Levelling
     | Misfits

@@ -2,13 +2,15 @@
 
 from typing import Literal, NamedTuple
 
+Measure = Literal["length", "angle", "scale", "slope", "factor", "number", "offset", "exchange", "name", "north"]
+
 
 class SharedMistake(NamedTuple):
     """One slip that spoils several readings."""
 
     hypothesis: str
     name: str  # 'the instrument height at Q'
-    measure: Literal["length", "angle", "scale", "factor", "number", "offset", "exchange", "name"]  # of its amount
+    measure: Measure  # of its amount
     amount: float  # booked - true, in radians or the length unit; of a scale, as a share
     m: float
     readings: int  # how many it spoils

@@ -52,12 +52,12 @@ def test_latitude_and_longitude_are_degrees_whatever_the_unit_and_the_axes():
     book = GON + "axes: en\nsurface: {crs: EPSG:25832}\npoints: {A: {latitude: 0 0 0 N, longitude: 9 E, height: 5}}"
     assert survey_of(book).points.given[0] == pytest.approx([0, 500000, 5], abs=1e-6)  # the origin of UTM zone 32
     assert "swapped" in refusal(book.replace("0 0 0 N", "9 E"))
-    assert "need a map grid" in refusal("points: {A: {latitude: 1, longitude: 9}}")
+    assert "need a CRS" in refusal("points: {A: {latitude: 1, longitude: 9}}")
 
 
 def test_a_geocentric_vector_needs_a_grid():
     book = "vectors: [{from: A, to: B, dx: 1, dy: 2, dz: 3, sigma: 5, geocentric: true}]"
-    assert "needs a map grid" in refusal(book)
+    assert "needs a CRS" in refusal(book)
     assert survey_of(book + "\nsurface: {crs: EPSG:25832}").observations.kind.tolist() == list(GEOCENTRIC)
 
 

@@ -10,7 +10,7 @@ from geocalc.geometry.equations.parameters import COORDINATE_BLOCK, ORIENTATION_
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.surfaces.choice import ground_of
 from geocalc.geometry.surfaces.sphere import LocalSphere, TransverseSphere
-from geocalc.model.kinds import GEOCENTRIC, Kind
+from geocalc.model.kinds import ON_EARTH, Kind
 from geocalc.model.observations import Observations
 
 R = 6383000.0
@@ -35,7 +35,7 @@ def test_derivatives_agree_with_differences(surface, axes):
     )
     east = 600_000 if "crs" in surface else 100_000
     places = np.array([[0, 0, 120.0], [310, -420, 185], [-150, 260, 90]]) + np.array([5_800_000, east, 0])
-    kinds = [kind for kind in EQUATIONS if "crs" in surface or kind not in GEOCENTRIC]
+    kinds = [kind for kind in EQUATIONS if "crs" in surface or kind not in ON_EARTH]
     back = [2 if kind == Kind.ANGLE else -1 for kind in kinds]
     rows = Observations.of(kinds, [0] * len(kinds), 1, back=back, set=0, instrument_height=1.5, target_height=2.0)
     ground, evaluate = ground_of(survey, places), Evaluator(rows)

@@ -151,8 +151,7 @@ vectors: [{{from: A, to: B, geocentric: true, dx: 10, dy: 900, dz: 20, sigma: 5}
 @pytest.mark.parametrize(
     ("code", "x", "y", "cause"),
     [
-        ("EPSG:4326", 52, 9, "geographic"),
-        ("EPSG:4978", 52, 9, "geocentric"),
+        ("EPSG:5703", 52, 9, "neither a map projection nor geographic"),
         ("EPSG:999999", 52, 9, "not a known CRS"),
         ("EPSG:32600", 5_800_000, 500_000, "cannot compute"),
         ("EPSG:3857", 6_800_000, 1_000_000, "not conformal"),

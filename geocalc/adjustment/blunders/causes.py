@@ -11,7 +11,7 @@ from geocalc.adjustment.blunders.wrong_readings import (
     wrong_unit,
 )
 from geocalc.adjustment.fit.fitting import Fit
-from geocalc.model.kinds import COORDINATES, Kind
+from geocalc.model.kinds import PLACES, Kind
 from geocalc.model.survey import Survey
 from geocalc.results.suspects import Suspect
 
@@ -80,4 +80,4 @@ def _cause(case: Case) -> Cause | None:
             return cause._replace(remark=f"{cause.remark} {of_height.remark}") if of_height and may_be_chance else cause
     if of_height:
         return of_height
-    return MOVED if case.kind in COORDINATES else None
+    return MOVED if case.kind in PLACES else None

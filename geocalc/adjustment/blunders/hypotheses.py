@@ -31,6 +31,7 @@ _CONSTANT = (Effect.DISTANCE_CONSTANT,)
 _SCALE = (Effect.DISTANCE_SCALE,)
 _TARGET = (Effect.TARGET_HEIGHT,)
 _BESIDE = (Effect.INSTRUMENT_NORTH, Effect.INSTRUMENT_EAST)
+_SLOPE = (Effect.GEOID_SLOPE_NORTH, Effect.GEOID_SLOPE_EAST)
 HYPOTHESES = {
     "instrument height": Hypothesis(
         (Effect.INSTRUMENT_HEIGHT,), SPATIAL, ("setup", "instrument_height"), "end", toll=0.6, usual=True
@@ -46,6 +47,7 @@ HYPOTHESES = {
     "grid": Hypothesis((Effect.GRID_SCALE,), LENGTHS + ZENITHS, (), "value", toll=0.9, in_space=True),
     "refraction": Hypothesis((Effect.REFRACTION,), ZENITHS, (), "value", toll=1.5, usual=True),
     "index": Hypothesis((Effect.ZENITH_INDEX,), ZENITHS, (), "value", toll=1.8, usual=True),
+    "geoid": Hypothesis(_SLOPE, (Kind.DZ, *GEOCENTRIC), (), "end", toll=1.0),
     "centring": Hypothesis(_BESIDE, HORIZONTAL_ANGLES + METERED + ZENITHS, ("setup",), "end", toll=3.0),
 }
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from geocalc.adjustment.blunders.explanation import CLOSURES, FEW_RIVALS, GROSS_TEST, Explanation
 from geocalc.adjustment.blunders.renaming import Renaming, likely_renamings
-from geocalc.adjustment.blunders.rereadings import Rereading, likely_exchanges, other_units, unit_factors
+from geocalc.adjustment.blunders.rereadings import Rereading, likely_exchanges, other_norths, other_units, unit_factors
 from geocalc.adjustment.blunders.robust_start import FEWEST_TRIALS, count_gross, most_trials
 from geocalc.adjustment.blunders.screening import is_wrecked
 from geocalc.adjustment.blunders.settling import settled
@@ -29,6 +29,18 @@ def in_other_units(survey: Survey, options: Options, found: Explanation | None, 
     whole_book = not _is_clear(found, most) or _blames_feet(found)
     explanations = _explanations(survey, options, other_units(survey, _blamed(survey, found), whole_book), found, most)
     return [one for one in explanations if _needs_its_unit(one, survey)]
+
+
+def from_other_norths(
+    survey: Survey, options: Options, found: Explanation | None, most: int | None
+) -> list[Explanation]:
+    """With true north for grid north, or the reverse. The net must notice the difference."""
+    blamed = _blamed(survey, found)
+    norths = other_norths(survey)
+    if _is_clear(found, most) and found and found.slips < 2:
+        norths = [north for north in norths if blamed[north.rows(survey.observations)].any()]
+    explanations = [one for north in norths for one in _explanations(survey, options, [north], found, most)]
+    return [one for one in explanations if not found or one.rank < found.rank or is_wrecked(found.rest)]
 
 
 def with_exchanges(survey: Survey, options: Options, found: Explanation | None, most: int | None) -> list[Explanation]:

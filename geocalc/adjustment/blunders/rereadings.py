@@ -1,4 +1,4 @@
-"""Slips that have no size to estimate: two names exchanged at a set-up, feet taken for metres, a wrong name.
+"""Slips that have no size to estimate: two names exchanged at a set-up, feet taken for metres, a wrong name or north.
 
 Each is undone in the book, which must then need fewer slips than before.
 """
@@ -10,7 +10,7 @@ import numpy as np
 
 from geocalc.adjustment.blunders.renaming import Renaming
 from geocalc.arrays import Flags, Ints
-from geocalc.model.kinds import COORDINATES, METERED, Kind
+from geocalc.model.kinds import AZIMUTHS, METERED, PLACES, Kind
 from geocalc.model.observations import Observations
 from geocalc.model.survey import HEIGHT, PLAN, Survey
 from geocalc.model.units import METRES
@@ -52,7 +52,7 @@ class OtherUnit(NamedTuple):
 
     def rows(self, table: Observations) -> Ints:
         """Those whose value is such a length."""
-        lengths = ~table.angular & ~table.are(*COORDINATES) if self.every_length else table.are(*METERED)
+        lengths = ~table.angular & ~table.are(*PLACES) if self.every_length else table.are(*METERED)
         return np.flatnonzero(lengths & self._within(table))
 
     def undone(self, survey: Survey) -> Survey:
@@ -74,7 +74,35 @@ class OtherUnit(NamedTuple):
         return np.ones(table.size, bool) if self.file is None else np.equal(table.file, self.file)
 
 
-Rereading = Exchange | OtherUnit | Renaming
+class OtherNorth(NamedTuple):
+    """True azimuths that are booked as grid bearings, or the reverse."""
+
+    booked: Kind
+    meant: Kind
+
+    def rows(self, table: Observations) -> Ints:
+        """All that are booked so."""
+        return np.flatnonzero(table.are(self.booked))
+
+    def undone(self, survey: Survey) -> Survey:
+        """With those of the other kind."""
+        table = survey.observations
+        return survey.with_observations(kind=np.where(table.are(self.booked), self.meant, table.kind))
+
+
+Rereading = Exchange | OtherNorth | OtherUnit | Renaming
+
+
+def other_norths(survey: Survey) -> list[OtherNorth]:
+    """On a map grid. Without deflections, an astronomic azimuth is a true one."""
+    surface = survey.head.surface
+    table = survey.observations
+    if not surface.crs or not (table.measured & table.are(*AZIMUTHS)).any() or surface.is_ellipsoid:
+        return []
+    true = (Kind.TRUE_AZIMUTH, Kind.ASTRONOMIC_AZIMUTH)
+    norths = [OtherNorth(Kind.AZIMUTH, meant) for meant in true[: 1 + survey.has_geoid]]
+    norths += [OtherNorth(booked, Kind.AZIMUTH) for booked in true]
+    return [north for north in norths if table.measured[north.rows(table)].any()]
 
 
 def unit_factors(survey: Survey) -> tuple[float, ...]:
@@ -87,7 +115,7 @@ def unit_factors(survey: Survey) -> tuple[float, ...]:
 def other_units(survey: Survey, blamed: Flags, whole_book: bool) -> list[OtherUnit]:
     """Of the whole book, if that is wanted; and of the files and the set-ups with the most `blamed` distances."""
     table = survey.observations
-    lengths = table.measured & ~table.angular & ~table.are(*COORDINATES)
+    lengths = table.measured & ~table.angular & ~table.are(*PLACES)
     metered = lengths & table.are(*METERED)
     has_heights = table.instrument_height.any() or table.target_height.any()
     kinds = [False] if metered.any() else []

@@ -9,7 +9,7 @@ import numpy as np
 
 from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
 from geocalc.adjustment.blunders.omissions import Omission, start_of
-from geocalc.adjustment.blunders.reread import in_other_units, with_exchanges, with_other_names
+from geocalc.adjustment.blunders.reread import from_other_norths, in_other_units, with_exchanges, with_other_names
 from geocalc.adjustment.blunders.robust_start import TrialStart, best_trial, fresh_starts, steady_start
 from geocalc.adjustment.blunders.screening import has_gross_residuals, is_wrecked
 from geocalc.adjustment.blunders.settling import settled
@@ -36,7 +36,8 @@ def find_blunders(survey: Survey, options: Options, plain: Fit | None, most: int
     if plain and is_linear:
         found = settled(survey, options, start_of(plain), most, plain=plain)
         if not found or not (is_wrecked(plain) or any(blunder.test > GROSS_TEST for blunder in found.blunders)):
-            return found
+            norths = from_other_norths(survey, options, found, most) if found and found.slips else []
+            return _with_runner_up(_simplest([found, *norths]), found)
     elif not rows.used.any() or np.isnan(rows.value[rows.used]).any():
         return None
     else:
@@ -46,14 +47,18 @@ def find_blunders(survey: Survey, options: Options, plain: Fit | None, most: int
         if not found and not plain and lacks_observations(survey):
             return None
     reread: list[Explanation] = []
-    for reading in (in_other_units, with_exchanges, with_other_names):
+    for reading in (from_other_norths, in_other_units, with_exchanges, with_other_names):
         reread += reading(survey, options, found, most)
         if any(not one.rank for one in reread):  # nothing can be simpler
             break
     else:
         if not is_linear and (found or plain or rows.size <= MOST_ROW_BY_ROW):
             found = _from_other_starts(survey, options, start, found, most)
-    best = _simplest([found, *reread])
+    return _with_runner_up(_simplest([found, *reread]), found)
+
+
+def _with_runner_up(best: Explanation | None, found: Explanation | None) -> Explanation | None:
+    """A rereading does not hide an explanation of the book as it stands, if that has as few slips."""
     if best and found and best.rereading and found.slips == best.slips and not is_wrecked(found.rest):
         return best._replace(runner_up=found)
     return best

@@ -183,6 +183,10 @@ def _of_point(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect
         m0_without=blunder.m0,
         at_least=blunder.rank < len(axes),
     )
+    if found.survey.head.surface.is_ellipsoid and not np.isnan(shift[NORTH]):
+        from geocalc.geometry.surfaces.horizons import to_horizon
+
+        shift[:UP] = to_horizon(found.survey.head, found.survey.points.given[[point]])[0] @ shift[:UP]
     return _shifted(suspect, shift)
 
 

@@ -1,7 +1,6 @@
 """A slip that spoils several readings, as one suspect."""
 
 import math
-from typing import Literal
 
 import numpy as np
 
@@ -9,8 +8,8 @@ from geocalc.adjustment.blunders.case import FITS, Cause
 from geocalc.adjustment.blunders.explanation import Explanation, amounts_of
 from geocalc.adjustment.blunders.hypotheses import HYPOTHESES, Hypothesis, Slip
 from geocalc.adjustment.blunders.renaming import Renaming
-from geocalc.adjustment.blunders.rereadings import Exchange, OtherUnit, Rereading
-from geocalc.adjustment.blunders.slip_words import slip_words, unit_words
+from geocalc.adjustment.blunders.rereadings import Exchange, OtherNorth, OtherUnit, Rereading
+from geocalc.adjustment.blunders.slip_words import north_words, slip_words, unit_words
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.equations import Evaluator
@@ -22,17 +21,17 @@ from geocalc.model.kinds import SPATIAL, ZENITHS, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import NORTH, UP
 from geocalc.model.words import counted
-from geocalc.results.suspects import Difference, SharedMistake, Suspect
+from geocalc.results.suspects import Difference, Measure, SharedMistake, Suspect
 
 CLEARLY = 3 * FITS  # sigmas by which a slip must spoil a reading, for that to bear it out or not
 ONE_TRIPOD = 0.02  # metres by which an instrument and a prism differ in height on one tribrach
-Measure = Literal["length", "angle", "scale", "number", "offset"]
 _MEASURES: dict[Effect, Measure] = {
     Effect.DISTANCE_SCALE: "scale",
     Effect.GRID_SCALE: "scale",
     Effect.REFRACTION: "number",
     Effect.ZENITH_INDEX: "angle",
     Effect.INSTRUMENT_NORTH: "offset",
+    Effect.GEOID_SLOPE_NORTH: "slope",
 }
 
 
@@ -119,7 +118,16 @@ def reread_suspect(found: Explanation, rereading: Rereading) -> Suspect:
     rows = rows[table.measured[rows]]
     booked = table.take(rows)
     station = survey.points.names[table.start[rows[0]]]
-    if isinstance(rereading, Exchange):
+    mistakes = booked.value - Evaluator(booked)(rest.state).value
+    mistakes = np.nan_to_num(np.where(booked.angular, signed(mistakes), mistakes))
+    errors = rest.network.priors.sigma[rows] / survey.small_units(booked)
+    worst = int(np.argmax((np.abs(mistakes) / errors).round()))
+    if isinstance(rereading, OtherNorth):
+        name = f"the north of the {counted(len(rows), rereading.booked.noun).removeprefix('1 ')}"
+        cause = north_words(rereading)
+        turn, m = float(mistakes[worst]), float(errors[worst])
+        shared = SharedMistake("north", name, "north", amount=turn, m=m, readings=len(rows), line=0)
+    elif isinstance(rereading, Exchange):
         name = f"the names {survey.listed([rereading.first, rereading.second])} at {station}"
         cause = Cause("swapped-targets", f"All {len(rows):,} readings to them fit, each with the other name.")
         shared = SharedMistake("exchange", name, "exchange", amount=math.nan, m=math.nan, readings=len(rows), line=0)
@@ -144,10 +152,8 @@ def reread_suspect(found: Explanation, rereading: Rereading) -> Suspect:
             name += f" in {survey.sources[rereading.file].name}"
         cause = Cause("wrong-unit", f"They fit {how}.")
         shared = SharedMistake("unit", name, "factor", amount=rereading.factor - 1, m=0.0, readings=len(rows), line=0)
-    mistakes = booked.value - Evaluator(booked)(rest.state).value
-    mistakes = np.nan_to_num(np.where(booked.angular, signed(mistakes), mistakes))
-    errors = rest.network.priors.sigma[rows] / survey.small_units(booked)
-    worst = int(np.argmax((np.abs(mistakes) / errors).round()))
+    is_wide = isinstance(rereading, OtherUnit) and rereading.setup is None
+    is_wide |= isinstance(rereading, OtherNorth) and len(rows) > 1
     first_line = int(booked.line[booked.file == booked.file[worst]].min())
     return Suspect(
         row=int(rows[worst]),
@@ -158,9 +164,7 @@ def reread_suspect(found: Explanation, rereading: Rereading) -> Suspect:
         m0_without=None,
         cause=cause.key,
         remark=cause.remark,
-        shared=shared._replace(
-            line=first_line, is_local=not isinstance(rereading, OtherUnit) or rereading.setup is not None
-        ),
+        shared=shared._replace(line=first_line, is_local=not is_wide),
     )
 
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from geocalc.adjustment.blunders.case import FITS, Cause
 from geocalc.adjustment.blunders.hypotheses import HYPOTHESES, Slip
-from geocalc.adjustment.blunders.rereadings import OtherUnit
+from geocalc.adjustment.blunders.rereadings import OtherNorth, OtherUnit
 from geocalc.adjustment.fit.misreading import Misread
 from geocalc.model.biases import ESTIMABLE, Effect
 from geocalc.model.earth import EARTH, REFRACTION
-from geocalc.model.kinds import ZENITHS
+from geocalc.model.kinds import ZENITHS, Kind
 from geocalc.model.survey import Survey
 
 USUAL_AIR = 0.3  # by which the coefficient of refraction may differ from the usual one, without remark
@@ -65,6 +65,8 @@ def slip_words(survey: Survey, slip: Slip, row: int, amount: float, m: float) ->
             return SlipWords("the scale of the level lengths", Cause("wrong-scale", _of_grid(survey, amount)))
         case Effect.REFRACTION:
             return SlipWords("the bending of the sights", Cause("wrong-refraction", _of_air(survey, amount, m)))
+        case Effect.GEOID_SLOPE_NORTH:
+            return SlipWords("the slope of the geoid", Cause("geoid-slope", _of_geoid(survey)))
         case Effect.ZENITH_INDEX:
             remark = f"Read both faces, or allow for the index error with {_estimating(survey, 'zenith_index')}."
             return SlipWords("the index of the zenith angles", Cause("index-error", remark))
@@ -99,6 +101,24 @@ def _of_air(survey: Survey, amount: float, m: float) -> str:
     if abs(1 + amount - REFRACTION) <= USUAL_AIR + FITS * m:
         return f"The zenith angles fit on the curved earth, and this book is on the plane: write {curved}."
     return f"They fit on the curved earth with a refraction of {1 + amount:.2f}: write {curved} and {estimating}."
+
+
+def _of_geoid(survey: Survey) -> str:
+    """Vectors give differences of h. Known heights, levelling and zenith angles give those of z."""
+    cause = "The vectors' rises differ from the levelled ones in step with the place, as they do under a sloping geoid."
+    if survey.has_undulations:
+        return f"{cause} Check the geoid, and whether a given z is an h."
+    if not survey.head.surface.crs:
+        return f"{cause} Name a `crs` and a `geoid` under `surface`."
+    return f"{cause} Name a `geoid` under `surface`, or give the points their `undulation`."
+
+
+def north_words(north: OtherNorth) -> Cause:
+    """What the azimuths count from, and the key that says so."""
+    if north.meant == Kind.AZIMUTH:
+        return Cause("wrong-north", "They fit as grid bearings: book them under `azimuths`.")
+    key = north.meant.traits.book_key
+    return Cause("wrong-north", f"They fit if they count from true north, not grid north: book them under `{key}`.")
 
 
 def unit_words(survey: Survey, unit: OtherUnit) -> tuple[str, str]:

@@ -8,13 +8,13 @@ from itertools import pairwise
 from geocalc.adjustment.blunders.case import CLEAR, Case, Cause
 from geocalc.adjustment.blunders.rereadings import unit_factors
 from geocalc.model.angles import format_angle, positive
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, HORIZONTAL_ANGLES, LENGTHS, LEVELLINGS, VECTORS, ZENITHS, Kind
+from geocalc.model.kinds import GEOCENTRIC, HORIZONTAL_ANGLES, LENGTHS, LEVELLINGS, PLACES, VECTORS, ZENITHS, Kind
 
 
 def wrong_face(case: Case) -> Cause | None:
     """The other face reads a whole circle less a zenith angle, and half a circle more than a direction."""
     other = math.tau - case.value if case.kind in ZENITHS else case.value + math.pi
-    if case.kind.angular and case.fits(other):
+    if case.kind.angular and case.kind not in PLACES and case.fits(other):
         return Cause("wrong-face", "It fits as a reading in the other face.")
     return None
 
@@ -29,7 +29,7 @@ def wrong_sign(case: Case) -> Cause | None:
         return Cause("swapped-targets", "It fits with `from` and `to` exchanged.")
     if case.kind in (*LEVELLINGS, *VECTORS, *GEOCENTRIC):
         return Cause("reversed-sign", "It fits with the opposite sign, as if `from` and `to` were exchanged.")
-    if case.kind in (*HORIZONTAL_ANGLES, *COORDINATES):
+    if case.kind in (*HORIZONTAL_ANGLES, *PLACES):
         return Cause("reversed-sign", "It fits with the opposite sign.")
     return None
 

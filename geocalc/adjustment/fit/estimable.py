@@ -17,12 +17,18 @@ from geocalc.model.survey import Survey
 WEAK = 0.1  # of the largest bias that there can be: an a priori mean error beyond this says nothing
 ROUNDING = 1e-9  # the share of its weight that an unknown keeps by rounding alone
 _UNNOTICED = "the coordinates can take it up unnoticed"
+_TILT = "It needs three known or levelled heights, spread over the net."
 _NEEDS = {
     "distance_constant": "Measure a line whole and in parts, or distances of unlike length between fixed points.",
     "distance_scale": "It needs two fixed points, a baseline or a vector; beside the constant, two unlike lengths.",
     "refraction": "Measure long sights from both ends, or between known heights.",
     "zenith_index": "Measure sights from both ends; beside the refraction, long ones and short ones.",
+    "vector_scale": "It needs two fixed points, or measured distances.",
+    "vector_rotation_north": _TILT,
+    "vector_rotation_east": _TILT,
+    "vector_rotation_up": "It needs two fixed points, or an azimuth.",
 }
+_MEASURED = {"distance": "distance", "vector": "geocentric vector"}  # by the first word of the name
 
 
 def require_estimable(survey: Survey, options: Options, start: Approximation | None = None) -> None:
@@ -30,7 +36,7 @@ def require_estimable(survey: Survey, options: Options, start: Approximation | N
     names = survey.head.estimate
     for name in names:
         if not estimated_rows(survey.observations, name).any():
-            lacking = "distance" if name.startswith("distance") else "zenith angle"
+            lacking = _MEASURED.get(name.partition("_")[0], "zenith angle")
             raise _refusal(survey, name, f"the book has no measured {lacking}", "")
     if "refraction" in names and not survey.head.surface.is_curved:
         radius = EARTH / survey.units.metres

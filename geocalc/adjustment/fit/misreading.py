@@ -98,7 +98,7 @@ def _start_fits(survey: Survey) -> bool:
         places = unplaced.places
     except GeocalcError:
         return False
-    misses = LinkGraph(on_the_plane(survey)).misses(places)
+    misses = LinkGraph(on_the_plane(survey, places)).misses(places)
     if survey.observations.size <= MOST_UNSCREENED:
         return bool((misses <= MISSES).all())
     judged = np.count_nonzero(~np.isnan(misses))
@@ -109,7 +109,7 @@ def _fits(survey: Survey, options: Options) -> bool:
     """Whether every observation in plan fits. Only an adjustment with observations to spare is evidence."""
     try:
         start = approximate(survey, afresh=True, repair=False)
-        if (LinkGraph(on_the_plane(survey)).misses(start.places) > WRONG).any():
+        if (LinkGraph(on_the_plane(survey, start.places)).misses(start.places) > WRONG).any():
             return False
         network = Network(survey, start)
         solution = adjust(network, options.solver)

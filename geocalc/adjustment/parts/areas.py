@@ -27,7 +27,11 @@ def area_sheet(state: State, quantity: DerivedQuantity) -> tuple[float, AreaShee
     _require_simple(survey, quantity, corners)
     by_coordinates = _by_coordinates(to_book_axes(places, survey.head.axes))
     area = abs(float(by_coordinates.products.sum())) / 2
-    ground = _on_the_ground(state, places, area) if survey.head.surface.scales_lengths else None
+    ground = (
+        _on_the_ground(state, state.sites(np.array(quantity.points)), area)
+        if survey.head.surface.scales_lengths
+        else None
+    )
     return area, AreaSheet(by_coordinates, by_sides(corners), ground)
 
 
@@ -109,8 +113,9 @@ def _on_the_ground(state: State, places: Floats, area: float) -> OnTheGround:
     probe = PROBE / state.survey.units.metres
 
     def enlargement(at: Complexes) -> Floats:
-        middle = np.column_stack([at.real, at.imag, np.full(len(at), height)])
-        half = probe / 2 * np.eye(3)
+        middle = np.tile(places.mean(axis=0), (len(at), 1))  # with the mean undulation, if the corners have one
+        middle[:, NORTH], middle[:, EAST], middle[:, UP] = at.real, at.imag, height
+        half = probe / 2 * np.eye(places.shape[1])
         to_north, _ = ground.horizontal_length(middle - half[NORTH], middle + half[NORTH])
         to_east, _ = ground.horizontal_length(middle - half[EAST], middle + half[EAST])
         return to_north * to_east / probe**2

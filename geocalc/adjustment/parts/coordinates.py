@@ -6,6 +6,7 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints, distinct, find
 from geocalc.geometry.ellipses import ellipses
+from geocalc.geometry.equations.terms import State
 from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.plumb import plumb_lines
@@ -24,8 +25,8 @@ MOST_RELATIVE = 5000  # new points, beyond which the relative ellipses wait for 
 def coordinates(fit: Fit, summary: AdjustmentSummary, options: Options) -> Coordinates:
     """Each mean error is m = m0 sqrt(Q), in the length unit. The summary says what stands for m0."""
     network = fit.network
-    up = network.coordinate_rows(UP)
-    nn, ee, ne = _covariances(fit, summary.scale, network.coordinate_rows(NORTH), network.coordinate_rows(EAST))
+    north, east, up = shift_rows(fit, np.arange(len(network.known)))
+    nn, ee, ne = _covariances(fit, summary.scale, north, east)
     uu = summary.scale**2 * fit.solution.cofactors.pairs(up, up)
     absent = np.where(network.known, 0.0, np.nan)
     confidence = options.confidence_for(fit.survey)
@@ -44,20 +45,54 @@ def coordinates(fit: Fit, summary: AdjustmentSummary, options: Options) -> Coord
 def relative_ellipses(fit: Fit, scale: float) -> RelativeEllipses:
     """Along the lines between new points. Against a fixed point, a point's own ellipse is the relative one."""
     start, end = observed_lines(fit.survey, fit.network.adjusted[:, NORTH])
-    places = fit.state.places
-    lengths = plan_lengths(places[start], places[end])
+    lengths = lengths_between(fit.state, start, end)
     lengths[find(plumb_lines(fit.survey.observations), line_keys(start, end)) >= 0] = 0.0
     return RelativeEllipses(start, end, ellipses_between(fit, scale, start, end), lengths)
 
 
 def ellipses_between(fit: Fit, scale: float, start: Ints, end: Ints) -> Floats:
     """The mean error ellipses of the differences end - start, whether or not an observation joins the points."""
-    network = fit.network
-    signs = np.tile([-1.0, 1.0], (len(start), 1))
-    difference = SparseRows.padded(np.column_stack([start, end]), signs, len(network.known))
-    north = difference.product(network.coordinate_rows(NORTH))
-    east = difference.product(network.coordinate_rows(EAST))
+    north, east, _ = shift_rows(fit, end, against=start)
     return ellipses(*_covariances(fit, scale, north, east))
+
+
+def lengths_between(state: State, start: Ints, end: Ints) -> Floats:
+    """Between the plane coordinates; on the ellipsoid, whose map may be far from true, along the geodesic."""
+    ends = state.at(start), state.at(end)
+    return state.ground.sight(*ends).length if state.ground.has_true_north else plan_lengths(*ends)
+
+
+def shift_rows(fit: Fit, points: Ints, against: Ints | None = None) -> list[SparseRows]:
+    """For north, east and height: the rows that give the shifts of these points, less those of the points `against`.
+
+    On the ellipsoid a shift is one on the ground, in the horizon of the point, or of that against which it is taken.
+    """
+    network = fit.network
+    ends = np.column_stack([points] if against is None else [against, points])
+    signs = np.tile([1.0] if against is None else [-1.0, 1.0], (len(points), 1))
+    chosen = SparseRows.padded(ends, signs, len(network.known))
+    rows = [chosen.product(network.coordinate_rows(axis)) for axis in (NORTH, EAST, UP)]
+    return [*_in_horizon(fit, ends, signs), rows[UP]] if network.ground.has_true_north else rows
+
+
+def _in_horizon(fit: Fit, ends: Ints, signs: Floats) -> list[SparseRows]:
+    """The rows of the sums of the shifts of these (n, k) points, to the north and the east of the first of each."""
+    from geocalc.geometry.surfaces.horizons import dot, horizons_at
+
+    network = fit.network
+    state = fit.state
+    sites = state.sites(np.arange(len(state.places)))
+    here = horizons_at(fit.survey.head, sites)
+    motions = here.motions(np.nan_to_num(sites[:, UP] + state.ground.undulations(sites)))
+    shape = (len(ends), 3 * ends.shape[1])
+    columns = network.unknowns.coordinate_columns[ends].reshape(shape)
+    columns[:, UP] = -1  # the first point's height moves it neither north nor east
+    rows = []
+    for axis in (NORTH, EAST):
+        along = dot(motions[ends], here.axes[ends[:, 0], axis][:, None, None]) * signs[:, :, None]
+        derivatives = np.nan_to_num(along).reshape(shape) * network.coordinate_unit
+        rows.append(SparseRows.padded(columns, derivatives, network.unknowns.count))
+    return rows
 
 
 def _covariances(fit: Fit, scale: float, north: SparseRows, east: SparseRows) -> tuple[Floats, Floats, Floats]:

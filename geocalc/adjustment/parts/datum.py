@@ -4,7 +4,7 @@ import numpy as np
 
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.geometry.involvement import by_axis
-from geocalc.model.kinds import COORDINATES
+from geocalc.model.kinds import PLACES, POSITIONS, Kind
 from geocalc.model.units import NORTH, UP
 from geocalc.results.datum import DatumReport
 
@@ -16,9 +16,13 @@ def datum_report(fit: Fit) -> DatumReport:
     network = fit.network
     rows = fit.survey.observations
     observed = np.zeros_like(network.fixed)
-    held = rows.start[rows.used & rows.held & rows.in_plan & rows.are(*COORDINATES)]
-    partly_fixed = np.bincount(held, minlength=len(observed)) == 1
-    coordinates = rows.used & rows.are(*COORDINATES) & ~(rows.held & rows.in_plan & partly_fixed[rows.start])
+    held = rows.used & rows.held & rows.are(*PLACES)
+    counts = np.bincount(rows.start[held & rows.in_plan], minlength=len(observed))
+    partly_fixed = (counts == 1) | (np.bincount(rows.start[held & rows.are(*POSITIONS)], minlength=len(observed)) == 2)
+    is_fixed_height = held & rows.are(Kind.H)
+    fixed = network.fixed & network.involved
+    fixed[rows.start[is_fixed_height], UP] = True
+    coordinates = rows.used & rows.are(*PLACES) & ~(held & rows.in_plan & partly_fixed[rows.start]) & ~is_fixed_height
     observed[rows.start[coordinates & rows.in_plan], :2] = True
     observed[rows.start[coordinates & rows.in_height], UP] = True
     anchors = network.start.anchors
@@ -27,7 +31,7 @@ def datum_report(fit: Fit) -> DatumReport:
     origin, towards = first_side if first_side and is_free_in_plan else (None, None)
     has_zero = "height" in network.datum_defect and network.has_local_heights
     return DatumReport(
-        fixed=network.fixed & network.involved,
+        fixed=fixed,
         observed=observed,
         partly_fixed=partly_fixed,
         rests_on=network.rests_on,

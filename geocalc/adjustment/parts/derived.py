@@ -6,6 +6,7 @@ import numpy as np
 
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.parts.areas import area_rows, area_sheet
+from geocalc.adjustment.parts.coordinates import lengths_between
 from geocalc.adjustment.parts.known_points import NEED_SCALE, KnownPoints
 from geocalc.adjustment.parts.precision import relative_precision
 from geocalc.adjustment.parts.reductions import sea_level_warning
@@ -78,10 +79,11 @@ def derived_values(known: KnownPoints) -> tuple[DerivedValues, list[str]]:
     ellipses[pairs] = known.ellipses(start[pairs], end[pairs])
 
     has_value = ~np.isnan(value)
+    lengths = np.where(pairs, lengths_between(known.state, start, end), np.hypot(north, east))
     part = DerivedValues(
         value=value,
         m=np.where(has_error, m, np.nan),
-        lengths=np.where(pairs | (has_value & derived.are("distance")), np.hypot(north, east), np.nan),
+        lengths=np.where(pairs | (has_value & derived.are("distance")), lengths, np.nan),
         bearings=np.where(has_value & derived.are("azimuth"), positive(np.arctan2(east, north)), np.nan),
         ellipses=ellipses,
         areas=areas,

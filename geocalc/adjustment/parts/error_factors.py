@@ -6,7 +6,7 @@ import numpy as np
 
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.arrays import Floats
-from geocalc.model.kinds import COORDINATES, by_sigma
+from geocalc.model.kinds import PLACES, by_sigma
 from geocalc.results.error_factors import ErrorFactor, ErrorFactors
 
 LEAST_REDUNDANCY = 0.5  # of a kind, below which its corrections say next to nothing
@@ -19,7 +19,7 @@ def error_factors(fit: Fit, redundancy: Floats) -> ErrorFactors:
     v = solution.v[rows.measured]
     squares = np.zeros(rows.size)
     squares[rows.measured] = v * fit.network.layout.weights.times(v) / fit.survey.head.sigmas.unit**2
-    counted = rows.used & ~(rows.held & rows.are(*COORDINATES))
+    counted = rows.used & ~(rows.held & rows.are(*PLACES))
     kinds = []
     for name, group in by_sigma().items():
         members = counted & rows.are(*group)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.parts.coordinates import merely_given
-from geocalc.adjustment.parts.reductions import geographic
+from geocalc.adjustment.parts.geographic import geographic
 from geocalc.arrays import Flags, Floats
 from geocalc.geometry.involvement import by_axis
 from geocalc.geometry.surfaces.choice import ground_of
@@ -48,7 +48,7 @@ def point_list(survey: Survey) -> CommandResult:
 
         points, side_shots, of_side_shots = with_side_shots(points, KnownPoints.of_list(survey, ground))
         warnings += of_side_shots
-    parts: list[Part | None] = [points, side_shots, geographic(ground, points.places)]
+    parts: list[Part | None] = [points, side_shots, geographic(survey, ground, points.places)]
     if survey.derives_or_tests:
         from geocalc.adjustment.parts.derived import of_list
 
@@ -74,7 +74,7 @@ def with_given_points(result: CommandResult, fit: Fit) -> CommandResult:
     added = merely_given(fit.network) & ~points.adjusted
     points = points._replace(places=np.where(added, survey.points.given, points.places))
     parts = [points if isinstance(part, Coordinates) else part for part in result.parts]
-    if added.any() and (on_the_globe := geographic(fit.network.ground, points.places)):
+    if added.any() and (on_the_globe := geographic(survey, fit.network.ground, points.places)):
         parts = [on_the_globe if isinstance(part, Geographic) else part for part in parts]
     warnings = list(result.warnings)
     frame = result.part(DatumReport)

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from geocalc.adjustment.parts.coordinates import observed_lines
+from geocalc.adjustment.parts.coordinates import lengths_between, observed_lines
 from geocalc.adjustment.parts.known_points import KnownPoints
 from geocalc.arrays import Ints, find
-from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.graph import line_keys
 from geocalc.model.kinds import Kind
 from geocalc.model.sigmas import priors
@@ -35,7 +34,7 @@ def relative_precision(
         a = values.ellipses[is_pair, 0]
     else:
         start, end = _lines_to_new_points(known)
-        lengths = plan_lengths(known.state.at(start), known.state.at(end))
+        lengths = lengths_between(known.state, start, end)
         a = known.ellipses(start, end)[:, 0]
     constant, ppm = survey.head.tolerance.relative or (0.0, 0.0)
     allowed = constant / SMALL_PER_LENGTH + ppm * 1e-6 * lengths

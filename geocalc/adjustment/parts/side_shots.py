@@ -103,6 +103,10 @@ def _with_means(
     is_new = times > 0
     share = counts / np.maximum(times, 1)[shot_at]
     by_readings = share[:, :, None] * targets.by_readings  # of the mean
+    if known.state.ground.has_true_north:
+        from geocalc.geometry.surfaces.horizons import to_horizon
+
+        by_readings[:, :UP] = to_horizon(known.survey.head, targets.places) @ by_readings[:, :UP]
 
     # The readings are independent of each other and of the net, and are as good as the net's own.
     unit = known.survey.head.sigmas.unit

@@ -6,7 +6,7 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.geometry.figures.bundles import Bundles
 from geocalc.geometry.figures.strength import best_cut, circle_clearance
 from geocalc.model.angles import positive
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, LENGTHS, VECTORS, Kind
+from geocalc.model.kinds import GEOCENTRIC, LENGTHS, PLACES, VECTORS, Kind
 from geocalc.results.strength import Figure, Figures, StartSight
 
 MOST_POINTS = 50
@@ -19,7 +19,7 @@ def check_figures(fit: Fit, bundles: Bundles) -> tuple[Figures | None, list[str]
     network = fit.network
     survey = fit.survey
     rows = survey.observations
-    direct = rows.take(rows.used & rows.in_plan & rows.are(*COORDINATES, *VECTORS, *GEOCENTRIC, Kind.LEAN))
+    direct = rows.take(rows.used & rows.in_plan & rows.are(*PLACES, *VECTORS, *GEOCENTRIC, Kind.LEAN))
     given = np.isin(np.arange(len(network.known)), [direct.start, direct.end])  # they need no figure
     new = np.flatnonzero(network.adjusted[:, 0] & ~given)
     if network.datum_defect or not 0 < len(new) <= MOST_POINTS:

@@ -51,7 +51,7 @@ def command(name: str | None, output: Path | None, every: bool) -> None:
         elif name is None:
             includes = {stem: _included(book, samples) for stem, book in samples.items()}
             for stem, path in samples.items():
-                first = path.read_text(encoding="utf-8").partition("\n")[0]
+                first = _text(path).partition("\n")[0]
                 users = listed([other for other, files in includes.items() if path in files])
                 click.echo(f"{stem:<14} {f'{path.name}, which {users} includes' if users else first[2:]}")
         else:
@@ -62,8 +62,13 @@ def command(name: str | None, output: Path | None, every: bool) -> None:
 
 
 def _included(book: Path, samples: dict[str, Path]) -> list[Path]:
-    section = "".join(re.split(r"\n(?:include:|\[DataFileList\])", book.read_text(encoding="utf-8"))[1:])
+    section = "".join(re.split(r"\n(?:include:|\[DataFileList\])|geoid:", _text(book))[1:])
     return [path for path in samples.values() if path.name in section]
+
+
+def _text(sample: Path) -> str:
+    """A geoid's grid is binary, and says nothing here."""
+    return sample.read_text(encoding="utf-8", errors="replace")
 
 
 def _copy(originals: dict[Path, Path], make_folder: bool = False) -> None:

@@ -92,6 +92,15 @@ def _displacements(
     pair: EpochPair, model: JointModel, found: Movements, epochs: tuple[Epoch, Epoch], all_names: list[str]
 ) -> Displacements:
     covariances = model.variance * model.differences.cofactors(found.reference)
+    shifts = model.differences.shifts(found.reference)
+    head = pair.fits[0].survey.head
+    if head.surface.is_ellipsoid:
+        from geocalc.geometry.surfaces.horizons import to_horizon
+
+        turn = np.nan_to_num(to_horizon(head, pair.places(0)))
+        shifts[:, :UP] = (turn @ shifts[:, :UP, None])[:, :, 0]
+        covariances[:, 1, 0] = covariances[:, 0, 1]
+        covariances[:, :UP, :UP] = turn @ covariances[:, :UP, :UP] @ turn.mT
     figures = ellipses(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
     figures[:, :2] *= np.sqrt(2 * fdtri(2, model.dof, model.confidence))
     shown = pair.compared.copy()
@@ -101,7 +110,7 @@ def _displacements(
     return Displacements(
         names=pair.names,
         places=pair.places(0) + absent,
-        shifts=model.differences.shifts(found.reference) + absent,
+        shifts=shifts + absent,
         m=np.sqrt(np.maximum(np.einsum("nii->ni", covariances), 0.0)) + absent,
         ellipses=figures + absent[:, :1],
         statistic=found.statistic,

@@ -9,7 +9,7 @@ from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.engines.compare import control
 from geocalc.engines.compare.freeing import FittedEpochs, fitted_epochs, placed
-from geocalc.lsq.adjustment import Linearisation
+from geocalc.lsq.adjustment import Linearisation, solve_step
 from geocalc.model.survey import Survey
 from geocalc.model.units import NORTH, UP
 from geocalc.model.words import listed
@@ -95,8 +95,17 @@ def _map_of(survey: Survey) -> tuple[float | None, str | None, str | None, bool]
 
 
 def _equations(fits: tuple[Fit, Fit]) -> tuple[Linearisation, Linearisation]:
-    first, second = (fit.network.linearise(fit.solution.x) for fit in fits)
+    first, second = map(_linearised, fits)
     return first, second
+
+
+def _linearised(fit: Fit) -> Linearisation:
+    """On the ellipsoid a shift of the whole net is no shift of its map, so the motions are those of a solved step."""
+    network = fit.network
+    equations = network.linearise(fit.solution.x)
+    if equations.datum and network.ground.has_true_north:
+        return solve_step(fit.solution.x, equations, network.layout).linearisation
+    return equations
 
 
 def _paired(books: tuple[Survey, Survey], fitted: FittedEpochs) -> EpochPair:

@@ -20,7 +20,7 @@ from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.marks import mark_lines
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.plumb import is_plumb
-from geocalc.model.kinds import COORDINATES, Kind
+from geocalc.model.kinds import PLACES, Kind
 from geocalc.model.survey import ANGLES, AREA, ELLIPSE, Survey
 from geocalc.model.units import UP
 from geocalc.model.words import counted
@@ -104,7 +104,7 @@ def _start(survey: Survey) -> tuple[Approximation, Flags]:
     needed = involved_coordinates(survey.with_observations(used=rows.used & rows.in_plan))
     measured = rows.used & ~np.isnan(rows.value)
     found = None
-    if (needed & np.isnan(given)).any() and (measured & ~rows.are(*COORDINATES)).any():
+    if (needed & np.isnan(given)).any() and (measured & ~rows.are(*PLACES)).any():
         try:
             found = approximate(survey.with_observations(used=measured))
             places = found.places.copy()
@@ -144,7 +144,7 @@ def _optimum(fit: Fit, target: int, m: Floats) -> Optimum:
     units = fit.survey.units
     rows = survey.observations
     derived = survey.derived
-    tied = rows.measured & rows.are(*COORDINATES)
+    tied = rows.measured & rows.are(*PLACES)
     for members, _ in fit.solution.layout.weights.correlations:
         tied[np.flatnonzero(rows.measured)[members]] = True
     if (row := first_true(tied)) is not None:

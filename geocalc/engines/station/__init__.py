@@ -12,9 +12,10 @@ from geocalc.adjustment.parts.reliability import reliability_of
 from geocalc.adjustment.parts.summary import global_test, summarise, unit_errors
 from geocalc.adjustment.parts.work import ROW_HEADINGS, row_labels, work_of
 from geocalc.adjustment.requirements import lacking, only, require_held, require_values
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Flags, Floats, Ints
 from geocalc.engines.station.sets import direction_weights, set_table, stepwise
 from geocalc.geometry.figures.bundles import Bundles, StationModel, bundles_of
+from geocalc.geometry.marks import from_north
 from geocalc.geometry.weighting import weights_of
 from geocalc.lsq.adjustment import Solution, adjust
 from geocalc.lsq.analysis import Criteria, RowTests, row_tests
@@ -22,7 +23,7 @@ from geocalc.lsq.gauss import LARGEST_TABLE
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.snooping import snoop
 from geocalc.model.angles import format_angle, positive, signed
-from geocalc.model.kinds import HORIZONTAL_ANGLES, Kind
+from geocalc.model.kinds import HORIZONTAL_ANGLES, ON_EARTH, Kind
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
@@ -51,9 +52,19 @@ class _AdjustedStations(NamedTuple):
     suspects: list[Suspect]
 
 
+def _from_another_north(survey: Survey) -> Flags:
+    """The bearings whose north is not that of their station's first. Only a net knows by how much the two differ."""
+    table = survey.observations
+    rows = np.flatnonzero(table.used & from_north(survey))
+    usual = Kind.ASTRONOMIC_AZIMUTH if survey.head.surface.is_ellipsoid else Kind.AZIMUTH
+    north = np.where(table.are(*ON_EARTH), table.kind, usual)[rows]
+    _, first, station = np.unique(table.start[rows], return_index=True, return_inverse=True)
+    return np.isin(np.arange(table.size), rows[north != north[first][station]])
+
+
 def run(survey: Survey, options: Options) -> CommandResult:
     """Adjusts each station by itself, and leaves the book's other observations aside."""
-    wanted = survey.observations.are(*HORIZONTAL_ANGLES)
+    wanted = survey.observations.are(*HORIZONTAL_ANGLES) & ~_from_another_north(survey)
     if not survey.observations.used[wanted].any():
         raise lacking(survey, "directions or angles", "fieldbook")
     survey, warnings = only(survey, wanted, "station")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geocalc.adjustment.options import Options
-from geocalc.adjustment.parts.reductions import geographic
+from geocalc.adjustment.parts.geographic import geographic
 from geocalc.engines.transform import doubts, frames, mirrors
 from geocalc.engines.transform.carrying import carried_points, carried_survey
 from geocalc.engines.transform.kinds import HEIGHT_SHIFT, KINDS
@@ -129,4 +129,4 @@ def _on_the_globe(survey: Survey, points: Coordinates) -> "Part | None":
     if not survey.head.surface.crs:
         return None
     placed = points.places[~np.isnan(points.places[:, NORTH])]
-    return geographic(ground_of(survey, placed), points.places)
+    return geographic(survey, ground_of(survey, placed), points.places)

@@ -6,8 +6,8 @@ from geocalc.adjustment.closures.figures import figure_closures
 from geocalc.adjustment.fit.sights import as_adjustable
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.derived import of_list
+from geocalc.adjustment.parts.geographic import geographic
 from geocalc.adjustment.parts.listing import without_errors
-from geocalc.adjustment.parts.reductions import geographic
 from geocalc.adjustment.requirements import lacking, require_values
 from geocalc.adjustment.traverses import sheets_of
 from geocalc.adjustment.traverses.measures import Measures
@@ -63,7 +63,7 @@ def run(survey: Survey, options: Options) -> CommandResult:
     faults = faults_of(net, measures, traverses.failed) if net else []
     checks = _failing_checks(measures, options)
     ground = ground_of(survey, points.places[~np.isnan(points.places[:, NORTH])])
-    on_the_globe = geographic(ground, points.places)
+    on_the_globe = geographic(survey, ground, points.places)
     listed_points = without_tolerance(survey).with_points(given=points.places)
     derived, _, not_derived = of_list(listed_points, ground, points) if survey.derived.quantities else (None, None, [])
     return CommandResult(

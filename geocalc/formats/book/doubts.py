@@ -31,7 +31,7 @@ def _unlikely_sigmas(survey: Survey, book: Map) -> list[str]:
     rows = survey.observations
     sigma = priors(survey).sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0).clip(max=1.0))
     sigma *= np.where(rows.angular, 1.0, survey.units.metres)
-    unlikely = rows.measured & (sigma <= UNLIKELY)
+    unlikely = rows.measured & (sigma <= UNLIKELY) & ~rows.are(Kind.LATITUDE, Kind.LONGITUDE)
     if unlikely.any():
         unlikely &= _typed_bare(survey, book)
     small = survey.units.millimetre

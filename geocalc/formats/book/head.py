@@ -9,7 +9,6 @@ from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.places import ADD_CRS
 from geocalc.formats.book.sigmas import read_instruments, read_sigmas
-from geocalc.formats.text import own_code_page
 from geocalc.model.biases import ESTIMABLE
 from geocalc.model.earth import EARTH, MOST_REFRACTION, REFRACTION, SCALES
 from geocalc.model.epochs import parse_epoch
@@ -24,9 +23,10 @@ if TYPE_CHECKING:
     from geocalc.model.geoid import GeoidModel
 
 FORMAT = 1
+GeoidReader = Callable[[Path], "GeoidModel"]
 
 
-def read_head(source: Source, fields: dict[str, Entry], faults: Faults) -> tuple[Head, bool]:
+def read_head(source: Source, fields: dict[str, Entry], faults: Faults, read_geoid: GeoidReader) -> tuple[Head, bool]:
     """The head, with a default for each mistake; and whether the rest of the book can be understood by it."""
     if "geocalc" in fields and fields["geocalc"].number() != FORMAT:
         entry = fields["geocalc"]
@@ -36,7 +36,7 @@ def read_head(source: Source, fields: dict[str, Entry], faults: Faults) -> tuple
         "title": lambda entry: entry.text().strip(),
         "note": lambda entry: entry.node.strip() if isinstance(entry.node, str) else "",
         "axes": lambda entry: entry.word(AXES),
-        "surface": lambda entry: _surface(entry, units or Units()),
+        "surface": lambda entry: _surface(entry, units or Units(), read_geoid),
         "sigma": lambda entry: read_sigmas(entry, keys.SIGMA, units or Units(), faults),
         "instruments": lambda entry: read_instruments(entry, units or Units(), faults),
         "tolerance": lambda entry: _tolerance(entry, units or Units()),
@@ -123,7 +123,7 @@ def read_micrometer(entry: Entry, units: Units) -> Micrometer:
     return Micrometer(math.tau / round(math.tau / interval), run)
 
 
-def _surface(entry: Entry, units: Units) -> Surface:
+def _surface(entry: Entry, units: Units, read_geoid: GeoidReader) -> Surface:
     if isinstance(entry.node, str):
         if entry.node.lower() != "plane":
             raise entry.error(f"surface cannot be '{entry.node}'", "Write plane, {radius: 6381000} or {crs: ...}.")
@@ -158,17 +158,15 @@ def _surface(entry: Entry, units: Units) -> Surface:
         undulation=fields["undulation"].number() if "undulation" in fields else 0.0,
         cartesian=cartesian,
         scale=_scale(fields["scale"]) if "scale" in fields else 1.0,
-        geoid=_geoid(fields["geoid"]) if "geoid" in fields else None,
+        geoid=_geoid(fields["geoid"], read_geoid) if "geoid" in fields else None,
         epoch=fields["epoch"].parsed(parse_epoch) if "epoch" in fields else None,
     )
 
 
-def _geoid(entry: Entry) -> "GeoidModel":
-    from geocalc.formats.geoids import read_geoid
-
+def _geoid(entry: Entry, read_geoid: GeoidReader) -> "GeoidModel":
     path = Path(entry.source.name).parent / entry.text().replace("\\", "/")  # as a book from Windows has it
     try:
-        return read_geoid(path, own_code_page(entry.source))
+        return read_geoid(path)
     except GeocalcError as error:
         raise error if error.source else entry.error(error.message, error.mend) from None
 

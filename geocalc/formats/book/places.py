@@ -138,7 +138,7 @@ def _on_the_map(entry: Entry, degrees: tuple[float, float], head: Head) -> list[
 
 
 def observed_axis(entry: Entry, place: BookedPlace, axis: int, head: Head) -> ObservedAxis:
-    """The observation that one coordinate of this place is. On the ellipsoid, x and y are a latitude and a longitude."""
+    """One coordinate of this place, as an observation. On the ellipsoid, x and y are a latitude and a longitude."""
     if axis == 2:
         return ObservedAxis(Kind.H if place.ellipsoidal else Kind.Z, place.xyz[2])
     if not place.degrees or not head.surface.is_ellipsoid:
@@ -152,7 +152,11 @@ def observed_axis(entry: Entry, place: BookedPlace, axis: int, head: Head) -> Ob
     way = head.axes[axis]
     lengths = grid_of(head).ellipsoid.per_radian(np.array([latitude]), np.nan_to_num(place.xyz[2]))
     per_mm = sum(COMPASS[way]) * head.units.rho / (SMALL_PER_LENGTH * float(lengths[way in "ew"][0]))
-    return ObservedAxis(Kind.LATITUDE, latitude, per_mm) if way in "ns" else ObservedAxis(Kind.LONGITUDE, longitude, per_mm)
+    return (
+        ObservedAxis(Kind.LATITUDE, latitude, per_mm)
+        if way in "ns"
+        else ObservedAxis(Kind.LONGITUDE, longitude, per_mm)
+    )
 
 
 def read_realisation(fields: dict[str, Entry]) -> Realisation:

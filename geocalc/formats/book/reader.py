@@ -9,7 +9,7 @@ from geocalc.formats.book.covariances import read_covariances
 from geocalc.formats.book.derive import read_derived
 from geocalc.formats.book.doubts import doubts
 from geocalc.formats.book.entries import Entry, Faults, TooManyFaults, keyword
-from geocalc.formats.book.head import read_head, read_micrometer
+from geocalc.formats.book.head import GeoidReader, read_head, read_micrometer
 from geocalc.formats.book.levelling import read_levelling
 from geocalc.formats.book.lines import read_baselines, read_vectors
 from geocalc.formats.book.points import give_codes, read_points
@@ -42,8 +42,8 @@ SECTIONS: dict[str, SectionReader] = {
 }
 
 
-def read_book(source: Source, read_includes: SectionReader) -> Survey:
-    """`read_includes` reads the section `include`, for which every other format must be known."""
+def read_book(source: Source, read_includes: SectionReader, read_geoid: GeoidReader) -> Survey:
+    """The two readers are for the files that it names, for which every other format must be known."""
     source = tidied(source)
     faults = Faults()
     tree = parse(source, faults.found)
@@ -53,7 +53,8 @@ def read_book(source: Source, read_includes: SectionReader) -> Survey:
         )
         raise source.error(message, mend="`geocalc sample fieldbook` prints a book to start from.")
     with suppress(TooManyFaults), faults:
-        builder = _read_sections(Entry(source, "the book", tree, 1), SECTIONS | {"include": read_includes}, faults)
+        sections = SECTIONS | {"include": read_includes}
+        builder = _read_sections(Entry(source, "the book", tree, 1), sections, read_geoid, faults)
     faults.raise_any()
     survey = builder.build()
     if builder.vector_factors:
@@ -63,9 +64,11 @@ def read_book(source: Source, read_includes: SectionReader) -> Survey:
     return survey._replace(warnings=survey.warnings + doubtful_commas(source) + doubts(survey, tree))
 
 
-def _read_sections(book: Entry, sections: dict[str, SectionReader], faults: Faults) -> SurveyBuilder:
+def _read_sections(
+    book: Entry, sections: dict[str, SectionReader], read_geoid: GeoidReader, faults: Faults
+) -> SurveyBuilder:
     fields = book.record(keys.BOOK, faults)
-    head, understood = read_head(book.source, fields, faults)
+    head, understood = read_head(book.source, fields, faults, read_geoid)
     builder = SurveyBuilder(book.source, head)
     if not understood or _has_misspelt(book, "units"):  # every angle would seem wrong
         fields.pop("stations", None)

@@ -13,7 +13,18 @@ from geocalc.formats.book.station_writer import stations_section
 from geocalc.formats.book.wording import Fields, Wording, realisation_fields
 from geocalc.formats.digits import degrees_text, figure, length_text, usual_decimals
 from geocalc.model.kinds import COORDINATES, GEOCENTRIC, PLACES, POSITIONS, VECTORS, Kind
-from geocalc.model.survey import HEIGHT, PLAN, CentringErrors, Head, OnEarth, Sigmas, StaffReading, Surface, Survey, Tolerance
+from geocalc.model.survey import (
+    HEIGHT,
+    PLAN,
+    CentringErrors,
+    Head,
+    OnEarth,
+    Sigmas,
+    StaffReading,
+    Surface,
+    Survey,
+    Tolerance,
+)
 from geocalc.model.units import SMALL_PER_LENGTH, Units, to_book_axes
 from geocalc.model.words import counting_order
 

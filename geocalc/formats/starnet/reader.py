@@ -151,8 +151,9 @@ def _refuse_what_is_not_built(survey: Survey, options: ProjectKeys, setting: Set
         if options.number(key) and (
             survey.observations.are(*kinds).any() or (survey.side_shots and Kind.ZENITH in kinds)
         ):
-            mend = "To adjust without it, switch it off in the project."
-            raise options.error(key, f"the project has {what}, which is not built and would change the result", mend)
+            mend = "Switch it off in the project, and include the job in a book that has its own "
+            mend += "`estimate`." if key == "gps_transformations" else "`surface.geoid`."
+            raise options.error(key, f"the project has {what}, which is not read and would change the result", mend)
 
 
 def _head(survey: Survey, job: JobSurvey, has_quadrants: bool) -> Head:

@@ -8,7 +8,7 @@ from geocalc.arrays import Flags, Floats
 from geocalc.geometry.involvement import by_axis, involved_coordinates
 from geocalc.geometry.marks import from_north, mark_lines
 from geocalc.geometry.plumb import nearly_plumb
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, LENGTHS, Kind
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, LENGTHS, ON_EARTH, PLACES, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import from_book_axes
 
@@ -53,9 +53,20 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty
         known = known_coordinates(survey)
         if not lacking[:, 0].any():
             known[:, :2] = given[:, :2]
-        graph = LinkGraph(on_the_plane(survey))
+        hints = np.where(np.isnan(known) & involved, given, np.nan)
+        rough = given
+        if _has_true_bearings(survey):
+            from geocalc.geometry.approximate.norths import with_places_of_stations
+
+            def roughly(plane: Survey, places: Floats) -> Floats:
+                graph = LinkGraph(_with_grid_vectors(plane, places))
+                graph.tally.hasty = True
+                return place(graph, known, hints, involved, repair=False).places
+
+            rough = with_places_of_stations(survey, given, roughly)
+        graph = LinkGraph(on_the_plane(survey, rough))
         graph.tally.hasty = hasty
-        placed = place(graph, known, np.where(np.isnan(known) & involved, given, np.nan), involved, repair)
+        placed = place(graph, known, hints, involved, repair)
         places = np.where(involved, placed.places, given)
         if (lost := involved & np.isnan(places)).any():
             raise Unplaced(lost, places, placed.twins, graph.tally.clashed)
@@ -67,7 +78,7 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty
 
         places = leaning(survey, places)
     framed = np.count_nonzero(involved[:, 0] & ~np.isnan(given[:, 0])) > 1
-    vectors = rows.are(Kind.DX, Kind.DY, Kind.X, Kind.Y, *GEOCENTRIC) & (framed | (rows.start != rows.end))
+    vectors = rows.are(Kind.DX, Kind.DY, *GEOCENTRIC)
     to_marks = marks.rays(rows)  # a bearing there orients only with a direction or an angle
     north = from_north(survey) & (~to_marks | (rows.used & to_marks & ~from_north(survey)).any())
     scaled = framed or (rows.used & (vectors | rows.are(*LENGTHS))).any() or not involved[:, 0].any()
@@ -90,13 +101,34 @@ def known_coordinates(survey: Survey) -> Floats:
         some = rows.used & (rows.kind == kind)
         observed[rows.start[some], axis] = rows.value[some]
     observed[np.isnan(observed[:, :2]).any(axis=1), :2] = np.nan
-    return np.where(by_axis(points.fixed), points.given, from_book_axes(observed, survey.head.axes))
+    observed = from_book_axes(observed, survey.head.axes)
+    if (rows.are(*PLACES) & rows.are(*ON_EARTH)).any():
+        from geocalc.geometry.approximate.geocentric import levelled_places
+
+        observed = np.where(np.isnan(observed), levelled_places(survey), observed)
+    return np.where(by_axis(points.fixed), points.given, observed)
 
 
-def on_the_plane(survey: Survey) -> Survey:
-    """With geocentric vectors as differences of coordinates."""
+def on_the_plane(survey: Survey, places: Floats) -> Survey:
+    """With geocentric vectors as differences of coordinates, and true azimuths as bearings, about these places."""
+    if _has_true_bearings(survey):
+        from geocalc.geometry.approximate.norths import as_grid_bearings
+
+        survey = as_grid_bearings(survey, places)
+    return _with_grid_vectors(survey, places)
+
+
+def _with_grid_vectors(survey: Survey, places: Floats) -> Survey:
     if not survey.observations.are(*GEOCENTRIC).any():
         return survey
     from geocalc.geometry.approximate.geocentric import as_grid_vectors
 
-    return as_grid_vectors(survey)
+    return as_grid_vectors(survey, places)
+
+
+def _has_true_bearings(survey: Survey) -> bool:
+    if not survey.head.surface.crs or not from_north(survey).any():
+        return False
+    from geocalc.geometry.approximate.norths import true_bearings
+
+    return bool(len(true_bearings(survey)))

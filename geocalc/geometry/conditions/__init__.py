@@ -34,21 +34,13 @@ def reduction(network: Network, state: State) -> Reduction:
     table = network.survey.observations
     values = network.centred_values(state).copy()
     angles = np.flatnonzero(table.used & table.are(*HORIZONTAL_ANGLES))
-    values[angles] += _turn(state, table.start[angles], table.end[angles])
-    with_back = angles[table.back[angles] >= 0]
-    values[with_back] -= _turn(state, table.start[with_back], table.back[with_back])
+    evaluate = Evaluator(table.take(angles))
+    values[angles] += signed(evaluate(state._replace(ground=Plane())).value - evaluate(state).value)
     lengths = np.flatnonzero(table.used & table.are(*LEVEL_LENGTHS))
     on_the_plane = plan_lengths(state.at(table.start[lengths]), state.at(table.end[lengths]))
     scale = np.ones(table.size)
     scale[lengths] = on_the_plane / Evaluator(table.take(lengths))(state).value
     return Reduction(values * scale, scale)
-
-
-def _turn(state: State, start: Ints, end: Ints) -> Floats:
-    """t - T of these rays, in radians. The bearing to an azimuth mark is taken as it is."""
-    plane = Plane().sight(state.at(start), state.at(end))
-    ground = state.ground.sight(state.at(start), state.at(end))
-    return np.where(state.marks.along(start, end) >= 0, 0.0, signed(plane.bearing - ground.bearing))
 
 
 class ConditionFigures:

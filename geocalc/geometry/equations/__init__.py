@@ -5,34 +5,48 @@ from collections.abc import Callable
 import numpy as np
 
 from geocalc.arrays import Ints
-from geocalc.geometry.equations import differences, geocentric, horizontal, spatial
+from geocalc.geometry.equations import differences, horizontal, spatial
 from geocalc.geometry.equations.terms import State, Terms
-from geocalc.model.kinds import Kind
+from geocalc.late import loaded
+from geocalc.model.kinds import GEOCENTRIC, GEOGRAPHIC, POSITIONS, Kind
 from geocalc.model.observations import Observations
 from geocalc.threads import shared_out, side_by_side
 
 PIECE = 1 << 15  # rows at a time, so that they stay in the processor's cache
 Equation = Callable[[Observations, State], Terms]
 Piece = tuple[Equation, Ints, Observations]
+
+
+def _on_earth(name: str) -> Equation:
+    """One that needs a CRS, whose library most books should not wait for."""
+    return lambda rows, state: loaded(f"geocalc.geometry.equations.geocentric:{name}")(rows, state)
+
+
 EQUATIONS: dict[Kind, Equation] = {
     Kind.DIRECTION: horizontal.direction,
     Kind.ANGLE: horizontal.angle,
     Kind.AZIMUTH: horizontal.azimuth,
+    Kind.TRUE_AZIMUTH: horizontal.true_azimuth,
+    Kind.ASTRONOMIC_AZIMUTH: horizontal.astronomic_azimuth,
     Kind.DISTANCE: horizontal.distance,
     Kind.BASELINE: horizontal.distance,
+    Kind.ELLIPSOID_ARC: horizontal.ellipsoid_arc,
+    Kind.ELLIPSOID_CHORD: horizontal.ellipsoid_chord,
+    Kind.SEA_LEVEL_ARC: horizontal.sea_level_arc,
     Kind.SLOPE: spatial.slope,
     Kind.ZENITH: spatial.zenith,
     Kind.LEAN: spatial.lean,
     Kind.LEVELLING: differences.height_difference,
     Kind.DX: differences.vector,
     Kind.DY: differences.vector,
-    Kind.DZ: differences.height_difference,
+    Kind.DZ: differences.ellipsoidal_difference,
     Kind.X: differences.coordinate,
     Kind.Y: differences.coordinate,
     Kind.Z: differences.height,
-    Kind.GX: geocentric.geocentric,
-    Kind.GY: geocentric.geocentric,
-    Kind.GZ: geocentric.geocentric,
+    Kind.H: differences.ellipsoidal_height,
+    **dict.fromkeys(GEOGRAPHIC, _on_earth("geographic")),
+    **dict.fromkeys(POSITIONS, _on_earth("position")),
+    **dict.fromkeys(GEOCENTRIC, _on_earth("vector")),
     Kind.INSTRUMENT_HEIGHT: spatial.instrument_height,
 }
 

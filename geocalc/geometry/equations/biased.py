@@ -9,11 +9,13 @@ from geocalc.arrays import Floats, Ints
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.parameters import BIAS_BLOCK
 from geocalc.geometry.equations.terms import State, Terms
-from geocalc.model.biases import Bias, Effect
+from geocalc.model.biases import ROTATIONS, Bias, Effect
 from geocalc.model.earth import EARTH
-from geocalc.model.kinds import SPATIAL
+from geocalc.model.kinds import GEOCENTRIC, SPATIAL
 from geocalc.model.observations import Observations
 from geocalc.model.units import EAST, NORTH, UP
+
+_SLOPES = [Effect.GEOID_SLOPE_NORTH, Effect.GEOID_SLOPE_EAST]
 
 
 class BiasedTerms(NamedTuple):
@@ -29,6 +31,9 @@ def biased_terms(rows: Observations, state: State, amounts: Floats) -> BiasedTer
 
         a distance reads        f (1 + scale) + constant
         a zenith angle reads    f + index - refraction d / (2 R)
+        a vector reads          f (1 + scale) + rotation x f
+
+    The geoid's slope raises the end of a vector by that share of its level length.
     """
     level = (state.at(rows.end) - state.at(rows.start))[:, :UP]
     found, by_start, by_end = _as_they_stood(rows, state, amounts, level)
@@ -36,12 +41,19 @@ def biased_terms(rows: Observations, state: State, amounts: Floats) -> BiasedTer
     if not np.isfinite(radius):  # on the plane, a refraction stands for the curvature as well
         radius = EARTH / state.survey.units.metres
     bending = np.nan_to_num(np.hypot(*level.T)) / (2 * radius)
-    factor = 1 + amounts[:, Effect.DISTANCE_SCALE]
+    factor = 1 + amounts[:, Effect.DISTANCE_SCALE] + amounts[:, Effect.VECTOR_SCALE]
     value = found.value * factor + amounts[:, Effect.DISTANCE_CONSTANT]
     value += amounts[:, Effect.ZENITH_INDEX] - amounts[:, Effect.REFRACTION] * bending
 
     by_effect = np.ones(amounts.shape)
-    by_effect[:, Effect.DISTANCE_SCALE] = found.value
+    by_effect[:, Effect.DISTANCE_SCALE] = by_effect[:, Effect.VECTOR_SCALE] = found.value
+    by_effect[:, _SLOPES] = np.nan_to_num(level) * by_end[:, [UP]]
+    by_effect[:, ROTATIONS] = 0.0
+    if (turned := rows.are(*GEOCENTRIC)).any():
+        from geocalc.geometry.equations.geocentric import by_rotations
+
+        by_effect[np.flatnonzero(turned)[:, None], ROTATIONS] = by_rotations(rows.take(turned), state)
+        value += (by_effect[:, ROTATIONS] * amounts[:, ROTATIONS]).sum(axis=1)
     by_effect[:, Effect.REFRACTION] = -bending
     by_effect[:, Effect.GRID_SCALE] = factor * np.nansum(by_end[:, :UP] * level, axis=1)
     by_effect[:, Effect.INSTRUMENT_NORTH] = factor * by_start[:, NORTH]
@@ -60,11 +72,12 @@ def _as_they_stood(rows: Observations, state: State, amounts: Floats, level: Flo
     instruments[:, UP] -= amounts[:, Effect.ANTENNA_HEIGHT]
     targets = state.at(rows.end)
     targets[:, :UP] += amounts[:, [Effect.GRID_SCALE]] * level
+    targets[:, UP] += np.nansum(amounts[:, _SLOPES] * level, axis=1)
     # They stand after the survey's own points, one pair for each row.
     points = len(state.places)
     start, end = points + np.arange(2 * rows.size).reshape(2, -1)
     to_mark = state.marks.rays(rows)  # without its distance, no shift of the instrument can be told on such a ray
-    moved = state.with_places(np.vstack([state.places, instruments, targets]))
+    moved = state.with_places(np.vstack([state.places, instruments, targets]), (rows.start, rows.end))
     as_they_stood = rows._replace(
         start=np.where(to_mark, rows.start, start),
         end=np.where(to_mark, rows.end, end),

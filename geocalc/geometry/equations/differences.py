@@ -15,6 +15,20 @@ def height_difference(rows: Observations, state: State) -> Terms:
     return terms(rise, (coordinate(rows.start, UP), -1.0), (coordinate(rows.end, UP), 1.0))
 
 
+def ellipsoidal_difference(rows: Observations, state: State) -> Terms:
+    """A vector's dz is the difference of h = z + N."""
+    levelled = height_difference(rows, state)
+    if state.on_geoid is None:
+        return levelled
+    return levelled._replace(value=levelled.value + state.on_geoid[rows.end, 0] - state.on_geoid[rows.start, 0])
+
+
+def ellipsoidal_height(rows: Observations, state: State) -> Terms:
+    """h = z + N."""
+    levelled = height(rows, state)
+    return levelled._replace(value=levelled.value + state.ground.undulations(state.sites(rows.start)))
+
+
 def height(rows: Observations, state: State) -> Terms:
     """The point's z."""
     return terms(state.places[rows.start, UP], (state.parameters.coordinate(rows.start, UP), 1.0))

@@ -1,35 +1,79 @@
-"""GNSS vectors given as differences of geocentric X, Y, Z."""
+"""GNSS vectors and positions, in geocentric X, Y and Z; and latitudes and longitudes."""
 
 import numpy as np
 
-from geocalc.arrays import Floats
-from geocalc.geometry.equations.terms import State, Terms, terms
-from geocalc.geometry.surfaces.base import Geocentric, Ground
-from geocalc.model.kinds import axes_of
+from geocalc.arrays import Floats, Ints
+from geocalc.geometry.equations.terms import Partial, State, Terms, terms
+from geocalc.geometry.surfaces.base import ETA, XI
+from geocalc.geometry.surfaces.horizons import horizons_at
+from geocalc.model.kinds import LATITUDES, Kind, axes_of
 from geocalc.model.observations import Observations
-from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
 
 
-def geocentric(rows: Observations, state: State) -> Terms:
+def vector(rows: Observations, state: State) -> Terms:
     """dX = X of the end - X of the start, in the length unit; dY and dZ likewise."""
     if not rows.used.any() and not state.ground.is_projection:  # as in a levelling, which needs no map
-        return terms(np.full(rows.size, np.nan), (state.parameters.coordinate(rows.start, UP), 0.0))
-    points, index = np.unique(np.append(rows.start, rows.end), return_inverse=True)
-    start, end = index.reshape(2, -1)
-    position, derivatives = in_space(state.survey, state.ground, state.at(points))
+        return _nowhere(rows, state)
+    (start, by_start), (end, by_end) = (_component(rows, points, state) for points in (rows.start, rows.end))
+    return terms(end - start, *((parameter, -derivative) for parameter, derivative in by_start), *by_end)
+
+
+def position(rows: Observations, state: State) -> Terms:
+    """X = F + h u, where F is the foot of the normal u, and h = z + N."""
+    value, partials = _component(rows, rows.start, state)
+    return terms(value, *partials)
+
+
+def geographic(rows: Observations, state: State) -> Terms:
+    """The latitude B and the longitude L of the normal, in radians. The astronomic ones are those of the plumb line.
+
+    So they are B + xi and L + eta / cos B. A lean of the normal to the north is dB, and one to the east dL cos B.
+    """
+    sites = state.sites(rows.start)
+    here = horizons_at(state.survey.head, sites)
+    zeniths = here.up
+    if sites.shape[1] > XI:
+        is_astronomic = rows.are(Kind.ASTRONOMIC_LATITUDE, Kind.ASTRONOMIC_LONGITUDE)
+        zeniths = here.plumb_lines(sites[:, XI] * is_astronomic, sites[:, ETA] * is_astronomic)
+    x, y, z = zeniths.T
+    is_latitude = rows.are(*LATITUDES)
+    value = np.where(is_latitude, np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x))
+    by_plan = np.where(is_latitude[:, None], here.turns(NORTH), here.turns(EAST) / np.cos(here.latitude)[:, None])
+    return terms(value, *((state.parameters.coordinate(rows.start, axis), by_plan[:, axis]) for axis in (NORTH, EAST)))
+
+
+def by_rotations(rows: Observations, state: State) -> Floats:
+    """(rows, 3): what a vector's component gains as it turns by a radian about north, east and up: a x d.
+
+    The axes a are those of the horizon in the middle of the survey's vectors.
+    """
+    table = state.survey.observations
+    ends = state.at(np.union1d(*(points[table.are(Kind.GX)] for points in (table.start, table.end))))
+    axes = horizons_at(state.survey.head, np.nanmean(ends[:, :UP], axis=0, keepdims=True)).axes[0]
+    d = in_space(state, rows.end)[0] - in_space(state, rows.start)[0]
+    turned: Floats = np.cross(axes, d[:, None])[np.arange(rows.size), :, axes_of(rows.kind)]
+    return turned
+
+
+def in_space(state: State, points: Ints) -> tuple[Floats, Floats]:
+    """The (n, 3) positions of these points; and (n, 3, 3) their derivatives by north, by east and by height."""
+    distinct, index = np.unique(points, return_inverse=True)
+    sites = state.sites(distinct)
+    here = horizons_at(state.survey.head, sites)
+    heights = sites[:, UP] + state.ground.undulations(sites)
+    return here.positions(heights)[index], here.motions(heights)[index]
+
+
+def _component(rows: Observations, points: Ints, state: State) -> tuple[Floats, list[Partial]]:
+    """Of each of these points, the coordinate along its row's axis."""
+    positions, motions = in_space(state, points)
+    own = np.arange(rows.size)
     component = axes_of(rows.kind)
-    value = position[end, component] - position[start, component]
     coordinate = state.parameters.coordinate
-    axes = (NORTH, EAST, UP)
-    by_start = [(coordinate(rows.start, axis), -derivatives[start, component, axis]) for axis in axes]
-    by_end = [(coordinate(rows.end, axis), derivatives[end, component, axis]) for axis in axes]
-    return terms(value, *by_start, *by_end)
+    partials: list[Partial] = [(coordinate(points, axis), motions[own, axis, component]) for axis in (NORTH, EAST, UP)]
+    return positions[own, component], partials
 
 
-def in_space(survey: Survey, ground: Ground, places: Floats) -> Geocentric:
-    """X, Y and Z of these places. A surface that has no place on the earth is refused."""
-    found = ground.geocentric(places)
-    if found is None:
-        raise survey.source.error("geocentric vectors need a map grid", mend="Add `surface: {crs: ...}`.")
-    return found
+def _nowhere(rows: Observations, state: State) -> Terms:
+    return terms(np.full(rows.size, np.nan), (state.parameters.coordinate(rows.start, UP), 0.0))

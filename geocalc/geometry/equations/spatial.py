@@ -7,7 +7,7 @@ import numpy as np
 
 from geocalc.geometry.equations.terms import State, Terms, by_coordinates, terms
 from geocalc.geometry.plumb import is_plumb
-from geocalc.geometry.surfaces.line_of_sight import Gradient, LineOfSight
+from geocalc.geometry.surfaces.line_of_sight import Sighting
 from geocalc.model.angles import signed
 from geocalc.model.observations import Observations
 from geocalc.model.units import EAST, NORTH, UP
@@ -48,13 +48,12 @@ def lean(rows: Observations, state: State) -> Terms:
 
 
 def _in_vertical_plane(rows: Observations, state: State, axis: int) -> Terms:
-    """atan2(a, u), where a is dN or dE. On so short a way across, the surface makes no difference."""
+    """atan2(a, u), where a is dN or dE."""
     line = _line_of_sight(rows, state)
     across = line.differences[axis]
     slope_squared = across**2 + line.rise**2
-    by_end = [np.zeros(rows.size), np.zeros(rows.size), -across / slope_squared]
-    by_end[axis] = line.rise / slope_squared
-    gradient = Gradient(by_start=tuple(-derivative for derivative in by_end), by_end=tuple(by_end))
+    by_plan = [line.rise / slope_squared * (axis == way) for way in (NORTH, EAST)]
+    gradient = line.gradient_by(by_plan[NORTH], by_plan[EAST], -across / slope_squared)
     return terms(np.arctan2(across, line.rise), *by_coordinates(state, rows.start, rows.end, gradient))
 
 
@@ -63,7 +62,7 @@ def instrument_height(rows: Observations, state: State) -> Terms:
     return terms(rows.instrument_height, (state.parameters.coordinate(rows.start, UP), 0.0))
 
 
-def _line_of_sight(rows: Observations, state: State) -> LineOfSight:
+def _line_of_sight(rows: Observations, state: State) -> Sighting:
     return state.ground.line_of_sight(
-        state.at(rows.start), state.at(rows.end), rows.instrument_height, rows.target_height
+        state.sites(rows.start), state.sites(rows.end), rows.instrument_height, rows.target_height
     )

@@ -1,7 +1,7 @@
 """What an observation equation is given, and what it returns."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from geocalc.geometry.surfaces.line_of_sight import Gradient
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
 
+if TYPE_CHECKING:
+    from geocalc.geometry.surfaces.geoid import NetGeoid
+
 Partial = tuple[Ints, Floats | float]  # for each row a parameter, and the derivative by it
 
 
@@ -23,6 +26,8 @@ class State(NamedTuple):
     ground: Ground
     values: Mapping[str, Floats]  # of each block of parameters, in radians and the length unit
     marks: MarkLines = NO_MARKS
+    geoid: "NetGeoid | None" = None  # None in a net whose points have no undulations or deflections of their own
+    on_geoid: Floats | None = None  # (points, 3): N, xi and eta at the places
 
     @property
     def parameters(self) -> Parameters:
@@ -43,9 +48,16 @@ class State(NamedTuple):
         """The places of these points."""
         return self.places.take(points, axis=0)
 
-    def with_places(self, places: Floats) -> "State":
-        """The same with other places, of which there may be more."""
-        return self._replace(values={**self.values, COORDINATE_BLOCK: places})
+    def sites(self, points: Ints) -> Floats:
+        """The same, followed by N, xi and eta in a net that has a geoid."""
+        return self.at(points) if self.on_geoid is None else np.hstack([self.at(points), self.on_geoid[points]])
+
+    def with_places(self, places: Floats, beside: Sequence[Ints] = ()) -> "State":
+        """The same with other places. Further ones take the geoid of the points they stand `beside`."""
+        on_geoid = None
+        if self.geoid:
+            on_geoid = self.geoid.at(places, np.concatenate([np.arange(len(self.geoid.own)), *beside]))
+        return self._replace(values={**self.values, COORDINATE_BLOCK: places}, on_geoid=on_geoid)
 
 
 class Terms(NamedTuple):

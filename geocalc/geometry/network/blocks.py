@@ -9,7 +9,7 @@ from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, 
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.marks import NO_MARKS, MarkLines
 from geocalc.geometry.surfaces.base import Ground
-from geocalc.model.biases import ESTIMABLE, Bias, Effect, estimated_rows, on_taped_heights
+from geocalc.model.biases import ANGLES, ESTIMABLE, SHARES, Bias, Effect, estimated_rows, on_taped_heights
 from geocalc.model.kinds import Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import Units
@@ -246,11 +246,11 @@ def _biases_of(survey: Survey) -> list[Bias]:
 
 def _unit_of(effect: Effect, units: Units) -> tuple[float, str]:
     """A correction of 1 to a bias of this effect: its size, and its name."""
-    if effect in (Effect.DISTANCE_SCALE, Effect.GRID_SCALE):
+    if effect in SHARES:
         return 1e-6, "ppm"
     if effect == Effect.REFRACTION:
         return 0.01, "0.01"
-    return (1 / units.rho, units.second) if effect == Effect.ZENITH_INDEX else (0.001, units.millimetre)
+    return (1 / units.rho, units.second) if effect in ANGLES else (0.001, units.millimetre)
 
 
 BLOCKS = (CoordinateBlock, OrientationBlock, MarkBlock, BiasBlock)

@@ -54,7 +54,8 @@ class Centring:
         for _ in range(ROUNDS):
             back = ground.sight(signals, instruments).bearing
             signals = _short_of(targets, self._signal_distance, back + self._signal_direction, ground)
-        as_measured = self._as_measured(state.with_places(np.vstack([state.places, instruments, signals])))
+        places = np.vstack([state.places, instruments, signals])
+        as_measured = self._as_measured(state.with_places(places, (self._table.start, self._table.end)))
         excess = as_measured.value - self._between_centres(state).value
         return np.where(self._table.angular, signed(excess), excess)
 

@@ -7,8 +7,7 @@ its mark is off by V.
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.geometry.equations.geocentric import in_space
-from geocalc.geometry.surfaces.base import Ground, plan_lengths
+from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.model.kinds import AZIMUTHS, GEOCENTRIC, LEVEL_LENGTHS, SLOPES, VECTORS, ZENITHS, Kind
 from geocalc.model.sigmas import Priors
 from geocalc.model.survey import CentringErrors, Covariance, Survey
@@ -23,7 +22,7 @@ def _errors(survey: Survey) -> Floats:
     return errors
 
 
-def with_centred_vectors(survey: Survey, ground: Ground, places: Floats) -> Survey:
+def with_centred_vectors(survey: Survey, places: Floats) -> Survey:
     """A vector's variance gains I^2 + T^2 in dx and in dy, and 2 V^2 in dz.
 
     In geocentric axes that is (I^2 + T^2) (1 - u u') + 2 V^2 u u', where the unit vector u points up.
@@ -39,7 +38,9 @@ def with_centred_vectors(survey: Survey, ground: Ground, places: Floats) -> Surv
     in_own_axes = members[rows.take(members).are(*VECTORS) & (variance[members] > 0)]
     own = {row: (np.array([row]), np.array([[variance[row]]])) for row in in_own_axes.tolist()}
     if len(first := members[(rows.kind[members] == Kind.GX) & ((in_plan + in_height)[members] > 0)]):
-        ups = in_space(survey, ground, places[rows.start[first]]).derivatives[:, :, UP]
+        from geocalc.geometry.surfaces.horizons import horizons_at
+
+        ups = horizons_at(survey.head, places[rows.start[first]]).up
         for row, up in zip(first.tolist(), ups):
             vertical = np.outer(up, up)
             own[row] = (row + np.arange(3), in_plan[row] * (np.eye(3) - vertical) + in_height[row] * vertical)

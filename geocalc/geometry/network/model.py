@@ -9,7 +9,7 @@ from geocalc.geometry.equations.biased import BiasedRows
 from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, ORIENTATION_BLOCK
 from geocalc.geometry.equations.terms import State, Terms
 from geocalc.geometry.involvement import by_axis, computable, involved_coordinates
-from geocalc.geometry.marks import mark_lines
+from geocalc.geometry.marks import MarkLines, mark_lines
 from geocalc.geometry.network.blocks import NetGeometry
 from geocalc.geometry.network.centring import Centring
 from geocalc.geometry.network.centring_errors import with_centred_vectors, with_centring_errors
@@ -23,7 +23,7 @@ from geocalc.lsq.adjustment import Layout, Linearisation
 from geocalc.lsq.datum import Datum, choose_pins
 from geocalc.lsq.rows import SparseRows
 from geocalc.model.angles import signed
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, SPATIAL
+from geocalc.model.kinds import GEOCENTRIC, PLACES, SPATIAL
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
@@ -47,13 +47,15 @@ class Network:
         self.known = self.involved | self.fixed  # once the net is adjusted
         self.centring = Centring(survey) if survey.is_eccentric else None
 
-        sights = table.used & table.in_plan & ~table.are(*COORDINATES)
+        sights = table.used & table.in_plan & ~table.are(*PLACES)
         sights &= self.involved[table.start, NORTH] & self.involved[table.end, NORTH]  # a mark has no distance
         lengths = plan_lengths(start.places[table.start[sights]], start.places[table.end[sights]])
         self.coordinate_unit = _coordinate_unit(lengths, survey)
         self.ground = self._ground()
+        if self.ground.is_spatial and len(self.marks.mark):
+            self.marks = self._marks_on_the_map()
         is_centred = survey.head.has_centring and start.scaled
-        self.weighed = with_centred_vectors(survey, self.ground, start.places) if is_centred else survey
+        self.weighed = with_centred_vectors(survey, start.places) if is_centred else survey
         self.priors = with_plumb_errors(table, priors(self.weighed))
         if is_centred:
             self.priors = with_centring_errors(survey, self.priors, start.places)
@@ -67,6 +69,10 @@ class Network:
                 marks=self.marks,
             )
         )
+        if self.unknowns.geoid:
+            from geocalc.geometry.network.geoid_check import require_geoid
+
+            require_geoid(survey, self.unknowns.geoid, start.places, self.involved)
         self.has_orientation = self.unknowns.blocks[ORIENTATION_BLOCK].unknown  # for each set: as an unknown
         placed = self.marks.without_marks(table)
         self.computable = computable(placed, self.known, self.has_orientation | survey.sets.oriented)
@@ -103,6 +109,14 @@ class Network:
         heights = self.start.places[self.involved.all(axis=1), UP]
         mean_height = float(heights.mean()) if len(heights) else None
         return ground_of(self.survey, self.start.places[in_plan], mean_height, self.has_local_heights)
+
+    def _marks_on_the_map(self) -> MarkLines:
+        """The unknown of a line to a mark counts from the map's north, whatever its booked bearing does."""
+        from geocalc.geometry.approximate.norths import true_bearings
+
+        convergence, _ = self.ground.convergence(self.start.places[self.marks.station])
+        is_true = np.isin(self.marks.row, true_bearings(self.survey))
+        return self.marks._replace(bearing=self.marks.bearing - np.where(is_true, convergence, 0.0))
 
     @property
     def has_local_heights(self) -> bool:
@@ -178,10 +192,19 @@ class Network:
         return Datum(
             motions=motions,
             pins=choose_pins(motions, preference),
-            rests_on=unknowns.of_coordinates(self.rests_on, others=0.0) > 0,
+            rests_on=unknowns.of_coordinates(self.rests_on * self._ground_scales(state) ** 2, others=0.0),
             shifts=unknowns.of_coordinates(shifts / self.coordinate_unit, others=np.nan),
-            rough=bool(self.survey.observations.are(*SPATIAL, *GEOCENTRIC).any()),
+            rough=self.ground.is_spatial or bool(self.survey.observations.are(*SPATIAL, *GEOCENTRIC).any()),
         )
+
+    def _ground_scales(self, state: State) -> Floats:
+        """(points, 3): the length of a unit of each coordinate. On the ellipsoid the shifts count as on the ground."""
+        scales = np.ones(state.places.shape)
+        if self.ground.has_true_north:
+            from geocalc.geometry.surfaces.horizons import to_horizon
+
+            scales[:, :UP] = np.nan_to_num(np.linalg.norm(to_horizon(self.survey.head, state.places), axis=1))
+        return scales
 
     def _datum_points(self, motions: Floats) -> tuple[Flags, Flags]:
         """The coordinates that a free net rests on; and for each axis, whether it is laid on given ones.

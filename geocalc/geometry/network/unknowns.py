@@ -28,6 +28,11 @@ class Unknowns:
         self.tolerances = np.repeat([block.tolerance for block in self._in_order], counts)
         self._columns = np.full(self.parameters.count + 1, -1)  # the last serves parameter -1
         self._columns[self.numbers] = np.arange(self.count)
+        self.geoid = None
+        if net.survey.has_geoid:
+            from geocalc.geometry.surfaces.geoid import NetGeoid
+
+            self.geoid = NetGeoid(net.survey)
 
     @property
     def biases(self) -> list[Bias]:
@@ -67,7 +72,8 @@ class Unknowns:
         for name, block in self.blocks.items():
             values[name] = block.start.copy()
             values[name][block.unknown] += x[self.span(name)] * block.unit
-        return State(self._net.survey, self._net.ground, values, self._net.marks)
+        state = State(self._net.survey, self._net.ground, values, self._net.marks, self.geoid)
+        return state.with_places(state.places)
 
     def label(self, column: int, state: State) -> Label:
         """Of the unknown in this column."""

@@ -33,7 +33,7 @@ class WeakFigures:
     """Judges points by their loci from the others, which are taken as they lie."""
 
     def __init__(self, survey: Survey, suspects: Flags, places: Floats) -> None:
-        self._frame = Frame(Ties(LinkGraph(on_the_plane(survey))))
+        self._frame = Frame(Ties(LinkGraph(on_the_plane(survey, places))))
         placed = np.flatnonzero(~suspects & ~np.isnan(places[:, 0]))
         for point, (north, east) in zip(placed.tolist(), places[placed, :2].tolist()):
             self._frame.put(point, complex(north, east))

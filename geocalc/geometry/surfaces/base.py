@@ -1,6 +1,7 @@
 """What every surface answers, and the plane.
 
 Places are (n, 2) or (n, 3) arrays of north, east and height, in the book's length unit. Angles are radians.
+In a net that has a geoid, a *site* is a place with three more columns: the undulation N, and the deflection xi and eta.
 """
 
 from collections.abc import Sequence
@@ -9,8 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.geometry.surfaces.line_of_sight import Gradient, LineOfSight
+from geocalc.geometry.surfaces.line_of_sight import Gradient, LineOfSight, Sighting
 from geocalc.model.units import EAST, NORTH, UP
+
+UNDULATION = 3  # the further columns of a site
+XI = 4
+ETA = 5
 
 
 class Sight(NamedTuple):
@@ -18,11 +23,6 @@ class Sight(NamedTuple):
 
     bearing: Floats
     length: Floats
-
-
-class Geocentric(NamedTuple):
-    position: Floats  # (n, 3): X, Y, Z in the length unit
-    derivatives: Floats  # (n, 3, 3): of those, by north, east and height
 
 
 class OnTheGlobe(NamedTuple):
@@ -43,6 +43,9 @@ class Ground:
     radius = np.inf  # of curvature
     scale = 1.0  # the book's combined scale factor; a projection has none
     is_projection = False  # lengths are reduced from their height to the surface
+    is_spatial = False  # sights are exact in three dimensions, and so are their derivatives
+    has_true_north = False  # a book's `azimuths` count from it, and not from the map's north
+    local_zero = 0.0  # the levelled height from which z counts, where heights are local
     reference_height = 0.0  # the book's z at which the surface lies, so that its lengths are true
     terrain = 0.0  # the z of a line that has none at either end
     warnings: Sequence[str] = ()
@@ -56,6 +59,12 @@ class Ground:
         lies at the height of the net, so there it is the negative of that height.
         """
         return -self.reference_height
+
+    def undulations(self, sites: Floats) -> Floats:
+        """The same for each of these sites, which may have its own."""
+        if sites.shape[1] > UNDULATION:
+            return sites[:, UNDULATION] + self.local_zero
+        return np.full(len(sites), self.undulation)
 
     def radius_along(self, bearing: Floats) -> Floats | float:
         """Of curvature under sights of these bearings."""
@@ -84,6 +93,14 @@ class Ground:
         factor = length / (north**2 + east**2)
         return length, Gradient.of_differences(north * factor, east * factor)
 
+    def chord(self, start: Floats, end: Floats) -> tuple[Floats, Gradient]:
+        """The straight line between the feet of these places, and its derivatives. On the plane it is D."""
+        return self.horizontal_length(start, end)
+
+    def convergence(self, sites: Floats) -> tuple[Floats, Floats]:
+        """The azimuth of the map's north; and (n, 2) its derivatives by north and east. On the plane there is none."""
+        return np.zeros(len(sites)), np.zeros((len(sites), 2))
+
     def height_factor(self, start: Floats, end: Floats, bearing: Floats) -> Floats | float:
         """1 + h / R: a length on the ground over the same on the surface, with h the mean height of its ends."""
         if not self.is_projection:
@@ -94,9 +111,7 @@ class Ground:
         height: Floats = np.nan_to_num((lower + higher) / 2, nan=self.terrain)
         return 1 + (height - self.reference_height) / self.radius_along(bearing)
 
-    def line_of_sight(
-        self, start: Floats, end: Floats, instrument_height: Floats, target_height: Floats
-    ) -> LineOfSight:
+    def line_of_sight(self, start: Floats, end: Floats, instrument_height: Floats, target_height: Floats) -> Sighting:
         """From the instrument's axis to the target, in the instrument's horizon.
 
         The plumb lines of the ends meet at the angle c = S / R. The target lies r = R + h from the earth's centre, and
@@ -120,10 +135,6 @@ class Ground:
             central=central,
             outward=from_centre / radius,
         )
-
-    def geocentric(self, places: Floats) -> Geocentric | None:
-        """None if nothing says where on the earth the surface lies."""
-        return None
 
     def on_the_globe(self, places: Floats) -> OnTheGlobe | None:
         """None if nothing says where on the earth the surface lies."""

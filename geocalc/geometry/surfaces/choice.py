@@ -5,8 +5,9 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.geometry.surfaces.base import CartesianGround, Ground, Plane
 from geocalc.geometry.surfaces.sphere import LocalSphere, TransverseSphere
+from geocalc.model.kinds import ON_EARTH
 from geocalc.model.survey import Surface, Survey
-from geocalc.model.units import EAST
+from geocalc.model.units import EAST, UP
 
 FARTHEST = 0.15  # of the radius: so far from the central meridian, Gauss's map is stretched by over 1%
 
@@ -18,6 +19,7 @@ def ground_of(survey: Survey, places: Floats, mean_height: float | None = None, 
     """
     ground = _surface(survey, places)
     ground.reference_height, ground.terrain = _heights(survey.head.surface, mean_height, local_heights)
+    ground.local_zero = (survey.head.surface.height or 0.0) if local_heights else 0.0
     return ground
 
 
@@ -25,6 +27,10 @@ def _surface(survey: Survey, places: Floats) -> Ground:
     surface = survey.head.surface
     if not len(places):
         return Plane(surface.scale)
+    if surface.crs and _is_spatial(survey, places):
+        from geocalc.geometry.surfaces.spatial import SpatialGround
+
+        return SpatialGround(survey, places)
     if surface.crs:
         from geocalc.geometry.surfaces.grid import MapGround
 
@@ -38,6 +44,13 @@ def _surface(survey: Survey, places: Floats) -> Ground:
         return TransverseSphere(surface.radius, conformal=surface.projection == "gauss")
     north, east = places[:, :2].mean(axis=0)
     return LocalSphere(surface.radius, complex(north, east), surface.scale)
+
+
+def _is_spatial(survey: Survey, places: Floats) -> bool:
+    """A net that has no heights, on a map grid, is adjusted with geodesics."""
+    if survey.head.surface.is_ellipsoid or survey.has_geoid or survey.observations.are(*ON_EARTH).any():
+        return True
+    return not np.isnan(places[:, UP:]).all()
 
 
 def _heights(surface: Surface, mean_height: float | None, local_heights: bool) -> tuple[float, float]:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.geometry.surfaces.base import Geocentric, Ground, OnTheGlobe, Sight
+from geocalc.geometry.surfaces.base import Ground, OnTheGlobe, Sight
 from geocalc.model.crs import grid_of
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
-from geocalc.model.units import EAST, NORTH, UP
+from geocalc.model.units import EAST, NORTH
 
 PROBE = 100.0  # the length over which the map's north and scale are taken
 MOST_STRETCH = 0.01  # of the map's scale: beyond it the coordinates belong to another zone
@@ -25,28 +25,25 @@ class MapGround(Ground):
     def __init__(self, survey: Survey, places: Floats) -> None:
         """Refuses a CRS that cannot serve a net at these places. The radii are those at their middle.
 
-        With W = sqrt(1 - e^2 sin^2 latitude), the meridian has M = a (1 - e^2) / W^3, the prime vertical N = a / W, and
-        the mean radius is sqrt(M N).
+        The mean radius is sqrt(M N), from those of the meridian and the prime vertical.
         """
         code = survey.head.surface.crs or ""
         self.metres = survey.units.metres
         try:
             self.grid = grid_of(survey.head)
             name = f"{code} ({self.grid.crs.name})"
-            self.warnings = self._check(places[:, :2], name)
+            self.warnings = [] if survey.head.surface.is_ellipsoid else self._check(places[:, :2], name)
         except GeocalcError as error:
-            raise survey.source.error(error.message, _line_of_crs(survey), error.mend, code) from None
+            raise survey.error_in_surface("crs", error.message, error.mend, code) from None
         if self.grid.geod.a != GNSS_ELLIPSOID:
             self.vector_warnings = [
                 f"The datum of {name} is not that of GNSS, and may differ from it in scale "
                 "and orientation by 20 ppm. The geocentric vectors are taken as already transformed into it."
             ]
-        self._a = self.grid.geod.a / self.metres
-        self._e2 = self.grid.geod.es
         latitude, _ = self.grid.geographic(places.mean(axis=0, keepdims=True))
-        w = np.sqrt(1 - self._e2 * np.sin(np.radians(latitude[0])) ** 2)
-        self._meridian = self._a * (1 - self._e2) / w**3
-        self._prime_vertical = self._a / w
+        self._meridian, self._prime_vertical = (
+            float(one[0]) for one in self.grid.ellipsoid.radii(np.radians(latitude))
+        )
         self.radius = float(np.sqrt(self._meridian * self._prime_vertical))
 
     def radius_along(self, bearing: Floats) -> Floats:
@@ -64,40 +61,15 @@ class MapGround(Ground):
         with np.errstate(invalid="ignore"):  # an end that has no place gives NaN
             latitude, longitude = self.grid.geographic(places)
             convergence, _ = self._grid_axis(places, NORTH)
-        azimuth, length = self._geodesic((latitude[first], longitude[first]), (latitude[second], longitude[second]))
+        azimuth, _, length = self.geodesic((latitude[first], longitude[first]), (latitude[second], longitude[second]))
         return Sight(azimuth - convergence[first], length)
-
-    def geocentric(self, places: Floats) -> Geocentric:
-        """X = (N + h) cos B cos L, Y = (N + h) cos B sin L, Z = (N + h) sin B - e^2 N sin B.
-
-        B is the latitude, L the longitude, and h the book's z plus the undulation.
-        """
-        latitude, longitude = np.radians(self.grid.geographic(places))
-        with np.errstate(invalid="ignore"):
-            sin = np.sin(latitude)
-            cos = np.cos(latitude)
-            turn = np.exp(1j * longitude)  # cos L + i sin L
-        up = np.column_stack([cos * turn.real, cos * turn.imag, sin])
-        east = np.column_stack([-turn.imag, turn.real, np.zeros(len(sin))])
-        north = np.cross(up, east)
-        height = places[:, UP] + self.undulation
-        prime_vertical = self._a / np.sqrt(1 - self._e2 * sin**2)
-        position = up * (prime_vertical + height)[:, None]
-        position[:, 2] -= self._e2 * prime_vertical * sin
-        by_plan = []
-        for axis in (NORTH, EAST):
-            azimuth, length = self._grid_axis(places, axis)
-            direction = north * np.cos(azimuth)[:, None] + east * np.sin(azimuth)[:, None]
-            length_at_height = length * (1 + height / self.radius)
-            by_plan.append(direction * length_at_height[:, None])
-        return Geocentric(position, np.stack([*by_plan, up], axis=2))
 
     def on_the_globe(self, places: Floats) -> OnTheGlobe:
         """The latitude and longitude of each place, and the map's convergence and scale there."""
         latitude, longitude = self.grid.geographic(places)
         convergence, length = self._grid_axis(places, NORTH)
         return OnTheGlobe(
-            grid=self.grid.crs.name, latitude=latitude, longitude=longitude, convergence=convergence, scale=1 / length
+            grid=self.grid.name, latitude=latitude, longitude=longitude, convergence=convergence, scale=1 / length
         )
 
     def _grid_axis(self, places: Floats, axis: int) -> tuple[Floats, Floats]:
@@ -105,17 +77,17 @@ class MapGround(Ground):
         here = self.grid.geographic(places)
         step = PROBE * np.eye(2)[axis]
         with np.errstate(invalid="ignore"):
-            ahead, length_ahead = self._geodesic(here, self.grid.geographic(places[:, :2] + step))
-            behind, length_behind = self._geodesic(here, self.grid.geographic(places[:, :2] - step))
+            ahead, _, length_ahead = self.geodesic(here, self.grid.geographic(places[:, :2] + step))
+            behind, _, length_behind = self.geodesic(here, self.grid.geographic(places[:, :2] - step))
         azimuth = np.angle(np.exp(1j * ahead) - np.exp(1j * behind))
         return azimuth, (length_ahead + length_behind) / (2 * PROBE)
 
-    def _geodesic(self, start: Globe, end: Globe) -> tuple[Floats, Floats]:
-        """Its azimuth at the start, in radians, and its length in the book's unit."""
+    def geodesic(self, start: Globe, end: Globe) -> tuple[Floats, Floats, Floats]:
+        """Its azimuths from either end to the other, in radians, and its length in the book's unit."""
         # pyproj would take an array of one for a number.
         latitude, longitude, to_latitude, to_longitude = (one.tolist() if len(one) == 1 else one for one in start + end)
-        azimuth, _, length = self.grid.geod.inv(longitude, latitude, to_longitude, to_latitude)
-        return np.radians(np.asarray(azimuth, float)), np.asarray(length, float) / self.metres
+        ahead, back, length = np.array(self.grid.geod.inv(longitude, latitude, to_longitude, to_latitude), float)
+        return np.radians(ahead), np.radians(back), length / self.metres
 
     def _check(self, places: Floats, name: str) -> list[str]:
         """Refuses a grid that is not for these places, or not conformal there. Returns warnings."""
@@ -135,7 +107,8 @@ class MapGround(Ground):
             raise GeocalcError(message, mend="Adjust in a conformal grid, such as the UTM zone of the net.")
         if np.abs(along - 1).max() > MOST_STRETCH:
             message = f"{where}, where the scale of {name} is off by {np.abs(1 / along - 1).max():.1%}"
-            raise GeocalcError(message, mend=f"{_CHECK_AXES} If the place is right, adjust in its UTM zone.")
+            mend = f"{_CHECK_AXES} If the place is right, adjust in its UTM zone, or on the ellipsoid."
+            raise GeocalcError(message, mend=mend)
         if beyond > OUTSIDE:
             return [f"By its coordinates {where}, outside the area of {name}. {_CHECK_AXES}"]
         return []
@@ -149,10 +122,3 @@ class MapGround(Ground):
         from_middle = (longitude - area.west - width / 2 + 180) % 360 - 180
         sideways = (np.abs(from_middle) - width / 2) * np.cos(np.radians(latitude))
         return float(np.max([area.south - latitude, latitude - area.north, sideways]))
-
-
-def _line_of_crs(survey: Survey) -> int | None:
-    for number, text in enumerate(survey.source.text.split("\n"), 1):
-        if "crs" in text.partition("#")[0].lower():
-            return number
-    return None

@@ -1,6 +1,6 @@
 """A sight in the instrument's own horizon, and how it changes with the coordinates of its ends."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,6 +17,28 @@ class Gradient(NamedTuple):
     def of_differences(cls, by_north: Floats, by_east: Floats) -> "Gradient":
         """Of a function of dN and dE alone."""
         return cls(by_start=(-by_north, -by_east), by_end=(by_north, by_east))
+
+
+class Sighting(Protocol):
+    """What an equation asks of a sight. Lengths are in the book's unit."""
+
+    @property
+    def horizontal(self) -> Floats:
+        """d, across to the target."""
+
+    @property
+    def rise(self) -> Floats:
+        """u, up to the target."""
+
+    @property
+    def differences(self) -> tuple[Floats, Floats]:
+        """dN and dE."""
+
+    def gradient(self, by_horizontal: Floats, by_rise: Floats) -> Gradient:
+        """Of a function of d and u, from its derivatives by them."""
+
+    def gradient_by(self, by_north: Floats, by_east: Floats, by_rise: Floats) -> Gradient:
+        """Of a function of dN, dE and u, on a sight that is nearly plumb."""
 
 
 class LineOfSight(NamedTuple):
@@ -45,3 +67,7 @@ class LineOfSight(NamedTuple):
         in_plan = Gradient.of_differences(north * along, east * along)
         by_target_height = by_horizontal * sin + by_rise * cos
         return Gradient(by_start=(*in_plan.by_start, -by_rise), by_end=(*in_plan.by_end, by_target_height))
+
+    def gradient_by(self, by_north: Floats, by_east: Floats, by_rise: Floats) -> Gradient:
+        """On so short a way across, the surface makes no difference."""
+        return Gradient(by_start=(-by_north, -by_east, -by_rise), by_end=(by_north, by_east, by_rise))

@@ -83,13 +83,13 @@ class Drawing(NamedTuple):
 
     @property
     def grid(self) -> str:
-        """The CRS as the book has it; of a whole definition, only the name."""
+        """The CRS as the book has it; of a whole definition, only the name. On the ellipsoid, that of its map."""
         crs = self.head.surface.crs or ""
-        if "[" in crs or "{" in crs:
+        if "[" in crs or "{" in crs or self.head.surface.is_ellipsoid:
             from geocalc.model.crs import grid_of
 
             with suppress(GeocalcError):  # a levelling does not need its CRS to be sound
-                crs = grid_of(self.head).crs.name
+                crs = grid_of(self.head).name
         return printable(textwrap.shorten(crs, 200, placeholder=" ..."))
 
     @property

@@ -27,7 +27,8 @@ def lead(part: DatumReport, result: CommandResult) -> Iterator[Paragraph]:
         yield Paragraph(f"Datum in plan: {plan}. In height: {height}. {_surface(survey)}.")
     else:
         yield Paragraph(f"Datum: {plan}. {_surface(survey)}." if plan else f"Datum: {height}.")
-    if heights := _kind_of_heights(survey, part.zero is not None):
+    is_said = survey.has_undulations or survey.head.surface.is_ellipsoid  # by report/earth.py
+    if not is_said and (heights := _kind_of_heights(survey, part.zero is not None)):
         yield Paragraph(heights)
 
 
@@ -35,7 +36,7 @@ def _kind_of_heights(survey: Survey, local: bool) -> str:
     """Levelling follows the geoid, and GNSS the ellipsoid."""
     rows = survey.observations
     undulation = f"{survey.head.surface.undulation:g} {survey.units.length}"
-    if not (rows.used & rows.are(Kind.DZ, Kind.GZ)).any():
+    if not (rows.used & rows.are(Kind.DZ, Kind.GZ, Kind.PZ, Kind.H)).any():
         return ""
     if (rows.used & rows.are(*LEVELLINGS, *ZENITHS)).any():
         return (
@@ -102,6 +103,8 @@ def _height(part: DatumReport, survey: Survey) -> str:
 
 def _surface(survey: Survey) -> str:
     surface = survey.head.surface
+    if surface.is_ellipsoid:
+        return f"On the ellipsoid of {surface.crs}"
     if surface.crs:
         return f"On the map grid {surface.crs}"
     factor = f", with the combined scale factor {surface.scale:.10g}" if surface.scale != 1 else ""

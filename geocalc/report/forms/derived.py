@@ -51,7 +51,9 @@ def blocks(part: DerivedValues, result: CommandResult, detail: Detail) -> Iterat
 
 def _notes(part: DerivedValues, survey: Survey) -> Iterator[str]:
     derived = survey.derived
-    if survey.head.surface.scales_lengths and derived.are("distance", "azimuth").any():
+    if survey.head.surface.is_ellipsoid and derived.are("distance", "azimuth").any():
+        yield "As they would be measured: distances are on the ground, and azimuths from true north."
+    elif survey.head.surface.scales_lengths and derived.are("distance", "azimuth").any():
         note = "As they would be measured: distances are on the ground, and azimuths are T, from grid north."
         yield f"{note} The columns 'on the grid' are of the straight line between the coordinates."
     has_value = ~np.isnan(part.value) | ~np.isnan(part.lengths)
@@ -76,7 +78,7 @@ def _angles(part: DerivedValues, result: CommandResult, key: str, members: Flags
     if key == "angle":
         return [doc.angles("value", _as_written(part.value, survey)[members], survey.units), m]
     columns = [bearing_column("value", part.value[members], survey), m]
-    if survey.head.surface.is_grid:
+    if survey.head.surface.is_grid and not survey.head.surface.is_ellipsoid:
         columns.append(bearing_column("on the grid", part.bearings[members], survey))
     return columns
 
@@ -86,7 +88,7 @@ def _lengths(part: DerivedValues, result: CommandResult, key: str, members: Flag
     value = part.value[members]
     m = part.m[members]
     extra = extra_decimals(result, m)
-    has_two = key == "distance" and result.survey.head.surface.scales_lengths
+    has_two = key == "distance" and _has_grid_lengths(result.survey)
     columns = [doc.lengths("on the ground" if has_two else "value", value, units, decimals=4 + extra)]
     columns.append(doc.millimetres("m", m, units, decimals=1 + extra))
     if key == "distance":
@@ -94,6 +96,10 @@ def _lengths(part: DerivedValues, result: CommandResult, key: str, members: Flag
     if has_two:
         columns.append(doc.lengths("on the grid", part.lengths[members], units, decimals=4 + extra))
     return columns
+
+
+def _has_grid_lengths(survey: Survey) -> bool:
+    return survey.head.surface.scales_lengths and not survey.head.surface.is_ellipsoid
 
 
 def _one_in(value: Floats, m: Floats) -> Column:
@@ -108,7 +114,7 @@ def _ellipses(part: DerivedValues, result: CommandResult, pairs: Flags) -> Itera
     extra = extra_decimals(result, a)
     legend = "a and b are the semi-axes of the mean error ellipse (one sigma) of one point against the other."
     yield Paragraph(f"{legend} {datum_note(result)}".strip(), "note")
-    heading = "on the grid" if survey.head.surface.scales_lengths else "distance"
+    heading = "on the grid" if _has_grid_lengths(survey) else "distance"
     yield Table(
         [
             *_names(survey, "ellipse", pairs),

@@ -7,8 +7,9 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, distinct
 from geocalc.model.angles import positive
-from geocalc.model.kinds import AZIMUTHS, COMPONENTS, COORDINATES, HORIZONTAL_ANGLES, OF_ONE_POINT, Kind
+from geocalc.model.kinds import AZIMUTHS, COMPONENTS, GEOGRAPHIC, HORIZONTAL_ANGLES, OF_ONE_POINT, PLACES, Kind
 from geocalc.model.survey import Survey
+from geocalc.model.units import Units
 from geocalc.report import document as doc
 from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
@@ -17,14 +18,21 @@ from geocalc.report.form import Form
 from geocalc.report.records import Records
 from geocalc.results import CommandResult
 from geocalc.results.observations import Corrections
+from geocalc.results.points import Coordinates
 from geocalc.results.setups import DetailSurvey
+
+_GEODETIC = (Kind.LATITUDE, Kind.LONGITUDE)
 
 
 def kinds_by_title() -> dict[str, list[Kind]]:
     """The kinds under each heading."""
     tables: dict[str, list[Kind]] = {}
     for kind in Kind:
-        if kind in COORDINATES:
+        if kind in _GEODETIC:
+            title = "Observed latitudes and longitudes"
+        elif kind in GEOGRAPHIC:
+            title = "Astronomic latitudes and longitudes"
+        elif kind in PLACES:
             title = "Observed coordinates"
         elif kind in COMPONENTS:
             title = "Vectors"
@@ -100,7 +108,17 @@ def _table(
     units = survey.units
     keys = point_columns(survey, index)
     observed, v, adjusted = (column[index] for column in written)
-    if rows.angular[0]:
+    if rows.kind[0] in _GEODETIC:
+        lengths = lengths_of_a_radian(result, index)
+        columns = [doc.angles("observed", observed, Units("dms"), 5, wrap=False)]
+        columns += [
+            doc.millimetres("v", v * lengths, units, sign=True),
+            doc.millimetres("m", part.m[index] * lengths, units),
+        ]
+    elif rows.kind[0] in GEOGRAPHIC:
+        columns = [doc.angles("observed", observed, Units("dms"), wrap=False), doc.seconds("v", v, units, sign=True)]
+        columns += [doc.angles("adjusted", adjusted, Units("dms"), wrap=False), doc.seconds("m", part.m[index], units)]
+    elif rows.angular[0]:
         by_quadrants = rows.kind[0] in AZIMUTHS and units.quadrants
         angles = doc.bearings if by_quadrants else doc.angles
         if by_quadrants:  # which know no sense of rotation
@@ -119,6 +137,16 @@ def _table(
     columns.append(Column("", "", np.where(rows.used, rows.held, 2), ("", "held", "unused").__getitem__))
     breaks = doc.first_of_groups(rows.set) if grouped and rows.size > 1.5 * len(distinct(rows.set)) else []
     return Table([*keys, *columns], len(keys), breaks)
+
+
+def lengths_of_a_radian(result: CommandResult, index: Ints) -> Floats:
+    """For these latitudes and longitudes, whose errors are better told as lengths."""
+    from geocalc.model.crs import grid_of
+
+    rows = result.survey.observations.take(index)
+    grid = grid_of(result.survey.head)
+    latitude, _ = grid.geographic(result.part(Coordinates).places[rows.start])
+    return np.where(rows.are(Kind.LATITUDE), *grid.ellipsoid.per_radian(np.radians(latitude)))
 
 
 def keys(part: Corrections, result: CommandResult) -> dict[str, Any]:

@@ -13,11 +13,17 @@ from geocalc.results import CommandResult
 from geocalc.results.parameters import EstimatedBias, Estimates
 
 _DISTANCE = "True distance = measured x (1 + scale) + constant."
+_ROTATION = (
+    "A rotation turns the measured vectors into the true ones. Its axis lies in the horizon of the net's middle, and "
+    "it runs anticlockwise as seen from the axis's tip."
+)
 _MEANINGS = {
     "distance_constant": _DISTANCE,
     "distance_scale": _DISTANCE,
     "refraction": "The refraction is the coefficient k, and is tested against the book's.",
     "zenith_index": "True zenith angle = measured + index.",
+    "vector_scale": "True vector = measured x (1 + scale).",
+    **dict.fromkeys(("vector_rotation_north", "vector_rotation_east", "vector_rotation_up"), _ROTATION),
 }
 
 
@@ -27,8 +33,8 @@ def _figures(estimate: EstimatedBias, units: Units, planned: bool) -> tuple[str,
         "distance_constant": (SMALL_PER_LENGTH, units.millimetre),
         "distance_scale": (1.0, "ppm"),
         "refraction": (1.0, ""),
-        "zenith_index": (1.0, units.second),
-    }[estimate.name]
+        "vector_scale": (1.0, "ppm"),
+    }.get(estimate.name, (1.0, units.second))
     decimals = doc.decimals_for(estimate.m * factor, 2, least=1, most=4)
     value = "" if planned else with_unit(doc.fixed(estimate.value * factor, decimals, sign=True), unit)
     return value, with_unit(doc.fixed(estimate.m * factor, decimals), unit)

@@ -37,6 +37,8 @@ def blocks(part: Coordinates, result: CommandResult, detail: Detail) -> Iterator
         points, note = _shown(part, points, detail)
     axes = _axes(part, points, result)
     yield Heading("Heights" if axes == [2] else "Coordinates")
+    if 0 in axes and survey.head.surface.is_ellipsoid:
+        yield Paragraph(_on_the_ellipsoid(survey, has_errors=not is_list), "note")
     yield from note
     if is_list:
         yield _list(part, points, axes, survey, extra_decimals(result))
@@ -47,6 +49,14 @@ def blocks(part: Coordinates, result: CommandResult, detail: Detail) -> Iterator
         points = points[~detailed.side_shots[points]]
     if len(points) and _has_errors(part):
         yield from _ellipses(part, points, result, detail)
+
+
+def _on_the_ellipsoid(survey: Survey, has_errors: bool) -> str:
+    from geocalc.model.crs import grid_of
+
+    x, y = (COMPASS_WORDS[way] for way in survey.head.axes)
+    errors = f"mx is to the {x} and my to the {y}, in each point's own horizon. " if has_errors else ""
+    return f"{errors}Drawings, and x and y in files, are on {grid_of(survey.head).name}."
 
 
 def _has_errors(part: Coordinates) -> bool:
@@ -92,7 +102,18 @@ def place_columns(part: Coordinates, points: Ints, axes: list[int], survey: Surv
     x, y = (COMPASS_WORDS[way] for way in survey.head.axes)
     headings = [f"x ({x})", f"y ({y})", "z (height)"]
     places = to_book_axes(part.places[points], survey.head.axes)
-    return [doc.lengths(headings[axis], places[:, axis], survey.units, decimals=decimals) for axis in axes]
+    columns = [doc.lengths(headings[axis], places[:, axis], survey.units, decimals=decimals) for axis in axes]
+    if 0 in axes and survey.head.surface.is_ellipsoid:
+        from geocalc.model.crs import grid_of
+
+        columns[:2] = degree_columns(*grid_of(survey.head).geographic(part.places[points]), decimals + 1)
+    return columns
+
+
+def degree_columns(latitude: Floats, longitude: Floats, decimals: int) -> list[Column]:
+    """From degrees. The fifth decimal of a second is 0.3 mm."""
+    pairs = (("latitude (N)", latitude), ("longitude (E)", longitude))
+    return [doc.angles(heading, np.radians(degrees), Units("dms"), decimals, wrap=False) for heading, degrees in pairs]
 
 
 def _status(part: Coordinates, points: Ints, axes: list[int], survey: Survey) -> Column:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from geocalc.model.survey import Surface
+from geocalc.model.survey import Survey
 from geocalc.report import document as doc
 from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
@@ -49,7 +49,7 @@ def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[
         height = part.for_height[shown]
         scale = part.for_scale[shown]
         yield Heading("Reduction of the distances")
-        yield Paragraph(_legend(survey.head.surface, units.length), "note")
+        yield Paragraph(_legend(survey), "note")
         yield from note
         columns = [
             lengths("ground", ground, units),
@@ -62,11 +62,15 @@ def blocks(part: Reductions, result: CommandResult, detail: Detail) -> Iterator[
         yield Table([*keys, *columns], len(keys))
 
 
-def _legend(surface: Surface, unit: str) -> str:
+def _legend(survey: Survey) -> str:
+    surface = survey.head.surface
+    unit = survey.units.length
     if surface.scale != 1:
         return f"By the combined scale factor {surface.scale:.10g}."
     legend = f"For height, by those of the two ends, else by {surface.height or 0:g} {unit}"
-    if surface.crs or surface.undulation:
+    if survey.has_undulations:
+        legend += ", with the undulations of the ends"
+    elif surface.crs or surface.undulation:
         legend += f", with the geoid {surface.undulation:g} {unit} above the ellipsoid (`undulation`)"
     return f"{legend}; then for the map's scale."
 

@@ -30,7 +30,9 @@ def blocks(abstracts: Abstracts, result: CommandResult, detail: Detail) -> Itera
         doc.seconds("v", part.v, units, sign=True),
         doc.lengths("S", part.length, units, decimals=3 + extra),
     ]
-    if survey.head.surface.scales_lengths:
+    if survey.head.surface.is_ellipsoid:
+        legend += ". T counts from the north of the map that is named under the coordinates, and S is the geodesic"
+    elif survey.head.surface.scales_lengths:
         legend += "; t and s are the same between the plane coordinates"
         columns += [
             doc.seconds("t - T", part.turn, units, True),

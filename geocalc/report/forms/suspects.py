@@ -31,6 +31,8 @@ MOST_TOLD = 10  # in sentences, unless the report is to be full; the table has t
 MOST_SLIPS = 3  # rivals that spoil several readings, and are explained
 MOST_RIVALS = 30  # of one suspect, likewise
 
+_IN_PPM = dict.fromkeys(("scale", "slope", "factor"), 1e6)
+
 
 def lead(part: Suspects, result: CommandResult) -> Iterator[Paragraph]:
     if not part.found:
@@ -197,7 +199,7 @@ def _record(suspect: Suspect, survey: Survey) -> dict[str, Any]:
     figures = {"estimate": as_written(suspect, survey) * small, "m": suspect.m * small, "test": suspect.test}
     record |= {"source": survey.sources[file].name, "line": line} | figures | {"cause": suspect.cause}
     if shared := suspect.shared:
-        unit = {"angle": survey.units.rho, "scale": 1e6, "factor": 1e6}.get(shared.measure, 1.0)
+        unit = (dict.fromkeys(("angle", "north"), survey.units.rho) | _IN_PPM).get(shared.measure, 1.0)
         record["slip"] = {
             "name": shared.name,
             "amount": shared.amount * unit,

@@ -51,11 +51,12 @@ def point_columns(result: CommandResult) -> Columns:
         for letter, word in zip("xyz", words)
     }
     decimals = 6 + max(extra_decimals(result) - 1, extra_for_unit(result.survey.units))
-    for key in columns.keys() & {*renamed, "a", "b", "bearing"}:
+    for key in columns.keys() & {*renamed, "a", "b", "bearing", "h", "undulation", "xi", "eta"}:
         rounded = (np.array(columns[key], float).round(decimals) + 0.0).tolist()
         columns[key] = [None if given is None else value for given, value in zip(columns[key], rounded)]
-    if "code" in columns:
-        columns["code"] = columns.pop("code")  # last, after the latitude and longitude
+    for key in ("code", "h", "undulation", "xi", "eta"):  # after the latitude and longitude, in this order
+        if key in columns:
+            columns[key] = columns.pop(key)
     return {renamed.get(key, key): values for key, values in columns.items()}
 
 

@@ -35,6 +35,10 @@ def entries(result: CommandResult) -> dict[str, Any]:
         "axes": survey.head.axes,
         "warnings": result.warnings,
     }
+    if survey.head.surface.crs:
+        from geocalc.report import earth
+
+        data |= earth.entries(survey)
     if summary:
         data["summary"] = {
             "observations": summary.observations,
@@ -68,6 +72,8 @@ def plain(value: Any) -> Any:
         return objects if value.names is None else dict(zip(value.names, objects))
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple):

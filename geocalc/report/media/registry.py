@@ -30,6 +30,7 @@ MEDIA = {  # by the suffix of the file
     "pdf": Medium("geocalc.report.media.plot:render"),
     "dxf": Medium("geocalc.report.media.dxf:render"),
     "geojson": Medium("geocalc.report.media.geojson:render"),
+    "snx": Medium("geocalc.report.media.sinex:render"),
 }
 
 

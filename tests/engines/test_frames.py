@@ -1,0 +1,134 @@
+"""Figures in other frames. The truth is carried by the published parameters, and not by PROJ."""
+
+import json
+
+import numpy as np
+import pyproj
+import pytest
+from support import adjusted, cli, refusal
+from support.globe import GlobeBook, Mark, misses, neighbours, one_way, scattered
+
+from geocalc.model.crs_names import offline
+from geocalc.model.epochs import parse_epoch
+
+MAS = np.radians(1 / 3_600_000)
+MARKS = scattered(-36, 146, 300_000, 5, seed=1)
+LINES = one_way(neighbours(MARKS, 3))
+
+
+def in_itrf2014(mark, year):
+    """From GDA2020, by the rotation of the Australian plate (GDA2020 Technical Manual, table 3.3)."""
+    position = mark.position + np.cross(MAS * np.array([1.50379, 1.18346, 1.20716]), mark.position) * (year - 2020)
+    return Mark(*pyproj.Transformer.from_crs(4978, 4979).transform(*position))
+
+
+def moved(year):
+    return {name: in_itrf2014(mark, year) for name, mark in MARKS.items()}
+
+
+@pytest.mark.parametrize("crs", ["EPSG:7843", "EPSG:7855"])
+@pytest.mark.parametrize("frame", ["ITRF2014", "EPSG:7789", "igb14"])
+def test_vectors_are_carried_at_their_own_dates(frame, crs):
+    book = GlobeBook(MARKS, ["A0"], crs)
+    for year in (1995.0, 2026.5):
+        book.marks = moved(year)
+        book.vectors(LINES, frame=frame, epoch=year)
+    result = adjusted(book.text)
+    assert np.abs(misses(result["points"], MARKS)).max() < 2e-4
+    assert result["summary"]["pvv"] < 1e-4
+    assert "ITRF2014 to GDA2020 (1)" in result["frames"][0]["operation"]
+    assert adjusted(cli("convert", "-", input=book.text).stdout)["frames"] == result["frames"]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:7843", "EPSG:7855"])
+@pytest.mark.parametrize("form", ["fixed", "weighted", "observed", "position"])
+def test_positions_and_points_are_carried(form, crs):
+    book = GlobeBook(MARKS, crs=crs).vectors(LINES)
+    mark = in_itrf2014(MARKS["A1"], 2005.0)
+    stated = {"frame": "ITRF2014", "epoch": "2005-01-01"}
+    place = {"latitude": mark.latitude, "longitude": mark.longitude, "h": mark.h} | stated
+    xyz = dict(zip("xyz", mark.position.tolist()), geocentric=True) | stated
+    if form in ("fixed", "weighted"):
+        book.book["points"]["A1"] = place | ({"fixed": True} if form == "fixed" else {"sigma": 5})
+    else:
+        book.book["coordinates"] = {"point": "A1", "sigma": 5} | (xyz if form == "position" else place)
+    assert np.abs(misses(adjusted(book.text)["points"], MARKS)).max() < 2e-4
+
+
+def test_figures_fixed_to_the_plate_are_carried_to_the_books_date():
+    book = GlobeBook(MARKS, crs="EPSG:7912", epoch=2030).vectors(LINES, frame="GDA2020", epoch=2020)
+    book.book["points"]["A0"] = MARKS["A0"].booked(fixed=True, frame="GDA2020")
+    result = adjusted(book.text)
+    assert np.abs(misses(result["points"], moved(2030))).max() < 2e-4
+    assert result["warnings"] == []
+
+
+def test_an_include_names_the_frame_of_its_file_and_a_book_brings_its_own(tmp_path):
+    other = GlobeBook(moved(2000), ["A0"], "EPSG:7912", epoch=2000).vectors(LINES)
+    (tmp_path / "dated.yaml").write_text(other.text)
+    (tmp_path / "vague.yaml").write_text(GlobeBook(moved(2000), ["A0"]).vectors(LINES).text)
+    for entry in ("dated.yaml", "{file: vague.yaml, frame: ITRF2014, epoch: 2000}"):
+        for crs in (7843, 7855):
+            (tmp_path / "job.yaml").write_text(f"surface: {{crs: 'EPSG:{crs}'}}\ninclude: [{entry}]")
+            result = json.loads(cli("net", tmp_path / "job.yaml", "--json").stdout)
+            assert np.abs(misses(result["points"], MARKS)).max() < 2e-4
+    (tmp_path / "job.yaml").write_text("surface: {crs: 'EPSG:7843'}\ninclude: vague.yaml")
+    assert (
+        "taken as they stand in GDA2020"
+        in json.loads(cli("net", tmp_path / "job.yaml", "--json").stdout)["warnings"][0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("land", "crs", "stated", "words"),
+    [
+        ((-36, 146), 7843, {"frame": "ITRF2014"}, "needs a date"),
+        ((-36, 146), 7843, {"frame": "WGS84", "epoch": 2020}, "defined only to 2 m"),
+        ((50, 9), 7843, {"frame": "ITRF2014", "epoch": 2020}, "knows no transformation"),
+        ((-41, 174), 4959, {"frame": "ITRF2014", "epoch": 2020}, "from ITRF2014 to NZGD2000"),
+        ((-36, 146), 7843, {"frame": "ITRF2041"}, "Did you mean ITRF2014?"),
+        ((-36, 146), 7843, {"epoch": "31.02.2020"}, "is not a date"),
+    ],
+)
+def test_where_proj_would_guess_the_line_is_refused(land, crs, stated, words):
+    marks = scattered(*land, 5000, 2, seed=1)
+    said = refusal(GlobeBook(marks, ["A0"], f"EPSG:{crs}").vectors([("A0", "A1")], **stated).text)
+    assert words in said and "line" in said
+
+
+def test_itrf_reaches_etrs89_by_way_of_etrf2000():
+    marks = scattered(50, 9, 5000, 2, seed=1)
+    book = GlobeBook(marks, ["A0"], "EPSG:25832").vectors([("A0", "A1")], frame="ITRF2014", epoch=2024)
+    assert adjusted(book.text)["frames"][0]["operation"].startswith("taking ETRS89 as ETRF2000, ITRF2014 to ETRF2000")
+
+
+def test_rough_coordinates_in_a_frame_that_has_no_way_are_only_warned_of():
+    book = GlobeBook(MARKS, ["A0"], "EPSG:7843").vectors(LINES)
+    book.book["points"]["A1"] = MARKS["A1"].booked(frame="WGS 84")
+    assert "are taken as they stand" in adjusted(book.text)["warnings"][0]
+
+
+def test_positions_of_different_dates_in_a_frame_that_moves_are_warned_of():
+    book = GlobeBook(MARKS, ["A0", "A1"], "EPSG:7912").vectors(LINES)
+    book.book["points"]["A0"]["epoch"] = 2010
+    book.book["points"]["A1"]["epoch"] = 2015
+    assert "dates from 2010.00 to 2015.00" in adjusted(book.text)["warnings"][0]
+
+
+def test_proj_is_kept_off_the_network_and_the_users_setting_comes_back():
+    pyproj.network.set_network_enabled(True)
+    try:
+        with offline():
+            assert not pyproj.network.is_network_enabled()
+        assert pyproj.network.is_network_enabled()
+    finally:
+        pyproj.network.set_network_enabled(False)
+
+
+def test_dates():
+    assert [parse_epoch(text) for text in ("2020", "2020.25", "2020-07-02", "02.07.2020")] == [
+        2020,
+        2020.25,
+        2020.5,
+        2020.5,
+    ]
