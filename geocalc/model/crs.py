@@ -7,11 +7,12 @@ import numpy as np
 import pyproj
 from pyproj.crs.coordinate_system import Ellipsoidal2DCS
 
-from geocalc.arrays import Floats
+from geocalc.arrays import Floats, Ints
 from geocalc.model.chart import AsBooked, Stereographic
 from geocalc.model.crs_names import bare, geodetic_of, horizontal_of, is_geodetic, offline
 from geocalc.model.ellipsoid import Ellipsoid
 from geocalc.model.errors import GeocalcError
+from geocalc.model.kinds import LATITUDES, among
 from geocalc.model.survey import Head
 from geocalc.model.units import COMPASS, METRES
 
@@ -144,3 +145,29 @@ def grid_coordinates(head: Head, latitude: float, longitude: float) -> tuple[flo
 def to_wgs84(head: Head, places: Floats) -> tuple[Floats, Floats]:
     """Latitude and longitude of rows of north and east."""
     return grid_of(head).wgs84(places)
+
+
+def ground_step(head: Head, start: Floats, end: Floats) -> Floats:
+    """From one place to another: the geodesic's length, as components to true north and east at the start."""
+    grid = grid_of(head)
+    latitude, longitude = grid.geographic(np.array([start, end]))
+    azimuth, _, length = grid.geod.inv(longitude[0], latitude[0], longitude[1], latitude[1])
+    length /= head.units.metres
+    return np.array([length * np.cos(np.radians(azimuth)), length * np.sin(np.radians(azimuth))])
+
+
+def after_steps(head: Head, places: Floats, steps: Floats) -> Floats:
+    """The inverse: where these (n, 2) steps lead from these places."""
+    grid = grid_of(head)
+    latitude, longitude = grid.geographic(places)
+    azimuth = np.degrees(np.arctan2(steps[:, 1], steps[:, 0]))
+    length = np.hypot(steps[:, 0], steps[:, 1]) * head.units.metres
+    east, north, _ = np.array(grid.geod.fwd(*(one.tolist() for one in (longitude, latitude, azimuth, length))))
+    return grid.places(north, east)
+
+
+def lengths_of_a_radian(head: Head, kinds: Ints, places: Floats) -> Floats:
+    """Of observed latitudes and longitudes at these places, whose errors are better told as lengths."""
+    grid = grid_of(head)
+    latitude, _ = grid.geographic(places)
+    return np.where(among(kinds, LATITUDES), *grid.ellipsoid.per_radian(np.radians(latitude)))

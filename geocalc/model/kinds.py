@@ -175,6 +175,7 @@ VECTORS = _families("vector")
 COORDINATES = _families("coordinate")  # in the book's axes
 POSITIONS = _families("position")
 GEOGRAPHIC = _families("geographic")
+GEODETIC = (Kind.LATITUDE, Kind.LONGITUDE)  # of the normal, and so as fine as a coordinate
 LATITUDES = (Kind.LATITUDE, Kind.ASTRONOMIC_LATITUDE)
 PLACES = _families("coordinate", "position", "geographic", "ellipsoidal height")  # all that say where a point is
 GEOCENTRIC = _families("geocentric")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from geocalc.model.kinds import Kind
+from geocalc.model.kinds import GEODETIC, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import Units
 from geocalc.model.words import with_unit
@@ -101,14 +101,12 @@ def size_of(suspect: Suspect, survey: Survey) -> str:
 
 def _of_a_radian(survey: Survey, row: int) -> float:
     """The length of a radian of an observed latitude or longitude; 0 for any other row."""
-    kind = survey.observations.kind[row]
-    place = survey.points.given[[survey.observations.start[row]]]
-    if kind not in (Kind.LATITUDE, Kind.LONGITUDE) or np.isnan(place[0, 0]):
+    own = survey.observations.take(np.array([row]))
+    if not own.are(*GEODETIC)[0]:
         return 0.0
-    from geocalc.model.crs import grid_of
+    from geocalc.model.crs import lengths_of_a_radian
 
-    grid = grid_of(survey.head)
-    return float(grid.ellipsoid.per_radian(np.radians(grid.geographic(place)[0]))[int(kind == Kind.LONGITUDE)][0])
+    return float(np.nan_to_num(lengths_of_a_radian(survey.head, own.kind, survey.points.given[own.start])[0]))
 
 
 def length_in_words(length: float, m: float, units: Units, digits: int) -> str:

@@ -6,8 +6,13 @@ import math
 import numpy as np
 import pyproj
 import pytest
-from support import adjusted, cli, refusal
+from support import adjusted, cli, refusal, survey_of
 from support.globe import GEOD, GlobeBook, Mark, misses, neighbours, one_way, scattered, sight
+
+from geocalc import running
+from geocalc.adjustment.options import Options
+from geocalc.report.drawing.scene import drawing_of
+from geocalc.report.media.json import entries as entries_of
 
 EXACT = 2e-5  # metres
 LANDS = {
@@ -336,3 +341,37 @@ def test_what_the_ellipsoid_refuses(rest, words):
 def test_what_needs_a_crs(rest):
     said = refusal(rest)
     assert "line 1" in said and "needs a CRS" in said
+
+
+def test_an_ellipse_is_drawn_towards_the_north_of_its_own_point():
+    """Each is long to the north, and so all point at the pole."""
+    entries = [f"{{point: P{k}, latitude: 89, longitude: {70 * k}, covariance: [[81, 0], [1]]}}" for k in range(5)]
+    survey = survey_of(f"surface: {{crs: 'EPSG:4979'}}\ncoordinates: [{', '.join(entries)}]")
+    result = running.run("net", survey, Options())
+    drawing = drawing_of(result)
+    east, north = pyproj.Proj(entries_of(result)["surface"]["map"])(0, 90)
+    to_pole = np.arctan2(*([east, north] - drawing.places).T)
+    assert np.sin(drawing.ellipses[:, 2] - to_pole) == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("cause", ["moved-point", "wrong-name"])
+def test_a_fixed_point_that_is_out_is_told_in_its_own_horizon(cause):
+    marks = scattered(80, 30, 500_000, 7, seed=22)
+    book = GlobeBook(marks, ["A0", "A1", "A2", "A3", "A6"]).vectors(one_way(neighbours(marks, 4)))
+    wrong = Mark(*GEOD.fwd(marks["A6"].longitude, marks["A6"].latitude, 0, 0.3)[1::-1], marks["A6"].h)
+    book.book["points"]["A6"] = wrong.booked(fixed=True)
+    if cause == "wrong-name":
+        book.book["points"]["Twin"] = marks["A6"].booked()
+        book.book["points"]["A6"]["latitude"] += 0.01
+    (suspect,) = adjusted(book.text)["suspects"]
+    assert (suspect["point"], suspect["cause"]) == ("A6", cause)
+    assert suspect["shift"]["x"] < -0.299 and suspect["shift"]["y"] == pytest.approx(0, abs=1e-4)
+
+
+def test_one_azimuth_that_fits_two_orientations_near_the_pole_is_refused():
+    marks = {"A": Mark(89.98, 0, 0), "B": Mark(89.98, 100, 0), "C": Mark(89.99, 200, 0)}
+    lines = neighbours(marks, 2)
+    book = GlobeBook(marks, ["A"], height=0).directions(lines).arcs(lines).azimuths([("B", "C")])
+    assert "more than one orientation" in refusal(book.text)
+    book.book["points"]["C"] = {"latitude": 89.9901, "longitude": 200.5}
+    assert_true(adjusted(book.text), marks)

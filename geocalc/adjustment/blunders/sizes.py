@@ -184,9 +184,10 @@ def _of_point(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect
         at_least=blunder.rank < len(axes),
     )
     if found.survey.head.surface.is_ellipsoid and not np.isnan(shift[NORTH]):
-        from geocalc.geometry.surfaces.horizons import to_horizon
+        from geocalc.model.crs import ground_step
 
-        shift[:UP] = to_horizon(found.survey.head, found.survey.points.given[[point]])[0] @ shift[:UP]
+        given = found.survey.points.given[point, :UP]
+        shift[:UP] = ground_step(found.survey.head, given, given + shift[:UP])
     return _shifted(suspect, shift)
 
 

@@ -29,7 +29,13 @@ def misplaced(case: Case) -> Cause | None:
     own = given[suspect.point]
     found = own + (suspect.shift or (0, 0))[:2]
     tolerance = 3 * (FITS * suspect.estimate / suspect.test)  # the estimate over its test is its mean error
-    if np.hypot(*(found - own[::-1])) < tolerance:
+    exchanged = own[::-1]
+    if (head := case.survey.head).surface.is_ellipsoid:
+        from geocalc.model.crs import after_steps, grid_of
+
+        found = after_steps(head, own[None], (found - own)[None])[0]
+        exchanged = grid_of(head).places(*grid_of(head).geographic(own[None])[::-1])[0]
+    if np.hypot(*(found - exchanged)) < tolerance:
         return Cause("moved-point", "It fits with its two coordinates exchanged.")
     if (other := first_true(np.hypot(*(given - found).T) < tolerance)) is not None:
         return Cause("wrong-name", f"What was observed as {case.name(suspect.point)} lies at {case.name(other)}.")

@@ -4,6 +4,7 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.geometry.surfaces.base import plan_lengths
+from geocalc.model.kinds import GEOCENTRIC, PLACES
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
 
@@ -30,6 +31,8 @@ def missing_check(survey: Survey, places: Floats, m: Floats, scaled: bool) -> st
         apart = plan_lengths(places[[weakest]], places[candidates])
         other = candidates[np.lexsort((apart, theirs))[0]]
         what = "distance" if scaled else "direction"
+        if survey.head.surface.is_ellipsoid and made.are(*GEOCENTRIC, *PLACES).all() and scaled:
+            what = "vector"
     else:  # a fixed height; but a free line is weakest at both its ends
         other = candidates[np.argmin(theirs) if theirs.min() == 0 else np.argmax(theirs)]
         what = "levelling"

@@ -5,7 +5,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, ranges, sums
 from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.lsq.analysis import Criteria, RowTests, limits
-from geocalc.model.kinds import ZENITHS, Kind
+from geocalc.model.kinds import GEOGRAPHIC, ZENITHS, Kind
 from geocalc.model.survey import PLAN, Survey
 from geocalc.model.units import UP
 from geocalc.results import AdjustmentSummary
@@ -87,4 +87,8 @@ def _levers(survey: Survey, places: Floats) -> Floats:
     behind = plan_lengths(places[rows.start[angles]], places[rows.back[angles]])
     levers[angles] = np.maximum(levers[angles], behind)
     levers[steep] = np.hypot(levers[steep], places[rows.end[steep], UP] - places[rows.start[steep], UP])
+    if len(geographic := np.flatnonzero(rows.are(*GEOGRAPHIC))):
+        from geocalc.model.crs import lengths_of_a_radian
+
+        levers[geographic] = lengths_of_a_radian(survey.head, rows.kind[geographic], places[rows.start[geographic]])
     return levers

@@ -8,7 +8,7 @@ import numpy as np
 from geocalc.arrays import Flags, first_true
 from geocalc.formats.book.tree import Map, Node
 from geocalc.model.errors import GeocalcError
-from geocalc.model.kinds import SPATIAL, Kind
+from geocalc.model.kinds import GEODETIC, SPATIAL, Kind
 from geocalc.model.sigmas import priors
 from geocalc.model.spelling import parse_number
 from geocalc.model.survey import Survey
@@ -31,7 +31,7 @@ def _unlikely_sigmas(survey: Survey, book: Map) -> list[str]:
     rows = survey.observations
     sigma = priors(survey).sigma * np.sqrt(rows.weight / np.nan_to_num(rows.km, nan=1.0).clip(max=1.0))
     sigma *= np.where(rows.angular, 1.0, survey.units.metres)
-    unlikely = rows.measured & (sigma <= UNLIKELY) & ~rows.are(Kind.LATITUDE, Kind.LONGITUDE)
+    unlikely = rows.measured & (sigma <= UNLIKELY) & ~rows.are(*GEODETIC)
     if unlikely.any():
         unlikely &= _typed_bare(survey, book)
     small = survey.units.millimetre

@@ -88,7 +88,7 @@ def _convergences(survey: Survey, places: Floats) -> Floats:
 def _is_oriented(plane: Survey, given: Floats) -> bool:
     rows = plane.observations
     orienting = rows.used & rows.in_plan & (from_north(plane) | rows.are(*VECTORS, *GEOCENTRIC))
-    return bool(orienting.any()) or np.count_nonzero(~np.isnan(given[:, NORTH])) > 1
+    return bool(orienting.any() or np.count_nonzero(~np.isnan(given[:, NORTH])) > 1)
 
 
 def _turned(survey: Survey, given: Floats, places: Floats) -> Floats:

@@ -15,13 +15,15 @@ def vector(rows: Observations, state: State) -> Terms:
     """dX = X of the end - X of the start, in the length unit; dY and dZ likewise."""
     if not rows.used.any() and not state.ground.is_projection:  # as in a levelling, which needs no map
         return _nowhere(rows, state)
-    (start, by_start), (end, by_end) = (_component(rows, points, state) for points in (rows.start, rows.end))
-    return terms(end - start, *((parameter, -derivative) for parameter, derivative in by_start), *by_end)
+    positions, motions = in_space(state, np.append(rows.start, rows.end))
+    start, by_start = _component(rows, rows.start, state, positions[: rows.size], -motions[: rows.size])
+    end, by_end = _component(rows, rows.end, state, positions[rows.size :], motions[rows.size :])
+    return terms(end - start, *by_start, *by_end)
 
 
 def position(rows: Observations, state: State) -> Terms:
     """X = F + h u, where F is the foot of the normal u, and h = z + N."""
-    value, partials = _component(rows, rows.start, state)
+    value, partials = _component(rows, rows.start, state, *in_space(state, rows.start))
     return terms(value, *partials)
 
 
@@ -65,9 +67,10 @@ def in_space(state: State, points: Ints) -> tuple[Floats, Floats]:
     return here.positions(heights)[index], here.motions(heights)[index]
 
 
-def _component(rows: Observations, points: Ints, state: State) -> tuple[Floats, list[Partial]]:
+def _component(
+    rows: Observations, points: Ints, state: State, positions: Floats, motions: Floats
+) -> tuple[Floats, list[Partial]]:
     """Of each of these points, the coordinate along its row's axis."""
-    positions, motions = in_space(state, points)
     own = np.arange(rows.size)
     component = axes_of(rows.kind)
     coordinate = state.parameters.coordinate

@@ -136,7 +136,8 @@ class SpatialGround(MapGround):
         """c / S."""
         central = 2 * np.arcsin(np.linalg.norm(target.up - station.up, axis=1) / 2)
         curvature = np.full(len(arc), 1 / self.radius)
-        return np.divide(central, arc, out=curvature, where=arc * self.metres > SHORTEST_ARC)
+        np.divide(central, arc, out=curvature, where=arc * self.metres > SHORTEST_ARC)
+        return curvature
 
     def _mean_height(self, start: Floats, end: Floats) -> Floats:
         """h."""

@@ -239,6 +239,8 @@ def drawing_of(result: CommandResult) -> Drawing | None:
     kept = np.flatnonzero(np.isfinite(places[:, :2]).all(axis=1))
     if not len(kept):
         return None
+    if survey.head.surface.is_ellipsoid and not residuals:
+        ellipses, shifts = _on_the_map(survey.head, places, ellipses, shifts)
     row_of = {names[point]: row for row, point in enumerate(kept.tolist())}
     rows = np.array([row_of.get(name, -1) for name in survey.points.names], np.intp)
     heights = shifts[:, 2] if shifted else places[:, 2]
@@ -277,6 +279,16 @@ def drawing_of(result: CommandResult) -> Drawing | None:
         unplaced=[names[point] for point in np.flatnonzero(np.isfinite(heights)) if names[point] not in row_of],
         words=OF_TRANSFORMATION if residuals else KeyWords(),
     )
+
+
+def _on_the_map(head: Head, places: Floats, ellipses: Floats, shifts: Floats) -> tuple[Floats, Floats]:
+    """On the ellipsoid both count from true north, which at each point is drawn in another direction."""
+    from geocalc.model.crs import after_steps
+
+    north = (after_steps(head, places, np.tile([1.0, 0.0], (len(places), 1))) - places[:, :2]) @ [1, 1j]
+    turned = (shifts[:, :2] @ [1, 1j]) * np.exp(1j * np.angle(north))
+    bearings = (ellipses[:, 2] + np.angle(north)) % np.pi
+    return np.column_stack([ellipses[:, :2], bearings]), np.column_stack([turned.real, turned.imag, shifts[:, 2]])
 
 
 def labels(drawing: Drawing) -> list[str]:

@@ -7,7 +7,16 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, distinct
 from geocalc.model.angles import positive
-from geocalc.model.kinds import AZIMUTHS, COMPONENTS, GEOGRAPHIC, HORIZONTAL_ANGLES, OF_ONE_POINT, PLACES, Kind
+from geocalc.model.kinds import (
+    AZIMUTHS,
+    COMPONENTS,
+    GEODETIC,
+    GEOGRAPHIC,
+    HORIZONTAL_ANGLES,
+    OF_ONE_POINT,
+    PLACES,
+    Kind,
+)
 from geocalc.model.survey import Survey
 from geocalc.model.units import Units
 from geocalc.report import document as doc
@@ -21,14 +30,12 @@ from geocalc.results.observations import Corrections
 from geocalc.results.points import Coordinates
 from geocalc.results.setups import DetailSurvey
 
-_GEODETIC = (Kind.LATITUDE, Kind.LONGITUDE)
-
 
 def kinds_by_title() -> dict[str, list[Kind]]:
     """The kinds under each heading."""
     tables: dict[str, list[Kind]] = {}
     for kind in Kind:
-        if kind in _GEODETIC:
+        if kind in GEODETIC:
             title = "Observed latitudes and longitudes"
         elif kind in GEOGRAPHIC:
             title = "Astronomic latitudes and longitudes"
@@ -108,8 +115,8 @@ def _table(
     units = survey.units
     keys = point_columns(survey, index)
     observed, v, adjusted = (column[index] for column in written)
-    if rows.kind[0] in _GEODETIC:
-        lengths = lengths_of_a_radian(result, index)
+    if rows.kind[0] in GEODETIC:
+        lengths = radian_lengths(result, index)
         columns = [doc.angles("observed", observed, Units("dms"), 5, wrap=False)]
         columns += [
             doc.millimetres("v", v * lengths, units, sign=True),
@@ -139,14 +146,12 @@ def _table(
     return Table([*keys, *columns], len(keys), breaks)
 
 
-def lengths_of_a_radian(result: CommandResult, index: Ints) -> Floats:
-    """For these latitudes and longitudes, whose errors are better told as lengths."""
-    from geocalc.model.crs import grid_of
+def radian_lengths(result: CommandResult, index: Ints) -> Floats:
+    """For these latitudes and longitudes."""
+    from geocalc.model.crs import lengths_of_a_radian
 
     rows = result.survey.observations.take(index)
-    grid = grid_of(result.survey.head)
-    latitude, _ = grid.geographic(result.part(Coordinates).places[rows.start])
-    return np.where(rows.are(Kind.LATITUDE), *grid.ellipsoid.per_radian(np.radians(latitude)))
+    return lengths_of_a_radian(result.survey.head, rows.kind, result.part(Coordinates).places[rows.start])
 
 
 def keys(part: Corrections, result: CommandResult) -> dict[str, Any]:

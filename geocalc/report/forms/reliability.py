@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from geocalc.arrays import Ints
+from geocalc.model.kinds import GEODETIC
 from geocalc.model.words import counted, listed
 from geocalc.report import document as doc
 from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
-from geocalc.report.forms.observations import kinds_by_title, point_columns
+from geocalc.report.forms.observations import kinds_by_title, point_columns, radian_lengths
 from geocalc.report.records import Records
 from geocalc.results import CommandResult
 from geocalc.results.observations import Corrections
@@ -74,7 +75,10 @@ def _columns(part: Reliability, result: CommandResult, index: Ints, effects: boo
     if not np.isnan(part.test).all():
         columns.append(doc.numbers(part.statistic, "", test, 2, sign=True))
     detectable = part.detectable[index]
-    if survey.observations.angular[index[0]]:
+    is_geodetic = survey.observations.kind[index[0]] in GEODETIC
+    if is_geodetic:
+        detectable = detectable * radian_lengths(result, index)
+    if survey.observations.angular[index[0]] and not is_geodetic:
         columns.append(doc.seconds("detectable", detectable, units, decimals=1))
     else:
         decimals = 1 + extra_decimals(result, detectable)
