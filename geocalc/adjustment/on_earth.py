@@ -76,9 +76,13 @@ def _on_chart(survey: Survey, centre: tuple[float, float]) -> Survey:
 
 
 def _with_crs_heights(survey: Survey) -> Survey:
-    """With a warning, if a compound CRS names heights that nothing ties to the ellipsoid."""
+    """With a warning, if a compound CRS names heights in another unit, or ones that nothing ties to the ellipsoid."""
     surface = survey.head.surface
-    name = heights_of(surface.crs or "")
+    name, metres = heights_of(surface.crs or "")
+    if name and abs(metres / survey.units.metres - 1) > 1e-9:
+        unit = survey.units.length
+        warning = f"The heights of the CRS, {name}, are in another unit than the book. Every z is read in {unit}."
+        survey = survey._replace(warnings=[*survey.warnings, warning])
     rows = survey.observations
     is_ellipsoidal = (rows.used & rows.are(*GEOCENTRIC, *POSITIONS, Kind.H)).any()
     if not name or survey.has_geoid or surface.undulation or not (is_ellipsoidal or surface.is_ellipsoid):
@@ -126,4 +130,4 @@ def _with_levelled_heights(survey: Survey) -> Survey:
 def _with_held_heights(survey: Survey, points: Ints, heights: Floats) -> Survey:
     line, file = survey.points.line[points], survey.points.file[points]
     held = Observations.of(Kind.H, points, points, value=heights, held=True, line=line, file=file)
-    return survey._replace(observations=Observations._make(map(np.append, survey.observations, held)))
+    return survey.with_rows(held)

@@ -18,7 +18,7 @@ from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError
 from geocalc.model.frames import FrameChange, ReferenceFrame, change_between, frame_named
 from geocalc.model.kinds import COORDINATES, GEOCENTRIC, PLACES, POSITIONS, Kind, axes_of
-from geocalc.model.survey import Carried, Survey
+from geocalc.model.survey import HEIGHT, PLAN, Carried, Survey
 from geocalc.model.units import EAST, NORTH, UP, to_book_axes
 from geocalc.model.words import counted
 
@@ -31,7 +31,7 @@ class Framed(NamedTuple):
     """All that names one frame."""
 
     rows: list[int]
-    points: list[int]
+    places: list[tuple[int, int]]  # points, each with PLAN or HEIGHT
 
 
 class Shifts(NamedTuple):
@@ -47,10 +47,9 @@ def in_own_frame(survey: Survey) -> Survey:
     groups: defaultdict[str, Framed] = defaultdict(lambda: Framed([], []))
     for row, own in survey.realisations.items():
         groups[own.frame].rows.append(row)
-    for point, stated in survey.points.on_earth.items():
-        if stated.realisation.frame and not np.isnan(survey.points.given[point, NORTH]):
-            groups[stated.realisation.frame].points.append(point)
-    if not groups and not any(any(own.realisation) for own in survey.points.on_earth.values()):
+    for place, own in _of_points(survey).items():
+        groups[own.frame].places.append(place)
+    if not groups:
         return survey
     carrier = Carrier(survey)
     for frame, framed in groups.items():
@@ -59,11 +58,22 @@ def in_own_frame(survey: Survey) -> Survey:
     return carrier.result()
 
 
+def _of_points(survey: Survey) -> dict[tuple[int, int], Realisation]:
+    """Of each given place in plan, and each given height, that names a frame or a date."""
+    return {
+        (point, part): own
+        for point, stated in survey.points.on_earth.items()
+        for part, axis, own in ((PLAN, NORTH, stated.realisation), (HEIGHT, UP, stated.of_height))
+        if any(own) and not np.isnan(survey.points.given[point, axis])
+    }
+
+
 class Carrier:
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         self.target = frame_named(survey.head.surface.crs or "")
         self.grid = grid_of(survey.head)
+        self.of_points = _of_points(survey)
         self.values = survey.observations.value.copy()
         self.given = survey.points.given.copy()
         self.carried: list[Carried] = []
@@ -78,13 +88,14 @@ class Carrier:
     def carry(self, frame: str, framed: Framed) -> None:
         """Rough coordinates, and what is out of use, may stay as they are where there is no operation."""
         survey = self.survey
-        rows, points = np.array(framed.rows, np.intp), np.array(framed.points, np.intp)
+        rows = np.array(framed.rows, np.intp)
+        points, parts = np.array(framed.places, np.intp).reshape(-1, 2).T
         counting = rows[survey.observations.used[rows]]
-        firm = points[(survey.points.fixed | survey.points.datum)[points].any(axis=1)]
+        firm = points[(survey.points.fixed | survey.points.datum)[points, parts]]
         if np.isnan(self.positions).any():  # the adjustment refuses a net that has no place
             return
         try:
-            self._carry(frame_named(frame), rows, points, has_control=bool(len(firm)))
+            self._carry(frame_named(frame), rows, points, parts, has_control=bool(len(firm)))
         except GeocalcError as error:
             if len(counting):
                 raise survey.error_at(int(counting[0]), error.message, error.mend) from None
@@ -92,7 +103,7 @@ class Carrier:
                 raise survey.error_at_point(int(firm[0]), error.message, error.mend) from None
             self.warnings.append(f"The approximate coordinates in {frame} are taken as they stand: {error.message}.")
 
-    def _carry(self, source: ReferenceFrame, rows: Ints, points: Ints, has_control: bool) -> None:
+    def _carry(self, source: ReferenceFrame, rows: Ints, points: Ints, parts: Ints, has_control: bool) -> None:
         table = self.survey.observations
         vectors = vector_rows(self.survey)
         vectors = vectors[np.isin(vectors[:, 0], rows)]
@@ -104,7 +115,7 @@ class Carrier:
         central = int(np.argmin(np.linalg.norm(self.positions[at] - self.positions[at].mean(axis=0), axis=1)))
         change = change_between(source, self.target, np.degrees(latitude[central]), np.degrees(longitude[central]))
         stated = [self.survey.realisations[row] for row in [*vectors[:, 0].tolist(), *places.tolist()]]
-        stated += [self.survey.points.on_earth[point].realisation for point in points.tolist()]
+        stated += [self.of_points[place] for place in zip(points.tolist(), parts.tolist())]
         years = self._years(source, change, stated)
         of_vectors, of_places, of_points = np.split(years, np.cumsum([len(vectors), len(places)]))
 
@@ -116,15 +127,21 @@ class Carrier:
         self.values[vectors] += at_end - at_start
         self.values[places] += self._of_rows(places, at_places)
         is_ellipsoidal = np.array([self.survey.points.on_earth[point].ellipsoidal for point in points.tolist()], bool)
-        self.given[points, :UP] += at_points.on_map
-        self.given[points, UP] += at_points.geodetic[:, UP] * (is_ellipsoidal | ~self.is_levelled[points])
+        rises = (parts == HEIGHT) & (is_ellipsoidal | ~self.is_levelled[points])
+        self.given[points[parts == PLAN], :UP] += at_points.on_map[parts == PLAN]
+        self.given[points[rises], UP] += at_points.geodetic[rises, UP]
 
-        counts = {"vector": len(vectors), "observed place": len(np.unique(table.start[places])), "point": len(points)}
+        counts = {"vector": len(vectors), "observed place": len(set(table.start[places])), "point": len(set(points))}
         what = [counted(count, noun) for noun, count in counts.items() if count]
         epochs = (float(years.min()), float(years.max())) if change.needs_date else None
         self.carried.append(Carried(source.name, change.name, what, epochs))
         if has_control or table.used[places].any():
             self.warnings += _doubts(source, self.target, change)
+        if len(outside := np.unique(at[change.is_outside(np.degrees(latitude), np.degrees(longitude))])):
+            self.warnings.append(
+                f"{change.name} is not meant for the place of {self.survey.listed(outside, 4)}, and is applied all the "
+                "same. A frame that is fixed to one plate does not hold on another."
+            )
 
     def _years(self, source: ReferenceFrame, change: FrameChange, stated: list[Realisation]) -> Floats:
         """Figures that are fixed to a plate are carried to the book's date, if it has one; others at their own."""
@@ -173,7 +190,10 @@ class Carrier:
     def result(self) -> Survey:
         """The survey, in which nothing names a frame any more."""
         survey = self.survey
-        on_earth = {point: own._replace(realisation=Realisation()) for point, own in survey.points.on_earth.items()}
+        none = Realisation()
+        on_earth = {
+            point: own._replace(realisation=none, of_height=none) for point, own in survey.points.on_earth.items()
+        }
         warnings = [*survey.warnings, *self.warnings, *self._of_dates()]
         survey = survey._replace(realisations={}, carried=(*survey.carried, *self.carried), warnings=warnings)
         return survey.with_observations(value=self.values).with_points(given=self.given, on_earth=on_earth)
@@ -184,7 +204,7 @@ class Carrier:
         table = survey.observations
         is_control = table.used & ~table.are(*GEOCENTRIC)
         stated = [own for row, own in survey.realisations.items() if is_control[row]]
-        stated += [own.realisation for point, own in survey.points.on_earth.items() if survey.points.fixed[point].any()]
+        stated += [own for place, own in self.of_points.items() if survey.points.fixed[place]]
         book = survey.head.surface.epoch
         years = [own.epoch for own in stated if own.epoch and not (book and own.frame and not _moves(own.frame))]
         years += [book] if book else []

@@ -14,7 +14,7 @@ from geocalc.formats.instruments.assembly.sigmas import assumptions, completed, 
 from geocalc.formats.instruments.naming import Names
 from geocalc.formats.instruments.options import ImportOptions, require_listed
 from geocalc.formats.instruments.reader import DecodedFile
-from geocalc.formats.locating import adopt_ellipsoid, as_plane, onto_map, with_realisation
+from geocalc.formats.locating import adopt_ellipsoid, as_plane, in_stated_frame, onto_map
 from geocalc.formats.merging import Merger
 from geocalc.model.biases import ESTIMABLE
 from geocalc.model.builder import SurveyBuilder
@@ -75,10 +75,9 @@ def _located(part: InputFile, context: ImportContext) -> Survey:
     """Its survey with its options applied, and its places on the map of the whole."""
     found, options = part
     survey = found.survey(options, context) if isinstance(found, DecodedFile) else _edited(found, options)
-    stated = Realisation(options.frame or "", options.epoch)
-    if stated != Realisation() and not (context.head.surface.crs or survey.head.surface.crs):
-        raise part.source.error("its `frame` and `epoch` need a CRS", mend="Add `surface: {crs: ...}` to the book.")
-    return onto_map(with_realisation(survey, stated, stands=True), context.head)
+    if options.frame or options.epoch:
+        return in_stated_frame(survey, Realisation(options.frame or "", options.epoch), context.head)
+    return onto_map(survey, context.head)
 
 
 def _after(context: ImportContext, survey: Survey, given: Floats, controls: bool) -> ImportContext:
@@ -145,7 +144,8 @@ def _edited(book: Survey, options: ImportOptions) -> Survey:
     if options.fixed is not None:  # a single coordinate that the file holds is set free with the others
         dropped |= rows.held & rows.are(*PLACES) & rows.are(*ON_EARTH)
     idle = [key for key in ("station", "heights", "columns", "sheet") if getattr(options, key) is not None]
-    warnings = book.warnings + names.warnings() + [f"`{key}` is not used: this is a book." for key in idle]
+    what = "another program's file" if book.source.remark else "a book"
+    warnings = book.warnings + names.warnings() + [f"`{key}` is not used: this is {what}." for key in idle]
     return book._replace(points=points, warnings=warnings, side_shots=shots).with_observations(
         used=rows.used & ~dropped
     )

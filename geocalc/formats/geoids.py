@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import struct
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -19,6 +20,7 @@ GTX_MISSING = -88.8888
 RECORD = 16  # bytes, in NTv2: a name and a value; or a node's N, xi, eta and a spare
 HEAD_RECORDS = 11
 PER_DEGREE = {"SECONDS": 3600.0, "MINUTES": 60.0, "DEGREES": 1.0, "RADIANS": math.pi / 180}
+DESCRIBED_WITHIN = 1 << 20  # bytes
 _KINDS = "Name a grid in GTX, GeoTIFF or NTv2, or a .geo list."
 _AGAIN = "Copy or download it again."
 
@@ -129,6 +131,20 @@ def _list(path: Path, page: str | None) -> GeoidModel:
     return GeoidList(str(path), points)
 
 
+def _refuse_other_tiff(path: Path) -> None:
+    """By the description in XML that GDAL puts into it, near its beginning or its end. PROJ would pass over that."""
+    with path.open("rb") as file:
+        text = file.read(DESCRIBED_WITHIN)
+        file.seek(max(path.stat().st_size - DESCRIBED_WITHIN, 0))
+        text += file.read()
+    kind, unit = (re.search(rb'<Item name="%b"[^>]{0,80}>([^<]{1,80})<' % key, text) for key in (b"TYPE", b"UNITTYPE"))
+    if kind and kind[1] != b"VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL":
+        message = f"{path} is a grid of the type {kind[1].decode('latin-1')}, and no geoid"
+        raise GeocalcError(message, mend="Name a grid of the geoid's heights above the ellipsoid.")
+    if unit and unit[1].lower() not in (b"metre", b"meter", b"m", b"metres", b"meters"):
+        raise GeocalcError(f"the heights of {path} are in {unit[1].decode('latin-1')}", mend="Convert them to metres.")
+
+
 class GeoTiff(HeightsAlone):
     """PROJ reads it, with its scale, its offset and its compression."""
 
@@ -139,6 +155,7 @@ class GeoTiff(HeightsAlone):
         """Raises GeocalcError if PROJ cannot open it."""
         import pyproj
 
+        _refuse_other_tiff(path)
         grid = cls(str(path))
         # PROJ cuts a list of grids at its commas, and would look for a bare name in its own folders.
         name = f"./{os.path.relpath(path)}" if "," in str(path.resolve()) else str(path.resolve())

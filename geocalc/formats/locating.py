@@ -28,7 +28,22 @@ def adopt_ellipsoid(builder: SurveyBuilder, own: Survey, surveys: Sequence[Surve
     builder.head = builder.head._replace(surface=surface._replace(height=height, undulation=surface.undulation * scale))
 
 
-def with_realisation(survey: Survey, given: Realisation, stands: bool) -> Survey:
+def in_stated_frame(survey: Survey, stated: Realisation, head: Head) -> Survey:
+    """On the head's map, with the `frame` and `epoch` of its entry. A map grid there says where its x and y lie."""
+    if not (head.surface.crs or survey.head.surface.crs):
+        raise survey.source.error("its `frame` and `epoch` need a CRS", mend="Add `surface: {crs: ...}` to the book.")
+    from geocalc.model.crs_names import is_map_grid, is_same_map
+    from geocalc.model.frames import without_map
+
+    is_grid = is_map_grid(stated.frame) and not survey.head.surface.is_ellipsoid
+    between_grids = is_grid and not is_same_map(stated.frame, head.surface.crs or stated.frame)
+    if between_grids:
+        survey = survey._replace(head=survey.head._replace(surface=Surface(crs=stated.frame)))
+    stated = stated._replace(frame=stated.frame and without_map(stated.frame))
+    return onto_map(_with_realisation(survey, stated, stands=True), head, between_grids, is_framed=bool(stated.frame))
+
+
+def _with_realisation(survey: Survey, given: Realisation, stands: bool) -> Survey:
     """With this frame and epoch on its vectors, positions and points. If it `stands`, it goes before their own."""
     if given == Realisation():
         return survey
@@ -39,16 +54,19 @@ def with_realisation(survey: Survey, given: Realisation, stands: bool) -> Survey
     rows = np.flatnonzero(survey.observations.are(*GEOCENTRIC, *PLACES)).tolist()
     realisations = {row: chosen(survey.realisations.get(row, Realisation())) for row in rows}
     on_earth = dict(survey.points.on_earth)
-    for point in np.flatnonzero(~np.isnan(survey.points.given[:, 0])).tolist():
+    for point in np.flatnonzero(~np.isnan(survey.points.given).all(axis=1)).tolist():
         own = on_earth.get(point, OnEarth())
-        on_earth[point] = own._replace(realisation=chosen(own.realisation))
+        on_earth[point] = own._replace(realisation=chosen(own.realisation), of_height=chosen(own.of_height))
     return survey._replace(realisations=realisations).with_points(on_earth=on_earth)
 
 
-def onto_map(survey: Survey, head: Head) -> Survey:
-    """With its places on the map of this head, if either lies on the ellipsoid. Its lengths keep their unit."""
+def onto_map(survey: Survey, head: Head, between_grids: bool = False, is_framed: bool = False) -> Survey:
+    """With its places on the map of this head, if either lies on the ellipsoid. Its lengths keep their unit.
+
+    One that `is_framed` has had a frame put on all its figures, as another program's file has.
+    """
     theirs, ours = survey.head.surface, head.surface
-    if not (theirs.is_ellipsoid or ours.is_ellipsoid):
+    if not (theirs.is_ellipsoid or ours.is_ellipsoid or between_grids):
         return survey
     if not theirs.is_ellipsoid:
         _refuse_plane_rows(survey)
@@ -60,14 +78,17 @@ def onto_map(survey: Survey, head: Head) -> Survey:
     placed = np.flatnonzero(~np.isnan(given[:, 0]))
     try:
         places = grid_of(head).places(*grid_of(survey.head).geographic(given[placed]))
-        survey = survey if survey.source.remark and theirs.is_ellipsoid else _in_own_frame(survey, head)
+        if not (is_framed or (survey.source.remark and theirs.is_ellipsoid)):
+            survey = _in_own_frame(survey, head)
     except GeocalcError as error:
         raise survey.source.error(error.message, mend=error.mend) from None
     if (outside := first_true(~np.isfinite(places[:, 0] + places[:, 1]))) is not None:
         message = f"{survey.points.names[placed[outside]]} lies outside {ours.crs}"
         raise survey.error_at_point(int(placed[outside]), message, "Check its coordinates, and the CRS.")
     given[placed, :2] = places * head.units.metres / survey.units.metres
-    survey = survey.with_points(given=given) if ours.is_ellipsoid else _on_a_grid(survey.with_points(given=given))
+    survey = survey.with_points(given=given)
+    if theirs.is_ellipsoid and not ours.is_ellipsoid:
+        survey = _on_a_grid(survey)
     warnings = survey.warnings + _unused_surface(survey, head)
     return survey._replace(head=survey.head._replace(surface=Surface()), warnings=warnings)
 
@@ -94,13 +115,13 @@ def as_plane(
 
 
 def _refuse_plane_rows(survey: Survey) -> None:
-    """What counts from a grid's axes means something else on the ellipsoid."""
+    """What counts from a grid's axes means something else on the ellipsoid, or on another grid."""
     rows = survey.observations
     is_plane = rows.are(Kind.DX, Kind.DY, Kind.X, Kind.Y)
     if survey.head.surface.is_grid:
         is_plane |= rows.are(Kind.AZIMUTH) | np.append(survey.sets.oriented, False)[rows.set]
     if (row := first_true(is_plane)) is not None:
-        message = f"{survey.describe(row)} counts from the axes of a plane, and the book lies on the ellipsoid"
+        message = f"{survey.describe(row)} counts from the axes of a plane that is not the book's"
         raise survey.error_at(row, message, "Name that map grid as the book's `crs`.")
 
 
@@ -109,7 +130,7 @@ def _without_plan(survey: Survey) -> Survey:
     placed = ~np.isnan(survey.points.given[:, 0])
     if (point := first_true(placed & ~survey.recorded)) is not None:
         message = f"{survey.points.names[point]} has plane coordinates, and the book lies on the ellipsoid"
-        mend = "Name their map grid as the book's `crs`; or give `latitude` and `longitude` in the book."
+        mend = "Name their map grid as the `frame` of this file under `include`, or as the book's `crs`."
         raise survey.error_at_point(point, message, mend)
     if not placed.any():
         return survey
@@ -123,14 +144,14 @@ def _without_plan(survey: Survey) -> Survey:
 
 def _in_own_frame(survey: Survey, head: Head) -> Survey:
     """A book's figures are in the frame of its CRS. Plain WGS 84 is too vague to transform from, or to."""
-    from geocalc.model.frames import WGS84, frame_named
+    from geocalc.model.frames import WGS84, frame_named, without_map
 
     theirs, ours = (frame_named(one.surface.crs or "").name for one in (survey.head, head))
     if theirs != ours and WGS84 in (theirs, ours):
         warning = f"Its figures in {theirs} are taken as they stand in {ours}, which may be 2 m away or more."
         return survey._replace(warnings=[*survey.warnings, warning])
-    frame = "" if theirs == ours else survey.head.surface.crs or ""
-    return with_realisation(survey, Realisation(frame, survey.head.surface.epoch), stands=False)
+    frame = "" if theirs == ours else without_map(survey.head.surface.crs or "")
+    return _with_realisation(survey, Realisation(frame, survey.head.surface.epoch), stands=False)
 
 
 def _on_a_grid(survey: Survey) -> Survey:

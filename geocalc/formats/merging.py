@@ -19,6 +19,8 @@ from geocalc.model.words import listed
 
 SAME = 1e-6  # of the length unit
 _PARTS = {PLAN: slice(0, 2), HEIGHT: slice(2, 3)}
+_ON_EARTH = {PLAN: ("realisation",), HEIGHT: ("ellipsoidal", "of_height")}  # what goes with each part
+_NOTHING = OnEarth()
 _RUN = ("kind", "start", "set", "setup", "file")
 _RARE = [column for column in DEFAULTS if column not in (*_RUN, "end", "value", "line")]
 
@@ -178,8 +180,8 @@ class Merger:
                 old.place[axes] = new.place[axes]
                 old.fixed[part] = new.fixed[part]
                 old.datum[part] = new.datum[part]
-                old.ellipsoidal = new.ellipsoidal if part == HEIGHT else old.ellipsoidal
-                old.realisation = new.realisation if part == PLAN else old.realisation
+                old.on_earth = old.on_earth._replace(**{key: getattr(new.on_earth, key) for key in _ON_EARTH[part]})
+                line = line if new.fixed[part] or not any(old.fixed) else 0
                 changed = True
             elif new.fixed[part] and not own and np.abs(old.place[axes] - new.place[axes]).max() > SAME:
                 mend = "Keep one, or give the right ones under `points` in the book."
@@ -194,11 +196,9 @@ class Merger:
         if changed:
             xyz = to_book_axes(old.place[None], self.builder.head.axes)[0].tolist()
             self.builder.list_point(name, line, xyz, (old.fixed[0], old.fixed[1]), (old.datum[0], old.datum[1]))
-            if old.ellipsoidal or any(old.realisation) or number in self.builder.on_earth:
-                stated = self.builder.on_earth.get(number, OnEarth())
-                self.builder.on_earth[number] = stated._replace(
-                    ellipsoidal=old.ellipsoidal, realisation=old.realisation
-                )
+            stated = {key: getattr(old.on_earth, key) for keys in _ON_EARTH.values() for key in keys}
+            if number in self.builder.on_earth or _NOTHING._replace(**stated) != _NOTHING:
+                self.builder.on_earth[number] = self.builder.on_earth.get(number, _NOTHING)._replace(**stated)
 
     def converted(self, survey: Survey, rows: Observations, index: Ints) -> Observations:
         """The rows with the new indices of their points, and in the units of the whole."""
@@ -255,9 +255,7 @@ class _Listing:
         self.place: Floats = survey.points.given[point] * scale
         self.fixed: list[bool] = survey.points.fixed[point].tolist()
         self.datum: list[bool] = survey.points.datum[point].tolist()
-        on_earth = survey.points.on_earth.get(point, OnEarth())
-        self.ellipsoidal = on_earth.ellipsoidal
-        self.realisation = on_earth.realisation
+        self.on_earth = survey.points.on_earth.get(point, _NOTHING)
 
 
 def _with_head_sigmas(survey: Survey, builder: SurveyBuilder) -> Observations:

@@ -15,7 +15,7 @@ from geocalc.formats.text import GUESSED, contents, decode, decode_xml, is_workb
 from geocalc.late import loaded
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, Source, nearest
-from geocalc.model.survey import Survey
+from geocalc.model.survey import Head, Survey
 
 if TYPE_CHECKING:
     from geocalc.formats.instruments.reader import DecodedFile
@@ -42,11 +42,11 @@ def read_bytes(data: bytes, name: str, page: str | None = None) -> Survey:
 
 
 def opened(
-    data: bytes, name: str, unit: str = "m", page: str | None = None, crs: str | None = None
+    data: bytes, name: str, unit: str = "m", page: str | None = None, head: Head | None = None
 ) -> "Survey | DecodedFile":
     """A book, or an instrument's file as decoded.
 
-    `unit` is the length unit, `page` the code page, and `crs` the map grid of a file that names none.
+    `unit` is the length unit, and `page` the code page, of a file that names none. `head` is the including book's.
     """
     refuse_size(len(data), name)
     if is_workbook(data):
@@ -58,7 +58,7 @@ def opened(
     if not markup and _is_result(source.text):
         from geocalc.formats.result import read_result
 
-        return read_result(source, Surroundings(partial(_text_of, page), crs))
+        return read_result(source, Surroundings(partial(_text_of, page), head))
     is_book = not markup and bool(_SECTION.search(source.text) or _JSON.match(source.text))
     if is_book:
         page = own_code_page(source) or page
@@ -68,7 +68,7 @@ def opened(
         encoding = page
     if not is_book:
         if row := _reader_of(source, markup):
-            survey: Survey = loaded(row.reader)(source, Surroundings(partial(_text_of, page), crs))
+            survey: Survey = loaded(row.reader)(source, Surroundings(partial(_text_of, page), head))
             return _with_guess(survey, warnings)
         from geocalc.formats.instruments.reader import recognise
 
@@ -115,7 +115,7 @@ def _read_includes(page: str | None, section: Entry, builder: SurveyBuilder, fau
     """The files that a book includes are opened as any other, by default in its own code page."""
     from geocalc.formats.book.include import read_includes
 
-    read_includes(section, builder, faults, partial(opened, crs=builder.head.surface.crs), page)
+    read_includes(section, builder, faults, partial(opened, head=builder.head), page)
 
 
 def _read_geoid(page: str | None, path: Path) -> "GeoidModel":

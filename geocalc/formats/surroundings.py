@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from geocalc.model.errors import Source
+from geocalc.model.survey import Head
 
 DEEPEST = 10  # includes within one another
 MOST_FILES = 1000
@@ -15,4 +16,9 @@ class Surroundings(NamedTuple):
     """From the user, or from a book that includes the file."""
 
     text_of: Callable[[Path], tuple[Source, list[str]]]  # a file that it names, and a warning if letters are guessed
-    crs: str | None = None
+    head: Head | None = None  # of that book
+
+    @property
+    def crs(self) -> str | None:
+        """That of the book, for a file that names none."""
+        return self.head.surface.crs if self.head else None

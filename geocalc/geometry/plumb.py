@@ -55,7 +55,7 @@ def with_leans(survey: Survey) -> Survey:
     leans = rows.take(plumb)._replace(
         kind=np.full(len(plumb), Kind.LEAN), value=np.zeros(len(plumb)), sigma=sigma[plumb]
     )
-    return survey._replace(observations=Observations._make(np.append(*columns) for columns in zip(rows, leans)))
+    return survey.with_rows(leans)
 
 
 def nearly_plumb(rows: Observations) -> Ints:

@@ -157,9 +157,13 @@ class SurveyBuilder:
     def list_point(
         self, name: str, line: int, xyz: Sequence[float], fixed: Pair = (False, False), datum: Pair = (False, False)
     ) -> int:
-        """Give a point its coordinates, in the book's axes and NaN where absent, and its status."""
+        """Give a point its coordinates, in the book's axes and NaN where absent, and its status.
+
+        A `line` of 0 leaves a point that is known already where it was listed.
+        """
         index = self.point(name, line)
-        self._first_seen[index] = (line, self.rows.file)
+        if line:
+            self._first_seen[index] = (line, self.rows.file)
         self._listed[index] = (tuple(xyz), fixed, datum)
         return index
 

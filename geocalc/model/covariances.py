@@ -11,6 +11,11 @@ MOST_CORRELATED = 4000  # observations in one matrix that does not fall into blo
 MOST_TERMS = 50_000_000  # in all blocks together: a narrow band in a short file fills a large square
 HELD_VARIANCE = 1e-12  # square metres
 SINGULAR = 1e-10  # of the largest variance
+# What may be amiss with positions that are handed on as control.
+CAUTIONS = {
+    "FREE": "the positions are those of a free net, and hold another job to its arbitrary datum.",
+    "LEVELLED": "levelled heights stand for ellipsoidal ones, for lack of a geoid. Beside one they are wrong.",
+}
 
 
 def band_lengths(size: int, band: int) -> list[int]:

@@ -1,14 +1,19 @@
 """What a CRS is, by its code or its definition, as PROJ's database says."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pyproj
 
+from geocalc.arrays import Floats
 from geocalc.model.errors import GeocalcError
+
+OUTSIDE = 1.0  # degrees beyond the area for which a CRS or an operation is meant, from which a net gets a warning
 
 
 @contextmanager
@@ -70,6 +75,31 @@ def is_same_map(code: str, other: str) -> bool:
     return bare(horizontal_of(code), code).equals(bare(horizontal_of(other), other), ignore_axis_order=True)
 
 
-def heights_of(code: str) -> str:
-    """The name of the heights that a compound CRS has; empty for any other."""
-    return next((part.name for part in _whole(code).sub_crs_list if part.is_vertical), "")
+def heights_of(code: str) -> tuple[str, float]:
+    """The name of the heights that a compound CRS has, and the metres in their unit; of any other, no name."""
+    vertical = next((part for part in _whole(code).sub_crs_list if part.is_vertical), None)
+    return (vertical.name, vertical.axis_info[0].unit_conversion_factor) if vertical else ("", 1.0)
+
+
+def is_map_grid(name: str) -> bool:
+    """Whether a frame is named by a projected CRS."""
+    try:
+        return is_code(name) and not is_geodetic(name) and bool(geodetic_of(name))
+    except GeocalcError:
+        return False
+
+
+def is_code(name: str) -> bool:
+    """Whether it is the code or the definition of a CRS, and not the name of a frame."""
+    return bool(re.search(r"[:=\[]|^[0-9]+$", name))
+
+
+def beyond_area(area: Any, latitude: Floats, longitude: Floats) -> Floats:
+    """By how many degrees of arc each place lies outside the area that a CRS or an operation is meant for, if any."""
+    if not area:
+        return np.zeros(len(latitude))
+    width = (area.east - area.west) % 360 or 360
+    from_middle = (longitude - area.west - width / 2 + 180) % 360 - 180
+    sideways = (np.abs(from_middle) - width / 2) * np.cos(np.radians(latitude))
+    beyond: Floats = np.max([area.south - latitude, latitude - area.north, sideways], axis=0)
+    return beyond

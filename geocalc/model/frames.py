@@ -9,8 +9,8 @@ import numpy as np
 import pyproj
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
-from geocalc.arrays import Floats
-from geocalc.model.crs_names import geodetic_of, offline
+from geocalc.arrays import Flags, Floats
+from geocalc.model.crs_names import OUTSIDE, beyond_area, geodetic_of, is_code, is_map_grid, offline
 from geocalc.model.ellipsoid import Ellipsoid
 from geocalc.model.errors import GeocalcError, nearest
 
@@ -51,6 +51,10 @@ class FrameChange(NamedTuple):
     accuracy: float = 0.0  # in metres, as EPSG states it
     needs_date: bool = False
 
+    def is_outside(self, latitude: Floats, longitude: Floats) -> Flags:
+        """Which of these places, in degrees, lie well outside the area that the operation is meant for."""
+        return beyond_area(self.transformer and self.transformer.area_of_use, latitude, longitude) > OUTSIDE
+
     def apply(self, positions: Floats, years: Floats, source: ReferenceFrame, target: ReferenceFrame) -> Floats:
         """(n, 3) geocentric positions in metres, each at its date. Not finite where the operation has no answer."""
         if self.transformer is None:
@@ -86,7 +90,7 @@ def _by_name(name: str, *kinds: str) -> Any:
 @lru_cache(maxsize=64)
 def frame_named(name: str) -> ReferenceFrame:
     """From a name such as ITRF2014, or from a CRS of any kind. Raises GeocalcError, without a place."""
-    if re.search(r"[:=\[]|^[0-9]+$", name):
+    if is_code(name):
         geodetic = geodetic_of(name)
         crs = _by_name(geodetic.name, "GEOCENTRIC_CRS") or (geodetic if geodetic.is_geocentric else geodetic.to_3d())
     elif not (crs := _by_name(name, "GEOCENTRIC_CRS", "GEOGRAPHIC_2D_CRS")):
@@ -102,6 +106,12 @@ def geographic_code(name: str) -> str:
     frame = frame_named(name)
     crs = _by_name(frame.name, "GEOGRAPHIC_3D_CRS", "GEOGRAPHIC_2D_CRS")
     return f"EPSG:{crs.to_epsg()}" if crs else str(geodetic_of(name).to_wkt())
+
+
+def without_map(name: str) -> str:
+    """A frame's name as it stands, but for a map grid its geographic CRS. Raises GeocalcError for one not known."""
+    frame_named(name)
+    return geographic_code(name) if is_map_grid(name) else name
 
 
 def _stand_in(frame: ReferenceFrame, other: ReferenceFrame) -> ReferenceFrame:

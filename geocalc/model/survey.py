@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from geocalc.model.biases import Bias
 from geocalc.model.earth import REFRACTION
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
-from geocalc.model.kinds import HORIZONTAL_ANGLES, OF_ONE_POINT, Kind
+from geocalc.model.kinds import GEOCENTRIC, HORIZONTAL_ANGLES, LEVELLINGS, OF_ONE_POINT, POSITIONS, ZENITHS, Kind
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Observations
 from geocalc.model.units import SMALL_PER_LENGTH, Units
@@ -157,7 +157,8 @@ class OnEarth(NamedTuple):
     xi: float = np.nan  # the deflection, in radians
     eta: float = np.nan
     ellipsoidal: bool = False  # its given height is h, which has yet to become z
-    realisation: Realisation = Realisation()  # of its coordinates, which have yet to be carried into the book's frame
+    realisation: Realisation = Realisation()  # of its place in plan, which has yet to be carried into the book's frame
+    of_height: Realisation = Realisation()  # the same of its height, which may come from another file
 
 
 class Carried(NamedTuple):
@@ -363,6 +364,18 @@ class Survey(NamedTuple):
         return self.has_undulations or any(not math.isnan(own.xi) for own in self.points.on_earth.values())
 
     @property
+    def heights(self) -> Literal["both", "ellipsoidal", "levelled"]:
+        """Which heights it has. Without an undulation z is one or the other, by what was measured."""
+        rows = self.observations.take(self.observations.used)
+        surface = self.head.surface
+        if self.has_undulations or surface.undulation:
+            return "both"
+        if rows.are(*LEVELLINGS).any():
+            return "levelled"
+        is_tied = rows.are(*GEOCENTRIC, *POSITIONS, Kind.H).any() and not rows.are(*ZENITHS).any()
+        return "ellipsoidal" if is_tied or surface.is_ellipsoid else "levelled"
+
+    @property
     def derives_or_tests(self) -> bool:
         """Whether it asks for derived quantities, or for a test of the relative precision."""
         return bool(self.derived.quantities or self.head.tolerance.relative)
@@ -416,6 +429,10 @@ class Survey(NamedTuple):
     def with_observations(self, **columns: Any) -> "Survey":
         """A copy with whole columns replaced, such as used= or weight=."""
         return self._replace(observations=self.observations._replace(**columns))
+
+    def with_rows(self, rows: Observations) -> "Survey":
+        """A copy with these observations after its own."""
+        return self._replace(observations=Observations._make(map(np.append, self.observations, rows)))
 
     def with_points(self, **columns: Any) -> "Survey":
         """A copy with whole columns of its points replaced, such as given= or fixed=."""

@@ -37,6 +37,8 @@ def _heights(survey: Survey) -> str:
         return ""
     if surface.undulation:
         return f"{both} N is {constant} for the whole net."
+    if survey.heights == "levelled":
+        return "Heights: the book has no geoid, so the levelled z is taken as h, the height above the ellipsoid, too."
     return "Heights: the book has no geoid, so z is taken as the height above the ellipsoid, and equals h."
 
 
@@ -58,6 +60,7 @@ def entries(survey: Survey) -> dict[str, Any]:
             "map": chart.definition if isinstance(chart, Chart) else surface.crs,
             "geoid": surface.geoid and surface.geoid.path,
             "epoch": surface.epoch,
+            "heights": survey.heights,
         }
     }
     if survey.carried:

@@ -17,3 +17,4 @@ class DatumReport(NamedTuple):
     zero: int | None  # the point from which local heights count
     scaled: bool
     oriented: bool
+    has_tied_heights: bool = False  # they follow from the control in plan

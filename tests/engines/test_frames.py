@@ -132,3 +132,40 @@ def test_dates():
         2020.5,
         2020.5,
     ]
+
+
+@pytest.mark.parametrize("own", ["height", "place"])
+def test_a_place_and_a_height_from_two_files_each_keep_their_frame(tmp_path, own):
+    marks = scattered(36, -111, 30_000, 3, seed=1)
+    to_itrf = pyproj.Transformer.from_crs(6319, 7912)
+    there = Mark(*to_itrf.transform(marks["A0"].latitude, marks["A0"].longitude, marks["A0"].h, 2010.0)[:3])
+    places = [{"latitude": one.latitude, "longitude": one.longitude, "fixed": "xy"} for one in (marks["A0"], there)]
+    heights = [{"h": one.h, "fixed": "z"} for one in (marks["A0"], there)]
+    ours, theirs = (heights[0], places[1]) if own == "height" else (places[0], heights[1])
+    other = {"surface": {"crs": "EPSG:7912", "epoch": 2010}, "points": {"A0": theirs}}
+    (tmp_path / "other.yaml").write_text(json.dumps(other))
+    book = GlobeBook(marks, crs="EPSG:6319").vectors([("A0", "A1"), ("A1", "A2")])
+    book.book |= {"points": {"A0": ours}, "include": str(tmp_path / "other.yaml")}
+    assert abs(there.h - marks["A0"].h) > 0.5
+    for text in (book.text, cli("convert", "-", input=book.text).stdout):
+        assert np.abs(misses(adjusted(text)["points"], marks)).max() < 2e-4
+
+
+@pytest.mark.parametrize("crs", ["EPSG:7855", "EPSG:7843"])
+@pytest.mark.parametrize("where", ["point", "list"])
+def test_a_frame_that_is_a_map_grid_says_where_x_and_y_lie(tmp_path, where, crs):
+    book = GlobeBook(MARKS, crs=crs).vectors(LINES)
+    east, north = pyproj.Transformer.from_crs(7844, 7854).transform(MARKS["A1"].latitude, MARKS["A1"].longitude)
+    if where == "point":
+        book.book["points"]["A1"] = {"x": north, "y": east, "z": MARKS["A1"].z, "fixed": True, "frame": "EPSG:7854"}
+    else:
+        (tmp_path / "list.csv").write_text(f"name,north,east,height\nA1,{north},{east},{MARKS['A1'].z}\n")
+        book.book["include"] = {"file": str(tmp_path / "list.csv"), "frame": "EPSG:7854"}
+    for text in (book.text, cli("convert", "-", input=book.text).stdout):
+        assert np.abs(misses(adjusted(text)["points"], MARKS)).max() < 2e-4
+
+
+def test_a_point_on_another_plate_is_warned_of():
+    marks = MARKS | {"Tahiti": Mark(-17.6, -149.6, 90)}
+    book = GlobeBook(marks, ["A0"], "EPSG:7843").vectors([*LINES, ("Tahiti", "A0")], frame="ITRF2014", epoch=2020)
+    assert "is not meant for the place of Tahiti" in adjusted(book.text)["warnings"][0]

@@ -197,3 +197,50 @@ def test_one_wrong_azimuth_is_not_put_down_to_the_north():
     book.station("A0")["true_azimuths"][lines[0][1]] += 0.3
     (suspect,) = adjusted(book.text)["suspects"]
     assert (suspect["kind"], suspect["from"], "slip" in suspect) == ("true_azimuth", "A0", False)
+
+
+def test_a_capital_h_is_asked_about():
+    assert "either height" in refusal("surface: {crs: 'EPSG:25832'}\npoints: {A: {x: 5500000, y: 500000, H: 200}}")
+
+
+@pytest.mark.parametrize(("heading", "is_h"), [("Ellipsoidal height [m]", True), ("z", False), ("h", False)])
+def test_the_heading_of_a_list_says_which_height_it_has(folder, heading, is_h):
+    mark = MARKS["A0"]
+    east, north = pyproj.Transformer.from_crs(4326, 32632).transform(mark.latitude, mark.longitude)
+    (folder / "list.csv").write_text(f"name,north,east,{heading}\nA0,{north},{east},{mark.h if is_h else mark.z}\n")
+    book = GlobeBook(MARKS, crs="EPSG:32632", geoid="a.gtx").vectors(one_way(LINES))
+    result = adjusted(json.dumps(book.book | {"include": "list.csv"}))
+    assert np.abs(misses(result["points"], MARKS)).max() < 5e-5
+    assert ["read as the levelled height" in one for one in result["warnings"]] == [True] * (heading == "h")
+
+
+@pytest.mark.parametrize(
+    ("item", "words"),
+    [(b'"TYPE">VERTICAL_OFFSET_VERTICAL_TO_VERTICAL', "no geoid"), (b'"UNITTYPE" sample="0">US survey foot', "metres")],
+)
+def test_a_geotiff_of_another_kind_or_unit_is_refused(folder, item, words):
+    (folder / "other.tif").write_bytes(FILES["a.tif"] + b"<GDALMetadata><Item name=%b</Item></GDALMetadata>" % item)
+    said = refusal(mixed("other.tif").text)
+    assert words in said and "CRS" not in said
+
+
+def test_heights_of_a_compound_crs_in_another_unit_are_warned_of(folder):
+    book = GlobeBook(MARKS, ["A0"], "EPSG:32632+6360", geoid="a.gtx").vectors(one_way(LINES))
+    assert "Every z is read in m" in adjusted(book.text)["warnings"][0]
+
+
+def test_a_rough_place_is_named_beside_the_slope_that_it_feigns():
+    marks = scattered(46.5, 8, 3000, 8, seed=2)
+    lines = one_way(neighbours(marks, 4))
+    book = GlobeBook(marks, ["A0"]).vectors(lines).levelling(lines)
+    book.book["points"]["A0"]["latitude"] += 0.0036
+    assert "the place that the net rests on were 400 m out" in " ".join(cli("net", "-", input=book.text).stdout.split())
+
+
+def test_a_lost_minus_sign_is_warned_of():
+    marks = scattered(36, -111, 30_000, 5, seed=2)
+    book = GlobeBook(marks, ["A0"]).vectors(one_way(neighbours(marks, 3)))
+    book.book["points"] = {name: mark.booked(fixed=name == "A0") for name, mark in marks.items()}
+    book.book["points"]["A0"]["longitude"] *= -1
+    said = " ".join(adjusted(book.text)["warnings"])
+    assert "the fixed point A0 is not" in said and "where there is no ground" in said

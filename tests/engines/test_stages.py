@@ -116,8 +116,7 @@ def test_a_result_that_cannot_be_control_says_why(tmp_path):
     run(tmp_path, first, "--covariance", "all", "-o", tmp_path / "full.json")
     text = (tmp_path / "full.json").read_text(encoding="utf-8")
     (tmp_path / "cut.json").write_text(text[:-300], encoding="utf-8")
-    second["surface"]["crs"] = "EPSG:32633"
-    for name, words in {"bare": "--covariance all", "cut": "cut off", "full": "Write it as SINEX"}.items():
+    for name, words in {"bare": "--covariance all", "cut": "cut off"}.items():
         assert words in refusal(json.dumps(second | {"include": str(tmp_path / f"{name}.json")}))
 
 
@@ -143,3 +142,47 @@ def test_a_damaged_result_is_refused_or_read(crs):
                 except geocalc.GeocalcError as error:
                     assert error.source
             holder[key] = sound
+
+
+@pytest.mark.parametrize("control", [True, "z", "xy"])
+@pytest.mark.parametrize(
+    "surface", [{"crs": "EPSG:4979"}, {"crs": "EPSG:32633"}, {"crs": "EPSG:32632"}], ids=lambda one: one["crs"]
+)
+def test_a_result_on_one_grid_serves_on_any_surface_and_in_any_axes(tmp_path, surface, control):
+    marks, first, second, both = stages("EPSG:32632", (47, 11.9), control)
+    run(tmp_path, first, "--covariance", "all", "-o", tmp_path / "first.json")
+    other = {"surface": first["surface"] | surface, "axes": "ws"}
+    staged = run(tmp_path, second | other | {"include": "first.json"}, "--json", "--apriori")
+    whole = run(tmp_path, both | other, "--json", "--apriori")
+    assert figures(staged, marks) == pytest.approx(figures(whole, marks), abs=3e-6)
+
+
+@pytest.mark.parametrize("suffix", ["json", "snx"])
+@pytest.mark.parametrize("crs", ["EPSG:4979", "EPSG:32632"])
+def test_ellipsoidal_heights_become_levelled_in_a_stage_that_has_a_geoid(tmp_path, crs, suffix):
+    marks = scattered(47, 9, 6000, 4, seed=1, geoid=geoid)
+    first = GlobeBook(marks, crs=crs, seed=1).vectors([("A0", "A1"), ("A1", "A2"), ("A0", "A2")])
+    first.book["points"] = {name: marks[name].booked(z=marks[name].h, fixed=True) for name in ("A0", "A3")}
+    run(tmp_path, first.book, "--covariance", "all", "-o", tmp_path / f"first.{suffix}")
+    second = GlobeBook(marks, crs=crs).with_geoid().vectors([("A2", "A3")]).book | {"include": f"first.{suffix}"}
+    result = run(tmp_path, second, "--json")
+    points = [result["points"][NAMES.get(name, name)] for name in marks]
+    assert [point["z"] for point in points] == pytest.approx([mark.z for mark in marks.values()], abs=0.03)
+    assert result["points"]["A3"]["fixed"]
+
+
+@pytest.mark.parametrize("words", ["free net", "levelled heights stand for"])
+def test_what_is_amiss_with_a_sinex_file_reaches_its_reader(tmp_path, words):
+    marks = scattered(47, 9, 6000, 3, seed=1)
+    book = GlobeBook(marks, ["A0"], seed=1).vectors(one_way(neighbours(marks, 2)))
+    book.book["points"]["A0"]["fixed"] = words != "free net"
+    book.levelling([] if words == "free net" else [("A0", "A1")])
+    assert words in " ".join(run(tmp_path, book.book, "-o", tmp_path / "first.snx").stderr.split())
+    assert words in " ".join(run(tmp_path, {"include": "first.snx"}, "--json")["warnings"])
+
+
+def test_levelled_heights_in_a_book_without_their_geoid_are_warned_of(tmp_path):
+    _, first, second, _ = stages("EPSG:32632")
+    run(tmp_path, first, "--covariance", "all", "-o", tmp_path / "first.json")
+    result = run(tmp_path, second | {"points": {}, "include": "first.json"}, "--json")
+    assert "above a geoid that this book does not name" in result["warnings"][0]

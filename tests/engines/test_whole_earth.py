@@ -375,3 +375,64 @@ def test_one_azimuth_that_fits_two_orientations_near_the_pole_is_refused():
     assert "more than one orientation" in refusal(book.text)
     book.book["points"]["C"] = {"latitude": 89.9901, "longitude": 200.5}
     assert_true(adjusted(book.text), marks)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("land", "reach"), [((78, 15), 1e5), ((-20, 130), 1.5e6)], ids=["arctic", "continent"])
+def test_two_azimuths_choose_between_a_trilateration_and_its_mirror_image(land, reach, seed):
+    marks = scattered(*land, reach, 8, seed=seed, heights=(0, 0))
+    lines = one_way(neighbours(marks, 6))
+    book = GlobeBook(marks, ["A7"], height=0).arcs(lines, "ellipsoid_arcs")
+    assert_true(adjusted(book.azimuths([("A1", "A2"), ("A5", "A3")], "true_azimuths").text), marks)
+
+
+def held_in_plan(reach, off):
+    """Three points, whose heights are not given, or are `off`."""
+    marks = scattered(46, 9, reach, 8, seed=23, heights=(900, 1100))
+    book = GlobeBook(marks).vectors(one_way(neighbours(marks, 4)))
+    for name in ("A5", "A6", "A7"):
+        place = {"latitude": marks[name].latitude, "longitude": marks[name].longitude, "fixed": "xy"}
+        book.book["points"][name] = place | ({} if off is None else {"z": marks[name].z + off})
+    return marks, adjusted(book.text)
+
+
+@pytest.mark.parametrize(("reach", "off"), [(1e5, None), (1e5, 25), (5e3, None)])
+def test_control_in_plan_gives_the_heights_where_it_can_or_must(reach, off):
+    marks, result = held_in_plan(reach, off)
+    assert np.abs(misses(result["points"], marks)).max() < 1e-3
+    assert (result["summary"]["defect"], result["suspects"]) == (0, [])
+    assert "how the plumb lines of the control diverge" in result["warnings"][0]
+
+
+def test_in_a_town_rough_heights_stand_and_wrong_ones_are_named():
+    _, near = held_in_plan(5e3, 0.5)
+    _, far = held_in_plan(5e3, 200)
+    assert (near["datum"]["free"], near["warnings"]) == (["height"], [])
+    assert "if all heights are 200 m lower" in " ".join(far["warnings"])
+
+
+@pytest.mark.parametrize(("start", "leg"), [((-30, 115), 30_000), ((89.9, 0), 2000)], ids=["continent", "pole"])
+def test_a_sound_traverse_closes_in_the_compass_rule_and_in_the_checks(start, leg):
+    marks = {f"T{k}": Mark(*GEOD.fwd(start[1], start[0], 30 + k % 2, leg * k)[1::-1], 0) for k in range(30)}
+    legs = list(zip(marks, list(marks)[1:]))
+    book = GlobeBook(marks, ["T0", "T29"], height=0).azimuths(legs).arcs(legs)
+    (traverse,) = adjusted(book.text, "traverse")["traverses"].values()
+    assert traverse["misclosure"] < 1e-3
+    assert cli("check", "-", "--strict", input=book.text).exit_code == 0
+
+
+def test_an_area_is_on_the_ground_however_far_from_the_middle_of_the_map():
+    corners = {
+        name: Mark(*place, 0) for name, place in zip("ABCD", [(10, 10), (10, 10.02), (10.01, 10.02), (10.01, 10)])
+    }
+    book = GlobeBook(corners | {f"F{k}": Mark(40, 50 + k, 0) for k in range(5)}, ["A"])
+    book.vectors([("A", name) for name in book.marks if name != "A"]).book["derive"] = {"lot": {"area": list("ABCD")}}
+    lot = adjusted(book.text)["derived"]["lot"]
+    area, perimeter = GEOD.polygon_area_perimeter(*zip(*((one.longitude, one.latitude) for one in corners.values())))
+    assert (lot["value"], lot["perimeter"]) == pytest.approx((area, perimeter), rel=1e-5)
+
+
+def test_the_two_places_of_a_twofold_point_are_told_by_latitude_and_longitude():
+    marks = {"A": Mark(50, 8, 0), "B": Mark(50, 8.1, 0), "C": Mark(50.05, 8.04, 0)}
+    said = refusal(GlobeBook(marks, ["A", "B"]).arcs([("A", "C"), ("B", "C")]).text)
+    assert "latitude 50.0500" in said and "longitude 8.0400" in said

@@ -83,7 +83,7 @@ def derivatives_and_differences(evaluate, state, size, step):
     [(4979, (47, 8)), (4979, (-10, 179.999)), (4979, (89.9, 40)), (25832, (52, 11.5)), (32761, (-80, 9))],
 )
 def test_derivatives_agree_with_differences(crs, station, reach, deflection):
-    """Horizontal kinds leave out their slight change with the height, and a deflection its turn with true north."""
+    """Horizontal kinds leave out their slight change with the height."""
     state = state_of(crs, station, reach, deflection)
     kinds = list(Kind)
     back = [2 if kind == Kind.ANGLE else -1 for kind in kinds]
@@ -96,8 +96,7 @@ def test_derivatives_agree_with_differences(crs, station, reach, deflection):
     exact, differences = derivatives_and_differences(evaluate, state, rows.size, reach * 1e-5)
     differences[~rows.in_height, 2::3] = 0
     size = np.abs(differences).max(axis=1, keepdims=True)
-    turn = deflection / 206265 * (1 + 2 * np.abs(np.tan(np.radians(station[0]))))
-    wrong = (np.abs(exact - differences) > (2e-6 + 2 * turn) * size).any(axis=1)
+    wrong = (np.abs(exact - differences) > (2e-6 + deflection / 206265) * size).any(axis=1)
     assert [kind.key for kind, is_wrong in zip(kinds, wrong) if is_wrong] == []
 
 

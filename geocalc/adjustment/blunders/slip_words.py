@@ -8,8 +8,8 @@ from geocalc.adjustment.blunders.rereadings import OtherNorth, OtherUnit
 from geocalc.adjustment.fit.misreading import Misread
 from geocalc.model.biases import ESTIMABLE, Effect
 from geocalc.model.earth import EARTH, REFRACTION
-from geocalc.model.kinds import ZENITHS, Kind
-from geocalc.model.survey import Survey
+from geocalc.model.kinds import GEOCENTRIC, PLACES, ZENITHS, Kind
+from geocalc.model.survey import PLAN, Survey
 
 USUAL_AIR = 0.3  # by which the coefficient of refraction may differ from the usual one, without remark
 
@@ -66,7 +66,9 @@ def slip_words(survey: Survey, slip: Slip, row: int, amount: float, m: float) ->
         case Effect.REFRACTION:
             return SlipWords("the bending of the sights", Cause("wrong-refraction", _of_air(survey, amount, m)))
         case Effect.GEOID_SLOPE_NORTH:
-            return SlipWords("the slope of the geoid", Cause("geoid-slope", _of_geoid(survey)))
+            return SlipWords(
+                "the slope of the geoid", Cause("geoid-slope", _of_geoid(survey) + _or_misplaced(survey, amount))
+            )
         case Effect.ZENITH_INDEX:
             remark = f"Read both faces, or allow for the index error with {_estimating(survey, 'zenith_index')}."
             return SlipWords("the index of the zenith angles", Cause("index-error", remark))
@@ -111,6 +113,16 @@ def _of_geoid(survey: Survey) -> str:
     if not survey.head.surface.crs:
         return f"{cause} Name a `crs` and a `geoid` under `surface`."
     return f"{cause} Name a `geoid` under `surface`, or give the points their `undulation`."
+
+
+def _or_misplaced(survey: Survey, slope: float) -> str:
+    """A net that lies a length s from its true place has its plumb lines tilted by s / R against its vectors."""
+    rows = survey.observations
+    has_control = survey.points.fixed[:, PLAN].sum() + (rows.used & rows.in_plan & rows.are(*PLACES)).sum() // 2 > 1
+    if has_control or not rows.are(*GEOCENTRIC).any():
+        return ""
+    length = f"{float(f'{slope * EARTH / survey.units.metres:.2g}'):,.0f} {survey.units.length}"
+    return f" The same would show if the place that the net rests on were {length} out."
 
 
 def north_words(north: OtherNorth) -> Cause:

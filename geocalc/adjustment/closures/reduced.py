@@ -20,7 +20,7 @@ from geocalc.geometry.plumb import NEARLY_PLUMB
 from geocalc.geometry.surfaces.base import Plane
 from geocalc.lsq.adjustment import NotConverged, Undetermined, adjust
 from geocalc.model.angles import signed
-from geocalc.model.kinds import HORIZONTAL_ANGLES, LENGTHS, ZENITHS, Kind
+from geocalc.model.kinds import AZIMUTHS, HORIZONTAL_ANGLES, LENGTHS, ON_EARTH, ZENITHS, Kind
 from geocalc.model.sigmas import Priors, priors
 from geocalc.model.survey import Survey
 from geocalc.model.units import NORTH
@@ -96,7 +96,8 @@ def _on_the_plane(survey: Survey, prior: Priors) -> tuple[Survey, Priors, Flags]
         return survey, prior, np.ones(count, bool)
     unplaced = involved_coordinates(survey)[:, NORTH] & ~involved_coordinates(placed)[:, NORTH]
     network = Network(placed, start)
-    state = _adjusted_state(network) if survey.is_eccentric else network.state()
+    is_sensitive = survey.is_eccentric or surface.is_ellipsoid or (table.are(*AZIMUTHS) & table.are(*ON_EARTH)).any()
+    state = _adjusted_state(network) if is_sensitive else network.state()
     rows = np.flatnonzero(table.are(*LENGTHS, *HORIZONTAL_ANGLES, *ZENITHS))
     evaluate = Evaluator(table.take(rows))
     values = network.centred_values(state).copy()
@@ -109,7 +110,7 @@ def _on_the_plane(survey: Survey, prior: Priors) -> tuple[Survey, Priors, Flags]
 
 
 def _adjusted_state(network: Network) -> State:
-    """The rough coordinates take no notice of eccentricities, and so are too rough to reduce them with."""
+    """Rough coordinates are too rough to reduce eccentricities with, or true azimuths, or to a map far from true."""
     try:
         return network.state(adjust(network).x)
     except (Undetermined, NotConverged):

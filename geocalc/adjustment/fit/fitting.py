@@ -150,7 +150,7 @@ def _best_fit(survey: Survey, options: Options) -> Fit:
     try:
         fit = _fit(survey, options, approximate(survey))
         if not has_large_residuals(fit.network, fit.solution):
-            return fit._replace(warnings=_far_from_given(fit))
+            return fit._replace(warnings=fit.warnings + _far_from_given(fit))
     except (Unplaced, GeocalcError) as error:
         failure = error
     from geocalc.adjustment.fit.misreading import many_angles_miss, misreading
@@ -188,6 +188,12 @@ def _far_from_given(fit: Fit) -> list[str]:
     far = np.flatnonzero(off > shortest / 2)
     if not len(far):
         return []
+    held = np.flatnonzero((fit.network.fixed & fit.network.involved)[:, NORTH])
+    if len(held) == 1 and len(far) > 1 and len(far) == np.count_nonzero(off) and survey.head.surface.crs:
+        return [
+            f"All the approximate coordinates are off, by up to {off.max():,.1f} {survey.units.length}. If they are "
+            f"right, the fixed point {survey.listed(held)} is not: check its signs, its zone and its name."
+        ]
     return [
         f"The approximate coordinates of {survey.listed(far)} are off by up to "
         f"{off[far].max():,.1f} {survey.units.length}. Correct or remove them: if the observations allow "
@@ -217,12 +223,13 @@ def _from_computed_start(survey: Survey, options: Options, first: Fit | None) ->
         f"The approximate coordinates of {survey.listed(worst)} are off by up to {off.max():,.1f} "
         f"{survey.units.length}, and led the adjustment astray. It was begun again from computed ones."
     )
-    return fit._replace(warnings=[warning])
+    return fit._replace(warnings=[*fit.warnings, warning])
 
 
 def _fit(survey: Survey, options: Options, start: Approximation) -> Fit:
     """From this start. Raises Unplaced for points that prove to be undetermined."""
     require_lengths(survey, start.places)
+    start = start._replace(has_tied_heights=False)
     network = Network(survey, start)
     solution = _adjusted(network, options)
     places = network.state(solution.x).places
@@ -231,11 +238,16 @@ def _fit(survey: Survey, options: Options, start: Approximation) -> Fit:
         raise Unplaced(lost, places)
     if not start.scaled and "scale" not in network.datum_defect:  # a zenith angle has it from a difference in height
         return _fit(survey, options, start._replace(places=places, scaled=True))
+    warnings = list[str]()
+    if network.may_have_tied_heights:
+        from geocalc.adjustment.fit.level_of_net import with_tied_heights
+
+        network, solution, warnings = with_tied_heights(network, solution, lambda tied: adjust(tied, options.solver))
     has_table = network.adjusted.sum() <= 2 * LARGEST_TABLE
     may_be_rounded = network.layout.safe_step > ROUNDED_TO
     if has_table and may_be_rounded and (start.computed.any() or solution.visible_steps > 1):
-        return _from_round_figures(network, solution, options)
-    return Fit(network, solution, [])
+        return _from_round_figures(network, solution, options)._replace(warnings=warnings)
+    return Fit(network, solution, warnings)
 
 
 def _from_round_figures(network: Network, solution: Solution, options: Options) -> Fit:

@@ -35,7 +35,7 @@ def coordinate_covariance(fit: Fit, scale: float, names: tuple[str, ...]) -> Coo
     network = fit.network
     points = chosen_points(survey, names)
     if points is None:
-        points = np.flatnonzero(network.involved.any(axis=1))
+        points = np.flatnonzero(network.known.any(axis=1))
     elif (idle := first_true(np.count_nonzero(network.known[points], axis=1) == 0)) is not None:
         message = f"{survey.points.names[points[idle]]} is neither adjusted in the net nor fixed, and has no covariance"
         raise survey.error_at_point(int(points[idle]), message, "Leave it out of --covariance.")

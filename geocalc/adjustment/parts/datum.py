@@ -42,6 +42,7 @@ def datum_report(fit: Fit) -> DatumReport:
         zero=int(np.argmax(anchors[:, UP])) if has_zero else None,
         scaled=network.start.scaled,
         oriented=network.start.oriented,
+        has_tied_heights=network.start.has_tied_heights,
     )
 
 

@@ -9,6 +9,7 @@ from geocalc.model.units import UP, Units
 from geocalc.model.words import counted
 from geocalc.results.reductions import Reductions
 
+GROUND = (-600.0, 9000.0)  # metres: the heights between which a GNSS antenna stands
 TEN_PPM = 64  # metres of height, which lengthen a line by 10 ppm
 
 
@@ -43,9 +44,26 @@ def reduction_warnings(fit: Fit) -> list[str]:
         lines = rows.used & ((rows.are(*LENGTHS) & ~rows.are(*ON_EARTH)) | rows.are(Kind.GX))  # a vector counts once
         if count := int((lines & heightless[rows.start] & heightless[rows.end]).sum()):
             warnings.append(sea_level_warning(counted(count, "line"), survey.units))
+    if (rows.used & rows.are(Kind.GX)).any():
+        warnings += _off_the_ground(fit)
     if (rows.used & rows.are(Kind.GX, Kind.PX)).any() and not survey.carried:
         warnings += fit.network.ground.vector_warnings
     return warnings
+
+
+def _off_the_ground(fit: Fit) -> list[str]:
+    """Vectors close as well at a wrong place on the earth, where they lead into the sky or the ground."""
+    survey = fit.survey
+    heights = np.where(fit.network.adjusted[:, UP], fit.state.places[:, UP], 0.0)
+    lowest, highest = GROUND
+    astray = np.flatnonzero((heights * survey.units.metres < lowest) | (heights * survey.units.metres > highest))
+    if not len(astray) or fit.network.has_local_heights:
+        return []
+    worst = heights[np.argmax(np.abs(heights))]
+    return [
+        f"The vectors put {survey.listed(astray, 4)} at heights of up to {worst:,.0f} {survey.units.length}, where "
+        "there is no ground. Check the place that holds the net: its signs, its zone and its hemisphere."
+    ]
 
 
 def sea_level_warning(what: str, units: Units) -> str:

@@ -36,7 +36,7 @@ def read_head(source: Source, fields: dict[str, Entry], faults: Faults, read_geo
         "title": lambda entry: entry.text().strip(),
         "note": lambda entry: entry.node.strip() if isinstance(entry.node, str) else "",
         "axes": lambda entry: entry.word(AXES),
-        "surface": lambda entry: _surface(entry, units or Units(), read_geoid),
+        "surface": lambda entry: _surface(entry, units or Units(), read_geoid, faults),
         "sigma": lambda entry: read_sigmas(entry, keys.SIGMA, units or Units(), faults),
         "instruments": lambda entry: read_instruments(entry, units or Units(), faults),
         "tolerance": lambda entry: _tolerance(entry, units or Units()),
@@ -123,7 +123,7 @@ def read_micrometer(entry: Entry, units: Units) -> Micrometer:
     return Micrometer(math.tau / round(math.tau / interval), run)
 
 
-def _surface(entry: Entry, units: Units, read_geoid: GeoidReader) -> Surface:
+def _surface(entry: Entry, units: Units, read_geoid: GeoidReader, faults: Faults) -> Surface:
     if isinstance(entry.node, str):
         if entry.node.lower() != "plane":
             raise entry.error(f"surface cannot be '{entry.node}'", "Write plane, {radius: 6381000} or {crs: ...}.")
@@ -149,6 +149,10 @@ def _surface(entry: Entry, units: Units, read_geoid: GeoidReader) -> Surface:
     if cartesian and (not radius or "projection" in fields):
         mend = "Write {radius: ..., cartesian: true}, with no crs and no projection."
         raise fields["cartesian"].error("a cartesian surface needs a radius, and is no map", mend)
+    geoid = epoch = None
+    with faults:  # the rest of the book can be read without them
+        geoid = _geoid(fields["geoid"], read_geoid) if "geoid" in fields else None
+        epoch = fields["epoch"].parsed(parse_epoch) if "epoch" in fields else None
     return Surface(
         radius,
         fields["projection"].word(keys.PROJECTIONS) if "projection" in fields else None,
@@ -158,8 +162,8 @@ def _surface(entry: Entry, units: Units, read_geoid: GeoidReader) -> Surface:
         undulation=fields["undulation"].number() if "undulation" in fields else 0.0,
         cartesian=cartesian,
         scale=_scale(fields["scale"]) if "scale" in fields else 1.0,
-        geoid=_geoid(fields["geoid"], read_geoid) if "geoid" in fields else None,
-        epoch=fields["epoch"].parsed(parse_epoch) if "epoch" in fields else None,
+        geoid=geoid,
+        epoch=epoch,
     )
 
 

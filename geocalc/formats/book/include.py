@@ -83,7 +83,7 @@ def _part(
 
 def _options(fields: dict[str, Entry]) -> ImportOptions:
     frame, epoch = read_realisation(fields)
-    options = ImportOptions(frame=frame or None, epoch=epoch)
+    options = ImportOptions(frame=fields["frame"].text() if frame else None, epoch=epoch)
     if "station" in fields:
         options = options._replace(station=fields["station"].text())
     if "names" in fields:

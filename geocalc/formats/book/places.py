@@ -12,8 +12,8 @@ from geocalc.model.epochs import Realisation, parse_epoch
 from geocalc.model.errors import GeocalcError, together
 from geocalc.model.kinds import COORDINATES, Kind
 from geocalc.model.spelling import parse_degrees
-from geocalc.model.survey import Head
-from geocalc.model.units import COMPASS, SMALL_PER_LENGTH
+from geocalc.model.survey import Head, Surface
+from geocalc.model.units import COMPASS, SMALL_PER_LENGTH, from_book_axes
 
 AxisKeys = dict[str, tuple[int, float]]
 ADD_CRS = "Add `surface: {crs: ...}`, with a map grid such as EPSG:25832, or a geographic CRS such as EPSG:4979."
@@ -40,6 +40,10 @@ def axis_keys(axes: str) -> AxisKeys:
 
 def read_place(name: str, entry: Entry, fields: dict[str, Entry], head: Head, axes: AxisKeys) -> BookedPlace:
     """On the book's map."""
+    if "h" in fields and fields["h"].key.strip() == "H":
+        raise fields["h"].error(
+            "H may be meant as either height", "Write z for the levelled one, or h for the ellipsoidal."
+        )
     xyz = figures_of(name, fields, axes)
     if "h" in fields:
         require_crs(fields["h"], head)
@@ -50,14 +54,32 @@ def read_place(name: str, entry: Entry, fields: dict[str, Entry], head: Head, ax
             raise entry.error(f"{name} needs both latitude and longitude, or both x and y", "Give one of the pairs.")
         if not head.surface.crs:
             raise fields["latitude"].error("latitude and longitude need a CRS", ADD_CRS)
-        degrees = read_degrees(fields["latitude"], head), read_degrees(fields["longitude"], head)
-        return BookedPlace([*_on_the_map(fields["latitude"], degrees, head), xyz[2]], "h" in fields, degrees)
+        angles = read_degrees(fields["latitude"], head), read_degrees(fields["longitude"], head)
+        return BookedPlace([*_on_the_map(fields["latitude"], angles, head), xyz[2]], "h" in fields, angles)
     if math.isnan(xyz[0]) != math.isnan(xyz[1]):
         raise entry.error(f"{name} has only one of its two plane coordinates", "Give both, or neither.")
+    if not math.isnan(xyz[0]) and (degrees := _on_other_grid(fields, head, xyz)):
+        return BookedPlace([*_on_the_map(fields["frame"], degrees, head), xyz[2]], "h" in fields, degrees)
     if not math.isnan(xyz[0]) and head.surface.is_ellipsoid:
         mend = "Give `latitude` and `longitude`; or add `geocentric: true` to X, Y and Z; or name their grid as `crs`."
         raise entry.error(f"{name} has plane coordinates, and {head.surface.crs} is no map grid", mend)
     return BookedPlace(xyz, "h" in fields)
+
+
+def _on_other_grid(fields: dict[str, Entry], head: Head, xyz: list[float]) -> tuple[float, float] | None:
+    """The latitude and longitude of x and y, where `frame` names a map grid for them."""
+    if "frame" not in fields or not head.surface.crs:
+        return None
+    from geocalc.model.crs import grid_of
+    from geocalc.model.crs_names import is_map_grid
+
+    if not is_map_grid(fields["frame"].text()):
+        return None
+    grid = fields["frame"].parsed(lambda code: grid_of(head._replace(surface=Surface(crs=code))))
+    latitude, longitude = grid.geographic(from_book_axes(np.array([xyz]), head.axes))
+    if not np.isfinite(latitude + longitude).all():
+        raise fields["frame"].error("these coordinates lie outside that map grid", "Check them, and the book's `axes`.")
+    return float(latitude[0]), float(longitude[0])
 
 
 def figures_of(name: str, fields: dict[str, Entry], axes: AxisKeys) -> list[float]:
@@ -160,11 +182,10 @@ def observed_axis(entry: Entry, place: BookedPlace, axis: int, head: Head) -> Ob
 
 
 def read_realisation(fields: dict[str, Entry]) -> Realisation:
-    """`frame` and `epoch`."""
+    """`frame` and `epoch`. Of a map grid only the frame is left, since its x and y are unprojected as they are read."""
     frame = ""
     if "frame" in fields:
-        from geocalc.model.frames import frame_named
+        from geocalc.model.frames import without_map
 
-        fields["frame"].parsed(frame_named)
-        frame = fields["frame"].text()
+        frame = fields["frame"].parsed(without_map)
     return Realisation(frame, fields["epoch"].parsed(parse_epoch) if "epoch" in fields else None)

@@ -68,7 +68,8 @@ def _read_point(entry: Entry, builder: SurveyBuilder, axes: AxisKeys) -> None:
 def _on_earth(fields: dict[str, Entry], head: Head) -> OnEarth:
     for key in fields.keys() & _ON_EARTH:
         require_crs(fields[key], head)
-    found = OnEarth(realisation=read_realisation(fields))
+    realisation = read_realisation(fields)
+    found = OnEarth(realisation=realisation, of_height=realisation)
     if entry := fields.get("undulation"):
         if abs(entry.number()) * head.units.metres > LARGEST_UNDULATION:
             raise entry.error("no geoid lies so far from its ellipsoid", "Give h less the levelled height.")

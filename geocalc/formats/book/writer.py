@@ -13,6 +13,7 @@ from geocalc.formats.book.station_writer import stations_section
 from geocalc.formats.book.wording import Fields, Wording, realisation_fields
 from geocalc.formats.digits import degrees_text, figure, length_text, usual_decimals
 from geocalc.model.kinds import COORDINATES, GEOCENTRIC, PLACES, POSITIONS, VECTORS, Kind
+from geocalc.model.observations import Observations
 from geocalc.model.survey import (
     HEIGHT,
     PLAN,
@@ -25,7 +26,7 @@ from geocalc.model.survey import (
     Survey,
     Tolerance,
 )
-from geocalc.model.units import SMALL_PER_LENGTH, Units, to_book_axes
+from geocalc.model.units import SMALL_PER_LENGTH, UP, Units, to_book_axes
 from geocalc.model.words import counting_order
 
 _PARTS = {(True, False): "xy", (False, True): "z", (True, True): "xyz"}
@@ -33,6 +34,7 @@ _PARTS = {(True, False): "xy", (False, True): "z", (True, True): "xyz"}
 
 def write_book(survey: Survey) -> tuple[str, list[str]]:
     """The text of a book that adjusts as the survey does, and warnings."""
+    survey = _with_heights_apart(survey)
     wording = Wording(survey)
     warnings = list[str]()
     observed = [run for run in wording.runs if wording.rows[run[0]].kind in COORDINATES]
@@ -52,6 +54,23 @@ def write_book(survey: Survey) -> tuple[str, list[str]]:
         **problem_sections(survey),
     }
     return document(_head(survey.head) | {key: section for key, section in sections.items() if section}), warnings
+
+
+def _with_heights_apart(survey: Survey) -> Survey:
+    """A point has one `frame`. So a fixed height that is in another one than its place becomes a held observation."""
+    points = survey.points
+    stated = points.on_earth.items()
+    apart = [point for point, own in stated if own.of_height != own.realisation and points.fixed[point, HEIGHT]]
+    if not apart:
+        return survey
+    kinds = [Kind.H if points.on_earth[point].ellipsoidal else Kind.Z for point in apart]
+    held = Observations.of(kinds, apart, apart, value=points.given[apart, UP], held=True)
+    first = survey.observations.size
+    realisations = {first + number: points.on_earth[point].of_height for number, point in enumerate(apart)}
+    given, fixed = points.given.copy(), points.fixed.copy()
+    given[apart, UP], fixed[apart, HEIGHT] = np.nan, False
+    survey = survey._replace(realisations={**survey.realisations, **realisations})
+    return survey.with_rows(held).with_points(given=given, fixed=fixed)
 
 
 def _head(head: Head) -> Fields:

@@ -50,7 +50,7 @@ class GeodeticSurvey:
             raise self.source.error(f"{name} lies nowhere on the earth", line, "Check its coordinates.", name)
         north, east = self.chart.places(np.array([latitude]), np.array([longitude]))[0].tolist()
         point = self.builder.list_point(name, line, (north, east, height), fixed)
-        self.builder.on_earth[point] = OnEarth(ellipsoidal=ellipsoidal, realisation=realisation)
+        self.builder.on_earth[point] = OnEarth(ellipsoidal=ellipsoidal, realisation=realisation, of_height=realisation)
         return point
 
     def geocentric_point(

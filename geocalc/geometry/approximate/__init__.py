@@ -23,6 +23,7 @@ class Approximation(NamedTuple):
     scaled: bool  # False if nothing says how large the net is
     oriented: bool  # False if nothing says where north is
     reversible: bool = False  # nothing tells the net from its mirror image
+    has_tied_heights: bool = False  # control in plan gives them, so that they are no datum defect
 
 
 class Unplaced(Exception):
@@ -58,10 +59,14 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty
         if _has_true_bearings(survey):
             from geocalc.geometry.approximate.norths import with_places_of_stations
 
-            def roughly(plane: Survey, places: Floats) -> Floats:
+            def roughly(plane: Survey, places: Floats, alone: int | None) -> Floats:
                 graph = LinkGraph(_with_grid_vectors(plane, places))
                 graph.tally.hasty = True
-                return place(graph, known, hints, involved, repair=False).places
+                built_on, near = known.copy(), hints.copy()
+                if alone is not None:
+                    built_on[:, :2] = near[:, :2] = np.nan
+                    built_on[alone, :2] = given[alone, :2]
+                return place(graph, built_on, near, involved, repair=False).places
 
             rough = with_places_of_stations(survey, given, roughly)
         graph = LinkGraph(on_the_plane(survey, rough))

@@ -80,7 +80,7 @@ def as_grid_vectors(survey: Survey, places: Floats) -> Survey:
     """Each vector becomes the difference of its ends on the map, with its start where these rough places lead."""
     table = survey.observations
     if np.isnan(places[:, NORTH]).all():
-        mend = "Give one point's coordinates, roughly at least; or include the job's file of stations beside this one."
+        mend = "Give one point's coordinates, to some metres; or include the job's file of stations beside this one."
         raise survey.source.error("nothing says where on the earth the geocentric vectors lie", mend=mend)
     grid = grid_of(survey.head)
     geoid = NetGeoid(survey)

@@ -4,9 +4,9 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.equations.terms import Partial, State, Terms, terms
-from geocalc.geometry.surfaces.base import ETA, XI
-from geocalc.geometry.surfaces.horizons import horizons_at
-from geocalc.model.kinds import LATITUDES, Kind, axes_of
+from geocalc.geometry.surfaces.base import XI
+from geocalc.geometry.surfaces.horizons import about_plumb_lines, horizons_at
+from geocalc.model.kinds import GEODETIC, LATITUDES, Kind, axes_of
 from geocalc.model.observations import Observations
 from geocalc.model.units import EAST, NORTH, UP
 
@@ -33,14 +33,10 @@ def geographic(rows: Observations, state: State) -> Terms:
     So they are B + xi and L + eta / cos B. A lean of the normal to the north is dB, and one to the east dL cos B.
     """
     sites = state.sites(rows.start)
-    here = horizons_at(state.survey.head, sites)
-    zeniths = here.up
-    if sites.shape[1] > XI:
-        is_astronomic = rows.are(Kind.ASTRONOMIC_LATITUDE, Kind.ASTRONOMIC_LONGITUDE)
-        zeniths = here.plumb_lines(sites[:, XI] * is_astronomic, sites[:, ETA] * is_astronomic)
-    x, y, z = zeniths.T
+    sites[rows.are(*GEODETIC), XI:] = 0.0
+    here = about_plumb_lines(state.survey.head, horizons_at(state.survey.head, sites), sites)
     is_latitude = rows.are(*LATITUDES)
-    value = np.where(is_latitude, np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x))
+    value = np.where(is_latitude, here.latitude, here.longitude)
     by_plan = np.where(is_latitude[:, None], here.turns(NORTH), here.turns(EAST) / np.cos(here.latitude)[:, None])
     return terms(value, *((state.parameters.coordinate(rows.start, axis), by_plan[:, axis]) for axis in (NORTH, EAST)))
 

@@ -181,8 +181,9 @@ class Network:
             return None
         unknowns = self.unknowns
         defect = find_defect(state, unknowns, self.involved, self.fixed)
-        self.datum_defect = defect.names
-        if not defect.names:
+        is_tied = self.start.has_tied_heights and self._ties_heights(defect.names)
+        self.datum_defect = [] if is_tied else defect.names
+        if not self.datum_defect:
             self._may_be_free = False
             return None
         motions = defect.motions[unknowns.numbers] / unknowns.units[:, None]
@@ -196,6 +197,18 @@ class Network:
             shifts=unknowns.of_coordinates(shifts / self.coordinate_unit, others=np.nan),
             rough=self.ground.is_spatial or bool(self.survey.observations.are(*SPATIAL, *GEOCENTRIC).any()),
         )
+
+    @property
+    def may_have_tied_heights(self) -> bool:
+        """Whether its heights are taken as free, though vectors between its control in plan say something of them."""
+        return self._ties_heights(self.datum_defect)
+
+    def _ties_heights(self, defect: list[str]) -> bool:
+        rows = self.survey.observations
+        if defect != ["height"] or not (rows.used & rows.are(*GEOCENTRIC)).any():
+            return False
+        control = np.flatnonzero((self.fixed & self.involved)[:, NORTH])
+        return len(np.union1d(control, rows.start[rows.used & rows.in_plan & rows.are(*PLACES)])) > 1
 
     def _ground_scales(self, state: State) -> Floats:
         """(points, 3): the length of a unit of each coordinate. On the ellipsoid the shifts count as on the ground."""

@@ -78,8 +78,8 @@ def _weakness(loci: list[Locus]) -> Weakness | None:
 def twofold(survey: Survey, point: int, places: tuple[Floats, Floats], others: list[int]) -> GeocalcError:
     """The error for a point with two solutions. `others` are the points whose place hangs on the choice."""
     name = survey.points.names[point]
-    first, second = sorted(to_book_axes(np.array(places), survey.head.axes).tolist())
-    message = f"{name} has a twofold solution: {_in_words(first)} and {_in_words(second)}"
+    first, second = _in_words(survey, np.array(places))
+    message = f"{name} has a twofold solution: {first} and {second}"
     if others:
         message += f"; {survey.listed(others)} cannot be placed without it"
     on_one_plumb_line = np.allclose(places[0][:2], places[1][:2], rtol=0, atol=SAME_PLAN / survey.units.metres)
@@ -87,5 +87,18 @@ def twofold(survey: Survey, point: int, places: tuple[Floats, Floats], others: l
     return survey.error_at_point(point, message, f"Give {rough} of {name} under `points`, or measure once more to it.")
 
 
-def _in_words(place: list[float]) -> str:
-    return ", ".join(f"{axis} {value:.3f}" for axis, value in zip("xyz", place) if not math.isnan(value))
+def _in_words(survey: Survey, places: Floats) -> list[str]:
+    """As a book would give them, in ascending order."""
+    figures = to_book_axes(places, survey.head.axes)
+    words = [("x", 3), ("y", 3), ("z", 3)]  # each with its decimals
+    if survey.head.surface.is_ellipsoid:
+        from geocalc.model.crs import grid_of
+
+        figures[:, 0], figures[:, 1] = grid_of(survey.head).geographic(places)
+        words[:2] = ("latitude", 6), ("longitude", 6)
+    return [
+        ", ".join(
+            f"{word} {value:.{decimals}f}" for (word, decimals), value in zip(words, place) if not math.isnan(value)
+        )
+        for place in sorted(figures.tolist())
+    ]

@@ -5,6 +5,7 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.geometry.surfaces.base import Ground, OnTheGlobe, Sight
 from geocalc.model.crs import grid_of
+from geocalc.model.crs_names import OUTSIDE, beyond_area
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH
@@ -12,8 +13,7 @@ from geocalc.model.units import EAST, NORTH
 PROBE = 100.0  # the length over which the map's north and scale are taken
 MOST_STRETCH = 0.01  # of the map's scale: beyond it the coordinates belong to another zone
 MOST_SHEAR = 0.001  # between the scales in two directions: beyond it the plane's derivatives do not serve
-OUTSIDE = 1.0  # degrees beyond the area for which the CRS is meant, from which a net gets a warning
-FAR_OUTSIDE = 10.0  # and from which it is refused
+FAR_OUTSIDE = 10.0  # degrees beyond the area for which the CRS is meant, from which a net is refused
 GNSS_ELLIPSOID = 6378137.0  # the major semi-axis of GRS 80 and WGS 84, in metres
 _CHECK_AXES = "Check the CRS, and `axes`: x is north unless the book says `axes: en`. Leave out a zone's number."
 Globe = tuple[Floats, Floats]  # latitudes and longitudes, in degrees
@@ -96,7 +96,7 @@ class MapGround(Ground):
         if not np.isfinite([latitude, longitude]).all():
             raise GeocalcError(f"the coordinates lie outside {name}", mend=_CHECK_AXES)
         where = f"the net lies at latitude {latitude[0]:.1f}, longitude {longitude[0]:.1f}"
-        beyond = self._beyond_area(latitude, longitude)
+        beyond = beyond_area(self.grid.crs.area_of_use, latitude, longitude).max()
         if beyond > FAR_OUTSIDE:
             raise GeocalcError(f"{where}, far from the area of {name}", mend=_CHECK_AXES)
         to_north, along = self._grid_axis(outermost, NORTH)
@@ -112,13 +112,3 @@ class MapGround(Ground):
         if beyond > OUTSIDE:
             return [f"By its coordinates {where}, outside the area of {name}. {_CHECK_AXES}"]
         return []
-
-    def _beyond_area(self, latitude: Floats, longitude: Floats) -> float:
-        """By how many degrees of arc the farthest place lies outside the area for which the CRS is meant."""
-        area = self.grid.crs.area_of_use
-        if not area:
-            return 0.0
-        width = (area.east - area.west) % 360 or 360
-        from_middle = (longitude - area.west - width / 2 + 180) % 360 - 180
-        sideways = (np.abs(from_middle) - width / 2) * np.cos(np.radians(latitude))
-        return float(np.max([area.south - latitude, latitude - area.north, sideways]))

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
+from geocalc.geometry.surfaces.base import ETA, XI
 from geocalc.model.crs import grid_of
 from geocalc.model.ellipsoid import horizons
+from geocalc.model.geoid import GeoidList
 from geocalc.model.survey import Head
 from geocalc.model.units import EAST, NORTH, UP
 
@@ -49,14 +51,30 @@ class Horizons(NamedTuple):
         """(n, 2): by how much u leans further to the north, or to the east."""
         return dot(self.tilt, self.axes[:, None, axis])
 
-    def plumb_lines(self, xi: Floats, eta: Floats) -> Floats:
-        """The unit vectors to the zenith: along u + xi n + eta e."""
-        return unit(self.up + xi[:, None] * self.axes[:, NORTH] + eta[:, None] * self.axes[:, EAST])
+    @property
+    def true_twist(self) -> Floats:
+        """(n, 2): by how much true north turns about u, clockwise: -tan B for each radian of a lean to the east."""
+        twist: Floats = -np.tan(self.latitude)[:, None] * self.turns(EAST)
+        return twist
 
-    def map_axes(self, zeniths: Floats) -> Floats:
-        """(n, 3, 3): the map's north and east, level about these zeniths, and the zeniths."""
-        east = unit(np.cross(self.by_plan[:, NORTH], zeniths))
-        return np.stack([np.cross(zeniths, east), east, zeniths], axis=1)
+    @property
+    def map_axes(self) -> Floats:
+        """(n, 3, 3): the map's north and east, level about u; and u."""
+        east = unit(np.cross(self.by_plan[:, NORTH], self.up))
+        return np.stack([np.cross(self.up, east), east, self.up], axis=1)
+
+    def of_plumb_lines(self, xi: Floats, eta: Floats, are_fixed: bool) -> "Horizons":
+        """The same about the zenith, which lies along u + xi n + eta e. Its latitude and longitude are astronomic.
+
+        Where xi and eta `are_fixed` figures, the deflection turns with true north. A grid's changes evenly instead.
+        """
+        deflection = xi[:, None] * self.axes[:, NORTH] + eta[:, None] * self.axes[:, EAST]
+        x, y, z = (self.up + deflection).T
+        latitude, longitude = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
+        tilt = self.tilt
+        if are_fixed:
+            tilt = tilt + self.true_twist[:, :, None] * np.cross(deflection, self.up)[:, None]
+        return self._replace(latitude=latitude, longitude=longitude, axes=horizons(latitude, longitude), tilt=tilt)
 
 
 def horizons_at(head: Head, places: Floats) -> Horizons:
@@ -93,6 +111,15 @@ def _horizons(head: Head, places: Floats) -> Horizons:
     to_the_right = np.cross(by_plan, axes[:, None, UP])
     twist = dot(bend, to_the_right) / dot(by_plan, by_plan)
     return Horizons(latitude, longitude, axes, foot, by_plan, tilt, twist)
+
+
+def about_plumb_lines(head: Head, here: Horizons, sites: Floats) -> Horizons:
+    """These horizons with the deflections of their sites, if those have any."""
+    if sites.shape[1] <= XI or not sites[:, XI:].any():
+        return here
+    are_fixed = head.surface.geoid is None or isinstance(head.surface.geoid, GeoidList)
+    with np.errstate(invalid="ignore"):
+        return here.of_plumb_lines(sites[:, XI], sites[:, ETA], are_fixed)
 
 
 def to_horizon(head: Head, places: Floats) -> Floats:

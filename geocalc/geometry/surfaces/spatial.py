@@ -9,15 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.geometry.surfaces.base import ETA, XI, plan_lengths
+from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.geometry.surfaces.grid import MapGround
-from geocalc.geometry.surfaces.horizons import Horizons, dot, horizons_at, unit
+from geocalc.geometry.surfaces.horizons import Horizons, about_plumb_lines, dot, horizons_at, unit
 from geocalc.geometry.surfaces.line_of_sight import Gradient
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
 
 SHORTEST_ARC = 1.0  # metres: on a shorter one, the angle between the normals has too few digits
-POLE = np.array([0.0, 0.0, 1.0])
 
 
 class SpatialSight(NamedTuple):
@@ -74,11 +73,12 @@ class SpatialGround(MapGround):
         instrument = start[:, UP] + self.undulations(start) + instrument_height
         signal = end[:, UP] + self.undulations(end) + target_height
         d = (target.foot - station.foot) + signal[:, None] * target.up - instrument[:, None] * station.up
-        up = station.up[:, None]
-        turn = np.cross(up, station.tilt) - station.twist[:, :, None] * up
+        plumb = about_plumb_lines(self.head, station, start)
+        up = plumb.up[:, None]
+        turn = np.cross(up, plumb.tilt) - plumb.twist[:, :, None] * up
         by_start = -station.motions(instrument)
         by_start[:, :UP] += np.cross(d[:, None], turn)
-        axes = station.map_axes(_zeniths(station, start))
+        axes = plumb.map_axes
         in_axes = axes.transpose(0, 2, 1)
         return SpatialSight(dot(axes, d[:, None]), by_start @ in_axes, target.motions(signal) @ in_axes)
 
@@ -92,16 +92,11 @@ class SpatialGround(MapGround):
         return np.arctan2(east, north), Gradient(by_start[:UP], by_end[:UP])
 
     def convergence(self, sites: Floats) -> tuple[Floats, Floats]:
-        """True east is square on the earth's axis and the plumb line. So this includes Laplace's term, eta tan B.
-
-        True north turns by -tan B for each radian by which the normal leans to the east.
-        """
-        here = horizons_at(self.head, sites)
-        zeniths = _zeniths(here, sites)
-        true_east = unit(np.cross(POLE, zeniths))
-        axes = here.map_axes(zeniths)
-        angle = np.arctan2(dot(axes[:, NORTH], true_east), dot(axes[:, EAST], true_east))
-        return angle, here.twist + np.tan(here.latitude)[:, None] * here.turns(EAST)
+        """About the plumb line, and so with Laplace's term, eta tan B."""
+        here = about_plumb_lines(self.head, horizons_at(self.head, sites), sites)
+        north = here.map_axes[:, NORTH]
+        angle = np.arctan2(dot(north, here.axes[:, EAST]), dot(north, here.axes[:, NORTH]))
+        return angle, here.twist - here.true_twist
 
     def horizontal_length(self, start: Floats, end: Floats) -> tuple[Floats, Gradient]:
         """D = S + h c: the arc between the normals at the mean height h of the ends, where c is their angle.
@@ -156,7 +151,3 @@ class SpatialGround(MapGround):
         both = horizons_at(self.head, np.vstack([start[:, :UP], end[:, :UP]]))
         count = len(start)
         return Horizons._make(one[:count] for one in both), Horizons._make(one[count:] for one in both)
-
-
-def _zeniths(here: Horizons, sites: Floats) -> Floats:
-    return here.plumb_lines(sites[:, XI], sites[:, ETA]) if sites.shape[1] > XI else here.up

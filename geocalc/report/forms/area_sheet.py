@@ -21,8 +21,11 @@ def bearing_column(heading: str, bearings: Floats, survey: Survey, decimals: int
     return doc.bearings(heading, bearings if as_they_are else positive(-bearings), survey.units, decimals)
 
 
-def area_sentence(area: float, m: float, sheet: AreaSheet, units: Units) -> str:
-    """'77,873.83 m^2, or 7.7874 ha (m = 1.29 m^2)', and what that is on the ground."""
+def area_sentence(area: float, m: float, sheet: AreaSheet, units: Units, has_grid: bool = True) -> str:
+    """'77,873.83 m^2, or 7.7874 ha (m = 1.29 m^2)', and what that is on the ground. Without a grid, that alone."""
+    if sheet.ground and not has_grid:
+        on_ground = area_sentence(sheet.ground.area, m * sheet.ground.area / area, sheet._replace(ground=None), units)
+        return f"{on_ground} on the ground"
     text = area_words(area, units)
     if m > 0:
         text += f" (m = {doc.significant(m)} {units.length}^2)"

@@ -96,6 +96,8 @@ def _height(part: DatumReport, survey: Survey) -> str:
         rows = survey.observations
         if "tilt" in part.datum_defect or not (rows.used & rows.in_height & ~rows.are(*SLOPES)).any():
             clauses.append("slope distances do not say where up is, so z need not be a height")
+    elif part.has_tied_heights:
+        clauses.append("the plumb lines of the control in plan")
     elif "height" in part.datum_defect:
         clauses.append(f"the heights are free, and keep the mean of {_some(survey, part.rests_on[:, 2], 'datum')}")
     return "; ".join(clauses)

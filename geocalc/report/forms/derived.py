@@ -29,7 +29,7 @@ def lead(part: DerivedValues, result: CommandResult) -> Iterator[Paragraph]:
     if len(part.areas) > MOST_IN_LEAD:
         return
     for number, sheet in part.areas.items():
-        words = area_sentence(part.value[number], part.m[number], sheet, survey.units)
+        words = area_sentence(part.value[number], part.m[number], sheet, survey.units, _has_grid_lengths(survey))
         yield Paragraph(f"The area of {survey.derived.quantities[number].name} is {words}.")
 
 
@@ -138,20 +138,19 @@ def _areas(part: DerivedValues, result: CommandResult, areas: Flags, detail: Det
     survey = result.survey
     units = survey.units
     square = f"{units.length}^2"
-    value = part.value[areas]
-    m = part.m[areas]
+    value, m, perimeters = (figures[areas] for figures in _leading(part, survey))
     decimals = max(area_decimals(area, units) for area in value)
     columns = [doc.names("area", survey.derived.names, np.flatnonzero(areas))]
-    sizes = {"value": value}
-    if survey.head.surface.scales_lengths:
+    sizes = {"on the ground" if survey.head.surface.is_ellipsoid else "value": value}
+    if _has_grid_lengths(survey):
         sizes = {"on the grid": value, "on the ground": _ground_areas(part)[areas]}
     for heading, size in sizes.items():
         per_square, name = land_measure(1.0, units)
         columns += [doc.numbers(heading, square, size, decimals), doc.numbers("", name, size * per_square, 4)]
     finest = doc.decimals_for(float(m[m > 0].min(initial=np.inf)), 2, least=decimals, most=decimals + 2)
     columns.append(doc.numbers("m", square, m, finest))
-    heading = "grid perimeter" if survey.head.surface.scales_lengths else "perimeter"
-    columns.append(doc.lengths(heading, _perimeters(part)[areas], units, decimals=3 + extra_decimals(result)))
+    heading = "grid perimeter" if _has_grid_lengths(survey) else "perimeter"
+    columns.append(doc.lengths(heading, perimeters, units, decimals=3 + extra_decimals(result)))
     yield Table(columns)
     if detail.brief:
         return
@@ -164,12 +163,15 @@ def _areas(part: DerivedValues, result: CommandResult, areas: Flags, detail: Det
         yield from area_blocks(quantity, part.value[number], part.m[number], sheet, survey, detail, extra)
 
 
-def _perimeters(part: DerivedValues) -> Floats:
-    """For each quantity; in the plane of the coordinates."""
-    perimeters = np.full(len(part.value), np.nan)
+def _leading(part: DerivedValues, survey: Survey) -> tuple[Floats, Floats, Floats]:
+    """Each quantity's value, mean error and perimeter. An area's are on the grid, or without one on the ground."""
+    value, m, perimeters = part.value.copy(), part.m.copy(), np.full(len(part.value), np.nan)
     for number, sheet in part.areas.items():
         perimeters[number] = sheet.by_sides.lengths.sum()
-    return perimeters
+        if sheet.ground and survey.head.surface.is_ellipsoid:
+            m[number] *= sheet.ground.area / value[number]
+            value[number], perimeters[number] = sheet.ground.area, sheet.ground.lengths.sum()
+    return value, m, perimeters
 
 
 def _ground_areas(part: DerivedValues) -> Floats:
@@ -194,18 +196,19 @@ def keys(part: DerivedValues, result: CommandResult) -> dict[str, Any]:
     areas = derived.are(AREA)
     reduced = survey.head.surface.scales_lengths
     a, b, bearing = part.ellipses.T
-    value = _as_written(part.value, survey) * np.where(angular, units.per_radian, 1.0)
+    value, m, perimeters = _leading(part, survey)
+    value = _as_written(value, survey) * np.where(angular, units.per_radian, 1.0)
     on_grid = np.where(angular, _as_written(part.bearings, survey) * units.per_radian, part.lengths)
     figures = {  # each with the quantities that have it
-        "grid": (on_grid, derived.are("distance", "azimuth") & reduced),
+        "grid": (on_grid, derived.are("distance", "azimuth") & _has_grid_lengths(survey)),
         "ground": (_ground_areas(part), areas & reduced),
-        "perimeter": (_perimeters(part), areas),
+        "perimeter": (perimeters, areas),
         "a": (a, pairs),
         "b": (b, pairs),
         "bearing": (bearing * units.per_radian, pairs),
         "distance": (part.lengths, pairs),
     }
-    columns = {"value": value, "m": part.m * np.where(angular, units.rho, 1.0)}
+    columns = {"value": value, "m": m * np.where(angular, units.rho, 1.0)}
     columns |= {key: column for key, (column, _) in figures.items()}
     return {"derived": Records(columns, derived.names, {key: only for key, (_, only) in figures.items()})}
 

@@ -37,7 +37,17 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
         columns = point_columns(result) or _unknowns(result) or _checks(result)
     if not columns:
         raise nothing_for(medium, result, f"table of {wanted}", "Write it as .json, .html or .txt.")
-    return Rendering(csv_lines(columns))
+    return Rendering(csv_lines(columns), of_the_map(result) if "latitude" in columns else [])
+
+
+def of_the_map(result: CommandResult) -> list[str]:
+    """A warning, where the plane coordinates are on a map that only this result has."""
+    if not result.survey.head.surface.is_ellipsoid:
+        return []
+    from geocalc.model.crs import grid_of
+
+    name = grid_of(result.survey.head).name
+    return [f"In the CSV, north and east are on {name}. For those of a map grid, name that as the book's `crs`."]
 
 
 def point_columns(result: CommandResult) -> Columns:

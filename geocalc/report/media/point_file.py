@@ -9,7 +9,7 @@ from geocalc.model.words import counted, listed
 from geocalc.report.chosen_columns import ChosenColumns
 from geocalc.report.decimals import extra_decimals
 from geocalc.report.document import printable
-from geocalc.report.media.csv import Columns, csv_lines, encoded_rows, point_columns
+from geocalc.report.media.csv import Columns, csv_lines, encoded_rows, of_the_map, point_columns
 from geocalc.report.media.rendering import Rendering, nothing_for
 from geocalc.results import CommandResult
 from geocalc.results.points import Coordinates
@@ -25,9 +25,11 @@ def point_file(result: CommandResult, chosen: ChosenColumns) -> Rendering:
     if not table:
         raise nothing_for("csv", result, "table of points", "Leave out --columns.")
     columns = {key: _column(table, key, result.survey.head.axes) for key in chosen.keys}
+    warnings = of_the_map(result) if columns.keys() & set(PLANE) else []
     if chosen.headings:
-        return Rendering(csv_lines(dict(zip(chosen.headings, columns.values()))))
-    return _for_cad(result, table["point"], columns)
+        return Rendering(csv_lines(dict(zip(chosen.headings, columns.values()))), warnings)
+    pieces, of_rows = _for_cad(result, table["point"], columns)
+    return Rendering(pieces, [*warnings, *of_rows])
 
 
 def _column(table: Columns, key: str, axes: str) -> list[Any]:

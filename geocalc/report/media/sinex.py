@@ -11,7 +11,7 @@ from urllib.parse import quote
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.model.covariances import made_definite
+from geocalc.model.covariances import CAUTIONS, made_definite
 from geocalc.model.crs import grid_of
 from geocalc.model.epochs import year_and_day
 from geocalc.model.frames import geographic_code
@@ -46,8 +46,7 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
         warnings.append(
             f"Not in the SINEX file, for lack of a place or a height: {printable(listed(names[~whole].tolist(), 4))}."
         )
-    if (datum := result.find(DatumReport)) and datum.datum_defect:
-        warnings.append("The net is free, and its SINEX file holds the next job to the same arbitrary datum.")
+    warnings += [f"In the SINEX file, {CAUTIONS[word]}" for word in _cautions(result)]
     metres = result.survey.units.metres
     is_fixed = np.count_nonzero(part.adjusted[whole], axis=1) == 0
     matrix = _geocentric(part, part.in_space.derivatives, whole) * metres**2
@@ -55,6 +54,13 @@ def render(medium: str, result: CommandResult, detail: Detail) -> Rendering:
     matrix[free] = made_definite(matrix[free] / part.variance_factor) * part.variance_factor
     solution = SinexText(result, part, names[whole].tolist(), part.in_space.positions[whole] * metres, is_fixed)
     return Rendering((f"{line}\n".encode() for line in solution.lines(matrix)), warnings)
+
+
+def _cautions(result: CommandResult) -> list[str]:
+    """Keys of CAUTIONS, of which whoever reads the file must learn as well."""
+    datum = result.find(DatumReport)
+    holds = {"FREE": bool(datum and datum.datum_defect), "LEVELLED": result.survey.heights == "levelled"}
+    return [word for word, is_so in holds.items() if is_so]
 
 
 def _geocentric(part: CoordinateCovariance, derivatives: Floats, wanted: Flags) -> Floats:
@@ -101,6 +107,7 @@ class SinexText:
     def _comment(self) -> Iterator[str]:
         yield from _continued("FRAME", geographic_code(self.result.survey.head.surface.crs or ""))
         yield f" GEOCALC SCALE {self.variance_factor:.15g}"
+        yield from (f" GEOCALC CAUTION {word}" for word in _cautions(self.result))
         for code, name, is_fixed in zip(self.codes, self.names, self.is_fixed):
             if code != name:
                 yield from _continued(f"NAME {code}", name)

@@ -4,6 +4,7 @@
     GEOCALC FRAME text        the reference frame
     GEOCALC FIXED CODE        the site was fixed
     GEOCALC SCALE 1.2345      the variance factor that the matrix has been multiplied by
+    GEOCALC CAUTION FREE      a key of CAUTIONS
 
 A text is percent-encoded, and goes on in further lines of the same kind.
 """
@@ -16,11 +17,12 @@ from urllib.parse import unquote
 from geocalc.formats.geodetic.gnss import number_in
 from geocalc.formats.geodetic.sinex.blocks import COMMENT, SinexBlock
 from geocalc.formats.geodetic.survey import realisation_of
+from geocalc.model.covariances import CAUTIONS
 from geocalc.model.errors import Source
 
 CODE_WIDTH = 4
 LEAST_SCALE = 1e-30
-_NOTE = re.compile(r" GEOCALC (NAME|FRAME|FIXED|SCALE)(?: (.*))?")
+_NOTE = re.compile(r" GEOCALC (NAME|FRAME|FIXED|SCALE|CAUTION)(?: (.*))?")
 
 Pieces = list[tuple[int, str]]  # each with its line
 
@@ -30,6 +32,7 @@ class SinexNotes(NamedTuple):
     frame: str  # EPSG's name for it, or empty
     fixed: dict[str, int]  # by site code: the line that says so
     scale: float
+    cautions: list[str]  # as sentences
 
 
 def read_notes(source: Source, blocks: list[SinexBlock]) -> SinexNotes:
@@ -40,9 +43,9 @@ def read_notes(source: Source, blocks: list[SinexBlock]) -> SinexNotes:
             if found := _NOTE.fullmatch(text):
                 notes[found[1]].append((line, found[2] or ""))
     fixed = {text.strip(): line for line, text in notes["FIXED"]}
-    return SinexNotes(
-        _names(source, notes["NAME"]), _frame(source, notes["FRAME"]), fixed, _scale(source, notes["SCALE"])
-    )
+    cautions = [f"In this file {CAUTIONS[word]}" for _, word in notes["CAUTION"] if word in CAUTIONS]
+    frame = _frame(source, notes["FRAME"])
+    return SinexNotes(_names(source, notes["NAME"]), frame, fixed, _scale(source, notes["SCALE"]), cautions)
 
 
 def _names(source: Source, notes: Pieces) -> dict[str, str]:

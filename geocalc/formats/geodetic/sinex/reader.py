@@ -41,6 +41,7 @@ def read_sinex(source: Source, surroundings: Surroundings) -> Survey:
     survey = GeodeticSurvey(source, notes.frame, surroundings.crs)
     matrix = only_block(source, blocks, MATRIX)
     clusters = read_clusters(survey, matrix, list(parameters), stations) if matrix else ()
+    survey.builder.warnings += notes.cautions
     solution = SinexSolution(survey, notes, stations)
     for cluster in clusters:
         solution.add_cluster(cluster)

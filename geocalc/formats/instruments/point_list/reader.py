@@ -28,6 +28,7 @@ from geocalc.formats.instruments.naming import Names
 from geocalc.formats.instruments.options import ImportOptions, require_listed
 from geocalc.formats.instruments.point_list.columns import TEXTS, ListLayout, with_stated_units
 from geocalc.formats.instruments.point_list.doubts import warn_of_feet, warn_of_rivals, warn_of_status
+from geocalc.formats.instruments.point_list.heights import with_ellipsoidal_height, with_kind_of_heights
 from geocalc.formats.instruments.point_list.status import status_of
 from geocalc.formats.instruments.point_list.titles import UnitStatement, statements_in, warn_of_unused
 from geocalc.model.builder import SurveyBuilder
@@ -45,7 +46,7 @@ def read_control(
     job: Job, layout: ListLayout, options: ImportOptions, head: Head, inherited: Sequence[UnitStatement] = ()
 ) -> Survey:
     """In the units and axes of the book that it goes with. `inherited` is what the top of its file says of units."""
-    layout = _with_columns(job, layout, options, head)
+    layout = _with_columns(job, with_ellipsoidal_height(layout, head), options, head)
     builder = SurveyBuilder(job.source, Head(PurePath(job.source.name).name, head.units, head.axes))
     names = Names(options)
     rows = list(_rows(job, layout, is_told=options.fixed is not None or layout.says_which_are_fixed))
@@ -78,7 +79,7 @@ def read_control(
         warn_of_rivals(job, layout, [line.at for line, _ in rows])
     if not options.columns and options.fixed is None:
         warn_of_status(job, layout, [line.at for line, _ in rows])
-    survey = builder.build()
+    survey = with_kind_of_heights(job, layout, builder.build(), head)
     warn_of_feet(job, layout, survey.points.given, head.units)
     finish(job, builder, names)
     job.source.is_list = True
@@ -114,7 +115,9 @@ def _with_columns(job: Job, layout: ListLayout, options: ImportOptions, head: He
         text for column, text in enumerate(layout.headings) if text and column not in layout.columns.values()
     ]:
         name_unread(job, unread)
-        if not plane and not options.columns and len(unread) > 1:
+        if not plane and any(text.lower().startswith("lat") for text in unread):
+            job.warn("latitudes and longitudes are not read from a list. Give them under `points`.", layout.header)
+        elif not plane and not options.columns and len(unread) > 1:
             job.warn("only heights are read from this list. If it has north and east, give `columns`.", layout.header)
     return layout
 
