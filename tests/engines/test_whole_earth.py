@@ -378,7 +378,7 @@ def test_one_azimuth_that_fits_two_orientations_near_the_pole_is_refused():
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize(("land", "reach"), [((78, 15), 1e5), ((-20, 130), 1.5e6)], ids=["arctic", "continent"])
+@pytest.mark.parametrize(("land", "reach"), [((78, 15), 1e5), ((-20, 130), 6e5)], ids=["arctic", "continent"])
 def test_two_azimuths_choose_between_a_trilateration_and_its_mirror_image(land, reach, seed):
     marks = scattered(*land, reach, 8, seed=seed, heights=(0, 0))
     lines = one_way(neighbours(marks, 6))

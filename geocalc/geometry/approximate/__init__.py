@@ -68,7 +68,9 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty
                     built_on[alone, :2] = given[alone, :2]
                 return place(graph, built_on, near, involved, repair=False).places
 
-            rough = with_places_of_stations(survey, given, roughly)
+            rough, chooses_image = with_places_of_stations(survey, given, roughly)
+            if chooses_image:  # on the map of a wide net, the constructions alone could not tell
+                hints[:, :2] = np.where(np.isnan(known) & involved, rough, np.nan)[:, :2]
         graph = LinkGraph(on_the_plane(survey, rough))
         graph.tally.hasty = hasty
         placed = place(graph, known, hints, involved, repair)

@@ -1,7 +1,7 @@
 """True azimuths as bearings on the map. That needs the convergence at their stations, and so a rough place for each."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,10 +20,16 @@ GUESSES = 4  # passes in which a station that has no place takes the convergence
 TURNS = 1440  # that are tried, of a net about its one given point
 MOST_TRIED = 20  # azimuths in that trial
 FITS = 0.01  # radians, by which they may miss on average in a turn that fits
+CLEARLY = 3  # times as much must they miss in the mirror image, for that to be ruled out
 OTHER_TURN = 0.03  # radians between two turns that count as different
 Complexes = NDArray[np.complexfloating[Any, Any]]
 # From a survey with no true azimuths, and rough places, to better ones. With a point, it builds on that one alone.
 Placer = Callable[[Survey, Floats, int | None], Floats]
+
+
+class RoughPlaces(NamedTuple):
+    places: Floats
+    chooses_image: bool = False  # the azimuths have told them from their mirror image
 
 
 def true_bearings(survey: Survey) -> Ints:
@@ -48,7 +54,7 @@ def as_grid_bearings(survey: Survey, places: Floats, guess: bool = True) -> Surv
     return survey.with_observations(value=value, used=used)
 
 
-def with_places_of_stations(survey: Survey, given: Floats, place: Placer) -> Floats:
+def with_places_of_stations(survey: Survey, given: Floats, place: Placer) -> RoughPlaces:
     """The given places, and rough ones for the stations of true azimuths, as far as the net gives any.
 
     The net's shape is first found without them, and turned to them. Failing that it is placed from the azimuths that
@@ -65,11 +71,14 @@ def with_places_of_stations(survey: Survey, given: Floats, place: Placer) -> Flo
         return np.where(np.isnan(found), rough, found)
 
     if not unplaced() or np.isnan(given[:, NORTH]).all():
-        return given
+        return RoughPlaces(given)
+    chooses_image = False
     shape = as_grid_bearings(survey, np.full(given.shape, np.nan), guess=False)
     if _is_open(shape, given):
         pivot = int(np.argmax(~np.isnan(given[:, NORTH]) * (1 + survey.points.fixed[:, PLAN])))
-        found = _turned(survey, given, place(shape, given, pivot), pivot, may_mirror=not _has_rays(shape))
+        found, chooses_image = _turned(
+            survey, given, place(shape, given, pivot), pivot, may_mirror=not _has_rays(shape)
+        )
         rough = np.where(np.isnan(given), found, given)
     is_polar = np.cos(horizons_at(survey.head, np.nanmean(given[:, :UP], axis=0, keepdims=True)).latitude[0]) < POLAR
     for _ in range(MOST_PASSES if is_polar else 1):
@@ -82,7 +91,7 @@ def with_places_of_stations(survey: Survey, given: Floats, place: Placer) -> Flo
             break
     for _ in range(GUESSES if unplaced() else 0):
         rough = with_found(place(as_grid_bearings(survey, rough), rough, None))
-    return rough
+    return RoughPlaces(rough, chooses_image)
 
 
 def _stations(survey: Survey, rows: Ints) -> Ints:
@@ -115,13 +124,13 @@ def _is_open(shape: Survey, given: Floats) -> bool:
     return not is_held_by_rows and not (_is_oriented(shape, given) and _has_rays(shape))
 
 
-def _turned(survey: Survey, given: Floats, places: Floats, pivot: int, may_mirror: bool) -> Floats:
+def _turned(survey: Survey, given: Floats, places: Floats, pivot: int, may_mirror: bool) -> RoughPlaces:
     """The places of a local frame, turned about the pivot until the true azimuths and the other given points fit."""
     table = survey.observations.take(true_bearings(survey))
     is_placed = ~np.isnan(places[table.start, NORTH] + places[table.end, NORTH])
     rows = table.take(np.flatnonzero(table.used & is_placed)[:MOST_TRIED])
     if not rows.size or np.isnan(places[pivot, NORTH]):
-        return given
+        return RoughPlaces(given)
     origin = complex(*given[pivot, :UP])
     arms = places[:, :UP] @ [1, 1j] - complex(*places[pivot, :UP])
     known = given[:, :UP] @ [1, 1j] - origin
@@ -131,7 +140,10 @@ def _turned(survey: Survey, given: Floats, places: Floats, pivot: int, may_mirro
     image, turn = np.unravel_index(np.argmin(misses), misses.shape)
     _require_one_turn(survey, rows, misses[image])
     turned = origin + turns[turn] * images[image]
-    return np.column_stack([turned.real, turned.imag, places[:, UP]])
+    best = misses.min(axis=1)
+    return RoughPlaces(
+        np.column_stack([turned.real, turned.imag, places[:, UP]]), best.max() > CLEARLY * max(best.min(), FITS)
+    )
 
 
 def _misses(
