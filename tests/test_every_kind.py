@@ -250,7 +250,9 @@ def test_each_command_counts_it_or_says_that_it_leaves_it_aside(kind):
         except GeocalcError as error:
             assert command in ("station", "level") and error.message.startswith("the book has no ")
             continue
-        is_listed = kind.key in {row["kind"] for row in result["observations"]}
+        is_listed = ("z" if (command, kind) == ("level", Kind.H) else kind.key) in {
+            row["kind"] for row in result["observations"]
+        }
         noun = {"vector": "vector component", "geocentric": "vector component"}.get(kind.traits.family.name, kind.noun)
         assert is_listed or ("observed coordinate" if kind in OF_A_PLACE else noun) in " ".join(result["warnings"]), (
             command

@@ -21,6 +21,7 @@ from geocalc.results.observations import Corrections
 
 def run(survey: Survey, options: Options) -> CommandResult:
     """Adjusts the heights alone, and leaves the book's other observations aside."""
+    survey = _with_levelled_control(survey)
     wanted = survey.observations.are(*LEVELLINGS, Kind.Z)
     if not survey.observations.used[wanted].any():
         raise lacking(survey, "levelling", "levelling")
@@ -41,6 +42,16 @@ def run(survey: Survey, options: Options) -> CommandResult:
     result = net_result("level", subject, fit, options, before=[levelling, checks])
     parts = [part._replace(listed=wanted) if isinstance(part, Corrections) else part for part in result.parts]
     return result._replace(parts=parts, failed=result.failed or checks.failed)
+
+
+def _with_levelled_control(survey: Survey) -> Survey:
+    """An observed h is an observed z = h - N, where N is known. Of a position, the height alone is taken."""
+    rows = survey.observations
+    if not rows.are(Kind.H, Kind.PZ).any():
+        return survey
+    from geocalc.adjustment.heights_of_control import as_levelled
+
+    return as_levelled(survey)
 
 
 def _error_of_km(fit: Fit) -> float | None:

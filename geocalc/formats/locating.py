@@ -9,7 +9,7 @@ from geocalc.model.builder import SurveyBuilder
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError
 from geocalc.model.kinds import GEOCENTRIC, PLACES, ZENITHS, Kind
-from geocalc.model.survey import Head, OnEarth, Surface, Survey
+from geocalc.model.survey import HEIGHT, Head, OnEarth, Surface, Survey
 
 _ADD_CRS = "Name the CRS of the book's coordinates, as in `surface: {crs: EPSG:25832}`."
 
@@ -32,15 +32,15 @@ def in_stated_frame(survey: Survey, stated: Realisation, head: Head) -> Survey:
     """On the head's map, with the `frame` and `epoch` of its entry. A map grid there says where its x and y lie."""
     if not (head.surface.crs or survey.head.surface.crs):
         raise survey.source.error("its `frame` and `epoch` need a CRS", mend="Add `surface: {crs: ...}` to the book.")
-    from geocalc.model.crs_names import is_map_grid, is_same_map
+    from geocalc.model.crs_names import is_map_grid
     from geocalc.model.frames import without_map
 
-    is_grid = is_map_grid(stated.frame) and not survey.head.surface.is_ellipsoid
-    between_grids = is_grid and not is_same_map(stated.frame, head.surface.crs or stated.frame)
-    if between_grids:
+    surface = survey.head.surface
+    if is_map_grid(stated.frame) and not surface.is_ellipsoid:
         survey = survey._replace(head=survey.head._replace(surface=Surface(crs=stated.frame)))
     stated = stated._replace(frame=stated.frame and without_map(stated.frame))
-    return onto_map(_with_realisation(survey, stated, stands=True), head, between_grids, is_framed=bool(stated.frame))
+    survey = _with_realisation(_with_realisation(survey, stated, stands=True), Realisation("", surface.epoch), False)
+    return onto_map(survey, head, is_framed=bool(stated.frame))
 
 
 def _with_realisation(survey: Survey, given: Realisation, stands: bool) -> Survey:
@@ -60,24 +60,27 @@ def _with_realisation(survey: Survey, given: Realisation, stands: bool) -> Surve
     return survey._replace(realisations=realisations).with_points(on_earth=on_earth)
 
 
-def onto_map(survey: Survey, head: Head, between_grids: bool = False, is_framed: bool = False) -> Survey:
-    """With its places on the map of this head, if either lies on the ellipsoid. Its lengths keep their unit.
+def onto_map(survey: Survey, head: Head, is_framed: bool = False) -> Survey:
+    """With its places on the map of this head, if it has another. Its lengths keep their unit.
 
     One that `is_framed` has had a frame put on all its figures, as another program's file has.
     """
     theirs, ours = survey.head.surface, head.surface
-    if not (theirs.is_ellipsoid or ours.is_ellipsoid or between_grids):
+    survey = survey._replace(warnings=survey.warnings + _doubt_of_heights(survey, head))
+    if not (theirs.is_ellipsoid or ours.is_ellipsoid or _is_on_other_grid(survey, head, is_framed)):
         return survey
-    if not theirs.is_ellipsoid:
-        _refuse_plane_rows(survey)
     if not theirs.crs:
+        _refuse_plane_rows(survey)
         return _without_plan(survey)
-    from geocalc.model.crs import grid_of
+    from geocalc.model.crs import grid_of, unprojected
+    from geocalc.model.crs_names import is_same_projection
 
+    if not (theirs.is_ellipsoid or is_same_projection(theirs.crs, ours.crs or "")):
+        _refuse_plane_rows(survey)
     given = survey.points.given.copy()
     placed = np.flatnonzero(~np.isnan(given[:, 0]))
     try:
-        places = grid_of(head).places(*grid_of(survey.head).geographic(given[placed]))
+        places = grid_of(head).places(*unprojected(survey.head, given[placed]))
         if not (is_framed or (survey.source.remark and theirs.is_ellipsoid)):
             survey = _in_own_frame(survey, head)
     except GeocalcError as error:
@@ -91,6 +94,29 @@ def onto_map(survey: Survey, head: Head, between_grids: bool = False, is_framed:
         survey = _on_a_grid(survey)
     warnings = survey.warnings + _unused_surface(survey, head)
     return survey._replace(head=survey.head._replace(surface=Surface()), warnings=warnings)
+
+
+def _is_on_other_grid(survey: Survey, head: Head, is_framed: bool) -> bool:
+    """Another program's job brings its own grid to the book instead, unless it is given a frame."""
+    theirs, ours = survey.head.surface.crs, head.surface.crs
+    if not theirs or not ours or theirs == ours or (survey.source.remark and not is_framed):
+        return False
+    from geocalc.model.crs_names import is_map_grid, is_same_map
+
+    return is_map_grid(theirs) and is_map_grid(ours) and not is_same_map(theirs, ours)
+
+
+def _doubt_of_heights(survey: Survey, head: Head) -> list[str]:
+    """A book of vectors that has no geoid may well give its z above the ellipsoid."""
+    if not head.surface.geoid or survey.source.remark or not survey.observations.are(*GEOCENTRIC).any():
+        return []
+    points = survey.points
+    with_h = {point for point, own in points.on_earth.items() if own.ellipsoidal}
+    with_z = [point for point in np.flatnonzero(points.fixed[:, HEIGHT]).tolist() if point not in with_h]
+    if not with_z or survey.heights != "ellipsoidal":
+        return []
+    names = survey.listed(with_z, 4)
+    return [f"It has no geoid, but here the z of {names} counts as levelled. If that is ellipsoidal, write it as h."]
 
 
 def as_plane(
@@ -147,11 +173,30 @@ def _in_own_frame(survey: Survey, head: Head) -> Survey:
     from geocalc.model.frames import WGS84, frame_named, without_map
 
     theirs, ours = (frame_named(one.surface.crs or "").name for one in (survey.head, head))
-    if theirs != ours and WGS84 in (theirs, ours):
+    if theirs != ours and (WGS84 in (theirs, ours) or _has_no_way(survey, head)):
         warning = f"Its figures in {theirs} are taken as they stand in {ours}, which may be 2 m away or more."
         return survey._replace(warnings=[*survey.warnings, warning])
     frame = "" if theirs == ours else without_map(survey.head.surface.crs or "")
     return _with_realisation(survey, Realisation(frame, survey.head.surface.epoch), stands=False)
+
+
+def _has_no_way(survey: Survey, head: Head) -> bool:
+    """Whether two map grids have no operation that can be applied here. Their users may know them to be alike."""
+    from geocalc.model.crs import unprojected
+    from geocalc.model.frames import change_between, frame_named
+
+    placed = survey.points.given[~np.isnan(survey.points.given[:, 0])]
+    if survey.head.surface.is_ellipsoid or head.surface.is_ellipsoid:
+        return False
+    if not len(placed):
+        return True
+    latitude, longitude = unprojected(survey.head, placed[:1])
+    source, target = (frame_named(one.surface.crs or "") for one in (survey.head, head))
+    try:
+        change = change_between(source, target, float(latitude[0]), float(longitude[0]))
+    except GeocalcError:
+        return True
+    return change.needs_date and not (survey.head.surface.epoch or head.surface.epoch)
 
 
 def _on_a_grid(survey: Survey) -> Survey:

@@ -30,9 +30,7 @@ class Grid:
         self.ellipsoid = Ellipsoid(self.geod.a / METRES[length_unit], self.geod.es)
         first = self.crs.axis_info[0]
         if abs(first.unit_conversion_factor / METRES[length_unit] - 1) > 1e-9:
-            unit = next(
-                (name for name, size in METRES.items() if abs(first.unit_conversion_factor / size - 1) < 1e-9), ""
-            )
+            unit = _unit_of(self.crs)
             mend = f"Say `units: {{length: {unit}}}`, or choose" if unit else "Choose"
             message = f"{code} counts in {first.unit_name}, but the book in {length_unit}"
             raise GeocalcError(message, mend=f"{mend} a CRS in the book's unit.")
@@ -97,6 +95,12 @@ class Chart:
         return np.asarray(moved[0], float), np.asarray(moved[1], float)
 
 
+def _unit_of(crs: pyproj.CRS) -> str:
+    """The length unit of a map grid, as a book names it; empty if no book can."""
+    metres = crs.axis_info[0].unit_conversion_factor
+    return next((name for name, size in METRES.items() if abs(metres / size - 1) < 1e-9), "")
+
+
 def _geod(crs: pyproj.CRS) -> Any:
     """Its ellipsoid, in metres, with its geodesics."""
     return crs.get_geod()
@@ -131,6 +135,14 @@ def grid_of(head: Head) -> Grid | Chart:
         mend = "Add `surface: {crs: ...}`, with a map grid or a geographic CRS."
         raise GeocalcError("latitudes, longitudes and geocentric vectors need a CRS", mend=mend)
     return _grid(head.surface.crs, head.units.length, head.surface.centre)
+
+
+def unprojected(head: Head, places: Floats) -> tuple[Floats, Floats]:
+    """Latitude and longitude of places in the head's length unit, which need not be that of its grid."""
+    code = head.surface.crs or ""
+    unit = head.units.length if is_geodetic(code) else _unit_of(bare(horizontal_of(code), code)) or head.units.length
+    in_own_unit = head._replace(units=head.units._replace(length=unit))
+    return grid_of(in_own_unit).geographic(places * head.units.metres / METRES[unit])
 
 
 def grid_coordinates(head: Head, latitude: float, longitude: float) -> tuple[float, float]:

@@ -75,6 +75,20 @@ def is_same_map(code: str, other: str) -> bool:
     return bare(horizontal_of(code), code).equals(bare(horizontal_of(other), other), ignore_axis_order=True)
 
 
+def is_same_projection(code: str, other: str) -> bool:
+    """Whether two map grids differ at most in their datum, so that their axes and bearings are alike."""
+    if not (is_map_grid(code) and is_map_grid(other)):
+        return False
+    first, second = (bare(horizontal_of(one), one) for one in (code, other))
+    ways = [[axis.direction for axis in crs.axis_info] for crs in (first, second)]
+    is_alike = first.coordinate_operation == second.coordinate_operation and sorted(ways[0]) == sorted(ways[1])
+    return is_alike and _major_axis(first) == _major_axis(second)
+
+
+def _major_axis(crs: pyproj.CRS) -> float | None:
+    return crs.ellipsoid.semi_major_metre if crs.ellipsoid else None
+
+
 def heights_of(code: str) -> tuple[str, float]:
     """The name of the heights that a compound CRS has, and the metres in their unit; of any other, no name."""
     vertical = next((part for part in _whole(code).sub_crs_list if part.is_vertical), None)

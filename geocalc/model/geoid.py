@@ -3,6 +3,7 @@
 The zenith leans north by xi, and east by eta. A model gives rows of N in metres, xi and eta in radians.
 """
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -24,10 +25,10 @@ class GeoidModel:
         self.path = path
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, GeoidModel) and other.path == self.path
+        return isinstance(other, GeoidModel) and os.path.realpath(other.path) == os.path.realpath(self.path)
 
     def __hash__(self) -> int:
-        return hash(self.path)
+        return hash(os.path.realpath(self.path))
 
     def at(self, latitude: Floats, longitude: Floats) -> Floats:
         """(n, 3), at places in degrees; NaN outside the model."""

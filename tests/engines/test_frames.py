@@ -169,3 +169,44 @@ def test_a_point_on_another_plate_is_warned_of():
     marks = MARKS | {"Tahiti": Mark(-17.6, -149.6, 90)}
     book = GlobeBook(marks, ["A0"], "EPSG:7843").vectors([*LINES, ("Tahiti", "A0")], frame="ITRF2014", epoch=2020)
     assert "is not meant for the place of Tahiti" in adjusted(book.text)["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("crs", "unit"),
+    [("EPSG:7854", 1.0), ("EPSG:28355", 1.0), ("+proj=utm +zone=54 +south +ellps=GRS80 +units=ft", 0.3048)],
+)
+def test_a_book_on_another_grid_is_carried(tmp_path, crs, unit):
+    """The last has no known datum, and so needs the book's frame."""
+    mark = MARKS["A1"]
+    to_own = pyproj.Transformer.from_crs(7843, 4939 if crs == "EPSG:28355" else 7843)
+    latitude, longitude, h = to_own.transform(mark.latitude, mark.longitude, mark.h)
+    point = {"latitude": latitude, "longitude": longitude, "h": h / unit, "fixed": True}
+    other = {"units": {"length": "m" if unit == 1 else "ft"}, "surface": {"crs": crs}, "points": {"A1": point}}
+    (tmp_path / "other.yaml").write_text(json.dumps(other))
+    entry = {"file": str(tmp_path / "other.yaml")} | ({} if unit == 1 else {"frame": "GDA2020"})
+    book = GlobeBook(MARKS, crs="EPSG:7855").vectors(LINES).book | {"include": entry}
+    assert np.abs(misses(adjusted(json.dumps(book))["points"], MARKS)).max() < 2e-4
+
+
+def test_a_list_on_a_grid_of_another_unit(tmp_path):
+    marks = scattered(39.7, -105, 2000, 3, seed=1)
+    east, north = pyproj.Transformer.from_crs(6318, 6428).transform(marks["A0"].latitude, marks["A0"].longitude)
+    (tmp_path / "list.csv").write_text(f"name,north [usft],east [usft],height [m]\nA0,{north},{east},{marks['A0'].h}\n")
+    book = GlobeBook(marks, crs="EPSG:6342").vectors([("A0", "A1"), ("A1", "A2")]).book
+    book["include"] = {"file": str(tmp_path / "list.csv"), "frame": "EPSG:6428"}
+    assert np.abs(misses(adjusted(json.dumps(book))["points"], marks)).max() < 2e-4
+
+
+def test_a_frame_on_an_include_keeps_the_date_of_its_book(tmp_path):
+    (tmp_path / "dated.yaml").write_text(GlobeBook(moved(2000), ["A0"], epoch=2000).vectors(LINES).text)
+    book = {"surface": {"crs": "EPSG:7855"}, "include": {"file": str(tmp_path / "dated.yaml"), "frame": "ITRF2014"}}
+    assert np.abs(misses(adjusted(json.dumps(book))["points"], MARKS)).max() < 2e-4
+
+
+def test_a_book_on_a_grid_whose_datum_has_no_way_is_taken_as_it_stands(tmp_path):
+    marks = scattered(50, 9, 2000, 3, seed=1)
+    other = GlobeBook(marks, ["A0"], "+proj=utm +zone=32 +ellps=GRS80").vectors([("A0", "A1"), ("A1", "A2")])
+    (tmp_path / "other.yaml").write_text(other.text)
+    result = adjusted(json.dumps({"surface": {"crs": "EPSG:25832"}, "include": str(tmp_path / "other.yaml")}))
+    assert np.abs(misses(result["points"], marks)).max() < 2e-4
+    assert "taken as they stand in ETRS89" in result["warnings"][0]

@@ -244,3 +244,28 @@ def test_a_lost_minus_sign_is_warned_of():
     book.book["points"]["A0"]["longitude"] *= -1
     said = " ".join(adjusted(book.text)["warnings"])
     assert "the fixed point A0 is not" in said and "where there is no ground" in said
+
+
+def test_books_with_and_without_a_geoid_do_not_meet_in_silence(folder):
+    (folder / "bare.yaml").write_text(GlobeBook(MARKS, ["A0"], seed=1).vectors(one_way(LINES)).text)
+    (folder / "full.yaml").write_text(GlobeBook(MARKS, ["A0"], seed=2, geoid="a.gtx").vectors(one_way(LINES)).text)
+    outer = "surface: {crs: 'EPSG:4979', geoid: a.gtx}\ninclude: bare.yaml"
+    assert "the z of A0 counts as levelled" in adjusted(outer)["warnings"][0]
+    assert "in its geoid" in cli("compare", "bare.yaml", "full.yaml").stderr
+    assert "the other ellipsoidal ones" in " ".join(cli("transform", "bare.yaml", "full.yaml").stdout.split())
+
+
+@pytest.mark.parametrize("form", ["h", "position"])
+def test_a_levelling_rests_on_control_from_gnss(folder, form):
+    """Two heights of 3 mm and a section of 1 mm share a misclosure of 19 mm as 9 : 9 : 1."""
+    book = GlobeBook(MARKS, geoid="a.gtx").levelling([("A0", "A1")])
+    book.book["levelling"][0]["dh"] += 0.019
+    book.book["coordinates"] = entries = []
+    for name in ("A0", "A1"):
+        mark = MARKS[name]
+        matrix = (mark.axes.T @ np.diag([100.0, 4.0, 9.0]) @ mark.axes).round(9).tolist()
+        position = dict(zip("xyz", mark.position.tolist()), geocentric=True, covariance=matrix)
+        place = {"latitude": mark.latitude, "longitude": mark.longitude, "h": mark.h, "sigma": 3}
+        entries.append({"point": name} | (place if form == "h" else position))
+    points = adjusted(book.text, "level")["points"]
+    assert [points[name]["z"] - MARKS[name].z for name in ("A0", "A1")] == pytest.approx([-0.009, 0.009], abs=1e-5)

@@ -1,5 +1,6 @@
 """The two adjusted epochs, paired point by point."""
 
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +85,7 @@ def _require_alike(first: Survey, second: Survey) -> None:
         "axes": (first.head.axes, second.head.axes),
         "surface": (_map_of(first), _map_of(second)),
         "scale factor": (first.head.surface.scale, second.head.surface.scale),
+        "geoid, so that their heights z are not alike": (_geoid_of(first), _geoid_of(second)),
     }.items():
         if pair[0] != pair[1]:
             raise second.source.error(f"differs from {first.source.name} in its {what}", mend="Make the two agree.")
@@ -92,6 +94,12 @@ def _require_alike(first: Survey, second: Survey) -> None:
 def _map_of(survey: Survey) -> tuple[float | None, str | None, str | None, bool]:
     surface = survey.head.surface
     return surface.radius, surface.projection, surface.crs, surface.cartesian
+
+
+def _geoid_of(survey: Survey) -> tuple[bool, str | None]:
+    """Each epoch may have its own copy of the file."""
+    geoid = survey.head.surface.geoid
+    return survey.has_undulations, PurePath(geoid.path).name if geoid else None
 
 
 def _equations(fits: tuple[Fit, Fit]) -> tuple[Linearisation, Linearisation]:

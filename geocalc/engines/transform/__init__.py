@@ -72,6 +72,7 @@ def transform(source: PointList, target: PointList, options: Options) -> Command
         *pair.warnings,
         *pair.near_names(),
         *frames.of_grids(pair),
+        *frames.of_geoids(pair),
         *doubts.of_figure(main.fit),
         *doubts.of_extrapolation(pair, main.fit),
         *([] if options.space else frames.of_heights(pair, stages[1].fit if stages[1:] else None)),

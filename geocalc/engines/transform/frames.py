@@ -60,6 +60,14 @@ def of_grids(pair: ListPair) -> list[str]:
     return ["The files are on different map grids. They are fitted as planes, which holds over a small area only."]
 
 
+def of_geoids(pair: ListPair) -> list[str]:
+    """Levelled heights differ from ellipsoidal ones by more than a shift."""
+    kinds = {one.survey.heights for one in (pair.source, pair.target) if one.survey.head.surface.crs}
+    if kinds != {"both", "ellipsoidal"}:
+        return []
+    return ["One file has levelled heights, and the other ellipsoidal ones. The geoid's slope shows in the residuals."]
+
+
 def of_geocentric(sound: TransformFit, pair: ListPair) -> list[str]:
     """Coordinates that lie on the earth's surface, counted from its centre, and are fitted in plan."""
     places = pair.target.places[sound.common.in_target] * pair.units.metres

@@ -70,13 +70,15 @@ def _on_other_grid(fields: dict[str, Entry], head: Head, xyz: list[float]) -> tu
     """The latitude and longitude of x and y, where `frame` names a map grid for them."""
     if "frame" not in fields or not head.surface.crs:
         return None
-    from geocalc.model.crs import grid_of
+    from geocalc.model.crs import unprojected
     from geocalc.model.crs_names import is_map_grid
 
     if not is_map_grid(fields["frame"].text()):
         return None
-    grid = fields["frame"].parsed(lambda code: grid_of(head._replace(surface=Surface(crs=code))))
-    latitude, longitude = grid.geographic(from_book_axes(np.array([xyz]), head.axes))
+    place = from_book_axes(np.array([xyz]), head.axes)
+    latitude, longitude = fields["frame"].parsed(
+        lambda code: unprojected(head._replace(surface=Surface(crs=code)), place)
+    )
     if not np.isfinite(latitude + longitude).all():
         raise fields["frame"].error("these coordinates lie outside that map grid", "Check them, and the book's `axes`.")
     return float(latitude[0]), float(longitude[0])

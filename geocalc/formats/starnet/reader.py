@@ -47,7 +47,7 @@ def read_job(source: Source, surroundings: Surroundings) -> Survey:
     if re.search(r"(?m)^ *+Summary of Files Used and Option Settings", source.text):  # it may repeat the data
         raise source.error("this is a listing from STAR*NET, and not its job", mend="Give the .snproj, or the .dat.")
     files = JobFiles(source, surroundings)
-    setting = setting_of(files, surroundings.crs)
+    setting = setting_of(files, None if Surface(crs=surroundings.crs).is_ellipsoid else surroundings.crs)
     options = files.project.options if files.project else ProjectKeys(source)
     builder = SurveyBuilder(source, Head(PurePath(source.name).name, setting.units, surface=setting.surface))
     builder.sources = files.sources

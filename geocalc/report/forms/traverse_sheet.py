@@ -49,7 +49,11 @@ def _reductions(survey: Survey) -> str:
     sentences = []
     if survey.is_eccentric:
         sentences.append("Eccentric sights are reduced to the centres, by the coordinates of least squares.")
-    if surface.is_grid:
+    if surface.is_ellipsoid:
+        from geocalc.model.crs import grid_of
+
+        sentences.append(f"Its angles, bearings and lengths are reduced to {grid_of(survey.head).name}.")
+    elif surface.is_grid:
         sentences.append("Its angles and lengths are reduced to the map grid.")
     elif surface.scale != 1:
         sentences.append(f"Its lengths are multiplied by the scale factor {surface.scale:.9g}.")
