@@ -20,8 +20,9 @@ from geocalc.model.biases import ESTIMABLE
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import Source
+from geocalc.model.head import CentringErrors, Head, Sigmas, Surface
 from geocalc.model.kinds import ON_EARTH, PLACES
-from geocalc.model.survey import CentringErrors, Head, Sigmas, Surface, Survey
+from geocalc.model.survey import Survey
 
 
 class InputFile(NamedTuple):

@@ -10,7 +10,8 @@ from geocalc.formats.instruments.reader import DecodedFile
 from geocalc.formats.reading import opened
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
-from geocalc.model.survey import Head, Survey
+from geocalc.model.head import Head
+from geocalc.model.survey import Survey
 
 
 def joined(files: Sequence[tuple[str, bytes]], options: ImportOptions) -> Survey:

@@ -8,8 +8,9 @@ from geocalc.arrays import Floats, first_true
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError
+from geocalc.model.head import Head, Surface
 from geocalc.model.kinds import GEOCENTRIC, PLACES, ZENITHS, Kind
-from geocalc.model.survey import HEIGHT, Head, OnEarth, Surface, Survey
+from geocalc.model.survey import HEIGHT, OnEarth, Survey
 
 _ADD_CRS = "Name the CRS of the book's coordinates, as in `surface: {crs: EPSG:25832}`."
 

@@ -15,7 +15,8 @@ from geocalc.formats.text import GUESSED, contents, decode, decode_xml, is_workb
 from geocalc.late import loaded
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, Source, nearest
-from geocalc.model.survey import Head, Survey
+from geocalc.model.head import Head
+from geocalc.model.survey import Survey
 
 if TYPE_CHECKING:
     from geocalc.formats.instruments.reader import DecodedFile

@@ -16,8 +16,9 @@ from geocalc.model.builder import SurveyBuilder
 from geocalc.model.covariances import MOST_CORRELATED, check_definite, made_definite
 from geocalc.model.earth import HIGHEST
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.head import Head, Surface
 from geocalc.model.kinds import COORDINATES, POSITIONS, Kind
-from geocalc.model.survey import Head, OnEarth, Surface, Survey
+from geocalc.model.survey import OnEarth, Survey
 from geocalc.model.units import AXES, METRES, SMALL_PER_LENGTH, UP, Units, axes_matrix
 
 PROBE = 10.0  # of the length unit, over which a grid's axes are taken

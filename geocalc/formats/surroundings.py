@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from geocalc.model.errors import Source
-from geocalc.model.survey import Head
+from geocalc.model.head import Head
 
 DEEPEST = 10  # includes within one another
 MOST_FILES = 1000

@@ -11,6 +11,7 @@ from geocalc.arrays import Floats, Ints
 from geocalc.model.covariances import MOST_TERMS
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.head import Head
 from geocalc.model.kinds import Kind
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Observations
@@ -19,7 +20,6 @@ from geocalc.model.survey import (
     Derived,
     DerivedQuantity,
     Eccentricity,
-    Head,
     OnEarth,
     Points,
     Reading,

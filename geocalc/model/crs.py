@@ -12,8 +12,8 @@ from geocalc.model.chart import AsBooked, Stereographic
 from geocalc.model.crs_names import bare, geodetic_of, horizontal_of, is_geodetic, offline
 from geocalc.model.ellipsoid import Ellipsoid
 from geocalc.model.errors import GeocalcError
+from geocalc.model.head import Head
 from geocalc.model.kinds import LATITUDES, among
-from geocalc.model.survey import Head
 from geocalc.model.units import COMPASS, METRES
 
 SOUTH_ORIENTATED = "Transverse Mercator (South Orientated)"  # westing and southing, whatever axes the CRS names

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
+from geocalc.model.head import Sigmas
 from geocalc.model.kinds import LENGTHS, LEVELLINGS, Kind
 from geocalc.model.observations import Observations
-from geocalc.model.survey import Sigmas, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 
 DEFAULT_MM = 2.0  # of a length that has no sigma

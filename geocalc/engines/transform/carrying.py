@@ -10,7 +10,8 @@ from geocalc.engines.transform.stages import FittedStage
 from geocalc.geometry.ellipses import ellipses
 from geocalc.lsq.distributions import ellipse_factor
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.survey import Head, Survey
+from geocalc.model.head import Head
+from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, SMALL_PER_LENGTH
 from geocalc.results.points import Coordinates, RelativeEllipses
 

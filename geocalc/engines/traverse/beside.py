@@ -6,8 +6,9 @@ from geocalc.adjustment.options import Options
 from geocalc.adjustment.parts.setups import as_detail_survey, missed_checks
 from geocalc.adjustment.traverses.measures import Measures
 from geocalc.model.errors import GeocalcError
+from geocalc.model.head import Tolerance
 from geocalc.model.sigmas import priors
-from geocalc.model.survey import Derived, Survey, Tolerance
+from geocalc.model.survey import Derived, Survey
 from geocalc.results import CommandResult
 from geocalc.results.accusations import accusation
 from geocalc.results.datum import DatumReport

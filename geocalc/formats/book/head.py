@@ -13,9 +13,9 @@ from geocalc.model.biases import ESTIMABLE
 from geocalc.model.earth import EARTH, MOST_REFRACTION, REFRACTION, SCALES
 from geocalc.model.epochs import parse_epoch
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.head import Head, Surface, Tolerance
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.spelling import parse_length_sigma, parse_ratio
-from geocalc.model.survey import Head, Surface, Tolerance
 from geocalc.model.units import ANGLE_UNITS, AXES, BEARINGS, METRES, PACKED, Units
 from geocalc.model.words import with_unit
 

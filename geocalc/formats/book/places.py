@@ -10,9 +10,9 @@ from geocalc.formats.book.entries import Entry
 from geocalc.model.earth import HIGHEST
 from geocalc.model.epochs import Realisation, parse_epoch
 from geocalc.model.errors import GeocalcError, together
+from geocalc.model.head import Head, Surface
 from geocalc.model.kinds import COORDINATES, Kind
 from geocalc.model.spelling import parse_degrees
-from geocalc.model.survey import Head, Surface
 from geocalc.model.units import COMPASS, SMALL_PER_LENGTH, from_book_axes
 
 AxisKeys = dict[str, tuple[int, float]]

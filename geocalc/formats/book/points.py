@@ -10,7 +10,8 @@ from geocalc.formats.book.tree import Map, Seq
 from geocalc.formats.book.values import note_realisation
 from geocalc.model.builder import Pair, SurveyBuilder
 from geocalc.model.earth import LARGEST_DEFLECTION, LARGEST_UNDULATION
-from geocalc.model.survey import Head, OnEarth
+from geocalc.model.head import Head
+from geocalc.model.survey import OnEarth
 from geocalc.model.words import listed
 
 _ON_EARTH = ("undulation", "deflection", "frame", "epoch")

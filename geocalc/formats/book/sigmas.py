@@ -10,9 +10,10 @@ from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.tree import Map
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import nearest
+from geocalc.model.head import CentringErrors, Head, Sigmas
 from geocalc.model.kinds import GEOCENTRIC, VECTORS
 from geocalc.model.spelling import parse_length_sigma
-from geocalc.model.survey import MOST_INSTRUMENTS, VECTOR_FACTORS, CentringErrors, Head, Sigmas
+from geocalc.model.survey import MOST_INSTRUMENTS, VECTOR_FACTORS
 from geocalc.model.units import Units
 
 

@@ -13,9 +13,10 @@ from geocalc.model.angles import positive, signed
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.covariances import band_lengths, blocks_of_band
 from geocalc.model.errors import GeocalcError
+from geocalc.model.head import Sigmas
 from geocalc.model.kinds import COORDINATES, SPATIAL, VECTORS, Kind
 from geocalc.model.spelling import LARGEST, parse_number
-from geocalc.model.survey import Setup, Sigmas
+from geocalc.model.survey import Setup
 from geocalc.model.units import Units
 
 KINDS = {

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from geocalc.model.head import Tolerance
 from geocalc.model.kinds import LENGTHS, Kind
-from geocalc.model.survey import Survey, Tolerance
+from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 
 KEEP_THE_BOOK = "Convert to .yaml instead, which holds everything."

@@ -12,8 +12,9 @@ from geocalc.formats.gama.groups import DASHED, GroupReader, default_sigmas
 from geocalc.formats.surroundings import Surroundings
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
+from geocalc.model.head import Head, Sigmas
 from geocalc.model.kinds import Kind
-from geocalc.model.survey import Head, Sigmas, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.units import AXES, Units
 from geocalc.model.words import counted, listed
 

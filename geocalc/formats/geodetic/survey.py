@@ -14,8 +14,9 @@ from geocalc.model.earth import HIGHEST, REFRACTION
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.frames import frame_named, geographic_code
+from geocalc.model.head import Head, Surface
 from geocalc.model.kinds import GEOCENTRIC, POSITIONS, Kind
-from geocalc.model.survey import Head, OnEarth, Surface, Survey
+from geocalc.model.survey import OnEarth, Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 
 UNNAMED = "EPSG:4979"  # the CRS of a file that names no frame, unless a book includes it

@@ -13,8 +13,8 @@ from geocalc.formats.instruments.point_list.titles import FileTitles, statements
 from geocalc.formats.instruments.table.header import TableHeader, header_at, is_value, parted_header
 from geocalc.formats.instruments.table.vocabulary import ANGLES, VAGUE_ANGLES
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.head import Head
 from geocalc.model.point_columns import PLANE
-from geocalc.model.survey import Head
 
 MOST_BLOCKS = 50
 MOST_TEXTS = 2000  # lines, among which headers are looked for

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from geocalc.model.earth import EARTH
 from geocalc.model.errors import GeocalcError, Source
-from geocalc.model.survey import Sigmas
+from geocalc.model.head import Sigmas
 from geocalc.model.units import Units
 
 Place = tuple[float, float, float]  # north, east, height; NaN where absent

@@ -16,8 +16,9 @@ from geocalc.formats.instruments.point_list.reader import read_control
 from geocalc.formats.instruments.table.headings import given_columns, is_of_a_table
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.head import Head, Sigmas
 from geocalc.model.point_columns import PLANE, columns_of
-from geocalc.model.survey import Head, Sigmas, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.words import listed
 
 _NOT_COMPUTED = "It has a formula whose result was not saved. Open the workbook in a spreadsheet program, and save it."

@@ -6,7 +6,8 @@ from geocalc.formats.instruments.assembly.sigmas import in_units
 from geocalc.formats.starnet.lines import DataLine
 from geocalc.formats.starnet.project import Project, ProjectKeys
 from geocalc.model.errors import nearest
-from geocalc.model.survey import MOST_INSTRUMENTS, CentringErrors, Sigmas
+from geocalc.model.head import CentringErrors, Sigmas
+from geocalc.model.survey import MOST_INSTRUMENTS
 from geocalc.model.units import SMALL_PER_LENGTH, Units
 
 # For a job without a project: about those that STAR*NET gives a new one, in seconds and mm.

@@ -6,7 +6,8 @@ from geocalc.formats.starnet.inline import option_name
 from geocalc.formats.starnet.project import ProjectKeys
 from geocalc.formats.starnet.survey import JobSurvey
 from geocalc.formats.starnet.values import Fields
-from geocalc.model.survey import ELLIPSE, DerivedQuantity, Head, Tolerance
+from geocalc.model.head import Head, Tolerance
+from geocalc.model.survey import ELLIPSE, DerivedQuantity
 from geocalc.model.units import SMALL_PER_LENGTH
 from geocalc.model.words import listed
 

@@ -25,8 +25,9 @@ from geocalc.formats.starnet.vectors import VectorLines
 from geocalc.formats.surroundings import Surroundings
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
+from geocalc.model.head import Head, Sigmas, Surface
 from geocalc.model.kinds import GEOCENTRIC, HORIZONTAL_ANGLES, LENGTHS, LEVELLINGS, ZENITHS, Kind
-from geocalc.model.survey import Head, Sigmas, Surface, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.vector_factors import with_vector_factors
 from geocalc.model.words import listed
 

@@ -8,7 +8,8 @@ from geocalc.formats.starnet.lines import DataLine
 from geocalc.formats.starnet.project import ProjectKeys
 from geocalc.formats.starnet.values import DMS
 from geocalc.model.earth import MOST_REFRACTION, SCALES
-from geocalc.model.survey import VECTOR_FACTORS, Surface
+from geocalc.model.head import Surface
+from geocalc.model.survey import VECTOR_FACTORS
 from geocalc.model.units import Units
 
 Dimension = Literal["2D", "3D", "Lev"]

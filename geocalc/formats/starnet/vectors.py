@@ -12,8 +12,9 @@ from geocalc.formats.starnet.survey import JobSurvey
 from geocalc.formats.starnet.values import Fields
 from geocalc.model.covariances import check_definite
 from geocalc.model.errors import GeocalcError
+from geocalc.model.head import CentringErrors, Sigmas
 from geocalc.model.kinds import GEOCENTRIC
-from geocalc.model.survey import CentringErrors, Covariance, Sigmas
+from geocalc.model.survey import Covariance
 from geocalc.model.units import SMALL_PER_LENGTH
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.geometry.surfaces.base import plan_lengths
+from geocalc.model.head import CentringErrors
 from geocalc.model.kinds import AZIMUTHS, GEOCENTRIC, LEVEL_LENGTHS, SLOPES, VECTORS, ZENITHS, Kind
 from geocalc.model.sigmas import Priors
-from geocalc.model.survey import CentringErrors, Covariance, Survey
+from geocalc.model.survey import Covariance, Survey
 from geocalc.model.units import SMALL_PER_LENGTH, UP
 
 

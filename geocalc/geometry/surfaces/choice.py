@@ -5,8 +5,9 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.geometry.surfaces.base import CartesianGround, Ground, Plane
 from geocalc.geometry.surfaces.sphere import LocalSphere, TransverseSphere
+from geocalc.model.head import Surface
 from geocalc.model.kinds import ON_EARTH
-from geocalc.model.survey import Surface, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, UP
 
 FARTHEST = 0.15  # of the radius: so far from the central meridian, Gauss's map is stretched by over 1%

@@ -12,7 +12,7 @@ from geocalc.geometry.surfaces.base import ETA, XI
 from geocalc.model.crs import grid_of
 from geocalc.model.ellipsoid import horizons
 from geocalc.model.geoid import GeoidList
-from geocalc.model.survey import Head
+from geocalc.model.head import Head
 from geocalc.model.units import EAST, NORTH, UP
 
 PROBE = 100.0  # metres either way, over which the map's derivatives are taken

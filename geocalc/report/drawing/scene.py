@@ -10,8 +10,9 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.model.errors import GeocalcError
+from geocalc.model.head import Head
 from geocalc.model.kinds import Kind
-from geocalc.model.survey import AREA, Head, Survey
+from geocalc.model.survey import AREA, Survey
 from geocalc.model.words import listed
 from geocalc.report.document import printable
 from geocalc.report.drawing.features import FeatureGroup, groups_of

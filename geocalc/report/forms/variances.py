@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from geocalc.model.survey import CentringErrors
+from geocalc.model.head import CentringErrors
 from geocalc.model.words import listed
 from geocalc.report import document as doc
 from geocalc.report.detail import Detail

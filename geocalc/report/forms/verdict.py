@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from geocalc.model.survey import Tolerance
+from geocalc.model.head import Tolerance
 from geocalc.model.words import listed
 from geocalc.report.document import Paragraph, decimals_for, significant
 from geocalc.report.form import Form

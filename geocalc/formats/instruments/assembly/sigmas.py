@@ -1,6 +1,6 @@
 """The mean errors of a total station's observations, where the user has not stated them."""
 
-from geocalc.model.survey import CentringErrors, Head, Sigmas
+from geocalc.model.head import CentringErrors, Head, Sigmas
 from geocalc.model.units import Units
 from geocalc.model.words import listed, with_unit
 

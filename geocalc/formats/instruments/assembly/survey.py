@@ -32,7 +32,8 @@ from geocalc.formats.instruments.naming import Names, omit_lines, rename
 from geocalc.formats.instruments.options import ImportOptions, require_listed
 from geocalc.formats.instruments.shots import in_both_faces
 from geocalc.model.builder import SurveyBuilder
-from geocalc.model.survey import Head, Surface, Survey
+from geocalc.model.head import Head, Surface
+from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 
 

@@ -4,8 +4,9 @@ from geocalc.formats.instruments.job import Job
 from geocalc.formats.instruments.options import ImportOptions
 from geocalc.formats.instruments.point_list.columns import ListLayout, layout_of
 from geocalc.formats.instruments.point_list.reader import read_control
+from geocalc.model.head import Head
 from geocalc.model.point_columns import PLANE
-from geocalc.model.survey import Head, Survey
+from geocalc.model.survey import Survey
 
 _BOOK_UNITS = {"ft": "ft", "ift": "ft", "usft": "us-ft", "km": "km"}  # any other unit of a header is brought to m
 _SMALL_UNITS = {"mm": "millimetres", "cm": "centimetres", "in": "inches"}

@@ -5,8 +5,9 @@ import numpy as np
 from geocalc.formats.instruments.cells import LENGTH_UNITS, words_of
 from geocalc.formats.instruments.job import Job
 from geocalc.formats.instruments.point_list.columns import ListLayout
+from geocalc.model.head import Head
 from geocalc.model.kinds import Kind
-from geocalc.model.survey import Head, OnEarth, Survey
+from geocalc.model.survey import OnEarth, Survey
 from geocalc.model.units import UP
 
 

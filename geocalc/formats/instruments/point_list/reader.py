@@ -33,10 +33,11 @@ from geocalc.formats.instruments.point_list.status import status_of
 from geocalc.formats.instruments.point_list.titles import UnitStatement, statements_in, warn_of_unused
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError
+from geocalc.model.head import Head
 from geocalc.model.kinds import COORDINATES
 from geocalc.model.point_columns import PLANE
 from geocalc.model.spelling import parse_length_sigma
-from geocalc.model.survey import Head, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.units import COMPASS_WORDS, from_book_axes, to_book_axes
 
 _SUBHEADING = re.compile(r"[^0-9]*[ :][^0-9]*")  # several words, or one with a colon

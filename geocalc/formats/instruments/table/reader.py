@@ -32,8 +32,9 @@ from geocalc.formats.instruments.table.units import statements_of, with_stated_u
 from geocalc.formats.instruments.table.vocabulary import OBSERVED, OF_A_LONG_TABLE, STAFF
 from geocalc.formats.instruments.table.weights import RowWeights
 from geocalc.model.builder import SurveyBuilder
+from geocalc.model.head import Head, Surface
 from geocalc.model.kinds import LENGTHS, Kind
-from geocalc.model.survey import Head, Surface, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.units import Units
 
 _OF_A_SHOT = {"direction", "zenith", "vertical", "inclination", "rise", "slope"}

@@ -27,7 +27,7 @@ from geocalc.formats.instruments.assembly.retakes import marks_of
 from geocalc.formats.instruments.job import NOWHERE, Job, Place, Stated, Station
 from geocalc.formats.instruments.options import ImportOptions
 from geocalc.formats.instruments.shots import OTHER_POINT, in_both_faces
-from geocalc.model.survey import Head
+from geocalc.model.head import Head
 
 PLAN = (0, 1)  # the axes of a Place
 HEIGHT = (2,)

@@ -3,7 +3,7 @@
 from geocalc.formats.instruments.fields import Line, place_of
 from geocalc.formats.instruments.job import Job, Place
 from geocalc.formats.markup import Node, parse
-from geocalc.model.survey import CentringErrors, Sigmas
+from geocalc.model.head import CentringErrors, Sigmas
 
 EMPTY = Node("", {}, 0)
 _LENGTHS = {"Metres": "m", "InternationalFeet": "ft", "USSurveyFeet": "us-ft"}
