@@ -18,11 +18,7 @@ def as_levelled(survey: Survey) -> Survey:
     """
     table = survey.observations
     ellipsoid = grid_of(survey.head).ellipsoid
-    first = np.flatnonzero(table.are(Kind.PX)[:-2])
-    rows = first[:, None] + np.arange(3)
-    rows = rows[
-        (table.kind[rows] == POSITIONS).all(axis=1) & (table.start[rows] == table.start[first, None]).all(axis=1)
-    ]
+    rows = table.triples(POSITIONS)
     latitude, longitude, height = ellipsoid.geodetic(table.value[rows])
     axes = horizons(latitude, longitude)
     for axis, length in enumerate(ellipsoid.per_radian(latitude, height)):

@@ -14,9 +14,10 @@ from geocalc.geometry.approximate.geocentric import carried_positions, observed_
 from geocalc.geometry.surfaces.geoid import NetGeoid
 from geocalc.model.crs import grid_of
 from geocalc.model.crs_names import heights_of
-from geocalc.model.ellipsoid import normals
+from geocalc.model.ellipsoid import angles_of, normals
 from geocalc.model.errors import GeocalcError
-from geocalc.model.kinds import GEOCENTRIC, ON_EARTH, POSITIONS, Kind
+from geocalc.model.head import ADD_CRS
+from geocalc.model.kinds import ELLIPSOIDAL, ON_EARTH, Kind
 from geocalc.model.observations import Observations
 from geocalc.model.survey import HEIGHT, PLAN, OnEarth, Survey
 from geocalc.model.units import NORTH, UP
@@ -38,8 +39,7 @@ def on_earth(*surveys: Survey) -> list[Survey]:
 
 def _require_crs(survey: Survey) -> None:
     if not survey.head.surface.crs and (row := first_true(survey.observations.are(*ON_EARTH))) is not None:
-        mend = "Add `surface: {crs: ...}`, with a map grid such as EPSG:25832, or a geographic CRS such as EPSG:4979."
-        raise survey.error_at(row, f"{survey.describe(row)} needs a CRS", mend)
+        raise survey.error_at(row, f"{survey.describe(row)} needs a CRS", ADD_CRS)
     try:
         grid_of(survey.head)
     except GeocalcError as error:
@@ -63,8 +63,7 @@ def _centre(surveys: Sequence[Survey]) -> tuple[float, float]:
         turns = np.arange(CANDIDATES) + 0.5
         candidates = normals(np.arcsin(2 * turns / CANDIDATES - 1), np.pi * (3 - np.sqrt(5)) * turns)  # evenly spread
         middle = max(candidates, key=lambda candidate: (up @ candidate).min())
-    x, y, z = middle
-    latitude, longitude = np.round(np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]), CENTRE_DECIMALS) + 0.0
+    latitude, longitude = np.round(np.degrees(angles_of(middle[None])).ravel(), CENTRE_DECIMALS) + 0.0
     return float(latitude), float(longitude)
 
 
@@ -84,7 +83,7 @@ def _with_crs_heights(survey: Survey) -> Survey:
         warning = f"The heights of the CRS, {name}, are in another unit than the book. Every z is read in {unit}."
         survey = survey._replace(warnings=[*survey.warnings, warning])
     rows = survey.observations
-    is_ellipsoidal = (rows.used & rows.are(*GEOCENTRIC, *POSITIONS, Kind.H)).any()
+    is_ellipsoidal = (rows.used & rows.are(*ELLIPSOIDAL)).any()
     if not name or survey.has_geoid or surface.undulation or not (is_ellipsoidal or surface.is_ellipsoid):
         return survey
     warning = (

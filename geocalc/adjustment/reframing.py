@@ -47,11 +47,12 @@ def in_own_frame(survey: Survey) -> Survey:
     groups: defaultdict[str, Framed] = defaultdict(lambda: Framed([], []))
     for row, own in survey.realisations.items():
         groups[own.frame].rows.append(row)
-    for place, own in _of_points(survey).items():
+    of_points = _of_points(survey)
+    for place, own in of_points.items():
         groups[own.frame].places.append(place)
     if not groups:
         return survey
-    carrier = Carrier(survey)
+    carrier = Carrier(survey, of_points)
     for frame, framed in groups.items():
         if frame:
             carrier.carry(frame, framed)
@@ -69,11 +70,11 @@ def _of_points(survey: Survey) -> dict[tuple[int, int], Realisation]:
 
 
 class Carrier:
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, of_points: dict[tuple[int, int], Realisation]) -> None:
         self.survey = survey
         self.target = frame_named(survey.head.surface.crs or "")
         self.grid = grid_of(survey.head)
-        self.of_points = _of_points(survey)
+        self.of_points = of_points
         self.values = survey.observations.value.copy()
         self.given = survey.points.given.copy()
         self.carried: list[Carried] = []
@@ -206,7 +207,9 @@ class Carrier:
         stated = [own for row, own in survey.realisations.items() if is_control[row]]
         stated += [own for place, own in self.of_points.items() if survey.points.fixed[place]]
         book = survey.head.surface.epoch
-        years = [own.epoch for own in stated if own.epoch and not (book and own.frame and not _moves(own.frame))]
+        years = [
+            own.epoch for own in stated if own.epoch and not (book and own.frame and not frame_named(own.frame).moves)
+        ]
         years += [book] if book else []
         if not self.target.moves or not years or max(years) - min(years) <= OTHER_DATE:
             return []
@@ -215,10 +218,6 @@ class Carrier:
             f"{self.target.name} by up to 10 cm a year. That is not allowed for. Bring them to one date first, or name "
             "a `crs` that is fixed to the plate."
         ]
-
-
-def _moves(frame: str) -> bool:
-    return frame_named(frame).moves
 
 
 def _doubts(source: ReferenceFrame, target: ReferenceFrame, change: FrameChange) -> list[str]:

@@ -14,6 +14,7 @@ from geocalc.formats.text import contents, decode
 from geocalc.model.earth import LARGEST_DEFLECTION, LARGEST_UNDULATION
 from geocalc.model.errors import GeocalcError
 from geocalc.model.geoid import GeoidList, GeoidModel, GridOfHeights, GridWithDeflections, HeightsAlone, Lattice
+from geocalc.model.units import METRE_WORDS
 
 GTX_HEAD = struct.Struct(">4d2i")  # south, west and the two steps, in degrees; rows and columns
 GTX_MISSING = -88.8888
@@ -141,7 +142,7 @@ def _refuse_other_tiff(path: Path) -> None:
     if kind and kind[1] != b"VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL":
         message = f"{path} is a grid of the type {kind[1].decode('latin-1')}, and no geoid"
         raise GeocalcError(message, mend="Name a grid of the geoid's heights above the ellipsoid.")
-    if unit and unit[1].lower() not in (b"metre", b"meter", b"m", b"metres", b"meters"):
+    if unit and unit[1].decode("latin-1").lower() not in METRE_WORDS:
         raise GeocalcError(f"the heights of {path} are in {unit[1].decode('latin-1')}", mend="Convert them to metres.")
 
 

@@ -18,6 +18,7 @@ from geocalc.model.earth import HIGHEST
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.head import Head, Surface
 from geocalc.model.kinds import COORDINATES, POSITIONS, Kind
+from geocalc.model.spelling import LARGEST
 from geocalc.model.survey import OnEarth, Survey
 from geocalc.model.units import AXES, METRES, SMALL_PER_LENGTH, UP, Units, axes_matrix
 
@@ -192,6 +193,6 @@ def _degrees(point: Record) -> tuple[float, float]:
 
 
 def _figure(value: Any) -> float:
-    if not abs(value) < 1e15:
+    if not abs(value) < LARGEST:
         raise ValueError
     return float(value)

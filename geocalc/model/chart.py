@@ -8,7 +8,7 @@ computed with unit vectors, since PROJ's inverse is exact only to a tenth of a m
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.model.ellipsoid import ROUNDS, Ellipsoid, horizons
+from geocalc.model.ellipsoid import ROUNDS, Ellipsoid, angles_of, horizons, normals
 
 
 class Stereographic:
@@ -27,9 +27,7 @@ class Stereographic:
     def places(self, latitude: Floats, longitude: Floats) -> Floats:
         """D (n, e) / (1 + u), where (n, e, u) is the point of the unit sphere in the horizon of the centre."""
         chi = self._conformal(np.radians(latitude))
-        turn = np.radians(longitude)
-        on_sphere = np.column_stack([np.cos(chi) * np.cos(turn), np.cos(chi) * np.sin(turn), np.sin(chi)])
-        north, east, up = self._horizon @ on_sphere.T
+        north, east, up = self._horizon @ normals(chi, np.radians(longitude)).T
         with np.errstate(divide="ignore", invalid="ignore"):
             places: Floats = self._diameter * np.column_stack([north, east]) / (1 + up)[:, None]
         return places
@@ -37,13 +35,13 @@ class Stereographic:
     def geographic(self, places: Floats) -> tuple[Floats, Floats]:
         """The inverse: (n, e, u) is in proportion to (2 p, 2 q, 1 - p^2 - q^2), with p and q the place in diameters."""
         p, q = places[:, :2].T / self._diameter
-        x, y, z = self._horizon.T @ np.array([2 * p, 2 * q, 1 - p**2 - q**2])
-        chi = np.arctan2(z, np.hypot(x, y))
+        on_sphere = self._horizon.T @ np.array([2 * p, 2 * q, 1 - p**2 - q**2])
+        chi, longitude = angles_of(on_sphere.T)
         latitude = chi
         for _ in range(ROUNDS):
             t = self._t(latitude)
             latitude = np.arctan2(np.sin(chi) + t, np.cos(chi) * np.sqrt(1 - t**2))
-        return np.degrees(latitude), np.degrees(np.arctan2(y, x))
+        return np.degrees(latitude), np.degrees(longitude)
 
     def _conformal(self, latitude: Floats) -> Floats:
         """tan chi = (sin B - t) / (cos B sqrt(1 - t^2))."""

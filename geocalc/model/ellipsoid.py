@@ -52,6 +52,12 @@ def normals(latitude: Floats, longitude: Floats) -> Floats:
     return np.column_stack([cos * np.cos(longitude), cos * np.sin(longitude), np.sin(latitude)])
 
 
+def angles_of(zeniths: Floats) -> tuple[Floats, Floats]:
+    """The inverse: B and L of (n, 3) directions, which may have any length."""
+    x, y, z = zeniths.T
+    return np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
+
+
 def horizons(latitude: Floats, longitude: Floats) -> Floats:
     """(n, 3, 3): the rows are the unit vectors north, east and up. So R d is a geocentric d in the horizon."""
     up = normals(latitude, longitude)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.model.ellipsoid import GRS80, horizons, normals
+from geocalc.model.ellipsoid import GRS80, angles_of, horizons
+from geocalc.model.units import UP
 
 SLOPE_PROBE = 500.0  # metres either way, over which a slope is taken
 EDGE = 1e-9  # of a cell: a place that rounding puts so far outside a grid is on its edge
@@ -115,8 +116,8 @@ class HeightsAlone(GeoidModel):
         """At the edge of the model, the slope is taken on the side that it covers."""
         here = self.heights(latitude, longitude)
         with np.errstate(invalid="ignore"):
-            up = normals(np.radians(latitude), np.radians(longitude))
             horizon = horizons(np.radians(latitude), np.radians(longitude))
+        up = horizon[:, UP]
         deflections = []
         for axis, radius in enumerate(GRS80.radii(np.radians(np.where(np.isnan(here), 0.0, latitude)))):
             step = horizon[:, axis] * (SLOPE_PROBE / radius)[:, None]
@@ -127,8 +128,7 @@ class HeightsAlone(GeoidModel):
         return np.column_stack([here, *deflections])
 
     def _under(self, zeniths: Floats) -> Floats:
-        x, y, z = zeniths.T
-        return self.heights(np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x)))
+        return self.heights(*np.degrees(angles_of(zeniths)))
 
 
 class GridOfHeights(HeightsAlone):

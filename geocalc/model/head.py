@@ -9,6 +9,8 @@ from geocalc.model.units import Units
 if TYPE_CHECKING:
     from geocalc.model.geoid import GeoidModel
 
+ADD_CRS = "Add `surface: {crs: ...}`, with a map grid such as EPSG:25832, or a geographic CRS such as EPSG:4979."
+
 
 class Surface(NamedTuple):
     """What the coordinates lie on. With neither radius nor crs it is the plane."""
@@ -48,6 +50,11 @@ class Surface(NamedTuple):
     def scales_lengths(self) -> bool:
         """A length between coordinates is not that on the ground: by a grid, or by the combined factor."""
         return self.is_grid or self.scale != 1
+
+    @property
+    def has_grid_lengths(self) -> bool:
+        """Such a length is one that the user works with, and not only that of the map of a net on the ellipsoid."""
+        return self.scales_lengths and not self.is_ellipsoid
 
 
 class CentringErrors(NamedTuple):

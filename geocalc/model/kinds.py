@@ -179,6 +179,7 @@ GEODETIC = (Kind.LATITUDE, Kind.LONGITUDE)  # of the normal, and so as fine as a
 LATITUDES = (Kind.LATITUDE, Kind.ASTRONOMIC_LATITUDE)
 PLACES = _families("coordinate", "position", "geographic", "ellipsoidal height")  # all that say where a point is
 GEOCENTRIC = _families("geocentric")
+ELLIPSOIDAL = (*GEOCENTRIC, *POSITIONS, Kind.H)  # they say something of h, and not of z
 OF_ONE_POINT = (*PLACES, Kind.INSTRUMENT_HEIGHT)  # its start and its end are the same
 COMPONENTS = VECTORS + PLACES + GEOCENTRIC
 ON_EARTH = tuple(kind for kind in Kind if kind.traits.on_earth)

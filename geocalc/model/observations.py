@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
-from geocalc.model.kinds import ANGULAR, COMPONENTS, IN_HEIGHT, IN_PLAN, PLACES, Kind, among
+from geocalc.model.kinds import ANGULAR, COMPONENTS, IN_HEIGHT, IN_PLAN, PLACES, Kind, Kinds, among
 from geocalc.model.words import counted
 
 
@@ -57,6 +57,22 @@ class Observations(NamedTuple):
     def are(self, *kinds: Kind) -> Flags:
         """The rows of these kinds."""
         return among(self.kind, kinds)
+
+    def triples(self, *families: Kinds) -> Ints:
+        """(n, 3): the rows of each vector or position that has all three kinds of one of these families."""
+        first = np.flatnonzero(self.are(*(family[0] for family in families))[:-2])
+        rows = first[:, None] + np.arange(3)
+        is_whole = np.any([(self.kind[rows] == family).all(axis=1) for family in families], axis=0)
+        whole: Ints = rows[is_whole & (self.start[rows] == self.start[first, None]).all(axis=1)]
+        return whole
+
+    def by_point(self, kinds: Kinds, points: int) -> Floats:
+        """(points, kinds): a value in use of each kind; NaN where the point has none."""
+        values = np.full((points, len(kinds)), np.nan)
+        for column, kind in enumerate(kinds):
+            some = self.used & (self.kind == kind)
+            values[self.start[some], column] = self.value[some]
+        return values
 
     def kinds(self) -> list[Kind]:
         """Those that occur."""

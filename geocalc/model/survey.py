@@ -12,7 +12,7 @@ from geocalc.model.biases import Bias
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.head import Head
-from geocalc.model.kinds import GEOCENTRIC, HORIZONTAL_ANGLES, LEVELLINGS, OF_ONE_POINT, POSITIONS, ZENITHS, Kind
+from geocalc.model.kinds import ELLIPSOIDAL, HORIZONTAL_ANGLES, LEVELLINGS, OF_ONE_POINT, ZENITHS, Kind
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.observations import Observations
 from geocalc.model.units import SMALL_PER_LENGTH, Units
@@ -255,7 +255,7 @@ class Survey(NamedTuple):
             return "both"
         if rows.are(*LEVELLINGS).any():
             return "levelled"
-        is_tied = rows.are(*GEOCENTRIC, *POSITIONS, Kind.H).any() and not rows.are(*ZENITHS).any()
+        is_tied = rows.are(*ELLIPSOIDAL).any() and not rows.are(*ZENITHS).any()
         return "ellipsoidal" if is_tied or surface.is_ellipsoid else "levelled"
 
     @property

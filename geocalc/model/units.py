@@ -15,6 +15,7 @@ from geocalc.arrays import Floats
 ANGLE_UNITS = ("dms", "deg", "gon")
 PACKED = "dd.mmss"  # a way to type dms
 BEARINGS = ("azimuth", "quadrant")
+METRE_WORDS = ("meters", "metres", "meter", "metre", "m")  # in other programs' files; the first is for messages
 METRES = {
     "m": 1.0,
     "km": 1000.0,

@@ -48,6 +48,7 @@ FILES = {
     "asc": (exchange(), VECTORS, in_blocks(OF_VECTORS)),
 }
 GVX, SINEX, EXCHANGE = (text for text, _, _ in FILES.values())
+CONTROL = "points:\n  ALFA: {{latitude: {}, longitude: {}, h: {}, fixed: true}}\n".format(*PLACES["ALFA"])
 
 
 def read(text, encoding="utf-8"):
@@ -148,9 +149,7 @@ def test_a_job_and_its_book_adjust_as_least_squares_do(tmp_path, suffix, crs):
         text = sinex(parameters=parameters_of(dict(zip(PLACES, values.reshape(4, 3)))))
     else:
         text = gvx(more=SESSIONS, values=values) if suffix == "gvx" else exchange(values=values)
-    latitude, longitude, height = PLACES["ALFA"]
-    control = f"points:\n  ALFA: {{latitude: {latitude}, longitude: {longitude}, h: {height}, fixed: true}}\n"
-    book = f"surface: {{crs: {crs}}}\n{control}include: [job.{suffix}]\n"
+    book = f"surface: {{crs: {crs}}}\n{CONTROL}include: [job.{suffix}]\n"
     positions, pvv = least_squares(values, matrix, suffix != "snx")
     first = net(tmp_path, book, **{suffix: text})
     second = net(tmp_path, cli("convert", tmp_path / "book.yaml").stdout)
@@ -466,9 +465,7 @@ def test_a_free_net_keeps_its_shape_and_follows_a_fixed_point(tmp_path):
     text = sinex(free, parameters=parameters_of({name: position + 0.3 for name, position in TRUE.items()}))
     assert "singular" in warned(text)
     assert centring @ matrix_of(read(text)) @ centring == pytest.approx(free, abs=1e-13)
-    latitude, longitude, height = PLACES["ALFA"]
-    control = f"points:\n  ALFA: {{latitude: {latitude}, longitude: {longitude}, h: {height}, fixed: true}}\n"
-    result = net(tmp_path, f"surface: {{crs: EPSG:6319}}\n{control}include: [job.snx]\n", snx=text)
+    result = net(tmp_path, f"surface: {{crs: EPSG:6319}}\n{CONTROL}include: [job.snx]\n", snx=text)
     assert adjusted_positions(result) == pytest.approx(POSITIONS, abs=2e-5)
 
 

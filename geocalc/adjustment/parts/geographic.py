@@ -5,7 +5,7 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.geometry.surfaces.base import Ground
 from geocalc.geometry.surfaces.choice import ground_of
-from geocalc.model.kinds import GEOCENTRIC, POSITIONS, Kind
+from geocalc.model.kinds import ELLIPSOIDAL
 from geocalc.model.survey import Survey
 from geocalc.model.units import NORTH, UP
 from geocalc.results.geographic import Geographic
@@ -42,5 +42,5 @@ def geographic(survey: Survey, ground: Ground, places: Floats) -> Geographic | N
 def _has_ellipsoidal_heights(survey: Survey) -> bool:
     """Whether anything ties z to the ellipsoid."""
     surface = survey.head.surface
-    is_observed = survey.observations.are(*GEOCENTRIC, *POSITIONS, Kind.H).any()
+    is_observed = survey.observations.are(*ELLIPSOIDAL).any()
     return bool(surface.is_ellipsoid or surface.undulation or survey.has_geoid or is_observed)

@@ -12,11 +12,8 @@ from geocalc.results.observations import Corrections
 def horizon_corrections(fit: Fit, corrections: Corrections) -> HorizonCorrections | None:
     """R v, where the rows of R are north, east and up at the vector's start. None if there is no whole vector."""
     table = fit.survey.observations
-    first = np.flatnonzero(table.are(Kind.GX, Kind.PX)[:-2])
-    rows = first[:, None] + np.arange(3)
-    is_whole = (table.kind[rows] == GEOCENTRIC).all(axis=1) | (table.kind[rows] == POSITIONS).all(axis=1)
-    is_whole &= (table.start[rows] == table.start[first, None]).all(axis=1)
-    rows = rows[is_whole & ~np.isnan(corrections.v[rows]).any(axis=1)]
+    rows = table.triples(GEOCENTRIC, POSITIONS)
+    rows = rows[~np.isnan(corrections.v[rows]).any(axis=1)]
     if not len(rows):
         return None
     axes = horizons_at(fit.survey.head, fit.state.at(table.start[rows[:, 0]])).axes

@@ -29,9 +29,7 @@ def estimates(fit: Fit, summary: AdjustmentSummary, confidence: float) -> Estima
             continue
         if name == "distance_constant":
             found.append(EstimatedBias(name, -amount / stretch, m / stretch, expected=0.0))
-        elif name == "distance_scale":
-            found.append(EstimatedBias(name, -1e6 * amount / stretch, 1e6 * m / stretch**2, expected=0.0))
-        elif name == "vector_scale":
+        elif name in ("distance_scale", "vector_scale"):
             found.append(EstimatedBias(name, -1e6 * amount / (1 + amount), 1e6 * m / (1 + amount) ** 2, expected=0.0))
         elif name == "refraction":
             found.append(EstimatedBias(name, head.surface.refraction + amount, m, expected=head.surface.refraction))

@@ -17,7 +17,7 @@ def reductions(fit: Fit) -> Reductions | None:
     """What brings each observation to the centres, and each horizontal distance to the surface and into the map."""
     rows = fit.survey.observations
     centring = fit.network.centring
-    is_mapped = fit.survey.head.surface.scales_lengths and not fit.survey.head.surface.is_ellipsoid
+    is_mapped = fit.survey.head.surface.has_grid_lengths
     reduced = is_mapped & fit.network.computable & rows.are(*LEVEL_LENGTHS) & ~rows.are(*ON_EARTH)
     if not centring and not reduced.any():
         return None

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
-from geocalc.formats.book.places import ADD_CRS
 from geocalc.formats.book.sigmas import read_instruments, read_sigmas
 from geocalc.model.biases import ESTIMABLE
 from geocalc.model.earth import EARTH, MOST_REFRACTION, REFRACTION, SCALES
 from geocalc.model.epochs import parse_epoch
 from geocalc.model.errors import GeocalcError, Source
-from geocalc.model.head import Head, Surface, Tolerance
+from geocalc.model.head import ADD_CRS, Head, Surface, Tolerance
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.spelling import parse_length_sigma, parse_ratio
 from geocalc.model.units import ANGLE_UNITS, AXES, BEARINGS, METRES, PACKED, Units

@@ -4,10 +4,10 @@ import math
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
-from geocalc.formats.book.places import ADD_CRS
 from geocalc.formats.book.sigmas import read_factors
 from geocalc.formats.book.values import add_components, ends, mark, measured_value, status
 from geocalc.model.builder import SurveyBuilder
+from geocalc.model.head import ADD_CRS
 from geocalc.model.kinds import GEOCENTRIC, VECTORS, Kind
 
 COMPONENT_KEYS = ("dx", "dy", "dz")

@@ -10,13 +10,12 @@ from geocalc.formats.book.entries import Entry
 from geocalc.model.earth import HIGHEST
 from geocalc.model.epochs import Realisation, parse_epoch
 from geocalc.model.errors import GeocalcError, together
-from geocalc.model.head import Head, Surface
+from geocalc.model.head import ADD_CRS, Head, Surface
 from geocalc.model.kinds import COORDINATES, Kind
 from geocalc.model.spelling import parse_degrees
 from geocalc.model.units import COMPASS, SMALL_PER_LENGTH, from_book_axes
 
 AxisKeys = dict[str, tuple[int, float]]
-ADD_CRS = "Add `surface: {crs: ...}`, with a map grid such as EPSG:25832, or a geographic CRS such as EPSG:4979."
 AT_THE_POLE = 1e-7  # the cosine of a latitude at which a longitude says nothing: 0.6 m from the pole
 
 

@@ -2,13 +2,13 @@
 
 from datetime import datetime
 
+from geocalc.formats.digits import NOTHING
 from geocalc.model.epochs import YEARS, decimal_year
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.spelling import parse_number
 
 EXPORT_AGAIN = "Copy or export the file again."
 SECONDS_IN_DAY = 86400
-NEGLIGIBLE = 1e-60  # a smaller figure is zero: a book, which has no exponents, could not hold its digits
 
 
 def number_in(source: Source, line: int, text: str, what: str) -> float:
@@ -20,7 +20,7 @@ def number_in(source: Source, line: int, text: str, what: str) -> float:
     except GeocalcError:
         message = f"{what} is '{text[:40]}', which is not a number that a survey can have"
         raise source.error(message, line, "Correct it, or export the file again.", text) from None
-    return 0.0 if abs(number) < NEGLIGIBLE else number
+    return 0.0 if abs(number) < NOTHING else number
 
 
 def middle_epoch(source: Source, line: int, times: list[datetime]) -> float | None:

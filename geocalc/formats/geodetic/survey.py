@@ -48,7 +48,7 @@ class GeodeticSurvey:
         """Lists it at its latitude, longitude and height. The height may be NaN."""
         latitude, longitude, height = place
         if not (abs(latitude) <= 90 and abs(longitude) <= 360 and not abs(height) > HIGHEST):
-            raise self.source.error(f"{name} lies nowhere on the earth", line, "Check its coordinates.", name)
+            raise self.nowhere(name, line)
         north, east = self.chart.places(np.array([latitude]), np.array([longitude]))[0].tolist()
         point = self.builder.list_point(name, line, (north, east, height), fixed)
         self.builder.on_earth[point] = OnEarth(ellipsoidal=ellipsoidal, realisation=realisation, of_height=realisation)
@@ -59,7 +59,7 @@ class GeodeticSurvey:
     ) -> int:
         """Lists it at its X, Y and Z."""
         if not all(abs(figure) < LONGEST_VECTOR for figure in position):
-            raise self.source.error(f"{name} lies nowhere on the earth", line, "Check its coordinates.", name)
+            raise self.nowhere(name, line)
         ellipsoid = frame_named(realisation.frame).ellipsoid if realisation.frame else self.chart.ellipsoid
         latitude, longitude, height = (float(one[0]) for one in ellipsoid.geodetic(np.array([position], float)))
         place = (math.degrees(latitude), math.degrees(longitude), height)
@@ -81,7 +81,7 @@ class GeodeticSurvey:
     ) -> list[int]:
         """The three rows of an observed X, Y and Z, which still need `correlate`."""
         if not abs(math.hypot(*components) - self.chart.ellipsoid.a) < HIGHEST:
-            raise self.source.error(f"{name} lies nowhere on the earth", line, "Check its coordinates.", name)
+            raise self.nowhere(name, line)
         return [self.coordinate(kind, name, line, one, realisation, used) for kind, one in zip(POSITIONS, components)]
 
     def coordinate(
@@ -99,6 +99,10 @@ class GeodeticSurvey:
         if realisation != Realisation():
             self.builder.realisations[row] = realisation
         return row
+
+    def nowhere(self, name: str, line: int) -> GeocalcError:
+        """The error for impossible coordinates."""
+        return self.source.error(f"{name} lies nowhere on the earth", line, "Check its coordinates.", name)
 
     def require_room(self, size: int, line: int) -> None:
         """Before a covariance matrix of so many rows is made."""

@@ -15,15 +15,15 @@ from geocalc.formats.surroundings import Surroundings
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import Source
 from geocalc.model.survey import Survey
+from geocalc.model.units import METRE_WORDS
 from geocalc.model.words import counted, listed
 
-_METRES = ("meters", "metres", "meter", "metre", "m")
 # What [General] must say for the figures to be read as they stand: the values that are allowed, and the mend.
 _SETTINGS = {
     "GPSVectors": (("MarkToMark",), "Export the vectors from mark to mark."),
-    "CoordinateUnits": (_METRES, "Set the project's units to metres, and export it again."),
-    "ElevationHeightUnits": (_METRES, "Set the project's units to metres, and export it again."),
-    "DistanceUnits": (_METRES, "Set the project's units to metres, and export it again."),
+    "CoordinateUnits": (METRE_WORDS, "Set the project's units to metres, and export it again."),
+    "ElevationHeightUnits": (METRE_WORDS, "Set the project's units to metres, and export it again."),
+    "DistanceUnits": (METRE_WORDS, "Set the project's units to metres, and export it again."),
     "AngularUnits": (("degrees", "decimal degrees"), "Set the project's angles to degrees, and export it again."),
 }
 # The fields, counted from 0. Of a Station and an LLCoord:

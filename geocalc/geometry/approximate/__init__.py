@@ -103,10 +103,7 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty
 def known_coordinates(survey: Survey) -> Floats:
     """Those that are fixed or observed; NaN for the others, which are at best rough."""
     rows, points = survey.observations, survey.points
-    observed = np.full(points.given.shape, np.nan)
-    for axis, kind in enumerate(COORDINATES):
-        some = rows.used & (rows.kind == kind)
-        observed[rows.start[some], axis] = rows.value[some]
+    observed = rows.by_point(COORDINATES, len(points.names))
     observed[np.isnan(observed[:, :2]).any(axis=1), :2] = np.nan
     observed = from_book_axes(observed, survey.head.axes)
     if (rows.are(*PLACES) & rows.are(*ON_EARTH)).any():

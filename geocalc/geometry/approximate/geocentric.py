@@ -6,7 +6,7 @@ from geocalc.arrays import Floats, Ints
 from geocalc.geometry.surfaces.geoid import NetGeoid
 from geocalc.graph import spanning_forest
 from geocalc.model.crs import grid_of
-from geocalc.model.kinds import COORDINATES, GEOCENTRIC, GEOGRAPHIC, POSITIONS, Kind, Kinds
+from geocalc.model.kinds import COORDINATES, GEOCENTRIC, GEOGRAPHIC, POSITIONS, Kind
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP, axes_matrix, to_book_axes
 
@@ -17,14 +17,16 @@ def observed_places(survey: Survey, astronomic: bool = False) -> Floats:
     An `astronomic` place serves where there is no other, though it may be hundreds of metres away.
     """
     grid = grid_of(survey.head)
-    geodetic, of_plumb_line = np.split(_by_point(survey, GEOGRAPHIC), 2, axis=1)
+    rows = survey.observations
+    count = len(survey.points.names)
+    geodetic, of_plumb_line = np.split(rows.by_point(GEOGRAPHIC, count), 2, axis=1)
     angles = np.where(np.isnan(geodetic) & astronomic, of_plumb_line, geodetic)
-    heights = _by_point(survey, (Kind.H,))[:, 0]
-    positions = _by_point(survey, POSITIONS)
+    heights = rows.by_point((Kind.H,), count)[:, 0]
+    positions = rows.by_point(POSITIONS, count)
     whole = ~np.isnan(positions).any(axis=1)
     angles[whole, NORTH], angles[whole, EAST], heights[whole] = grid.ellipsoid.geodetic(positions[whole])
     places = np.column_stack([np.full(angles.shape, np.nan), heights])
-    places[:, :UP] = _by_point(survey, COORDINATES[:UP]) @ axes_matrix(survey.head.axes)
+    places[:, :UP] = rows.by_point(COORDINATES[:UP], count) @ axes_matrix(survey.head.axes)
     placed = ~np.isnan(angles).any(axis=1)
     places[placed, :UP] = grid.places(*np.degrees(angles[placed].T))
     return places
@@ -37,16 +39,6 @@ def levelled_places(survey: Survey) -> Floats:
     known = undulations[~np.isnan(undulations)]
     places[:, UP] -= np.nan_to_num(undulations, nan=known.mean() if len(known) else 0.0)
     return places
-
-
-def _by_point(survey: Survey, kinds: Kinds) -> Floats:
-    """(points, kinds): a value in use of each; NaN where the point has none."""
-    rows = survey.observations
-    values = np.full((len(survey.points.names), len(kinds)), np.nan)
-    for column, kind in enumerate(kinds):
-        some = rows.used & (rows.kind == kind)
-        values[rows.start[some], column] = rows.value[some]
-    return values
 
 
 def vector_rows(survey: Survey) -> Ints:

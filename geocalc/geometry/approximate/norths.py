@@ -7,12 +7,12 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints, NDArray
 from geocalc.geometry.marks import from_north, mark_lines
-from geocalc.geometry.surfaces.horizons import dot, horizons_at
+from geocalc.geometry.surfaces.horizons import horizons_at
 from geocalc.model.angles import signed
 from geocalc.model.kinds import AZIMUTHS, GEOCENTRIC, HORIZONTAL_ANGLES, ON_EARTH, VECTORS
 from geocalc.model.observations import Observations
 from geocalc.model.survey import PLAN, Survey
-from geocalc.model.units import EAST, NORTH, UP
+from geocalc.model.units import NORTH, UP
 
 POLAR = 0.1  # the cosine of a latitude beyond which true north at one place says little of that at the next
 MOST_PASSES = 200  # a traverse of azimuths over a pole gains only one point in each
@@ -47,7 +47,7 @@ def as_grid_bearings(survey: Survey, places: Floats, guess: bool = True) -> Surv
     stations = places[_stations(survey, rows)]
     if guess and len(placed):
         stations = np.where(np.isnan(stations), placed.mean(axis=0), stations)
-    turn = _convergences(survey, stations)
+    turn = horizons_at(survey.head, stations).convergence
     value, used = table.value.copy(), table.used.copy()
     value[rows] -= np.nan_to_num(turn)
     used[rows] &= ~np.isnan(turn) | guess
@@ -99,13 +99,6 @@ def _stations(survey: Survey, rows: Ints) -> Ints:
     return mark_lines(survey).without_marks(survey.observations.take(rows)).start
 
 
-def _convergences(survey: Survey, places: Floats) -> Floats:
-    """The azimuth of the map's north."""
-    here = horizons_at(survey.head, places)
-    north = here.by_plan[:, NORTH]
-    return np.arctan2(dot(north, here.axes[:, EAST]), dot(north, here.axes[:, NORTH]))
-
-
 def _is_oriented(plane: Survey, given: Floats) -> bool:
     rows = plane.observations
     orienting = rows.used & rows.in_plan & (from_north(plane) | rows.are(*VECTORS, *GEOCENTRIC))
@@ -151,7 +144,8 @@ def _misses(
 ) -> Floats:
     """For each of the (n, 1) turns of the arms about the origin: by how much the azimuths and the known arms miss."""
     stations = (origin + turns * arms[rows.start]).ravel()
-    convergences = _convergences(survey, np.column_stack([stations.real, stations.imag])).reshape(len(turns), -1)
+    here = horizons_at(survey.head, np.column_stack([stations.real, stations.imag]))
+    convergences = here.convergence.reshape(len(turns), -1)
     of_azimuths = signed(np.angle(turns * (arms[rows.end] - arms[rows.start])) + convergences - rows.value)
     others = np.flatnonzero(np.abs(known * arms) > 0)[:MOST_TRIED]
     of_points = np.angle(turns * arms[others] / known[others])

@@ -10,7 +10,7 @@ import numpy as np
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.surfaces.base import ETA, XI
 from geocalc.model.crs import grid_of
-from geocalc.model.ellipsoid import horizons
+from geocalc.model.ellipsoid import angles_of, horizons
 from geocalc.model.geoid import GeoidList
 from geocalc.model.head import Head
 from geocalc.model.units import EAST, NORTH, UP
@@ -63,14 +63,19 @@ class Horizons(NamedTuple):
         east = unit(np.cross(self.by_plan[:, NORTH], self.up))
         return np.stack([np.cross(self.up, east), east, self.up], axis=1)
 
+    @property
+    def convergence(self) -> Floats:
+        """The azimuth of the map's north."""
+        north = self.map_axes[:, NORTH]
+        return np.arctan2(dot(north, self.axes[:, EAST]), dot(north, self.axes[:, NORTH]))
+
     def of_plumb_lines(self, xi: Floats, eta: Floats, are_fixed: bool) -> "Horizons":
         """The same about the zenith, which lies along u + xi n + eta e. Its latitude and longitude are astronomic.
 
         Where xi and eta `are_fixed` figures, the deflection turns with true north. A grid's changes evenly instead.
         """
         deflection = xi[:, None] * self.axes[:, NORTH] + eta[:, None] * self.axes[:, EAST]
-        x, y, z = (self.up + deflection).T
-        latitude, longitude = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
+        latitude, longitude = angles_of(self.up + deflection)
         tilt = self.tilt
         if are_fixed:
             tilt = tilt + self.true_twist[:, :, None] * np.cross(deflection, self.up)[:, None]

@@ -94,9 +94,7 @@ class SpatialGround(MapGround):
     def convergence(self, sites: Floats) -> tuple[Floats, Floats]:
         """About the plumb line, and so with Laplace's term, eta tan B."""
         here = about_plumb_lines(self.head, horizons_at(self.head, sites), sites)
-        north = here.map_axes[:, NORTH]
-        angle = np.arctan2(dot(north, here.axes[:, EAST]), dot(north, here.axes[:, NORTH]))
-        return angle, here.twist - here.true_twist
+        return here.convergence, here.twist - here.true_twist
 
     def horizontal_length(self, start: Floats, end: Floats) -> tuple[Floats, Gradient]:
         """D = S + h c: the arc between the normals at the mean height h of the ends, where c is their angle.

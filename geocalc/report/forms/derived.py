@@ -29,7 +29,9 @@ def lead(part: DerivedValues, result: CommandResult) -> Iterator[Paragraph]:
     if len(part.areas) > MOST_IN_LEAD:
         return
     for number, sheet in part.areas.items():
-        words = area_sentence(part.value[number], part.m[number], sheet, survey.units, _has_grid_lengths(survey))
+        words = area_sentence(
+            part.value[number], part.m[number], sheet, survey.units, survey.head.surface.has_grid_lengths
+        )
         yield Paragraph(f"The area of {survey.derived.quantities[number].name} is {words}.")
 
 
@@ -88,7 +90,7 @@ def _lengths(part: DerivedValues, result: CommandResult, key: str, members: Flag
     value = part.value[members]
     m = part.m[members]
     extra = extra_decimals(result, m)
-    has_two = key == "distance" and _has_grid_lengths(result.survey)
+    has_two = key == "distance" and result.survey.head.surface.has_grid_lengths
     columns = [doc.lengths("on the ground" if has_two else "value", value, units, decimals=4 + extra)]
     columns.append(doc.millimetres("m", m, units, decimals=1 + extra))
     if key == "distance":
@@ -96,10 +98,6 @@ def _lengths(part: DerivedValues, result: CommandResult, key: str, members: Flag
     if has_two:
         columns.append(doc.lengths("on the grid", part.lengths[members], units, decimals=4 + extra))
     return columns
-
-
-def _has_grid_lengths(survey: Survey) -> bool:
-    return survey.head.surface.scales_lengths and not survey.head.surface.is_ellipsoid
 
 
 def _one_in(value: Floats, m: Floats) -> Column:
@@ -114,7 +112,7 @@ def _ellipses(part: DerivedValues, result: CommandResult, pairs: Flags) -> Itera
     extra = extra_decimals(result, a)
     legend = "a and b are the semi-axes of the mean error ellipse (one sigma) of one point against the other."
     yield Paragraph(f"{legend} {datum_note(result)}".strip(), "note")
-    heading = "on the grid" if _has_grid_lengths(survey) else "distance"
+    heading = "on the grid" if survey.head.surface.has_grid_lengths else "distance"
     yield Table(
         [
             *_names(survey, "ellipse", pairs),
@@ -142,14 +140,14 @@ def _areas(part: DerivedValues, result: CommandResult, areas: Flags, detail: Det
     decimals = max(area_decimals(area, units) for area in value)
     columns = [doc.names("area", survey.derived.names, np.flatnonzero(areas))]
     sizes = {"on the ground" if survey.head.surface.is_ellipsoid else "value": value}
-    if _has_grid_lengths(survey):
+    if survey.head.surface.has_grid_lengths:
         sizes = {"on the grid": value, "on the ground": _ground_areas(part)[areas]}
     for heading, size in sizes.items():
         per_square, name = land_measure(1.0, units)
         columns += [doc.numbers(heading, square, size, decimals), doc.numbers("", name, size * per_square, 4)]
     finest = doc.decimals_for(float(m[m > 0].min(initial=np.inf)), 2, least=decimals, most=decimals + 2)
     columns.append(doc.numbers("m", square, m, finest))
-    heading = "grid perimeter" if _has_grid_lengths(survey) else "perimeter"
+    heading = "grid perimeter" if survey.head.surface.has_grid_lengths else "perimeter"
     columns.append(doc.lengths(heading, perimeters, units, decimals=3 + extra_decimals(result)))
     yield Table(columns)
     if detail.brief:
@@ -200,7 +198,7 @@ def keys(part: DerivedValues, result: CommandResult) -> dict[str, Any]:
     value = _as_written(value, survey) * np.where(angular, units.per_radian, 1.0)
     on_grid = np.where(angular, _as_written(part.bearings, survey) * units.per_radian, part.lengths)
     figures = {  # each with the quantities that have it
-        "grid": (on_grid, derived.are("distance", "azimuth") & _has_grid_lengths(survey)),
+        "grid": (on_grid, derived.are("distance", "azimuth") & survey.head.surface.has_grid_lengths),
         "ground": (_ground_areas(part), areas & reduced),
         "perimeter": (perimeters, areas),
         "a": (a, pairs),

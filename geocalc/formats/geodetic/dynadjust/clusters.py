@@ -37,7 +37,7 @@ def _enter_member(survey: GeodeticSurvey, cluster: DnaCluster, member: DnaMember
         return survey.position(name, member.line, member.components, frame, cluster.used)
     latitude, longitude, height = member.components
     if abs(latitude) > 90 or abs(longitude) > 360 or abs(height) > HIGHEST:
-        raise survey.source.error(f"{name} lies nowhere on the earth", member.line, "Check its coordinates.", name)
+        raise survey.nowhere(name, member.line)
     values = {
         Kind.LATITUDE: math.radians(latitude),
         Kind.LONGITUDE: signed(math.radians(longitude)),

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from geocalc.formats.geodetic.dynadjust.records import GEOGRAPHIC_TYPES
 from geocalc.model.errors import GeocalcError, Source
+from geocalc.model.spelling import LARGEST
 from geocalc.model.words import listed
 
-LARGEST = 1e15  # no figure of a survey comes near it
 SMALLEST = 1e-50  # even in square radians, anything less is zero
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _PACKED = re.compile(r"([-+]?)([0-9]{1,3})(?:\.([0-9]*))?")

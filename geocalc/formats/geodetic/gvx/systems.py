@@ -8,11 +8,9 @@ from geocalc.formats.markup import Node
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.frames import frame_named
+from geocalc.model.units import METRE_WORDS
 
-_UNITS = {
-    "LINEAR_UNIT": ("meters", "metres", "meter", "metre", "m"),
-    "ANGULAR_UNIT": ("decimal degrees", "degrees", "degree"),
-}
+_UNITS = {"LINEAR_UNIT": METRE_WORDS, "ANGULAR_UNIT": ("decimal degrees", "degrees", "degree")}
 # At the end of a name. A year without decimals is an epoch only if it is called so: NAD83(2011) has none.
 _EPOCH = re.compile(
     r"(?:(?:epoch|@)[ :=]{0,3}((?:19|20)[0-9]{2}(?:\.[0-9]*)?)|(?<![0-9])((?:19|20)[0-9]{2}\.[0-9]+))[ )\]]*$",

@@ -4,7 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from geocalc.formats.geodetic.gnss import NEGLIGIBLE, last_line
+from geocalc.formats.digits import NOTHING
+from geocalc.formats.geodetic.gnss import last_line
 from geocalc.formats.geodetic.sinex import datum
 from geocalc.formats.geodetic.sinex.blocks import (
     ESTIMATE,
@@ -124,7 +125,7 @@ class SinexSolution:
                 raise self.survey.source.error(message, line, "Remove this line, to take it as observed.")
             self._list(station, is_fixed=False)
             rows += self.survey.position(station.name, station.line, station.position, self._realisation(station))
-        covariance = np.where(np.abs(cluster.covariance) < NEGLIGIBLE, 0.0, cluster.covariance)
+        covariance = np.where(np.abs(cluster.covariance) < NOTHING, 0.0, cluster.covariance)
         self.survey.correlate(rows, covariance, cluster.line)
 
     def _list(self, station: SinexStation, is_fixed: bool) -> None:
