@@ -3,11 +3,12 @@
 import numpy as np
 
 from geocalc.arrays import Floats
+from geocalc.correlated import Covariance, Covariances
 from geocalc.geometry.surfaces.geoid import NetGeoid
 from geocalc.model.crs import grid_of
 from geocalc.model.ellipsoid import horizons
 from geocalc.model.kinds import POSITIONS, Kind
-from geocalc.model.survey import Covariance, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 
 
@@ -28,7 +29,7 @@ def as_levelled(survey: Survey) -> Survey:
     value[rows] = np.column_stack([latitude, longitude, height])
     sigma[rows] = np.sqrt(np.einsum("nik,nk->ni", axes**2, table.sigma[rows] ** 2))
     turns = dict(zip(rows[:, 0].tolist(), axes))
-    covariances = [_turned(covariance, turns) for covariance in survey.covariances]
+    covariances = Covariances.of(_turned(covariance, turns) for covariance in survey.covariances)
 
     undulations = NetGeoid(survey).at(survey.points.given)[table.start, 0]
     levelled = (kind == Kind.H) & ~np.isnan(undulations)

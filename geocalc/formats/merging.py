@@ -1,7 +1,6 @@
 """Adds one survey to another, in the other's units and axes."""
 
 import math
-from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
@@ -9,11 +8,11 @@ import numpy as np
 from geocalc.arrays import Floats, Ints, first_true
 from geocalc.formats.instruments.assembly.sigmas import in_units
 from geocalc.formats.instruments.naming import LOCAL
-from geocalc.model.builder import RowBuilder, SurveyBuilder
+from geocalc.model.builder import SurveyBuilder
 from geocalc.model.kinds import OF_ONE_POINT, Kind
-from geocalc.model.observations import DEFAULTS, Observations
+from geocalc.model.observations import Observations
 from geocalc.model.sigmas import priors
-from geocalc.model.survey import HEIGHT, PLAN, Covariance, Eccentricity, OnEarth, Survey
+from geocalc.model.survey import HEIGHT, PLAN, Eccentricity, OnEarth, Survey
 from geocalc.model.units import to_book_axes
 from geocalc.model.words import listed
 
@@ -21,8 +20,6 @@ SAME = 1e-6  # of the length unit
 _PARTS = {PLAN: slice(0, 2), HEIGHT: slice(2, 3)}
 _ON_EARTH = {PLAN: ("realisation",), HEIGHT: ("ellipsoidal", "of_height")}  # what goes with each part
 _NOTHING = OnEarth()
-_RUN = ("kind", "start", "set", "setup", "file")
-_RARE = [column for column in DEFAULTS if column not in (*_RUN, "end", "value", "line")]
 
 
 class Merger:
@@ -52,7 +49,7 @@ class Merger:
         rows = rows._replace(instrument=np.array(instruments)[rows.instrument])
         self.side_shots(survey, index, instruments, first_file, scale)
         self.refuse_loops(survey, rows)
-        _append(builder.rows, rows._replace(file=rows.file + first_file))
+        builder.rows.extend_table(rows._replace(file=rows.file + first_file))
         for station, oriented, line in zip(*(column.tolist() for column in survey.sets)):
             builder.add_set(int(index[station]), line, oriented)
         for setup in survey.setups:
@@ -224,8 +221,8 @@ class Merger:
         builder = self.builder
         angular = survey.observations.angular.tolist()
         factors = self.sigma_factors(survey, survey.observations)
-        for rows, matrix in survey.covariances:
-            builder.covariances.append(Covariance(rows + first_row, matrix * np.outer(factors[rows], factors[rows])))
+        correlated = survey.covariances.rows
+        builder.covariances.extend(survey.covariances.scaled(factors[correlated]).renumbered(correlated + first_row))
         builder.readings += [
             reading._replace(row=reading.row + first_row, value=reading.value * (1 if angular[reading.row] else scale))
             for reading in survey.readings
@@ -283,21 +280,3 @@ def _shifted(numbers: Ints, by: int) -> Ints:
 
 def _scaled(eccentric: Eccentricity, scale: float) -> Eccentricity:
     return eccentric._replace(distance=eccentric.distance * scale)
-
-
-def _append(builder: RowBuilder, rows: Observations) -> None:
-    if not rows.size:
-        return
-    first = len(builder)
-    shared = np.column_stack([getattr(rows, column) for column in _RUN])
-    cuts = [0, *(np.flatnonzero(np.diff(shared, axis=0).any(axis=1)) + 1).tolist(), rows.size]
-    ends = rows.end.tolist()
-    values = rows.value.tolist()
-    lines = rows.line.tolist()
-    for begin, end in pairwise(cuts):
-        kind, start, set, setup, builder.file = shared[begin].tolist()
-        builder.extend(Kind(kind), start, ends[begin:end], values[begin:end], lines[begin:end], set=set, setup=setup)
-    for name in _RARE:
-        column = getattr(rows, name)
-        for row in np.flatnonzero((column != DEFAULTS[name]) & (column == column)).tolist():
-            builder.amend(first + row, **{name: column[row]})

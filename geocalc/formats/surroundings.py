@@ -9,7 +9,7 @@ from geocalc.model.head import Head
 
 DEEPEST = 10  # includes within one another
 MOST_FILES = 1000
-LARGEST_FILE = 500_000_000  # bytes; also of all those that one file names
+LARGEST_FILE = 1_000_000_000  # bytes; also of all those that one file names
 
 
 class Surroundings(NamedTuple):

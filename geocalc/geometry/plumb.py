@@ -50,8 +50,7 @@ def with_leans(survey: Survey) -> Survey:
     if not len(plumb):
         return survey
     sigma = rows.sigma.copy()
-    for covariance in survey.covariances:
-        sigma[covariance.rows] = np.sqrt(covariance.matrix.diagonal())
+    sigma[survey.covariances.rows] = np.sqrt(survey.covariances.variances)
     leans = rows.take(plumb)._replace(
         kind=np.full(len(plumb), Kind.LEAN), value=np.zeros(len(plumb)), sigma=sigma[plumb]
     )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
+from geocalc.correlated import Covariances
 from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.biased import BiasedRows
 from geocalc.geometry.equations.horizontal import bearings
@@ -61,7 +62,7 @@ def targets_of(shots: list[SideShot], state: State) -> Targets:
     # Without the targets, the parameters that follow the coordinates have the numbers of the net again.
     parameters = np.where(terms.parameters >= 3 * count, terms.parameters - 3 * len(shots), terms.parameters)
     parameters[np.any(is_target, axis=0)] = -1
-    survey = state.survey._replace(observations=rows, covariances=[])
+    survey = state.survey._replace(observations=rows, covariances=Covariances.of())
     prior = with_centring_errors(survey, priors(survey, angles_of_directions=True), with_targets.places)
     sigma = prior.sigma / survey.small_units(rows)
     in_plan = np.repeat([not shot.has_height for shot in shots], 3) & rows.are(Kind.LEVELLING)

@@ -18,21 +18,35 @@ Z_POWER = 0.8416  # the normal value that is exceeded one time in five: a detect
 class RowCofactors(NamedTuple):
     adjusted: Floats  # the cofactor of each row's adjusted value
     redundancy: Floats  # the diagonal of Qvv P; zero for rows that are not measured
+    left: Floats  # the diagonal of P Qvv P, of the measured rows alone
 
 
 def row_cofactors(solution: Solution) -> RowCofactors:
-    """The diagonal of A Q A', and the redundancy numbers r = 1 - the diagonal of A Q A' P."""
-    layout = solution.layout
-    design = solution.design
-    adjusted = np.where(layout.held, 0.0, np.maximum(solution.cofactors.pairs(design, design), 0.0))
-    if layout.weights.matrix:
-        measured = design.where(layout.measured)
-        shares = solution.cofactors.pairs(measured, layout.weights.applied(measured))
-    else:
-        shares = layout.weights.p * adjusted[layout.measured]
-    redundancy = np.zeros(len(design))
-    redundancy[layout.measured] = np.where(np.abs(1 - shares) < UNCHECKED, 0.0, 1 - shares)
-    return RowCofactors(adjusted, redundancy)
+    """With H = A Q A', the diagonals of H, of Qvv P = 1 - H P, and of P Qvv P = P - P H P."""
+    measured, held, weights = solution.layout.measured, solution.layout.held, solution.layout.weights
+    numbers = np.flatnonzero(measured)
+    alone = measured.copy()
+    alone[measured] = weights.alone
+    adjusted = np.zeros(len(measured))
+    for members in (alone, ~measured & ~held):
+        if members.any():
+            design = solution.design.where(members)
+            adjusted[members] = np.maximum(solution.cofactors.pairs(design, design), 0.0)
+    shares = _unless_rounding(1 - weights.p * adjusted[measured])
+    left = weights.p * shares
+    within = solution.cofactors.within_clusters(solution.design.where(measured), weights) if weights.clusters else []
+    for (rows, p), h in zip(weights.clusters, within):
+        hp = h @ p
+        adjusted[numbers[rows]] = np.maximum(np.einsum("nii->ni", h), 0.0)
+        shares[rows] = _unless_rounding(1 - np.einsum("nii->ni", hp))
+        left[rows] = np.einsum("nii->ni", p) - np.einsum("nki,nki->ni", p, hp)
+    redundancy = np.zeros(len(measured))
+    redundancy[measured] = shares
+    return RowCofactors(adjusted, redundancy, left)
+
+
+def _unless_rounding(redundancy: Floats) -> Floats:
+    return np.where(np.abs(redundancy) < UNCHECKED, 0.0, redundancy)
 
 
 def left_of(solution: Solution, change: Floats) -> Floats:
@@ -98,12 +112,7 @@ def row_tests(solution: Solution) -> RowTests:
     """P v, and the diagonal of P Qvv P = P - P A Q A' P. A mistake in a row is estimated as -(P v) over the latter."""
     measured = solution.layout.measured
     weights = solution.layout.weights
-    adjusted, redundancy = row_cofactors(solution)
-    if weights.matrix:
-        weighted = weights.applied(solution.design.where(measured))
-        left = weights.diagonal() - solution.cofactors.pairs(weighted, weighted)
-    else:
-        left = weights.p * redundancy[measured]
+    adjusted, redundancy, left = row_cofactors(solution)
     weighted_v, blunder_weight = np.zeros((2, len(measured)))
     weighted_v[measured] = weights.times(solution.v[measured])
     blunder_weight[measured] = np.where(left > UNTESTABLE * weights.diagonal(), left, 0.0)

@@ -8,8 +8,9 @@ import numpy as np
 
 from geocalc.arrays import Floats, Ints
 from geocalc.lsq.adjustment import Solution
-from geocalc.lsq.correlates import Correlates, FullCofactors, cofactors_of
+from geocalc.lsq.correlates import Correlates, cofactors_of
 from geocalc.lsq.necessary import Determined, Necessary, NotClosed
+from geocalc.lsq.solver import FullCofactors
 
 MOST_PASSES = 60
 SETTLED = 1e-6  # a change of v, in the small units, that no longer matters

@@ -1,12 +1,9 @@
 """Linear conditions B v + w = 0, solved by correlates (Jordan 1904, §§ 39-43)."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.lsq.gauss import LARGEST_TABLE, Elimination, GaussTable
-from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
 
 
@@ -58,18 +55,3 @@ def cofactors_of(weights: Weights) -> Floats:
         q[np.ix_(members, members)] = correlation
     root = weights.p**-0.5
     return q * root * root[:, None]
-
-
-class FullCofactors(NamedTuple):
-    """Cofactors that are known as a whole matrix."""
-
-    matrix: Floats
-
-    def times(self, vectors: Floats) -> Floats:
-        """Q b."""
-        return self.matrix @ vectors
-
-    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
-        """As in Cofactors."""
-        products: Floats = ((left.dense() @ self.matrix) * right.dense()).sum(axis=1)
-        return products

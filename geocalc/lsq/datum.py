@@ -7,6 +7,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Cofactors, Equations
+from geocalc.lsq.weights import Weights
 
 
 class Datum(NamedTuple):
@@ -65,3 +66,13 @@ class DatumCofactors:
         change = (left_g @ (self._h.T @ self._qh) - left_qh) * right_g - left_g * right_qh
         products: Floats = self._pinned.pairs(left, right) + change.sum(axis=1)
         return products
+
+    def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
+        """As in Cofactors."""
+        by_g = design.times(self._g)
+        by_qh = design.times(self._qh)
+        left = by_g @ (self._h.T @ self._qh) - by_qh
+        return [
+            pinned + left[rows] @ by_g[rows].mT - by_g[rows] @ by_qh[rows].mT
+            for pinned, (rows, _) in zip(self._pinned.within_clusters(design, weights), weights.clusters)
+        ]

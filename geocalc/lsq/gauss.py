@@ -6,7 +6,8 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.lsq.rows import SparseRows
-from geocalc.lsq.solver import Equations
+from geocalc.lsq.solver import Equations, FullCofactors
+from geocalc.lsq.weights import Weights
 
 LARGEST_TABLE = 60  # unknowns; beyond it the stages are not kept
 
@@ -110,5 +111,8 @@ class GaussFactor:
 
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         """As in Cofactors."""
-        products: Floats = ((left.dense() @ self.cofactors) * right.dense()).sum(axis=1)
-        return products
+        return FullCofactors(self.cofactors).pairs(left, right)
+
+    def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
+        """As in Cofactors."""
+        return FullCofactors(self.cofactors).within_clusters(design, weights)

@@ -8,6 +8,7 @@ import numpy as np
 from geocalc.arrays import Floats, Ints
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Cofactors, Equations
+from geocalc.lsq.weights import Weights
 
 DEPENDENT = 1e-9  # a condition that shrinks to this share of its size follows from the earlier ones
 CONSTANT = -1  # the key of the constant term
@@ -99,3 +100,7 @@ class SubstitutedCofactors:
         """As in Cofactors."""
         reduced = left.product(self._matrix)
         return self._inner.pairs(reduced, reduced if right is left else right.product(self._matrix))
+
+    def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
+        """As in Cofactors."""
+        return self._inner.within_clusters(design.product(self._matrix), weights)

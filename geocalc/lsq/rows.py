@@ -78,9 +78,19 @@ class SparseRows:
 
     def take(self, rows: Ints) -> "SparseRows":
         """These rows, in this order."""
-        lengths = self.lengths[rows]
-        entries = ranges(self.pointers[rows], lengths)
+        entries = self.entries_of(rows)
+        lengths = self.pointers[1:][rows] - self.pointers[:-1][rows]
         return SparseRows.of_lengths(lengths, self.columns[entries], self.values[entries], self.width)
+
+    def entries_of(self, rows: Ints) -> Ints:
+        """Where the entries of these rows lie."""
+        starts = self.pointers[:-1][rows]
+        return ranges(starts, self.pointers[1:][rows] - starts)
+
+    def has_pattern_of(self, other: "SparseRows") -> bool:
+        """Whether the two have their entries in the same places."""
+        pairs = (self.pointers, other.pointers), (self.columns, other.columns)
+        return self.width == other.width and all(own is its or np.array_equal(own, its) for own, its in pairs)
 
     def where(self, wanted: Flags) -> "SparseRows":
         """The rows that are wanted."""

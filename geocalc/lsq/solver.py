@@ -9,6 +9,7 @@ from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
 
 VANISHING = 1e-11  # a pivot below this share of its diagonal counts as zero
+MOST_PAIRED = 30  # rows; the cofactors within a larger cluster take less time by a solution for each row
 
 
 class Equations(NamedTuple):
@@ -45,6 +46,9 @@ class Cofactors(Protocol):
     def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
         """The diagonal of F Q G': the cofactor between row i of `left` and row i of `right`."""
 
+    def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
+        """For each stack of `weights.clusters`: the (n, k, k) parts of A Q A' among the rows of each cluster."""
+
 
 class Factor(Cofactors, Protocol):
     """Normal equations after elimination. Unknowns whose pivot vanished are held at zero."""
@@ -68,3 +72,37 @@ def loose_motion(equations: Equations, factor: Factor) -> Floats:
     motion[factor.singular] = 1 + np.arange(1, len(factor.singular) + 1) * np.sqrt(2) % 1
     design = equations.design
     return motion - factor.times(design.transposed_times(equations.weights.times(design.times(motion))))
+
+
+def within_by_pairs(cofactors: Cofactors, design: SparseRows, rows: Ints) -> Floats:
+    """One stack of `within_clusters`, from any cofactors."""
+    count, size = rows.shape
+    found = np.empty((count, size, size))
+    if size > MOST_PAIRED:
+        for members, matrix in zip(rows, found):
+            own = design.take(members)
+            matrix[:] = own.times(cofactors.times(own.dense().T))
+        return found
+    for i, k in zip(*np.triu_indices(size)):
+        found[:, i, k] = found[:, k, i] = cofactors.pairs(design.take(rows[:, i]), design.take(rows[:, k]))
+    return found
+
+
+class FullCofactors(NamedTuple):
+    """Cofactors that are known as a whole matrix."""
+
+    matrix: Floats
+
+    def times(self, vectors: Floats) -> Floats:
+        """Q b."""
+        return self.matrix @ vectors
+
+    def pairs(self, left: SparseRows, right: SparseRows) -> Floats:
+        """As in Cofactors."""
+        products: Floats = ((left.dense() @ self.matrix) * right.dense()).sum(axis=1)
+        return products
+
+    def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
+        """As in Cofactors."""
+        whole = design.dense()
+        return [whole[rows] @ self.matrix @ whole[rows].mT for rows, _ in weights.clusters]

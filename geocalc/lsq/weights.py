@@ -1,35 +1,38 @@
-"""The weight matrix P: diagonal, except among correlated observations."""
+"""The weight matrix P: diagonal, except within each cluster of correlated observations."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
+from geocalc.correlated import Covariances, MatrixStack
+from geocalc.lsq.dense import definite_inverses
 from geocalc.lsq.rows import SparseRows
 
 
 class Weights:
-    def __init__(self, p: Floats, correlations: Sequence[tuple[Ints, Floats]] = ()) -> None:
+    def __init__(self, p: Floats, correlations: Iterable[tuple[Ints, Floats]] = ()) -> None:
         """p is 1 / cofactor of each observation; a correlation is some rows and their correlation matrix."""
         self.p = p
-        self.correlations = correlations
-        self.matrix: SparseRows | None = _inverse(p, correlations) if correlations else None
+        self.correlations = Covariances.of(correlations)
+        self.clusters = [self._inverse(stack) for stack in self.correlations.stacks()]  # their parts of P
+        self.alone = np.ones(len(p), bool)  # the rows that are in no cluster
+        self.alone[self.correlations.rows] = False
+
+    def _inverse(self, stack: MatrixStack) -> MatrixStack:
+        roots = np.sqrt(self.p[stack.rows])
+        matrices = definite_inverses(stack.matrices)
+        matrices *= roots[:, :, None]
+        matrices *= roots[:, None, :]
+        return MatrixStack(stack.rows, matrices)
 
     def times(self, v: Floats) -> Floats:
         """P v, for a vector or a matrix."""
-        return self.matrix.times(v) if self.matrix else np.asarray((self.p * v.T).T, float)
-
-    def applied(self, design: SparseRows) -> SparseRows:
-        """P A."""
-        return self.matrix.product(design) if self.matrix else design.scaled(self.p)
-
-    def whitened(self, design: SparseRows) -> SparseRows:
-        """Uncorrelated equations of unit weight that have the same normal equations."""
-        if not self.matrix:
-            return design.scaled(np.sqrt(self.p))
-        roots = _blocks(self.correlations, len(self.p), lambda matrices: np.linalg.inv(np.linalg.cholesky(matrices)))
-        return roots.product(design.scaled(np.sqrt(self.p)))
+        weighted = np.asarray((self.p * v.T).T, float)
+        for rows, matrices in self.clusters:
+            weighted[rows] = matrices @ v[rows] if v.ndim == 2 else np.einsum("nik,nk->ni", matrices, v[rows])
+        return weighted
 
     def square(self, v: Floats) -> float:
         """[pvv]."""
@@ -37,33 +40,21 @@ class Weights:
 
     def diagonal(self) -> Floats:
         """The diagonal of P, which exceeds p where observations are correlated."""
-        if not self.matrix:
-            return self.p
-        diagonal: Floats = self.matrix.values[self.matrix.columns == self.matrix.owners]
+        diagonal = self.p.copy() if self.clusters else self.p
+        for rows, matrices in self.clusters:
+            diagonal[rows] = np.einsum("nii->ni", matrices)
         return diagonal
 
-
-def _inverse(p: Floats, correlations: Sequence[tuple[Ints, Floats]]) -> SparseRows:
-    inverse = _blocks(correlations, len(p), lambda matrices: np.asarray(np.linalg.inv(matrices), float))
-    values = inverse.values * np.sqrt(p[inverse.owners] * p[inverse.columns])
-    return SparseRows(inverse.pointers, inverse.columns, values, len(p))
-
-
-def _blocks(
-    correlations: Sequence[tuple[Ints, Floats]], count: int, function: Callable[[Floats], Floats]
-) -> SparseRows:
-    """The unit matrix, with a function of each correlation matrix in the place of its rows."""
-    by_size = defaultdict(list)
-    for correlation in correlations:
-        by_size[len(correlation[0])].append(correlation)
-    alone = np.ones(count, bool)
-    entries = []
-    for group in by_size.values():
-        rows = np.array([members for members, _ in group])
-        blocks = function(np.array([matrix for _, matrix in group]))
-        first, second = np.broadcast_arrays(rows[:, :, None], rows[:, None, :])
-        entries.append((first.ravel(), second.ravel(), blocks.ravel()))
-        alone[rows] = False
-    entries.append((np.flatnonzero(alone), np.flatnonzero(alone), np.ones(np.count_nonzero(alone))))
-    first, second, values = (np.concatenate(column) for column in zip(*entries))
-    return SparseRows.of_entries(first, second, values, count, count)
+    @cached_property
+    def matrix(self) -> SparseRows | None:
+        """P itself; None if it is diagonal."""
+        if not self.clusters:
+            return None
+        alone = np.flatnonzero(self.alone)
+        parts = [SparseRows.units(alone, len(self.p)).scaled(self.p[alone])]
+        for rows, matrices in self.clusters:
+            size = rows.shape[1]
+            columns = np.repeat(rows, size, axis=0).ravel()
+            parts.append(SparseRows.of_lengths(np.full(rows.size, size), columns, matrices.ravel(), len(self.p)))
+        order = np.concatenate([alone, *(rows.ravel() for rows, _ in self.clusters)])
+        return SparseRows.stacked(parts).take(np.argsort(order, kind="stable"))

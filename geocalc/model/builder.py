@@ -1,22 +1,20 @@
 """Collects what a reader finds, and makes the columns of a Survey from it."""
 
 from array import array
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints
+from geocalc.arrays import Flags, Floats, Ints
+from geocalc.correlated import Covariance, CovarianceBuilder
 from geocalc.model.covariances import MOST_TERMS
 from geocalc.model.epochs import Realisation
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.head import Head
-from geocalc.model.kinds import Kind
 from geocalc.model.micrometer import Micrometer
-from geocalc.model.observations import Observations
+from geocalc.model.row_builder import RowBuilder
 from geocalc.model.survey import (
-    Covariance,
     Derived,
     DerivedQuantity,
     Eccentricity,
@@ -38,69 +36,6 @@ if TYPE_CHECKING:
 Pair = tuple[bool, bool]  # in plan, in height
 
 
-class RowBuilder:
-    """Observations as they are read. Rows from one station come in runs, which cost one call each."""
-
-    def __init__(self) -> None:
-        self._runs = array("q")
-        self._ends = array("q")
-        self._values = array("d")
-        self._lines = array("q")
-        self._rare: defaultdict[str, dict[int, Any]] = defaultdict(dict)
-        self.file = 0
-
-    def __len__(self) -> int:
-        return len(self._ends)
-
-    def extend(
-        self,
-        kind: Kind,
-        start: int,
-        ends: list[int],
-        values: list[float],
-        lines: list[int],
-        set: int = -1,
-        setup: int = -1,
-        **rare: Any,
-    ) -> None:
-        """Add a run of observations from one station. `rare` are further columns, the same for all."""
-        for column, entry in rare.items():
-            self._rare[column].update(dict.fromkeys(range(len(self), len(self) + len(ends)), entry))
-        self.extend_runs([len(ends), kind, start, set, setup, self.file], ends, values, lines)
-
-    def extend_runs(self, heads: list[int], ends: list[int], values: list[float], lines: list[int]) -> None:
-        """`heads` has six numbers for each run: its length, kind, start, set, set-up and file."""
-        self._runs.fromlist(heads)
-        self._ends.fromlist(ends)
-        self._values.fromlist(values)
-        self._lines.fromlist(lines)
-
-    def add(
-        self, kind: Kind, start: int, end: int, value: float, line: int, set: int = -1, setup: int = -1, **rare: Any
-    ) -> int:
-        """Add one observation and return its row. `rare` are further columns of Observations."""
-        row = len(self._ends)
-        self.extend(kind, start, [end], [value], [line], set=set, setup=setup)
-        self.amend(row, **rare)
-        return row
-
-    def amend(self, row: int, **rare: Any) -> None:
-        """Set further columns of one row."""
-        for column, entry in rare.items():
-            self._rare[column][row] = entry
-
-    def table(self) -> Observations:
-        """All the rows so far, as columns."""
-        counts, *constants = np.array(self._runs, int).reshape(-1, 6).T
-        kind, start, set, setup, file = (np.repeat(column, counts) for column in constants)
-        table = Observations.of(
-            kind, start, self._ends, value=self._values, line=self._lines, set=set, setup=setup, file=file
-        )
-        for column, entries in self._rare.items():
-            getattr(table, column)[list(entries)] = list(entries.values())
-        return table
-
-
 class SurveyBuilder:
     """Every reader fills one of these."""
 
@@ -114,7 +49,7 @@ class SurveyBuilder:
         self.routes: list[Route] = []
         self.side_shots: list[SideShot] = []
         self.vector_factors: dict[int, tuple[float, float]] = {}  # by a vector's rows: in plan and in height
-        self.covariances: list[Covariance] = []
+        self.covariances = CovarianceBuilder()
         self.readings: list[Reading] = []
         self.past_circle: list[int] = []
         self.staff_books: list[list[StaffReading]] = []
@@ -131,11 +66,11 @@ class SurveyBuilder:
         self.warnings: list[str] = []
         self.problem: Problem | None = None
         self.series: Series | None = None
-        self._first_seen: list[tuple[int, int]] = []
-        self._listed: dict[int, tuple[Sequence[float], Pair, Pair]] = {}  # coordinates, fixed and datum
+        self._first_seen = array("q")  # the line and the file of each point
+        self._listings = array("d")  # eight figures for each: the point, its coordinates, `fixed` and `datum`
         self._observed: dict[tuple[int, int], float] = {}
         self._terms = 0
-        self._sets: list[tuple[int, bool, int]] = []
+        self._sets = array("q")  # the station of each, whether it is oriented, and its line
 
     def point(self, name: str, line: int) -> int:
         """The index of a point, which is new if the name is."""
@@ -144,15 +79,15 @@ class SurveyBuilder:
             if not name or name.isspace():
                 raise self.sources[self.rows.file].error("a point has no name", line, "Give it one.")
             index = self.index[name] = len(self.index)
-            self._first_seen.append((line, self.rows.file))
+            self._first_seen.extend((line, self.rows.file))
         return index
 
-    def points(self, names: Sequence[str], lines: Sequence[int]) -> list[int]:
+    def points_at_once(self, names: Sequence[str], lines: Ints) -> Ints:
         """As `point`, for many names."""
         try:
-            return list(map(self.index.__getitem__, names))
+            return np.fromiter(map(self.index.__getitem__, names), np.intp, len(names))
         except KeyError:
-            return list(map(self.point, names, lines))
+            return np.fromiter(map(self.point, names, lines.tolist()), np.intp, len(names))
 
     def list_point(
         self, name: str, line: int, xyz: Sequence[float], fixed: Pair = (False, False), datum: Pair = (False, False)
@@ -163,9 +98,19 @@ class SurveyBuilder:
         """
         index = self.point(name, line)
         if line:
-            self._first_seen[index] = (line, self.rows.file)
-        self._listed[index] = (tuple(xyz), fixed, datum)
+            self._first_seen[2 * index] = line
+            self._first_seen[2 * index + 1] = self.rows.file
+        self._listings.extend((index, *xyz, *fixed, *datum))
         return index
+
+    def list_points(self, names: Sequence[str], lines: Ints, xyz: Floats, fixed: Flags, datum: Flags) -> Ints:
+        """As `list_point`, for many."""
+        points = self.points_at_once(names, lines)
+        np.frombuffer(self._first_seen, np.int64).reshape(-1, 2)[points] = np.column_stack(
+            [lines, np.full(len(lines), self.rows.file)]
+        )
+        self._listings.frombytes(np.column_stack([points, xyz, fixed, datum]).astype(float).tobytes())
+        return points
 
     def approximate(self, point: int, axis: int, value: float) -> None:
         """An observed coordinate, which serves as the point's own unless the point is listed with one."""
@@ -187,13 +132,17 @@ class SurveyBuilder:
 
     def add_set(self, station: int, line: int, oriented: bool = False) -> int:
         """Begin a set of directions, and return its number."""
-        self._sets.append((station, oriented, line))
-        return len(self._sets) - 1
+        self._sets.extend((station, oriented, line))
+        return self.set_count - 1
+
+    def add_sets(self, stations: Ints, lines: Ints) -> None:
+        """The same for many that are not oriented."""
+        self._sets.extend(np.column_stack([stations, np.zeros_like(lines), lines]).ravel().tolist())
 
     @property
     def set_count(self) -> int:
         """The sets so far."""
-        return len(self._sets)
+        return len(self._sets) // 3
 
     def build(self) -> Survey:
         """The survey of all that has been added so far."""
@@ -206,7 +155,7 @@ class SurveyBuilder:
             sets=Sets(station, oriented.astype(bool), line),
             setups=self.setups,
             derived=Derived(list(self.derived)),
-            covariances=self.covariances,
+            covariances=self.covariances.build(),
             readings=self.readings,
             staff_books=self.staff_books,
             eccentric_targets=self.eccentric_targets,
@@ -226,10 +175,10 @@ class SurveyBuilder:
         fixed = np.zeros((count, 2), bool)
         datum = np.zeros((count, 2), bool)
         listed = np.zeros(count, bool)
-        if self._listed:
-            points = np.array(list(self._listed))
-            xyz[points], fixed[points], datum[points] = zip(*self._listed.values())
-            listed[points] = True
+        listings = np.array(self._listings).reshape(-1, 8)[::-1]
+        points, latest = np.unique(listings[:, 0].astype(np.intp), return_index=True)
+        xyz[points], fixed[points], datum[points] = np.hsplit(listings[latest, 1:], [3, 5])
+        listed[points] = True
         for (point, axis), value in self._observed.items():
             if np.isnan(xyz[point, axis]):
                 xyz[point, axis] = value

@@ -49,9 +49,10 @@ def _whole(rows: list[Floats]) -> Floats:
 
 
 def check_definite(matrix: Floats) -> None:
-    """Raises GeocalcError unless the matrix is positive definite, by more than rounding."""
+    """Raises GeocalcError unless the matrix, or each of a stack, is positive definite by more than rounding."""
     try:
-        sound = np.linalg.cholesky(matrix).diagonal() ** 2 > np.maximum(1e-13 * matrix.diagonal(), 1e-30)
+        pivots = np.einsum("...ii->...i", np.linalg.cholesky(matrix)) ** 2
+        sound = pivots > np.maximum(1e-13 * np.einsum("...ii->...i", matrix), 1e-30)
     except np.linalg.LinAlgError:
         sound = np.array(False)
     if not sound.all():

@@ -1,17 +1,21 @@
 """The observations of a survey, as columns."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, Ints
+from geocalc.arrays import Flags, Floats, Ints, NDArray
 from geocalc.model.kinds import ANGULAR, COMPONENTS, IN_HEIGHT, IN_PLAN, PLACES, Kind, Kinds, among
 from geocalc.model.words import counted
 
 
 class Observations(NamedTuple):
-    """One row for each observation, in the book's order. Points are indices into Survey.points."""
+    """One row for each observation, in the book's order. Points are indices into Survey.points.
+
+    A column that was given as one figure for all rows takes no memory, and cannot be written to.
+    """
 
     kind: Ints
     start: Ints  # the station; `from` of a line; the vertex of an angle; the point of a coordinate
@@ -38,12 +42,12 @@ class Observations(NamedTuple):
     def of(cls, kind: Any, start: Any, end: Any, **columns: Any) -> "Observations":
         """A table from the columns given; the rest take their defaults. A scalar fills its column."""
         given = DEFAULTS | columns | {"kind": kind, "start": start, "end": end}
-        shape = (len(start),)
-        filled: dict[str, Any] = {
-            name: np.broadcast_to(np.asarray(given[name], type(default)), shape).copy()
-            for name, default in DEFAULTS.items()
-        }
-        return cls(**filled)
+        return cls._make(_column(given[name], type(default), len(start)) for name, default in DEFAULTS.items())
+
+    @classmethod
+    def joined(cls, tables: Sequence["Observations"]) -> "Observations":
+        """One below the other."""
+        return tables[0] if len(tables) == 1 else cls._make(map(_joined, zip(*tables)))
 
     @property
     def size(self) -> int:
@@ -52,7 +56,10 @@ class Observations(NamedTuple):
 
     def take(self, rows: Ints | Flags) -> "Observations":
         """A table of these rows."""
-        return Observations._make(column[rows] for column in self)
+        numbers = np.flatnonzero(rows) if np.asarray(rows).dtype == bool else rows
+        return Observations._make(
+            _constant(column[:1].copy(), len(numbers)) if _is_constant(column) else column[numbers] for column in self
+        )
 
     def are(self, *kinds: Kind) -> Flags:
         """The rows of these kinds."""
@@ -133,3 +140,28 @@ DEFAULTS: dict[str, Any] = {
     "setups": np.int32(0),
     "refraction": np.nan,
 }
+
+
+def _column(given: Any, kind: type, size: int) -> NDArray[Any]:
+    column: NDArray[Any] = np.array(given, kind)
+    if column.shape == (size,):
+        return column
+    return np.full(size, column) if kind is bool else _constant(column.reshape(1), size)
+
+
+def _constant(figure: NDArray[Any], size: int) -> NDArray[Any]:
+    """As np.broadcast_to, in a fifth of the time."""
+    column: NDArray[Any] = np.ndarray((size,), figure.dtype, figure, strides=(0,))
+    column.flags.writeable = False
+    return column
+
+
+def _is_constant(column: NDArray[Any]) -> bool:
+    return column.strides == (0,) and len(column) > 0
+
+
+def _joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    filled = [part for part in parts if len(part)]
+    if all(map(_is_constant, filled)) and len({part[:1].tobytes() for part in filled}) == 1:
+        return _constant(filled[0][:1].copy(), sum(map(len, filled)))
+    return np.concatenate(parts)

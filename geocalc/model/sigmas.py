@@ -39,8 +39,7 @@ def priors(survey: Survey, angles_of_directions: bool = False) -> Priors:
         sigma[members], is_stated = weighed(part, head.sigmas.with_own(of_its_own))
         stated[members] = weighed(part, of_its_own)[1] if head.sigmas.assumed else is_stated
     own = rows.sigma.copy()
-    for covariance in survey.covariances:
-        own[covariance.rows] = np.sqrt(covariance.matrix.diagonal())
+    own[survey.covariances.rows] = np.sqrt(survey.covariances.variances)
     has_own = ~np.isnan(own)
     return Priors(np.where(has_own, own, sigma) / np.sqrt(rows.weight), has_own | stated)
 

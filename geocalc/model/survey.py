@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints
+from geocalc.correlated import Covariances
 from geocalc.model.angles import positive
 from geocalc.model.biases import Bias
 from geocalc.model.epochs import Realisation
@@ -90,16 +91,6 @@ class Setup(NamedTuple):
     first_set: int = -1
     eccentric: Eccentricity | None = None  # its direction is read on the circle of first_set
     micrometer: Micrometer | None = None  # for whose run its directions have been corrected
-
-
-class Covariance(NamedTuple):
-    """Of correlated observations, in the small units squared. It replaces their sigmas.
-
-    Like the values, it is of angles that run clockwise and are in face I.
-    """
-
-    rows: Ints
-    matrix: Floats
 
 
 class Reading(NamedTuple):
@@ -209,7 +200,7 @@ class Survey(NamedTuple):
     sets: Sets
     setups: list[Setup]
     derived: Derived
-    covariances: list[Covariance]
+    covariances: Covariances  # in the small units squared, of angles that run clockwise in face I; they replace sigmas
     readings: list[Reading]
     staff_books: list[list[StaffReading]]
     eccentric_targets: dict[int, Eccentricity]  # by row; the direction counts from the ray to the station

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from geocalc.arrays import Floats
+from geocalc.correlated import Covariance, Covariances
 from geocalc.model.earth import EARTH
 from geocalc.model.errors import GeocalcError
 from geocalc.model.kinds import GEOCENTRIC, Kind
-from geocalc.model.survey import Covariance, Survey
+from geocalc.model.survey import Survey
 
 
 def with_vector_factors(survey: Survey, factors: Mapping[int, tuple[float, float]]) -> Survey:
@@ -41,7 +42,7 @@ def with_vector_factors(survey: Survey, factors: Mapping[int, tuple[float, float
             there = [place[first + axis] for axis in range(3)]
             f[np.ix_(there, there)] = h * np.eye(3) + (v - h) * np.outer(ups[first], ups[first])
         covariances[number] = Covariance(members, f @ matrix @ f)
-    return survey._replace(covariances=covariances).with_observations(sigma=sigma)
+    return survey._replace(covariances=Covariances.of(covariances)).with_observations(sigma=sigma)
 
 
 def _whole_vectors(covariances: list[Covariance], firsts: list[int]) -> list[Covariance]:

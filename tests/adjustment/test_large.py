@@ -217,5 +217,5 @@ def test_fronts_stay_small_with_no_useful_coordinates(shape, places):
     }[shape]
     shuffled = np.random.default_rng(0).permutation(count)[edges]
     equations = differences(shuffled, None if places == "none" else np.zeros((count, 2)))
-    widest = fronts.Fronts(graph_of(equations, equations.design)).columns.max()
+    widest = fronts.Fronts(graph_of(equations, equations.design, [])).columns.max()
     assert widest <= (3 if shape == "mesh" else 1) * math.sqrt(count)

@@ -73,8 +73,11 @@ def assert_like_dense(equations, factor):
         )
         for _ in range(2)
     )
-    for left, right in ((design, design), (design, equations.weights.applied(design)), (far, far), (far, other)):
+    weighted = SparseRows.of_dense(equations.weights.times(a))
+    for left, right in ((design, design), (design, weighted), (far, far), (far, other)):
         np.testing.assert_allclose(factor.pairs(left, right), (left.dense() @ q * right.dense()).sum(axis=1), **close)
+    for (rows, _), found in zip(equations.weights.clusters, factor.within_clusters(design, equations.weights)):
+        np.testing.assert_allclose(found, (a @ q @ a.T)[rows[:, :, None], rows[:, None, :]], **close)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

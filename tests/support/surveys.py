@@ -5,12 +5,13 @@ import random
 
 import numpy as np
 
+from geocalc.correlated import Covariance
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source
 from geocalc.model.faces import mean_reading, to_face_one
 from geocalc.model.head import Head, Sigmas, Surface
 from geocalc.model.kinds import COMPONENTS, COORDINATES, GEOCENTRIC, SPATIAL, VECTORS, Kind
-from geocalc.model.survey import Covariance, DerivedQuantity, Eccentricity, Reading, Setup, StaffReading
+from geocalc.model.survey import DerivedQuantity, Eccentricity, Reading, Setup, StaffReading
 from geocalc.model.units import ANGLE_UNITS, AXES, Units
 
 NAMES = [

@@ -157,9 +157,9 @@ def _mistake_in(rest: Fit, row: int) -> float:
     With C their covariances, the v of those that are kept foretell its own as C[row, kept] inverse(C[kept, kept]) v.
     """
     v = rest.solution.v
-    for rows, matrix in rest.network.weighed.covariances:
-        kept = rest.survey.observations.measured[rows]
-        if row in rows and kept.any():
+    if cluster := rest.network.weighed.covariances.holding(row):
+        rows, matrix = cluster
+        if (kept := rest.survey.observations.measured[rows]).any():
             scale = rest.network.priors.sigma[rows] / np.sqrt(matrix.diagonal())  # for their `weight`
             covariance = matrix * np.outer(scale, scale)
             shares = np.linalg.solve(covariance[np.ix_(kept, kept)], v[rows[kept]])

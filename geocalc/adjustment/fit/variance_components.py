@@ -58,8 +58,7 @@ def _groups(survey: Survey, measured_kinds: dict[str, Kinds], components: Compon
     """The factor on a sigma is the root of that on its variance, and so has half its relative mean error."""
     rows = survey.observations
     has_own = ~np.isnan(rows.sigma) | (rows.instrument >= 0) | by_setups(survey)
-    for covariance in survey.covariances:
-        has_own[covariance.rows] = True
+    has_own[survey.covariances.rows] = True
     groups = []
     for number, (name, kinds) in enumerate(measured_kinds.items()):
         members = rows.measured & rows.are(*kinds)

@@ -72,7 +72,7 @@ def _plain(survey: Survey, bundles: Bundles) -> Flags:
     is_one_of_several_angles = (bundles.behind < bundles.rays) & (np.bincount(own, minlength=nodes)[own] > 1)
     odd = bundles.closing | has_another_zero | is_one_of_several_angles
     if survey.covariances:
-        odd |= np.isin(bundles.rows, np.concatenate([covariance.rows for covariance in survey.covariances]))
+        odd |= np.isin(bundles.rows, survey.covariances.rows)
     plain: Flags = np.bincount(own[odd], minlength=nodes)[own] == 0
     return plain
 

@@ -42,8 +42,7 @@ def read_covariances(section: Entry | None, builder: SurveyBuilder, faults: Faul
     """When all observations have been read."""
     table = builder.rows.table()
     weighed = table.held | ~np.isnan(table.sigma)
-    for covariance in builder.covariances:
-        weighed[covariance.rows] = True
+    weighed[builder.covariances.build().rows] = True
     for entry in section.items() if section else ():
         with faults:
             fields = entry.record(keys.COVARIANCE)

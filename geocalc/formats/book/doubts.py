@@ -56,8 +56,7 @@ def _typed_bare(survey: Survey, book: Map) -> Flags:
     of_kind = np.array([of_head.get(kind.traits.family.sigma) for kind in Kind], float)
     figures = np.where(np.isnan(rows.sigma), of_kind[rows.kind], rows.sigma)
     bare = np.isin(figures, list(_bare_sigmas(book, is_sigma=False)))
-    for covariance in survey.covariances:
-        bare[covariance.rows] = True
+    bare[survey.covariances.rows] = True
     return bare
 
 

@@ -14,6 +14,7 @@ from geocalc.model.units import SMALL_PER_LENGTH, Units
 from geocalc.model.words import listed
 
 MOST_FAULTS = 20
+LEAST_POSITIVE = 1e-15
 _FLAGS = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
 T = TypeVar("T")
 
@@ -182,7 +183,7 @@ class Entry:
     def positive(self) -> float:
         """Its value as a number above zero."""
         number = self.number()
-        if number < 1e-15:
+        if number < LEAST_POSITIVE:
             mend = "To leave an observation out, say `use: false`." if self.key == "weight" else "Check the value."
             raise self.error(f"{self.key}: {self.node} must be greater than zero", mend)
         return number

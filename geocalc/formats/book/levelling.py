@@ -4,7 +4,6 @@ import math
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
-from geocalc.formats.book.plain import portions, take_sections
 from geocalc.formats.book.values import ends, mark, status
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.faces import has_wrong_sign
@@ -16,13 +15,12 @@ LONGEST_SETUP = 1.0  # km
 
 def read_levelling(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     """Height differences, double runs and staff books."""
-    for portion in portions(section):
-        for entry in () if take_sections(portion, builder) else portion.items():
-            with faults:
-                if "readings" in map(str.lower, entry.keys("from: A, to: B, dh: 1.234")):
-                    _read_staff_book(entry, builder, faults)
-                else:
-                    _read_section(entry, builder)
+    for entry in section.items():
+        with faults:
+            if "readings" in map(str.lower, entry.keys("from: A, to: B, dh: 1.234")):
+                _read_staff_book(entry, builder, faults)
+            else:
+                _read_section(entry, builder)
 
 
 def _read_section(entry: Entry, builder: SurveyBuilder) -> None:

@@ -5,7 +5,6 @@ import math
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults
 from geocalc.formats.book.places import AxisKeys, axis_keys, observed_axis, read_place, read_realisation, require_crs
-from geocalc.formats.book.plain import portions, take_points
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.formats.book.values import note_realisation
 from geocalc.model.builder import Pair, SurveyBuilder
@@ -23,11 +22,9 @@ def read_points(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     if isinstance(section.node, str) and section.node.lower().endswith((".csv", ".txt", ".yaml")):
         raise section.error("'points' holds the name of a file", f"Write `include: {section.node}`.")
     axes = axis_keys(builder.head.axes)
-    for portion in portions(section):
-        is_taken = not builder.head.surface.is_ellipsoid and take_points(portion, builder)
-        for entry in () if is_taken else portion.named("A: {x: 100.0, y: 200.0, fixed: true}"):
-            with faults:
-                _read_point(entry, builder, axes)
+    for entry in section.named("A: {x: 100.0, y: 200.0, fixed: true}"):
+        with faults:
+            _read_point(entry, builder, axes)
 
 
 def give_codes(builder: SurveyBuilder) -> None:

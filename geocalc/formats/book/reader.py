@@ -16,13 +16,32 @@ from geocalc.formats.book.points import give_codes, read_points
 from geocalc.formats.book.sigmas import give_vector_factor
 from geocalc.formats.book.slips import doubtful_commas, tidied
 from geocalc.formats.book.stations import read_stations
-from geocalc.formats.book.tree import Map, parse
+from geocalc.formats.book.tree import Map, Node, parse
 from geocalc.late import loaded
 from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import Source, nearest
 from geocalc.model.survey import Survey
 
+LONG = 10_000  # characters; a shorter book gains less than it takes to load the quick way of reading
 SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
+
+
+def _parsed(source: Source, faults: Faults) -> Node:
+    if len(source.text) <= LONG:
+        return parse(source, faults.found)
+    from geocalc.formats.book.bulk.reading import TAKERS
+    from geocalc.formats.book.bulk.sections import parse_long
+
+    return parse_long(source, faults.found, TAKERS)
+
+
+def _read_section(read: SectionReader, section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
+    if hasattr(section.node, "portions"):
+        from geocalc.formats.book.bulk.reading import LongReader
+
+        LongReader(section, read, builder, faults).read()
+    else:
+        read(section, builder, faults)
 
 
 def _loaded_late(name: str) -> SectionReader:
@@ -46,7 +65,7 @@ def read_book(source: Source, read_includes: SectionReader, read_geoid: GeoidRea
     """The two readers are for the files that it names, for which every other format must be known."""
     source = tidied(source)
     faults = Faults()
-    tree = parse(source, faults.found)
+    tree = _parsed(source, faults)
     if not isinstance(tree, Map):
         message = (
             "the file is empty" if tree == "" else "this is not a field book, nor any other file that geocalc reads"
@@ -79,7 +98,7 @@ def _read_sections(
     for key in sorted(fields, key="include".__eq__):  # last, since it must know what the book itself gives
         if key in sections:
             with faults:
-                sections[key](fields[key], builder, faults)
+                _read_section(sections[key], fields[key], builder, faults)
     # These name points and labels, which a mistake above may have kept from being read.
     sound = not faults.found
     if sound and (builder.labels or "covariances" in fields):
@@ -107,4 +126,5 @@ def _names(section: Entry | None) -> set[str]:
     if section is None or not isinstance(section.node, Map):
         return set()
     node = section.node
-    return {name for name, held in zip(node.keys, node.values) if type(held) is not str or not held}
+    notes = [place for place, name in enumerate(node.keys) if name.lower() == "note"]
+    return set(node.keys) - {node.keys[at] for at in notes if isinstance(node.values[at], str) and node.values[at]}

@@ -1,11 +1,11 @@
 """The `stations` section: sets, angles, and what is measured to single targets."""
 
+import re
 from typing import Any
 
 from geocalc.formats.book import keys
 from geocalc.formats.book.entries import Entry, Faults, keyword
 from geocalc.formats.book.head import own_refraction, read_micrometer
-from geocalc.formats.book.plain import LOOKS_LIKE_KEYWORD, plain_values, portions, take_stations
 from geocalc.formats.book.sigmas import instrument_number
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.formats.book.values import ends, mark, measured_value, status
@@ -16,17 +16,17 @@ from geocalc.model.kinds import SPATIAL, TARGET_KINDS, Kind
 from geocalc.model.micrometer import Micrometer
 from geocalc.model.survey import Eccentricity, Setup
 
+LOOKS_LIKE_KEYWORD = re.compile("dir|orie|use|sigma|weight|fixed|height")
 _KEYWORDS = frozenset([*keys.SET.keys, "fixed", "target_height", "instrument_height"])
 _IN_SPACE = {key for key, kind in TARGET_KINDS.items() if kind in SPATIAL}
 
 
 def read_stations(section: Entry, builder: SurveyBuilder, faults: Faults) -> None:
     """Each station has one set-up, or a list of them."""
-    for portion in portions(section):
-        for station in () if take_stations(portion, builder) else portion.named("A: {sets: [...]}"):
-            for record in station.items() if isinstance(station.node, Seq) else [station]:
-                with faults:
-                    _SetupReader(record, builder, faults).read()
+    for station in section.named("A: {sets: [...]}"):
+        for record in station.items() if isinstance(station.node, Seq) else [station]:
+            with faults:
+                _SetupReader(record, builder, faults).read()
 
 
 class _SetupReader:
@@ -180,25 +180,11 @@ class _SetupReader:
                 if isinstance(item.node, Map):
                     raise item.error(f"'{entry.key}' is a list here", "Write target: value, without a dash before it.")
                 self.target(Entry(item.source, item.text(), Map([], [], []), item.line), kind, set, inherited)
-        elif not self.plain_targets(entry, kind, set, inherited):
+        else:
             for target in entry.entries("target: value"):
                 for observation in [] if self.is_note(target, kind) else _observations(target):
                     with self.faults:
                         self.target(observation, kind, set, inherited)
-
-    def plain_targets(self, entry: Entry, kind: Kind, set: int, inherited: dict[str, Any]) -> bool:
-        """Take a run of sound bare values at one stroke. Anything else is left to `target`."""
-        node = entry.node
-        builder = self.builder
-        if not isinstance(node, Map) or not node.keys or self.record.key in node.keys:
-            return False
-        if not builder.head.clockwise or (self.circle and kind == Kind.DIRECTION):
-            return False
-        if (values := plain_values(node.values, kind, builder.head.units)) is None:
-            return False
-        targets = builder.points(node.keys, node.lines)
-        builder.rows.extend(kind, self.station, targets, values, node.lines, set=set, setup=self.setup, **inherited)
-        return True
 
     def target(self, entry: Entry, kind: Kind, set: int, inherited: dict[str, Any]) -> None:
         builder = self.builder

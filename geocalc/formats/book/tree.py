@@ -5,7 +5,6 @@ overwrite the first, and take ten times as long.
 """
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import yaml
@@ -37,20 +36,11 @@ class Map:
 
 Node = str | Map | Seq
 
-# Most of a large book is runs of bare words, such as {P1: 12.3456, P2: 78 9 10.1}, where YAML has nothing to decide.
-LONG = 20_000  # characters; a shorter book gains less than it takes to compile this pattern
-# No group is possessive: up to Python 3.11.4, `re` keeps what the last, failed round of such a group has consumed.
-_WORDS = r"[+-]?+[\w.][\w./+-]*+(?: [\w./+-]++)*"
-_RUN = rf"\{{(?<=[:-] \{{)({_WORDS}: {_WORDS}(?:, {_WORDS}: {_WORDS})*)\}}"
-_STAND_IN = "_run_"
 
-
-def parse(source: Source, faults: list[GeocalcError]) -> Node:
-    """The file's one document. Mistakes that leave it readable are added to `faults`."""
-    if len(source.text) > LONG and (tree := _parse_around_runs(source)):
-        return tree
+def parse(source: Source, faults: list[GeocalcError], text: str | None = None) -> Node:
+    """The file's one document, or a `text` with the same lines. Mistakes that leave it readable go to `faults`."""
     try:
-        return _TreeParser(source, faults).document(source.text)
+        return _TreeParser(source, faults).document(source.text if text is None else text)
     except yaml.MarkedYAMLError as error:
         raise syntax_error(source, error) from None
     except yaml.YAMLError:
@@ -64,25 +54,19 @@ def parse(source: Source, faults: list[GeocalcError]) -> Node:
         ) from None
 
 
-def _parse_around_runs(source: Source) -> Node | None:
-    """The same tree in half the time: YAML sees an alias in the place of each run, which is simply split.
-
-    None at any mistake, and if an alias does not come back because its run lay in a comment or in some text.
-    """
-    if _STAND_IN in source.text:
-        return None
-    pieces = re.split(_RUN, source.text, flags=re.ASCII if source.text.isascii() else re.UNICODE)
-    parser = _TreeParser(source, [], runs=pieces[-2::-2])
-    try:
-        tree = parser.document(f"*{_STAND_IN}".join(pieces[::2]))
-    except (yaml.YAMLError, GeocalcError):
-        return None
-    return None if parser.faults or parser.runs else tree
+def with_repeats_noted(node: Map, source: Source, faults: list[GeocalcError]) -> Map:
+    """The node as it is. Each key that it has twice is a mistake."""
+    first: dict[str, int] = {}
+    for key, line in zip(node.keys, node.lines) if len(set(node.keys)) < len(node.keys) else ():
+        if key in first:
+            mend = "Keep one. Several readings of a target, or set-ups of a station, go in a list."
+            faults.append(source.error(f"'{key}' is given twice (first on line {first[key]})", line, mend, key))
+        first.setdefault(key, line)
+    return node
 
 
 class _TreeParser:
-    def __init__(self, source: Source, faults: list[GeocalcError], runs: Sequence[str] = ()) -> None:
-        self.runs = list(runs)  # those still to come, the next one last
+    def __init__(self, source: Source, faults: list[GeocalcError]) -> None:
         self.source = source
         self.faults = faults
         self.anchors: dict[str, Node] = {}
@@ -118,21 +102,12 @@ class _TreeParser:
                 lines = []
             elif kind is yaml.AliasEvent:
                 lines.append(event.start_mark.line + 1)
-                is_run = self.runs and event.anchor == _STAND_IN
-                nodes.append(self.run(lines[-1]) if is_run else self.alias(event.anchor, lines[-1]))
+                nodes.append(self.alias(event.anchor, lines[-1]))
         documents = [(node, line) for node, line in zip(nodes, lines) if node != ""]
         if len(documents) > 1:
             raise self.source.error("a second book begins here", documents[1][1], "Keep one book in a file.")
         found: Node = documents[0][0] if documents else ""
         return found
-
-    def run(self, line: int) -> Map:
-        words: list[Any] = self.runs.pop().replace(": ", ", ").split(", ")
-        keys = words[::2]
-        node = Map(keys, words[1::2], [line] * len(keys))
-        if len(set(keys)) < len(keys):
-            self.report_repeats(node)
-        return node
 
     def alias(self, name: str, line: int) -> Node:
         if name not in self.anchors:
@@ -159,8 +134,7 @@ class _TreeParser:
             raise self.source.error("a list or record stands for a name", line, "Put the name in quotes.") from None
         if "" in node.values:
             node = self.rejoined(node)
-        if len(set(node.keys)) < len(node.keys):
-            self.report_repeats(node)
+        node = with_repeats_noted(node, self.source, self.faults)
         return self.merged(node) if "<<" in node.keys else node
 
     def rejoined(self, node: Map) -> Map:
@@ -183,15 +157,6 @@ class _TreeParser:
                 joined.values.append(value)
                 joined.lines.append(line)
         return joined
-
-    def report_repeats(self, node: Map) -> None:
-        first: dict[str, int] = {}
-        for key, line in zip(node.keys, node.lines):
-            if key in first:
-                mend = "Keep one. Several readings of a target, or set-ups of a station, go in a list."
-                message = f"'{key}' is given twice (first on line {first[key]})"
-                self.faults.append(self.source.error(message, line, mend, key))
-            first.setdefault(key, line)
 
     def merged(self, node: Map) -> Map:
         """YAML's `<<: *anchor`: the record's own keys win."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from geocalc.correlated import Covariance
 from geocalc.formats.book.covariances import covariance_matrix
 from geocalc.formats.book.entries import Entry
 from geocalc.formats.book.places import read_realisation, require_crs
@@ -16,7 +17,7 @@ from geocalc.model.builder import SurveyBuilder
 from geocalc.model.faces import mean_reading, to_face_one
 from geocalc.model.kinds import AZIMUTHS, HORIZONTAL_ANGLES, Kind
 from geocalc.model.micrometer import Micrometer
-from geocalc.model.survey import Covariance, Reading
+from geocalc.model.survey import Reading
 
 
 def status(fields: dict[str, Entry], kind: Kind, builder: SurveyBuilder, length: float | None = None) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from geocalc.arrays import Floats
+from geocalc.correlated import Covariance
 from geocalc.formats.starnet.project import ProjectKeys
 from geocalc.formats.starnet.setting import NAME_THE_GRID
 from geocalc.formats.starnet.survey import JobSurvey
@@ -14,7 +15,6 @@ from geocalc.model.covariances import check_definite
 from geocalc.model.errors import GeocalcError
 from geocalc.model.head import CentringErrors, Sigmas
 from geocalc.model.kinds import GEOCENTRIC
-from geocalc.model.survey import Covariance
 from geocalc.model.units import SMALL_PER_LENGTH
 
 

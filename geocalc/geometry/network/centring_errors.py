@@ -7,11 +7,12 @@ its mark is off by V.
 import numpy as np
 
 from geocalc.arrays import Floats
+from geocalc.correlated import Covariance, Covariances
 from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.model.head import CentringErrors
 from geocalc.model.kinds import AZIMUTHS, GEOCENTRIC, LEVEL_LENGTHS, SLOPES, VECTORS, ZENITHS, Kind
 from geocalc.model.sigmas import Priors
-from geocalc.model.survey import Covariance, Survey
+from geocalc.model.survey import Survey
 from geocalc.model.units import SMALL_PER_LENGTH, UP
 
 
@@ -57,7 +58,7 @@ def with_centred_vectors(survey: Survey, places: Floats) -> Survey:
         covariances.append(Covariance(correlated, matrix))
     for components, added in own.values():
         covariances.append(Covariance(components, np.diag(np.nan_to_num(rows.sigma[components]) ** 2) + added))
-    return survey._replace(covariances=covariances)
+    return survey._replace(covariances=Covariances.of(covariances))
 
 
 def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Priors:
@@ -97,6 +98,5 @@ def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Prio
         centred = rows.are(*(kind for kind in kinds if kind.traits.centred))
         variances[centred] = np.nan_to_num(figures[centred], posinf=0.0)
     added = variances * survey.small_units(rows) ** 2 / rows.weight
-    for covariance in survey.covariances:  # a full covariance is taken as the whole truth
-        added[covariance.rows] = 0.0
+    added[survey.covariances.rows] = 0.0  # a full covariance is taken as the whole truth
     return priors._replace(sigma=np.sqrt(priors.sigma**2 + added))

@@ -1,21 +1,19 @@
 """The large solver: Helmert's blocks. `docs/performance.md` describes the method."""
 
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, Ints, sums
+from geocalc.arrays import Flags, Floats, Ints
 from geocalc.lsq.blocks import normals
-from geocalc.lsq.blocks.fronts import Fronts
-from geocalc.lsq.blocks.graph import graph_of
-from geocalc.lsq.blocks.pattern import Pattern
+from geocalc.lsq.blocks.clusters import whitened
+from geocalc.lsq.blocks.plan import BlockPlan
 from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.blocks.reduced import Ends, pairs_by_reduction, solve
 from geocalc.lsq.rows import SparseRows
-from geocalc.lsq.solver import VANISHING, Equations
+from geocalc.lsq.solver import VANISHING, Equations, within_by_pairs
 from geocalc.lsq.weights import Weights
 from geocalc.progress import phase
-from geocalc.threads import shared_out
 
 # Normal equations serve while, scaled to a unit diagonal, they stay above these two.
 FIRM_PIVOT = 1e-7
@@ -24,47 +22,25 @@ LOOSE_EIGENVALUE = 1e-26  # rounding, even for reflections
 SETTLED = 1e-6  # error equations that have changed by less than this share need no new elimination
 
 
-class _Plan:
-    """What depends on the pattern of the equations alone, and so outlasts an iteration."""
-
-    def __init__(self, equations: Equations, weighted: SparseRows) -> None:
-        self.design, self.weights = equations.design, equations.weights
-        graph, products = graph_of(equations, weighted), Products(self.design, weighted, not self.weights.matrix)
-        self.fronts = Fronts(graph)
-        self.pattern = Pattern(graph, self.fronts)
-        self.slots = shared_out(partial(self.pattern.slots, products), list(products))
-        self.store = np.empty(self.fronts.terms)
-
-    def fits(self, design: SparseRows, weights: Weights) -> bool:
-        own = self.design
-        same_shape = (
-            own.width == design.width and weights is self.weights and np.array_equal(own.pointers, design.pointers)
-        )
-        return same_shape and np.array_equal(own.columns, design.columns)
-
-
 class BlockFactor:
     def __init__(self, equations: Equations, earlier: "BlockFactor | None" = None) -> None:
         """An `earlier` factor of the same pattern gives up its plan and its memory, and is of no further use."""
         design, weights = equations.design, equations.weights
-        weighted = weights.applied(design)
         if earlier and earlier._plan.fits(design, weights):
-            self._plan: _Plan = earlier._plan
-            self._plan.design = design
+            self._plan: BlockPlan = earlier._plan
             del earlier._plan, earlier._ends
         else:
             phase("dividing the net into blocks")
-            self._plan = _Plan(equations, weighted)
+            self._plan = BlockPlan(equations)
         phase("eliminating")
         self._fronts = self._plan.fronts
-        self._selected: Floats | None = None
         self._roots: list[Floats] | None = None
         self._ends: list[Ends] = []
         self.singular: Ints = np.zeros(0, np.intp)
-        diagonal = equations.smallest_pivots(_diagonal(equations, weighted)) / VANISHING  # each group's largest
-        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(weighted, diagonal)
+        diagonal = equations.smallest_pivots(_diagonal(equations)) / VANISHING  # each group's largest
+        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(design, diagonal)
         if self.weak:
-            self._reflect(self._placed(weights.whitened(design)), diagonal)
+            self._reflect(self._placed(whitened(design, weights, self._plan.clusters)), diagonal)
         self.x = equations.solved_with(self)
         if self.weak:  # once more, for the digits that forming A'Pl has cost
             self.x += equations._replace(misfit=equations.misfit + design.times(self.x)).solved_with(self)
@@ -74,10 +50,10 @@ class BlockFactor:
         """Whether the normal equations would lose too many digits."""
         return not self._eigenvalue > FIRM_EIGENVALUE
 
-    def _eliminate(self, weighted: SparseRows, diagonal: Floats) -> float:
+    def _eliminate(self, design: SparseRows, diagonal: Floats) -> float:
         """Eliminate the normal equations. Returns their least eigenvalue, or zero if a pivot is not firm."""
         plan = self._plan
-        formed = normals.form(plan.pattern, Products(plan.design, weighted, not plan.weights.matrix), plan.slots)
+        formed = plan.normals(design)
         smallest = self._spread(FIRM_PIVOT * diagonal, -1.0)
         ends = normals.eliminate(plan.fronts, plan.pattern, formed, smallest, plan.store)
         if ends is None:
@@ -130,12 +106,20 @@ class BlockFactor:
             pairs[void] = pairs_by_reduction(self._fronts, self._ends, first, second)
         return pairs
 
+    def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
+        """As in Cofactors."""
+        if self.weak or not self._plan.fits(design, weights):
+            return [within_by_pairs(self, design, rows) for rows, _ in weights.clusters]
+        return self._plan.within_clusters(design, self._selected)
+
+    @cached_property
+    def _selected(self) -> Floats:
+        return normals.selected_inverse(self._fronts, self._plan.pattern, self._plan.store)
+
     def _pairs_of_inverse(self, left: SparseRows, right: SparseRows) -> tuple[Floats, Flags]:
-        plan, products = self._plan, Products(left, right, right is left)
-        if self._selected is None:
-            self._selected = normals.selected_inverse(plan.fronts, plan.pattern, plan.store)
-        known = right is left and not plan.weights.matrix and plan.fits(left, plan.weights)
-        slots = plan.slots if known else (plan.pattern.slots(products, piece) for piece in products)
+        plan, products = self._plan, Products(left, right)
+        known = right is left and left.has_pattern_of(plan.alone)
+        slots = plan.slots if known else (plan.slots_of(products, piece) for piece in products)
         return normals.pairs_on_pattern(products, slots, self._selected, len(left))
 
     def _pairs_of_roots(self, left: SparseRows, right: SparseRows) -> tuple[Floats, Flags]:
@@ -156,9 +140,7 @@ class BlockFactor:
         return spread
 
 
-def _diagonal(equations: Equations, weighted: SparseRows) -> Floats:
+def _diagonal(equations: Equations) -> Floats:
     """That of the normal equations; it only sets the scale, so correlations between rows are left out."""
     design = equations.design
-    if equations.weights.matrix:
-        weighted = design.scaled(equations.weights.diagonal())
-    return sums(design.columns, design.values * weighted.values, design.width)
+    return design.with_values(design.values**2).transposed_times(equations.weights.diagonal())

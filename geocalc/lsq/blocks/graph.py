@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Floats, Ints, distinct, find
+from geocalc.lsq.blocks.clusters import Clusters
 from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Equations
@@ -20,16 +21,17 @@ class NodeGraph(NamedTuple):
     places: Floats  # (nodes, 2), NaN where there is none
 
 
-def graph_of(equations: Equations, weighted: SparseRows) -> NodeGraph:
-    """`weighted` is P A."""
+def graph_of(equations: Equations, alone: SparseRows, clusters: list[Clusters]) -> NodeGraph:
+    """`alone` are the rows that are in no cluster. In a cluster, all the unknowns meet."""
     node = _nodes(equations)
     size = np.bincount(node)
-    left = _by_node(equations.design, node, len(size))
-    right = _by_node(weighted, node, len(size)) if equations.weights.matrix else left
     keys = [np.zeros(0, np.intp)]
-    products = Products(left, right, right is left)
-    for first, second in map(products.unknowns, products):
-        keys.append(distinct((np.minimum(first, second) * len(size) + np.maximum(first, second))[first != second]))
+    width = equations.design.width
+    for rows in (alone, *(SparseRows.padded(some.unknowns, np.ones(some.unknowns.shape), width) for some in clusters)):
+        nodes = _by_node(rows, node, len(size))
+        products = Products(nodes, nodes)
+        for first, second in map(products.unknowns, products):
+            keys.append(distinct((np.minimum(first, second) * len(size) + np.maximum(first, second))[first != second]))
     places = np.full((len(size), 2), np.nan)
     if equations.places is not None:
         places[node] = equations.places

@@ -10,18 +10,9 @@ from geocalc.arrays import Flags, Floats
 from geocalc.lsq.blocks.fronts import Batch, Fronts
 from geocalc.lsq.blocks.pattern import Pattern, Slots
 from geocalc.lsq.blocks.products import Products
-from geocalc.lsq.blocks.reduced import Ends, inverted
+from geocalc.lsq.blocks.reduced import Ends
+from geocalc.lsq.dense import inverted
 from geocalc.threads import side_by_side
-
-
-def form(pattern: Pattern, products: Products, slots: Iterable[Slots]) -> Floats:
-    """N = A'PA on the pattern."""
-    both = np.zeros(len(pattern))  # each term and its mirror image together
-    for piece, where in zip(products, slots):
-        np.add.at(both, where.ravel(), products.values(piece).ravel())
-    both[pattern.diagonal] *= 2
-    both /= 2
-    return both
 
 
 def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Floats, store: Floats) -> list[Ends] | None:

@@ -11,7 +11,8 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.lsq.blocks.fronts import Batch, Fronts
-from geocalc.lsq.blocks.reduced import Ends, inverted
+from geocalc.lsq.blocks.reduced import Ends
+from geocalc.lsq.dense import inverted
 from geocalc.lsq.rows import SparseRows
 
 SHORT = 100  # unknowns; the true pivots of a chain longer than this may fall with the cube of its length

@@ -11,7 +11,6 @@ import numpy as np
 from geocalc.arrays import Ints, NDArray, find, ranges
 from geocalc.lsq.blocks.fronts import Batch, Fronts
 from geocalc.lsq.blocks.graph import NodeGraph
-from geocalc.lsq.blocks.products import Piece, Products
 
 Slots = NDArray[np.signedinteger[Any]]
 
@@ -38,9 +37,8 @@ class Pattern:
         """The terms in the rows of its pivots."""
         return slice(self._row_start[batch.pivots.start], self._row_start[batch.pivots.stop])
 
-    def slots(self, products: Products, piece: Piece) -> Slots:
-        """The term that each product belongs to; -1 where it is off the pattern."""
-        first, second = products.unknowns(piece, self._fronts.position)
+    def slots(self, first: Ints, second: Ints) -> Slots:
+        """The term of each of these (terms, rows) pairs of positions; -1 where it is off the pattern."""
         low, apart = np.minimum(first, second), np.abs(first - second)
         keys = low * (self._fronts.positions + 1) + apart
         slots: Ints = self._row_start.take(low) + apart  # right within a node, which spares most of the search

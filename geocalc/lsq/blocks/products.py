@@ -22,10 +22,10 @@ class Piece(NamedTuple):
 
 
 class Products:
-    """The terms of (F x)(G x), row by row. `alike` says that each row of G is a multiple of that of F."""
+    """The terms of (F x)(G x), row by row. Where G is F, a term and its mirror image are taken together."""
 
-    def __init__(self, left: SparseRows, right: SparseRows, alike: bool) -> None:
-        self._left, self._right, self._alike = left, right, alike
+    def __init__(self, left: SparseRows, right: SparseRows) -> None:
+        self._left, self._right, self._alike = left, right, right is left
 
     def __iter__(self) -> Iterator[Piece]:
         left, right = self._left, self._right

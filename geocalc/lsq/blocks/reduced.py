@@ -19,18 +19,6 @@ class Ends(NamedTuple):
     quotients: Floats  # N11 \ N12
 
 
-def inverted(triangles: Floats) -> Floats:
-    """The inverses of upper triangles. By halves, since numpy has only the general inverse, at eight times the work."""
-    half = triangles.shape[1] // 2
-    if half < 8 or triangles.size < 4096:
-        return np.asarray(np.linalg.inv(triangles), float)
-    inverse = np.zeros(triangles.shape)
-    inverse[:, :half, :half] = first = inverted(triangles[:, :half, :half])
-    inverse[:, half:, half:] = second = inverted(triangles[:, half:, half:])
-    inverse[:, :half, half:] = -(first @ triangles[:, :half, half:]) @ second
-    return inverse
-
-
 def solve(ends: list[Ends], vectors: Floats) -> Floats:
     """Q b for a (positions, k) matrix, which is overwritten."""
     k = vectors.shape[1]
