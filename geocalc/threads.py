@@ -1,8 +1,8 @@
 """Work for a second processor. numpy lets other threads run while it computes."""
 
 from collections.abc import Callable, Sequence
-from threading import Thread
-from typing import TypeVar
+from threading import Lock, Thread
+from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
 Made = TypeVar("Made")
@@ -37,3 +37,18 @@ def shared_out(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made
     """The same for items that do not depend on each other."""
     middle = len(items) if len(items) < 8 else len(items) // 2
     return side_by_side(work, items[:middle], items[middle:])
+
+
+class Once(Generic[Made]):
+    """Something that is made when it is first wanted, by whichever thread wants it."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._made: list[Made] = []
+
+    def __call__(self, make: Callable[[], Made]) -> Made:
+        """What `make` made the first time."""
+        with self._lock:
+            if not self._made:
+                self._made.append(make())
+        return self._made[0]

@@ -1,6 +1,7 @@
 """Adds one survey to another, in the other's units and axes."""
 
 import math
+from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
@@ -29,7 +30,9 @@ class Merger:
         self.builder = builder
         own = builder.build()
         self.own = own.points
-        self.listed = {point: _Listing(own, point, 1.0) for point in np.flatnonzero(own.points.listed).tolist()}
+        # By point: the survey that first lists it, its number there, and the scale; and what has become of that.
+        self.origins = {point: (own, point, 1.0) for point in np.flatnonzero(own.points.listed).tolist()}
+        self.listed: dict[int, _Listing] = {}
         self.locals: set[str] = set()
         self.measured: dict[str, str] = {}  # the names of the files that have given observations, by their text
 
@@ -140,22 +143,43 @@ class Merger:
         """Enters the survey's points under these names, and gives the new index of each."""
         builder = self.builder
         points = survey.points
-        index = []
-        numbered = []
-        for point, (old, name) in enumerate(zip(points.names, names)):
-            if name == old and LOCAL.fullmatch(name):
-                name = f"{name}.{first_file}" if name in self.locals else name
-                numbered.append(name)
+        local = [point for point, name in enumerate(names) if LOCAL.fullmatch(name) and name == points.names[point]]
+        for point in local:
+            names[point] += f".{first_file}" * (names[point] in self.locals)
+        self.locals.update(names[point] for point in local)
+        index = np.empty(len(names), np.intp)
+        is_fresh = np.zeros(len(names), bool)
+        for begin, end in pairwise(
+            [0, *(np.flatnonzero(np.diff(points.file)) + 1).tolist(), len(names)] if names else ()
+        ):
+            builder.rows.file = first_file + int(points.file[begin])
+            index[begin:end] = builder.points_at_once(names[begin:end], points.line[begin:end])
+            for point in (begin + np.flatnonzero(points.listed[begin:end])).tolist():
+                number = int(index[point])
+                is_fresh[point] = number not in self.origins and number not in builder.on_earth
+                self.origins.setdefault(number, (survey, point, scale))
+            self.list_fresh(survey, begin + np.flatnonzero(is_fresh[begin:end]), names, scale)
+        for point in np.flatnonzero(points.listed & ~is_fresh).tolist():
             builder.rows.file = first_file + int(points.file[point])
-            index.append(builder.point(name, int(points.line[point])))
-            if points.listed[point]:
-                self.list_point(survey, point, name, index[-1], _Listing(survey, point, scale))
-        self.locals.update(numbered)
+            self.list_point(survey, point, names[point], int(index[point]), _Listing(survey, point, scale))
+        numbers = index.tolist()
         for point, own in points.on_earth.items():
-            self.give_geoid(index[point], own._replace(undulation=own.undulation * scale))
+            if not is_fresh[point]:
+                self.give_geoid(numbers[point], own._replace(undulation=own.undulation * scale))
         for point, code in points.codes.items():
-            builder.codes.setdefault(index[point], code)
-        return np.array(index, int)
+            builder.codes.setdefault(numbers[point], code)
+        return index
+
+    def list_fresh(self, survey: Survey, fresh: Ints, names: list[str], scale: float) -> None:
+        """Points of one file of which nothing was known stay as that gives them."""
+        builder = self.builder
+        points = survey.points
+        xyz = to_book_axes(points.given[fresh] * scale, builder.head.axes)
+        own_names = [names[point] for point in fresh.tolist()]
+        numbers = builder.list_points(own_names, points.line[fresh], xyz, points.fixed[fresh], points.datum[fresh])
+        for point, number in zip(fresh.tolist(), numbers.tolist()):
+            if own := points.on_earth.get(point):
+                builder.on_earth[number] = own if scale == 1 else own._replace(undulation=own.undulation * scale)
 
     def give_geoid(self, point: int, new: OnEarth) -> None:
         """The first undulation stands, and so does the first deflection."""
@@ -166,7 +190,10 @@ class Merger:
 
     def list_point(self, survey: Survey, point: int, name: str, number: int, new: "_Listing") -> None:
         """The first coordinates stand, except that fixed ones go before another file's approximate ones."""
-        old = self.listed.setdefault(number, new)
+        first, there, scale = self.origins[number]
+        if number not in self.listed:
+            self.listed[number] = new if first is survey and there == point else _Listing(first, there, scale)
+        old = self.listed[number]
         line = int(survey.points.line[point])
         changed = old is new
         for part, axes in _PARTS.items() if old is not new else ():

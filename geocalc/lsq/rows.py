@@ -92,6 +92,12 @@ class SparseRows:
         pairs = (self.pointers, other.pointers), (self.columns, other.columns)
         return self.width == other.width and all(own is its or np.array_equal(own, its) for own, its in pairs)
 
+    def part(self, rows: slice) -> "SparseRows":
+        """A view of rows that follow each other."""
+        pointers = self.pointers[rows.start : rows.stop + 1]
+        entries = slice(pointers[0], pointers[-1])
+        return SparseRows(pointers - pointers[0], self.columns[entries], self.values[entries], self.width)
+
     def where(self, wanted: Flags) -> "SparseRows":
         """The rows that are wanted."""
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
@@ -102,19 +108,26 @@ class SparseRows:
 
     def scaled(self, factors: Floats) -> "SparseRows":
         """Each row times its factor."""
-        return self.with_values(self.values * np.repeat(factors, self.lengths))
+        return self.with_values(np.repeat(factors, self.lengths) * self.values)
 
     def times(self, x: Floats) -> Floats:
         """A x, for a vector or a (width, k) matrix."""
         if x.ndim == 2:
             return np.array([self.times(column) for column in x.T]).reshape(x.shape[1], len(self)).T
-        return sums(self.owners, self.values * x[self.columns], len(self))
+        return self.with_values(x[self.columns] * self.values).row_sums()
+
+    def row_sums(self) -> Floats:
+        """The sum of the entries of each row."""
+        found = np.zeros(len(self))
+        filled = np.flatnonzero(self.pointers[1:] > self.pointers[:-1])
+        found[filled] = np.add.reduceat(self.values, self.pointers[filled])
+        return found
 
     def transposed_times(self, y: Floats) -> Floats:
         """A' y, for a vector or a (rows, k) matrix."""
         if y.ndim == 2:
             return np.array([self.transposed_times(column) for column in y.T]).reshape(y.shape[1], self.width).T
-        return sums(self.columns, self.values * np.repeat(y, self.lengths), self.width)
+        return sums(self.columns, np.repeat(y, self.lengths) * self.values, self.width)
 
     def product(self, other: "SparseRows") -> "SparseRows":
         """A B."""

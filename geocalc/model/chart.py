@@ -20,7 +20,7 @@ class Stereographic:
         conformal = self._conformal(latitude)
         self._horizon = horizons(conformal, longitude)[0]
         # The scale is 1 at the centre: the sphere's radius is V cos B / cos chi.
-        t = self._t(latitude)
+        t = self._t(np.sin(latitude))
         radius = ellipsoid.radii(latitude)[1] * (1 - np.sin(latitude) * t) / np.sqrt(1 - t**2)
         self._diameter = 2 * float(radius[0])
 
@@ -37,21 +37,22 @@ class Stereographic:
         p, q = places[:, :2].T / self._diameter
         on_sphere = self._horizon.T @ np.array([2 * p, 2 * q, 1 - p**2 - q**2])
         chi, longitude = angles_of(on_sphere.T)
-        latitude = chi
-        for _ in range(ROUNDS):
-            t = self._t(latitude)
-            latitude = np.arctan2(np.sin(chi) + t, np.cos(chi) * np.sqrt(1 - t**2))
+        sin_chi = sin = np.sin(chi)
+        for _ in range(ROUNDS):  # sin B = (sin chi + t) / (1 + t sin chi)
+            t = self._t(sin)
+            sin = (sin_chi + t) / (1 + t * sin_chi)
+        latitude = np.arctan2(sin_chi + t, np.cos(chi) * np.sqrt(1 - t**2))
         return np.degrees(latitude), np.degrees(longitude)
 
     def _conformal(self, latitude: Floats) -> Floats:
         """tan chi = (sin B - t) / (cos B sqrt(1 - t^2))."""
-        t = self._t(latitude)
+        t = self._t(np.sin(latitude))
         chi: Floats = np.arctan2(np.sin(latitude) - t, np.cos(latitude) * np.sqrt(1 - t**2))
         return chi
 
-    def _t(self, latitude: Floats) -> Floats:
-        """t = tanh(e atanh(e sin B))."""
-        t: Floats = np.tanh(self._e * np.arctanh(self._e * np.sin(latitude)))
+    def _t(self, sin: Floats) -> Floats:
+        """t = tanh(e atanh(e sin B)), from sin B."""
+        t: Floats = np.tanh(self._e * np.arctanh(self._e * sin))
         return t
 
 

@@ -61,6 +61,10 @@ class Observations(NamedTuple):
             _constant(column[:1].copy(), len(numbers)) if _is_constant(column) else column[numbers] for column in self
         )
 
+    def part(self, rows: slice) -> "Observations":
+        """A view of rows that follow each other."""
+        return Observations._make(column[rows] for column in self)
+
     def are(self, *kinds: Kind) -> Flags:
         """The rows of these kinds."""
         return among(self.kind, kinds)

@@ -71,25 +71,24 @@ def shift_rows(fit: Fit, points: Ints, against: Ints | None = None) -> list[Spar
     ends = np.column_stack([points] if against is None else [against, points])
     signs = np.tile([1.0] if against is None else [-1.0, 1.0], (len(points), 1))
     chosen = SparseRows.padded(ends, signs, len(network.known))
-    rows = [chosen.product(network.coordinate_rows(axis)) for axis in (NORTH, EAST, UP)]
-    return [*_in_horizon(fit, ends, signs), rows[UP]] if network.ground.has_true_north else rows
+    if network.ground.has_true_north:
+        return [*_in_horizon(fit, ends, signs), chosen.product(network.coordinate_rows(UP))]
+    return [chosen.product(network.coordinate_rows(axis)) for axis in (NORTH, EAST, UP)]
 
 
 def _in_horizon(fit: Fit, ends: Ints, signs: Floats) -> list[SparseRows]:
     """The rows of the sums of the shifts of these (n, k) points, to the north and the east of the first of each."""
-    from geocalc.geometry.surfaces.horizons import dot, horizons_at
+    from geocalc.geometry.equations.geocentric import in_space
+    from geocalc.geometry.surfaces.horizons import dot
 
     network = fit.network
-    state = fit.state
-    sites = state.sites(np.arange(len(state.places)))
-    here = horizons_at(fit.survey.head, sites)
-    motions = here.motions(np.nan_to_num(sites[:, UP] + state.ground.undulations(sites)))
+    _, motions, axes = in_space(fit.state)
     shape = (len(ends), 3 * ends.shape[1])
     columns = network.unknowns.coordinate_columns[ends].reshape(shape)
     columns[:, UP] = -1  # the first point's height moves it neither north nor east
     rows = []
     for axis in (NORTH, EAST):
-        along = dot(motions[ends], here.axes[ends[:, 0], axis][:, None, None]) * signs[:, :, None]
+        along = dot(motions[ends], axes[ends[:, 0], axis][:, None, None]) * signs[:, :, None]
         derivatives = np.nan_to_num(along).reshape(shape) * network.coordinate_unit
         rows.append(SparseRows.padded(columns, derivatives, network.unknowns.count))
     return rows

@@ -62,7 +62,7 @@ def _in_space(fit: Fit, points: Ints) -> InSpace:
 
     state = fit.state
     known = state.with_places(np.where(fit.network.known, state.places, np.nan))
-    positions, motions = in_space(known, points)
+    positions, motions, _ = (column[points] for column in in_space(known))
     if fit.survey.head.surface.is_ellipsoid:
         motions[:, :UP] = horizons_at(fit.survey.head, known.at(points)).axes[:, :UP]
     return InSpace(positions, motions.transpose(0, 2, 1))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from geocalc.adjustment.fit.fitting import Fit
-from geocalc.geometry.surfaces.horizons import dot, horizons_at
+from geocalc.geometry.equations.geocentric import in_space
+from geocalc.geometry.surfaces.horizons import dot
 from geocalc.model.kinds import GEOCENTRIC, POSITIONS, Kind
 from geocalc.results.horizon import HorizonCorrections
 from geocalc.results.observations import Corrections
@@ -16,6 +17,6 @@ def horizon_corrections(fit: Fit, corrections: Corrections) -> HorizonCorrection
     rows = rows[~np.isnan(corrections.v[rows]).any(axis=1)]
     if not len(rows):
         return None
-    axes = horizons_at(fit.survey.head, fit.state.at(table.start[rows[:, 0]])).axes
+    axes = in_space(fit.state).axes[table.start[rows[:, 0]]]
     lengths = np.where(table.kind[rows[:, 0]] == Kind.GX, np.linalg.norm(table.value[rows], axis=1), np.nan)
     return HorizonCorrections(rows[:, 0], dot(axes, corrections.v[rows][:, None]), lengths)

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
+from operator import eq
 from pathlib import PurePath
 
 import numpy as np
 
-from geocalc.arrays import Floats
+from geocalc.arrays import Flags, Floats, Ints, first_true
+from geocalc.correlated import Covariances
+from geocalc.formats.columns import require
 from geocalc.model.builder import Pair, SurveyBuilder
 from geocalc.model.covariances import MOST_CORRELATED, check_definite
 from geocalc.model.crs import grid_of
@@ -16,6 +20,7 @@ from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.frames import frame_named, geographic_code
 from geocalc.model.head import Head, Surface
 from geocalc.model.kinds import GEOCENTRIC, POSITIONS, Kind
+from geocalc.model.observations import Observations
 from geocalc.model.survey import OnEarth, Survey
 from geocalc.model.units import SMALL_PER_LENGTH
 
@@ -46,24 +51,42 @@ class GeodeticSurvey:
         fixed: Pair = FREE,
     ) -> int:
         """Lists it at its latitude, longitude and height. The height may be NaN."""
-        latitude, longitude, height = place
-        if not (abs(latitude) <= 90 and abs(longitude) <= 360 and not abs(height) > HIGHEST):
-            raise self.nowhere(name, line)
-        north, east = self.chart.places(np.array([latitude]), np.array([longitude]))[0].tolist()
-        point = self.builder.list_point(name, line, (north, east, height), fixed)
-        self.builder.on_earth[point] = OnEarth(ellipsoidal=ellipsoidal, realisation=realisation, of_height=realisation)
-        return point
+        return int(self.points([name], np.array([line]), np.array([place]), [ellipsoidal], realisation, [fixed])[0])
+
+    def points(
+        self,
+        names: list[str],
+        lines: Ints,
+        places: Floats,
+        ellipsoidal: Sequence[bool],
+        realisation: Realisation,
+        fixed: Sequence[Pair],
+    ) -> Ints:
+        """The same for many."""
+        latitude, longitude, height = places.T
+        is_on_earth = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ~(np.abs(height) > HIGHEST)
+        if (wrong := first_true(~is_on_earth)) is not None:
+            raise self.nowhere(names[wrong], int(lines[wrong]))
+        xyz = np.column_stack([self.chart.places(latitude, longitude), height])
+        points = self.builder.list_points(names, lines, xyz, np.array(fixed), np.zeros((len(names), 2), bool))
+        stated = [OnEarth(ellipsoidal=flag, realisation=realisation, of_height=realisation) for flag in (False, True)]
+        self.builder.on_earth.update(zip(points.tolist(), map(stated.__getitem__, ellipsoidal)))
+        return points
+
+    def geodetic(self, positions: Floats, realisation: Realisation) -> Floats:
+        """(n, 3): the latitude, longitude and height of X, Y and Z; NaN for any that are far off the earth."""
+        ellipsoid = frame_named(realisation.frame).ellipsoid if realisation.frame else self.chart.ellipsoid
+        latitude, longitude, height = ellipsoid.geodetic(
+            np.where(np.abs(positions) < LONGEST_VECTOR, positions, np.nan)
+        )
+        return np.column_stack([np.degrees(latitude), np.degrees(longitude), height])
 
     def geocentric_point(
         self, name: str, line: int, position: Sequence[float], realisation: Realisation, fixed: Pair = FREE
     ) -> int:
         """Lists it at its X, Y and Z."""
-        if not all(abs(figure) < LONGEST_VECTOR for figure in position):
-            raise self.nowhere(name, line)
-        ellipsoid = frame_named(realisation.frame).ellipsoid if realisation.frame else self.chart.ellipsoid
-        latitude, longitude, height = (float(one[0]) for one in ellipsoid.geodetic(np.array([position], float)))
-        place = (math.degrees(latitude), math.degrees(longitude), height)
-        return self.point(name, line, place, True, realisation, fixed)
+        latitude, longitude, height = self.geodetic(np.array([position], float), realisation)[0].tolist()
+        return self.point(name, line, (latitude, longitude, height), True, realisation, fixed)
 
     def vector(
         self, start: str, end: str, line: int, components: Sequence[float], realisation: Realisation, used: bool = True
@@ -75,6 +98,31 @@ class GeodeticSurvey:
             raise self.source.error("this vector is longer than the earth is wide", line, "Check its components.")
         ends = (self.builder.point(start, line), self.builder.point(end, line))
         return [self._row(kind, ends, line, value, realisation, used) for kind, value in zip(GEOCENTRIC, components)]
+
+    def vectors(
+        self,
+        names: tuple[list[str], list[str]],
+        lines: Ints,
+        components: Floats,
+        matrices: Floats,
+        realisations: list[Realisation],
+        used: Flags,
+    ) -> int:
+        """As `vector` and `correlate`, for many; returns their first row. Raises, and enters none, if one is wrong."""
+        require(not any(map(eq, *names)))
+        require((np.linalg.norm(components, axis=1) < LONGEST_VECTOR).all() & (np.abs(matrices) < LONGEST_VECTOR).all())
+        matrices = matrices * SMALL_PER_LENGTH**2
+        check_definite(matrices)
+        builder = self.builder
+        first = len(builder.rows)
+        points = builder.points_at_once(list(chain.from_iterable(zip(*names))), np.repeat(lines, 2))
+        start, end, line, in_use = (np.repeat(column, 3) for column in (points[::2], points[1::2], lines, used))
+        kinds = np.tile(GEOCENTRIC, len(lines))
+        builder.rows.extend_table(Observations.of(kinds, start, end, value=components.ravel(), line=line, used=in_use))
+        builder.covariances.extend(Covariances(np.full(len(lines), 3), first + np.arange(len(kinds)), matrices.ravel()))
+        of_rows = chain.from_iterable(zip(realisations, realisations, realisations))
+        builder.realisations |= {row: own for row, own in enumerate(of_rows, first) if any(own)}
+        return first
 
     def position(
         self, name: str, line: int, components: Sequence[float], realisation: Realisation, used: bool = True

@@ -5,7 +5,7 @@ import numpy as np
 from geocalc.arrays import Floats, Ints
 from geocalc.geometry.equations.terms import Partial, State, Terms, terms
 from geocalc.geometry.surfaces.base import XI
-from geocalc.geometry.surfaces.horizons import about_plumb_lines, horizons_at
+from geocalc.geometry.surfaces.horizons import SpatialPoints, about_plumb_lines, horizons_at, spatial_points
 from geocalc.model.kinds import GEODETIC, LATITUDES, Kind, axes_of
 from geocalc.model.observations import Observations
 from geocalc.model.units import EAST, NORTH, UP
@@ -15,15 +15,14 @@ def vector(rows: Observations, state: State) -> Terms:
     """dX = X of the end - X of the start, in the length unit; dY and dZ likewise."""
     if not rows.used.any() and not state.ground.is_projection:  # as in a levelling, which needs no map
         return _nowhere(rows, state)
-    positions, motions = in_space(state, np.append(rows.start, rows.end))
-    start, by_start = _component(rows, rows.start, state, positions[: rows.size], -motions[: rows.size])
-    end, by_end = _component(rows, rows.end, state, positions[rows.size :], motions[rows.size :])
-    return terms(end - start, *by_start, *by_end)
+    start, by_start = _component(rows, rows.start, state, -1.0)
+    end, by_end = _component(rows, rows.end, state, +1.0)
+    return terms(start + end, *by_start, *by_end)
 
 
 def position(rows: Observations, state: State) -> Terms:
     """X = F + h u, where F is the foot of the normal u, and h = z + N."""
-    value, partials = _component(rows, rows.start, state, *in_space(state, rows.start))
+    value, partials = _component(rows, rows.start, state, +1.0)
     return terms(value, *partials)
 
 
@@ -49,29 +48,30 @@ def by_rotations(rows: Observations, state: State) -> Floats:
     table = state.survey.observations
     ends = state.at(np.union1d(*(points[table.are(Kind.GX)] for points in (table.start, table.end))))
     axes = horizons_at(state.survey.head, np.nanmean(ends[:, :UP], axis=0, keepdims=True)).axes[0]
-    d = in_space(state, rows.end)[0] - in_space(state, rows.start)[0]
+    positions = in_space(state).positions
+    d = positions[rows.end] - positions[rows.start]
     turned: Floats = np.cross(axes, d[:, None])[np.arange(rows.size), :, axes_of(rows.kind)]
     return turned
 
 
-def in_space(state: State, points: Ints) -> tuple[Floats, Floats]:
-    """The (n, 3) positions of these points; and (n, 3, 3) their derivatives by north, by east and by height."""
-    distinct, index = np.unique(points, return_inverse=True)
-    sites = state.sites(distinct)
-    here = horizons_at(state.survey.head, sites)
-    heights = sites[:, UP] + state.ground.undulations(sites)
-    return here.positions(heights)[index], here.motions(heights)[index]
+def in_space(state: State) -> SpatialPoints:
+    """All its points. They are unprojected once, however many equations ask."""
+
+    def unprojected() -> SpatialPoints:
+        sites = state.sites(np.arange(len(state.places)))
+        return spatial_points(state.survey.head, sites, sites[:, UP] + state.ground.undulations(sites))
+
+    return state.in_space(unprojected) if state.in_space else unprojected()
 
 
-def _component(
-    rows: Observations, points: Ints, state: State, positions: Floats, motions: Floats
-) -> tuple[Floats, list[Partial]]:
-    """Of each of these points, the coordinate along its row's axis."""
-    own = np.arange(rows.size)
+def _component(rows: Observations, points: Ints, state: State, sign: float) -> tuple[Floats, list[Partial]]:
+    """Of each of these points, the coordinate along its row's axis, with this sign."""
+    every = in_space(state)
     component = axes_of(rows.kind)
+    motions = sign * every.motions[points, :, component]
     coordinate = state.parameters.coordinate
-    partials: list[Partial] = [(coordinate(points, axis), motions[own, axis, component]) for axis in (NORTH, EAST, UP)]
-    return positions[own, component], partials
+    partials: list[Partial] = [(coordinate(points, axis), motions[:, axis]) for axis in (NORTH, EAST, UP)]
+    return sign * every.positions[points, component], partials
 
 
 def _nowhere(rows: Observations, state: State) -> Terms:

@@ -12,9 +12,11 @@ from geocalc.geometry.surfaces.base import Ground
 from geocalc.geometry.surfaces.line_of_sight import Gradient
 from geocalc.model.survey import Survey
 from geocalc.model.units import EAST, NORTH, UP
+from geocalc.threads import Once
 
 if TYPE_CHECKING:
     from geocalc.geometry.surfaces.geoid import NetGeoid
+    from geocalc.geometry.surfaces.horizons import SpatialPoints
 
 Partial = tuple[Ints, Floats | float]  # for each row a parameter, and the derivative by it
 
@@ -28,6 +30,7 @@ class State(NamedTuple):
     marks: MarkLines = NO_MARKS
     geoid: "NetGeoid | None" = None  # None in a net whose points have no undulations or deflections of their own
     on_geoid: Floats | None = None  # (points, 3): N, xi and eta at the places
+    in_space: "Once[SpatialPoints] | None" = None  # for these places alone
 
     @property
     def parameters(self) -> Parameters:
@@ -57,7 +60,7 @@ class State(NamedTuple):
         on_geoid = None
         if self.geoid:
             on_geoid = self.geoid.at(places, np.concatenate([np.arange(len(self.geoid.own)), *beside]))
-        return self._replace(values={**self.values, COORDINATE_BLOCK: places}, on_geoid=on_geoid)
+        return self._replace(values={**self.values, COORDINATE_BLOCK: places}, on_geoid=on_geoid, in_space=Once())
 
 
 class Terms(NamedTuple):

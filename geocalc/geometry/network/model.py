@@ -4,7 +4,6 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, first_true, median
 from geocalc.geometry.approximate import Approximation
-from geocalc.geometry.equations import Evaluator
 from geocalc.geometry.equations.biased import BiasedRows
 from geocalc.geometry.equations.parameters import BIAS_BLOCK, COORDINATE_BLOCK, ORIENTATION_BLOCK
 from geocalc.geometry.equations.terms import State, Terms
@@ -14,6 +13,7 @@ from geocalc.geometry.network.blocks import NetGeometry
 from geocalc.geometry.network.centring import Centring
 from geocalc.geometry.network.centring_errors import with_centred_vectors, with_centring_errors
 from geocalc.geometry.network.defect import find_defect
+from geocalc.geometry.network.error_equations import ErrorEquations, rows_of
 from geocalc.geometry.network.unknowns import Unknowns
 from geocalc.geometry.plumb import along_plumb_lines, with_plumb_errors
 from geocalc.geometry.surfaces.base import Ground, Plane, plan_lengths
@@ -22,7 +22,6 @@ from geocalc.geometry.weighting import weights_of
 from geocalc.lsq.adjustment import Layout, Linearisation
 from geocalc.lsq.datum import Datum, choose_pins
 from geocalc.lsq.rows import SparseRows
-from geocalc.model.angles import signed
 from geocalc.model.kinds import GEOCENTRIC, PLACES, SPATIAL
 from geocalc.model.sigmas import priors
 from geocalc.model.survey import Survey
@@ -91,10 +90,9 @@ class Network:
         self.datum_defect: list[str] = []  # in words; known after the first linearisation, as is the next
         self.rests_on = np.zeros_like(self.adjusted)  # the datum of a free net
         self._may_be_free = True
-        self._small = survey.small_units(table)
-        self._evaluate = Evaluator(table)
         self.biased = BiasedRows(table, self.unknowns.biases) if self.unknowns.biases else None
-        self._own_pattern: tuple[Flags, SparseRows] | None = None  # the same in every iteration
+        self._equations = ErrorEquations(survey, self.unknowns, self.computable, self.biased)
+        self._latest: tuple[Floats, State] | None = None  # the report asks for the last state again and again
 
     def _ground(self) -> Ground:
         """A net without a scale lies on the plane, whatever the book says."""
@@ -130,20 +128,16 @@ class Network:
 
     def state(self, x: Floats | None = None) -> State:
         """The net with the corrections x; without them, as it starts."""
-        return self.unknowns.state(np.zeros(self.unknowns.count) if x is None else x)
+        x = np.zeros(self.unknowns.count) if x is None else x
+        if self._latest is None or not np.array_equal(x, self._latest[0]):
+            self._latest = x.copy(), self.unknowns.state(x)
+        return self._latest[1]
 
     def linearise(self, x: Floats) -> Linearisation:
         """A, and l = computed - observed, at the corrections x."""
         state = self.state(x)
-        terms = self._evaluate(state)
-        if self.biased:
-            terms = self.biased(terms, state)
-        misfit = terms.value - self.centred_values(state)
-        misfit = np.where(self.survey.observations.angular, signed(misfit), misfit) * self._small
-        self._own_pattern = self._own_pattern or self._pattern(terms, self.computable)
-        design = _filled(self._own_pattern, terms, self._small)
-        datum = self._datum(state) if self._may_be_free else None
-        return Linearisation(design, np.where(self.computable, misfit, 0.0), datum)
+        design, misfit = self._equations(state, self.centred_values(state))
+        return Linearisation(design, misfit, self._datum(state) if self._may_be_free else None)
 
     def centred_values(self, state: State) -> Floats:
         """The observed values, with those of eccentric stations and targets reduced to the centres."""
@@ -155,7 +149,7 @@ class Network:
 
     def design(self, terms: Terms, factors: Floats, wanted: Flags) -> SparseRows:
         """The derivatives by the unknowns, each row times its factor; rows not `wanted` stay empty."""
-        return _filled(self._pattern(terms, wanted), terms, factors)
+        return rows_of(terms, self.unknowns, factors, wanted)[0]
 
     def coordinate_rows(self, axis: int) -> SparseRows:
         """For each point, the row that gives this coordinate in the length unit."""
@@ -167,13 +161,6 @@ class Network:
         unknowns = self.unknowns
         columns = unknowns.columns_of(unknowns.parameters.of(BIAS_BLOCK, np.arange(len(unknowns.biases))))
         return SparseRows.units(columns, unknowns.count).scaled(np.append(unknowns.units, 0.0)[columns])
-
-    def _pattern(self, terms: Terms, wanted: Flags) -> tuple[Flags, SparseRows]:
-        """Which of the derivatives are entries; and the rows, with the unit of each entry's unknown."""
-        columns = self.unknowns.columns_of(terms.parameters)
-        columns[~wanted] = -1
-        units = np.append(self.unknowns.units, 0.0)[columns]
-        return columns >= 0, SparseRows.padded(columns, units, self.unknowns.count)
 
     def _datum(self, state: State) -> Datum | None:
         """None unless the net is free."""
@@ -251,14 +238,6 @@ class Network:
             rests_on[:, axes] = chosen[:, axes]
             on_given[axes] = (chosen & given & part).any()
         return rests_on, on_given
-
-
-def _filled(pattern: tuple[Flags, SparseRows], terms: Terms, factors: Floats) -> SparseRows:
-    """Each entry is its derivative, times the factor of its row and the unit of its unknown."""
-    present, units = pattern
-    values = (terms.derivatives * factors[:, None])[present]
-    values *= units.values
-    return units.with_values(values)
 
 
 def _coordinate_unit(lengths: Floats, survey: Survey) -> float:

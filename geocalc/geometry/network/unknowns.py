@@ -72,6 +72,7 @@ class Unknowns:
         for name, block in self.blocks.items():
             values[name] = block.start.copy()
             values[name][block.unknown] += x[self.span(name)] * block.unit
+            values[name].flags.writeable = False
         state = State(self._net.survey, self._net.ground, values, self._net.marks, self.geoid)
         return state.with_places(state.places)
 

@@ -14,8 +14,10 @@ from geocalc.model.ellipsoid import angles_of, horizons
 from geocalc.model.geoid import GeoidList
 from geocalc.model.head import Head
 from geocalc.model.units import EAST, NORTH, UP
+from geocalc.threads import shared_out
 
 PROBE = 100.0  # metres either way, over which the map's derivatives are taken
+PIECE = 1 << 12  # points at a time, so that they stay in the processor's cache
 
 
 class Horizons(NamedTuple):
@@ -80,6 +82,27 @@ class Horizons(NamedTuple):
         if are_fixed:
             tilt = tilt + self.true_twist[:, :, None] * np.cross(deflection, self.up)[:, None]
         return self._replace(latitude=latitude, longitude=longitude, axes=horizons(latitude, longitude), tilt=tilt)
+
+
+class SpatialPoints(NamedTuple):
+    """NaN for a point that has no place, and as the position of one that has no height."""
+
+    positions: Floats  # (n, 3)
+    motions: Floats  # (n, 3, 3): their derivatives by north, by east and by height; without a height, as at h = 0
+    axes: Floats  # as in Horizons
+
+
+def spatial_points(head: Head, places: Floats, heights: Floats) -> SpatialPoints:
+    """At these ellipsoidal heights."""
+
+    def of_piece(first: int) -> SpatialPoints:
+        own = slice(first, first + PIECE)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            here = _horizons(head, places[own, :UP])
+            return SpatialPoints(here.positions(heights[own]), here.motions(np.nan_to_num(heights[own])), here.axes)
+
+    pieces = shared_out(of_piece, range(0, max(len(places), 1), PIECE))
+    return SpatialPoints._make(map(np.concatenate, zip(*pieces)))
 
 
 def horizons_at(head: Head, places: Floats) -> Horizons:

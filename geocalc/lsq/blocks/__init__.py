@@ -20,6 +20,7 @@ FIRM_PIVOT = 1e-7
 FIRM_EIGENVALUE = 1e-11
 LOOSE_EIGENVALUE = 1e-26  # rounding, even for reflections
 SETTLED = 1e-6  # error equations that have changed by less than this share need no new elimination
+COMPARED = 1 << 14  # rows at a time
 
 
 class BlockFactor:
@@ -37,8 +38,9 @@ class BlockFactor:
         self._roots: list[Floats] | None = None
         self._ends: list[Ends] = []
         self.singular: Ints = np.zeros(0, np.intp)
-        diagonal = equations.smallest_pivots(_diagonal(equations)) / VANISHING  # each group's largest
-        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(design, diagonal)
+        formed = self._plan.normals(design)
+        diagonal = equations.smallest_pivots(formed[self._plan.pattern.diagonal]) / VANISHING  # each group's largest
+        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(formed, diagonal)
         if self.weak:
             self._reflect(self._placed(whitened(design, weights, self._plan.clusters)), diagonal)
         self.x = equations.solved_with(self)
@@ -50,10 +52,9 @@ class BlockFactor:
         """Whether the normal equations would lose too many digits."""
         return not self._eigenvalue > FIRM_EIGENVALUE
 
-    def _eliminate(self, design: SparseRows, diagonal: Floats) -> float:
+    def _eliminate(self, formed: Floats, diagonal: Floats) -> float:
         """Eliminate the normal equations. Returns their least eigenvalue, or zero if a pivot is not firm."""
         plan = self._plan
-        formed = plan.normals(design)
         smallest = self._spread(FIRM_PIVOT * diagonal, -1.0)
         ends = normals.eliminate(plan.fronts, plan.pattern, formed, smallest, plan.store)
         if ends is None:
@@ -86,11 +87,13 @@ class BlockFactor:
         """Whether these equations differ so little from its own that its cofactors are theirs too."""
         if self.weak or not self._plan.fits(equations.design, equations.weights):
             return False
-        own = self._plan.design
-        starts, share = own.pointers[:-1][own.lengths > 0], min(SETTLED**2, 1e-4 * self._eigenvalue)
-        return bool(
-            (np.add.reduceat((equations.design.values - own.values) ** 2 - share * own.values**2, starts) <= 0).all()
-        )
+        own, share = self._plan.design, min(SETTLED**2, 1e-4 * self._eigenvalue)
+        for first in range(0, len(own), COMPARED):
+            old, new = (design.part(slice(first, first + COMPARED)) for design in (own, equations.design))
+            excess = old.with_values((new.values - old.values) ** 2 - share * old.values**2)
+            if not (excess.row_sums() <= 0).all():
+                return False
+        return True
 
     def times(self, vectors: Floats) -> Floats:
         """Q b."""
@@ -138,9 +141,3 @@ class BlockFactor:
         spread = np.full((self._fronts.positions, *values.shape[1:]), padding)
         spread[self._fronts.position] = values
         return spread
-
-
-def _diagonal(equations: Equations) -> Floats:
-    """That of the normal equations; it only sets the scale, so correlations between rows are left out."""
-    design = equations.design
-    return design.with_values(design.values**2).transposed_times(equations.weights.diagonal())

@@ -20,6 +20,8 @@ from geocalc.lsq.blocks.graph import NodeGraph
 DISTRICT = 1 << 13  # unknowns
 BATCH = 1 << 18  # terms in the fronts of a batch, so that they stay in the processor's cache
 SLACK = 1 << 13  # terms of padding that cost less than another batch
+STRIP = 1 << 15  # terms that are handed on at a time, so that they stay in its fastest cache
+LOWEST_STRIP = 24  # rows
 
 
 class Batch(NamedTuple):
@@ -43,6 +45,12 @@ class Batch(NamedTuple):
         count, p, columns = self.shape
         own = store[self.panel : self.panel + count * p * columns]
         return own[: count * p * p].reshape(count, p, p), own[count * p * p :].reshape(count, p, columns - p)
+
+    def strips(self) -> list[slice]:
+        """The rows of the borders, some at a time. Of a symmetric matrix, a strip needs only its later columns."""
+        count, width = self.border.shape
+        height = max(STRIP // max(count * width, 1), LOWEST_STRIP)
+        return [slice(first, first + height) for first in range(0, width, height)]
 
     def squares(self, store: Floats) -> Floats:
         """The square matrix of each of its fronts, as a view into the store."""
@@ -119,10 +127,10 @@ class Fronts:
         row_start: Ints = self._square[front] + (row - self.first[front]) * self.columns[front]
         return row_start + self.column(front, column)
 
-    def in_parents(self, batch: Batch, columns: Ints | None = None) -> Ints:
-        """Where the border's rows lie in the parents, in the workspace: the border's columns, or these."""
-        rows = self._square[batch.parent, None] + batch.into * self.columns[batch.parent, None]
-        return rows[:, :, None] + (batch.into if columns is None else columns)[:, None, :]
+    def in_parents(self, batch: Batch, rows: slice, columns: Ints) -> Ints:
+        """Where these rows of the borders lie in the workspace, in these (fronts, k) columns of the parents."""
+        starts = self._square[batch.parent, None] + batch.into[:, rows] * self.columns[batch.parent, None]
+        return starts[:, :, None] + columns[:, None, :]
 
 
 class _Blocks(NamedTuple):

@@ -31,11 +31,12 @@ def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Float
         root[:] = inverted(triangle)
         right = root.mT @ front[:, :p, p:]
         np.matmul(root, right, out=quotients)
-        reduced = right.mT @ right  # numpy sees the symmetry, and does half the work
-        np.subtract(front[:, p:, p:], reduced, out=reduced)
+        for strip in batch.strips():
+            upper = slice(strip.start, None)
+            reduced = front[:, p:, p:][:, strip, upper] - right[:, :, strip].mT @ right[:, :, upper]
+            with last_front if batch.depth == 1 else nullcontext():
+                np.add.at(workspace, fronts.in_parents(batch, strip, batch.into[:, upper]).ravel(), reduced.ravel())
         front[:] = 0.0
-        with last_front if batch.depth == 1 else nullcontext():
-            np.add.at(workspace, fronts.in_parents(batch).ravel(), reduced.ravel())
 
     try:
         side_by_side(reduce, fronts.of_half(1), fronts.of_half(2))
@@ -52,7 +53,9 @@ def selected_inverse(fronts: Fronts, pattern: Pattern, store: Floats) -> Floats:
     def invert(batch: Batch) -> None:
         p, front, own = batch.shape[1], batch.squares(workspace), pattern.of(batch)
         root, quotients = batch.panels(store)
-        front[:, p:, p:] = of_border = workspace.take(fronts.in_parents(batch), mode="clip")
+        of_border = front[:, p:, p:]
+        for strip in batch.strips():
+            of_border[:, strip] = workspace.take(fronts.in_parents(batch, strip, batch.into), mode="clip")
         front[:, :p, p:] = mixed = -quotients @ of_border
         front[:, p:, :p] = mixed.mT
         front[:, :p, :p] = root @ root.mT - mixed @ quotients.mT

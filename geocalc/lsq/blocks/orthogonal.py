@@ -111,7 +111,10 @@ def inverse_roots(fronts: Fronts, ends: list[Ends]) -> list[Floats]:
         if batch.border.size:
             widths = fronts.columns[batch.parent, None]
             every = np.arange(max(int(widths.max()), batch.border.shape[1]))
-            of_border = workspace.take(fronts.in_parents(batch, every[None]), mode="clip") * (every < widths)[:, None]
+            of_border = (
+                workspace.take(fronts.in_parents(batch, slice(None), every[None]), mode="clip")
+                * (every < widths)[:, None]
+            )
             front[:, p:, p:] = np.asarray(np.linalg.qr(of_border.mT, mode="r")).mT
             front[:, :p, p:] = -quotients @ front[:, p:, p:]
         batch.squares(workspace)[:] = front

@@ -14,7 +14,7 @@ TEXT, MAP, SEQ = range(3)
 _TYPES = {str: TEXT, Map: MAP, Seq: SEQ}
 
 
-class Forest(NamedTuple):
+class NodeForest(NamedTuple):
     """Trees, laid out so that the children of a node follow each other. A map has its keys first, then its values."""
 
     nodes: list[Node]  # the roots come first
@@ -24,7 +24,7 @@ class Forest(NamedTuple):
     line: Ints  # that of a value is its key's
 
     @classmethod
-    def of(cls, roots: Sequence[Node], lines: Sequence[int]) -> "Forest":
+    def of(cls, roots: Sequence[Node], lines: Sequence[int]) -> "NodeForest":
         """Of these trees, which begin on these lines."""
         nodes: list[Any] = list(roots)
         every_line = list(lines)
@@ -47,7 +47,7 @@ class Forest(NamedTuple):
 class Patterns(NamedTuple):
     """Records, each as a tree of the forest that is filled with words of its own."""
 
-    forest: Forest
+    forest: NodeForest
     word: Ints  # for each text of the forest: which of its record's words stands there
     words: NDArray[Any]
     first_word: Ints  # of each record
@@ -67,7 +67,7 @@ class Nodes:
     @classmethod
     def of(cls, nodes: Sequence[Node], lines: Sequence[int]) -> "Nodes":
         """From ordinary ones, each of which is its own pattern."""
-        forest = Forest.of(nodes, lines)
+        forest = NodeForest.of(nodes, lines)
         words = np.fromiter(forest.nodes, object, len(forest.nodes))
         zero = np.zeros(1, np.intp)
         patterns = Patterns(forest, np.arange(len(words)), words, zero, zero, are_filled=True)
@@ -157,17 +157,21 @@ class Nodes:
         if patterns.are_filled:
             return [forest.nodes[at] for at in self._at.tolist()]
 
-        def filled(node: Node, first_word: int, above: int) -> Any:
-            if isinstance(node, str):
-                return patterns.words[first_word + int(node)]
-            values = [filled(value, first_word, above) for value in node.values]
-            lines = [line + above for line in node.lines]
-            if isinstance(node, Seq):
-                return Seq(values, lines)
-            return checked(Map([filled(key, first_word, above) for key in node.keys], values, lines))
-
         own = (self._at, patterns.first_word[self._record], patterns.above[self._record])
-        return [filled(forest.nodes[at], word, above) for at, word, above in zip(*(each.tolist() for each in own))]
+        return [
+            _filled(forest.nodes[at], patterns.words[word:], above, checked)
+            for at, word, above in zip(*(column.tolist() for column in own))
+        ]
+
+
+def _filled(node: Node, words: NDArray[Any], above: int, checked: Callable[[Map], Map]) -> Any:
+    if isinstance(node, str):
+        return words[int(node)]
+    values = [_filled(value, words, above, checked) for value in node.values]
+    lines = [line + above for line in node.lines]
+    if isinstance(node, Seq):
+        return Seq(values, lines)
+    return checked(Map([words[int(key)] for key in node.keys], values, lines))
 
 
 def require_once(owners: Ints, keys: Ints) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 import yaml
 
 from geocalc.arrays import Ints
-from geocalc.formats.book.bulk.nodes import TEXT, Forest, Nodes, Patterns
+from geocalc.formats.book.bulk.nodes import TEXT, NodeForest, Nodes, Patterns
 from geocalc.formats.book.tree import Map, Node, Seq, parse
 from geocalc.formats.columns import NotPlain, require
 from geocalc.model.errors import GeocalcError, Source
@@ -58,7 +58,7 @@ class LikeRecords:
 
     def nodes(self) -> Nodes:
         """The records without their keys."""
-        forest = Forest.of([one.tree for one in self._patterns], [one.line for one in self._patterns])
+        forest = NodeForest.of([one.tree for one in self._patterns], [one.line for one in self._patterns])
         word = np.zeros(len(forest.nodes), np.intp)
         word[forest.type == TEXT] = [int(node) for node in forest.nodes if isinstance(node, str)]
         words = self._words.decode().split(chr(_END))
@@ -99,5 +99,5 @@ def _pattern(skeleton: bytes, is_list: bool) -> RecordPattern:
     if faults or isinstance(root, str) or isinstance(root, Seq) != is_list or len(root.values) != 1:
         raise NotPlain
     require(not isinstance(root, Map) or root.keys == ["0"])
-    require(all(node.isdigit() for node in Forest.of([root], [1]).nodes if isinstance(node, str)))
+    require(all(node.isdigit() for node in NodeForest.of([root], [1]).nodes if isinstance(node, str)))
     return RecordPattern(root.values[0], root.lines[0], text.count("w"), text.count("\n") + 1)

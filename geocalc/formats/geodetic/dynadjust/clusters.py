@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.formats.geodetic.dynadjust.records import GEOGRAPHIC_TYPES, DnaCluster, DnaMember
+from geocalc.formats.geodetic.dynadjust.records import GEOGRAPHIC_TYPES, DnaCluster, DnaMember, DnaVectors
 from geocalc.formats.geodetic.survey import GeodeticSurvey
 from geocalc.model.angles import signed
 from geocalc.model.earth import HIGHEST
@@ -27,6 +27,25 @@ def enter_cluster(survey: GeodeticSurvey, cluster: DnaCluster, realisation: Real
             survey.builder.externs.update(dict.fromkeys(own, member.key))
         rows += own
     survey.correlate(rows, _scaled(survey, cluster, horizon), cluster.line)
+
+
+def enter_vectors(survey: GeodeticSurvey, vectors: DnaVectors, frames: list[Realisation], horizon: Horizon) -> None:
+    """The same for many single vectors, with a frame for each sample. At any doubt nothing is entered."""
+    whole, north, east, up = np.array([sample.scalars for sample in vectors.samples])[vectors.sort].T
+    matrices = whole[:, None, None] * vectors.triangles[:, [[0, 1, 3], [1, 2, 4], [3, 4, 5]]]
+    is_even = (north == east) & (east == up)
+    matrices[is_even] *= north[is_even, None, None]
+    if len(uneven := np.flatnonzero(~is_even)):
+        r = np.array([horizon(vectors.stations[0][at], int(vectors.lines[at])) for at in uneven.tolist()])
+        s = r.mT @ (np.sqrt([north, east, up]).T[uneven, :, None] * r)
+        scaled = s @ matrices[uneven] @ s.mT
+        matrices[uneven] = (scaled + scaled.mT) / 2
+    used = np.array([sample.used for sample in vectors.samples])[vectors.sort]
+    realisations = [frames[sort] for sort in vectors.sort.tolist()]
+    first = survey.vectors(vectors.stations, vectors.lines, vectors.components, matrices, realisations, used)
+    if any(vectors.keys):
+        keys = (key for key in vectors.keys for _ in range(3))
+        survey.builder.externs |= {row: key for row, key in enumerate(keys, first) if key}
 
 
 def _enter_member(survey: GeodeticSurvey, cluster: DnaCluster, member: DnaMember, frame: Realisation) -> list[int]:

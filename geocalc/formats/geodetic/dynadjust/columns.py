@@ -80,12 +80,23 @@ def columns_of(version: str) -> dict[str, tuple[slice, str, str]]:
 
 
 @cache
-def _gaps(version: str, fields: tuple[str, ...]) -> list[slice]:
+def gaps_of(version: str, fields: tuple[str, ...]) -> list[slice]:
     """The parts of a line that these fields leave."""
     parts = sorted((columns_of(version)[field][0] for field in fields), key=lambda part: (part.start, part.stop))
     starts = [0, *(part.stop for part in parts)]
     stops = [*(part.start for part in parts), None]
     return [slice(start, stop) for start, stop in zip(starts, stops) if start != stop]
+
+
+def runs_over(field: str, part: slice, line: str) -> bool:
+    """Fields may touch. But a name's columns do not end in half a word, nor a figure's begin with a few digits."""
+    if field in _NAMES:
+        piece = line[part.start : part.stop + 1]
+        return len(line) > part.stop and _NAME_RUNS_OVER.search(piece) is not None
+    if field in _FIGURES:
+        piece = line[part.start - 1 : part.stop]
+        return _FIGURE_RUNS_OVER.fullmatch(piece) is not None and len(piece.rstrip()) <= part.stop - part.start
+    return False
 
 
 class DnaLine:
@@ -99,7 +110,7 @@ class DnaLine:
     def __getitem__(self, field: str) -> DnaValue:
         part, what, where = self._columns[field]
         text = self.words(field)
-        if text and self._runs_over(field, part):
+        if text and runs_over(field, part, self.text):
             raise self.error(f"{what} does not keep to its columns", f"It belongs in {where}.", text.split()[-1])
         return DnaValue(self.source, self.number, text, what, where)
 
@@ -107,19 +118,9 @@ class DnaLine:
         """What stands in its columns, without blanks at the ends."""
         return self.text[self._columns[field][0]].replace(FILLER, "").strip()
 
-    def _runs_over(self, field: str, part: slice) -> bool:
-        """Fields may touch. But a name's columns do not end in half a word, nor a figure's begin with a few digits."""
-        if field in _NAMES:
-            piece = self.text[part.start : part.stop + 1]
-            return len(self.text) > part.stop and _NAME_RUNS_OVER.search(piece) is not None
-        if field in _FIGURES:
-            piece = self.text[part.start - 1 : part.stop]
-            return _FIGURE_RUNS_OVER.fullmatch(piece) is not None and len(piece.rstrip()) <= part.stop - part.start
-        return False
-
     def require_only(self, *fields: str) -> None:
         """Raises GeocalcError for anything outside these fields: most often a figure that has slipped."""
-        for gap in _gaps(self._version, fields):
+        for gap in gaps_of(self._version, fields):
             if stray := self.text[gap].strip():
                 column = self.text.index(stray, gap.start) + 1
                 word = stray.split()[0][:40]

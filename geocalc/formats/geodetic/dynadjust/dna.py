@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import takewhile
 from pathlib import PurePath
 
+from geocalc.formats.columns import NotPlain, require
 from geocalc.formats.geodetic.dynadjust.columns import FILLER, VERSIONS, DnaLine
 from geocalc.formats.geodetic.dynadjust.dna_records import DnaDecoder
+from geocalc.formats.geodetic.dynadjust.dna_runs import DnaRun
 from geocalc.formats.geodetic.dynadjust.entering import survey_from
-from geocalc.formats.geodetic.dynadjust.records import DnaFile
+from geocalc.formats.geodetic.dynadjust.records import DnaFile, DnaVectors
 from geocalc.formats.surroundings import Surroundings
 from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.survey import Survey
@@ -15,6 +19,8 @@ from geocalc.model.survey import Survey
 SIGNATURE = "!#=DNA"
 CONTENTS = ("STN", "MSR")
 TAB_STOPS = 8
+AT_A_TIME = 2000  # like records
+FEW = 10  # a shorter run is read record by record
 
 
 def read_dna(source: Source, surroundings: Surroundings) -> Survey:
@@ -53,19 +59,62 @@ def _ways_to_count(text: str) -> Iterator[tuple[str, str]]:
         yield text.expandtabs(TAB_STOPS), f"tabs are taken to stop at every {TAB_STOPS}th column."
 
 
+class DnaLines:
+    """Those of a file that are neither blank nor comments, from the one in hand on."""
+
+    def __init__(self, source: Source, texts: list[str]) -> None:
+        self.numbers = [
+            number for number, text in enumerate(texts, 1) if text and not text.isspace() and text[0] != "*"
+        ]
+        self.texts = [texts[number - 1] for number in self.numbers]
+        self.source = source
+        self.version = VERSIONS[0]
+        self.at = 0
+        self._ended = len(self.texts) - (self.numbers[-1:] == [len(texts)])  # those that have their line end
+
+    def __iter__(self) -> "DnaLines":
+        return self
+
+    def __next__(self) -> DnaLine:
+        if self.at == len(self.texts):
+            raise StopIteration
+        self.at += 1
+        return DnaLine(self.source, self.numbers[self.at - 1], self.texts[self.at - 1], self.version)
+
+    def run(self, lines: int, mark: str) -> slice:
+        """As many whole records of so many lines as follow with this mark, up to AT_A_TIME."""
+        heads = range(self.at, min(self.at + lines * AT_A_TIME, self._ended - lines + 1), lines)
+        alike = sum(1 for _ in takewhile(lambda head: self.texts[head].startswith(mark), heads))
+        return slice(self.at, self.at + lines * alike)
+
+
 def _decode(source: Source, texts: list[str]) -> DnaFile:
-    numbered = ((number, text) for number, text in enumerate(texts, 1) if text.strip() and text[0] != "*")
-    head = DnaLine(source, *next(numbered, (1, "")), VERSIONS[0])
-    file, version, contents = _read_head(head)
-    lines = (DnaLine(source, number, text, version) for number, text in numbered)
+    lines = DnaLines(source, texts)
+    head = next(lines, DnaLine(source, 1, "", lines.version))
+    file, lines.version, contents = _read_head(head)
     decoder = DnaDecoder(file, lines, unended=len(texts))
-    for line in lines:
-        if line.text.startswith(SIGNATURE):
-            raise line.error("a second file begins here", "Save each by itself, and include both in a book.")
-        if contents == "STN":
-            file.stations.append(decoder.station(line))
-        else:
-            file.measurements.append(decoder.measurement(line))
+    size, mark = (1, "") if contents == "STN" else (4, "G")
+    while lines.at < len(lines.texts):
+        run = lines.run(size, mark)
+        if run.stop - run.start >= size * FEW:
+            with suppress(NotPlain, GeocalcError):
+                alike = DnaRun(file, lines.version, lines.numbers[run], lines.texts[run], size)
+                require(not any(text.startswith(SIGNATURE) for text in lines.texts[run][::size]))
+                if contents == "STN":
+                    file.stations += alike.stations()
+                else:
+                    file.measurements.append(alike.vectors())
+                lines.at = run.stop
+                continue
+        for line in lines:
+            if line.text.startswith(SIGNATURE):
+                raise line.error("a second file begins here", "Save each by itself, and include both in a book.")
+            if contents == "STN":
+                file.stations.append(decoder.station(line))
+            else:
+                file.measurements.append(decoder.measurement(line))
+            if lines.at >= run.stop:
+                break
     if texts[-1].isspace():
         file.warn("this line has only blanks and no line end, so the file may be cut off.", len(texts))
     _compare_count(head, file)
@@ -91,6 +140,6 @@ def _read_head(head: DnaLine) -> tuple[DnaFile, str, str]:
 def _compare_count(head: DnaLine, file: DnaFile) -> None:
     """Editing by hand seldom keeps the count true. But it is the only sign of a file that is cut between records."""
     stated = head["records"].count(0) if head.words("records") else 0
-    found = len(file.stations) + len(file.measurements)
+    found = len(file.stations) + sum(len(one.sort) if isinstance(one, DnaVectors) else 1 for one in file.measurements)
     if found < stated:
         file.warn(f"this line counts {stated:,} records, and the file has {found:,}. It may be cut off.", head.number)

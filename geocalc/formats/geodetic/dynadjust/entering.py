@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.formats.geodetic.dynadjust.clusters import enter_cluster
+from geocalc.formats.columns import NotPlain
+from geocalc.formats.geodetic.dynadjust.clusters import enter_cluster, enter_vectors
 from geocalc.formats.geodetic.dynadjust.measurements import DnaMeasurements
-from geocalc.formats.geodetic.dynadjust.records import DnaCluster, DnaFile, DnaMeasurement, DnaSet
+from geocalc.formats.geodetic.dynadjust.records import DnaCluster, DnaFile, DnaMeasurement, DnaSet, DnaVectors
 from geocalc.formats.geodetic.dynadjust.stations import enter_stations
 from geocalc.formats.geodetic.survey import GeodeticSurvey, realisation_of
 from geocalc.formats.surroundings import Surroundings
@@ -21,6 +23,7 @@ from geocalc.model.errors import GeocalcError, Source
 from geocalc.model.survey import Survey
 from geocalc.model.words import counted, listed
 
+FEW = 10  # vectors; a shorter run is entered one by one
 Decode = Callable[[Source], DnaFile]
 _NAME_THE_PAIR = "Name this file and its station file alike: job.msr and job.stn, or jobmsr.xml and jobstn.xml."
 
@@ -34,18 +37,38 @@ def survey_from(source: Source, surroundings: Surroundings, decode: Decode) -> S
     measurements = DnaMeasurements(survey, file, realisation)
     station_horizons = DnaHorizons(file, surroundings, decode)
     realisations: dict[tuple[str, str], Realisation] = {}  # by the frame and the epoch as written
-    for record in file.measurements:
+
+    def stated_by(cluster: DnaCluster) -> Realisation:
+        stated = (cluster.frame, cluster.epoch)
+        if stated not in realisations:
+            realisations[stated] = _realisation(source, cluster.line, *stated).over(realisation)
+        return realisations[stated]
+
+    for record in _with_vectors_together(file):
         if isinstance(record, DnaMeasurement):
             measurements.enter(record)
         elif isinstance(record, DnaSet):
             measurements.enter_set(record)
+        elif isinstance(record, DnaCluster):
+            enter_cluster(survey, record, stated_by(record), station_horizons.at)
         else:
-            stated = (record.frame, record.epoch)
-            if stated not in realisations:
-                realisations[stated] = _realisation(source, record.line, *stated).over(realisation)
-            enter_cluster(survey, record, realisations[stated], station_horizons.at)
+            try:
+                enter_vectors(survey, record, list(map(stated_by, record.samples)), station_horizons.at)
+            except (NotPlain, GeocalcError):  # one by one, the first that is wrong says why
+                for vector in record.singly():
+                    enter_cluster(survey, vector, stated_by(vector), station_horizons.at)
     survey.builder.warnings += file.warnings()
     return survey.build(_remark(file, realisation, station_horizons.borrowed))
+
+
+def _with_vectors_together(file: DnaFile) -> Iterator[DnaMeasurement | DnaSet | DnaCluster | DnaVectors]:
+    """Its measurements, with each run of single vectors as one."""
+    for are_vectors, run in groupby(file.measurements, lambda one: isinstance(one, DnaCluster) and one.type == "G"):
+        records = list(run)
+        if are_vectors and len(records) >= FEW:
+            yield DnaVectors.of([record for record in records if isinstance(record, DnaCluster)])
+        else:
+            yield from records
 
 
 def _with_stations(file: DnaFile, surroundings: Surroundings) -> tuple[GeodeticSurvey, Realisation]:
@@ -123,6 +146,8 @@ def _remark(file: DnaFile, realisation: Realisation, station_file: str) -> str:
     for record in file.measurements:
         if isinstance(record, DnaCluster):
             counts["position" if record.type == "Y" else "vector"] += len(record.members)
+        elif isinstance(record, DnaVectors):
+            counts["vector"] += len(record.sort)
         else:
             counts["direction set" if isinstance(record, DnaSet) else "single measurement"] += 1
     contents = listed([counted(count, noun) for noun, count in counts.items() if count])

@@ -1,7 +1,12 @@
 """What DynAdjust's files say, whether in columns or in XML. Lengths are in metres, and angles in decimal degrees."""
 
+from collections.abc import Iterator
+from itertools import repeat
 from typing import NamedTuple
 
+import numpy as np
+
+from geocalc.arrays import Floats, Ints
 from geocalc.model.errors import Source
 from geocalc.model.kinds import Kind
 from geocalc.model.words import counted
@@ -79,6 +84,33 @@ class DnaCluster(NamedTuple):
     used: bool
 
 
+class DnaVectors(NamedTuple):
+    """Single vectors that follow each other."""
+
+    samples: list[DnaCluster]  # each has the scalars, the frame, the epoch and the use of one sort
+    sort: Ints
+    lines: Ints
+    stations: tuple[list[str], list[str]]
+    components: Floats  # (n, 3)
+    triangles: Floats  # (n, 6)
+    keys: list[str]
+
+    @classmethod
+    def of(cls, vectors: list[DnaCluster]) -> "DnaVectors":
+        """From clusters of one vector each."""
+        lines, stations, components, triangles, _, keys = zip(*(vector.members[0] for vector in vectors))
+        starts, ends = zip(*stations)
+        figures = np.array(components), np.array(triangles)
+        return cls(vectors, np.arange(len(vectors)), np.array(lines), (list(starts), list(ends)), *figures, list(keys))
+
+    def singly(self) -> Iterator[DnaCluster]:
+        """The reverse."""
+        figures = map(tuple, self.components.tolist()), self.triangles.tolist()
+        members = map(DnaMember, self.lines.tolist(), zip(*self.stations), *figures, repeat([]), self.keys)
+        for sort, member in zip(self.sort.tolist(), members):
+            yield self.samples[sort]._replace(line=member.line, members=[member])
+
+
 class DnaFile:
     """The records of one file, in its order."""
 
@@ -89,7 +121,7 @@ class DnaFile:
         self.frame = ""
         self.epoch = ""
         self.stations: list[DnaStation] = []
-        self.measurements: list[DnaMeasurement | DnaSet | DnaCluster] = []
+        self.measurements: list[DnaMeasurement | DnaSet | DnaCluster | DnaVectors] = []
         self._doubts: dict[str, list[int]] = {}
 
     def warn(self, text: str, line: int) -> None:

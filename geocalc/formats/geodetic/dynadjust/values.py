@@ -1,5 +1,6 @@
 """The words and figures that both of DynAdjust's syntaxes spell alike."""
 
+import math
 import re
 from collections.abc import Collection
 from typing import NamedTuple
@@ -83,14 +84,21 @@ class DnaValue(NamedTuple):
         return scalar
 
     def packed(self) -> float:
-        """Decimal degrees from ddd.mmssss. The digits are split as text, so that 89.59 is 89 59 00 exactly."""
-        if found := _PACKED.fullmatch(self.text):
-            digits = (found[3] or "").ljust(4, "0")
-            minutes = int(digits[:2])
-            seconds = float(f"{digits[2:4]}.{digits[4:]}")
-            if minutes < 60 and seconds <= 60:
-                return degrees_of(found[1], int(found[2]), minutes, seconds)
-        raise self.error("degrees, minutes and seconds as ddd.mmssss")
+        """Decimal degrees from ddd.mmssss."""
+        if math.isnan(degrees := unpacked(self.text)):
+            raise self.error("degrees, minutes and seconds as ddd.mmssss")
+        return degrees
+
+
+def unpacked(text: str) -> float:
+    """NaN if it is no ddd.mmssss. The digits are split as text, so that 89.59 is 89 59 00 exactly."""
+    if found := _PACKED.fullmatch(text):
+        digits = (found[3] or "").ljust(4, "0")
+        minutes = int(digits[:2])
+        seconds = float(f"{digits[2:4]}.{digits[4:]}")
+        if minutes < 60 and seconds <= 60:
+            return degrees_of(found[1], int(found[2]), minutes, seconds)
+    return math.nan
 
 
 def degrees_of(sign: str, degrees: int, minutes: int, seconds: float) -> float:
