@@ -1,9 +1,8 @@
 """Makes the nets, times geocalc on them, checks each result, and prints the table as Markdown."""
 
 import json
-import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -11,11 +10,11 @@ from typing import NamedTuple
 import click
 
 from benchmarks import nets
+from benchmarks.gnss import GnssNet
 from benchmarks.timing import Run, run
 from benchmarks.truth import faults
 
 HANNOVER = Path(__file__).parents[1] / "samples" / "hannover.yaml"
-MOST_FOR_GAMA = 2_500  # points
 PHASES = {
     "Start": ("starting",),
     "Read": ("reading",),
@@ -27,7 +26,7 @@ PHASES = {
 
 class Job(NamedTuple):
     title: str
-    make: Callable[[], list[nets.Net]] | None  # None stands for the sample
+    make: Callable[[], Sequence[nets.Net | GnssNet]] | None  # None stands for the sample
     command: str = "net"
     flags: tuple[str, ...] = ("--json",)
     once: bool = False
@@ -49,11 +48,23 @@ JOBS = {
     "sets": Job("the same, two sets at each station", lambda: [nets.grid(10_000, sets=2)]),
     "held": Job("the same, 3,333 held lengths", lambda: [nets.held(10_000)]),
     "tied": Job("the same, 606 long vectors", lambda: [nets.tied(10_000)]),
+    "100k": Job("grid, 99,856", lambda: [nets.grid(100_000)]),
+    "330k": Job("grid, 329,476", lambda: [nets.grid(330_000)], once=True),
+    "gnss-1k": Job("GNSS, 1,024 stations", lambda: [GnssNet(1_024)]),
+    "gnss-2k": Job("GNSS, 2,500", lambda: [GnssNet(2_500)]),
+    "gnss-10k": Job("GNSS, 10,000", lambda: [GnssNet(10_000)]),
+    "globe-10k": Job("the same, on the ellipsoid", lambda: [GnssNet(10_000, "ellipsoid")]),
+    "gnss-50k": Job("GNSS, 50,000", lambda: [GnssNet(50_000)]),
+    "globe-50k": Job("the same, on the ellipsoid", lambda: [GnssNet(50_000, "ellipsoid")]),
+    "dna-50k": Job("the same, from DNA files", lambda: [GnssNet(50_000, "dna")]),
+    "gnss-330k": Job("GNSS, 330,000", lambda: [GnssNet(330_000)], once=True),
+    "dna-330k": Job("the same, from DNA files", lambda: [GnssNet(330_000, "dna")], once=True),
     "traverse": Job("traverse, 10,000", lambda: [nets.traverse(10_000)]),
     "hubs": Job("two stations sight 20,000", lambda: [nets.hubs(20_000)]),
     "levelling": Job("levelling, 40,000", lambda: [nets.levelling(40_000)], "level"),
-    "100k": Job("grid, 99,856", lambda: [nets.grid(100_000)]),
-    "330k": Job("grid, 329,476", lambda: [nets.grid(330_000)], once=True),
+    "band-1k": Job("1,000 sections in a band", lambda: [nets.banded(1_000, 0.3)], "level"),
+    "band-4k": Job("3,999 in a band", lambda: [nets.banded(3_999, 0.3)], "level"),
+    "full-4k": Job("the same, with a full inverse", lambda: [nets.banded(3_999, -0.5)], "level"),
 }
 
 
@@ -64,8 +75,7 @@ JOBS = {
     "--keep", type=click.Path(file_okay=False, path_type=Path), help="Leave books and results in this folder."
 )
 def main(names: tuple[str, ...], runs: int, keep: Path | None) -> None:
-    gama = shutil.which("gama-local")
-    headings = ["Net", "Seconds", "Floor", "Ratio", "GiB", *PHASES, "Other", "Check", *(["gama-local"] if gama else [])]
+    headings = ["Net", "Seconds", "Floor", "Ratio", "GiB", *PHASES, "Other", "Check"]
     _print_row(headings)
     _print_row(["---"] + ["--:"] * (len(headings) - 1))
     sound = True
@@ -73,7 +83,7 @@ def main(names: tuple[str, ...], runs: int, keep: Path | None) -> None:
         folder = (keep or Path(temporary)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
         for name in names or JOBS:
-            cells, found = _benchmark(name, folder, runs, gama)
+            cells, found = _benchmark(name, folder, runs)
             _print_row(cells)
             for fault in found:
                 click.echo(f"{name}: {fault}", err=True)
@@ -81,15 +91,15 @@ def main(names: tuple[str, ...], runs: int, keep: Path | None) -> None:
     sys.exit(0 if sound else 1)
 
 
-def _benchmark(name: str, folder: Path, runs: int, gama: str | None) -> tuple[list[str], list[str]]:
+def _benchmark(name: str, folder: Path, runs: int) -> tuple[list[str], list[str]]:
     """The row of the table, and what is wrong with the result."""
     job, output = JOBS[name], folder / f"{name}.out"
     made = job.make() if job.make else []
     books = [folder / f"{name}-{number}.yaml" for number in range(len(made))] or [HANNOVER]
     for net, book in zip(made, books):
-        book.write_text("\n".join(net.book()) + "\n", encoding="utf-8")
+        net.write(book)
     words = [job.command, *books, *job.flags]
-    floor_command: list[str | Path] = [sys.executable, "-m", "benchmarks.floor", *books]
+    floor_command: list[str | Path] = [sys.executable, "-m", "benchmarks.floor", *map(_as_book, books)]
     run([*floor_command[:3], HANNOVER], output)  # this and the next run also fill the caches
     by_phase: list[str | Path] = [sys.executable, "-m", "benchmarks.phases", *words]
     run(by_phase if not job.once else [*by_phase[:3], "net", HANNOVER], output)
@@ -101,13 +111,16 @@ def _benchmark(name: str, folder: Path, runs: int, gama: str | None) -> tuple[li
     found = _check(output, made) if checked else []
     cells = [job.title, f"{whole.seconds:.2f}", f"{floor:.2f}", f"{whole.seconds / floor:.1f}"]
     cells += [f"{whole.gib:.2f}" if whole.gib else "", *_phases(whole), "WRONG" if found else "passed" * checked]
-    if gama:
-        comparable = len(made) == 1 and len(made[0].truth) <= MOST_FOR_GAMA
-        cells.append(_gama(gama, made[0], folder / f"{name}.gkf") if comparable else "")
     return cells, found
 
 
-def _check(output: Path, made: list[nets.Net]) -> list[str]:
+def _as_book(book: Path) -> Path:
+    """The floor of a net in other files is that of the same net as a book."""
+    whole = book.with_suffix(".whole")
+    return whole if whole.exists() else book
+
+
+def _check(output: Path, made: Sequence[nets.Net | GnssNet]) -> list[str]:
     with output.open("rb") as lines:
         return [fault for line, net in zip(lines, made, strict=True) for fault in faults(json.loads(line), net.truth)]
 
@@ -116,12 +129,6 @@ def _phases(whole: Run) -> list[str]:
     seconds = json.loads(whole.said.splitlines()[-1])
     named = [sum(seconds.get(name, 0.0) for name in names) for names in PHASES.values()]
     return [f"{value:.2f}" for value in (*named, whole.seconds - sum(named))]
-
-
-def _gama(program: str, net: nets.Net, path: Path) -> str:
-    path.write_text("\n".join(net.gama()) + "\n", encoding="utf-8")
-    done = run([program, path, "--xml", path.with_suffix(".xml")], path.with_suffix(".log"))
-    return "fails" if done.status else f"{done.seconds:.1f} s" + (f", {done.gib:.2f} GiB" if done.gib else "")
 
 
 def _print_row(cells: list[str]) -> None:

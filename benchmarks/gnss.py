@@ -48,6 +48,7 @@ class GnssNet:
         if self.form != "dna":
             _write(book, self.book())
             return
+        _write(book.with_suffix(".whole"), self.book())
         _write(book.with_suffix(".stn"), self.stations())
         _write(book.with_suffix(".msr"), self.measurements())
         _write(book, [f"surface: {{crs: {GEOGRAPHIC}}}", f"include: [{book.stem}.stn, {book.stem}.msr]"])

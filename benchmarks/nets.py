@@ -4,6 +4,8 @@ import math
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
 
 GON = 200 / math.pi
 SIGMA_DIRECTION = 3e-4  # gon
@@ -63,22 +65,8 @@ class Net:
             yield f"{section}:"
             yield from (f"  - {{{entry}}}" for entry in entries)
 
-    def gama(self) -> Iterator[str]:
-        """The points, sets and distances as input for gama-local."""
-        yield '<?xml version="1.0"?>\n<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">\n<network>'
-        yield '<parameters sigma-apr="1" sigma-act="aposteriori" tol-abs="100000"/>'
-        yield '<points-observations direction-stdev="3" distance-stdev="2">'
-        given = self.given()
-        for name in self.truth:
-            place = ' x="{:.4f}" y="{:.4f}"'.format(*given[name]) if name in given else ""
-            yield f'<point id="{name}"{place} {"fix" if name in self.fixed else "adj"}="xy"/>'
-        for name, sets in self.sets.items():
-            distances = [f'<distance to="{t}" val="{v:.4f}"/>' for t, v in self.distances.get(name, {}).items()]
-            for readings in sets:
-                directions = [f'<direction to="{t}" val="{v:.5f}"/>' for t, v in readings.items()]
-                yield "\n".join([f'<obs from="{name}">', *directions, *distances, "</obs>"])
-                distances = []
-        yield "</points-observations>\n</network>\n</gama-local>"
+    def write(self, book: Path) -> None:
+        book.write_text("\n".join(self.book()) + "\n", encoding="utf-8")
 
 
 def _laid_on(given: dict[str, Place], truth: dict[str, Place]) -> dict[str, Place]:
@@ -193,4 +181,24 @@ def levelling(points: int) -> Net:
         km = round(rng.uniform(0.5, 3), 2)
         rise = net.offset(start, end)[0] + rng.gauss(0, SIGMA_KM * math.sqrt(km))
         entries.append(f"from: {start}, to: {end}, dh: {rise:.5f}, km: {km}")
+    return net
+
+
+def banded(sections: int, correlation: float) -> Net:
+    """A line that is levelled there and back. Its sections have 1 mm, and each is correlated with the next."""
+    rng = random.Random(1)
+    names = [f"P{k}" for k in range(sections // 2 + 1)]
+    net = Net({name: (round(rng.uniform(100, 110), 4),) for name in names}, {"P0"}, rng, approximate=False)
+    route = [*names, *names[-2::-1], *names[1 : 1 + sections % 2]]
+    # Each error is a e[k] + b e[k + 1], with a^2 + b^2 = 1 and a b the correlation.
+    turn = math.asin(2 * correlation) / 2
+    noise = [rng.gauss(0, 0.001) for _ in route]
+    errors = [math.cos(turn) * own + math.sin(turn) * shared for own, shared in pairwise(noise)]
+    net.sections["levelling"] = [
+        f"from: {start}, to: {end}, dh: {net.offset(start, end)[0] + error:.9f}, label: s{number}"
+        for number, ((start, end), error) in enumerate(zip(pairwise(route), errors))
+    ]
+    labels = ", ".join(f"s{number}" for number in range(sections))
+    matrix = [[1, correlation]] * (sections - 1) + [[1]]
+    net.sections["covariances"] = [f"of: [{labels}], band: 1, matrix: {matrix}"]
     return net

@@ -3,11 +3,11 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Flags, Floats, Ints, distinct, first_true, ranges
+from geocalc.arrays import Flags, Floats, Ints, NDArray, distinct, ranges
 
 
 class Covariance(NamedTuple):
@@ -42,6 +42,11 @@ class Covariances:
             builder.append(covariance)
         return builder.build()
 
+    def joined(self, stack: MatrixStack) -> "Covariances":
+        """With these after its own."""
+        sizes = np.append(self.sizes, np.full(*stack.rows.shape))
+        return Covariances(sizes, np.append(self.rows, stack.rows), np.append(self.terms, stack.matrices))
+
     def __len__(self) -> int:
         return len(self.sizes)
 
@@ -59,8 +64,8 @@ class Covariances:
 
     def holding(self, row: int) -> Covariance | None:
         """That of the cluster to which this row belongs."""
-        place = first_true(self.rows == row)
-        return None if place is None else self[int(np.searchsorted(self._starts[0], place, "right")) - 1]
+        (number,) = self.clusters_of(np.array([row]))
+        return self[number] if number >= 0 else None
 
     @cached_property
     def _starts(self) -> tuple[Ints, Ints]:
@@ -84,13 +89,16 @@ class Covariances:
     @property
     def variances(self) -> Floats:
         """One for each of `rows`."""
+        return self.terms[self._diagonal()]
+
+    def _diagonal(self) -> Ints:
         places = ranges(np.zeros_like(self.sizes), self.sizes)
         diagonal: Ints = np.repeat(self._starts[1], self.sizes) + places * np.repeat(self.sizes + 1, self.sizes)
-        return self.terms[diagonal]
+        return diagonal
 
     def scaled(self, factors: Floats) -> "Covariances":
         """Each of `rows` is multiplied by its factor f, and so each term by f_i f_k."""
-        return Covariances(self.sizes, self.rows, self.terms * np.multiply(*self._by_term(factors)))
+        return Covariances(self.sizes, self.rows, self._outer(factors) * self.terms)
 
     def renumbered(self, rows: Ints) -> "Covariances":
         """With these numbers in the place of `rows`. A row whose number is -1 is struck out."""
@@ -98,17 +106,61 @@ class Covariances:
         if kept.all():
             return Covariances(self.sizes, rows, self.terms)
         sizes = np.add.reduceat(kept.astype(np.intp), self._starts[0])
-        first, second = self._by_term(kept.astype(float))
-        return Covariances(sizes[sizes > 0], rows[kept], self.terms[first * second > 0])
+        return Covariances(sizes[sizes > 0], rows[kept], self.terms[self._outer(kept)])
+
+    def clusters_of(self, rows: Ints) -> Ints:
+        """For each of these rows the number of its cluster; -1 if it has none."""
+        return np.append(np.repeat(np.arange(len(self)), self.sizes), -1)[self._places(rows)]
+
+    def plus(self, parts: MatrixStack) -> "Covariances":
+        """With each part added, as far as its rows lie in the cluster of its first."""
+        terms = self.terms.copy()
+        where = self._terms_of(parts.rows)
+        terms[where[where >= 0]] += parts.matrices[where >= 0]
+        return Covariances(self.sizes, self.rows, terms)
+
+    def turned(self, turns: MatrixStack) -> "Covariances":
+        """F C F', where F is the unit matrix but for these turns. One that is not within a cluster is left out."""
+        factors = np.zeros(len(self.terms))
+        factors[self._diagonal()] = 1.0
+        where = self._terms_of(turns.rows)
+        is_within = (where >= 0).all(axis=(1, 2))
+        factors[where[is_within]] = turns.matrices[is_within]
+        terms = np.empty(len(self.terms))
+        for (rows, c), (_, f) in zip(self.stacks(), Covariances(self.sizes, self.rows, factors).stacks()):
+            terms[np.repeat(self.sizes == rows.shape[1], self.sizes**2)] = (f @ c @ f.mT).ravel()
+        return Covariances(self.sizes, self.rows, terms)
+
+    def _places(self, rows: Ints) -> Ints:
+        """Where they stand in `rows`; -1 if nowhere."""
+        places = np.full(max(self.rows.max(initial=0), rows.max(initial=0)) + 1, -1)
+        places[self.rows] = np.arange(len(self.rows))
+        return places[rows]
+
+    def _terms_of(self, rows: Ints) -> Ints:
+        """(n, k, k): where the terms among (n, k) rows lie; -1 unless both are in the cluster of the first."""
+        clusters = self.clusters_of(rows)
+        first_row, first_term, size = (np.append(each, 0)[clusters[:, :1]] for each in (*self._starts, self.sizes))
+        within = self._places(rows) - first_row
+        is_there = (clusters >= 0) & (clusters == clusters[:, :1])
+        terms = (first_term + within * size)[:, :, None] + within[:, None, :]
+        return np.where(is_there[:, :, None] & is_there[:, None, :], terms, -1)
 
     def correlations(self) -> "Covariances":
         """With ones on the diagonal, and without the clusters of a single row."""
         return self.scaled(1 / np.sqrt(self.variances))._where(self.sizes > 1)
 
-    def _by_term(self, figures: Floats) -> tuple[Floats, Floats]:
-        """From a figure for each of `rows`: for each term, that of its row and that of its column."""
-        widths = np.repeat(self.sizes, self.sizes)
-        return np.repeat(figures, widths), figures[ranges(np.repeat(self._starts[0], self.sizes), widths)]
+    def _outer(self, figures: NDArray[Any]) -> NDArray[Any]:
+        """From a figure for each of `rows`: for each term, that of its row times that of its column."""
+        products = np.empty(len(self.terms), figures.dtype)
+        for size in distinct(self.sizes).tolist():
+            alike = self.sizes == size
+            own = figures[np.repeat(alike, self.sizes)].reshape(-1, size)
+            outer: NDArray[Any] = (own[:, :, None] * own[:, None, :]).ravel()
+            if alike.all():
+                return outer
+            products[np.repeat(alike, self.sizes**2)] = outer
+        return products
 
 
 class CovarianceBuilder:
@@ -128,8 +180,13 @@ class CovarianceBuilder:
         """Adds many."""
         self._sizes.frombytes(np.asarray(covariances.sizes, np.int64).tobytes())
         self._rows.frombytes(np.asarray(covariances.rows, np.int64).tobytes())
-        self._terms.frombytes(np.asarray(covariances.terms, float).tobytes())
+        self._terms.frombytes(np.ascontiguousarray(covariances.terms, float).reshape(-1).view(np.uint8).data)
+
+    @property
+    def rows(self) -> Ints:
+        """Of all so far."""
+        return np.array(self._rows, np.intp)
 
     def build(self) -> Covariances:
         """All so far."""
-        return Covariances(np.array(self._sizes, np.intp), np.array(self._rows, np.intp), np.array(self._terms))
+        return Covariances(np.array(self._sizes, np.intp), self.rows, np.array(self._terms))

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from geocalc.arrays import Floats
-from geocalc.correlated import Covariance, Covariances
+from geocalc.correlated import MatrixStack
 from geocalc.geometry.surfaces.geoid import NetGeoid
 from geocalc.model.crs import grid_of
 from geocalc.model.ellipsoid import horizons
@@ -28,22 +27,10 @@ def as_levelled(survey: Survey) -> Survey:
     kind[rows] = Kind.LATITUDE, Kind.LONGITUDE, Kind.H
     value[rows] = np.column_stack([latitude, longitude, height])
     sigma[rows] = np.sqrt(np.einsum("nik,nk->ni", axes**2, table.sigma[rows] ** 2))
-    turns = dict(zip(rows[:, 0].tolist(), axes))
-    covariances = Covariances.of(_turned(covariance, turns) for covariance in survey.covariances)
+    covariances = survey.covariances.turned(MatrixStack(rows, axes))
 
     undulations = NetGeoid(survey).at(survey.points.given)[table.start, 0]
     levelled = (kind == Kind.H) & ~np.isnan(undulations)
     kind[levelled] = Kind.Z
     value[levelled] -= undulations[levelled]
     return survey._replace(covariances=covariances).with_observations(kind=kind, value=value, sigma=sigma)
-
-
-def _turned(covariance: Covariance, turns: dict[int, Floats]) -> Covariance:
-    """`turns` are F of each position, by its first row."""
-    place = {row: number for number, row in enumerate(covariance.rows.tolist())}
-    f = np.eye(len(place))
-    for first in turns.keys() & place.keys():
-        there = [place.get(first + axis, -1) for axis in range(3)]
-        if min(there) >= 0:
-            f[np.ix_(there, there)] = turns[first]
-    return Covariance(covariance.rows, f @ covariance.matrix @ f.T)

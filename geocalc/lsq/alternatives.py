@@ -62,10 +62,7 @@ class Alternatives:
         self.size = int(measured.sum())
         none = SparseRows.units(np.zeros(0, np.intp), self.size)
         self._groups = groups.columns if groups else none  # C'
-        if self.weights.matrix:
-            self._weighted = self._groups.product(self.weights.matrix)  # C'P
-        else:
-            self._weighted = self._groups.with_values(self._groups.values * self.weights.p[self._groups.columns])
+        self._weighted = self.weights.after(self._groups)  # C'P
         self.whole = self._own_blocks()  # C'PC, which bounds C'PRC from above
         self._blocks = self.whole.copy()  # C'PRC where it is exact, else that bound
         self._exact = np.zeros(len(self.whole), bool)

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.arrays import Floats
 from geocalc.lsq.adjustment import Solution
+from geocalc.lsq.dense import product
 from geocalc.lsq.distributions import fisher_limit, normal_limit
 
 UNCHECKED = 1e-8  # a redundancy number below this is rounding
@@ -35,11 +36,11 @@ def row_cofactors(solution: Solution) -> RowCofactors:
     shares = _unless_rounding(1 - weights.p * adjusted[measured])
     left = weights.p * shares
     within = solution.cofactors.within_clusters(solution.design.where(measured), weights) if weights.clusters else []
-    for (rows, p), h in zip(weights.clusters, within):
-        hp = h @ p
-        adjusted[numbers[rows]] = np.maximum(np.einsum("nii->ni", h), 0.0)
-        shares[rows] = _unless_rounding(1 - np.einsum("nii->ni", hp))
-        left[rows] = np.einsum("nii->ni", p) - np.einsum("nki,nki->ni", p, hp)
+    for (rows, p, own), h in zip(weights.clusters, within):
+        hp = product(h, p)
+        adjusted[numbers[rows[own]]] = np.maximum(np.einsum("nii->ni", h), 0.0)[own]
+        shares[rows[own]] = _unless_rounding(1 - np.einsum("nii->ni", hp))[own]
+        left[rows[own]] = (np.einsum("nii->ni", p) - np.einsum("nki,nki->ni", p, hp))[own]
     redundancy = np.zeros(len(measured))
     redundancy[measured] = shares
     return RowCofactors(adjusted, redundancy, left)

@@ -74,5 +74,5 @@ class DatumCofactors:
         left = by_g @ (self._h.T @ self._qh) - by_qh
         return [
             pinned + left[rows] @ by_g[rows].mT - by_g[rows] @ by_qh[rows].mT
-            for pinned, (rows, _) in zip(self._pinned.within_clusters(design, weights), weights.clusters)
+            for pinned, (rows, _, _) in zip(self._pinned.within_clusters(design, weights), weights.clusters)
         ]

@@ -49,6 +49,8 @@ class SparseRows:
     @classmethod
     def stacked(cls, parts: Sequence["SparseRows"]) -> "SparseRows":
         """One below the other."""
+        if len(parts) == 1:
+            return parts[0]
         return cls.of_lengths(
             np.concatenate([part.lengths for part in parts]),
             np.concatenate([part.columns for part in parts]),

@@ -105,4 +105,4 @@ class FullCofactors(NamedTuple):
     def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
         """As in Cofactors."""
         whole = design.dense()
-        return [whole[rows] @ self.matrix @ whole[rows].mT for rows, _ in weights.clusters]
+        return [whole[rows] @ self.matrix @ whole[rows].mT for rows, _, _ in weights.clusters]

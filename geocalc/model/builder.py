@@ -124,7 +124,7 @@ class SurveyBuilder:
                 message = f"the covariance matrices have more than {MOST_TERMS:,} terms together"
                 raise GeocalcError(message, mend="Split them into smaller sessions.")
             part = slice(first, first + len(matrix))
-            scaled = matrix * np.outer(factors[part], factors[part])
+            scaled = np.outer(factors[part], factors[part]) * matrix
             if len(matrix) == 1:
                 self.rows.amend(int(rows[first]), sigma=np.sqrt(scaled[0, 0]))
             else:

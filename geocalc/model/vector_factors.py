@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from geocalc.arrays import Floats
-from geocalc.correlated import Covariance, Covariances
+from geocalc.arrays import Floats, Ints
+from geocalc.correlated import Covariance, Covariances, MatrixStack
+from geocalc.graph import connected_parts
 from geocalc.model.earth import EARTH
 from geocalc.model.errors import GeocalcError
 from geocalc.model.kinds import GEOCENTRIC, Kind
@@ -19,49 +20,42 @@ def with_vector_factors(survey: Survey, factors: Mapping[int, tuple[float, float
     In the book's own axes F is diagonal. In geocentric axes F = h I + (v - h) u u', where the unit vector u points up.
     """
     rows = survey.observations
-    diagonal = np.ones(rows.size)
-    tilted = []  # the first rows of the vectors whose F is not diagonal
-    for row, (h, v) in factors.items():
-        if rows.kind[row] not in GEOCENTRIC or h == v:
-            diagonal[row] = v if rows.kind[row] == Kind.DZ else h
-        elif rows.kind[row] == Kind.GX and not rows.held[row]:
-            tilted.append(row)
-    covariances = list(survey.covariances)
+    h, v = np.ones((2, rows.size))
+    h[list(factors)], v[list(factors)] = np.array(list(factors.values())).T
+    is_tilted = rows.are(*GEOCENTRIC) & (h != v)
+    diagonal = np.where(is_tilted, 1.0, np.where(rows.kind == Kind.DZ, v, h))
     sigma = rows.sigma * diagonal
-    for row in (first + axis for first in tilted for axis in range(3)):
-        if not np.isnan(sigma[row]):
-            covariances.append(Covariance(np.array([row]), np.array([[sigma[row] ** 2]])))
-            sigma[row] = np.nan
-    covariances = _whole_vectors(covariances, tilted)
-    ups = _verticals(survey, tilted) if tilted else {}
-    for number, (members, matrix) in enumerate(covariances):
-        f = np.diag(diagonal[members])
-        place = {row: k for k, row in enumerate(members.tolist())}
-        for first in ups.keys() & place.keys():
-            h, v = factors[first]
-            there = [place[first + axis] for axis in range(3)]
-            f[np.ix_(there, there)] = h * np.eye(3) + (v - h) * np.outer(ups[first], ups[first])
-        covariances[number] = Covariance(members, f @ matrix @ f)
-    return survey._replace(covariances=Covariances.of(covariances)).with_observations(sigma=sigma)
+    covariances = survey.covariances.scaled(diagonal[survey.covariances.rows])
+    if len(first := np.flatnonzero(is_tilted & (rows.kind == Kind.GX) & ~rows.held)):
+        tilted = first[:, None] + np.arange(3)
+        u = _verticals(survey, first)
+        f = h[first, None, None] * np.eye(3) + (v - h)[first, None, None] * u[:, :, None] * u[:, None, :]
+        covariances = _whole_vectors(covariances, tilted, sigma).turned(MatrixStack(tilted, f))
+        sigma[tilted] = np.nan
+    return survey._replace(covariances=covariances).with_observations(sigma=sigma)
 
 
-def _whole_vectors(covariances: list[Covariance], firsts: list[int]) -> list[Covariance]:
-    """With the blocks joined that hold the components of one of these vectors."""
-    block_of = {row: number for number, block in enumerate(covariances) for row in block.rows.tolist()}
-    blocks = dict(enumerate(covariances))
-    for first in firsts:
-        kept = block_of[first]
-        for other in {block_of[first + 1], block_of[first + 2]} - {kept}:
-            one, two = blocks[kept], blocks.pop(other)
+def _whole_vectors(covariances: Covariances, vectors: Ints, sigma: Floats) -> Covariances:
+    """With the three rows of each of these vectors in one cluster. A row that was in none brings its sigma."""
+    whole = vectors[(covariances.clusters_of(vectors) < 0).all(axis=1)]
+    covariances = covariances.joined(MatrixStack(whole, sigma[whole, None] ** 2 * np.eye(3)))
+    lone = vectors[covariances.clusters_of(vectors) < 0][:, None]
+    covariances = covariances.joined(MatrixStack(lone, sigma[lone, None] ** 2))
+    clusters = covariances.clusters_of(vectors)
+    if (clusters == clusters[:, :1]).all():
+        return covariances
+    parts = connected_parts(len(covariances), np.repeat(clusters[:, 0], 2), clusters[:, 1:].ravel())
+    joined: dict[int, Covariance] = {}
+    for part, two in zip(parts.tolist(), covariances):
+        if one := joined.get(part):
             between = np.zeros((len(one.rows), len(two.rows)))
-            matrix = np.block([[one.matrix, between], [between.T, two.matrix]])
-            blocks[kept] = Covariance(np.append(one.rows, two.rows), matrix)
-            block_of |= dict.fromkeys(two.rows.tolist(), kept)
-    return list(blocks.values())
+            two = Covariance(np.append(one.rows, two.rows), np.block([[one.matrix, between], [between.T, two.matrix]]))
+        joined[part] = two
+    return Covariances.of(joined.values())
 
 
-def _verticals(survey: Survey, firsts: list[int]) -> dict[int, Floats]:
-    """By these rows: u at the start of each vector. It is carried along the vectors from the given points.
+def _verticals(survey: Survey, firsts: Ints) -> Floats:
+    """For these rows: u at the start of each vector. It is carried along the vectors from the given points.
 
     A sphere serves for that, since a degree's error in u would hardly change a weight.
     """
@@ -71,7 +65,7 @@ def _verticals(survey: Survey, firsts: list[int]) -> dict[int, Floats]:
     given = np.flatnonzero(~np.isnan(survey.points.given[:, 0]))
     if not len(given):
         mend = "Give the coordinates of one point."
-        raise survey.error_at(firsts[0], "a factor in plan and in height needs to know where up is", mend)
+        raise survey.error_at(int(firsts[0]), "a factor in plan and in height needs to know where up is", mend)
     try:
         latitude, longitude = np.radians(grid_of(survey.head).geographic(survey.points.given[given]))
     except GeocalcError:  # the adjustment refuses this grid, and says why
@@ -80,7 +74,8 @@ def _verticals(survey: Survey, firsts: list[int]) -> dict[int, Floats]:
     u = np.column_stack([np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)])
     positions = dict(zip(given.tolist(), u * EARTH / survey.units.metres))
     neighbours = defaultdict(list)
-    for row in np.flatnonzero(rows.kind == Kind.GX).tolist():
+    is_given = ~np.isnan(survey.points.given[:, 0])
+    for row in np.flatnonzero((rows.kind == Kind.GX) & ~(is_given[rows.start] & is_given[rows.end])).tolist():
         vector = np.nan_to_num(rows.value[row : row + 3])
         neighbours[int(rows.start[row])].append((int(rows.end[row]), vector))
         neighbours[int(rows.end[row])].append((int(rows.start[row]), -vector))
@@ -92,5 +87,6 @@ def _verticals(survey: Survey, firsts: list[int]) -> dict[int, Floats]:
                 positions[other] = positions[point] + vector
                 waiting.append(other)
     middle = u.mean(axis=0)  # for vectors that only other observations tie to those points
-    found = {first: positions.get(int(rows.start[first]), middle) for first in firsts}
-    return {first: position / np.linalg.norm(position) for first, position in found.items()}
+    found = np.array([positions.get(start, middle) for start in rows.start[firsts].tolist()])
+    ups: Floats = found / np.linalg.norm(found, axis=1, keepdims=True)
+    return ups

@@ -1,5 +1,6 @@
 """Nets too large for Gauss's table, against the truth of their simulation and against invariants."""
 
+import json
 import math
 
 import numpy as np
@@ -7,10 +8,13 @@ import pytest
 from support import adjusted, case_runs, check_case, cli, refusal
 
 from benchmarks import nets
+from benchmarks.gnss import GnssNet
 from benchmarks.truth import faults
 from geocalc.adjustment.blunders import robust
 from geocalc.adjustment.fit import fitting
 from geocalc.adjustment.parts import coordinates
+from geocalc.geometry.network import error_equations
+from geocalc.geometry.surfaces import horizons
 from geocalc.lsq import blocks
 from geocalc.lsq.blocks import BlockFactor, dissection, fronts, orthogonal
 from geocalc.lsq.blocks.graph import graph_of
@@ -60,6 +64,31 @@ def test_blocks_agree_with_gauss(shape, eigenvalue, monkeypatch):
     for key in ("redundancy", "m"):
         got, want = ([row[key] for row in result["observations"]] for result in (one, other))
         assert got == pytest.approx(want, rel=1e-5, abs=1e-8)
+
+
+@pytest.mark.parametrize("form", ["grid", "ellipsoid", "dna"])
+def test_a_gnss_net_finds_its_truth_in_each_form(form, tmp_path):
+    net = GnssNet(300, form)
+    net.write(tmp_path / "net.yaml")
+    result = json.loads(cli("net", tmp_path / "net.yaml", "--json").stdout)
+    assert faults(result, net.truth) == []
+    result["points"]["P77"]["y" if form == "grid" else "longitude"] += 0.1 if form == "grid" else 1e-6
+    assert len(faults(result, net.truth)) == 1
+
+
+@pytest.mark.parametrize("correlation", [0.2, -0.5])
+def test_a_banded_levelling_finds_its_truth(correlation):
+    net = nets.banded(401, correlation)
+    assert faults(adjusted(text(net), "level"), net.truth) == []
+
+
+def test_the_points_of_a_gnss_net_are_unprojected_once_in_each_round(monkeypatch):
+    unprojected = []
+    of_places = horizons._horizons
+    monkeypatch.setattr(horizons, "_horizons", lambda head, at: unprojected.append(len(at)) or of_places(head, at))
+    monkeypatch.setattr(error_equations, "STRETCH", 100)
+    result = adjusted(text(GnssNet(200, "ellipsoid")))
+    assert sum(unprojected) <= 200 * (result["summary"]["iterations"] + 2)
 
 
 def test_the_benchmark_notices_a_wrong_result():

@@ -8,6 +8,8 @@ import pytest
 from support import ROOT, SAMPLES, adjusted
 
 from geocalc.geometry import equations
+from geocalc.geometry.network import error_equations
+from geocalc.geometry.surfaces import horizons
 from geocalc.report.media import json_bulk
 from geocalc.report.media.json import plain
 from geocalc.report.records import Records
@@ -19,6 +21,8 @@ def test_equations_in_pieces_are_the_equations_at_once(sample, monkeypatch):
     text = (SAMPLES / f"{sample}.yaml").read_text(encoding="utf-8")
     at_once = [row["v"] for row in adjusted(text)["observations"]]
     monkeypatch.setattr(equations, "PIECE", 2)
+    monkeypatch.setattr(error_equations, "STRETCH", 5)
+    monkeypatch.setattr(horizons, "PIECE", 1)
     assert [row["v"] for row in adjusted(text)["observations"]] == pytest.approx(at_once, abs=1e-7)
 
 

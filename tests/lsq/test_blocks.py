@@ -76,7 +76,7 @@ def assert_like_dense(equations, factor):
     weighted = SparseRows.of_dense(equations.weights.times(a))
     for left, right in ((design, design), (design, weighted), (far, far), (far, other)):
         np.testing.assert_allclose(factor.pairs(left, right), (left.dense() @ q * right.dense()).sum(axis=1), **close)
-    for (rows, _), found in zip(equations.weights.clusters, factor.within_clusters(design, equations.weights)):
+    for (rows, _, _), found in zip(equations.weights.clusters, factor.within_clusters(design, equations.weights)):
         np.testing.assert_allclose(found, (a @ q @ a.T)[rows[:, :, None], rows[:, None, :]], **close)
 
 

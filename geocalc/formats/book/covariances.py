@@ -42,7 +42,7 @@ def read_covariances(section: Entry | None, builder: SurveyBuilder, faults: Faul
     """When all observations have been read."""
     table = builder.rows.table()
     weighed = table.held | ~np.isnan(table.sigma)
-    weighed[builder.covariances.build().rows] = True
+    weighed[builder.covariances.rows] = True
     for entry in section.items() if section else ():
         with faults:
             fields = entry.record(keys.COVARIANCE)

@@ -7,7 +7,7 @@ its mark is off by V.
 import numpy as np
 
 from geocalc.arrays import Floats
-from geocalc.correlated import Covariance, Covariances
+from geocalc.correlated import MatrixStack
 from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.model.head import CentringErrors
 from geocalc.model.kinds import AZIMUTHS, GEOCENTRIC, LEVEL_LENGTHS, SLOPES, VECTORS, ZENITHS, Kind
@@ -38,27 +38,20 @@ def with_centred_vectors(survey: Survey, places: Floats) -> Survey:
     in_height = 2 * height**2
     variance = np.where(rows.in_plan, in_plan, in_height)
     in_own_axes = members[rows.take(members).are(*VECTORS) & (variance[members] > 0)]
-    own = {row: (np.array([row]), np.array([[variance[row]]])) for row in in_own_axes.tolist()}
+    parts = [MatrixStack(in_own_axes[:, None], variance[in_own_axes, None, None])]
     if len(first := members[(rows.kind[members] == Kind.GX) & ((in_plan + in_height)[members] > 0)]):
         from geocalc.geometry.surfaces.horizons import horizons_at
 
-        ups = horizons_at(survey.head, places[rows.start[first]]).up
-        for row, up in zip(first.tolist(), ups):
-            vertical = np.outer(up, up)
-            own[row] = (row + np.arange(3), in_plan[row] * (np.eye(3) - vertical) + in_height[row] * vertical)
-    covariances = []
-    for correlated, stated in survey.covariances:
-        matrix = stated.copy()
-        place = {row: number for number, row in enumerate(correlated.tolist())}
-        for row in [row for row in place if row in own]:
-            components, added = own.pop(row)
-            present = np.isin(components, correlated)
-            there = [place[one] for one in components[present].tolist()]
-            matrix[np.ix_(there, there)] += added[np.ix_(present, present)]
-        covariances.append(Covariance(correlated, matrix))
-    for components, added in own.values():
-        covariances.append(Covariance(components, np.diag(np.nan_to_num(rows.sigma[components]) ** 2) + added))
-    return survey._replace(covariances=Covariances.of(covariances))
+        up = horizons_at(survey.head, places[rows.start[first]]).up
+        vertical = up[:, :, None] * up[:, None, :]
+        added = in_plan[first, None, None] * (np.eye(3) - vertical) + in_height[first, None, None] * vertical
+        parts.append(MatrixStack(first[:, None] + np.arange(3), added))
+    covariances = survey.covariances
+    for part in parts:
+        lone = part.rows[survey.covariances.clusters_of(part.rows[:, 0]) < 0]
+        stated = np.nan_to_num(rows.sigma[lone, None]) ** 2 * np.eye(lone.shape[1])
+        covariances = covariances.joined(MatrixStack(lone, stated)).plus(part)
+    return survey._replace(covariances=covariances)
 
 
 def with_centring_errors(survey: Survey, priors: Priors, places: Floats) -> Priors:

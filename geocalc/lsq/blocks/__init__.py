@@ -112,7 +112,7 @@ class BlockFactor:
     def within_clusters(self, design: SparseRows, weights: Weights) -> list[Floats]:
         """As in Cofactors."""
         if self.weak or not self._plan.fits(design, weights):
-            return [within_by_pairs(self, design, rows) for rows, _ in weights.clusters]
+            return [within_by_pairs(self, design, blocks.rows) for blocks in weights.clusters]
         return self._plan.within_clusters(design, self._selected)
 
     @cached_property

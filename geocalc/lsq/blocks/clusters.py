@@ -1,11 +1,12 @@
 """The error equations of correlated rows. Those of a cluster are one small matrix A, in the unknowns that it has."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints, distinct
+from geocalc.arrays import Flags, Floats, Ints, distinct, sums
 from geocalc.lsq.blocks.products import PIECE
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
@@ -31,11 +32,19 @@ class Clusters(NamedTuple):
         """(n, k, m): each A."""
         values = design.values[design.entries_of(self.rows.ravel())]
         shape = (*self.rows.shape, self.unknowns.shape[1])
-        return np.bincount(self.places, values, np.prod(shape)).astype(float, copy=False).reshape(shape)
+        return sums(self.places, values, math.prod(shape)).reshape(shape)
+
+    def weights(self, weights: Weights) -> tuple[Floats, Flags]:
+        """Their blocks of P, and the rows that are their own."""
+        _, matrices, own = weights.clusters[self.stack]
+        wanted = slice(None) if len(self.members) == len(own) else self.members
+        return matrices[wanted], own[wanted]
 
     def normals(self, design: SparseRows, weights: Weights) -> Floats:
-        """(n, m, m): A'PA."""
-        p = weights.clusters[self.stack].matrices[self.members]
+        """(n, m, m): A'PA. Windows that overlap share a term of P by halves: one for its row, one for its column."""
+        p, own = self.weights(weights)
+        if not own.all():
+            p = p * (own[:, :, None] / 2 + own[:, None, :] / 2)
         return _congruent(self.matrices(design).mT, p)
 
     def cofactors(self, design: SparseRows, of_unknowns: Floats) -> Floats:
@@ -50,12 +59,13 @@ def _congruent(outer: Floats, symmetric: Floats) -> Floats:
     from scipy.sparse import csr_array
 
     sparse: list[Any] = [csr_array(one) for one in outer]
-    return np.stack([f @ (f @ s).T for f, s in zip(sparse, symmetric)])
+    found = [f @ (f @ s).T for f, s in zip(sparse, symmetric)]
+    return np.stack(found) if len(found) > 1 else np.asarray(found[0])[None]
 
 
 def clusters_of(design: SparseRows, weights: Weights) -> Iterator[Clusters]:
     """Some at a time. Those that have no unknowns are left out."""
-    for stack, (rows, _) in enumerate(weights.clusters):
+    for stack, (rows, _, _) in enumerate(weights.clusters):
         step = max(1, PIECE // (2 * rows.shape[1] ** 2))
         for start in range(0, len(rows), step):
             yield from _by_width(design, stack, rows, np.arange(start, min(start + step, len(rows))))
@@ -81,8 +91,7 @@ def whitened(design: SparseRows, weights: Weights, pieces: list[Clusters]) -> Sp
     """Uncorrelated equations of unit weight that have the same normal equations: L'A, where P = L L'."""
     parts = [design.scaled(np.sqrt(weights.p)).where(weights.alone)]
     for piece in pieces:
-        roots = np.linalg.cholesky(weights.clusters[piece.stack].matrices[piece.members])
-        values = roots.mT @ piece.matrices(design)
-        columns = np.repeat(piece.unknowns, piece.rows.shape[1], axis=0)
-        parts.append(SparseRows.padded(columns, values.reshape(columns.shape), design.width))
+        p, own = piece.weights(weights)
+        values = (np.linalg.cholesky(p).mT @ piece.matrices(design))[own]
+        parts.append(SparseRows.padded(piece.unknowns[np.nonzero(own)[0]], values, design.width))
     return SparseRows.stacked(parts)

@@ -11,7 +11,7 @@ from geocalc.lsq.blocks.fronts import Batch, Fronts
 from geocalc.lsq.blocks.pattern import Pattern, Slots
 from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.blocks.reduced import Ends
-from geocalc.lsq.dense import inverted
+from geocalc.lsq.dense import inverted, squared
 from geocalc.threads import side_by_side
 
 
@@ -58,7 +58,7 @@ def selected_inverse(fronts: Fronts, pattern: Pattern, store: Floats) -> Floats:
             of_border[:, strip] = workspace.take(fronts.in_parents(batch, strip, batch.into), mode="clip")
         front[:, :p, p:] = mixed = -quotients @ of_border
         front[:, p:, :p] = mixed.mT
-        front[:, :p, :p] = root @ root.mT - mixed @ quotients.mT
+        front[:, :p, :p] = squared(root) - mixed @ quotients.mT
         inverse[own] = workspace.take(pattern.in_workspace[own])
 
     side_by_side(invert, fronts.of_half(0)[::-1])

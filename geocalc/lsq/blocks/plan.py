@@ -63,7 +63,7 @@ class BlockPlan:
 
     def within_clusters(self, design: SparseRows, inverse: Floats) -> list[Floats]:
         """As in Cofactors, from Q on the pattern."""
-        found = [np.zeros(matrices.shape) for _, matrices in self.weights.clusters]
+        found = [np.zeros(blocks.matrices.shape) for blocks in self.weights.clusters]
         for clusters, slots in zip(self.clusters, self.cluster_slots):
             count, width = clusters.unknowns.shape
             first, second = clusters.pairs()
