@@ -166,7 +166,7 @@ class Alternatives:
 
     def _axes(self, stage: Stage) -> tuple[Floats, Floats]:
         """The weights of each group's mistakes along their principal axes, zero where untestable; and those axes."""
-        weights, axes = np.linalg.eigh(self._blocks - stage.spent)
+        weights, axes = principal_axes(self._blocks - stage.spent)
         least = UNTESTABLE * self.whole.trace(axis1=1, axis2=2)
         return np.where(weights > least[:, None], weights, 0.0), axes
 
@@ -198,3 +198,18 @@ class Alternatives:
         shape = (len(groups), 2, design.width)
         self._blocks[groups] -= through.reshape(shape) @ solved.reshape(shape).transpose(0, 2, 1)
         self._exact[groups] = True
+
+
+def principal_axes(blocks: Floats) -> tuple[Floats, Floats]:
+    """Of (n, 2, 2) symmetric matrices: the eigenvalues, the lesser first, and the eigenvectors as columns.
+
+    These are the formulas of the error ellipse, which are many times quicker than LAPACK on so small a matrix.
+    """
+    mean = (blocks[:, 0, 0] + blocks[:, 1, 1]) / 2
+    half_difference = (blocks[:, 0, 0] - blocks[:, 1, 1]) / 2
+    radius = np.hypot(half_difference, blocks[:, 1, 0])
+    bearing = np.arctan2(blocks[:, 1, 0], half_difference) / 2
+    cosine = np.cos(bearing)
+    sine = np.sin(bearing)
+    axes = np.column_stack([-sine, cosine, cosine, sine]).reshape(-1, 2, 2)
+    return np.column_stack([mean - radius, mean + radius]), axes

@@ -6,7 +6,7 @@ from scipy import stats
 
 from geocalc.lsq import distributions
 from geocalc.lsq.adjustment import Layout, Linearisation, adjust
-from geocalc.lsq.alternatives import Groups
+from geocalc.lsq.alternatives import Groups, principal_axes
 from geocalc.lsq.analysis import Criteria, limits, row_tests
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.snooping import snoop
@@ -127,3 +127,12 @@ def test_sound_rows_are_seldom_suspected_whatever_their_scale(criteria, factor):
         model.observed = factor * model.noise()
         alarms += bool(snoop(adjust(model), criteria))
     assert alarms <= 5  # 1.5 are expected
+
+
+def test_principal_axes_are_those_of_lapack():
+    roots = np.random.default_rng(0).normal(size=(50, 2, 2))
+    special = [np.zeros((2, 2)), np.eye(2), np.diag([3.0, 0.0]), np.diag([0.0, 3.0]), np.ones((2, 2))]
+    blocks = np.concatenate([roots @ roots.transpose(0, 2, 1), special])
+    weights, axes = principal_axes(blocks)
+    assert weights == pytest.approx(np.linalg.eigvalsh(blocks), abs=1e-12)
+    assert (axes * weights[:, None, :]) @ axes.transpose(0, 2, 1) == pytest.approx(blocks, abs=1e-12)
