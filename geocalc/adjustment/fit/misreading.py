@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.adjustment.options import Options
 from geocalc.geometry.approximate import Unplaced, approximate, on_the_plane
+from geocalc.geometry.approximate.effort import Allowance
 from geocalc.geometry.approximate.links import WRONG, LinkGraph
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.surfaces.base import plan_lengths
@@ -108,7 +109,7 @@ def _start_fits(survey: Survey) -> bool:
 def _fits(survey: Survey, options: Options) -> bool:
     """Whether every observation in plan fits. Only an adjustment with observations to spare is evidence."""
     try:
-        start = approximate(survey, afresh=True, repair=False)
+        start = approximate(survey, afresh=True, repair=False, allowance=Allowance(len(survey.points.names)))
         if (LinkGraph(on_the_plane(survey, start.places)).misses(start.places) > WRONG).any():
             return False
         network = Network(survey, start)

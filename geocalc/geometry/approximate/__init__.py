@@ -13,6 +13,7 @@ from geocalc.model.survey import Survey
 from geocalc.model.units import from_book_axes
 
 if TYPE_CHECKING:
+    from geocalc.geometry.approximate.effort import Allowance
     from geocalc.geometry.approximate.joining import Twins
 
 
@@ -36,10 +37,13 @@ class Unplaced(Exception):
         self.doubtful = doubtful  # a wrong value may be the cause, rather than a lack of observations
 
 
-def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty: bool = False) -> Approximation:
+def approximate(
+    survey: Survey, afresh: bool = False, repair: bool = True, hasty: bool = False, allowance: "Allowance | None" = None
+) -> Approximation:
     """The given coordinates if none is lacking; with `afresh`, computed ones even then.
 
     Without `repair`, no time is spent on looking for a mistake that has bent the start. If `hasty`, none on trials.
+    The effort is taken from the `allowance`, if there is one, and where that runs out, nothing is placed.
     """
     given, rows = survey.points.given.copy(), survey.observations
     marks = mark_lines(survey)
@@ -73,8 +77,12 @@ def approximate(survey: Survey, afresh: bool = False, repair: bool = True, hasty
                 hints[:, :2] = np.where(np.isnan(known) & involved, rough, np.nan)[:, :2]
         graph = LinkGraph(on_the_plane(survey, rough))
         graph.tally.hasty = hasty
+        if allowance:
+            graph.tally.most = allowance.left
         placed = place(graph, known, hints, involved, repair)
-        places = np.where(involved, placed.places, given)
+        if allowance:
+            allowance.left -= graph.tally.effort
+        places = np.where(involved, known if graph.tally.is_spent else placed.places, given)
         if (lost := involved & np.isnan(places)).any():
             raise Unplaced(lost, places, placed.twins, graph.tally.clashed)
         anchors[placed.first_two, :2] = np.array([[1e6], [1e3]])[: len(placed.first_two)]

@@ -44,6 +44,8 @@ def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:
     """The same by trials on the part's shift, turn and scale. A part that fits in two ways goes into `twins`."""
     if not frame.places or not _size(part):  # nothing to join it to, or a plumb line that has no turn to find
         return []
+    if frame.ties.graph.tally.is_spent:
+        return []
     own = [point for point in part.places if point not in frame.places]
     points, links = _crossing(frame, part, own)
     moving = np.isin(points, own)

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, distinct, find, medians, ranges, sums
 from geocalc.geometry.approximate.carrying import carry, carry_angles
+from geocalc.geometry.approximate.effort import Tally
 from geocalc.geometry.figures.bundles import bundles_of
 from geocalc.geometry.marks import mark_lines, with_bearings_to_marks
 from geocalc.graph import line_keys
@@ -63,14 +64,6 @@ class Links(NamedTuple):
         upward = np.where(zenith, -level / slope**2, np.where(rise, 1 / side, up / slope / size))
         by_north, by_east = north * outward - east * sideways, east * outward + north * sideways
         return misfit, np.stack([by_north, by_east, upward], axis=-1)
-
-
-class Tally:
-    """What the attempts on a graph have met with."""
-
-    effort: int = 0  # about one for each point whose loci are cut: counted, not timed, so that a start repeats
-    hasty: bool = False  # what no construction places is given up, and not sought by trials
-    clashed: bool = False  # some observations could not all be met
 
 
 class LinkGraph:

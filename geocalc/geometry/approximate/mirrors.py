@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from geocalc.geometry.approximate.frame import Frame
+from geocalc.geometry.approximate.links import WRONG
 from geocalc.geometry.approximate.loci import margin, refined, solutions
 
 MOST_AHEAD = 30
 MOST_CONSIDERED = 60
+CONTRADICTED = 8  # the effort of a point whose loci do not meet in one place, so that every pair of them is cut
 
 
 class Branch(NamedTuple):
@@ -21,7 +23,8 @@ def look_ahead(frame: Frame, point: int, breadth: int, hints: dict[int, complex]
     order: list[int] = []
     lines, pool = [Branch(0.0, ())], {point: None}
     passed: set[int] = set()
-    while len(passed) < MOST_AHEAD and len(lines) <= breadth:
+    tally = frame.ties.graph.tally
+    while len(passed) < MOST_AHEAD and len(lines) <= breadth and not tally.is_spent:
         ahead = _next_point(frame, order, lines[0], pool)
         if ahead is None:
             break
@@ -30,6 +33,8 @@ def look_ahead(frame: Frame, point: int, breadth: int, hints: dict[int, complex]
         longer = sorted((new for line in lines for new in _continued(frame, order, line, ahead)), key=lambda n: n[0])
         if not longer:
             continue
+        if longer[0].misfit > lines[0].misfit + WRONG / 2:
+            tally.effort += CONTRADICTED * len(lines)
         order.append(ahead)
         lines = [line for line in longer if line.misfit <= margin(longer[0].misfit, frame.ties.tolerance)]
         if agreed := _agreed(order, lines):
@@ -38,7 +43,7 @@ def look_ahead(frame: Frame, point: int, breadth: int, hints: dict[int, complex]
             if len(pool) < MOST_CONSIDERED and other not in frame.places and other not in passed:
                 pool[other] = None
     hinted = [(k, hints[other]) for k, other in enumerate(order) if other in hints]
-    if not hinted:
+    if not hinted or tally.is_spent:
         return []
     nearest = min(lines, key=lambda line: sum(abs(line.places[k] - hint) for k, hint in hinted))
     return _agreed(order, [line for line in lines if all(line.places[k] == nearest.places[k] for k, _ in hinted)])[:1]

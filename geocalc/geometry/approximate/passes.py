@@ -4,6 +4,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.geometry.approximate.links import FROM_NORTH, RAY, LinkGraph
+from geocalc.geometry.approximate.memory import fingerprint, remembered
 from geocalc.geometry.approximate.placing import Placed, Placing
 from geocalc.geometry.approximate.repair import ALIKE, badness, repaired
 from geocalc.geometry.surfaces.base import plan_lengths
@@ -11,17 +12,25 @@ from geocalc.geometry.surfaces.base import plan_lengths
 
 def place(graph: LinkGraph, known: Floats, hints: Floats, wanted: Flags, repair: bool) -> Placed:
     """All are (points, 3). `known` are the coordinates to build on, and `hints` the rough ones."""
-    placed = _better_image(graph, known, hints, wanted)
+    key = fingerprint(graph, known, hints, wanted)
+
+    def anew(links: LinkGraph, detour: float = 0.0) -> Placed:
+        return _better_image(links, known, hints, wanted, detour)
+
+    placed = remembered((key, "first"), graph, lambda: anew(graph))
     if (np.isnan(placed.places) & ~np.isnan(hints)).any():
-        found = placed.places.copy()
-        found[:, :2] = known[:, :2] if placed.local else found[:, :2]
-        rough = _better_image(graph, np.where(np.isnan(found), hints, found), np.full(hints.shape, np.nan), wanted)
-        return rough if _lost(rough, wanted) < _lost(placed, wanted) else placed
-    return (
-        repaired(graph, placed, lambda graph, detour: _better_image(graph, known, hints, wanted, detour))
-        if repair
-        else placed
-    )
+        return remembered((key, "rough"), graph, lambda: _on_rough_points(graph, placed, known, hints, wanted))
+    if repair:
+        return remembered((key, "repaired"), graph, lambda: repaired(graph, placed, anew))
+    return placed
+
+
+def _on_rough_points(graph: LinkGraph, placed: Placed, known: Floats, hints: Floats, wanted: Flags) -> Placed:
+    """Builds on the rough coordinates of what is not yet `placed`, if that places more."""
+    found = placed.places.copy()
+    found[:, :2] = known[:, :2] if placed.local else found[:, :2]
+    rough = _better_image(graph, np.where(np.isnan(found), hints, found), np.full(hints.shape, np.nan), wanted)
+    return rough if _lost(rough, wanted) < _lost(placed, wanted) else placed
 
 
 def _better_image(graph: LinkGraph, known: Floats, hints: Floats, wanted: Flags, detour: float = 0.0) -> Placed:

@@ -49,7 +49,7 @@ class Search:
         for size, trials in () if self.graph.tally.hasty else GROUPS:
             waiting = deque(np.flatnonzero(self._missing(np.arange(self.graph.count)).any(axis=1)).tolist())
             patience, found, covered = PATIENCE, False, set[int]()
-            while waiting and patience > 0:
+            while waiting and patience > 0 and not self.graph.tally.is_spent:
                 if (point := waiting.popleft()) in covered or not self._missing(point).any():
                     continue
                 group, whole = self._group(point, size)

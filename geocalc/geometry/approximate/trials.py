@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.geometry.approximate.links import FROM_NORTH, LENGTH, RAY, RISE, SLOPE, Links, Tally
+from geocalc.geometry.approximate.effort import Tally
+from geocalc.geometry.approximate.links import FROM_NORTH, LENGTH, RAY, RISE, SLOPE, Links
 from geocalc.model.angles import signed
 
 MOST_STEPS = 80
@@ -62,20 +63,23 @@ def run_trials(figure: TrialFigure, starts: Floats, tally: Tally) -> TrialFits:
     misfit, design = _linearised(figure, sharing, x)
     squares, active = (misfit**2).sum(axis=1), np.arange(len(x))
     earlier = squares.copy()
+    terms = design[0].size
+    normals, rights = _normal_equations(design, misfit)
+    diagonal = np.arange(x.shape[1])
     for number in range(1, MOST_STEPS + 1):
-        tally.effort += 3 + len(active) * design[0].size // 5000
-        across = design[active].transpose(0, 2, 1)
-        normal = across @ design[active]
+        tally.effort += 3 + len(active) * terms // 5000
+        normal = normals[active]
         # A ray of next to no length has coefficients so large that the damping would be lost in their rounding.
         added = np.maximum(damping[active] / figure.side**2, LEAST_DAMPING * np.trace(normal, axis1=1, axis2=2))
-        normal += added[:, None, None] * np.eye(x.shape[1])
-        step = -np.linalg.solve(normal, across @ misfit[active, :, None])[:, :, 0] if x.shape[1] else x
+        normal[:, diagonal, diagonal] += added[:, None]
+        step = -np.linalg.solve(normal, rights[active])[:, :, 0] if x.shape[1] else x
         new_misfit, new_design = _linearised(figure, sharing, x[active] + step)
         new_squares = (new_misfit**2).sum(axis=1)
         better = new_squares < squares[active]
         won = active[better]
         x[won] += step[better]
-        misfit[won], design[won], squares[won] = new_misfit[better], new_design[better], new_squares[better]
+        squares[won] = new_squares[better]
+        normals[won], rights[won] = _normal_equations(new_design[better], new_misfit[better])
         damping[active] = np.maximum(damping[active] * np.where(better, 0.2, 6.0), 1e-9)
         active = active[np.abs(step).max(axis=1, initial=0.0) > 1e-3 * SAME * figure.side]
         if number % 10 == 0:  # a trial that crawls along, far above the best, is given up
@@ -92,18 +96,24 @@ def run_trials(figure: TrialFigure, starts: Floats, tally: Tally) -> TrialFits:
     if settled.any() and squares[settled].min() <= 1.01 * squares.min() + 1e-12:
         squares[~settled] = np.inf
     tally.clashed |= bool(squares.min() > SAME**2)
-    return TrialFits(x, places, squares, _loose(figure, design[np.argmin(squares)]))
+    return TrialFits(x, places, squares, _loose(figure, normals[np.argmin(squares)]))
+
+
+def _normal_equations(design: Floats, misfit: Floats) -> tuple[Floats, Floats]:
+    """A'A and A'l of each trial."""
+    across = design.transpose(0, 2, 1)
+    return across @ design, across @ misfit[:, :, None]
 
 
 def is_loose(figure: TrialFigure, rng: "np.random.Generator") -> bool:
     """Whether the links would hold no coordinate at all, wherever the points lay."""
     anywhere = figure._replace(base=rng.normal(0, figure.side, figure.base.shape))
     design = _linearised(anywhere, figure.sharing(), np.zeros((1, figure.basis.shape[2])))[1][0]
-    return not (figure.basis.any(axis=2) & ~_loose(figure, design)).any()
+    return not (figure.basis.any(axis=2) & ~_loose(figure, design.T @ design)).any()
 
 
-def _loose(figure: TrialFigure, design: Floats) -> Flags:
-    sizes, motions = np.linalg.eigh(design.T @ design * figure.side**2)
+def _loose(figure: TrialFigure, normal: Floats) -> Flags:
+    sizes, motions = np.linalg.eigh(normal * figure.side**2)
     loose: Flags = (np.abs(figure.basis @ motions[:, sizes < 1e-10]) > 1e-4).any(axis=2)
     return loose
 
@@ -115,10 +125,14 @@ def _linearised(figure: TrialFigure, sharing: Floats, x: Floats) -> tuple[Floats
     gap = figure.base[links.end] - figure.base[links.start] + (basis @ x.T).transpose(2, 0, 1)
     misfit, slopes = links.misfits(gap, figure.side)
     design = (slopes.transpose(1, 0, 2) @ basis).transpose(1, 0, 2)
+    if not sharing.size:
+        return np.where(links.kind == RAY, signed(misfit), misfit), design
     rays, mean = links.kind == RAY, sharing / sharing.sum(axis=0)
     turn = np.arctan2(np.sin(misfit) @ sharing, np.cos(misfit) @ sharing) @ sharing.T
     misfit = np.where(rays, signed(misfit - turn), misfit)
-    return misfit - misfit @ mean @ sharing.T, design - sharing @ (mean.T @ design)
+    by_link = design.transpose(1, 0, 2).reshape(len(rays), -1)  # so that one product serves all the trials
+    by_link = by_link - sharing @ (mean.T @ by_link)
+    return misfit - misfit @ mean @ sharing.T, by_link.reshape(len(rays), *x.shape).transpose(1, 0, 2)
 
 
 def scattered(figure: TrialFigure, free: Flags, count: int, rng: "np.random.Generator") -> Floats:
