@@ -14,6 +14,7 @@ from geocalc.model.biases import LARGEST, Effect
 from geocalc.model.kinds import LENGTHS
 from geocalc.model.observations import Observations
 from geocalc.model.survey import HEIGHT, PLAN, Points, Survey
+from geocalc.model.units import EAST, NORTH, UP
 
 SAME_MARK = 0.1  # metres within which a point of its own is tried as another
 
@@ -56,6 +57,16 @@ class Renaming(NamedTuple):
         apart = np.linalg.norm(np.nan_to_num(places[-1] - places[self.booked], nan=np.inf)[rest.network.known[-1]])
         return bool(apart * rest.survey.units.metres > LARGEST[Effect.INSTRUMENT_NORTH])
 
+    def leeway(self, fit: Fit) -> float:
+        """How far its own point may lie from the booked one in this fit, and be neither elsewhere nor on another."""
+        metres = fit.survey.units.metres
+        places = fit.state.places
+        table = fit.survey.observations.take(self.rows(fit.survey.observations))
+        axes = [NORTH, EAST] if table.in_plan.any() else [UP]
+        apart = np.linalg.norm(places[:, axes] - places[self.booked, axes], axis=1)
+        apart[self.booked] = np.inf
+        return min(float(np.nanmin(apart)) - SAME_MARK / metres, LARGEST[Effect.INSTRUMENT_NORTH] / metres)
+
     def landing(self, rest: Fit) -> "Renaming | None":
         """The same with the point on which its own has come to lie in this fit; None if there is none."""
         table = rest.survey.observations
@@ -93,6 +104,8 @@ def likely_renamings(survey: Survey, blame: Ints, least_blame: int, with_targets
     table = survey.observations
     standing = standings(table)
     rows = np.flatnonzero(table.measured & (standing >= 0) & (table.start != table.end))
+    is_target = np.isin(np.arange(len(blame)), table.end[rows])
+    rows = rows[np.maximum(blame[table.start[rows]], blame[table.end[rows]]) >= least_blame]
     stations = set(zip(standing[rows].tolist(), table.start[rows].tolist()))
     targets = set(zip(standing[rows].tolist(), table.end[rows].tolist()))
     occurrences = np.bincount([point for _, point in stations | targets], minlength=len(blame))
@@ -100,7 +113,7 @@ def likely_renamings(survey: Survey, blame: Ints, least_blame: int, with_targets
     occurrences += is_fixed
     is_likely = (occurrences > 1) & (blame >= least_blame)
     found = []
-    has_name = np.isin(np.arange(len(blame)), table.end[rows]) | is_fixed
+    has_name = is_target | is_fixed
     for number, point in sorted(stations):
         if is_likely[point] and has_name[point]:
             found.append(Renaming(number, point, is_station=True))

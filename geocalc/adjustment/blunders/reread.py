@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geocalc.adjustment.blunders.borne_out import is_refuted
 from geocalc.adjustment.blunders.explanation import CLOSURES, FEW_RIVALS, GROSS_TEST, Explanation
 from geocalc.adjustment.blunders.renaming import Renaming, likely_renamings
 from geocalc.adjustment.blunders.rereadings import Rereading, likely_exchanges, other_norths, other_units, unit_factors
@@ -13,6 +14,7 @@ from geocalc.adjustment.blunders.settling import settled
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Ints
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
+from geocalc.geometry.approximate.effort import Allowance
 from geocalc.geometry.network.model import Network
 from geocalc.lsq.analysis import left_of, row_cofactors
 from geocalc.model.errors import GeocalcError
@@ -48,7 +50,8 @@ def with_exchanges(survey: Survey, options: Options, found: Explanation | None, 
     is_clear = _is_clear(found, most)
     if found and is_clear and found.slips < 2:
         return []
-    return _explanations(survey, options, likely_exchanges(survey, _blamed(survey, found), is_clear), found, most)
+    exchanges = likely_exchanges(survey, _blamed(survey, found), is_clear, most_trials(survey))
+    return _explanations(survey, options, exchanges, found, most)
 
 
 def with_other_names(
@@ -120,7 +123,7 @@ def _explanations(
     """A book that one slip explains must be left with none, once it is reread."""
     is_one_slip = bool(found and found.slips < 2 and not is_wrecked(found.rest))
     explanations = []
-    for rereading, start in _promising(survey, rereadings, is_one_slip):
+    for rereading, start in _promising(survey, rereadings, found, is_one_slip):
         other = settled(rereading.undone(survey), options, start, 1 if is_one_slip else most)
         if other and _bears_out(other, rereading.rows(survey.observations), found):
             explanations.append(other._replace(rereading=rereading, booked=survey))
@@ -128,25 +131,36 @@ def _explanations(
 
 
 def _promising(
-    survey: Survey, rereadings: Sequence[Rereading], is_one_slip: bool
+    survey: Survey, rereadings: Sequence[Rereading], found: Explanation | None, is_one_slip: bool
 ) -> list[tuple[Rereading, Approximation]]:
-    """Those that leave the fewest observations far out at their start, and fewer than the book as it stands."""
+    """Those that leave the fewest observations far out at their start, and fewer than the book as it stands.
+
+    None is begun that the explanation `found` refutes. Where there are many, they share one allowance of effort.
+    """
+    possible = [one for one in rereadings[: most_trials(survey)] if not is_refuted(one, found)]
+    if not possible:
+        return []
+    points = len(survey.points.names)
     fewest = CLOSURES + (0 if is_one_slip else survey.observations.size // ONE_IN)
-    if len(rereadings) > 1 and (as_it_stands := _fresh_start(survey, hasty=True)):
+    if len(rereadings) > 1 and (as_it_stands := _fresh_start(survey, Allowance(points), hasty=True)):
         fewest = min(fewest, max(as_it_stands[1] - 1, 0))
     best: list[tuple[Rereading, Approximation]] = []
-    for rereading in rereadings[: most_trials(survey)]:
-        trial = _fresh_start(rereading.undone(survey), hasty=len(rereadings) > FEWEST_TRIALS)
+    are_many = len(rereadings) > FEWEST_TRIALS
+    shared = Allowance(points)
+    for rereading in possible:
+        if shared.is_spent:
+            break
+        trial = _fresh_start(rereading.undone(survey), shared if are_many else Allowance(points), hasty=are_many)
         if trial and trial[1] <= fewest:
             best = [*(best if trial[1] == fewest else []), (rereading, trial[0])]
             fewest = trial[1]
     return best[:FEWEST_TRIALS]
 
 
-def _fresh_start(survey: Survey, hasty: bool) -> tuple[Approximation, int] | None:
+def _fresh_start(survey: Survey, allowance: Allowance, hasty: bool) -> tuple[Approximation, int] | None:
     """Places from the observations alone, and how many of those are far out there."""
     try:
-        network = Network(survey, approximate(survey, afresh=True, repair=False, hasty=hasty))
+        network = Network(survey, approximate(survey, afresh=True, repair=False, hasty=hasty, allowance=allowance))
     except (Unplaced, GeocalcError):
         return None
     return network.start, count_gross(network)

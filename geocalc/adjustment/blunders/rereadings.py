@@ -134,10 +134,11 @@ def other_units(survey: Survey, blamed: Flags, whole_book: bool) -> list[OtherUn
     return [OtherUnit(factor, kind, *part) for part in parts for factor in unit_factors(survey) for kind in kinds]
 
 
-def likely_exchanges(survey: Survey, blamed: Flags, both_blamed: bool) -> list[Exchange]:
+def likely_exchanges(survey: Survey, blamed: Flags, both_blamed: bool, enough: int) -> list[Exchange]:
     """Those with the most `blamed` rows first. A side shot is in none, since nothing could bear it out.
 
     Two single readings that are exchanged are left to the causes of single mistakes.
+    Once there are more than `enough`, the set-ups without blame are passed over.
     """
     table = survey.observations
     fixed = survey.points.fixed[:, PLAN] | survey.points.fixed[:, HEIGHT]
@@ -152,8 +153,10 @@ def likely_exchanges(survey: Survey, blamed: Flags, both_blamed: bool) -> list[E
     blame = np.bincount(sight, blamed[rows])
     is_side_shot = (np.bincount(np.append(sights[:, 1], table.start))[sights[:, 1]] == 1) & ~fixed[sights[:, 1]]
     wanted = np.flatnonzero(blame > 0 if both_blamed else ~is_side_shot)
-    scored = []
+    scored: list[tuple[float, Exchange]] = []
     for own in np.split(wanted, np.flatnonzero(np.diff(sights[wanted, 0])) + 1):
+        if len(scored) > enough and not blame[own].any():
+            continue
         for one, other in combinations(own[np.argsort(-blame[own], kind="stable")][:MOST_TARGETS].tolist(), 2):
             if readings[one] + readings[other] > 2:
                 first, second = sorted(sights[[one, other], 1].tolist())

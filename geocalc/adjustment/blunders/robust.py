@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from geocalc.adjustment.blunders.evident import evident_blunders
 from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
 from geocalc.adjustment.blunders.first_test import seems_spoilt
 from geocalc.adjustment.blunders.rereadings import OtherUnit
@@ -15,7 +16,7 @@ from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
 from geocalc.adjustment.fit.misreading import Misread
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.requirements import unused_control
-from geocalc.lsq.analysis import row_tests
+from geocalc.lsq.analysis import RowTests, row_tests
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import HEIGHT, Survey
 from geocalc.model.words import listed
@@ -27,6 +28,8 @@ MOST_NAMED = 20  # without --robust, since each costs a few solves
 
 def fit_robustly(survey: Survey, options: Options) -> Fit:
     """`--robust`: the fit of the rest, with the suspects as a part."""
+    if found := evident_blunders(survey, options):
+        return _rest(found, options, None)
     try:
         plain = fit_net(survey, options)
     except GeocalcError as error:
@@ -35,9 +38,10 @@ def fit_robustly(survey: Survey, options: Options) -> Fit:
         return _rest(found, options, None)
     if has_skipped(survey, plain.survey) and (found := find_blunders(survey, options, None)):
         return _rest(found, options, None)
-    if not seems_spoilt(plain, row_tests(plain.solution), options):
+    tests = row_tests(plain.solution)
+    if not seems_spoilt(plain, tests, options):
         return plain._replace(parts=(Suspects([], set_aside=True, m0_with=plain.m0),))
-    found = find_blunders(plain.survey, options, plain)
+    found = find_blunders(plain.survey, options, plain, tests=tests)
     return _rest(found, options, plain) if found else plain
 
 
@@ -58,9 +62,9 @@ def _rest(found: Explanation, options: Options, plain: Fit | None) -> Fit:
     return found.rest._replace(warnings=list(dict.fromkeys(of_whole + of_rest)), parts=(part,))
 
 
-def name_suspects(plain: Fit, options: Options) -> Suspects:
+def name_suspects(plain: Fit, tests: RowTests, options: Options) -> Suspects:
     """Of a fit that has failed the first test. They stay in it."""
-    found = find_blunders(plain.survey, options, plain, MOST_NAMED)
+    found = find_blunders(plain.survey, options, plain, MOST_NAMED, tests)
     if found is None or not found.slips:
         return Suspects([], gross=has_gross_residuals(plain))
     found, suspects = as_suspects(found, options, plain.m0)

@@ -9,6 +9,7 @@ from geocalc.adjustment.blunders.screening import gross_rows
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints, medians
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
+from geocalc.geometry.approximate.effort import Allowance
 from geocalc.geometry.equations.parameters import ORIENTATION_BLOCK
 from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.network.model import Network
@@ -27,6 +28,7 @@ SETTLED = 0.01  # of the safe step: a correction that no longer matters for a st
 MOST_REPLACINGS = 3  # rounds in which points that went astray are placed anew
 EFFORT = 20_000  # omissions to try x observations
 FEWEST_TRIALS = 4  # however large the net
+LAST_RESORT = 10  # times the effort that is allowed for a family of rereadings
 
 
 def steady_start(survey: Survey, options: Options) -> Approximation | None:
@@ -168,23 +170,29 @@ def _sight(rows: Observations, row: int) -> frozenset[int]:
 def best_trial(
     survey: Survey, options: Options, omissions: list[Omission], start: Approximation | None
 ) -> TrialStart | None:
-    """An omission is judged by the start that it gives, since adjusting a net with a gross mistake takes long."""
+    """An omission is judged by the start that it gives, since adjusting a net with a gross mistake takes long.
+
+    The omissions share one allowance of effort, so the likeliest must come first.
+    """
     best = None
+    allowance = Allowance(len(survey.points.names), LAST_RESORT)
     for omission in omissions:
-        trial = _trial(survey, options, omission, start)
+        trial = _trial(survey, options, omission, start, allowance)
         if trial and (best is None or trial.misfits < best.misfits):
             best = trial
-        if best and not best.misfits:
+        if (best and not best.misfits) or allowance.is_spent:
             break
     return best
 
 
-def _trial(survey: Survey, options: Options, omission: Omission, start: Approximation | None) -> TrialStart | None:
+def _trial(
+    survey: Survey, options: Options, omission: Omission, start: Approximation | None, allowance: Allowance
+) -> TrialStart | None:
     """From fresh approximate coordinates; where the rest gives none, from an adjustment that begins at `start`."""
     needed = involved_coordinates(survey)
     for rest in surveys_without(survey, omission):
         try:
-            network = Network(rest, approximate(rest, repair=False))
+            network = Network(rest, approximate(rest, repair=False, allowance=allowance))
         except (Unplaced, GeocalcError):
             continue
         if not np.isnan(network.start.places[needed]).any():
@@ -196,8 +204,13 @@ def _trial(survey: Survey, options: Options, omission: Omission, start: Approxim
 
 
 def count_gross(network: Network) -> int:
-    """The observations that are far out at its start."""
-    return int(gross_rows(network, _misfits(network)).sum())
+    """How many observations are far out at its start."""
+    return int(gross_at_start(network).sum())
+
+
+def gross_at_start(network: Network) -> Flags:
+    """The observations that are far out there."""
+    return gross_rows(network, _misfits(network))
 
 
 def _misfits(network: Network) -> Floats:

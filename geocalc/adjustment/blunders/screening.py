@@ -43,13 +43,24 @@ def is_too_large(solution: Solution, criteria: Criteria) -> bool:
 
 
 def gross_rows(network: Network, misfit: Floats) -> Flags:
-    """The measured rows whose misfit, in the small units, is gross. That of a kind with a linear equation never is."""
+    """The measured rows whose misfit, in the small units, is gross."""
+    return network.survey.observations.measured & are_gross(network, misfit)
+
+
+def are_gross(network: Network, misfit: Floats) -> Flags:
+    """The same for any row, in use or not. The misfit of a kind with a linear equation is never gross."""
     rows = network.survey.observations
     reach = np.where(rows.are(*LENGTHS), np.abs(rows.value), np.inf)
     reach[rows.angular] = 1.0
     bound = np.maximum(GROSS * reach * network.survey.small_units(rows), GROSS_SIGMAS * network.priors.sigma)
-    found: Flags = rows.measured & (np.abs(misfit) > bound)
+    found: Flags = np.abs(misfit) > bound
     return found
+
+
+def has_one_shape(survey: Survey) -> bool:
+    """Whether its equations are linear, as those of vectors and levelled lines are: no mistake can bend or fold it."""
+    table = survey.observations
+    return not (table.used & (table.angular | table.are(*LENGTHS))).any()
 
 
 def has_gross_residuals(fit: Fit) -> bool:

@@ -17,6 +17,7 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.geometry.approximate import Approximation
 from geocalc.geometry.network.undetermined import lacks_observations
+from geocalc.lsq.analysis import RowTests
 from geocalc.model.kinds import SPATIAL
 from geocalc.model.survey import HEIGHT, PLAN, Survey
 from geocalc.progress import phase
@@ -25,16 +26,19 @@ MOST_ROW_BY_ROW = 100  # observations, beyond which a book that gives no start a
 MOST_SHARED = 4  # fixed points that are tried as the common cause of several blunders
 
 
-def find_blunders(survey: Survey, options: Options, plain: Fit | None, most: int | None = None) -> Explanation | None:
+def find_blunders(
+    survey: Survey, options: Options, plain: Fit | None, most: int | None = None, tests: RowTests | None = None
+) -> Explanation | None:
     """The simplest explanation. None if no start leads to an adjustment.
 
-    `plain` is the fit of the whole survey, if there is one. The search stops once it has `most` unknowns.
+    `plain` is the fit of the whole survey, if there is one, and `tests` are those of its rows.
+    The search stops once it has `most` unknowns.
     """
     rows = survey.observations
     is_linear = plain is not None and not has_gross_residuals(plain)
     start: Approximation | None = None
     if plain and is_linear:
-        found = settled(survey, options, start_of(plain), most, plain=plain)
+        found = settled(survey, options, start_of(plain), most, plain=plain, tests=tests)
         if not found or not (is_wrecked(plain) or any(blunder.test > GROSS_TEST for blunder in found.blunders)):
             norths = from_other_norths(survey, options, found, most) if found and found.slips else []
             return _with_runner_up(_simplest([found, *norths]), found)

@@ -11,19 +11,21 @@ from geocalc.adjustment.blunders.groups import BlunderGroups, groups_of
 from geocalc.adjustment.blunders.hypotheses import Slip
 from geocalc.adjustment.blunders.omissions import Omission, fit_without
 from geocalc.adjustment.blunders.robust_start import median_orientations
-from geocalc.adjustment.blunders.screening import criteria_of
+from geocalc.adjustment.blunders.screening import criteria_of, has_one_shape
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
 from geocalc.geometry.approximate import Approximation
 from geocalc.geometry.network.model import Network
 from geocalc.lsq.adjustment import Solution, Undetermined, solve_step
+from geocalc.lsq.analysis import RowTests
 from geocalc.lsq.snooping import snoop
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 
 MOST_ROUNDS = 6  # of searching and adjusting the rest
 UNMOVED = 0.01  # of the safe move: the rest lies so near the start that the linear search was exact
+FLAT = 10.0  # metres: over a move so short, the curvature of the earth is nothing to a vector
 BORNE_OUT = 1e-3  # the share by which the rest's [pvv] may differ from that which the search foresaw
 
 
@@ -33,11 +35,13 @@ def settled(
     start: Approximation,
     most: int | None,
     plain: Fit | None = None,
+    tests: RowTests | None = None,
     begin: Omission | None = None,
 ) -> Explanation | None:
     """Searches, and adjusts the rest, until the two agree.
 
     The search may `begin` with some blunders taken for granted, and lets them go if they prove sound.
+    `tests` are those of the `plain` fit, if they are at hand.
     """
     found = None
     amounts: dict[Slip, Floats] = {}
@@ -49,7 +53,7 @@ def settled(
         criteria = criteria_of(survey, network.priors.stated, options)
         granted = _alternatives(begin or Omission(), groups)
         blunders = snoop(
-            solution, criteria, groups=groups.for_search(), kinds=survey.observations.kind, most=most, begin=granted
+            solution, criteria, tests, groups.for_search(), kinds=survey.observations.kind, most=most, begin=granted
         )
         if plain and not blunders:
             return Explanation(survey, [], groups, plain)
@@ -63,12 +67,18 @@ def settled(
         places = rest.state.places
         moved = np.nan_to_num(np.abs(places - start.places)).max()
         foreseen = blunders[-1].pvv if blunders else solution.pvv
-        if moved < UNMOVED * network.safe_move and abs(rest.solution.pvv - foreseen) <= BORNE_OUT * foreseen:
+        if moved < _unmoved(network) and abs(rest.solution.pvv - foreseen) <= BORNE_OUT * foreseen:
             break
         start = start._replace(places=np.where(np.isnan(places), start.places, places))
         amounts = amounts_of(rest, omission)
-        plain = None
+        plain = tests = None
     return found
+
+
+def _unmoved(network: Network) -> float:
+    """How far the points may move, in the length unit, and leave the linear search exact."""
+    least = FLAT / network.survey.units.metres if has_one_shape(network.survey) else 0.0
+    return max(UNMOVED * network.safe_move, least)
 
 
 def _linear(

@@ -13,4 +13,4 @@ def suspects_of(fit: Fit, tests: RowTests, options: Options) -> Suspects:
         return Suspects([])
     from geocalc.adjustment.blunders.robust import name_suspects
 
-    return name_suspects(fit, options)
+    return name_suspects(fit, tests, options)
