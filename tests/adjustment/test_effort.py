@@ -1,0 +1,130 @@
+"""The search for mistakes spares the work that cannot lead anywhere, and no other. Work is counted, never timed."""
+
+import numpy as np
+import pytest
+from support import adjusted, jobs, refusal, shapes, survey_of
+
+from benchmarks import nets, refusals
+from benchmarks.truth import faults
+from geocalc.adjustment.blunders import evident, reread, robust
+from geocalc.adjustment.options import Options
+from geocalc.geometry.approximate import Unplaced, approximate, memory, passes
+from geocalc.geometry.approximate.effort import Allowance
+
+SEEDS = range(3)
+
+
+def calls_of(monkeypatch, module, name):
+    """The arguments of each call of a function, as they come."""
+    calls = []
+    function = getattr(module, name)
+
+    def counted(*arguments, **named):
+        calls.append(arguments)
+        return function(*arguments, **named)
+
+    monkeypatch.setattr(module, name, counted)
+    return calls
+
+
+def text(net):
+    return "\n".join(net.book()) + "\n"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_vectors_that_fit_as_booked_are_not_reread(seed, monkeypatch):
+    job = jobs.gnss_net(seed, side=14)
+    for entry in job.entries[::30]:  # more mistakes than are named, each far too small for a wrong name or unit
+        entry.value[0] += job.rng.uniform(0.1, 0.15)
+    job.entries[0].value[0] += 0.3
+    guesses = calls_of(monkeypatch, reread, "is_refuted")
+    searches = calls_of(monkeypatch, reread, "settled")
+    adjusted(job.book())
+    assert guesses
+    assert not searches
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    ("make", "plant", "cause"),
+    [
+        (jobs.plane_net, jobs.wrong_station, "wrong-name"),
+        (jobs.plane_net, jobs.exchanged_sights, "swapped-targets"),
+        (jobs.plane_net, jobs.in_feet, "wrong-unit"),
+        (jobs.gnss_net, jobs.wrong_name, "wrong-name"),
+    ],
+)
+def test_the_true_rereading_is_never_refuted(make, plant, cause, seed, monkeypatch):
+    job = make(seed, side=5)
+    plant(job)
+    spared = adjusted(job.book(), robust=True)
+    monkeypatch.setattr(reread, "is_refuted", lambda rereading, found: False)
+    assert spared == adjusted(job.book(), robust=True)
+    assert spared["suspects"][0]["cause"] == cause
+
+
+@pytest.mark.parametrize("approximations", [True, False])
+def test_a_large_net_is_not_adjusted_with_an_evident_mistake(approximations, monkeypatch):
+    net = nets.mistaken(484)
+    net.approximate = approximations
+    whole = calls_of(monkeypatch, robust, "fit_net")
+    result = adjusted(text(net), robust=True)
+    assert not whole
+    assert faults(result, net.truth) == []
+    monkeypatch.setattr(evident, "LARGE", np.inf)
+    assert result == adjusted(text(net), robust=True)
+
+
+def test_wrong_approximate_coordinates_are_no_evident_mistake():
+    net = nets.grid(484)
+    north, _ = net.given()["P250"]
+    book = text(net).replace(f"P250: {{x: {north:.4f}", f"P250: {{x: {north + 30:.4f}")
+    assert book != text(net)
+    assert evident.evident_blunders(survey_of(book), Options(robust=True)) is None
+
+
+@pytest.mark.parametrize("build", [refusals.two_images, refusals.unbraced, refusals.hinged])
+def test_a_refused_net_is_begun_only_once(build, monkeypatch):
+    site = shapes.Site(0)
+    build(site, 6)
+    memory._kept.clear()
+    starts = calls_of(monkeypatch, passes, "_better_image")
+    message = refusal(site.book())
+    keys = [memory.fingerprint(*arguments[:4]) for arguments in starts]
+    assert len(set(keys)) == len(keys) > 0
+    assert refusal(site.book()) == message
+    assert len(starts) == len(keys)
+
+
+def test_a_start_that_is_remembered_cannot_be_changed_by_its_user():
+    site = shapes.Site(0)
+    refusals.two_images(site, 4)
+    twins = []
+    for _ in range(2):
+        with pytest.raises(Unplaced) as caught:
+            approximate(survey_of(site.book()))
+        twins.append(len(caught.value.twins))
+        caught.value.twins.clear()
+    assert twins[0] == twins[1] > 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_allowance_pays_for_a_sound_start_and_ends_a_hopeless_one(seed):
+    site = shapes.Site(seed)
+    refusals.trilateration(site, 9)
+    sound = survey_of(site.book())
+    allowance = Allowance(81)
+    whole = allowance.left
+    assert np.array_equal(approximate(sound, allowance=allowance).places, approximate(sound).places, equal_nan=True)
+    assert 0 < allowance.left < whole
+    with pytest.raises(Unplaced):
+        approximate(survey_of(refusals.names_slipped(site)), allowance=allowance)
+    assert -whole < allowance.left <= 0
+
+
+@pytest.mark.parametrize("name", refusals.NETS)
+def test_each_net_of_the_benchmark_can_be_read(name):
+    _, build, spoil = refusals.NETS[name]
+    site = shapes.Site(0)
+    build(site, 5)
+    assert len(survey_of(spoil(site)).points.names) >= 20
