@@ -153,16 +153,14 @@ def _antenna_heights(survey: Survey, state: State) -> tuple[Ints, SparseRows]:
     first = np.flatnonzero(kinds == Kind.GX)
     first = first[(kinds[first + 1] == Kind.GY) & (kinds[first + 2] == Kind.GZ)]
     components = (first[:, None] + np.arange(3)).ravel()
-    rows = table.take(components)
-    terms = Evaluator(rows)(state)
-    is_height = terms.parameters == state.parameters.coordinate(rows.end, UP)[:, None]
-    columns = SparseRows.of_entries(
-        rows=np.repeat(2 * np.arange(len(first)), 3),
-        columns=_among_measured(table)[components],
-        values=(terms.derivatives * is_height).sum(axis=1) * SMALL_PER_LENGTH,
-        height=2 * len(first),
-        width=int(table.measured.sum()),
-    )
+    ups = np.zeros((0, 3))
+    if len(first):
+        from geocalc.geometry.equations.geocentric import in_space
+
+        ups = in_space(state).motions[table.end[first], UP]
+    lengths = np.tile([3, 0], len(first))
+    measured = _among_measured(table)[components]
+    columns = SparseRows.of_lengths(lengths, measured, ups.ravel() * SMALL_PER_LENGTH, int(table.measured.sum()))
     return first, columns
 
 

@@ -210,7 +210,8 @@ def _from_computed_start(survey: Survey, options: Options, first: Fit | None) ->
         return None
     try:
         start = approximate(survey, afresh=True)
-        if first and np.abs(start.places - first.state.places)[involved].max() < first.network.safe_move:
+        tried = (first.state.places, first.network.start.places) if first else ()
+        if first and any(np.abs(start.places - places)[involved].max() < first.network.safe_move for places in tried):
             return None  # it would end in the same place
         fit = _fit(survey, options, start)
     except (Unplaced, GeocalcError):

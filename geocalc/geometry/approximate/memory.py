@@ -3,7 +3,6 @@
 from collections import OrderedDict
 from collections.abc import Callable
 from copy import deepcopy
-from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
@@ -23,19 +22,16 @@ class _Kept(NamedTuple):
     clashed: bool
 
 
-_kept: OrderedDict[tuple[bytes, str], _Kept] = OrderedDict()
+_kept: OrderedDict[tuple[str, str], _Kept] = OrderedDict()
 
 
-def fingerprint(graph: LinkGraph, *given: Floats | Flags) -> bytes:
+def fingerprint(graph: LinkGraph, *given: Floats | Flags) -> str:
     """Of all that a start depends on: the links, the effort that is allowed for them, and the given arrays."""
-    digest = sha256(repr((graph.metres, graph.side, graph.noise, graph.tally.hasty, graph.tally.most)).encode())
-    for array in (*graph.links, *given):
-        digest.update(repr(array.shape).encode())
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.digest()
+    arrays = [(array.shape, hash(array.tobytes())) for array in (*graph.links, *given)]
+    return repr((graph.metres, graph.side, graph.noise, graph.tally.hasty, graph.tally.most, arrays))
 
 
-def remembered(key: tuple[bytes, str], graph: LinkGraph, place: Callable[[], Placed]) -> Placed:
+def remembered(key: tuple[str, str], graph: LinkGraph, place: Callable[[], Placed]) -> Placed:
     """What `place` gives, which is called only for a new key: a fingerprint, and the name of a pass.
 
     The tally of the graph ends the same either way.
