@@ -66,8 +66,7 @@ def _judged(pair: EpochPair, options: Options) -> tuple[EpochPair, JointModel, M
     survey = pair.fits[1].survey
     for layings_left in reversed(range(MOST_LAYINGS)):
         differences = EpochDifferences(pair)
-        stopped = differences.motions.shape[2] - differences.unstopped(pair.compared).shape[1]
-        if stopped < len(pair.open_motions(pair.freer)):
+        if differences.stopped(pair.compared).shape[1] < len(pair.open_motions(pair.freer)):
             raise _too_few(survey)
         model = JointModel(pair, differences, options)
         found = movements(model, pair.marked)

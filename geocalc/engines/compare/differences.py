@@ -4,9 +4,12 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.engines.compare.epochs import EpochPair
+from geocalc.engines.compare.gaps import Gaps
 from geocalc.model.units import UP
 
 NO_MOTION = 1e-8  # a motion of the size 1 that moves some coordinates by less does not move them
+SHOWN_TERMS = ((0, 0), (0, 1), (1, 1), (2, 2))  # of a point's cofactors: none between plan and height
+WHOLE_BLOCK = (*SHOWN_TERMS, (0, 2), (1, 2))
 
 
 class EpochDifferences:
@@ -25,6 +28,10 @@ class EpochDifferences:
     def unstopped(self, held: Flags) -> Floats:
         """(defect, k): the mixtures of the motions that move none of these coordinates."""
         return null_space(self.motions[held])
+
+    def stopped(self, held: Flags) -> Floats:
+        """(defect, k): the mixtures of the motions that these coordinates stop."""
+        return null_space(self.unstopped(held).T)
 
     def loose(self, held: Flags) -> Flags:
         """The coordinates whose differences have no datum, if only these are held. North and east go together."""
@@ -46,14 +53,25 @@ class EpochDifferences:
         qh = self._times(h)
         hqh = np.einsum("nik,nil->kl", h, qh)
         mixed = g @ qh.mT
-        cofactors: Floats = self._blocks() - mixed - mixed.mT + g @ hqh @ g.mT
+        cofactors: Floats = self._blocks(SHOWN_TERMS) - mixed - mixed.mT + g @ hqh @ g.mT
         return cofactors
 
     def matrix(self, chosen: Flags) -> Floats:
         """Q of a few coordinates, in full."""
+        return self._columns(chosen)[chosen]
+
+    def apart(self) -> Gaps:
+        """As the gaps of two epochs that nothing ties together."""
+        blocks = self._blocks(WHOLE_BLOCK)
+        blocks += np.triu(blocks, 1).mT
+        blocks *= self.compared[:, :, None] & self.compared[:, None, :]
+        return Gaps(tied=np.zeros_like(self.compared), rise=0.0, values=self.d, blocks=blocks, columns=self._columns)
+
+    def _columns(self, chosen: Flags) -> Floats:
+        """(points, 3, k) of Q."""
         units = np.zeros((*chosen.shape, np.count_nonzero(chosen)))
         units[chosen] = np.eye(units.shape[2])
-        return self._times(units)[chosen]
+        return self._times(units)
 
     def _projector(self, reference: Flags) -> Floats:
         """H = E G (G' E G)^-1, shaped as G. E picks the reference coordinates."""
@@ -72,12 +90,12 @@ class EpochDifferences:
             product[self.compared] += factor * fit.solution.cofactors.times(own)[columns]
         return product
 
-    def _blocks(self) -> Floats:
-        """(points, 3, 3) of Q, without the terms between plan and height."""
+    def _blocks(self, terms: tuple[tuple[int, int], ...]) -> Floats:
+        """(points, 3, 3) of Q, with these terms alone."""
         blocks = np.zeros((len(self.d), 3, 3))
         for fit, points in zip(self._pair.fits, self._pair.common):
             rows = [fit.network.coordinate_rows(axis).take(points) for axis in range(3)]
-            for i, j in ((0, 0), (0, 1), (1, 1), (2, 2)):
+            for i, j in terms:
                 blocks[:, i, j] += fit.solution.cofactors.pairs(rows[i], rows[j]) / fit.survey.head.sigmas.unit**2
         return blocks
 
