@@ -48,7 +48,7 @@ def retied(gaps: Gaps, tied: Flags, weights: Floats, motions: Floats) -> Gaps:
     normals[:count] = z[changed]
     normals[count:, :count] = motions[changed].T
     normals[:count, :count] += np.diag(reciprocals)
-    inverse = np.linalg.inv(normals)
+    inverse = np.asarray(np.linalg.inv(normals), float)
     gain = _times(z, inverse)
     correlates = inverse[:, :count] @ gaps.values[changed]
     values = gaps.values - _times(z, correlates)
