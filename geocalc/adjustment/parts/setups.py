@@ -103,14 +103,16 @@ def _detail_survey(fit: Fit, corrections: Corrections) -> DetailSurvey | None:
     setups = []
     checks = []
     members = _rows_by_setup(survey)
+    places = fit.state.places
     known = survey.points.listed.copy()
     for number, own in enumerate(members):
         setups.append(_setup(survey, own, shots, known, corrections.v))
         known[rows.start[own]] = known[rows.end[own]] = True
         checking = own[~np.isnan(corrections.v[own]) & (net[own] | ~rows.used[own])]
+        sights = _rows_by_target(own, rows.end[own])
         for target in dict.fromkeys(rows.end[checking].tolist()):
-            sight = own[rows.end[own] == target]
-            checks += _check(fit, corrections.v, setup=number, sight=sight, net=net, allowed=allowed)
+            sight = np.array(sights[target])
+            checks += _check(survey, places, corrections.v, setup=number, sight=sight, net=net, allowed=allowed)
     checks += _renamed_checks(fit, members, shots)
     checks.sort(key=lambda check: (check.setup, rows.line[check.row]))
     failed = any(check.exceeded and recorded[check.row] for check in checks)
@@ -130,6 +132,13 @@ def _rows_by_setup(survey: Survey) -> list[Ints]:
     setup_of = np.array(firsts, int)[rows.setup[sights]]
     order = np.argsort(setup_of, kind="stable")
     return np.split(sights[order], np.flatnonzero(np.diff(setup_of[order])) + 1) if len(sights) else []
+
+
+def _rows_by_target(own: Ints, targets: Ints) -> dict[int, list[int]]:
+    sights = defaultdict(list)
+    for row, target in zip(own.tolist(), targets.tolist()):
+        sights[target].append(row)
+    return sights
 
 
 def _setup(survey: Survey, own: Ints, shots: Flags, known: Flags, v: Floats) -> SetupReport:
@@ -155,19 +164,22 @@ def _setup(survey: Survey, own: Ints, shots: Flags, known: Flags, v: Floats) -> 
     )
 
 
-def _check(fit: Fit, v: Floats, setup: int, sight: Ints, net: Flags, allowed: float) -> list[CheckShot]:
+def _check(
+    survey: Survey, places: Floats, v: Floats, setup: int, sight: Ints, net: Flags, allowed: float
+) -> list[CheckShot]:
     """One for those of a sight's observations that are adjusted, and one for the others. Of several, the worst."""
-    rows = fit.survey.observations
-    places = fit.state.places
+    rows = survey.observations
     target = int(rows.end[sight[0]])
     length = math.dist(places[rows.start[sight[0]], :2], places[target, :2])
     found = []
     for adjusted, members in ((True, sight[net[sight]]), (False, sight[~rows.used[sight]])):
+        if not len(members):
+            continue
         kinds = rows.kind[members]
         lengths = members[kinds == (Kind.DISTANCE if Kind.DISTANCE in kinds else Kind.SLOPE)]
         along = _worst(-v[lengths])
         across = _worst(-v[members[kinds == Kind.DIRECTION]] * length)
-        height = _worst(np.array([_too_high(fit.survey, v, row, sight) for row in members[among(kinds, ZENITHS)]]))
+        height = _worst(np.array([_too_high(survey, v, row, sight) for row in members[among(kinds, ZENITHS)]]))
         if not np.isnan([along, across, height]).all():
             exceeded = not adjusted and any(
                 abs(misfit) > allowed + 1e-6 * ALLOWED_PPM * length for misfit in (along, across, height)
@@ -188,7 +200,7 @@ def _check(fit: Fit, v: Floats, setup: int, sight: Ints, net: Flags, allowed: fl
 
 
 def _worst(misfits: Floats) -> float:
-    return math.nan if np.isnan(misfits).all() else float(misfits[np.nanargmax(np.abs(misfits))])
+    return max((misfit for misfit in misfits.tolist() if not math.isnan(misfit)), key=abs, default=math.nan)
 
 
 def _too_high(survey: Survey, v: Floats, zenith: int, sight: Ints) -> float:
