@@ -9,13 +9,8 @@ import math
 from collections import defaultdict
 
 from geocalc.formats.instruments.assembly.datum import ties
-from geocalc.formats.instruments.assembly.datum.bundles import (
-    UNKNOWN,
-    SetupBundle,
-    figures_of,
-    points_of,
-    shared_points,
-)
+from geocalc.formats.instruments.assembly.datum.agenda import Agenda
+from geocalc.formats.instruments.assembly.datum.bundles import UNKNOWN, SetupBundle, points_of, shared_points
 from geocalc.formats.instruments.assembly.datum.collector import Collector
 from geocalc.formats.instruments.assembly.datum.given import FileCoordinates
 from geocalc.formats.instruments.assembly.datum.ties import Pose
@@ -57,28 +52,27 @@ class ProvisionalPlan:
         self.rays: defaultdict[str, dict[str, float]] = defaultdict(dict)  # to an unplaced target: by station, azimuths
         self.travelled: defaultdict[str, float] = defaultdict(float)  # from a fixed point, along the sights
         self.laid: dict[SetupBundle, None] = {}  # in the order in which they were
-
-    @property
-    def pending(self) -> list[SetupBundle]:
-        """The bundles that are not yet laid."""
-        return [bundle for bundle in self.bundles if bundle not in self.laid]
+        self._agenda = Agenda(bundles)
 
     @property
     def adrift(self) -> list[Station]:
         """The set-ups that nothing places."""
         laid = {bundle.station for bundle in self.laid}
-        return list({bundle.station: None for bundle in self.pending if bundle.station not in laid and bundle.lengths})
+        pending = self._agenda.pending
+        return list({bundle.station: None for bundle in pending if bundle.station not in laid and bundle.lengths})
 
     def lay_all(self, same_north: bool, origin: bool) -> None:
         """`same_north`: the file's orientations hold in this frame. `origin`: without coordinates, make some."""
         if self.detail:
             self._fix_known_stations()
-        while pending := self.pending:
-            if sum(self._tie(bundle) for bundle in pending):
+        agenda = self._agenda
+        while agenda.pending:
+            if sum(self._tie(bundle) for bundle in agenda.bundles_to_tie()):
                 continue
-            figures = figures_of(pending)
+            figures = agenda.figures()
             may_turn = same_north or not self.laid
-            if any(self._leave_to_the_net(figure) or self._hang(figure, may_turn) for figure in figures):
+            untried = agenda.figures_to_hang(figures)
+            if any(self._leave_to_the_net(figure) or self._hang(figure, may_turn) for figure in untried):
                 continue
             if may_turn and any(self._take_zero_as_north(figure) for figure in figures):
                 continue
@@ -117,8 +111,9 @@ class ProvisionalPlan:
         here = complex(*record.place[:2])
         allowed = AS_COMPUTED + AS_COMPUTED_PER_METRE * max(bundle.lengths.values(), default=0.0)
         if any(abs(place - here) <= allowed for place in self.sighted[bundle.name]):
-            if bundle.name not in self.fixed:
+            if bundle.name not in self.fixed and self.places[bundle.name] != here:
                 self.places[bundle.name] = here
+                self._agenda.try_again_at(bundle.name)
         elif bundle.name in self.fixed or not in_both_faces(bundle.circle) & self.shared:
             self._fix(record)
 
@@ -166,8 +161,9 @@ class ProvisionalPlan:
         """A known station, reached by a new way. Its recorded azimuth is then merely the one that was carried there."""
         if backsight in self.fixed:
             return False
-        arrives = any(other.name == backsight and bundle.name in other.lengths for other in self.laid)
-        returns = any(other.name == bundle.name and backsight in other.directions for other in self.laid)
+        standing_on = self._agenda.standing_on
+        arrives = any(other in self.laid and bundle.name in other.lengths for other in standing_on(backsight))
+        returns = any(other in self.laid and backsight in other.directions for other in standing_on(bundle.name))
         return arrives and not returns
 
     def _on_a_mark(self, bundle: SetupBundle) -> Pose | None:
@@ -180,6 +176,7 @@ class ProvisionalPlan:
 
     def _lay(self, bundle: SetupBundle, pose: Pose) -> None:
         bundle.here, bundle.orientation, bundle.ties = pose
+        self._note_laying(bundle)
         self.laid[bundle] = None
         if bundle.name not in self.places:
             self.places[bundle.name] = bundle.here
@@ -197,6 +194,17 @@ class ProvisionalPlan:
                 only_orients = self.detail and target == bundle.circle.first_target
                 if len(self.rays[target]) > 1 and not only_orients:  # it is intersected
                     self.places[target] = UNKNOWN
+
+    def _note_laying(self, bundle: SetupBundle) -> None:
+        """The first gives the frame to all. Each bears on the set-ups at its points, and on sights to new points."""
+        agenda = self._agenda
+        agenda.strike_off(bundle)
+        if not self.laid:
+            agenda.try_again(self.bundles)
+        for name in (bundle.name, *bundle.directions):
+            agenda.try_again(agenda.standing_on(name))
+            if name not in self.places:
+                agenda.try_again_at(name)
 
     # What is left when no set-up can be tied
 
@@ -238,8 +246,7 @@ class ProvisionalPlan:
 
     def _may_stand_as_recorded(self, bundle: SetupBundle, figure: list[SetupBundle]) -> bool:
         """Of several stations in one place the first may; another only if it is evidently the same mark."""
-        there = [other for other in self.bundles if other.station.place[:2] == bundle.station.place[:2]]
-        there = [other for other in there if other.name in self.fixed]
+        there = [other for other in self._agenda.recorded_with(bundle) if other.name in self.fixed]
         if not there:
             return True
         if points_of(figure) & {other.name for other in there} or not self.collector.is_set_up_again(bundle, there):
@@ -286,6 +293,12 @@ class ProvisionalPlan:
         return True
 
     def _fix(self, stated: Stated) -> None:
+        agenda = self._agenda
+        if self.added.get(stated.name) != stated:
+            agenda.try_again_at(stated.name)
+        if stated.name not in self.fixed:
+            for bundle in agenda.standing_on(stated.name):
+                agenda.try_again(agenda.recorded_with(bundle))
         self.added[stated.name] = stated
         self.places[stated.name] = complex(*stated.place[:2])
         self.fixed.add(stated.name)

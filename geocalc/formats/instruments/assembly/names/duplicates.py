@@ -55,13 +55,21 @@ class DuplicateNames:
             text = f"a point has no name, or that of one which lies elsewhere, and gets one such as {self.example}."
             self.job.warn(f"{text} Give it its own with `names`.", self.lines[made])
 
-    def rename(self, circle: Circle, name: str, line: int, start: int = 0, stop: int | None = None) -> str:
-        """Gives a new name to the circle's shots to this one; to those from `start` to `stop`."""
+    def rename(self, circle: Circle, name: str, line: int, start: int, stop: int | None = None) -> str:
+        """Gives a new name to the circle's shots to this one, from `start` to `stop`."""
         made = self.new(name, line)
         for number in range(len(circle.shots))[start:stop]:
             if circle.shots[number].target == name:
                 circle.shots[number] = circle.shots[number]._replace(target=made)
         return made
+
+    def rename_all(self, circle: Circle, names: set[str]) -> None:
+        """Gives a new name to each of these targets of the circle, from the line of its first shot."""
+        first_lines = {shot.target: shot.line for shot in reversed(circle.shots)}
+        made = {name: self.new(name, first_lines[name]) for name in sorted(names)}
+        for number, shot in enumerate(circle.shots):
+            if shot.target in made:
+                circle.shots[number] = shot._replace(target=made[shot.target])
 
 
 def tell_apart(job: Job, duplicates: DuplicateNames, others: Mapping[str, complex], control: Collection[str]) -> None:
@@ -170,8 +178,8 @@ def _lies_aside_by_azimuth(shot: Shot, circle: Circle, earlier: Shot, earlier_ci
         return False
     alike = circle.backsight.target == earlier_circle.backsight.target != shot.target
     alike = alike and same_direction(circle.backsight, earlier_circle.backsight)
-    alike = alike and not any(other.reverse for other in circle.shots + earlier_circle.shots)
-    return alike and abs(place - earlier_place) > OTHER_POINT
+    is_aside = alike and abs(place - earlier_place) > OTHER_POINT
+    return is_aside and not any(other.reverse for other in circle.shots + earlier_circle.shots)
 
 
 def _counted_again(job: Job, marks: set[str], duplicates: DuplicateNames, others: Mapping[str, complex]) -> None:
@@ -181,13 +189,13 @@ def _counted_again(job: Job, marks: set[str], duplicates: DuplicateNames, others
         places = polar_places(station, circle)
         frames = {id(latest[name][1]): latest[name] for name in places if name in latest and name not in marks}
         elsewhere: set[str] = set()
+        paired = in_both_faces(circle)
         for seen_from, there in frames.values():
             common = [name for name in places if name in there and name not in marks and latest[name][1] is there]
             anchors = [name for name in places if name in there and name in marks]
             if seen_from != station.name:
-                elsewhere |= _elsewhere(common, anchors, places, there, in_both_faces(circle))
-        for name in sorted(elsewhere - duplicates.wanted):
-            duplicates.rename(circle, name, next(shot.line for shot in circle.shots if shot.target == name))
+                elsewhere |= _elsewhere(common, anchors, places, there, paired)
+        duplicates.rename_all(circle, elsewhere - duplicates.wanted)
         latest |= {name: (station.name, places) for name in places if name not in elsewhere}
 
 

@@ -13,7 +13,15 @@ _USUAL = {"GridOrientation": "IncreasingNorthEast", "SouthAzimuth": "false"}
 
 def text(record: Node, tag: str) -> str:
     """That of the child with this tag; empty if there is none."""
-    return record.child(tag).content
+    return _child(record, tag).content
+
+
+def _child(record: Node, tag: str) -> Node:
+    """EMPTY if there is none. Most of what is asked of a record is absent, so no element is made for that."""
+    for child in record.children:
+        if child.tag == tag:
+            return child
+    return EMPTY
 
 
 def is_true(record: Node, tag: str) -> bool:
@@ -43,13 +51,13 @@ class JobDocument:
 
     def number(self, record: Node, tag: str) -> float | None:
         """That of the child with this tag; None if it is empty."""
-        child = record.child(tag)
-        return Line(self.job.source, child.line).number(child.content)
+        child = _child(record, tag)
+        return None if child is EMPTY else Line(self.job.source, child.line).number(child.content)
 
     def angle(self, record: Node, tag: str) -> float | None:
         """That of the child with this tag, in radians; None if it is empty."""
-        child = record.child(tag)
-        return Line(self.job.source, child.line).angle(child.content, "deg")
+        child = _child(record, tag)
+        return None if child is EMPTY else Line(self.job.source, child.line).angle(child.content, "deg")
 
     def place(self, grid: Node) -> Place:
         """North, east and height in metres; NaN where absent."""
