@@ -95,7 +95,8 @@ def sound_points(job: Job, detail: bool) -> FileCoordinates:
     shared = Counter(place[:2] for place in latest.values())
     doubtful = {name for name, place in latest.items() if shared[place[:2]] > 1}
     places = {name: stated.place for name, stated in keyed.items()}
-    places = (places | {name: latest[name] for name in latest.keys() - doubtful}) if detail else (latest | places)
+    believed = {name: place for name, place in latest.items() if name not in doubtful}
+    places = (places | believed) if detail else (latest | places)
     dummies = {name for name in doubtful if places.get(name, latest[name])[:2] == latest[name][:2]}
     plan_votes, height_votes = _votes(job, places)
     staying = _set_up_on(job, places) if detail else set()
