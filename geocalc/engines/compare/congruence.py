@@ -10,7 +10,7 @@ from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints
 from geocalc.engines.compare.differences import EpochDifferences
 from geocalc.engines.compare.epochs import EpochPair
-from geocalc.engines.compare.gaps import Gaps
+from geocalc.engines.compare.gaps import EpochGaps
 from geocalc.engines.compare.joint import JointAdjustment
 from geocalc.results.displacements import Congruence
 
@@ -116,7 +116,7 @@ class JointModel:
             strict_limit=fdtri(ranks, self.dof, 1 - risk / OVERRULE)[rank],
         )
 
-    def _cofactors_of(self, gaps: Gaps) -> Floats:
+    def _cofactors_of(self, gaps: EpochGaps) -> Floats:
         """A tie's correction has the cofactors Qll - Q, and a free coordinate's shift has Q. They are independent."""
         tied = gaps.tied
         of_ties = np.eye(3) / self._joint.tie_weights[:, None, None]

@@ -4,7 +4,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats
 from geocalc.engines.compare.epochs import EpochPair
-from geocalc.engines.compare.gaps import Gaps
+from geocalc.engines.compare.gaps import EpochGaps
 from geocalc.model.units import UP
 
 NO_MOTION = 1e-8  # a motion of the size 1 that moves some coordinates by less does not move them
@@ -60,12 +60,14 @@ class EpochDifferences:
         """Q of a few coordinates, in full."""
         return self._columns(chosen)[chosen]
 
-    def apart(self) -> Gaps:
+    def apart(self) -> EpochGaps:
         """As the gaps of two epochs that nothing ties together."""
         blocks = self._blocks(WHOLE_BLOCK)
         blocks += np.triu(blocks, 1).mT
         blocks *= self.compared[:, :, None] & self.compared[:, None, :]
-        return Gaps(tied=np.zeros_like(self.compared), rise=0.0, values=self.d, blocks=blocks, columns=self._columns)
+        return EpochGaps(
+            tied=np.zeros_like(self.compared), rise=0.0, values=self.d, blocks=blocks, columns=self._columns
+        )
 
     def _columns(self, chosen: Flags) -> Floats:
         """(points, 3, k) of Q."""

@@ -12,7 +12,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats
 
 
-class Gaps(NamedTuple):
+class EpochGaps(NamedTuple):
     """The differences second - first that an adjustment leaves. Their cofactors Q are never formed whole."""
 
     tied: Flags
@@ -32,7 +32,7 @@ class _Change(NamedTuple):
     gain: Floats  # K (points, 3, k + m)
 
 
-def retied(gaps: Gaps, tied: Flags, weights: Floats, motions: Floats) -> Gaps:
+def retied(gaps: EpochGaps, tied: Flags, weights: Floats, motions: Floats) -> EpochGaps:
     """With other ties, by sequential adjustment: a tie is let go by adding it again with the negative of its weight.
 
     `weights` are those of the ties, by point. `motions` G (points, 3, m) are open in `gaps`, and the new ties stop
@@ -60,7 +60,7 @@ def retied(gaps: Gaps, tied: Flags, weights: Floats, motions: Floats) -> Gaps:
     own_rows = reciprocals[:, None] * gain[point, :, np.arange(count)]
     blocks[point, axis, :] = own_rows
     blocks[point, :, axis] = own_rows
-    return Gaps(
+    return EpochGaps(
         tied=tied,
         rise=gaps.rise + float(gaps.values[changed] @ correlates[:count]),
         values=values,
@@ -70,7 +70,7 @@ def retied(gaps: Gaps, tied: Flags, weights: Floats, motions: Floats) -> Gaps:
     )
 
 
-def _columns(before: Gaps, change: _Change, chosen: Flags) -> Floats:
+def _columns(before: EpochGaps, change: _Change, chosen: Flags) -> Floats:
     """Of Q after the change. Those of the changed coordinates are K / p, and need no solving."""
     changed, reciprocals, motions, gain = change
     count = len(reciprocals)

@@ -11,7 +11,7 @@ import numpy as np
 from geocalc.arrays import Flags, Floats, Ints, sums
 from geocalc.engines.compare.differences import EpochDifferences
 from geocalc.engines.compare.epochs import EpochPair
-from geocalc.engines.compare.gaps import Gaps, retied
+from geocalc.engines.compare.gaps import EpochGaps, retied
 from geocalc.lsq.adjustment import Layout, Linearisation, Step, solve_step
 from geocalc.lsq.datum import choose_pins
 from geocalc.lsq.rows import SparseRows
@@ -72,9 +72,9 @@ class JointAdjustment:
         self._weights = Weights(np.append(p, self.tie_weights[point]), correlations)
         self._few = MOST_AT_ONCE if len(point) >= LARGE else 0
         self._factor: Factor | None = None  # of the last elimination
-        self._latest: Gaps | None = None  # which rests on that
+        self._latest: EpochGaps | None = None  # which rests on that
 
-    def gaps(self, tied: Flags) -> Gaps:
+    def gaps(self, tied: Flags) -> EpochGaps:
         """Few ties are added to the epochs as they stand apart, and few changes are made in the latest gaps."""
         differences = self._differences
         if np.count_nonzero(tied) < self._few and not any(map(_notices_its_motions, self._pair.equations)):
@@ -86,7 +86,7 @@ class JointAdjustment:
             self._latest = self._adjusted(tied)
         return self._latest
 
-    def _is_near(self, gaps: Gaps, tied: Flags) -> bool:
+    def _is_near(self, gaps: EpochGaps, tied: Flags) -> bool:
         """Whether few ties differ, and none of those is needed to stop a motion."""
         changes = np.count_nonzero(tied != gaps.tied)
         if changes >= self._few or gaps.changes + changes > MOST_CHANGES:
@@ -94,7 +94,7 @@ class JointAdjustment:
         stopped = self._differences.stopped
         return stopped(tied & gaps.tied).shape == stopped(tied | gaps.tied).shape
 
-    def _adjusted(self, tied: Flags) -> Gaps:
+    def _adjusted(self, tied: Flags) -> EpochGaps:
         compared = self._pair.compared
         step = self._solved(tied)
         self._factor = step.factor
@@ -103,7 +103,7 @@ class JointAdjustment:
         values = np.zeros(tied.shape)
         values[compared] = self._differences.d[compared] + self._ties.times(step.correction)
         cofactors = step.cofactors()
-        return Gaps(
+        return EpochGaps(
             tied=tied,
             rise=pvv - self.pvv,
             values=values,
