@@ -47,12 +47,13 @@ def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: boo
     adopt_ellipsoid(builder, own, [part.found for part in parts if isinstance(part.found, Survey)])
     given, centre = as_plane(own, builder.head, None)
     context = _after(ImportContext(builder.head), own, given, controls=True)
+    last_file = {name: number for number, part in enumerate(parts) for name in _names_in(part)}
     surveys: dict[int, Survey] = {}
     for measurements in (False, True):
         for number, part in enumerate(parts):
             if part.is_measurement == measurements:
                 found = part.found
-                context = context._replace(awaited=_names_in(parts[number + 1 :]))
+                context = context._replace(awaited=frozenset(name for name, last in last_file.items() if last > number))
                 surveys[number] = _located(part, context)
                 given, centre = as_plane(surveys[number], builder.head, centre)
                 context = _after(context, surveys[number], given, controls=not measurements)
@@ -111,14 +112,14 @@ def _with_own_instrument(job: Survey, head: Head) -> Survey:
     return job.with_observations(instrument=np.where(rows.are(*PLACES), -1, rows.instrument % (number + 1)))
 
 
-def _names_in(parts: Sequence[InputFile]) -> frozenset[str]:
-    """Those that the total stations' files among these parts stand on or sight."""
+def _names_in(part: InputFile) -> set[str]:
+    """Those that a total station's file stands on or sights."""
+    found, options = part
     names = set()
-    for found, options in parts:
-        for station in found.job.stations if isinstance(found, DecodedFile) else ():
-            own = {station.name or "", *(shot.target for shot in station.shots)} if station.shots else set()
-            names |= {(options.names or {}).get(name, name) for name in own}
-    return frozenset(names)
+    for station in found.job.stations if isinstance(found, DecodedFile) else ():
+        own = {station.name or "", *(shot.target for shot in station.shots)} if station.shots else set()
+        names |= {(options.names or {}).get(name, name) for name in own}
+    return names
 
 
 def _edited(book: Survey, options: ImportOptions) -> Survey:

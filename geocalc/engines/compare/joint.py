@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, sums
+from geocalc.correlated import CovarianceBuilder
 from geocalc.engines.compare.differences import EpochDifferences
 from geocalc.engines.compare.epochs import EpochPair
 from geocalc.engines.compare.gaps import EpochGaps, retied
@@ -57,11 +58,10 @@ class JointAdjustment:
         self._measured = np.concatenate([layout.measured for layout in layouts])
         self._held = np.concatenate([layout.held for layout in layouts])
         p = np.concatenate([fit.network.layout.weights.p / fit.survey.head.sigmas.unit**2 for fit in fits])
-        correlations = [
-            (rows + first, matrix)
-            for layout, first in zip(layouts, (0, len(layouts[0].weights.p)))
-            for rows, matrix in layout.weights.correlations
-        ]
+        correlations = CovarianceBuilder()
+        for layout, first in zip(layouts, (0, len(layouts[0].weights.p))):
+            own = layout.weights.correlations
+            correlations.extend(own.renumbered(own.rows + first))
         point, _ = np.nonzero(pair.compared)
         steps = np.array([-fits[0].network.coordinate_unit, fits[1].network.coordinate_unit])
         self._ties = SparseRows.padded(unknowns.tied, np.tile(steps, (len(point), 1)), width)
@@ -69,7 +69,7 @@ class JointAdjustment:
         stiffness = sums(measured.columns, measured.values**2 * p[measured.owners], width)
         per_coordinate = (stiffness[unknowns.tied] / steps**2).sum(axis=1)
         self.tie_weights = TIE * np.maximum(sums(point, per_coordinate, len(pair.names)), 1.0)  # by point
-        self._weights = Weights(np.append(p, self.tie_weights[point]), correlations)
+        self._weights = Weights(np.append(p, self.tie_weights[point]), correlations.build())
         self._few = MOST_AT_ONCE if len(point) >= LARGE else 0
         self._factor: Factor | None = None  # of the last elimination
         self._latest: EpochGaps | None = None  # which rests on that

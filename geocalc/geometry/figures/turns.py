@@ -49,6 +49,7 @@ class Turns:
         self.targets: defaultdict[int, list[int]] = defaultdict(list)  # by bundle, as they are booked
         for (_, target), ray in self.rays.items():
             self.targets[ray.bundle].append(target)
+        self._may_orient: dict[int, tuple[int, list[int]]] = {}  # by bundle, with the count of known places
 
     def angle(self, back: int, at: int, ahead: int) -> Measure | None:
         """From the point behind to the point ahead; None if no sets or angles join the two rays."""
@@ -72,8 +73,16 @@ class Turns:
     def backsight(self, at: int, ahead: int, but: Collection[int] = ()) -> int | None:
         """The first target of a station that has a known bearing, and an angle to the point ahead."""
         ray = self.rays.get((at, ahead))
-        targets = self.targets[ray.bundle] if ray else []
+        targets = self._orienting(at, ray.bundle) if ray else []
         return next((one for one in targets if one != ahead and one not in but and self.bearing(at, one)), None)
+
+    def _orienting(self, at: int, bundle: int) -> list[int]:
+        """Those of its targets that may have a known bearing. They are sought anew once more places are known."""
+        count, targets = self._may_orient.get(bundle, (-1, []))
+        if count != len(self.known):
+            targets = [one for one in self.targets[bundle] if one in self.known or (at, one) in self.booked]
+            self._may_orient[bundle] = len(self.known), targets
+        return targets
 
 
 def booked_bearings(survey: Survey, sigma: Floats) -> dict[tuple[int, int], Measure]:

@@ -18,9 +18,9 @@ from geocalc.lsq.blocks.dissection import Dissection, dissect
 from geocalc.lsq.blocks.graph import NodeGraph
 
 DISTRICT = 1 << 13  # unknowns
-BATCH = 1 << 18  # terms in the fronts of a batch, so that they stay in the processor's cache
+BATCH = 1 << 19  # terms in the fronts of a batch, so that they stay in the processor's cache
 SLACK = 1 << 13  # terms of padding that cost less than another batch
-STRIP = 1 << 15  # terms that are handed on at a time, so that they stay in its fastest cache
+STRIP = 1 << 17  # terms that are handed on at a time, so that they stay in a faster cache
 LOWEST_STRIP = 24  # rows
 
 
