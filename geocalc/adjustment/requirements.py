@@ -57,8 +57,9 @@ def require_lengths(survey: Survey, places: Floats) -> None:
     horizontal = rows.used & ~rows.in_height & ~rows.are(*COMPONENTS) & ~along_plumb_lines(rows)
     spatial = rows.used & rows.in_plan & rows.in_height & (rows.instrument_height == rows.target_height)
     spatial &= ~rows.are(*PLACES)
-    for ends in (rows.end, np.where(rows.back < 0, rows.end, rows.back)):
-        same = places[rows.start] == places[ends]
+    behind = [np.where(rows.back < 0, rows.end, rows.back)] if (rows.back >= 0).any() else []
+    for ends in (rows.end, *behind):
+        same = places.take(rows.start, axis=0) == places.take(ends, axis=0)
         coincide = same[:, NORTH] & same[:, EAST] & (horizontal | (spatial & same[:, UP]))
         if (row := first_true(coincide)) is not None:
             names = survey.listed([rows.start[row], ends[row]])

@@ -14,6 +14,8 @@ from geocalc.cli import arguments, faults
 from geocalc.commands import COMMANDS, Command
 from geocalc.late import loaded
 
+LARGE_BLOCK = 31 << 20  # bytes, which are never touched
+
 
 def _on_books(row: Command) -> click.Command:
     """The command that runs this row's engine on each book."""
@@ -90,6 +92,9 @@ def main() -> None:
     # The matrices are mostly small, and for those threads cost more than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # a large book is millions of objects, with no cycles among them to find
+    # Once so large a block has been freed, GNU's allocator keeps the memory of smaller arrays for the next ones.
+    # Else it hands each back to the system, and gets it anew, which takes a fifth of the time of a large net.
+    bytes(LARGE_BLOCK)
     for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(ending) == signal.SIG_DFL:  # under nohup it is ignored, and stays so
             signal.signal(ending, lambda number, _: sys.exit(128 + number))  # so that unfinished files are removed

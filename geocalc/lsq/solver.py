@@ -34,7 +34,11 @@ class Equations(NamedTuple):
 
     def solved_with(self, cofactors: "Cofactors") -> Floats:
         """x = -Q A' P l."""
-        return -cofactors.times(self.design.transposed_times(self.weights.times(self.misfit)))
+        return cofactors.times(self.right_side())
+
+    def right_side(self) -> Floats:
+        """-A' P l."""
+        return -self.design.transposed_times(self.weights.times(self.misfit))
 
 
 class Cofactors(Protocol):

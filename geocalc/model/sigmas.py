@@ -47,7 +47,7 @@ def priors(survey: Survey, angles_of_directions: bool = False) -> Priors:
 def _of_instrument(survey: Survey, of_directions: bool, rows: Observations, sigmas: Sigmas) -> Priors:
     """What these sigmas give the rows, before any weight."""
     sigma_of_kind, kind_is_stated = _sigmas_of_kinds(sigmas, of_directions)
-    sigma = sigma_of_kind[rows.kind] * np.sqrt(np.nan_to_num(rows.km, nan=1.0))
+    sigma = sigma_of_kind[rows.kind] * np.where(np.isnan(rows.km), 1.0, np.sqrt(rows.km))
     stated = kind_is_stated[rows.kind]
     constant, ppm = distance_sigma(survey, sigmas)
     sigma = np.where(rows.are(*LENGTHS), constant + ppm * 1e-6 * SMALL_PER_LENGTH * rows.value, sigma)

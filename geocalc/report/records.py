@@ -1,11 +1,31 @@
 """Many JSON objects of one shape, kept as columns until they are written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from geocalc.arrays import Flags
+from geocalc.arrays import Flags, Ints
+
+
+class Lookup:
+    """A column of few different texts, such as the names of points, each given by its number."""
+
+    def __init__(self, texts: Sequence[str], numbers: Ints, written: dict[str, Any] | None = None) -> None:
+        self.texts = texts
+        self.numbers = numbers  # one for each record, or a row of them
+        self.written = {} if written is None else written  # by medium: the texts as that writes them
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, rows: Any) -> "Lookup":
+        return Lookup(self.texts, self.numbers[rows], self.written)
+
+    def __iter__(self) -> Iterator[Any]:
+        if self.numbers.ndim > 1:
+            return ([self.texts[number] for number in row] for row in self.numbers.tolist())
+        return map(self.texts.__getitem__, self.numbers.tolist())
 
 
 class Records:

@@ -12,7 +12,7 @@ from geocalc.geometry.network import error_equations
 from geocalc.geometry.surfaces import horizons
 from geocalc.report.media import json_bulk
 from geocalc.report.media.json import plain
-from geocalc.report.records import Records
+from geocalc.report.records import Lookup, Records
 from geocalc.threads import shared_out, side_by_side
 
 
@@ -48,6 +48,9 @@ def test_records_by_columns_are_the_records_by_rows(named, monkeypatch):
         "inner": Records({"a": numbers, "b": np.ones((5, 3))}),
         "lists": [[], [1], ["a", "b"], [], [None]],
         "none": texts,
+        "looked up": Lookup(texts, np.array([4, 1, 1, 2, 3])),
+        "corners": Lookup(texts, np.arange(15).reshape(5, 3) % 4),
+        "alike": np.array([np.nan, np.nan, 0.0, -0.0, 2.0]),
     }
     only = {"some": np.array([True, True, False, True, False]), "none": np.zeros(5, bool), "inner": numbers > 0}
     records = Records(columns, texts if named else None, only)

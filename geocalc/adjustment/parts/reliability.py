@@ -81,7 +81,7 @@ def _share_in_coordinates(survey: Survey, redundancy: Floats, sigma: Floats) -> 
 def _levers(survey: Survey, places: Floats) -> Floats:
     """What turns an angle into a length across its sight; the longer leg, where it has two."""
     rows = survey.observations
-    levers = np.where(rows.angular, plan_lengths(places[rows.start], places[rows.end]), 1.0)
+    levers = np.where(rows.angular, plan_lengths(places.take(rows.start, 0), places.take(rows.end, 0)), 1.0)
     angles = np.flatnonzero(rows.kind == Kind.ANGLE)
     steep = np.flatnonzero(rows.are(*ZENITHS))
     behind = plan_lengths(places[rows.start[angles]], places[rows.back[angles]])

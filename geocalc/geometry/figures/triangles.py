@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocalc.arrays import Floats, Ints, find, ranges, sums
+from geocalc.arrays import Floats, Ints, distinct, find, ranges, sums
 from geocalc.geometry.figures.bundles import Bundles, StationModel
 from geocalc.geometry.plumb import for_stations
 from geocalc.geometry.surfaces.base import Ground
@@ -28,6 +28,8 @@ def closed_triangles(bundles: Bundles) -> Ints:
     points = len(bundles.north)
     both_ways = (bundles.station < bundles.target) & (bundles.ray(bundles.target, bundles.station) >= 0)
     corners = triangles_of(points, bundles.station[both_ways], bundles.target[both_ways])
+    if len(distinct(bundles.bundle[: bundles.rays])) == len(distinct(bundles.station)):  # one at each station
+        return corners
     left, right = corner_rays(bundles, corners)
     closed: Ints = corners[(bundles.bundle[left] == bundles.bundle[right]).all(axis=1)]
     return closed
@@ -91,8 +93,8 @@ def measured_angles(survey: Survey, bundles: Bundles, corners: Ints, sigma: Floa
 
 def shapes(corners: Ints, places: Floats, ground: Ground) -> Shapes:
     """The angles are signed like those of measured_angles."""
-    here = places[corners.ravel()]
-    to_next, to_last = (ground.sight(here, places[np.roll(corners, k, axis=1).ravel()]) for k in (-1, 1))
+    here = places.take(corners.ravel(), axis=0)
+    to_next, to_last = (ground.sight(here, places.take(np.roll(corners, k, axis=1).ravel(), 0)) for k in (-1, 1))
     angles = signed(to_last.bearing - to_next.bearing).reshape(-1, 3)
     sides = np.roll(to_next.length.reshape(-1, 3), -1, axis=1)
     excess = np.abs(angles).sum(axis=1) - np.pi if np.isfinite(ground.radius) else np.zeros(len(angles))

@@ -145,7 +145,7 @@ class OrientationBlock(ParameterBlock):
         table = self.net.survey.observations
         places = self.net.places
         rows = np.flatnonzero(table.used & table.are(Kind.DIRECTION))
-        bearings = self.net.ground.sight(places[table.start[rows]], places[table.end[rows]]).bearing
+        bearings = self.net.ground.sight(*(places.take(at[rows], axis=0) for at in (table.start, table.end))).bearing
         to_marks = self.net.marks.bearings(self.net.marks.bearing, table.start[rows], table.end[rows])
         turns = np.where(np.isnan(to_marks), bearings, to_marks) - table.value[rows]
         east = sums(table.set[rows], np.sin(turns), len(self.unknown))

@@ -62,7 +62,7 @@ class ErrorEquations:
         else:
             design = self._pattern.with_values(np.empty(len(self._pattern.columns)))
             shared_out(partial(fill, design), self._stretches)
-        self._pattern = design
+        self._pattern = design.with_values(np.zeros(0))
         return design, misfit
 
 

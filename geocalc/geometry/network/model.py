@@ -48,7 +48,7 @@ class Network:
 
         sights = table.used & table.in_plan & ~table.are(*PLACES)
         sights &= self.involved[table.start, NORTH] & self.involved[table.end, NORTH]  # a mark has no distance
-        lengths = plan_lengths(start.places[table.start[sights]], start.places[table.end[sights]])
+        lengths = plan_lengths(*(start.places.take(ends[sights], axis=0) for ends in (table.start, table.end)))
         self.coordinate_unit = _coordinate_unit(lengths, survey)
         self.ground = self._ground()
         if self.ground.is_spatial and len(self.marks.mark):

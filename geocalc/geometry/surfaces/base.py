@@ -150,7 +150,7 @@ class Plane(Ground):
     def sight(self, start: Floats, end: Floats) -> Sight:
         """t = atan2(dE, dN), and s = sqrt(dN^2 + dE^2) / scale."""
         north, east = plan_differences(start, end)
-        return Sight(np.arctan2(east, north), np.hypot(north, east) / self.scale)
+        return Sight(np.arctan2(east, north), np.sqrt(north**2 + east**2) / self.scale)
 
 
 class CartesianGround(Plane):
@@ -173,4 +173,5 @@ def plan_differences(start: Floats, end: Floats) -> tuple[Floats, Floats]:
 
 def plan_lengths(start: Floats, end: Floats) -> Floats:
     """s = sqrt(dN^2 + dE^2), between the coordinates as they stand."""
-    return np.hypot(*plan_differences(start, end))
+    north, east = plan_differences(start, end)
+    return np.sqrt(north**2 + east**2)

@@ -40,11 +40,15 @@ class BlockFactor:
         self.singular: Ints = np.zeros(0, np.intp)
         formed = self._plan.normals(design)
         diagonal = equations.smallest_pivots(formed[self._plan.pattern.diagonal]) / VANISHING  # each group's largest
-        self._eigenvalue: float = 0.0 if earlier and earlier.weak else self._eliminate(formed, diagonal)
+        self._eigenvalue = 0.0
+        if not (earlier and earlier.weak) and self._eliminate(formed, diagonal):
+            load = _load(diagonal)
+            self.x, response = self.times(np.column_stack([equations.right_side(), load])).T
+            self._eigenvalue, _ = _weakest(diagonal, load, response)
         if self.weak:
             self._reflect(self._placed(whitened(design, weights, self._plan.clusters)), diagonal)
-        self.x = equations.solved_with(self)
-        if self.weak:  # once more, for the digits that forming A'Pl has cost
+            self.x = equations.solved_with(self)
+            # Once more, for the digits that forming A'Pl has cost.
             self.x += equations._replace(misfit=equations.misfit + design.times(self.x)).solved_with(self)
 
     @property
@@ -52,15 +56,12 @@ class BlockFactor:
         """Whether the normal equations would lose too many digits."""
         return not self._eigenvalue > FIRM_EIGENVALUE
 
-    def _eliminate(self, formed: Floats, diagonal: Floats) -> float:
-        """Eliminate the normal equations. Returns their least eigenvalue, or zero if a pivot is not firm."""
+    def _eliminate(self, formed: Floats, diagonal: Floats) -> bool:
+        """Eliminate the normal equations. Returns whether every pivot is firm."""
         plan = self._plan
         smallest = self._spread(FIRM_PIVOT * diagonal, -1.0)
-        ends = normals.eliminate(plan.fronts, plan.pattern, formed, smallest, plan.store)
-        if ends is None:
-            return 0.0
-        self._ends = ends
-        return self._weakest(diagonal)[0]
+        self._ends = normals.eliminate(plan.fronts, plan.pattern, formed, smallest, plan.store) or []
+        return bool(self._ends)
 
     def _reflect(self, rows: SparseRows, diagonal: Floats) -> None:
         from geocalc.lsq.blocks.orthogonal import reflect
@@ -71,17 +72,11 @@ class BlockFactor:
             self._ends, vanished = reflect(self._fronts, rows, self._spread(smallest, -1.0))
             self.singular = np.flatnonzero(vanished[self._fronts.position])
             # Where a very large part can swing, the long lever lifts its pivot's rounding above any limit.
-            eigenvalue, unknown = self._weakest(diagonal)
+            load = _load(diagonal)
+            eigenvalue, unknown = _weakest(diagonal, load, self.times(load))
             if not eigenvalue < LOOSE_EIGENVALUE:
                 return
             smallest[unknown] = np.inf
-
-    def _weakest(self, diagonal: Floats) -> tuple[float, int]:
-        """The least eigenvalue, by one step of inverse iteration, and the unknown that moves most with it."""
-        load = np.sqrt(diagonal) * np.sin(np.arange(1.0, len(diagonal) + 1) ** 2)  # as good as random
-        response = self.times(load)
-        squares = response**2 * diagonal
-        return float(response @ load / squares.sum()) if squares.any() else np.inf, int(squares.argmax())
 
     def serves(self, equations: Equations) -> bool:
         """Whether these equations differ so little from its own that its cofactors are theirs too."""
@@ -141,3 +136,15 @@ class BlockFactor:
         spread = np.full((self._fronts.positions, *values.shape[1:]), padding)
         spread[self._fronts.position] = values
         return spread
+
+
+def _load(diagonal: Floats) -> Floats:
+    """A right side that is as good as random."""
+    load: Floats = np.sqrt(diagonal) * np.sin(np.arange(1.0, len(diagonal) + 1) ** 2)
+    return load
+
+
+def _weakest(diagonal: Floats, load: Floats, response: Floats) -> tuple[float, int]:
+    """The least eigenvalue, by one step of inverse iteration, and the unknown that moves most with it."""
+    squares = response**2 * diagonal
+    return float(response @ load / squares.sum()) if squares.any() else np.inf, int(squares.argmax())

@@ -121,11 +121,11 @@ class Fronts:
         column[beyond] = np.where(place < 0, -1, place - self._border_start[front] + self.pivots[front])
         return column
 
-    def in_workspace(self, row: Ints, column: Ints) -> Ints:
-        """Where the term of each pair of positions lies while its front is open. The row is not after the column."""
-        front = self.front_at[row]
-        row_start: Ints = self._square[front] + (row - self.first[front]) * self.columns[front]
-        return row_start + self.column(front, column)
+    def in_workspace(self, positions: Ints) -> Ints:
+        """Where the row of each position begins while its front is open."""
+        front = self.front_at[positions]
+        starts: Ints = self._square[front] + (positions - self.first[front]) * self.columns[front]
+        return starts
 
     def in_parents(self, batch: Batch, rows: slice, columns: Ints) -> Ints:
         """Where these rows of the borders lie in the workspace, in these (fronts, k) columns of the parents."""

@@ -9,8 +9,10 @@ from geocalc.lsq.blocks.clusters import Clusters
 from geocalc.lsq.blocks.products import Products
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Equations
+from geocalc.threads import shared_out
 
 MOST_JOINED = 4  # leading unknowns that join the node at their place
+AT_A_TIME = 1 << 15  # rows
 
 
 class NodeGraph(NamedTuple):
@@ -25,17 +27,23 @@ def graph_of(equations: Equations, alone: SparseRows, clusters: list[Clusters]) 
     """`alone` are the rows that are in no cluster. In a cluster, all the unknowns meet."""
     node = _nodes(equations)
     size = np.bincount(node)
-    keys = [np.zeros(0, np.intp)]
     width = equations.design.width
-    for rows in (alone, *(SparseRows.padded(some.unknowns, np.ones(some.unknowns.shape), width) for some in clusters)):
-        nodes = _by_node(rows, node, len(size))
-        products = Products(nodes, nodes)
-        for first, second in map(products.unknowns, products):
-            keys.append(distinct((np.minimum(first, second) * len(size) + np.maximum(first, second))[first != second]))
+    parts = [alone.part(slice(first, first + AT_A_TIME)) for first in range(0, len(alone), AT_A_TIME)]
+    parts += [SparseRows.padded(some.unknowns, np.ones(some.unknowns.shape), width) for some in clusters]
+    keys = [np.zeros(0, np.intp), *shared_out(lambda rows: _edges(_by_node(rows, node, len(size))), parts)]
     places = np.full((len(size), 2), np.nan)
     if equations.places is not None:
         places[node] = equations.places
     return NodeGraph(node, size, *np.divmod(distinct(np.concatenate(keys)), max(len(size), 1)), places)
+
+
+def _edges(nodes: SparseRows) -> Ints:
+    """Each as its lesser node times the count of nodes, plus its greater."""
+    products = Products(nodes, nodes)
+    keys = [np.zeros(0, np.intp)]
+    for first, second in map(products.unknowns, products):
+        keys.append((np.minimum(first, second) * nodes.width + np.maximum(first, second))[first != second])
+    return distinct(np.concatenate(keys))
 
 
 def _nodes(equations: Equations) -> Ints:

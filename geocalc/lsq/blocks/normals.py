@@ -27,10 +27,9 @@ def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Float
         triangle = np.asarray(np.linalg.cholesky(front[:, :p, :p].mT), float).mT  # from the upper triangle alone
         if not (np.einsum("fii->fi", triangle) ** 2 > least).all():
             raise np.linalg.LinAlgError
-        root, quotients = batch.panels(store)
+        root, right = batch.panels(store)
         root[:] = inverted(triangle)
-        right = root.mT @ front[:, :p, p:]
-        np.matmul(root, right, out=quotients)
+        np.matmul(root.mT, front[:, :p, p:], out=right)
         for strip in batch.strips():
             upper = slice(strip.start, None)
             reduced = front[:, p:, p:][:, strip, upper] - right[:, :, strip].mT @ right[:, :, upper]
@@ -52,13 +51,14 @@ def selected_inverse(fronts: Fronts, pattern: Pattern, store: Floats) -> Floats:
 
     def invert(batch: Batch) -> None:
         p, front, own = batch.shape[1], batch.squares(workspace), pattern.of(batch)
-        root, quotients = batch.panels(store)
+        root, right = batch.panels(store)
+        quotients = -root @ right
         of_border = front[:, p:, p:]
         for strip in batch.strips():
             of_border[:, strip] = workspace.take(fronts.in_parents(batch, strip, batch.into), mode="clip")
-        front[:, :p, p:] = mixed = -quotients @ of_border
+        front[:, :p, p:] = mixed = quotients @ of_border
         front[:, p:, :p] = mixed.mT
-        front[:, :p, :p] = squared(root) - mixed @ quotients.mT
+        front[:, :p, :p] = squared(root) + mixed @ quotients.mT
         inverse[own] = workspace.take(pattern.in_workspace[own])
 
     side_by_side(invert, fronts.of_half(0)[::-1])

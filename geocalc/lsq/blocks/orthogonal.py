@@ -42,7 +42,7 @@ def reflect(fronts: Fronts, design: SparseRows, smallest: Floats) -> tuple[list[
         allowance = np.clip((SHORT / np.maximum(below[batch.fronts], 1)) ** 3, ROUNDING, 1.0)
         held = _hold_vanishing(triangle, least * allowance[:, None])
         root = inverted(triangle[:, :p, :p]) * ~(held[:, :, None] | held[:, None, :])
-        ends.append(Ends(batch, root, root @ triangle[:, :p, p:]))
+        ends.append(Ends(batch, root, triangle[:, :p, p:].copy()))
         vanished[batch.pivots] = held.ravel()
         handed_up[batch.depth - 1].append(_for_parents(fronts, batch, triangle[:, p:, p:]))
         tied = (batch.border < fronts.positions - 1).any(axis=1)
@@ -105,7 +105,7 @@ def _for_parents(fronts: Fronts, batch: Batch, reduced: Floats) -> tuple[SparseR
 def inverse_roots(fronts: Fronts, ends: list[Ends]) -> list[Floats]:
     """For each batch the matrices W whose W W' is Q in the columns of each front, from the whole net downwards."""
     roots, workspace = [], np.zeros(fronts.workspace)
-    for batch, root, quotients in reversed(ends):
+    for batch, root, right in reversed(ends):
         p, front = batch.shape[1], np.zeros_like(batch.squares(workspace))
         front[:, :p, :p] = root
         if batch.border.size:
@@ -116,7 +116,7 @@ def inverse_roots(fronts: Fronts, ends: list[Ends]) -> list[Floats]:
                 * (every < widths)[:, None]
             )
             front[:, p:, p:] = np.asarray(np.linalg.qr(of_border.mT, mode="r")).mT
-            front[:, :p, p:] = -quotients @ front[:, p:, p:]
+            front[:, :p, p:] = -root @ right @ front[:, p:, p:]
         batch.squares(workspace)[:] = front
         roots.append(front)
     return roots[::-1]

@@ -7,6 +7,7 @@ import numpy as np
 from geocalc.arrays import Floats
 from geocalc.lsq.blocks.fronts import Batch, Fronts
 from geocalc.lsq.rows import SparseRows
+from geocalc.threads import side_by_side
 
 AT_A_TIME = 64  # right-hand sides
 
@@ -16,18 +17,33 @@ class Ends(NamedTuple):
 
     batch: Batch
     root: Floats  # the inverse of R; zero in the row and column of an unknown that is held at zero
-    quotients: Floats  # N11 \ N12
+    right: Floats  # R' \ N12
 
 
 def solve(ends: list[Ends], vectors: Floats) -> Floats:
     """Q b for a (positions, k) matrix, which is overwritten."""
     k = vectors.shape[1]
-    for batch, _, quotients in ends:
-        handed_on = quotients.mT @ batch.of(vectors)
-        np.subtract.at(vectors.reshape(-1), (batch.border[:, :, None] * k + np.arange(k)).ravel(), handed_on.ravel())
-    for batch, root, quotients in reversed(ends):
+    last, first, second = ([one for one in ends if one.batch.half == half] for half in range(3))
+    of_second = np.zeros(vectors.shape if second else 0)  # what that half hands on, since the two meet in the last
+
+    def reduce(one: Ends) -> None:
+        batch, root, right = one
+        handed = of_second if batch.half == 2 else vectors
         own = batch.of(vectors)
-        own[:] = root @ (root.mT @ own) - quotients @ vectors[batch.border]
+        own[:] = root.mT @ (own + batch.of(of_second) if batch.half != 1 and second else own)
+        np.subtract.at(
+            handed.reshape(-1), (batch.border[:, :, None] * k + np.arange(k)).ravel(), (right.mT @ own).ravel()
+        )
+
+    def substitute(one: Ends) -> None:
+        batch, root, right = one
+        own = batch.of(vectors)
+        own[:] = root @ (own - right @ vectors[batch.border])
+
+    side_by_side(reduce, first, second)
+    side_by_side(reduce, last)
+    side_by_side(substitute, last[::-1])
+    side_by_side(substitute, first[::-1], second[::-1])
     return vectors
 
 
@@ -43,13 +59,12 @@ def pairs_by_reduction(fronts: Fronts, ends: list[Ends], left: SparseRows, right
         np.add.at(vectors, (rows.columns, rows.owners), rows.values)
         reached = np.zeros(len(fronts.first), bool)
         reached[fronts.front_at[rows.columns]] = True
-        for batch, root, quotients in ends:
+        for batch, root, beside in ends:
             live = np.flatnonzero(reached[batch.fronts])
-            own = batch.of(vectors)[live]
+            reduced = root[live].mT @ batch.of(vectors)[live]
             batch.of(vectors)[live] = 0.0
-            for border, handed_on in zip(batch.border[live], quotients[live].mT @ own):
+            for border, handed_on in zip(batch.border[live], beside[live].mT @ reduced):
                 vectors[border] -= handed_on
             reached[batch.parent[live]] = True
-            reduced = root[live].mT @ own
             pairs[chosen] += (reduced[:, :, :count] * reduced[:, :, len(rows) - count : len(rows)]).sum(axis=(0, 1))
     return pairs

@@ -24,7 +24,7 @@ from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Column, Heading, Paragraph, Table
 from geocalc.report.form import Form
-from geocalc.report.records import Records
+from geocalc.report.records import Lookup, Records
 from geocalc.results import CommandResult
 from geocalc.results.observations import Corrections
 from geocalc.results.points import Coordinates
@@ -178,10 +178,10 @@ def keys(part: Corrections, result: CommandResult) -> dict[str, Any]:
 def records(survey: Survey, figures: dict[str, Any], listed: Flags | None = None) -> Records:
     """Each observation's figures, with what it is and where it stands."""
     rows = survey.observations
-    names = np.array(survey.points.names, object)
+    names = Lookup(survey.points.names, np.arange(len(survey.points.names)))
     is_angle = rows.kind == Kind.ANGLE
-    columns = {
-        "kind": np.array([kind.key for kind in Kind], object)[rows.kind],
+    columns: dict[str, Any] = {
+        "kind": Lookup([kind.key for kind in Kind], rows.kind),
         "at": names[rows.start],
         "from": names[np.where(is_angle, rows.back, rows.start)],
         "to": names[rows.end],
@@ -189,7 +189,7 @@ def records(survey: Survey, figures: dict[str, Any], listed: Flags | None = None
     }
     only = {"at": is_angle, "fixed": rows.held, "use": ~rows.used}
     if rows.file.any():
-        columns["source"] = np.array([source.name for source in survey.sources], object)[rows.file]
+        columns["source"] = Lookup([source.name for source in survey.sources], rows.file)
         only["source"] = rows.file > 0
     columns |= figures | {"fixed": rows.held, "use": rows.used}
     if listed is not None and not listed.all():

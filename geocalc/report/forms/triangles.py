@@ -12,7 +12,7 @@ from geocalc.report.decimals import extra_decimals
 from geocalc.report.detail import Detail
 from geocalc.report.document import Block, Heading, Paragraph, Table
 from geocalc.report.form import Form
-from geocalc.report.records import Records
+from geocalc.report.records import Lookup, Records
 from geocalc.results import CommandResult
 from geocalc.results.triangles import Triangles
 
@@ -56,9 +56,9 @@ def blocks(part: Triangles, result: CommandResult, detail: Detail) -> Iterator[B
 
 def keys(part: Triangles, result: CommandResult) -> dict[str, Any]:
     rho = result.survey.units.rho
-    names = np.array(result.survey.points.names, object)
+    corners = Lookup(result.survey.points.names, part.corners)
     return {
-        "triangles": Records({"points": names[part.corners], "excess": part.excess * rho, "w": part.w * rho}),
+        "triangles": Records({"points": corners, "excess": part.excess * rho, "w": part.w * rho}),
         "accuracy": {"ferrero": None if part.ferrero is None else part.ferrero * rho},
     }
 

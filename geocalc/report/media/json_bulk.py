@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import orjson  # many times faster than json, but its import outlasts a small job
 
-from geocalc.report.records import Records
+from geocalc.report.records import Lookup, Records
 
 PIECE = 500  # records at a time, so that their words stay in the processor's cache
 Part = bytes | list[bytes]  # what every record has at this place, or what each has
@@ -34,11 +34,14 @@ def _values(column: Any, rows: slice) -> list[Part]:
     if isinstance(column, Records):
         return _objects(column, rows)
     values = column[rows]
+    if isinstance(values, Lookup):
+        return _looked_up(values)
     if isinstance(values, np.ndarray):
         if values.ndim == 2 and values.shape[1]:
-            parts = [part for each in column.T for part in (b",", *_values(each, rows))]
-            return [b"[", *parts[1:], b"]"]
+            return _list([_values(each, rows) for each in column.T])
         if values.ndim == 1 and values.dtype.kind in "fib":
+            if values[0].tobytes() == values[-1].tobytes() and values.tobytes() == values[0].tobytes() * len(values):
+                return [_dumps(values[0])]
             return [_dumps(np.ascontiguousarray(values))[1:-1].split(b",")]
         values = values.tolist()
     if set(map(type, values)) == {str}:
@@ -46,6 +49,19 @@ def _values(column: Any, rows: slice) -> list[Part]:
         if len(texts) == len(values):  # else one of them holds a quotation mark and a comma
             return [b'"', texts, b'"']
     return [list(map(_dumps, values))]
+
+
+def _looked_up(column: Lookup) -> list[Part]:
+    if column.numbers.ndim > 1:
+        return _list([_looked_up(column[:, place]) for place in range(column.numbers.shape[1])])
+    if "json" not in column.written:
+        column.written["json"] = np.fromiter(map(orjson.dumps, column.texts), object, len(column.texts))
+    return [column.written["json"].take(column.numbers).tolist()]
+
+
+def _list(items: list[list[Part]]) -> list[Part]:
+    parts = [part for item in items for part in (b",", *item)]
+    return [b"[", *parts[1:], b"]"]
 
 
 def _objects(records: Records, rows: slice) -> list[Part]:
