@@ -1,9 +1,11 @@
 """Work for a second processor. numpy lets other threads run while it computes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from threading import Lock, Thread
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+PART = 1 << 23  # bytes
 Item = TypeVar("Item")
 Made = TypeVar("Made")
 
@@ -33,6 +35,12 @@ def side_by_side(work: Callable[[Item], Made], first: Sequence[Item], second: Se
     return made[0] + made[1]
 
 
+def both(first: Callable[[], Item], second: Callable[[], Made]) -> tuple[Item, Made]:
+    """What each of them makes."""
+    made: list[Any] = side_by_side(lambda make: make(), list[Any]([first]), [second])
+    return made[0], made[1]
+
+
 def shared_out(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made]:
     """The same for items that do not depend on each other."""
     middle = len(items) if len(items) < 8 else len(items) // 2
@@ -52,3 +60,20 @@ class Once(Generic[Made]):
             if not self._made:
                 self._made.append(make())
         return self._made[0]
+
+
+def written_while_made(pieces: Iterable[bytes], write: Callable[[bytes], object]) -> None:
+    """Writes them all. Of a long output, the next part is made while the one before is written."""
+    waiting = iter(pieces)
+
+    def next_part() -> bytes:
+        part, size = [], 0
+        while size < PART and (piece := next(waiting, None)) is not None:
+            part.append(piece)
+            size += len(piece)
+        return b"".join(part)
+
+    part = next_part()
+    while len(part) >= PART:
+        _, part = both(partial(write, part), next_part)
+    write(part)

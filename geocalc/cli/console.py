@@ -12,6 +12,7 @@ from geocalc.cli.waiting import Waiting
 from geocalc.model.errors import GeocalcError
 from geocalc.report.document import Block, printable
 from geocalc.report.media.text import TextLine, TextRenderer
+from geocalc.threads import written_while_made
 
 _STYLES = {"title": "bold", "heading": "bold cyan", "header": "bold", "good": "green", "bad": "yellow", "note": "dim"}
 BROKEN_PIPE = 141  # as a shell reports this signal, and the next
@@ -51,7 +52,7 @@ class Console:
         """Writes bytes to standard output as they are."""
         with self._output():
             sys.stdout.flush()
-            sys.stdout.buffer.writelines(pieces)
+            written_while_made(pieces, sys.stdout.buffer.write)
             sys.stdout.buffer.flush()
 
     def remark(self, blocks: Iterable[Block]) -> None:

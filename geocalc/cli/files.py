@@ -9,6 +9,7 @@ from pathlib import Path
 
 from geocalc.cli.console import status_of
 from geocalc.model.errors import GeocalcError
+from geocalc.threads import written_while_made
 
 STANDARD_INPUT = "-"
 Identity = tuple[int, int] | str
@@ -58,7 +59,7 @@ class WholeFile:
         """All of them; or, if they cannot all be made, none."""
         start = self._file.tell() if self._draft else None
         try:
-            self._file.writelines(pieces)
+            written_while_made(pieces, self._file.write)
         except OSError as error:
             self.close(keep=False)
             raise self._failure(error) from None
