@@ -17,7 +17,7 @@ from geocalc.arrays import Floats, Ints, distinct, find, ranges
 from geocalc.lsq.blocks.dissection import Dissection, dissect
 from geocalc.lsq.blocks.graph import NodeGraph
 
-DISTRICT = 1 << 13  # unknowns
+DISTRICT = 1 << 12  # unknowns
 BATCH = 1 << 19  # terms in the fronts of a batch, so that they stay in the processor's cache
 SLACK = 1 << 13  # terms of padding that cost less than another batch
 STRIP = 1 << 17  # terms that are handed on at a time, so that they stay in a faster cache

@@ -55,7 +55,8 @@ def _looked_up(column: Lookup) -> list[Part]:
     if column.numbers.ndim > 1:
         return _list([_looked_up(column[:, place]) for place in range(column.numbers.shape[1])])
     if "json" not in column.written:
-        column.written["json"] = np.fromiter(map(orjson.dumps, column.texts), object, len(column.texts))
+        lines = orjson.dumps(column.texts, option=orjson.OPT_INDENT_2)[len(b"[\n  ") : -len(b"\n]")].split(b",\n  ")
+        column.written["json"] = np.fromiter(lines, object, len(lines))
     return [column.written["json"].take(column.numbers).tolist()]
 
 
