@@ -60,13 +60,13 @@ class BlockFactor:
         """Eliminate the normal equations. Returns whether every pivot is firm."""
         plan = self._plan
         smallest = self._spread(FIRM_PIVOT * diagonal, -1.0)
-        self._ends = normals.eliminate(plan.fronts, plan.pattern, formed, smallest, plan.store) or []
-        return bool(self._ends)
+        self._ends = plan.ends
+        return normals.eliminate(plan.fronts, plan.pattern, formed, smallest, plan.ends)
 
     def _reflect(self, rows: SparseRows, diagonal: Floats) -> None:
         from geocalc.lsq.blocks.orthogonal import reflect
 
-        self._plan.store, smallest = np.zeros(0), VANISHING * diagonal
+        self._plan.ends, smallest = [], VANISHING * diagonal
         while True:
             self._ends = []
             self._ends, vanished = reflect(self._fronts, rows, self._spread(smallest, -1.0))
@@ -112,7 +112,7 @@ class BlockFactor:
 
     @cached_property
     def _selected(self) -> Floats:
-        return normals.selected_inverse(self._fronts, self._plan.pattern, self._plan.store)
+        return normals.selected_inverse(self._fronts, self._plan.pattern, self._ends)
 
     def _pairs_of_inverse(self, left: SparseRows, right: SparseRows) -> tuple[Floats, Flags]:
         plan, products = self._plan, Products(left, right)

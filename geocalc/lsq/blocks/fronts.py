@@ -33,18 +33,11 @@ class Batch(NamedTuple):
     border: Ints  # (fronts, columns - pivots) positions; the padding points to the spare last one
     parent: Ints  # the front that each hands its reduced equations to
     into: Ints  # the border as columns of the parent; the padding points to column 0
-    panel: int  # where its pivots' rows begin among all such rows
     square: int  # where its whole fronts begin in the workspace
 
     def of(self, vectors: Floats) -> Floats:
         """A view (fronts, pivots, k) of a (positions, k) matrix."""
         return vectors[self.pivots].reshape(*self.shape[:2], vectors.shape[1])
-
-    def panels(self, store: Floats) -> tuple[Floats, Floats]:
-        """Room for its pivots' rows: their columns among the pivots, and in the border."""
-        count, p, columns = self.shape
-        own = store[self.panel : self.panel + count * p * columns]
-        return own[: count * p * p].reshape(count, p, p), own[count * p * p :].reshape(count, p, columns - p)
 
     def strips(self) -> list[slice]:
         """The rows of the borders, some at a time. Of a symmetric matrix, a strip needs only its later columns."""
@@ -78,9 +71,7 @@ class Fronts:
         self._border_keys = np.sort(ranges(keys, graph.size[blocks.border_node]))
         self._border_start = _starts(borders)
         self._parent = number[blocks.parent[order]]
-        self._panel = _starts(self.pivots * self.columns)
         self._square = _workspace(self.columns**2, blocks.stage[order], 3 * depth + half)
-        self.terms = int(self.pivots @ self.columns)  # in the pivots' rows
         self.workspace = int((self._square + self.columns**2).max())
         self.batches = [
             self._batch(int(depth[a]), int(half[a]), slice(a, b), borders[a:b]) for a, b in pairwise(bounds)
@@ -94,7 +85,6 @@ class Fronts:
         border[real] = self._border_keys[self._border_start[first] :][: borders.sum()] % self.positions
         into[real] = self.column(np.repeat(parent, borders), border[real])
         positions = slice(int(self.first[first]), int(self.first[first]) + count * pivots)
-        panel, square = int(self._panel[first]), int(self._square[first])
         return Batch(
             depth=depth,
             half=half,
@@ -104,13 +94,8 @@ class Fronts:
             border=border,
             parent=parent,
             into=into,
-            panel=panel,
-            square=square,
+            square=int(self._square[first]),
         )
-
-    def of_half(self, half: int) -> list[Batch]:
-        """The batches of this half of the net."""
-        return [batch for batch in self.batches if batch.half == half]
 
     def column(self, front: Ints, position: Ints) -> Ints:
         """The column of each position, which is not before its front; -1 where the front does not hold it."""

@@ -7,19 +7,20 @@ from threading import Lock
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
-from geocalc.lsq.blocks.fronts import Batch, Fronts
+from geocalc.lsq.blocks.fronts import Fronts
 from geocalc.lsq.blocks.pattern import Pattern, Slots
 from geocalc.lsq.blocks.products import Products
-from geocalc.lsq.blocks.reduced import Ends
+from geocalc.lsq.blocks.reduced import Ends, in_halves
 from geocalc.lsq.dense import inverted, squared
 from geocalc.threads import side_by_side
 
 
-def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Floats, store: Floats) -> list[Ends] | None:
-    """The end equations, which are kept in `store`. None if a pivot is no more than `smallest`."""
+def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Floats, ends: list[Ends]) -> bool:
+    """Fills the end equations. False if a pivot is no more than `smallest`."""
     workspace, last_front = np.zeros(fronts.workspace), Lock()
 
-    def reduce(batch: Batch) -> None:
+    def reduce(one: Ends) -> None:
+        batch, root, right = one
         (count, p, _), own = batch.shape, pattern.of(batch)
         np.add.at(workspace, pattern.in_workspace[own], normals[own])
         front, least = batch.squares(workspace), smallest[batch.pivots].reshape(count, p)
@@ -27,7 +28,6 @@ def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Float
         triangle = np.asarray(np.linalg.cholesky(front[:, :p, :p].mT), float).mT  # from the upper triangle alone
         if not (np.einsum("fii->fi", triangle) ** 2 > least).all():
             raise np.linalg.LinAlgError
-        root, right = batch.panels(store)
         root[:] = inverted(triangle)
         np.matmul(root.mT, front[:, :p, p:], out=right)
         for strip in batch.strips():
@@ -37,21 +37,22 @@ def eliminate(fronts: Fronts, pattern: Pattern, normals: Floats, smallest: Float
                 np.add.at(workspace, fronts.in_parents(batch, strip, batch.into[:, upper]).ravel(), reduced.ravel())
         front[:] = 0.0
 
+    last, first, second = in_halves(ends)
     try:
-        side_by_side(reduce, fronts.of_half(1), fronts.of_half(2))
-        side_by_side(reduce, fronts.of_half(0))
+        side_by_side(reduce, first, second)
+        side_by_side(reduce, last)
     except np.linalg.LinAlgError:
-        return None
-    return [Ends(batch, *batch.panels(store)) for batch in fronts.batches]
+        return False
+    return True
 
 
-def selected_inverse(fronts: Fronts, pattern: Pattern, store: Floats) -> Floats:
+def selected_inverse(fronts: Fronts, pattern: Pattern, ends: list[Ends]) -> Floats:
     """Q on the pattern, by Takahashi's recurrence: front by front, from the whole net downwards."""
     inverse, workspace = np.empty(len(pattern)), np.zeros(fronts.workspace)
 
-    def invert(batch: Batch) -> None:
+    def invert(one: Ends) -> None:
+        batch, root, right = one
         p, front, own = batch.shape[1], batch.squares(workspace), pattern.of(batch)
-        root, right = batch.panels(store)
         quotients = -root @ right
         of_border = front[:, p:, p:]
         for strip in batch.strips():
@@ -61,8 +62,9 @@ def selected_inverse(fronts: Fronts, pattern: Pattern, store: Floats) -> Floats:
         front[:, :p, :p] = squared(root) + mixed @ quotients.mT
         inverse[own] = workspace.take(pattern.in_workspace[own])
 
-    side_by_side(invert, fronts.of_half(0)[::-1])
-    side_by_side(invert, fronts.of_half(1)[::-1], fronts.of_half(2)[::-1])
+    last, first, second = in_halves(ends[::-1])
+    side_by_side(invert, last)
+    side_by_side(invert, first, second)
     return inverse
 
 

@@ -8,6 +8,7 @@ from geocalc.lsq.blocks.fronts import Fronts
 from geocalc.lsq.blocks.graph import graph_of
 from geocalc.lsq.blocks.pattern import Pattern, Slots
 from geocalc.lsq.blocks.products import Piece, Products
+from geocalc.lsq.blocks.reduced import Ends
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.solver import Equations
 from geocalc.lsq.weights import Weights
@@ -28,7 +29,7 @@ class BlockPlan:
         products = Products(self.alone, self.alone)
         self.slots = shared_out(lambda piece: self.slots_of(products, piece), list(products))
         self.cluster_slots = shared_out(self._slots_of_clusters, self.clusters)
-        self.store = np.empty(self.fronts.terms)
+        self.ends = [Ends.room_for(batch) for batch in self.fronts.batches]
 
     def fits(self, design: SparseRows, weights: Weights) -> bool:
         """Whether it serves these equations too."""

@@ -19,11 +19,22 @@ class Ends(NamedTuple):
     root: Floats  # the inverse of R; zero in the row and column of an unknown that is held at zero
     right: Floats  # R' \ N12
 
+    @classmethod
+    def room_for(cls, batch: Batch) -> "Ends":
+        """Yet to be filled."""
+        count, p, columns = batch.shape
+        return cls(batch, np.empty((count, p, p)), np.empty((count, p, columns - p)))
+
+
+def in_halves(ends: list[Ends]) -> list[list[Ends]]:
+    """Those of the last front, those of the first half of the net, and those of the second."""
+    return [[one for one in ends if one.batch.half == half] for half in range(3)]
+
 
 def solve(ends: list[Ends], vectors: Floats) -> Floats:
     """Q b for a (positions, k) matrix, which is overwritten."""
     k = vectors.shape[1]
-    last, first, second = ([one for one in ends if one.batch.half == half] for half in range(3))
+    last, first, second = in_halves(ends)
     of_second = np.zeros(vectors.shape if second else 0)  # what that half hands on, since the two meet in the last
 
     def reduce(one: Ends) -> None:
