@@ -100,11 +100,9 @@ def _benchmark(name: str, folder: Path, runs: int) -> tuple[list[str], list[str]
         net.write(book)
     words = [job.command, *books, *job.flags]
     floor_command: list[str | Path] = [sys.executable, "-m", "benchmarks.floor", *map(_as_book, books)]
-    run([*floor_command[:3], HANNOVER], output)  # this and the next run also fill the caches
     by_phase: list[str | Path] = [sys.executable, "-m", "benchmarks.phases", *words]
-    run(by_phase if not job.once else [*by_phase[:3], "net", HANNOVER], output)
-    floors, wholes = zip(*((run(floor_command, output), run(by_phase, output)) for _ in range(1 if job.once else runs)))
-    floor, whole = min(each.seconds for each in floors), min(wholes, key=lambda each: each.seconds)
+    floor = _best(floor_command, [*floor_command[:3], HANNOVER], output, 1 if job.once else runs).seconds
+    whole = _best(by_phase, [*by_phase[:3], "net", HANNOVER] if job.once else by_phase, output, 1 if job.once else runs)
     if whole.status:
         return [job.title, "fails"], [whole.said]
     checked = bool(made) and "--json" in job.flags
@@ -112,6 +110,12 @@ def _benchmark(name: str, folder: Path, runs: int) -> tuple[list[str], list[str]
     cells = [job.title, f"{whole.seconds:.2f}", f"{floor:.2f}", f"{whole.seconds / floor:.1f}"]
     cells += [f"{whole.gib:.2f}" if whole.gib else "", *_phases(whole), "WRONG" if found else "passed" * checked]
     return cells, found
+
+
+def _best(command: list[str | Path], warming: list[str | Path], output: Path, runs: int) -> Run:
+    """Of runs that follow each other at once, after one that fills the caches."""
+    run(warming, output)
+    return min((run(command, output) for _ in range(runs)), key=lambda each: each.seconds)
 
 
 def _as_book(book: Path) -> Path:
