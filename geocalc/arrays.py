@@ -16,7 +16,7 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     """The ranges start .. start + length, joined end to end."""
     ends = np.cumsum(lengths)
     total = int(ends[-1]) if len(ends) else 0
-    joined: Ints = np.arange(total) + np.repeat(starts - ends + lengths, lengths)
+    joined: Ints = np.repeat(starts - ends + lengths, lengths) + np.arange(total)
     return joined
 
 

@@ -5,6 +5,7 @@ the book's, and given ellipsoidal heights become levelled ones.
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -122,7 +123,8 @@ def _with_levelled_heights(survey: Survey) -> Survey:
     fixed = points.fixed.copy()
     fixed[moves | lacking, HEIGHT] = False
     survey = _with_held_heights(survey, np.flatnonzero(moves), points.given[moves, UP])
-    on_earth = {point: own._replace(ellipsoidal=False) for point, own in points.on_earth.items()}
+    levelled = cache(lambda own: own._replace(ellipsoidal=False))
+    on_earth = {point: levelled(own) for point, own in points.on_earth.items()}
     return survey.with_points(given=given, fixed=fixed, on_earth=on_earth)
 
 

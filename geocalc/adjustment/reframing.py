@@ -5,6 +5,7 @@ its two ends. The turn of a covariance, by some thousandths of a second, is left
 """
 
 from collections import defaultdict
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -61,11 +62,12 @@ def in_own_frame(survey: Survey) -> Survey:
 
 def _of_points(survey: Survey) -> dict[tuple[int, int], Realisation]:
     """Of each given place in plan, and each given height, that names a frame or a date."""
+    in_plan, in_height = (~np.isnan(survey.points.given[:, [NORTH, UP]])).T.tolist()
     return {
         (point, part): own
         for point, stated in survey.points.on_earth.items()
-        for part, axis, own in ((PLAN, NORTH, stated.realisation), (HEIGHT, UP, stated.of_height))
-        if any(own) and not np.isnan(survey.points.given[point, axis])
+        for part, is_given, own in ((PLAN, in_plan, stated.realisation), (HEIGHT, in_height, stated.of_height))
+        if any(own) and is_given[point]
     }
 
 
@@ -192,9 +194,8 @@ class Carrier:
         """The survey, in which nothing names a frame any more."""
         survey = self.survey
         none = Realisation()
-        on_earth = {
-            point: own._replace(realisation=none, of_height=none) for point, own in survey.points.on_earth.items()
-        }
+        unframed = cache(lambda own: own._replace(realisation=none, of_height=none))
+        on_earth = {point: unframed(own) for point, own in survey.points.on_earth.items()}
         warnings = [*survey.warnings, *self.warnings, *self._of_dates()]
         survey = survey._replace(realisations={}, carried=(*survey.carried, *self.carried), warnings=warnings)
         return survey.with_observations(value=self.values).with_points(given=self.given, on_earth=on_earth)
@@ -204,7 +205,7 @@ class Carrier:
         survey = self.survey
         table = survey.observations
         is_control = table.used & ~table.are(*GEOCENTRIC)
-        stated = [own for row, own in survey.realisations.items() if is_control[row]]
+        stated = [survey.realisations[row] for row in np.flatnonzero(is_control).tolist() if row in survey.realisations]
         stated += [own for place, own in self.of_points.items() if survey.points.fixed[place]]
         book = survey.head.surface.epoch
         years = [

@@ -47,6 +47,7 @@ def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: boo
     adopt_ellipsoid(builder, own, [part.found for part in parts if isinstance(part.found, Survey)])
     given, centre = as_plane(own, builder.head, None)
     context = _after(ImportContext(builder.head), own, given, controls=True)
+    has_decoded = any(isinstance(part.found, DecodedFile) for part in parts)
     last_file = {name: number for number, part in enumerate(parts) for name in _names_in(part)}
     surveys: dict[int, Survey] = {}
     for measurements in (False, True):
@@ -55,8 +56,9 @@ def gather(builder: SurveyBuilder, parts: Sequence[InputFile], free_surface: boo
                 found = part.found
                 context = context._replace(awaited=frozenset(name for name, last in last_file.items() if last > number))
                 surveys[number] = _located(part, context)
-                given, centre = as_plane(surveys[number], builder.head, centre)
-                context = _after(context, surveys[number], given, controls=not measurements)
+                if has_decoded:  # books need no context but the head
+                    given, centre = as_plane(surveys[number], builder.head, centre)
+                    context = _after(context, surveys[number], given, controls=not measurements)
                 if isinstance(found, DecodedFile):
                     context = context._replace(sketch={**found.job.sketch, **context.sketch})
     _settle_head(builder, [(part, surveys[number]) for number, part in enumerate(parts)], own, free_surface)
@@ -128,7 +130,7 @@ def _edited(book: Survey, options: ImportOptions) -> Survey:
     rows = book.observations
     points = book.points
     final = [names(name) for name in points.names]
-    omitted = np.array([names.omits(-1, old, new) for old, new in zip(points.names, final)] + [False])
+    omitted = np.array([old in options.omit or new in options.omit for old, new in zip(points.names, final)] + [False])
     dropped = omitted[rows.start] | omitted[rows.end] | omitted[rows.back]
     if options.omit_lines:
         dropped |= np.array([not file and names.omits(line) for file, line in zip(rows.file, rows.line.tolist())], bool)

@@ -23,10 +23,7 @@ if TYPE_CHECKING:
     from geocalc.model.geoid import GeoidModel
 
 # A section of a book. A file that has one is spared the import of the other readers.
-_SECTION = re.compile(
-    r"^(?:(?:points|stations|baselines|vectors|coordinates|levelling|problem|series):[ \t]*[\n#{\[&]|include:)",
-    re.MULTILINE | re.IGNORECASE,
-)
+_SECTION = r"(?i:(?:points|stations|baselines|vectors|coordinates|levelling|problem|series):[ \t]*[\n#{\[&]|include:)"
 _JSON = re.compile(r"\s*\{(?!\\)")  # a book in braces, as a script may write it
 
 
@@ -60,7 +57,7 @@ def opened(
         from geocalc.formats.result import read_result
 
         return read_result(source, Surroundings(partial(_text_of, page), head))
-    is_book = not markup and bool(_SECTION.search(source.text) or _JSON.match(source.text))
+    is_book = not markup and (_has_section(source.text) or bool(_JSON.match(source.text)))
     if is_book:
         page = own_code_page(source) or page
     encoding = "utf-8"
@@ -84,6 +81,11 @@ def opened(
         message = "this is not a field book, nor any other file that geocalc reads"
         raise source.error(message, mend=foreign.WHAT_IS_READ) from None
     return survey._replace(warnings=warnings + survey.warnings)
+
+
+def _has_section(text: str) -> bool:
+    """To seek a line's end takes a tenth of the time of trying each place for a line's beginning."""
+    return bool(re.match(_SECTION, text) or re.search(r"\n" + _SECTION, text))
 
 
 def _is_result(text: str) -> bool:
@@ -128,7 +130,7 @@ def _read_geoid(page: str | None, path: Path) -> "GeoidModel":
 def _is_meant_as_book(text: str) -> bool:
     """Whether an error about its YAML or its keys will help: it is empty, or has something that only a book has."""
     head = text[: foreign.LOOKED_AT]
-    if _SECTION.search(text) or not re.search(r"(?m)^[ \t]*+[^#\s\0\x1a]", head):
+    if _has_section(text) or not re.search(r"(?m)^[ \t]*+[^#\s\0\x1a]", head):
         return True
     if _JSON.match(head):
         return any(re.search(rf"""[{{,\s"']{key}["']? ?:""", head) for key in BOOK.keys)

@@ -72,7 +72,7 @@ def decode(data: bytes, name: str, page: str | None = None) -> tuple[Source, lis
         warnings += [] if page else [GUESSED]
     text = plain_letters(text)
     for ending in ("\r\r\r\n", "\r\r\n", "\r\n", "\r"):  # each transfer as text may have added a return
-        text = text.replace(ending, "\n")
+        text = text.replace(ending, "\n") if "\r" in text else text
     return Source(name, text), warnings
 
 

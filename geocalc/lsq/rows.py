@@ -5,6 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, ranges, sums
+from geocalc.threads import shared_out
+
+AT_A_TIME = 1 << 13  # rows of a product, so that their entries stay in the processor's cache
 
 
 class SparseRows:
@@ -133,7 +136,10 @@ class SparseRows:
 
     def product(self, other: "SparseRows") -> "SparseRows":
         """A B."""
+        if len(self) > AT_A_TIME:
+            parts = [self.part(slice(first, first + AT_A_TIME)) for first in range(0, len(self), AT_A_TIME)]
+            return SparseRows.stacked(shared_out(lambda part: part.product(other), parts))
         picked = other.take(self.columns).scaled(self.values)
-        if other.lengths.max(initial=0) <= 1:  # no row grows, so there is no need to gather its entries
+        if picked.lengths.max(initial=0) <= 1:  # no row grows, so there is no need to gather its entries
             return SparseRows(picked.pointers[self.pointers], picked.columns, picked.values, other.width)
         return SparseRows.of_entries(self.owners[picked.owners], picked.columns, picked.values, len(self), other.width)

@@ -92,7 +92,7 @@ class Network:
         self._may_be_free = True
         self.biased = BiasedRows(table, self.unknowns.biases) if self.unknowns.biases else None
         self._equations = ErrorEquations(survey, self.unknowns, self.computable, self.biased)
-        self._latest: tuple[Floats, State] | None = None  # the report asks for the last state again and again
+        self._latest: list[tuple[Floats, State]] = []  # the report asks for the last two again and again
 
     def _ground(self) -> Ground:
         """A net without a scale lies on the plane, whatever the book says."""
@@ -129,9 +129,11 @@ class Network:
     def state(self, x: Floats | None = None) -> State:
         """The net with the corrections x; without them, as it starts."""
         x = np.zeros(self.unknowns.count) if x is None else x
-        if self._latest is None or not np.array_equal(x, self._latest[0]):
-            self._latest = x.copy(), self.unknowns.state(x)
-        return self._latest[1]
+        for at, state in self._latest:
+            if np.array_equal(x, at):
+                return state
+        self._latest = [*self._latest[-1:], (x.copy(), self.unknowns.state(x))]
+        return self._latest[-1][1]
 
     def linearise(self, x: Floats) -> Linearisation:
         """A, and l = computed - observed, at the corrections x."""
