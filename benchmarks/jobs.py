@@ -13,7 +13,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from support import gnss_files, starnet, tables
+from support import dynadjust_files, gnss_files, starnet, tables
 from support import raw_topcon_geodimeter as topcon
 from support.days import azimuth, readings_between
 from support.raw_files import element, m5_lines, packed, word
@@ -383,6 +383,25 @@ def gvx(count: int) -> Files:
     for k, (start, end, deltas) in enumerate(_vectors(stations)):
         parts.append(gnss_files.gvx_vector(f"V{k}", start, end, deltas, 9e-6 * np.eye(3)))
     return {"job.gvx": gnss_files.gvx_file(*parts)}
+
+
+def dynadjust(is_xml: bool, count: int) -> Files:
+    """Its vectors are in sessions of three."""
+    stations = _stations(count)
+    pillars = [
+        dynadjust_files.Pillar(name, "FFF" if number else "CCC", "LLh", place)
+        for number, (name, place) in enumerate(stations.items())
+    ]
+    members = [((start, end), deltas) for start, end, deltas in _vectors(stations)]
+    covariance = 9e-6 * (0.9 * np.eye(9) + 0.1)
+    sessions = [dynadjust_files.Session("X", members[k : k + 3], covariance) for k in range(0, len(members) - 2, 3)]
+    if is_xml:
+        return {"job.xml": dynadjust_files.dynaml([*pillars, *sessions])}
+    return {
+        "job.yaml": "surface: {crs: EPSG:7843}\ninclude: [job.stn, job.msr]\n",
+        "job.stn": dynadjust_files.dna(pillars),
+        "job.msr": dynadjust_files.dna(sessions),
+    }
 
 
 def trimble(count: int) -> Files:

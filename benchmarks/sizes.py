@@ -54,6 +54,8 @@ JOBS = {
     "gama": Job("Gama's XML", jobs.gama, 500, "points"),
     "starnet": Job(r"STAR\*NET", jobs.star_net, 500, "points"),
     "gvx": Job("GVX", jobs.gvx, 500, "stations"),
+    "dna": Job("DNA, in sessions", partial(jobs.dynadjust, False), 500, "stations"),
+    "dynaml": Job("DynaML, in sessions", partial(jobs.dynadjust, True), 500, "stations"),
     "trimble": Job("Trimble's exchange file", jobs.trimble, 500, "stations"),
     "sinex": Job("SINEX with a full covariance", jobs.sinex, 45_000, "terms"),
     "geoid": Job("vectors with a geoid", jobs.geoid, 500, "stations"),

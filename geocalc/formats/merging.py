@@ -143,15 +143,11 @@ class Merger:
         """Enters the survey's points under these names, and gives the new index of each."""
         builder = self.builder
         points = survey.points
-        local = [point for point, name in enumerate(names) if LOCAL.fullmatch(name) and name == points.names[point]]
-        for point in local:
-            names[point] += f".{first_file}" * (names[point] in self.locals)
-        self.locals.update(names[point] for point in local)
+        names = self.with_own_locals(survey, names, first_file)
         index = np.empty(len(names), np.intp)
         is_fresh = np.zeros(len(names), bool)
-        for begin, end in pairwise(
-            [0, *(np.flatnonzero(np.diff(points.file)) + 1).tolist(), len(names)] if names else ()
-        ):
+        files_begin = np.flatnonzero(np.diff(points.file, prepend=-1)).tolist()
+        for begin, end in pairwise([*files_begin, len(names)]):
             builder.rows.file = first_file + int(points.file[begin])
             index[begin:end] = builder.points_at_once(names[begin:end], points.line[begin:end])
             for point in (begin + np.flatnonzero(points.listed[begin:end])).tolist():
@@ -169,6 +165,16 @@ class Merger:
         for point, code in points.codes.items():
             builder.codes.setdefault(numbers[point], code)
         return index
+
+    def with_own_locals(self, survey: Survey, names: list[str], file: int) -> list[str]:
+        """A name that was made up for one file gains that file's number, if an earlier file has it too."""
+        local = [point for point, old in enumerate(survey.points.names) if names[point] == old and LOCAL.fullmatch(old)]
+        names = list(names)
+        for point in local:
+            if names[point] in self.locals:
+                names[point] = f"{names[point]}.{file}"
+        self.locals.update(names[point] for point in local)
+        return names
 
     def list_fresh(self, survey: Survey, fresh: Ints, names: list[str], scale: float) -> None:
         """Points of one file of which nothing was known stay as that gives them."""

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import takewhile
 from pathlib import PurePath
 
-from geocalc.formats.columns import NotPlain, require
+from geocalc.formats.columns import NotPlain
 from geocalc.formats.geodetic.dynadjust.columns import FILLER, VERSIONS, DnaLine
 from geocalc.formats.geodetic.dynadjust.dna_records import DnaDecoder
 from geocalc.formats.geodetic.dynadjust.dna_runs import DnaRun
@@ -19,6 +18,7 @@ from geocalc.model.survey import Survey
 SIGNATURE = "!#=DNA"
 CONTENTS = ("STN", "MSR")
 TAB_STOPS = 8
+LIKE_RECORDS = {"STN": (1, ""), "MSR": (4, "G")}  # the lines of one, and how it begins
 AT_A_TIME = 2000  # like records
 FEW = 10  # a shorter run is read record by record
 
@@ -93,19 +93,11 @@ def _decode(source: Source, texts: list[str]) -> DnaFile:
     head = next(lines, DnaLine(source, 1, "", lines.version))
     file, lines.version, contents = _read_head(head)
     decoder = DnaDecoder(file, lines, unended=len(texts))
-    size, mark = (1, "") if contents == "STN" else (4, "G")
     while lines.at < len(lines.texts):
-        run = lines.run(size, mark)
-        if run.stop - run.start >= size * FEW:
-            with suppress(NotPlain, GeocalcError):
-                alike = DnaRun(file, lines.version, lines.numbers[run], lines.texts[run], size)
-                require(not any(text.startswith(SIGNATURE) for text in lines.texts[run][::size]))
-                if contents == "STN":
-                    file.stations += alike.stations()
-                else:
-                    file.measurements.append(alike.vectors())
-                lines.at = run.stop
-                continue
+        run = lines.run(*LIKE_RECORDS[contents])
+        if _is_taken(file, lines, run, contents):
+            lines.at = run.stop
+            continue
         for line in lines:
             if line.text.startswith(SIGNATURE):
                 raise line.error("a second file begins here", "Save each by itself, and include both in a book.")
@@ -119,6 +111,23 @@ def _decode(source: Source, texts: list[str]) -> DnaFile:
         file.warn("this line has only blanks and no line end, so the file may be cut off.", len(texts))
     _compare_count(head, file)
     return file
+
+
+def _is_taken(file: DnaFile, lines: DnaLines, run: slice, contents: str) -> bool:
+    """Adds these like records to the file at one stroke, if they are enough and all are plain."""
+    size, _ = LIKE_RECORDS[contents]
+    texts = lines.texts[run]
+    if len(texts) < size * FEW or any(text.startswith(SIGNATURE) for text in texts[::size]):
+        return False
+    alike = DnaRun(file, lines.version, lines.numbers[run], texts, size)
+    try:
+        if contents == "STN":
+            file.stations += alike.stations()
+        else:
+            file.measurements.append(alike.vectors())
+    except (NotPlain, GeocalcError):
+        return False
+    return True
 
 
 def _read_head(head: DnaLine) -> tuple[DnaFile, str, str]:
