@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from threading import Lock, Thread
+from threading import RLock, Thread
 from typing import Any, Generic, TypeVar
 
 PART = 1 << 23  # bytes
@@ -50,8 +50,9 @@ def shared_out(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made
 class Once(Generic[Made]):
     """Something that is made when it is first wanted, by whichever thread wants it."""
 
+    _lock = RLock()  # one for all, so that they can be pickled
+
     def __init__(self) -> None:
-        self._lock = Lock()
         self._made: list[Made] = []
 
     def __call__(self, make: Callable[[], Made]) -> Made:

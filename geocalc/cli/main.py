@@ -98,8 +98,7 @@ def main() -> None:
     for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(ending) == signal.SIG_DFL:  # under nohup it is ignored, and stays so
             signal.signal(ending, lambda number, _: sys.exit(128 + number))  # so that unfinished files are removed
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # for a help page on a console that is not UTF-8
+    _prepare_output()
     contain = os.environ.get(faults.VARIABLE, "0") in ("", "0")
     try:
         geocalc(prog_name="geocalc", obj=faults.CONTAINED if contain else None)
@@ -109,3 +108,13 @@ def main() -> None:
         sys.exit(f"geocalc: {faults.described(error)}")
     finally:
         gc.freeze()  # or Python searches every module for cycles on its way out
+
+
+def _prepare_output() -> None:
+    """Python's unbuffered output may write only a part of what it is given, and say nothing. So it gets a buffer."""
+    if sys.stdout is None:
+        sys.exit("The output cannot be written: the standard output is closed.")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        if isinstance(sys.stdout.buffer, io.RawIOBase):
+            sys.stdout = io.TextIOWrapper(io.BufferedWriter(sys.stdout.buffer), sys.stdout.encoding)
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a help page on a console that is not UTF-8

@@ -21,7 +21,7 @@ def with_vector_factors(survey: Survey, factors: Mapping[int, tuple[float, float
     """
     rows = survey.observations
     h, v = np.ones((2, rows.size))
-    h[list(factors)], v[list(factors)] = np.array(list(factors.values())).T
+    h[list(factors)], v[list(factors)] = np.reshape(list(factors.values()), (-1, 2)).T
     is_tilted = rows.are(*GEOCENTRIC) & (h != v)
     diagonal = np.where(is_tilted, 1.0, np.where(rows.kind == Kind.DZ, v, h))
     sigma = rows.sigma * diagonal

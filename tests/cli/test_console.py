@@ -110,6 +110,25 @@ def test_a_full_disk_under_standard_output_is_named():
 
 
 @posix
+@pytest.mark.parametrize("flags", [(), ("--json",)])
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_an_output_that_is_cut_short_is_an_error(flags, unbuffered, tmp_path):
+    import resource
+
+    small = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))}
+    with (tmp_path / "out").open("wb") as out:
+        environment = {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONUNBUFFERED": unbuffered}
+        done = run("net", HANNOVER, *flags, stdout=out, env=environment, **small)
+    assert (done.returncode, done.stderr) == (1, b"The output cannot be written: file too large.\n")
+
+
+@posix
+def test_a_standard_output_that_is_closed_is_named():
+    done = run("net", HANNOVER, preexec_fn=lambda: os.close(1))
+    assert (done.returncode, done.stderr) == (1, b"The output cannot be written: the standard output is closed.\n")
+
+
+@posix
 def test_a_file_that_does_not_fit_leaves_the_old_one(tmp_path):
     import resource
 

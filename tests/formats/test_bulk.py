@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support import ROOT, SAMPLES, adjusted
 
+from geocalc import threads
 from geocalc.geometry import equations
 from geocalc.geometry.network import error_equations
 from geocalc.geometry.surfaces import horizons
@@ -30,6 +31,17 @@ def test_shared_work_keeps_its_order_and_passes_on_an_error():
     assert shared_out(lambda number: -number, range(20)) == [-number for number in range(20)]
     with pytest.raises(ZeroDivisionError):
         side_by_side(lambda number: 1 / number, [1, 2], [3, 0])
+
+
+@pytest.mark.parametrize("count", [0, 3, 4, 50])
+def test_a_long_output_is_written_whole_and_in_order(count, monkeypatch):
+    monkeypatch.setattr(threads, "PART", 8)
+    pieces = [b"%d," % number for number in range(count)]
+    written = []
+    threads.written_while_made(pieces, written.append)
+    assert b"".join(written) == b"".join(pieces)
+    with pytest.raises(ZeroDivisionError):
+        threads.written_while_made((b"%d," % (99 // number) for number in range(count, -1, -1)), written.append)
 
 
 @pytest.mark.parametrize("named", [False, True])
