@@ -29,15 +29,20 @@ _TELLING = {
     "whole-degree": 1,
     "whole-metre": 1,
 }
+EFFORT = 1_000_000  # rivals x observations, up to which each rival is tried for the causes that need coordinates
+FEWEST = 20  # rivals that are, however large the net
 MOVED = Cause("moved-point", "The mark may have moved, or its coordinates be miscopied.")
 
 
 def with_causes(survey: Survey, found: list[Suspect], rest: Fit | None = None) -> list[Suspect]:
-    """`rest` is the net adjusted without them; without it, the causes that need coordinates are not tried."""
+    """`rest` is the net adjusted without them; without it, the causes that need coordinates are not tried.
+
+    Nor are they for any but the first rivals, where every section of a long line is one.
+    """
     leading = {one.row: one for one in found if one.row >= 0 and not one.whole_vector and not one.shared}
     swaps = _swaps(survey, leading, rest)
 
-    def explained(suspect: Suspect, leader: Suspect) -> Suspect:
+    def explained(suspect: Suspect, leader: Suspect, rest: Fit | None) -> Suspect:
         if suspect.shared:  # its cause is the hypothesis itself
             return suspect
         others = {row: one for row, one in leading.items() if row != leader.row}
@@ -45,10 +50,12 @@ def with_causes(survey: Survey, found: list[Suspect], rest: Fit | None = None) -
         cause = swaps.get(suspect.row) or _cause(Case(survey, suspect, others, rest))
         return suspect._replace(cause=cause.key, remark=cause.remark) if cause else suspect
 
+    most = max(EFFORT // survey.observations.size, FEWEST)
     suspects = []
     for leader in found:
-        rivals = tuple(explained(rival, leader) for rival in leader.inseparable)
-        suspects.append(explained(leader, leader)._replace(inseparable=rivals))
+        rivals = [explained(rival, leader, rest) for rival in leader.inseparable[:most]]
+        rivals += [explained(rival, leader, None) for rival in leader.inseparable[most:]]
+        suspects.append(explained(leader, leader, rest)._replace(inseparable=tuple(rivals)))
     return suspects
 
 

@@ -1,6 +1,7 @@
 """From the blunders that the search found to suspects, with their true sizes and their causes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Set
 
 import numpy as np
@@ -65,18 +66,22 @@ def _reread(found: Explanation, rereading: Rereading, options: Options) -> Suspe
 def _distinct_rivals(survey: Survey, suspect: Suspect, named: Set[object]) -> tuple[Suspect, ...]:
     """Each is told once. A sight's target height is the same story as a mistake in one of its readings."""
     table = survey.observations
+    is_spatial = table.are(*SPATIAL)
 
     def sight(one: Suspect) -> tuple[int, int] | None:
         is_of_sight = one.shared.hypothesis == "target height" if one.shared else one.row >= 0
-        return (table.setup[one.row], table.end[one.row]) if is_of_sight and table.are(*SPATIAL)[one.row] else None
+        return (table.setup[one.row], table.end[one.row]) if is_of_sight and is_spatial[one.row] else None
 
-    kept = [suspect]
+    kept = []
+    told = {*named, suspect.key}
+    along = defaultdict(list, {sight(suspect): [suspect]})  # what is told of each sight
     for rival in suspect.inseparable:
-        same_sight = [one for one in kept if sight(one) and sight(one) == sight(rival)]
-        is_told = any(one.shared or rival.shared for one in same_sight) or rival.key in {one.key for one in kept}
-        if rival.key not in named and not is_told:
+        same_sight = along[sight(rival)] if sight(rival) else []
+        if rival.key not in told and not any(one.shared or rival.shared for one in same_sight):
             kept.append(rival)
-    return tuple(kept[1:])
+            told.add(rival.key)
+            same_sight.append(rival)
+    return tuple(kept)
 
 
 def _suspects(found: Explanation, options: Options) -> list[Suspect]:
@@ -155,16 +160,20 @@ def _mistake_in(rest: Fit, row: int) -> float:
     """Observed - true, of a row that is left out: -v, less the error that it shares with correlated rows.
 
     With C their covariances, the v of those that are kept foretell its own as C[row, kept] inverse(C[kept, kept]) v.
+    That inverse is the rest's weight matrix P, over the variance of unit weight.
     """
     v = rest.solution.v
-    if cluster := rest.network.weighed.covariances.holding(row):
-        rows, matrix = cluster
-        if (kept := rest.survey.observations.measured[rows]).any():
-            scale = rest.network.priors.sigma[rows] / np.sqrt(matrix.diagonal())  # for their `weight`
-            covariance = matrix * np.outer(scale, scale)
-            shares = np.linalg.solve(covariance[np.ix_(kept, kept)], v[rows[kept]])
-            return float(covariance[rows == row][0, kept] @ shares - v[row])
-    return float(-v[row])
+    cluster = rest.network.weighed.covariances.holding(row)
+    if cluster is None:
+        return float(-v[row])
+    rows, matrix = cluster
+    layout = rest.solution.layout
+    shares = np.zeros(len(v))
+    shares[layout.measured] = layout.weights.times(v[layout.measured]) / rest.survey.head.sigmas.unit**2
+    scale = rest.network.priors.sigma[rows] / np.sqrt(matrix.diagonal())  # for their `weight`
+    own = int(np.argmax(rows == row))
+    covariances = matrix[own] * scale[own] * scale
+    return float(covariances @ shares[rows] - v[row])
 
 
 def _of_point(found: Explanation, blunder: Blunder, rest: Fit | None) -> Suspect:
