@@ -1,5 +1,6 @@
 """The one adjustment loop: linearise, solve, test for convergence."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,6 +16,8 @@ from geocalc.progress import phase
 
 MOST_ITERATIONS = 60
 MOST_HALVINGS = 10  # of a step that makes the fit worse
+MOST_FUTILE = 80  # halvings since the last gain: twice as many as the most stubborn nets need to come to rest
+GAIN = 0.01  # the share by which [pvv] must fall below its least so far, to count as a gain
 STALLS = 0.7  # a correction that is still this share of the one before has stopped shrinking
 ROUNDING = 1e-12  # the share of [pll] below which what a correction changes is rounding
 LEEWAY = 1e-6  # the share by which [pvv] may rise in a step, for rounding
@@ -124,11 +127,12 @@ class Solution(NamedTuple):
     visible_steps: int
 
 
-def adjust(model: Model, solver: str = "auto") -> Solution:
+def adjust(model: Model, solver: str = "auto", may_go_on: Callable[[int], bool] | None = None) -> Solution:
     """Gauss and Newton's iteration: x grows by the solution of v = A dx + l until no correction exceeds its tolerance.
 
     Corrections that swing to and fro are halved. It also ends where they have stopped shrinking, and are rounding.
-    Raises Undetermined or NotConverged.
+    It gives up where its steps keep being halved to no gain, or if `may_go_on` says no. That is asked after each step
+    but the last, and told how often the step was halved. Raises Undetermined or NotConverged.
     """
     layout = model.layout
     matters = np.isfinite(layout.tolerance)
@@ -138,6 +142,8 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
     basis: Step | None = None  # the step in which the factor was made
     shown = None
     visible_steps = 0
+    least = np.inf  # [pvv] at the last gain
+    futile = 0
     for iteration in range(1, MOST_ITERATIONS + 1):
         step = solve_step(x, current, layout, solver, basis.factor if basis else None)
         if basis is None or step.factor is not basis.factor:
@@ -152,7 +158,7 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
         stalls = iteration > 1 and size > STALLS * np.abs(before).max(initial=0.0)
         done = size <= 1 or (stalls and _is_rounding(step))
         swings = stalls and not done and change @ before < 0
-        x, current = _advance(model, step, share=0.5 if swings else 1.0, careful=not done)
+        x, current, halvings = _advance(model, step, share=0.5 if swings else 1.0, careful=not done)
         if done:
             phase("finding the mean errors")
             v = current.misfit
@@ -170,6 +176,12 @@ def adjust(model: Model, solver: str = "auto") -> Solution:
                 visible_steps=visible_steps,
             )
         before = change
+        futile += halvings
+        if (badness := _badness(current.misfit, layout)) < (1 - GAIN) * least:
+            least = badness
+            futile = 0
+        if futile > MOST_FUTILE or (may_go_on and not may_go_on(halvings)):
+            break
     raise NotConverged(np.where(matters, step.correction, 0.0), x)
 
 
@@ -229,8 +241,8 @@ def _is_rounding(step: Step) -> bool:
     return weights.square(change) < ROUNDING * weights.square(step.equations.misfit)
 
 
-def _advance(model: Model, step: Step, share: float, careful: bool) -> tuple[Floats, Linearisation]:
-    """Take the step; a long one is halved for as long as it makes the fit worse."""
+def _advance(model: Model, step: Step, share: float, careful: bool) -> tuple[Floats, Linearisation, int]:
+    """Take the step; a long one is halved for as long as it makes the fit worse. The count of halvings comes last."""
     layout = model.layout
     length = np.abs(step.correction[np.isfinite(layout.tolerance)]).max(initial=0.0)
     allowed = np.inf
@@ -246,7 +258,7 @@ def _advance(model: Model, step: Step, share: float, careful: bool) -> tuple[Flo
             break
     if not finite:
         raise NotConverged(step.correction, step.at)
-    return x, trial
+    return x, trial, halvings
 
 
 def _badness(misfit: Floats, layout: Layout) -> float:

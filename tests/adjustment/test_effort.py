@@ -6,10 +6,14 @@ from support import adjusted, jobs, refusal, shapes, survey_of
 
 from benchmarks import nets, refusals
 from benchmarks.truth import faults
-from geocalc.adjustment.blunders import evident, reread, robust
+from geocalc.adjustment.blunders import causes, evident, reread, robust, wrong_points
+from geocalc.adjustment.fit.misreading import exchanged_control
 from geocalc.adjustment.options import Options
 from geocalc.geometry.approximate import Unplaced, approximate, memory, passes
-from geocalc.geometry.approximate.effort import Allowance
+from geocalc.geometry.approximate.effort import Allowance, free_of_charge, is_out_of_effort, spend, within
+from geocalc.lsq import adjustment
+from geocalc.lsq.rows import SparseRows
+from geocalc.lsq.weights import Weights
 
 SEEDS = range(3)
 
@@ -120,6 +124,89 @@ def test_an_allowance_pays_for_a_sound_start_and_ends_a_hopeless_one(seed):
     with pytest.raises(Unplaced):
         approximate(survey_of(refusals.names_slipped(site)), allowance=allowance)
     assert -whole < allowance.left <= 0
+
+
+class NoRoot:
+    """The one equation x^2 + 1 = 0, whose misfit is least where its derivative vanishes."""
+
+    layout = adjustment.Layout(np.array([True]), np.array([False]), Weights(np.ones(1)), np.array([1e-6]))
+
+    def linearise(self, x):
+        place = x + 0.3
+        return adjustment.Linearisation(SparseRows.of_dense(2 * place[None]), place**2 + 1)
+
+
+def test_an_adjustment_whose_steps_are_halved_to_no_gain_is_given_up(monkeypatch):
+    steps = calls_of(monkeypatch, adjustment, "solve_step")
+    with pytest.raises(adjustment.NotConverged):
+        adjustment.adjust(NoRoot())
+    assert len(steps) < adjustment.MOST_ITERATIONS / 2
+
+
+def test_a_task_is_charged_with_the_work_of_those_within_it():
+    with within(10) as outer:
+        with within(3):
+            spend(4)
+            assert is_out_of_effort()
+            with free_of_charge():
+                spend(100)
+                assert not is_out_of_effort()
+        assert outer.left == 6
+        assert not is_out_of_effort()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("build", [refusals.polar, refusals.triangulation, refusals.trilateration])
+def test_exchanged_control_is_named(build, seed):
+    site = shapes.Site(seed)
+    build(site, 5)
+    assert exchanged_control(survey_of(site.book()), Options()) == []
+    (error,) = robust.culprit(survey_of(refusals.control_exchanged(site)), Options())
+    assert "the coordinates of P0_0 and P0_4 are exchanged" in error.message
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_control_that_nothing_checks_is_not_called_exchanged(seed):
+    site = shapes.Site(seed)
+    site.points("true", A=0, B=1000, C=400 + 900j)
+    site.point("N", 450 + 350j)
+    for _ in range(2):
+        site.set("N", ["A", "B", "C"])
+    assert exchanged_control(survey_of(refusals.control_exchanged(site)), Options()) == []
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_gon_as_degrees_is_told_before_the_start_is_repaired(seed, monkeypatch):
+    site = shapes.Site(seed)
+    refusals.triangulation(site, 6)
+    memory._kept.clear()
+    repairs = calls_of(monkeypatch, passes, "repaired")
+    assert "fit only as gon" in refusal(refusals.in_degrees(site))
+    assert not repairs
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_search_without_a_budget_left_says_so_but_still_finds_feet(seed, monkeypatch):
+    monkeypatch.setattr(robust, "usual_budget", lambda survey: 0)
+    site = shapes.Site(seed)
+    refusals.polar(site, 4)
+    (error,) = robust.culprit(survey_of(refusals.in_feet(site)), Options())
+    assert "feet" in error.mend
+    site = shapes.Site(seed)
+    refusals.polar(site, 4)
+    (error,) = robust.culprit(survey_of(refusals.five_mistakes(site)), Options())
+    assert "found none that is certain" in error.message
+
+
+def test_every_section_of_a_long_line_is_a_rival_but_few_are_tried_for_a_wrong_name(monkeypatch):
+    sections = 200
+    lines = [f"  - {{from: P{k}, to: P{k + 1}, dh: {0.7 + (k == 50)}, sigma: 1}}" for k in range(sections)]
+    points = f"points: {{P0: {{z: 0, fixed: true}}, P{sections}: {{z: {0.7 * sections}, fixed: true}}}}"
+    monkeypatch.setattr(causes, "EFFORT", 0)
+    tried = calls_of(monkeypatch, wrong_points, "_booked_together")
+    (suspect,) = adjusted("\n".join([points, "levelling:", *lines]))["suspects"]
+    assert sum(one["kind"] != "point" for one in [suspect, *suspect["inseparable"]]) == sections
+    assert 0 < len(tried) <= 2 * (causes.FEWEST + 1)
 
 
 @pytest.mark.parametrize("name", refusals.NETS)

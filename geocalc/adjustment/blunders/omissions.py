@@ -1,6 +1,8 @@
 """A net with some observations left out, some fixed points set free, or some slips allowed for."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from geocalc.adjustment.blunders.hypotheses import Slip
 from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
 from geocalc.adjustment.options import Options
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
+from geocalc.geometry.approximate.effort import effort_of_step, is_out_of_effort, within
 from geocalc.geometry.involvement import by_axis, involved_coordinates, touching
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
@@ -38,17 +41,35 @@ def surveys_without(survey: Survey, omission: Omission) -> Iterator[Survey]:
         yield survey.with_observations(used=used & ~touching(survey.observations, by_axis(freed)))
 
 
-def fit_without(survey: Survey, options: Options, omission: Omission, start: Approximation | None) -> Fit | None:
-    """From this start, or else from a fresh one. None if the rest cannot be adjusted with all its new points."""
+def fit_without(
+    survey: Survey, options: Options, omission: Omission, start: Approximation | None, steps: float = math.inf
+) -> Fit | None:
+    """From this start, or else from a fresh one. None if the rest cannot be adjusted with all its new points.
+
+    The adjustment may take the effort of so many `steps`.
+    """
     needed = involved_coordinates(survey) & ~by_axis(survey.points.fixed)
     for rest in surveys_without(survey, omission):
+        if is_out_of_effort():
+            break
         try:
-            fit = fit_net(rest, options, _start_for(rest, start))
+            own_start = _start_for(rest, start)
+            with within(steps * effort_of_step(survey)):
+                fit = fit_net(rest, options, own_start)
         except (Unplaced, GeocalcError):
             continue
         if not has_skipped(rest, fit.survey) and not (needed & ~fit.network.involved).any():
             return _laid_on_freed(survey, fit, options) if omission.points and fit.solution.defect else fit
     return None
+
+
+def has_fresh_start(survey: Survey, omission: Omission) -> bool:
+    """Whether the rest gives approximate coordinates by itself."""
+    for rest in surveys_without(survey, omission):
+        with suppress(Unplaced, GeocalcError):
+            _start_for(rest, None)
+            return True
+    return False
 
 
 def _laid_on_freed(survey: Survey, fit: Fit, options: Options) -> Fit:

@@ -14,7 +14,7 @@ from geocalc.adjustment.blunders.settling import settled
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Ints
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
-from geocalc.geometry.approximate.effort import Allowance
+from geocalc.geometry.approximate.effort import Allowance, free_of_charge
 from geocalc.geometry.network.model import Network
 from geocalc.lsq.analysis import left_of, row_cofactors
 from geocalc.model.errors import GeocalcError
@@ -26,6 +26,7 @@ FEWEST_CHECKS = 0.5  # the redundancy of readings that bear out a point of their
 NEAR_FEET = 0.01  # the share by which a length that is set aside may miss the factor of feet, and still suggest it
 
 
+@free_of_charge()  # these guesses are few, and likely
 def in_other_units(survey: Survey, options: Options, found: Explanation | None, most: int | None) -> list[Explanation]:
     """With feet for metres, or the reverse. `found` is the best explanation so far."""
     whole_book = not _is_clear(found, most) or _blames_feet(found)
@@ -33,6 +34,7 @@ def in_other_units(survey: Survey, options: Options, found: Explanation | None, 
     return [one for one in explanations if _needs_its_unit(one, survey)]
 
 
+@free_of_charge()  # likewise
 def from_other_norths(
     survey: Survey, options: Options, found: Explanation | None, most: int | None
 ) -> list[Explanation]:

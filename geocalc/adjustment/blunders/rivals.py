@@ -5,18 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
-from geocalc.adjustment.blunders.omissions import fit_without, start_of
+from geocalc.adjustment.blunders.omissions import fit_without, has_fresh_start, start_of
 from geocalc.adjustment.blunders.screening import FLOOR, has_gross_residuals
 from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
+from geocalc.geometry.approximate.effort import usual_budget, within
 from geocalc.geometry.network.blocks import TOLERANCE
 from geocalc.lsq.snooping import ALIKE, Blunder
 from geocalc.model.units import EAST, NORTH, UP
 from geocalc.results.suspects import Difference
 
 EFFORT = 4000  # rivals x observations, up to which each rival gets an adjustment of its own
+RIVALS_BUDGETS = 2  # times the usual budget, for all those adjustments
 FEWEST = 2  # rivals that get one, however large the net, where the suspects are set aside
+FEW_STEPS = 15  # in which an adjustment comes to rest from a start that suits it
 FEW = 3  # slips, beyond which none is tried for hidden rivals
 TOLL = 3.5  # variances: about what a second unknown adds to the limit of a test
 OTHER = 3  # mean errors, beyond which a coordinate is another one
@@ -29,13 +32,17 @@ class _Adjusted(NamedTuple):
 
 
 def rival_fits(found: Explanation, options: Options) -> dict[tuple[int, ...], Fit]:
-    """By the keys of a blunder and its rival: the net adjusted without the latter. The likelier rivals come first."""
+    """By the keys of a blunder and its rival: the net adjusted without the latter.
+
+    They share one budget, and the likelier rivals come first.
+    """
     pairs = [(rank, one, rival) for one in found.blunders for rank, rival in enumerate(one.rivals)]
     most = max(EFFORT // found.survey.observations.size, FEWEST if options.robust else 0)
     fits: dict[tuple[int, ...], Fit] = {}
-    for _, blunder, rival in sorted(pairs, key=lambda pair: pair[0])[:most]:
-        if fit := _in_its_place(found, blunder, rival, options):
-            fits[blunder.key + rival.key] = fit
+    with within(RIVALS_BUDGETS * usual_budget(found.survey)):
+        for _, blunder, rival in sorted(pairs, key=lambda pair: pair[0])[:most]:
+            if fit := _in_its_place(found, blunder, rival, options):
+                fits[blunder.key + rival.key] = fit
     return fits
 
 
@@ -67,13 +74,23 @@ def with_hidden_rivals(found: Explanation, options: Options) -> Explanation:
 
 
 def _in_its_place(found: Explanation, blunder: Blunder, rival: Blunder, options: Options) -> Fit | None:
-    """After a gross mistake the rest's places may be no start. A free net keeps them, since they are its datum."""
+    """After a gross mistake the rest's places may be no start. A free net keeps them, since they are its datum.
+
+    A sound fit is soon reached from a start that suits it, so many steps are spent only where there is no fresh one.
+    """
+    survey = found.survey
     omission = found.omission([rival if one is blunder else one for one in found.blunders])
-    near = fit_without(found.survey, options, omission, start_of(found.rest))
-    is_sound = near is not None and not has_gross_residuals(near)
-    if is_sound or blunder.test <= GROSS_TEST or found.rest.solution.defect:
+    start = start_of(found.rest)
+    if blunder.test <= GROSS_TEST or found.rest.solution.defect:
+        return fit_without(survey, options, omission, start)
+    near = fit_without(survey, options, omission, start, FEW_STEPS)
+    if near and not has_gross_residuals(near):
         return near
-    return fit_without(found.survey, options, omission, None) or near
+    if fresh := fit_without(survey, options, omission, None, FEW_STEPS):
+        return fresh
+    if near or has_fresh_start(survey, omission):
+        return near
+    return fit_without(survey, options, omission, start)
 
 
 def difference_of(rest: Fit, errors: Floats, other: Fit) -> Difference:

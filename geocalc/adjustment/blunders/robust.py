@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from geocalc.adjustment.blunders.evident import evident_blunders
+from geocalc.adjustment.blunders.evident import LARGE, evident_blunders
 from geocalc.adjustment.blunders.explanation import GROSS_TEST, Explanation
 from geocalc.adjustment.blunders.first_test import seems_spoilt
 from geocalc.adjustment.blunders.rereadings import OtherUnit
@@ -13,9 +13,11 @@ from geocalc.adjustment.blunders.search import find_blunders
 from geocalc.adjustment.blunders.sizes import as_suspects
 from geocalc.adjustment.blunders.slip_words import in_other_unit
 from geocalc.adjustment.fit.fitting import Fit, fit_net, has_skipped
-from geocalc.adjustment.fit.misreading import Misread
+from geocalc.adjustment.fit.misreading import Misread, exchanged_control
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.requirements import unused_control
+from geocalc.geometry.approximate.effort import usual_budget, within
+from geocalc.geometry.network.undetermined import lacks_observations
 from geocalc.lsq.analysis import RowTests, row_tests
 from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import HEIGHT, Survey
@@ -93,8 +95,17 @@ def _is_divided(found: Explanation) -> bool:
 
 
 def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
-    """Of a book that is refused, or adjusted only in part: the gross mistake that is the cause, if there is one."""
-    found = find_blunders(survey, options, None, MOST_NAMED)
+    """Of a book that is refused, or adjusted only in part: the gross mistake that is the cause, if there is one.
+
+    The search has a budget. Where that runs out, an explanation that does not convince is not told.
+    """
+    if errors := _exchanges_of_control(survey, options):
+        return errors
+    with within(usual_budget(survey)) as budget:
+        found = find_blunders(survey, options, None, MOST_NAMED)
+    if budget.is_spent and not (found and found.is_convincing):
+        message = "a short search for a gross mistake found none that is certain"
+        return [survey.source.error(message, mend="With --robust the search goes on for longer.")]
     if found is None or not (found.rereading or (found.blunders and found.blunders[0].test >= GROSS_TEST)):
         return []
     _, suspects = as_suspects(found, options, None)
@@ -111,3 +122,16 @@ def culprit(survey: Survey, options: Options) -> list[GeocalcError]:
     if first.row < 0:
         return [survey.error_at_point(first.point, message, mend)]
     return [survey.error_at(first.row, message, mend)]
+
+
+def _exchanges_of_control(survey: Survey, options: Options) -> list[GeocalcError]:
+    """Two fixed points under each other's names bend a whole net, and the search for single mistakes goes astray."""
+    if survey.observations.size > LARGE or lacks_observations(survey):
+        return []
+    with within(usual_budget(survey) / 2):
+        pairs = exchanged_control(survey, options)
+    if not pairs:
+        return []
+    which = ", or of ".join(survey.listed(list(pair)) for pair in pairs)
+    message = f"the likely cause is a mistake: the observations fit if the coordinates of {which} are exchanged"
+    return [survey.error_at_point(pairs[0][0], message, "Check the names of these fixed points.")]

@@ -9,7 +9,7 @@ from geocalc.adjustment.blunders.screening import gross_rows
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Flags, Floats, Ints, medians
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate
-from geocalc.geometry.approximate.effort import Allowance
+from geocalc.geometry.approximate.effort import Allowance, free_of_charge
 from geocalc.geometry.equations.parameters import ORIENTATION_BLOCK
 from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.network.model import Network
@@ -31,6 +31,7 @@ FEWEST_TRIALS = 4  # however large the net
 LAST_RESORT = 10  # times the effort that is allowed for a family of rereadings
 
 
+@free_of_charge()  # all the rest of the search builds on it
 def steady_start(survey: Survey, options: Options) -> Approximation | None:
     """The places on which most of the observations agree; None if there is no start at all."""
     try:

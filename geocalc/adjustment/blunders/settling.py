@@ -16,6 +16,7 @@ from geocalc.adjustment.fit.fitting import Fit
 from geocalc.adjustment.options import Options
 from geocalc.arrays import Floats
 from geocalc.geometry.approximate import Approximation
+from geocalc.geometry.approximate.effort import effort_of_step, is_out_of_effort, spend
 from geocalc.geometry.network.model import Network
 from geocalc.lsq.adjustment import Solution, Undetermined, solve_step
 from geocalc.lsq.analysis import RowTests
@@ -24,6 +25,7 @@ from geocalc.model.errors import GeocalcError
 from geocalc.model.survey import Survey
 
 MOST_ROUNDS = 6  # of searching and adjusting the rest
+SEARCH_STEPS = 10  # of an adjustment: what a linear search costs, with one more for each blunder
 UNMOVED = 0.01  # of the safe move: the rest lies so near the start that the linear search was exact
 FLAT = 10.0  # metres: over a move so short, the curvature of the earth is nothing to a vector
 BORNE_OUT = 1e-3  # the share by which the rest's [pvv] may differ from that which the search foresaw
@@ -46,6 +48,8 @@ def settled(
     found = None
     amounts: dict[Slip, Floats] = {}
     for _ in range(MOST_ROUNDS):
+        if is_out_of_effort():
+            break
         try:
             network, solution, groups = _linear(survey, options, start, amounts, plain)
         except (Undetermined, GeocalcError):
@@ -55,6 +59,7 @@ def settled(
         blunders = snoop(
             solution, criteria, tests, groups.for_search(), kinds=survey.observations.kind, most=most, begin=granted
         )
+        spend((SEARCH_STEPS + len(blunders)) * effort_of_step(survey))
         if plain and not blunders:
             return Explanation(survey, [], groups, plain)
         omission = omission_of(blunders, groups)

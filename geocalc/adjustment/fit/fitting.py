@@ -4,11 +4,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from geocalc.adjustment.fit.misreading import many_angles_miss, misreading, other_angle_unit
 from geocalc.adjustment.fit.sights import as_adjustable, only_orienting, with_more_marks
 from geocalc.adjustment.fit.soundness import has_large_residuals, lone_point, weak_points
 from geocalc.adjustment.options import Options
 from geocalc.adjustment.requirements import require_held, require_lengths, require_values, unused_control
 from geocalc.geometry.approximate import Approximation, Unplaced, approximate, known_coordinates
+from geocalc.geometry.approximate.effort import effort_of_step, is_out_of_effort, spend
 from geocalc.geometry.equations.terms import State
 from geocalc.geometry.involvement import involved_coordinates, touching
 from geocalc.geometry.marks import orienting_lines
@@ -145,6 +147,8 @@ def _without_scale(network: Network) -> list[str]:
 
 def _best_fit(survey: Survey, options: Options) -> Fit:
     """A fit that fails or has large residuals may be the fault of the given approximations, or of a misread book."""
+    if cause := other_angle_unit(survey, options):
+        raise cause
     fit = None
     failure = None
     try:
@@ -153,8 +157,6 @@ def _best_fit(survey: Survey, options: Options) -> Fit:
             return fit._replace(warnings=fit.warnings + _far_from_given(fit))
     except (Unplaced, GeocalcError) as error:
         failure = error
-    from geocalc.adjustment.fit.misreading import many_angles_miss, misreading
-
     fit = _from_computed_start(survey, options, fit) or fit
     if fit:
         contradicted = many_angles_miss(fit.network, fit.solution)
@@ -264,8 +266,13 @@ def _from_round_figures(network: Network, solution: Solution, options: Options) 
 
 
 def _adjusted(network: Network, options: Options) -> Solution:
+    def may_go_on(halvings: int) -> bool:
+        spend(effort_of_step(network.survey, halvings))
+        return not is_out_of_effort()
+
+    spend(effort_of_step(network.survey))  # the last one
     try:
-        return adjust(network, options.solver)
+        return adjust(network, options.solver, may_go_on)
     except (Undetermined, NotConverged) as failure:
         from geocalc.adjustment.fit.failures import diagnosis
 

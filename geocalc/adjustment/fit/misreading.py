@@ -1,26 +1,31 @@
 """Observations that fit only if the book is read in another way: other axes, the other sense, another unit."""
 
 from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from geocalc.adjustment.options import Options
+from geocalc.arrays import Floats
 from geocalc.geometry.approximate import Unplaced, approximate, on_the_plane
-from geocalc.geometry.approximate.effort import Allowance
+from geocalc.geometry.approximate.effort import Allowance, free_of_charge, is_out_of_effort
 from geocalc.geometry.approximate.links import WRONG, LinkGraph
+from geocalc.geometry.involvement import involved_coordinates
 from geocalc.geometry.network.model import Network
 from geocalc.geometry.surfaces.base import plan_lengths
 from geocalc.lsq.adjustment import NotConverged, Solution, Undetermined, adjust
 from geocalc.model.errors import GeocalcError
 from geocalc.model.kinds import HORIZONTAL_ANGLES
-from geocalc.model.survey import Survey
+from geocalc.model.survey import HEIGHT, PLAN, Survey
 from geocalc.model.units import COMPASS_WORDS, NORTH, from_book_axes, to_book_axes
 
 MISSES = 2e-3  # radians, 7 minutes: a correction that no instrument explains
 FITS = 2e-4  # radians: the most that is left in a reading that fits
 FITS_SIGMAS = 5  # unless so many of its sigmas are more
 FEW = 0.05  # a misreading spoils a larger share of the angles than this
+MANY = 0.25  # a start that contradicts a larger share of the observations is not worth a repair in the wrong unit
+NEARER = 0.02  # of the distance between two fixed points: a move that a net which checks them must notice
 MOST_UNSCREENED = 2000  # observations; a larger book is read anew only if its start looks spoilt
 
 
@@ -47,7 +52,51 @@ def misreading(survey: Survey, options: Options) -> Misread | None:
     rows = survey.observations
     if np.count_nonzero(rows.used & rows.angular) < 2 or _start_fits(survey):
         return None
-    found = [reading for reading in _other_readings(survey) if _fits(reading.survey, options)]
+    return _misread(survey, [reading for reading in _other_readings(survey) if _fits(reading.survey, options)])
+
+
+def other_angle_unit(survey: Survey, options: Options) -> Misread | None:
+    """Gon for degrees, or the reverse, is ruled out before the start of a small book is repaired at length."""
+    rows = survey.observations
+    if rows.size > MOST_UNSCREENED or survey.units.angle not in ("gon", "deg") or not rows.angular.any():
+        return None
+    misses = _misses_at_start(survey)
+    if misses is None or np.count_nonzero(misses > WRONG / 5) <= MANY * np.count_nonzero(~np.isnan(misses)):
+        return None
+    found = [reading for reading in _in_other_units(survey) if _fits(reading.survey, options)]
+    return _misread(survey, found) if found and not _fits(survey, options) else None
+
+
+def exchanged_control(survey: Survey, options: Options) -> list[tuple[int, int]]:
+    """The pairs of fixed points with whose coordinates exchanged every observation fits. It takes a third to tell."""
+    control = np.flatnonzero(survey.points.fixed[:, PLAN] & involved_coordinates(survey)[:, NORTH]).tolist()
+    if len(control) < 3:
+        return []
+    found = []
+    for first, second in combinations(control, 2):
+        if is_out_of_effort():
+            break
+        given = survey.points.given.copy()
+        axes = 3 if survey.points.fixed[[first, second], HEIGHT].all() else 2
+        given[[first, second], :axes] = given[[second, first], :axes]
+        exchanged = survey.with_points(given=given)
+        if _fits(exchanged, options, hasty=True) and _checks_control(exchanged, options, first, second):
+            found.append((first, second))
+    with free_of_charge():
+        return found if found and not _fits(survey, options) else []
+
+
+def _checks_control(survey: Survey, options: Options, first: int, second: int) -> bool:
+    """Whether the net notices if two fixed points draw nearer. A resection from three fits wherever they lie."""
+    given = survey.points.given.copy()
+    step = NEARER * (given[second, :2] - given[first, :2])
+    given[first, :2] += step
+    given[second, :2] -= step
+    with free_of_charge():
+        return not _fits(survey.with_points(given=given), options)
+
+
+def _misread(survey: Survey, found: list[_OtherReading]) -> Misread | None:
     if not found:
         return None
     how = ", or ".join(reading.how for reading in found)
@@ -59,6 +108,10 @@ def _other_readings(survey: Survey) -> Iterator[_OtherReading]:
     if np.count_nonzero(~np.isnan(survey.points.given[:, NORTH])) > 1:
         yield _with_axes_swapped(survey)
     yield _in_the_other_sense(survey)
+    yield from _in_other_units(survey)
+
+
+def _in_other_units(survey: Survey) -> Iterator[_OtherReading]:
     if survey.units.angle == "gon":
         yield _OtherReading(_rescaled(survey, 400 / 360), "as degrees, not as gon", "Write `units: {angle: deg}`.")
     elif survey.units.angle == "deg":
@@ -91,25 +144,33 @@ def _rescaled(survey: Survey, factor: float) -> Survey:
     return survey.with_observations(value=survey.as_written(rows, rescaled))
 
 
-def _start_fits(survey: Survey) -> bool:
-    """As the book stands: every observation, or in a large book all but a hundredth of them, to a hundredth."""
+def _misses_at_start(survey: Survey) -> Floats | None:
+    """By how much each link misses at the start as the book stands: NaN where unplaced, None if there is no start."""
     try:
         places = approximate(survey, repair=False).places
     except Unplaced as unplaced:
         places = unplaced.places
     except GeocalcError:
+        return None
+    return LinkGraph(on_the_plane(survey, places)).misses(places)
+
+
+def _start_fits(survey: Survey) -> bool:
+    """As the book stands: every observation, or in a large book all but a hundredth of them, to a hundredth."""
+    misses = _misses_at_start(survey)
+    if misses is None:
         return False
-    misses = LinkGraph(on_the_plane(survey, places)).misses(places)
     if survey.observations.size <= MOST_UNSCREENED:
         return bool((misses <= MISSES).all())
     judged = np.count_nonzero(~np.isnan(misses))
     return bool(np.count_nonzero(misses > WRONG / 5) <= FEW / 5 * judged)
 
 
-def _fits(survey: Survey, options: Options) -> bool:
+def _fits(survey: Survey, options: Options, hasty: bool = False) -> bool:
     """Whether every observation in plan fits. Only an adjustment with observations to spare is evidence."""
     try:
-        start = approximate(survey, afresh=True, repair=False, allowance=Allowance(len(survey.points.names)))
+        allowance = Allowance(len(survey.points.names))
+        start = approximate(survey, afresh=True, repair=False, hasty=hasty, allowance=allowance)
         if (LinkGraph(on_the_plane(survey, start.places)).misses(start.places) > WRONG).any():
             return False
         network = Network(survey, start)

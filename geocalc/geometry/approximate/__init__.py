@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from geocalc.arrays import Flags, Floats
+from geocalc.geometry.approximate.effort import Allowance, effort_of_start, is_out_of_effort, spend
 from geocalc.geometry.involvement import by_axis, involved_coordinates
 from geocalc.geometry.marks import from_north, mark_lines
 from geocalc.geometry.plumb import nearly_plumb
@@ -13,7 +14,6 @@ from geocalc.model.survey import Survey
 from geocalc.model.units import from_book_axes
 
 if TYPE_CHECKING:
-    from geocalc.geometry.approximate.effort import Allowance
     from geocalc.geometry.approximate.joining import Twins
 
 
@@ -38,7 +38,7 @@ class Unplaced(Exception):
 
 
 def approximate(
-    survey: Survey, afresh: bool = False, repair: bool = True, hasty: bool = False, allowance: "Allowance | None" = None
+    survey: Survey, afresh: bool = False, repair: bool = True, hasty: bool = False, allowance: Allowance | None = None
 ) -> Approximation:
     """The given coordinates if none is lacking; with `afresh`, computed ones even then.
 
@@ -55,6 +55,8 @@ def approximate(
         from geocalc.geometry.approximate.links import LinkGraph
         from geocalc.geometry.approximate.passes import place
 
+        if is_out_of_effort():
+            raise Unplaced(lacking, places)
         known = known_coordinates(survey)
         if not lacking[:, 0].any():
             known[:, :2] = given[:, :2]
@@ -80,6 +82,7 @@ def approximate(
         if allowance:
             graph.tally.most = allowance.left
         placed = place(graph, known, hints, involved, repair)
+        spend(effort_of_start(survey) + graph.tally.effort)
         if allowance:
             allowance.left -= graph.tally.effort
         places = np.where(involved, known if graph.tally.is_spent else placed.places, given)

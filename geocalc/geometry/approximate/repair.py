@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from geocalc.arrays import Floats, Ints
+from geocalc.geometry.approximate.effort import FOR_EACH_POINT
 from geocalc.geometry.approximate.links import RAY, LinkGraph, Links
 from geocalc.geometry.approximate.placing import Placed
 
@@ -38,7 +39,10 @@ def repaired(graph: LinkGraph, placed: Placed, place: Callable[[LinkGraph, float
     def attempt(links: LinkGraph, detour: float) -> bool:
         """True if there is no need to go on."""
         nonlocal placed, least
+        most = graph.tally.most
+        graph.tally.most = min(most, limit + FOR_EACH_POINT * graph.count)  # a single attempt must end too
         other = place(links, detour)
+        graph.tally.most = most
         lost = np.isnan(other.places) & ~np.isnan(placed.places)
         if lost.any() or (bad := badness(graph, other.places)) >= least - ALIKE:
             return False

@@ -7,6 +7,7 @@ import numpy as np
 
 from geocalc.arrays import Flags, Floats, Ints, distinct
 from geocalc.geometry.approximate import Unplaced, approximate, known_coordinates
+from geocalc.geometry.approximate.effort import free_of_charge
 from geocalc.geometry.equations.parameters import COORDINATE_BLOCK
 from geocalc.geometry.involvement import involved_coordinates, touching
 from geocalc.geometry.network.blocks import MOTIONS
@@ -61,7 +62,8 @@ def lacks_observations(survey: Survey) -> bool:
     """Whether some points stay undetermined although nothing is contradicted. Then no mistake need be sought."""
     for book in (survey, _without_rough_coordinates(survey)):
         try:
-            approximate(book, repair=False)
+            with free_of_charge():
+                approximate(book, repair=False)
         except Unplaced as lost:
             return not lost.doubtful and (book is survey or not lost.twins)  # rough coordinates may choose a twin
         except GeocalcError:
