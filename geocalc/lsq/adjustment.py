@@ -17,6 +17,7 @@ from geocalc.progress import phase
 MOST_ITERATIONS = 60
 MOST_HALVINGS = 10  # of a step that makes the fit worse
 MOST_FUTILE = 80  # halvings since the last gain: twice as many as the most stubborn nets need to come to rest
+MOST_IDLE = 25  # steps since the last gain, or since the corrections last shrank to a half: likewise
 GAIN = 0.01  # the share by which [pvv] must fall below its least so far, to count as a gain
 STALLS = 0.7  # a correction that is still this share of the one before has stopped shrinking
 ROUNDING = 1e-12  # the share of [pll] below which what a correction changes is rounding
@@ -127,11 +128,38 @@ class Solution(NamedTuple):
     visible_steps: int
 
 
+class _Headway:
+    """Whether an iteration is getting anywhere: [pvv] falls, or else the corrections shrink and are seldom halved."""
+
+    def __init__(self) -> None:
+        self._badness = np.inf  # at the last gain
+        self._size = np.inf  # of the correction at the last gain, or where it last shrank to a half
+        self._futile = 0
+        self._idle = 0
+
+    def note(self, badness: float, size: float, halvings: int) -> None:
+        """Of one step: [pvv] after it, the size of its correction, and how often that was halved."""
+        gains = badness < (1 - GAIN) * self._badness
+        self._futile += halvings
+        self._idle += 1
+        if gains:
+            self._badness = badness
+            self._futile = 0
+        if gains or size < self._size / 2:
+            self._size = size
+            self._idle = 0
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether further steps would be wasted."""
+        return self._futile > MOST_FUTILE or self._idle > MOST_IDLE
+
+
 def adjust(model: Model, solver: str = "auto", may_go_on: Callable[[int], bool] | None = None) -> Solution:
     """Gauss and Newton's iteration: x grows by the solution of v = A dx + l until no correction exceeds its tolerance.
 
     Corrections that swing to and fro are halved. It also ends where they have stopped shrinking, and are rounding.
-    It gives up where its steps keep being halved to no gain, or if `may_go_on` says no. That is asked after each step
+    It gives up where it makes no headway, or if `may_go_on` says no. That is asked after each step
     but the last, and told how often the step was halved. Raises Undetermined or NotConverged.
     """
     layout = model.layout
@@ -142,8 +170,7 @@ def adjust(model: Model, solver: str = "auto", may_go_on: Callable[[int], bool] 
     basis: Step | None = None  # the step in which the factor was made
     shown = None
     visible_steps = 0
-    least = np.inf  # [pvv] at the last gain
-    futile = 0
+    headway = _Headway()
     for iteration in range(1, MOST_ITERATIONS + 1):
         step = solve_step(x, current, layout, solver, basis.factor if basis else None)
         if basis is None or step.factor is not basis.factor:
@@ -176,11 +203,8 @@ def adjust(model: Model, solver: str = "auto", may_go_on: Callable[[int], bool] 
                 visible_steps=visible_steps,
             )
         before = change
-        futile += halvings
-        if (badness := _badness(current.misfit, layout)) < (1 - GAIN) * least:
-            least = badness
-            futile = 0
-        if futile > MOST_FUTILE or (may_go_on and not may_go_on(halvings)):
+        headway.note(_badness(current.misfit, layout), size, halvings)
+        if headway.is_lost or (may_go_on and not may_go_on(halvings)):
             break
     raise NotConverged(np.where(matters, step.correction, 0.0), x)
 

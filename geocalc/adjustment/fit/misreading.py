@@ -70,7 +70,7 @@ def other_angle_unit(survey: Survey, options: Options) -> Misread | None:
 def exchanged_control(survey: Survey, options: Options) -> list[tuple[int, int]]:
     """The pairs of fixed points with whose coordinates exchanged every observation fits. It takes a third to tell."""
     control = np.flatnonzero(survey.points.fixed[:, PLAN] & involved_coordinates(survey)[:, NORTH]).tolist()
-    if len(control) < 3:
+    if len(control) < 3 or _contradicts_itself(survey):
         return []
     found = []
     for first, second in combinations(control, 2):
@@ -84,6 +84,18 @@ def exchanged_control(survey: Survey, options: Options) -> list[tuple[int, int]]
             found.append((first, second))
     with free_of_charge():
         return found if found and not _fits(survey, options) else []
+
+
+def _contradicts_itself(survey: Survey) -> bool:
+    """Whether the observations fail to fit each other, whatever the control."""
+    points = survey.points
+    free = survey.with_points(given=np.full_like(points.given, np.nan), fixed=np.zeros_like(points.fixed))
+    allowance = Allowance(len(points.names))
+    try:
+        places = approximate(free, repair=False, hasty=True, allowance=allowance).places
+        return bool((LinkGraph(on_the_plane(survey, places)).misses(places) > WRONG).any())
+    except (Unplaced, GeocalcError):
+        return allowance.is_spent
 
 
 def _checks_control(survey: Survey, options: Options, first: int, second: int) -> bool:
