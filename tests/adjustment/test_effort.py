@@ -6,7 +6,7 @@ from support import adjusted, jobs, refusal, shapes, survey_of
 
 from benchmarks import nets, refusals
 from benchmarks.truth import faults
-from geocalc.adjustment.blunders import causes, evident, reread, robust, wrong_points
+from geocalc.adjustment.blunders import causes, evident, omissions, reread, robust, wrong_points
 from geocalc.adjustment.fit.misreading import exchanged_control
 from geocalc.adjustment.options import Options
 from geocalc.geometry.approximate import Unplaced, approximate, memory, passes
@@ -14,6 +14,7 @@ from geocalc.geometry.approximate.effort import Allowance, free_of_charge, is_ou
 from geocalc.lsq import adjustment
 from geocalc.lsq.rows import SparseRows
 from geocalc.lsq.weights import Weights
+from geocalc.model.survey import PLAN
 
 SEEDS = range(3)
 
@@ -207,6 +208,17 @@ def test_every_section_of_a_long_line_is_a_rival_but_few_are_tried_for_a_wrong_n
     (suspect,) = adjusted("\n".join([points, "levelling:", *lines]))["suspects"]
     assert sum(one["kind"] != "point" for one in [suspect, *suspect["inseparable"]]) == sections
     assert 0 < len(tried) <= 2 * (causes.FEWEST + 1)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_fit_that_is_cut_short_does_not_go_on_without_the_observations_of_a_freed_point(seed, monkeypatch):
+    site = shapes.Site(seed)
+    refusals.polar(site, 4)
+    survey = survey_of(refusals.five_mistakes(site))
+    freed = omissions.Omission(points=frozenset({(0, PLAN)}))
+    fits = calls_of(monkeypatch, omissions, "fit_net")
+    assert omissions.fit_without(survey, Options(), freed, approximate(survey), steps=1) is None
+    assert len(fits) == 1
 
 
 @pytest.mark.parametrize("name", refusals.NETS)

@@ -54,10 +54,15 @@ def fit_without(
             break
         try:
             own_start = _start_for(rest, start)
-            with within(steps * effort_of_step(survey)):
-                fit = fit_net(rest, options, own_start)
         except (Unplaced, GeocalcError):
             continue
+        with within(steps * effort_of_step(survey)) as budget:
+            try:
+                fit = fit_net(rest, options, own_start)
+            except (Unplaced, GeocalcError):
+                if budget.is_spent:  # that is no sign that a freed point cannot be found again
+                    break
+                continue
         if not has_skipped(rest, fit.survey) and not (needed & ~fit.network.involved).any():
             return _laid_on_freed(survey, fit, options) if omission.points and fit.solution.defect else fit
     return None
