@@ -1,5 +1,6 @@
 """What would become of the coordinates, if a rival were the mistake in place of the one that is set aside."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -83,12 +84,13 @@ def _in_its_place(found: Explanation, blunder: Blunder, rival: Blunder, options:
     start = start_of(found.rest)
     if blunder.test <= GROSS_TEST or found.rest.solution.defect:
         return fit_without(survey, options, omission, start)
-    near = fit_without(survey, options, omission, start, FEW_STEPS)
+    steps = math.inf if omission.points else FEW_STEPS  # a point that is set free may have far to go
+    near = fit_without(survey, options, omission, start, steps)
     if near and not has_gross_residuals(near):
         return near
-    if fresh := fit_without(survey, options, omission, None, FEW_STEPS):
+    if fresh := fit_without(survey, options, omission, None, steps):
         return fresh
-    if near or has_fresh_start(survey, omission):
+    if near or omission.points or has_fresh_start(survey, omission):
         return near
     return fit_without(survey, options, omission, start)
 
