@@ -101,8 +101,11 @@ def _benchmark(name: str, folder: Path, runs: int) -> tuple[list[str], list[str]
     words = [job.command, *books, *job.flags]
     floor_command: list[str | Path] = [sys.executable, "-m", "benchmarks.floor", *map(_as_book, books)]
     by_phase: list[str | Path] = [sys.executable, "-m", "benchmarks.phases", *words]
-    floor = _best(floor_command, [*floor_command[:3], HANNOVER], output, 1 if job.once else runs).seconds
-    whole = _best(by_phase, [*by_phase[:3], "net", HANNOVER] if job.once else by_phase, output, 1 if job.once else runs)
+    count = 1 if job.once else runs
+    before = _best(floor_command, [*floor_command[:3], HANNOVER], output, count)
+    whole = _best(by_phase, [*by_phase[:3], "net", HANNOVER] if job.once else by_phase, output, count)
+    after = _best(floor_command, [*floor_command[:3], HANNOVER], folder / "floor.out", count)
+    floor = min(before.seconds, after.seconds)
     if whole.status:
         return [job.title, "fails"], [whole.said]
     checked = bool(made) and "--json" in job.flags

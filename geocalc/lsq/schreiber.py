@@ -22,6 +22,7 @@ NEGLIGIBLE = 1e-9  # of the whole effort
 MOST_FOR_SIMPLEX = 3000  # observations; its time grows almost as their cube, but it ends at the very optimum
 CLOSE = 1e-5  # the share by which a large net may miss the least mean error
 MOST_STEPS = 60
+LIGHTEST = 1e-11  # of the heaviest weight in a step: the solver would take lighter rows for none
 
 
 class Distribution(NamedTuple):
@@ -99,7 +100,9 @@ def _interior(linearisation: Linearisation, layout: Layout, given: Floats) -> tu
     for _ in range(MOST_STEPS):
         if np.abs(parts[0] - parts[1]).sum() <= (1 + CLOSE) * (given @ (1 - room[0])):
             break
-        weights = Weights((parts / room).sum(axis=0))
+        stiffness = parts / room
+        stiffness = np.maximum(stiffness, LIGHTEST * stiffness.max())
+        weights = Weights(stiffness.sum(axis=0))
         try:
             step = solve_step(zero, linearisation, layout._replace(weights=weights), earlier=factor)
         except Undetermined:  # the weights have grown too unequal for the solver, and all but name the best rows
@@ -111,7 +114,7 @@ def _interior(linearisation: Linearisation, layout: Layout, given: Floats) -> tu
             pull = aim / room - parts
             lacking = given - (sides * (parts + pull)).sum(axis=0)
             move = -sides * design.times(cofactors.times(design.transposed_times(lacking)))
-            change = pull - parts / room * move
+            change = pull - stiffness * move
             primal = _reach(parts, change)
             dual = _reach(room, move)
             if not corrector:
