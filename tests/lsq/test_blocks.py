@@ -104,3 +104,14 @@ def test_vanishing_pivots_are_held_at_zero(shape, way):
     assert not factor.x[factor.singular].any()
     assert_like_dense(equations, factor)
     assert np.abs(equations.design.times(loose_motion(equations, factor))).max() < 1e-8
+
+
+def test_other_weights_keep_the_plan_but_not_the_elimination(way):
+    equations = system("mesh")
+    reweighed = equations._replace(weights=Weights(equations.weights.p[::-1]))
+    earlier = BlockFactor(equations)
+    plan = earlier._plan
+    assert not earlier.serves(reweighed)
+    factor = BlockFactor(reweighed, earlier)
+    assert factor._plan is plan
+    assert_like_dense(reweighed, factor)

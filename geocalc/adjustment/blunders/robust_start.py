@@ -81,6 +81,7 @@ def _reweighted(network: Network, options: Options) -> tuple[Approximation, Floa
     x = median_orientations(network)
     current = network.linearise(x)
     scale = np.inf
+    factor = None
 
     def sizes(equations: Linearisation) -> Floats:
         return np.abs(equations.misfit[layout.measured]) * np.sqrt(layout.weights.p)
@@ -93,9 +94,11 @@ def _reweighted(network: Network, options: Options) -> tuple[Approximation, Floa
         scale = max(least, min(scale / SHRINKING, float(np.quantile(size, 0.9))))
         weights = Weights(layout.weights.p * np.maximum(1 / (1 + (size / scale) ** 2), LIGHTEST))
         try:
-            step = solve_step(x, current, layout._replace(weights=weights), options.solver).correction
+            solved = solve_step(x, current, layout._replace(weights=weights), options.solver, factor)
         except Undetermined:
             break
+        factor = solved.factor
+        step = solved.correction
         for share in (1.0, 0.5, 0.25, 0.1, 0.0):
             current = network.linearise(x + share * step)
             if layout.held.any() or _loss(sizes(current), scale) <= _loss(size, scale):

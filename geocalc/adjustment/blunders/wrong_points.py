@@ -16,6 +16,7 @@ from geocalc.model.units import NORTH, UP
 from geocalc.model.words import listed
 
 NEAREST = 50  # points that a single sight may have been meant for
+FIRST_ROWS = 12  # a set-up may have thousands, and the first few rule out nearly every point
 RUNNERS_UP = 4  # candidates after the best, which show how thickly they lie, and so how easily one fits by chance
 End = Literal["end", "back", "start"]
 
@@ -80,7 +81,9 @@ def wrong_name(case: Case) -> Cause | None:
         if named[row] < 0 or lone_direction or not len(rows):
             continue
         points = _candidates(case.rest, table.take(rows))
-        misses = _misses(case, case.rest, rows, end, points)
+        misses = _misses(case, case.rest, rows, end, points, FIRST_ROWS)
+        if len(rows) > FIRST_ROWS and (near := misses <= CLEAR / 2 * RUNNERS_UP).any():
+            misses[near] = _misses(case, case.rest, rows, end, points[near], len(rows))
         runners_up = np.sort(misses)[1 : 1 + RUNNERS_UP]
         are_sparse = (runners_up > CLEAR / 2 * np.arange(1, len(runners_up) + 1)).any()
         if (misses <= 1).any() and are_sparse:
@@ -121,9 +124,10 @@ def _candidates(rest: Fit, rows: Observations) -> Ints:
     return points if np.isnan(apart).any() else points[np.argsort(apart)[:NEAREST]]
 
 
-def _misses(case: Case, rest: Fit, rows: Ints, end: End, points: Ints) -> Floats:
-    """For each point at that end of these rows, their worst misfit, in tolerances."""
+def _misses(case: Case, rest: Fit, rows: Ints, end: End, points: Ints, most: int) -> Floats:
+    """For each point at that end of these rows, the worst misfit of the first so many, in tolerances."""
     table = case.survey.observations
+    rows = rows[:most]
     small = case.survey.small_units(table.take(rows))
     estimates = -rest.solution.v[rows] / small
     errors = rest.network.priors.sigma[rows] / small

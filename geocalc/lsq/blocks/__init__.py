@@ -38,7 +38,7 @@ class BlockFactor:
         self._roots: list[Floats] | None = None
         self._ends: list[Ends] = []
         self.singular: Ints = np.zeros(0, np.intp)
-        formed = self._plan.normals(design)
+        formed = self._plan.normals(design, weights)
         diagonal = equations.smallest_pivots(formed[self._plan.pattern.diagonal]) / VANISHING  # each group's largest
         self._eigenvalue = 0.0
         if not (earlier and earlier.weak) and self._eliminate(formed, diagonal):
@@ -80,7 +80,9 @@ class BlockFactor:
 
     def serves(self, equations: Equations) -> bool:
         """Whether these equations differ so little from its own that its cofactors are theirs too."""
-        if self.weak or not self._plan.fits(equations.design, equations.weights):
+        if self.weak or equations.weights is not self._plan.weights:
+            return False
+        if not equations.design.has_pattern_of(self._plan.design):
             return False
         own, share = self._plan.design, min(SETTLED**2, 1e-4 * self._eigenvalue)
         for first in range(0, len(own), COMPARED):

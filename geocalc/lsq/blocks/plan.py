@@ -32,8 +32,9 @@ class BlockPlan:
         self.ends = [Ends.room_for(batch) for batch in self.fronts.batches]
 
     def fits(self, design: SparseRows, weights: Weights) -> bool:
-        """Whether it serves these equations too."""
-        return weights is self.weights and design.has_pattern_of(self.design)
+        """Whether it serves these equations too. Weights change the pattern only by their clusters."""
+        is_weighed_alike = weights is self.weights or not (weights.clusters or self.weights.clusters)
+        return is_weighed_alike and design.has_pattern_of(self.design)
 
     def slots_of(self, products: Products, piece: Piece) -> Slots:
         """-1 for a product that is off the pattern."""
@@ -44,9 +45,10 @@ class BlockPlan:
         first, second = clusters.pairs()
         return self.pattern.slots(positions[first], positions[second])
 
-    def normals(self, design: SparseRows) -> Floats:
+    def normals(self, design: SparseRows, weights: Weights) -> Floats:
         """N = A'PA on the pattern, of these equations, which become the plan's own."""
         self.design = design
+        self.weights = weights
         self.alone = design.where(self.weights.alone)
         p = self.weights.p[self.weights.alone]
         normals = np.zeros(len(self.pattern))  # at first each term and its mirror image together
