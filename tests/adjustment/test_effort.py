@@ -1,5 +1,7 @@
 """The search for mistakes spares the work that cannot lead anywhere, and no other. Work is counted, never timed."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from support import adjusted, jobs, refusal, shapes, survey_of
@@ -227,3 +229,15 @@ def test_each_net_of_the_benchmark_can_be_read(name):
     site = shapes.Site(0)
     build(site, 5)
     assert len(survey_of(spoil(site)).points.names) >= 20
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_trials_of_a_start_end_with_its_allowance(seed):
+    site = refusals.Site(seed)
+    refusals.few_directions(site, 12)
+    survey = survey_of(site.book())
+    allowance = Allowance(len(survey.points.names))
+    granted = allowance.left
+    with suppress(Unplaced):
+        approximate(survey, allowance=allowance)
+    assert granted - allowance.left < 1.5 * granted

@@ -82,7 +82,7 @@ def by_links(frame: Frame, part: Frame, hints: Floats, twins: Twins) -> Places:
     places, squares = (np.concatenate(column) for column in zip(*outcomes))
     loose = np.zeros((len(own), 3), bool)
     fitting = best_fitting(places, squares, frame.ties.graph.noise)
-    if not len(fitting):
+    if not len(fitting) or frame.ties.graph.tally.is_spent:  # trials that were broken off prove nothing
         return []
     best, sure, rivals = agreement(fitting, loose, hints[own] * [1, 1, np.nan], side)
     if sure.all():

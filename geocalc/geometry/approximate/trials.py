@@ -85,7 +85,7 @@ def run_trials(figure: TrialFigure, starts: Floats, tally: Tally) -> TrialFits:
         if number % 10 == 0:  # a trial that crawls along, far above the best, is given up
             crawls = (squares > 0.95 * earlier) & (squares > 10 * squares.min() + SAME**2)
             active, earlier = active[~crawls[active]], squares.copy()
-        if not len(active):
+        if not len(active) or tally.is_spent:
             break
     places = figure.base + np.einsum("pau,tu->tpa", figure.basis, x)
     # A point that creeps into its target, or runs away, makes any direction fit.
