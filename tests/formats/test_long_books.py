@@ -9,7 +9,7 @@ import pytest
 import yaml
 from support import CASES, SAMPLES, survey_of
 
-from geocalc.formats.book import reader, tree
+from geocalc.formats.book import reader, stations, tree
 from geocalc.formats.book.bulk import reading, sections, sorts
 from geocalc.formats.book.bulk.sections import parse_long
 from geocalc.model.errors import GeocalcError, Source
@@ -21,6 +21,7 @@ BOOKS = [path.read_text("utf-8", "replace") for path in [*SAMPLES.glob("*.yaml")
 def portion(request, monkeypatch):
     """Every section counts as long."""
     monkeypatch.setattr(sections, "FEW", 1)
+    monkeypatch.setattr(sections, "SHORT", 0)
     monkeypatch.setattr(sections, "PORTION", request.param)
     monkeypatch.setattr(sections, "AT_A_TIME", request.param)
     monkeypatch.setattr(reading, "SMALL_PORTION", 2)
@@ -164,6 +165,12 @@ def test_yaml_reads_one_record_of_each_skeleton(monkeypatch):
     assert sum(text.count("{") for text in seen) == 1
 
 
+def test_one_station_with_many_targets_is_taken_at_once(monkeypatch):
+    monkeypatch.setattr(stations, "_SetupReader", None)
+    targets = ", ".join(f"P{k}: {k + 1}" for k in range(2000))
+    assert survey_of(f"stations:\n  A:\n    distances: {{{targets}}}").observations.value.tolist() == [*range(1, 2001)]
+
+
 ODD_WORDS = ["0", "-1", "401", "301", "1e16", "nan", "inf", "1_0", "٣", "2,5", "", "' '", "[1, 2]", "{}", "A", "note"]
 ODD_WORDS += ["sigma", "false", "3 ppm", "EPSG:25833", "1 60 0", "100", "directions", "x"]
 
@@ -171,6 +178,7 @@ ODD_WORDS += ["sigma", "false", "3 ppm", "EPSG:25833", "1 60 0", "100", "directi
 @pytest.mark.parametrize("odd", ODD_WORDS)
 def test_any_word_may_be_odd(odd, monkeypatch):
     monkeypatch.setattr(sections, "FEW", 1)
+    monkeypatch.setattr(sections, "SHORT", 0)
     monkeypatch.setattr(sorts, "FEWEST_ALIKE", 1)
     head, rest = PLAIN.split("points:")
     for section in re.split(r"(?m)^(?=\w)", "points:" + rest)[1:]:

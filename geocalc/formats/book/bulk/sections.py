@@ -15,7 +15,8 @@ from geocalc.model.errors import GeocalcError, Source
 
 PORTION = 1 << 18  # characters, so that the words of a portion stay in the processor's cache
 AT_A_TIME = 1000  # records of those that YAML has read
-FEW = 50  # records; a shorter section is not worth the trouble
+SHORT = 2000  # characters; a shorter section is not worth the trouble
+FEW = 50  # records; likewise
 _STAND_IN = "_portion_"
 _AT_MARGIN = re.compile(r"\n(?=[^ \n#-]|-[^ \n])")  # where the next key of the book begins
 # No group is possessive: up to Python 3.11.4, `re` keeps what the last, failed round of such a group has consumed.
@@ -112,7 +113,7 @@ def _pieces(text: str, sections: Collection[str]) -> Iterator[tuple[str, int | N
     starts = [0, *(found.end() for found in _AT_MARGIN.finditer(text)), len(text)]
     for start, end in pairwise(starts):
         heading = _HEADING.match(text, start, end)
-        if not heading or heading[1] not in sections or text.count("\n", start, min(end, start + PORTION)) < FEW:
+        if not heading or heading[1] not in sections or end - start < SHORT:
             yield text[start:end], None, False
             continue
         yield heading[0], None, False
