@@ -51,11 +51,7 @@ class Covariances:
         return len(self.sizes)
 
     def __iter__(self) -> Iterator[Covariance]:
-        row = term = 0
-        for size in self.sizes.tolist():
-            yield Covariance(self.rows[row : row + size], self.terms[term : term + size**2].reshape(size, size))
-            row += size
-            term += size**2
+        return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, number: int) -> Covariance:
         size = self.sizes[number]

@@ -1,6 +1,6 @@
 """A sparse matrix by rows, in plain numpy: importing scipy would take longer than a small adjustment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -97,11 +97,12 @@ class SparseRows:
         pairs = (self.pointers, other.pointers), (self.columns, other.columns)
         return self.width == other.width and all(own is its or np.array_equal(own, its) for own, its in pairs)
 
-    def part(self, rows: slice) -> "SparseRows":
-        """A view of rows that follow each other."""
-        pointers = self.pointers[rows.start : rows.stop + 1]
-        entries = slice(pointers[0], pointers[-1])
-        return SparseRows(pointers - pointers[0], self.columns[entries], self.values[entries], self.width)
+    def parts(self, size: int) -> Iterator["SparseRows"]:
+        """Views of so many rows at a time."""
+        for first in range(0, len(self), size):
+            pointers = self.pointers[first : first + size + 1]
+            entries = slice(pointers[0], pointers[-1])
+            yield SparseRows(pointers - pointers[0], self.columns[entries], self.values[entries], self.width)
 
     def where(self, wanted: Flags) -> "SparseRows":
         """The rows that are wanted."""
@@ -137,7 +138,7 @@ class SparseRows:
     def product(self, other: "SparseRows") -> "SparseRows":
         """A B."""
         if len(self) > AT_A_TIME:
-            parts = [self.part(slice(first, first + AT_A_TIME)) for first in range(0, len(self), AT_A_TIME)]
+            parts = list(self.parts(AT_A_TIME))
             return SparseRows.stacked(shared_out(lambda part: part.product(other), parts))
         picked = other.take(self.columns).scaled(self.values)
         if picked.lengths.max(initial=0) <= 1:  # no row grows, so there is no need to gather its entries

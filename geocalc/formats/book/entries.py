@@ -8,6 +8,7 @@ from typing import TypeVar
 from geocalc.formats.book.hints import hint
 from geocalc.formats.book.keys import Record
 from geocalc.formats.book.tree import Map, Node, Seq
+from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError, Source, nearest, together
 from geocalc.model.spelling import parse_angle, parse_angle_sigma, parse_length_sigma, parse_number
 from geocalc.model.units import SMALL_PER_LENGTH, Units
@@ -220,3 +221,6 @@ class Entry:
     def is_flag(self) -> bool:
         """Whether `flag` can read it."""
         return self.text().lower() in _FLAGS
+
+
+SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]

@@ -1,6 +1,5 @@
 """Reads a field book: its head first, then its sections in the order they stand."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 from geocalc.formats.book import keys
@@ -8,7 +7,7 @@ from geocalc.formats.book.coordinates import read_coordinates
 from geocalc.formats.book.covariances import read_covariances
 from geocalc.formats.book.derive import read_derived
 from geocalc.formats.book.doubts import doubts
-from geocalc.formats.book.entries import Entry, Faults, TooManyFaults, keyword
+from geocalc.formats.book.entries import Entry, Faults, SectionReader, TooManyFaults, keyword
 from geocalc.formats.book.head import GeoidReader, read_head, read_micrometer
 from geocalc.formats.book.levelling import read_levelling
 from geocalc.formats.book.lines import read_baselines, read_vectors
@@ -23,7 +22,6 @@ from geocalc.model.errors import Source, nearest
 from geocalc.model.survey import Survey
 
 LONG = 10_000  # characters; a shorter book gains less than it takes to load the quick way of reading
-SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
 
 
 def _parsed(source: Source, faults: Faults) -> Node:

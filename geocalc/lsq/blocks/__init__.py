@@ -85,8 +85,7 @@ class BlockFactor:
         if not equations.design.has_pattern_of(self._plan.design):
             return False
         own, share = self._plan.design, min(SETTLED**2, 1e-4 * self._eigenvalue)
-        for first in range(0, len(own), COMPARED):
-            old, new = (design.part(slice(first, first + COMPARED)) for design in (own, equations.design))
+        for old, new in zip(own.parts(COMPARED), equations.design.parts(COMPARED)):
             excess = old.with_values((new.values - old.values) ** 2 - share * old.values**2)
             if not (excess.row_sums() <= 0).all():
                 return False

@@ -28,7 +28,7 @@ def graph_of(equations: Equations, alone: SparseRows, clusters: list[Clusters]) 
     node = _nodes(equations)
     size = np.bincount(node)
     width = equations.design.width
-    parts = [alone.part(slice(first, first + AT_A_TIME)) for first in range(0, len(alone), AT_A_TIME)]
+    parts = list(alone.parts(AT_A_TIME))
     parts += [SparseRows.padded(some.unknowns, np.ones(some.unknowns.shape), width) for some in clusters]
     keys = [np.zeros(0, np.intp), *shared_out(lambda rows: _edges(_by_node(rows, node, len(size))), parts)]
     places = np.full((len(size), 2), np.nan)

@@ -8,7 +8,7 @@ import numpy as np
 from geocalc.arrays import Ints
 from geocalc.formats.book.bulk.sections import LongSection, ManyRecords
 from geocalc.formats.book.bulk.sorts import ReadSamples
-from geocalc.formats.book.entries import Entry, Faults
+from geocalc.formats.book.entries import Entry, Faults, SectionReader
 from geocalc.formats.book.tree import Map, Seq
 from geocalc.formats.columns import NotPlain, require
 from geocalc.late import loaded
@@ -16,7 +16,6 @@ from geocalc.model.builder import SurveyBuilder
 from geocalc.model.errors import GeocalcError
 
 SMALL_PORTION = 40  # records; an unusual one costs so many the quick way
-SectionReader = Callable[[Entry, SurveyBuilder, Faults], None]
 # Each enters all the records, or raises NotPlain or GeocalcError and has entered nothing.
 Taker = Callable[[ManyRecords, SurveyBuilder, ReadSamples], None]
 TAKERS = {
